@@ -1,0 +1,86 @@
+export type ErrorCode =
+  | 'CollectionNotFound'
+  | 'CollectionExists'
+  | 'DocumentNotFound'
+  | 'IndexNotFound'
+  | 'IndexExists'
+  | 'InvalidDocumentId'
+  | 'InvalidQuery'
+  | 'InvalidArgument'
+  | 'UniqueConstraintViolation'
+  | 'MissingRequiredField'
+  | 'InvalidFieldValue'
+  | 'VersionMismatch'
+  | 'TransactionConflict'
+  | 'TransactionClosed'
+  | 'SerializationError'
+  | 'LimitExceeded'
+  | 'ReadOnly'
+  | 'Closed'
+  | 'Locked'
+  | 'Corruption'
+  | 'UnsupportedFormat'
+  | 'StorageError';
+
+export interface ErrorDetails {
+  cause?: unknown;
+  field?: string;
+  value?: unknown;
+  reason?: string;
+  expected?: number;
+  actual?: number;
+  position?: number;
+  file?: string;
+  offset?: number;
+}
+
+/** Every error that VarveDB throws. Branch on `code`: it is stable, and messages are not. */
+export class VarveError extends Error {
+  override readonly name: string = 'VarveError';
+  readonly code: ErrorCode;
+  /** The path of the field at fault: `UniqueConstraintViolation`, `MissingRequiredField`, `InvalidFieldValue`. */
+  declare readonly field?: string;
+  /** The repeated value: `UniqueConstraintViolation`. */
+  declare readonly value?: unknown;
+  /** What is wrong with the value: `InvalidFieldValue`. */
+  declare readonly reason?: string;
+  /** The version that the caller named: `VersionMismatch`. */
+  declare readonly expected?: number;
+  /** The version that is stored: `VersionMismatch`. */
+  declare readonly actual?: number;
+  /** Where a text filter stops making sense: `InvalidQuery`. */
+  declare readonly position?: number;
+  /** The damaged file: `Corruption`. */
+  declare readonly file?: string;
+  /** Where in the file the damage was noticed: `Corruption`. */
+  declare readonly offset?: number;
+
+  constructor(code: ErrorCode, message: string, { cause, ...details }: ErrorDetails = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    Object.assign(this, details);
+  }
+}
+
+export function corruption(file: string, offset: number, problem: string, cause?: unknown): VarveError {
+  return new VarveError(
+    'Corruption',
+    `${file} is damaged at byte ${offset}: ${problem}. Restore a backup, or save what is readable with Database.repair.`,
+    { file, offset, cause },
+  );
+}
+
+/** Wraps what the operating system threw. A `VarveError` passes through. */
+export function storageError(action: string, cause: unknown): VarveError {
+  if (cause instanceof VarveError) return cause;
+  return new VarveError('StorageError', `Could not ${action}: ${messageOf(cause)}`, { cause });
+}
+
+export function messageOf(error: unknown): string {
+  return (error as Partial<Error> | undefined)?.message ?? String(error);
+}
+
+/** The `code` of a system error, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}

@@ -1,0 +1,67 @@
+// All I/O goes through these interfaces. Failures are thrown as Node.js throws them, with a `code` such as `ENOENT`.
+
+/** Why a sync is there. The crash harness leaves out each in turn, to show that each is needed. */
+export type SyncPoint =
+  | 'parent-directory'
+  | 'open-directory'
+  | 'log-header'
+  | 'log-directory'
+  | 'log-commit'
+  | 'log-group-commit'
+  | 'log-request'
+  | 'log-end'
+  | 'log-follow'
+  | 'log-recovery'
+  | 'log-close'
+  | 'table'
+  | 'table-directory'
+  | 'manifest'
+  | 'manifest-directory'
+  | 'archive'
+  | 'archive-directory';
+
+/** `read` and `write` need the file to exist. `create` makes it, or empties it. Both `write` and `create` can read. */
+export type OpenMode = 'read' | 'write' | 'create';
+
+/** An open file. It stays usable after its name is removed or replaced. */
+export interface File {
+  /** Returns the bytes read: fewer than asked only at the end of the file. */
+  read(target: Uint8Array, start: number, length: number, position: number): number;
+  /** Returns the bytes written, which may be fewer than asked. */
+  write(source: Uint8Array, start: number, length: number, position: number): number;
+  size(): number;
+  truncate(size: number): void;
+  /** Makes the contents and size durable, but not the name. */
+  sync(point: SyncPoint): void;
+  /** `sync` off the event loop. `done` is never called synchronously; keep the file open until it is. */
+  syncAsync(point: SyncPoint, done: (error: Error | null) => void): void;
+  close(): void;
+}
+
+export type LockMode = 'exclusive' | 'shared';
+
+/** An advisory lock that ends with its holder. Two locks on one path exclude each other, within one thread too. */
+export interface FileLock {
+  /** Never waits. Must not be called while this lock is held. */
+  tryAcquire(mode: LockMode): boolean;
+  release(): void;
+  /** Also releases. */
+  close(): void;
+}
+
+export interface FileSystem {
+  open(path: string, mode: OpenMode): File;
+  /** `create` makes the file if it is missing. `read` changes nothing, and allows only shared holds. */
+  openLock(path: string, mode: 'create' | 'read'): FileLock;
+  kind(path: string): 'file' | 'directory' | undefined;
+  list(directory: string): string[];
+  /** Makes missing parents too. An existing directory is no error. */
+  makeDirectory(path: string): void;
+  /** The directory must be empty. */
+  removeDirectory(path: string): void;
+  /** Atomic. Replaces a file at `to`. */
+  rename(from: string, to: string): void;
+  remove(path: string): void;
+  /** Makes the directory's creations, renames and removals durable. */
+  syncDirectory(path: string, point: SyncPoint): void;
+}
