@@ -1,0 +1,69 @@
+import type { Cursor, Reader, ValueSlice } from '../../../kv/src/index.js';
+import type { DocumentCodec } from '../codec/document-codec.js';
+import { type DocumentKey, DocumentKeys } from '../codec/document-key.js';
+import type { StoredDocument } from '../codec/value.js';
+import type { CollectionDefinition, TextIndexDefinition } from './definition.js';
+import { COUNTS, type KeySpace, keySpace } from './keys.js';
+import type { OpenIndex } from './open-index.js';
+
+/**
+ * One definition of a collection, ready for use. A changed definition makes a new object, so what is compiled from
+ * one can be kept in a `WeakMap`. A document's key is `prefix`, then its id in UTF-8.
+ */
+export class OpenCollection implements KeySpace {
+  readonly name: string;
+  readonly definition: CollectionDefinition;
+  /** The definition as it is stored. */
+  readonly json: string;
+  readonly prefix: Buffer;
+  readonly end: Buffer;
+  readonly countKey: Buffer;
+  readonly codec: DocumentCodec;
+  readonly indexes: readonly OpenIndex[];
+  readonly textIndexes: readonly TextIndexDefinition[];
+  private readonly keys: DocumentKeys;
+
+  constructor(name: string, json: string, codec: DocumentCodec, indexes: readonly OpenIndex[]) {
+    this.name = name;
+    this.json = json;
+    this.definition = JSON.parse(json);
+    ({ prefix: this.prefix, end: this.end } = keySpace(this.definition.id));
+    this.countKey = COUNTS.key(this.definition.id);
+    this.codec = codec;
+    this.indexes = indexes;
+    this.textIndexes = this.definition.textIndexes;
+    this.keys = new DocumentKeys(this.prefix);
+  }
+
+  /** Holds until the next call. Undefined if no document can have this id. */
+  key(id: string): DocumentKey | undefined {
+    return this.keys.ofText(id);
+  }
+
+  /** The stored bytes of a document, borrowed until the next call into the engine. */
+  peek(reader: Reader, id: string): ValueSlice | undefined {
+    const key = this.keys.ofText(id);
+    return key && reader.peek(key.keyBytes, key.keyLength);
+  }
+
+  /** `peek` for an id that is already UTF-8, such as the one in an index entry. */
+  peekBytes(reader: Reader, idBytes: Uint8Array, idStart: number, idEnd: number): ValueSlice | undefined {
+    const key = this.keys.ofBytes(idBytes, idStart, idEnd);
+    return reader.peek(key.keyBytes, key.keyLength);
+  }
+
+  get(reader: Reader, id: string): StoredDocument | undefined {
+    const stored = this.peek(reader, id);
+    return stored && this.codec.decode(id, stored);
+  }
+
+  /** Over every document, in id order. */
+  scan(reader: Reader): Cursor {
+    return reader.cursor({ lower: this.prefix, upper: this.end });
+  }
+
+  /** The id of the document under a cursor. */
+  idAt({ keyBytes, keyLength }: DocumentKey): string {
+    return keyBytes.toString('utf8', this.prefix.length, keyLength);
+  }
+}

@@ -1,0 +1,24 @@
+import type { Reader } from '../../../kv/src/index.js';
+import type { OpenCollection } from './open-collection.js';
+
+/** One collection in one consistent state. */
+export interface View {
+  readonly reader: Reader;
+  /** Undefined if the collection does not exist. */
+  readonly collection: OpenCollection | undefined;
+  /** How many documents it has, in constant time. */
+  count(): number;
+}
+
+export interface PinnedView extends View {
+  release(): void;
+}
+
+/** Where the reads of a collection go: the newest state, or a transaction. */
+export interface Source {
+  readonly name: string;
+  /** Holds until the next write, or the next call to `view`. */
+  view(): View;
+  /** Holds until it is released, for iteration. Inside a transaction, its reader sees later writes of that transaction. */
+  pin(): PinnedView;
+}

@@ -1,0 +1,100 @@
+import type { ValueSlice } from '../../../kv/src/index.js';
+import { type Decoder, unreadable } from './decoder.js';
+import { skipHeader } from './header.js';
+import type { Shape } from './shapes.js';
+import { readShortText } from './short-text.js';
+import { countAt, recordNumber, skipToken, skipValues } from './skip.js';
+import * as token from './tokens.js';
+import type { Value } from './value.js';
+
+/** Where the wanted fields lie in one shape: pairs of (values to skip before it, place in the result). */
+type Route = number[];
+
+/** Reads some top-level fields from stored bytes, and steps over the rest. */
+export class FieldReader {
+  private readonly names: readonly string[];
+  private readonly shapes: readonly Shape[];
+  private readonly decoder: Decoder;
+  private readonly routes: (Route | undefined)[] = [];
+  private readonly values: (Value | undefined)[];
+
+  constructor(names: readonly string[], shapes: readonly Shape[], decoder: Decoder) {
+    this.names = names;
+    this.shapes = shapes;
+    this.decoder = decoder;
+    this.values = names.map(() => undefined);
+  }
+
+  /** The values in the order of the names, undefined where missing. The next call reuses the array. */
+  read({ valueBytes: bytes, valueStart }: ValueSlice): (Value | undefined)[] {
+    const { values } = this;
+    for (let i = 0; i < values.length; i++) values[i] = undefined;
+    const start = skipHeader(bytes, valueStart);
+    let at = skipToken(bytes, start);
+    if (bytes[start] >= token.SHORT_MAP) return this.readMap(bytes, at, countAt(bytes, start));
+    const number = recordNumber(bytes, start);
+    const route = (this.routes[number] ??= this.route(number));
+    for (let i = 0; i < route.length; i += 2) {
+      at = skipValues(bytes, at, route[i], this.shapes);
+      values[route[i + 1]] = this.value(bytes, at);
+    }
+    return values;
+  }
+
+  private route(shapeNumber: number): Route {
+    const shape = this.shapes[shapeNumber];
+    if (shape === undefined) throw unreadable(`its shape ${shapeNumber} is unknown`);
+    const route: Route = [];
+    let previous = 0;
+    shape.forEach((name, position) => {
+      this.names.forEach((wanted, place) => {
+        if (wanted !== name) return;
+        route.push(position - previous, place);
+        previous = position;
+      });
+    });
+    return route;
+  }
+
+  private readMap(bytes: Buffer, at: number, count: number): (Value | undefined)[] {
+    const { names, values, shapes } = this;
+    for (let i = 0; i < count; i++) {
+      const name = this.value(bytes, at);
+      at = skipValues(bytes, at, 1, shapes);
+      for (let place = 0; place < names.length; place++) {
+        if (names[place] === name) values[place] = this.value(bytes, at);
+      }
+      at = skipValues(bytes, at, 1, shapes);
+    }
+    return values;
+  }
+
+  /** Reads the common scalars itself, since starting the decoder would cost more than they do. */
+  private value(bytes: Buffer, at: number): Value {
+    const first = bytes[at];
+    if (first < token.RECORD) return first;
+    if (first >= token.SHORT_STRING && first < token.NULL) {
+      return readShortText(bytes, at + 1, first - token.SHORT_STRING);
+    }
+    switch (first) {
+      case token.NULL:
+        return null;
+      case token.FALSE:
+        return false;
+      case token.TRUE:
+        return true;
+      case token.UINT_8:
+        return bytes[at + 1];
+      case token.UINT_16:
+        return (bytes[at + 1] << 8) | bytes[at + 2];
+      case token.UINT_32:
+        return bytes.readUInt32BE(at + 1);
+      case token.FLOAT_64:
+        return bytes.readDoubleBE(at + 1);
+      case token.STRING_8:
+        return bytes.toString('utf8', at + 2, at + 2 + bytes[at + 1]);
+      default:
+        return this.decoder.decode(bytes, at, skipValues(bytes, at, 1, this.shapes));
+    }
+  }
+}
