@@ -1,0 +1,74 @@
+import { runMerge } from '../compaction/merge-job.js';
+import { totalBytes } from '../compaction/picker.js';
+import type { Plan } from '../compaction/picker.js';
+import { Retention } from '../compaction/retention.js';
+import type { FileSystem } from '../fs/file-system.js';
+import { MemtableCursor } from '../memtable/cursor.js';
+import { Skiplist } from '../memtable/skiplist.js';
+import type { Tuning } from '../options.js';
+import { RunCursor } from '../table/run-cursor.js';
+import { TablePool } from '../table/table-pool.js';
+import type { Edit } from '../version/edit.js';
+import type { Manifest } from '../version/manifest.js';
+import { RangeTombstones } from '../version/range-tombstones.js';
+import type { FrozenMemtable, JobReport } from './protocol.js';
+
+/** The state of things when a job starts. */
+export interface JobContext {
+  fs: FileSystem;
+  directory: string;
+  tuning: Tuning;
+  manifest: Manifest;
+  snapshots: readonly number[];
+  takeTableNumber(): number;
+}
+
+export type Job = Generator<void, { edit: Edit; report: JobReport } | undefined>;
+
+export function* flushJob(context: JobContext, memtable: FrozenMemtable): Job {
+  const { manifest, snapshots } = context;
+  const { tables, droppedEntries } = yield* runMerge({
+    ...context,
+    inputs: [new MemtableCursor(new Skiplist(memtable.arenas), memtable.baseSequence)],
+    retention: new Retention(snapshots, new RangeTombstones(memtable.rangeTombstones), manifest.levels.flat()),
+    blockBytes: context.tuning.blockBytes,
+    tableBytes: Infinity,
+    below: [],
+    purgedSequence: Math.min(snapshots[0] ?? Infinity, memtable.sequence),
+  });
+  return {
+    edit: { removed: [], added: tables, level: 0, flushed: memtable },
+    report: { kind: 'flush', readBytes: 0, writtenBytes: totalBytes(tables), droppedEntries },
+  };
+}
+
+export function* compactionJob(context: JobContext, { action, runs, outputLevel }: Plan): Job {
+  const { fs, directory, manifest, snapshots, tuning } = context;
+  const removed = runs.flat();
+  if (action !== 'merge') {
+    const droppedEntries = action === 'drop' ? removed.reduce((sum, table) => sum + table.entryCount, 0) : 0;
+    return {
+      edit: { removed, added: action === 'move' ? removed : [], level: outputLevel },
+      report: { kind: action, readBytes: 0, writtenBytes: 0, droppedEntries },
+    };
+  }
+  const pool = new TablePool({ fs, directory, cacheBytes: 0, maxOpenFiles: runs.length + 1, deletesFiles: false });
+  try {
+    const deeper = manifest.levels.slice(outputLevel + 1);
+    const { tables, droppedEntries } = yield* runMerge({
+      ...context,
+      inputs: runs.map((run) => new RunCursor(pool.acquire(run))),
+      retention: new Retention(snapshots, new RangeTombstones(manifest.rangeTombstones), deeper.flat()),
+      blockBytes: tuning.blockBytes,
+      tableBytes: tuning.tableBytes,
+      below: deeper[0] ?? [],
+      purgedSequence: Math.min(snapshots[0] ?? Infinity, manifest.flushedSequence),
+    });
+    return {
+      edit: { removed, added: tables, level: outputLevel },
+      report: { kind: 'merge', readBytes: totalBytes(removed), writtenBytes: totalBytes(tables), droppedEntries },
+    };
+  } finally {
+    pool.close();
+  }
+}

@@ -1,0 +1,211 @@
+import { join } from 'node:path';
+import { pickCompaction, pickFull } from '../compaction/picker.js';
+import { lockTimedOut } from '../directory/commit-lock.js';
+import { JOB_LOCK } from '../directory/file-names.js';
+import { removeOrphanTables, retireLogs } from '../directory/tidy.js';
+import type { Site } from '../directory/tidy.js';
+import { storageError } from '../errors.js';
+import type { VarveError } from '../errors.js';
+import type { FileLock, FileSystem } from '../fs/file-system.js';
+import { applyEdit } from '../version/edit.js';
+import type { Edit } from '../version/edit.js';
+import { readManifest, writeManifest } from '../version/manifest.js';
+import type { Manifest } from '../version/manifest.js';
+import { compactionJob, flushJob } from './jobs.js';
+import type { Job, JobContext } from './jobs.js';
+import { toPortable } from './protocol.js';
+import type { Command, FrozenMemtable, Goal, JobReport, MaintainerConfig, Report } from './protocol.js';
+
+/** `blocked`: another handle's maintainer is at work. `failed`: a job waits to be tried again. */
+export type Progress = 'working' | 'blocked' | 'failed' | 'idle';
+
+interface Lane {
+  action: string;
+  job: Job | undefined;
+  failure: VarveError | undefined;
+}
+
+/**
+ * Flushes, compacts and writes the manifest, one bounded step at a time, in a worker or inline.
+ * A flush interrupts a compaction between steps, so that a long compaction does not stall writes.
+ */
+export class Maintainer {
+  private readonly config: MaintainerConfig;
+  private readonly site: Site;
+  private readonly report: (report: Report) => void;
+  private readonly flushes: Lane = { action: 'flush a memtable', job: undefined, failure: undefined };
+  private readonly compactions: Lane = { action: 'compact', job: undefined, failure: undefined };
+  /** Undefined until it is read, and whenever a shared maintainer is without the job lock. */
+  private manifest: Manifest | undefined;
+  private memtables: FrozenMemtable[] = [];
+  private snapshots: number[] = [];
+  private nextTableNumber: number;
+  private goal: Goal | undefined;
+  /** The manifest whose data a full compaction must reach. */
+  private compacting: Manifest | undefined;
+  private lock: FileLock | undefined;
+  private blockedSinceMs: number | undefined;
+  private hasWork = false;
+  private fatal: VarveError | undefined;
+
+  constructor(fs: FileSystem, config: MaintainerConfig, report: (report: Report) => void) {
+    this.config = config;
+    this.site = { fs, directory: config.directory, archiveDir: config.archiveDir };
+    this.report = report;
+    this.nextTableNumber = config.nextTableNumber;
+  }
+
+  receive(command: Command): void {
+    if (command.type === 'stop') {
+      this.halt();
+      return this.settle(undefined);
+    }
+    this.memtables.push(...command.memtables);
+    this.snapshots = command.snapshots;
+    this.goal = command.goal;
+    this.retry();
+  }
+
+  retry(): void {
+    this.flushes.failure = this.compactions.failure = undefined;
+    this.hasWork = true;
+  }
+
+  step(): Progress {
+    if (!this.hasWork) return 'idle';
+    if (this.fatal) return this.rest(this.fatal);
+    try {
+      if (!this.manifest && !this.takeOver()) return this.waitForLock();
+    } catch (error) {
+      return this.rest(this.fail('prepare a flush', error));
+    }
+    const manifest = this.manifest!;
+    this.memtables = this.memtables.filter(({ logNumber }) => logNumber >= manifest.logNumber);
+    const isFlushed = this.goal !== undefined && manifest.logNumber >= this.goal.logNumber;
+    if (isFlushed && this.goal!.compact) this.compacting ??= { ...manifest, nextTableNumber: this.nextTableNumber };
+    else if (isFlushed) this.settle(undefined);
+
+    const lane = this.nextLane(manifest);
+    if (!lane) return this.rest(this.flushes.failure ?? this.compactions.failure);
+    this.advance(lane);
+    return 'working';
+  }
+
+  private nextLane(manifest: Manifest): Lane | undefined {
+    const { flushes, compactions, snapshots, compacting } = this;
+    const { tuning } = this.config;
+    const context: JobContext = {
+      ...this.site,
+      tuning,
+      manifest,
+      snapshots,
+      takeTableNumber: () => this.nextTableNumber++,
+    };
+    const canFlush = this.memtables.length > 0 && manifest.levels[0].length < tuning.level0StallTables;
+    if (canFlush && !flushes.failure) flushes.job ??= flushJob(context, this.memtables[0]);
+    if (flushes.job) return flushes;
+    if (!compactions.job && !compactions.failure) {
+      const oldest = snapshots[0] ?? Infinity;
+      const plan =
+        (compacting && pickFull(manifest, tuning, oldest, compacting)) ?? pickCompaction(manifest, tuning, oldest);
+      compactions.job = plan && compactionJob(context, plan);
+    }
+    return compactions.job && compactions;
+  }
+
+  private advance(lane: Lane): void {
+    let result: ReturnType<Job['next']>;
+    try {
+      result = lane.job!.next();
+    } catch (error) {
+      lane.job = undefined;
+      lane.failure = this.fail(lane.action, error);
+      return;
+    }
+    if (!result.done) return;
+    lane.job = undefined;
+    this.install(result.value!.edit, result.value!.report);
+  }
+
+  private install(edit: Edit, job: JobReport): void {
+    const edited = applyEdit(this.manifest!, edit, this.snapshots[0] ?? Infinity);
+    const manifest = { ...edited, nextTableNumber: this.nextTableNumber };
+    try {
+      writeManifest(this.site.fs, this.site.directory, manifest);
+    } catch (error) {
+      // Either manifest may be the one that lasts, so the files of both must stay.
+      this.fatal = this.fail('write the manifest', error, true);
+      return;
+    }
+    this.manifest = manifest;
+    this.report({ type: 'installed', manifest, job });
+    // An exclusive handle deletes tables itself, when its scans are done with them.
+    this.tidy(this.config.shared && !this.compactions.job, edit.flushed !== undefined);
+  }
+
+  private tidy(tables: boolean, logs: boolean): void {
+    try {
+      if (tables) this.nextTableNumber = Math.max(this.nextTableNumber, removeOrphanTables(this.site, this.manifest!));
+      if (logs) retireLogs(this.site, this.manifest!);
+    } catch (error) {
+      this.fail('archive and remove finished files', error);
+    }
+  }
+
+  /** Becomes the one that maintains the database. False if another handle is. */
+  private takeOver(): boolean {
+    const { fs, directory } = this.site;
+    const { shared } = this.config;
+    if (shared) {
+      this.lock ??= fs.openLock(join(directory, JOB_LOCK), 'create');
+      if (!this.lock.tryAcquire('exclusive')) return false;
+      // The last holder may have died between renaming a manifest and syncing that, and we are about to delete.
+      fs.syncDirectory(directory, 'open-directory');
+    }
+    this.blockedSinceMs = undefined;
+    this.manifest = readManifest(fs, directory);
+    this.nextTableNumber = Math.max(this.nextTableNumber, this.manifest.nextTableNumber);
+    this.tidy(shared, shared);
+    return true;
+  }
+
+  /** The holder may do our flush for us, so a goal is checked against its manifests meanwhile. */
+  private waitForLock(): Progress {
+    const { goal } = this;
+    if (!goal) return 'blocked';
+    this.blockedSinceMs ??= performance.now();
+    if (!goal.compact && readManifest(this.site.fs, this.site.directory).logNumber >= goal.logNumber)
+      this.settle(undefined);
+    else if (performance.now() - this.blockedSinceMs >= this.config.lockTimeoutMs)
+      this.settle(lockTimedOut(this.config));
+    return 'blocked';
+  }
+
+  private rest(failure: VarveError | undefined): Progress {
+    this.halt();
+    if (this.goal) this.settle(failure);
+    return failure && !this.fatal ? 'failed' : 'idle';
+  }
+
+  private halt(): void {
+    for (const lane of [this.flushes, this.compactions]) {
+      lane.job?.return(undefined);
+      lane.job = undefined;
+    }
+    this.hasWork = false;
+    this.lock?.close();
+    this.lock = undefined;
+    if (this.config.shared) this.manifest = undefined;
+  }
+
+  private settle(error: VarveError | undefined): void {
+    this.goal = this.compacting = this.blockedSinceMs = undefined;
+    this.report({ type: 'settled', error: error && toPortable(error) });
+  }
+
+  private fail(action: string, cause: unknown, isFatal: boolean = false): VarveError {
+    const error = storageError(`${action} in ${this.site.directory}`, cause);
+    this.report({ type: 'failed', error: toPortable(error), isFatal });
+    return error;
+  }
+}

@@ -1,0 +1,78 @@
+import { VarveError } from '../errors.js';
+import type { ErrorCode } from '../errors.js';
+import type { Arenas } from '../memtable/skiplist.js';
+import type { Tuning } from '../options.js';
+import type { Manifest } from '../version/manifest.js';
+import type { RangeTombstone } from '../version/range-tombstones.js';
+
+// What a handle and its maintainer say to each other. All of it survives a structured clone.
+
+export interface MaintainerConfig {
+  directory: string;
+  archiveDir: string | undefined;
+  shared: boolean;
+  lockTimeoutMs: number;
+  tuning: Tuning;
+  /** Past every table that the handle saw when it opened. */
+  nextTableNumber: number;
+}
+
+export interface FrozenMemtable {
+  arenas: Arenas;
+  logNumber: number;
+  baseSequence: number;
+  sequence: number;
+  rangeTombstones: RangeTombstone[];
+}
+
+/** Every log before `logNumber` is in tables; with `compact`, all garbage is gone too. */
+export interface Goal {
+  logNumber: number;
+  compact: boolean;
+}
+
+/** `snapshots` is ascending, and holds for every memtable sent so far: a later snapshot sees all of them whole. */
+export type Command =
+  { type: 'work'; memtables: FrozenMemtable[]; snapshots: number[]; goal: Goal | undefined } | { type: 'stop' };
+
+export interface JobReport {
+  kind: 'flush' | 'merge' | 'move' | 'drop';
+  readBytes: number;
+  writtenBytes: number;
+  droppedEntries: number;
+}
+
+export interface PortableError {
+  code: ErrorCode;
+  message: string;
+  file: string | undefined;
+  offset: number | undefined;
+  cause: { message: string; code: unknown } | undefined;
+}
+
+export type Report =
+  | { type: 'installed'; manifest: Manifest; job: JobReport }
+  /** After a fatal failure, the maintainer does nothing more. */
+  | { type: 'failed'; error: PortableError; isFatal: boolean }
+  /** Answers a goal or a stop. */
+  | { type: 'settled'; error: PortableError | undefined };
+
+export function toPortable({ code, message, file, offset, cause }: VarveError): PortableError {
+  const system = cause as NodeJS.ErrnoException | undefined;
+  return { code, message, file, offset, cause: system && { message: system.message, code: system.code } };
+}
+
+export function fromPortable({ code, message, cause, ...place }: PortableError): VarveError {
+  return new VarveError(code, message, {
+    ...(place.file === undefined ? {} : place),
+    cause: cause && Object.assign(new Error(cause.message), { code: cause.code }),
+  });
+}
+
+// The words of the memory that a handle and its worker share.
+export const REPORTS_SENT = 0;
+export const HEARTBEAT = 1;
+export const WORKER_STATE = 2;
+export const SIGNAL_WORDS = 3;
+
+export const EXITED = 1;

@@ -1,0 +1,97 @@
+import { existsSync } from 'node:fs';
+import { MessageChannel, Worker, receiveMessageOnPort } from 'node:worker_threads';
+import type { MessagePort } from 'node:worker_threads';
+import { EXITED, HEARTBEAT, REPORTS_SENT, SIGNAL_WORDS, WORKER_STATE } from './protocol.js';
+import type { Command, MaintainerConfig, Report } from './protocol.js';
+import type { Runner } from './runner.js';
+import { workerUrl } from './worker-url.js';
+
+const WAIT_SLICE_MS = 100;
+/** A worker that the runtime kills cannot say so. One that takes no step for this long counts as dead. */
+const MAX_SILENCE_MS = 120_000;
+
+// A blocked thread gets no 'exit' event, so the worker itself says that it ends, also if it fails to load.
+const BOOTSTRAP = `
+const { signals, url } = require('node:worker_threads').workerData;
+process.on('exit', () => {
+  Atomics.store(signals, ${WORKER_STATE}, ${EXITED});
+  Atomics.notify(signals, ${REPORTS_SENT});
+});
+import(url).catch(() => process.exit(1));
+`;
+
+/** Runs the maintainer in a worker thread, and hears from it without the event loop. */
+export class WorkerRunner implements Runner {
+  readonly mode = 'worker';
+  private readonly worker: Worker;
+  private readonly port: MessagePort;
+  private readonly signals = new Int32Array(new SharedArrayBuffer(SIGNAL_WORDS * 4));
+  /** Reports that the event loop delivered. They are older than any still in the port. */
+  private readonly delivered: Report[] = [];
+  private received = 0;
+
+  /** Undefined where no worker can start. `onReport` is called from the event loop when there is one to poll. */
+  static start(config: MaintainerConfig, onReport: () => void): WorkerRunner | undefined {
+    try {
+      // A bundle has moved this file, and a worker.js beside it would be the application's.
+      const isInstalled = workerUrl && existsSync(workerUrl) && existsSync(new URL('./maintainer.js', workerUrl));
+      return isInstalled ? new WorkerRunner(workerUrl!, config, onReport) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  private constructor(url: URL, config: MaintainerConfig, onReport: () => void) {
+    const { port1, port2 } = new MessageChannel();
+    this.worker = new Worker(BOOTSTRAP, {
+      eval: true,
+      execArgv: [],
+      workerData: { config, port: port2, signals: this.signals, url: url.href },
+      transferList: [port2],
+      resourceLimits: { maxYoungGenerationSizeMb: 6 },
+    });
+    // Its end is reported by `wait`.
+    this.worker.on('error', () => {});
+    this.worker.on('exit', () => Atomics.store(this.signals, WORKER_STATE, EXITED));
+    this.worker.unref();
+    this.port = port1;
+    port1.on('message', (report: Report) => {
+      this.received++;
+      this.delivered.push(report);
+      onReport();
+    });
+    port1.unref();
+  }
+
+  send(command: Command): void {
+    this.port.postMessage(command);
+  }
+
+  tick(): void {}
+
+  poll(): Report | undefined {
+    if (this.delivered.length > 0) return this.delivered.shift();
+    if (Atomics.load(this.signals, REPORTS_SENT) <= this.received) return undefined;
+    this.received++;
+    return receiveMessageOnPort(this.port)?.message as Report | undefined;
+  }
+
+  wait(): Report | undefined {
+    const { signals } = this;
+    for (let silentMs = 0; silentMs < MAX_SILENCE_MS;) {
+      const hasExited = Atomics.load(signals, WORKER_STATE) === EXITED;
+      const heartbeat = Atomics.load(signals, HEARTBEAT);
+      const sent = Atomics.load(signals, REPORTS_SENT);
+      const report = this.poll();
+      if (report || hasExited) return report;
+      Atomics.wait(signals, REPORTS_SENT, sent, WAIT_SLICE_MS);
+      silentMs = Atomics.load(signals, HEARTBEAT) === heartbeat ? silentMs + WAIT_SLICE_MS : 0;
+    }
+    return undefined;
+  }
+
+  dispose(): void {
+    this.port.close();
+    void this.worker.terminate();
+  }
+}

@@ -1,0 +1,45 @@
+import { workerData } from 'node:worker_threads';
+import type { MessagePort } from 'node:worker_threads';
+import { nodeFileSystem } from '../fs/node-file-system.js';
+import { Maintainer } from './maintainer.js';
+import { HEARTBEAT, REPORTS_SENT } from './protocol.js';
+import type { Command, MaintainerConfig } from './protocol.js';
+
+const LOCK_POLL_MS = 5;
+const FIRST_RETRY_MS = 1000;
+const LAST_RETRY_MS = 60_000;
+
+const { config, port, signals } = workerData as { config: MaintainerConfig; port: MessagePort; signals: Int32Array };
+
+const maintainer = new Maintainer(nodeFileSystem, config, (report) => {
+  port.postMessage(report);
+  Atomics.add(signals, REPORTS_SENT, 1);
+  Atomics.notify(signals, REPORTS_SENT);
+});
+
+let timer: NodeJS.Timeout | undefined;
+let immediate: NodeJS.Immediate | undefined;
+let retryMs = FIRST_RETRY_MS;
+
+// The event loop turns between steps: commands arrive then, and lz4-napi frees its output.
+function work(): void {
+  clearTimeout(timer);
+  clearImmediate(immediate);
+  Atomics.add(signals, HEARTBEAT, 1);
+  const progress = maintainer.step();
+  if (progress === 'working') immediate = setImmediate(work);
+  else if (progress === 'blocked') timer = setTimeout(work, LOCK_POLL_MS);
+  else if (progress === 'failed') timer = setTimeout(retry, retryMs);
+}
+
+function retry(): void {
+  retryMs = Math.min(retryMs * 2, LAST_RETRY_MS);
+  maintainer.retry();
+  work();
+}
+
+port.on('message', (command: Command) => {
+  retryMs = FIRST_RETRY_MS;
+  maintainer.receive(command);
+  work();
+});

@@ -1,0 +1,56 @@
+import type { Batch } from '../api.js';
+import type { Engine } from '../engine.js';
+import { VarveError } from '../errors.js';
+import type { Bytes } from '../ordered.js';
+import { OperationBuffer } from './operations.js';
+
+export class WriteBatch implements Batch {
+  private readonly engine: Engine;
+  private pending: OperationBuffer | undefined = OperationBuffer.take();
+
+  constructor(engine: Engine) {
+    this.engine = engine;
+  }
+
+  get length(): number {
+    return this.pending?.count ?? 0;
+  }
+
+  put(key: Bytes, value: Bytes): this {
+    this.operations().put(key, value);
+    return this;
+  }
+
+  delete(key: Bytes): this {
+    this.operations().delete(key);
+    return this;
+  }
+
+  deleteRange(start: Bytes, end: Bytes): this {
+    this.operations().deleteRange(start, end);
+    return this;
+  }
+
+  commit(): void {
+    this.finish(false);
+  }
+
+  async commitAsync(): Promise<void> {
+    return this.finish(true);
+  }
+
+  private finish(async: boolean): Promise<void> | undefined {
+    const operations = this.operations();
+    this.pending = undefined;
+    try {
+      return this.engine.commit(operations, async);
+    } finally {
+      operations.recycle();
+    }
+  }
+
+  private operations(): OperationBuffer {
+    if (this.pending) return this.pending;
+    throw new VarveError('TransactionClosed', 'This batch has been committed. Start another with store.batch().');
+  }
+}

@@ -1,0 +1,61 @@
+import { Region, copyBytes, copyRegion } from './region.js';
+
+export const MAX_VARINT_BYTES = 8;
+
+/** Writes an integer below 2^53, seven bits a byte, low bits first. Returns the position after it. */
+export function writeVarint(bytes: Uint8Array, at: number, value: number): number {
+  while (value > 0x7fffffff) {
+    bytes[at++] = (value & 0x7f) | 0x80;
+    value = Math.floor(value / 128);
+  }
+  let rest = value | 0;
+  while (rest > 0x7f) {
+    bytes[at++] = (rest & 0x7f) | 0x80;
+    rest >>= 7;
+  }
+  bytes[at] = rest;
+  return at + 1;
+}
+
+/** Appends to a buffer that grows. */
+export class ByteWriter {
+  region: Region;
+  length = 0;
+
+  constructor(capacityBytes: number = 256) {
+    this.region = Region.allocate(capacityBytes);
+  }
+
+  /** Makes room for `extraBytes` past `length`. The buffer holds until the next call that grows it. */
+  reserve(extraBytes: number): Buffer {
+    const neededBytes = this.length + extraBytes;
+    if (neededBytes > this.region.bytes.length) this.region = this.region.grown(neededBytes, this.length);
+    return this.region.bytes;
+  }
+
+  varint(value: number): void {
+    this.length = writeVarint(this.reserve(MAX_VARINT_BYTES), this.length, value);
+  }
+
+  append(source: Uint8Array, start: number = 0, length: number = source.length): void {
+    copyBytes(source, start, length, this.reserve(length), this.length);
+    this.length += length;
+  }
+
+  appendRegion(source: Region, start: number, length: number): void {
+    this.reserve(length);
+    copyRegion(source, start, length, this.region, this.length);
+    this.length += length;
+  }
+
+  /** The length as a varint, then the bytes. */
+  sized(source: Uint8Array): void {
+    this.varint(source.length);
+    this.append(source);
+  }
+
+  /** What was written, borrowed until the next write. */
+  written(): Buffer {
+    return this.region.bytes.subarray(0, this.length);
+  }
+}

@@ -1,0 +1,68 @@
+import { join } from 'node:path';
+import { VarveError } from '../errors.js';
+import type { FileLock } from '../fs/file-system.js';
+import { sleep } from '../fs/sleep.js';
+import type { Settings } from '../options.js';
+import { COMMIT_LOCK, TURN_LOCK } from './file-names.js';
+
+/** A waiter claims the next turn after this long. Sooner would force a costly hand-over at every commit. */
+const PATIENCE_MS = 4;
+const NEXT_IN_LINE_POLL_MS = 0.05;
+const POLL_MS = 1;
+
+/**
+ * Lets one shared writer commit at a time. OS locks cannot wait with a deadline, so waiters poll; everyone passes
+ * through a second lock on the way in, which a starved waiter holds to keep a busy writer from going again.
+ */
+export class CommitLock {
+  private readonly commit: FileLock;
+  private readonly turn: FileLock;
+  private readonly settings: Settings;
+
+  constructor(settings: Settings) {
+    this.settings = settings;
+    this.commit = settings.fs.openLock(join(settings.directory, COMMIT_LOCK), 'create');
+    try {
+      this.turn = settings.fs.openLock(join(settings.directory, TURN_LOCK), 'create');
+    } catch (error) {
+      this.commit.close();
+      throw error;
+    }
+  }
+
+  acquire(): void {
+    const startedAt = performance.now();
+    let hasTurn = false;
+    try {
+      for (;;) {
+        hasTurn ||= this.turn.tryAcquire('exclusive');
+        if (hasTurn && this.commit.tryAcquire('exclusive')) return;
+        const waitedMs = performance.now() - startedAt;
+        if (waitedMs >= this.settings.lockTimeoutMs) throw lockTimedOut(this.settings);
+        if (hasTurn && waitedMs < PATIENCE_MS) {
+          this.turn.release();
+          hasTurn = false;
+        }
+        sleep(hasTurn ? Math.min(POLL_MS, NEXT_IN_LINE_POLL_MS * (waitedMs / PATIENCE_MS)) : POLL_MS);
+      }
+    } finally {
+      if (hasTurn) this.turn.release();
+    }
+  }
+
+  release(): void {
+    this.commit.release();
+  }
+
+  close(): void {
+    this.commit.close();
+    this.turn.close();
+  }
+}
+
+export function lockTimedOut({ directory, lockTimeoutMs }: Pick<Settings, 'directory' | 'lockTimeoutMs'>): VarveError {
+  return new VarveError(
+    'Locked',
+    `Another writer kept ${directory} busy for ${lockTimeoutMs} ms. Try again, or raise lockTimeoutMs.`,
+  );
+}

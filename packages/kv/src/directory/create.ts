@@ -1,0 +1,69 @@
+import { dirname, join } from 'node:path';
+import { VarveError, codeOf, corruption } from '../errors.js';
+import type { FileSystem } from '../fs/file-system.js';
+import { readAt, withFile } from '../fs/io.js';
+import { MANIFEST_MAGIC, emptyManifest, writeManifest } from '../version/manifest.js';
+import type { Manifest } from '../version/manifest.js';
+import { LOG_HEADER_BYTES, createLog } from '../wal/log-file.js';
+import { MANIFEST, NEW_MANIFEST, fileNumbers, isLockName, logPath, numberedName } from './file-names.js';
+
+/** What file managers and file systems leave in a directory that its user thinks of as empty. */
+const STRAYS = ['.DS_Store', 'Thumbs.db', 'desktop.ini', 'lost+found'];
+
+/**
+ * Whether `directory` holds a database. False if one may be created there; throws if it holds anything else.
+ * Changes nothing.
+ */
+export function holdsDatabase(fs: FileSystem, directory: string): boolean {
+  const kind = fs.kind(directory);
+  if (kind === undefined) return false;
+  if (kind === 'file') throw notADatabase(directory, 'is a file, and a database is a directory');
+  const names = fs.list(directory);
+  const manifestPath = join(directory, MANIFEST);
+  const logs = fileNumbers(names, 'wal');
+  const hasTables = fileNumbers(names, 'table').length > 0;
+  if (names.includes(MANIFEST) && (logs.length > 0 || hasTables || hasMagic(fs, manifestPath))) return true;
+
+  const hasData = hasTables || logs.some((log) => log > 1 || sizeOf(fs, logPath(directory, log)) > LOG_HEADER_BYTES);
+  // Another process may have just finished creating it.
+  if (hasData && fs.kind(manifestPath) !== undefined) return true;
+  if (hasData) throw corruption(manifestPath, 0, 'the file is missing');
+
+  const leftByCreation = [NEW_MANIFEST, numberedName('wal', 1)];
+  const foreign = names.find((name) => !isLockName(name) && !leftByCreation.includes(name) && !STRAYS.includes(name));
+  if (foreign !== undefined) throw notADatabase(directory, `holds other files, such as ${JSON.stringify(foreign)}`);
+  return false;
+}
+
+/** Makes `directory` a database, with the tables that `manifest` names, which must be there and synced. */
+export function createDatabase(fs: FileSystem, directory: string, manifest: Manifest = emptyManifest()): void {
+  syncParents(fs, directory);
+  createLog(fs, directory, manifest.databaseId, manifest.logNumber, manifest.flushedSequence).file.close();
+  writeManifest(fs, directory, manifest);
+}
+
+/** Without this, a crash could take a new directory, and all that was synced inside it. */
+export function syncParents(fs: FileSystem, directory: string): void {
+  for (let child = directory; dirname(child) !== child; child = dirname(child)) {
+    try {
+      fs.syncDirectory(dirname(child), 'parent-directory');
+    } catch (error) {
+      // We cannot have created anything in a directory that is closed to us.
+      if (['EACCES', 'EPERM', 'EROFS'].includes(codeOf(error) ?? '')) return;
+      throw error;
+    }
+  }
+}
+
+function hasMagic(fs: FileSystem, path: string): boolean {
+  if (fs.kind(path) !== 'file') return false;
+  return withFile(fs, path, 'read', (file) => readAt(file, 0, 8).toString('latin1')) === MANIFEST_MAGIC;
+}
+
+function sizeOf(fs: FileSystem, path: string): number {
+  return withFile(fs, path, 'read', (file) => file.size());
+}
+
+export function notADatabase(directory: string, reason: string): VarveError {
+  return new VarveError('InvalidArgument', `${directory} is not a VarveDB database: it ${reason}. Check the path.`);
+}

@@ -1,0 +1,49 @@
+import { join } from 'node:path';
+import { VarveError, codeOf } from '../errors.js';
+import type { FileLock, FileSystem } from '../fs/file-system.js';
+import { READER_LOCK, WRITER_LOCK } from './file-names.js';
+
+/** Claims the database for a writer's lifetime. */
+export function lockForWriting(fs: FileSystem, directory: string, shared: boolean): FileLock {
+  const lock = fs.openLock(join(directory, WRITER_LOCK), 'create');
+  try {
+    if (!lock.tryAcquire(shared ? 'shared' : 'exclusive')) throw refusal(lock, directory, shared);
+    fs.openLock(join(directory, READER_LOCK), 'create').close();
+    return lock;
+  } catch (error) {
+    lock.close();
+    if (codeOf(error) !== 'ENOLCK') throw error;
+    const message = `The file locks that ${directory} needs are not available here. Open it without shared, on a local disk.`;
+    throw new VarveError('InvalidArgument', message, { cause: error });
+  }
+}
+
+function refusal(lock: FileLock, directory: string, wantedShared: boolean): VarveError {
+  let advice =
+    'by another writer. Close that one, open with { readOnly: true }, or set { shared: true } on every writer';
+  if (wantedShared) advice = 'by a writer that does not share it. Set { shared: true } on that writer too';
+  else if (tryShare(lock)) advice = 'by shared writers. Set { shared: true } here too';
+  return new VarveError('Locked', `${directory} is open ${advice}.`);
+}
+
+function tryShare(lock: FileLock): boolean {
+  try {
+    return lock.tryAcquire('shared');
+  } catch {
+    return false;
+  }
+}
+
+/** Marks the database as being read. A follower works without the mark, as in a copy that has no lock files. */
+export function markAsRead(fs: FileSystem, directory: string): FileLock | undefined {
+  let lock: FileLock | undefined;
+  try {
+    lock = fs.openLock(join(directory, READER_LOCK), 'read');
+    if (lock.tryAcquire('shared')) return lock;
+  } catch {
+    lock?.close();
+    return undefined;
+  }
+  lock.close();
+  throw new VarveError('Locked', `${directory} is being replaced by a restore. Open it when that has finished.`);
+}

@@ -1,0 +1,81 @@
+import { corruption, storageError } from '../errors.js';
+import type { FileLock } from '../fs/file-system.js';
+import { Health } from '../health.js';
+import type { Settings } from '../options.js';
+import { withCurrentManifest } from '../version/manifest.js';
+import { Tree } from '../version/tree.js';
+import { Journal } from '../wal/journal.js';
+import { CommitLock } from './commit-lock.js';
+import { createDatabase, holdsDatabase, notADatabase } from './create.js';
+import { fileNumbers, tablePath } from './file-names.js';
+import { lockForWriting, markAsRead } from './locks.js';
+import { removeOrphanTables, retireLogs } from './tidy.js';
+
+/** A database that has been locked and recovered. */
+export interface OpenDirectory {
+  tree: Tree;
+  journal: Journal;
+  health: Health;
+  /** Only for a shared writer. */
+  commitLock: CommitLock | undefined;
+  nextTableNumber: number;
+  /** Closes every file and lock. Async commits that are not yet durable are told `error`. */
+  release(error: Error): void;
+}
+
+export function openDirectory(settings: Settings): OpenDirectory {
+  const { fs, directory, readOnly, shared } = settings;
+  const health = new Health(settings.onError);
+  let lock: FileLock | undefined;
+  let commitLock: CommitLock | undefined;
+  let tree: Tree | undefined;
+  let journal: Journal | undefined;
+  const release = (error: Error): void => {
+    journal?.close(error);
+    tree?.close();
+    commitLock?.close();
+    lock?.close();
+  };
+  try {
+    const exists = holdsDatabase(fs, directory);
+    if (readOnly) {
+      if (!exists) throw notADatabase(directory, 'is missing or empty, and readOnly creates nothing');
+      lock = markAsRead(fs, directory);
+    } else {
+      if (!exists) fs.makeDirectory(directory);
+      lock = lockForWriting(fs, directory, shared);
+      commitLock = shared ? new CommitLock(settings) : undefined;
+      commitLock?.acquire();
+      if (!exists && !holdsDatabase(fs, directory)) createDatabase(fs, directory);
+      // The last writer may have died between renaming a manifest and syncing that, and we are about to build on it.
+      else fs.syncDirectory(directory, 'open-directory');
+    }
+    tree = withCurrentManifest(settings, (manifest) => new Tree(settings, manifest));
+    if (!tree.hasPeers) checkTablesExist(settings, tree);
+    journal = new Journal(settings, tree, health);
+    journal.recover();
+    commitLock?.release();
+    const nextTableNumber = tree.hasPeers ? 0 : tidy(settings, tree, health);
+    return { tree, journal, health, commitLock, nextTableNumber, release };
+  } catch (cause) {
+    const error = storageError(`open ${directory}`, cause);
+    release(error);
+    throw error;
+  }
+}
+
+function checkTablesExist({ fs, directory }: Settings, tree: Tree): void {
+  const present = new Set(fileNumbers(fs.list(directory), 'table'));
+  const missing = tree.manifest.levels.flat().find(({ number }) => !present.has(number));
+  if (missing) throw corruption(tablePath(directory, missing.number), 0, 'the file is missing');
+}
+
+function tidy(settings: Settings, { manifest }: Tree, health: Health): number {
+  const nextTableNumber = removeOrphanTables(settings, manifest);
+  try {
+    retireLogs(settings, manifest);
+  } catch (error) {
+    health.note(storageError(`archive a log of ${settings.directory}`, error));
+  }
+  return nextTableNumber;
+}

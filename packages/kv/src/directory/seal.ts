@@ -1,0 +1,29 @@
+import { join } from 'node:path';
+import type { Settings } from '../options.js';
+import { readManifest, writeManifest } from '../version/manifest.js';
+import { LOG_HEADER_BYTES } from '../wal/log-file.js';
+import type { LogFile } from '../wal/log-file.js';
+import { JOB_LOCK } from './file-names.js';
+
+/**
+ * Records in the manifest how much of the log is durable, so that later damage to it, a cut too, is not taken for a
+ * torn tail. This handle's maintainer must have stopped. If another's is at work, that handle seals when it closes.
+ */
+export function sealLog({ fs, directory, shared }: Settings, log: LogFile): void {
+  if (log.syncedBytes === LOG_HEADER_BYTES) return;
+  const lock = shared ? fs.openLock(join(directory, JOB_LOCK), 'create') : undefined;
+  try {
+    if (lock && !lock.tryAcquire('exclusive')) return;
+    const manifest = readManifest(fs, directory);
+    if ((manifest.sealedLogNumber - log.number || manifest.sealedLogBytes - log.syncedBytes) >= 0) return;
+    const generation = manifest.generation + 1;
+    writeManifest(fs, directory, {
+      ...manifest,
+      generation,
+      sealedLogNumber: log.number,
+      sealedLogBytes: log.syncedBytes,
+    });
+  } finally {
+    lock?.close();
+  }
+}

@@ -1,0 +1,31 @@
+import { discard } from '../fs/io.js';
+import type { FileSystem } from '../fs/file-system.js';
+import type { Manifest } from '../version/manifest.js';
+import { archiveLog } from '../wal/archive.js';
+import { fileNumbers, logPath, tablePath } from './file-names.js';
+
+export interface Site {
+  fs: FileSystem;
+  directory: string;
+  archiveDir: string | undefined;
+}
+
+/**
+ * Removes the tables that `manifest` does not name, and returns a number past all that were seen.
+ * The manifest must be durable, and no job may be running.
+ */
+export function removeOrphanTables({ fs, directory }: Site, manifest: Manifest): number {
+  const live = new Set(manifest.levels.flat().map((table) => table.number));
+  const present = fileNumbers(fs.list(directory), 'table');
+  for (const number of present) if (!live.has(number)) discard(fs, tablePath(directory, number));
+  return Math.max(manifest.nextTableNumber, (present.at(-1) ?? 0) + 1);
+}
+
+/** Removes the logs that are in tables, oldest first. A log that cannot be archived stays, with those after it. */
+export function retireLogs({ fs, directory, archiveDir }: Site, manifest: Manifest): void {
+  for (const number of fileNumbers(fs.list(directory), 'wal')) {
+    if (number >= manifest.logNumber) return;
+    if (archiveDir !== undefined) archiveLog(fs, directory, archiveDir, manifest.databaseId, number);
+    discard(fs, logPath(directory, number));
+  }
+}

@@ -1,0 +1,14 @@
+import { VarveError } from './errors.js';
+
+/** The version of every stored file: see docs/format.md. */
+export const FORMAT_VERSION = 1;
+
+/** Call it only after the checksum that covers `version`, so that damage is not mistaken for a newer format. */
+export function checkFormatVersion(version: number, path: string): void {
+  if (version === FORMAT_VERSION) return;
+  throw new VarveError(
+    'UnsupportedFormat',
+    `${path} has format version ${version}, and this release reads version ${FORMAT_VERSION}. Upgrade varvedb.`,
+    { file: path },
+  );
+}

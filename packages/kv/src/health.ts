@@ -1,0 +1,39 @@
+import { VarveError, messageOf } from './errors.js';
+
+/** Whether a handle may still write, and the background errors that its user has yet to hear of. */
+export class Health {
+  /** Once set, every write throws it. */
+  refusal: VarveError | undefined;
+  private readonly unreported: VarveError[] = [];
+  private readonly onError: (error: VarveError) => void;
+
+  constructor(onError: (error: VarveError) => void) {
+    this.onError = onError;
+  }
+
+  /** After a failed log or manifest write, what the disk holds is unknown, and trying again could hide a loss. */
+  refuseWrites(cause: unknown): VarveError {
+    return (this.refusal ??= new VarveError(
+      'StorageError',
+      `A write failed (${messageOf(cause)}), and whether the commit in progress was stored is unknown until the ` +
+        'database is reopened. Reads still work. Fix the cause, then close and reopen.',
+      { cause },
+    ));
+  }
+
+  note(error: VarveError): void {
+    this.unreported.push(error);
+  }
+
+  /** Calls the user's code, so the engine must be between operations. */
+  report(): void {
+    while (this.unreported.length > 0) {
+      try {
+        this.onError(this.unreported.shift()!);
+      } catch (error) {
+        // Thrown on, it would pass for the failure of a commit that succeeded.
+        process.emitWarning(`onError threw: ${messageOf(error)}`);
+      }
+    }
+  }
+}

@@ -1,0 +1,140 @@
+import { resolve } from 'node:path';
+import { inspect } from 'node:util';
+import { VarveError } from './errors.js';
+import type { FileSystem } from './fs/file-system.js';
+import { nodeFileSystem } from './fs/node-file-system.js';
+
+const MIB = 1024 * 1024;
+
+export interface StoreOptions {
+  /**
+   * `'fsync'`, the default: a returned commit survives power loss.
+   * `'write'`: it survives the process being killed; power loss may take the newest commits, whole and in order.
+   */
+  durability?: 'fsync' | 'write';
+  /** The block cache, in bytes. The default is 64 MiB. */
+  cacheSize?: number;
+  /** How many bytes of commits gather in memory before they become a table. The default is 16 MiB. */
+  memtableSize?: number;
+  /** Changes no file, opens beside a live writer and follows its commits. */
+  readOnly?: boolean;
+  /** Lets many processes and worker threads write. All of them must set it. */
+  shared?: boolean;
+  /** How long a `shared` writer waits for the others before it throws `Locked`. The default is 10,000. */
+  lockTimeoutMs?: number;
+  /** Keeps finished logs in this directory, for point-in-time recovery. */
+  archiveDir?: string;
+  /** Told of a failed flush or compaction. The default emits a process warning. */
+  onError?: (error: VarveError) => void;
+}
+
+/** The shape of tables and levels. It follows from `memtableSize`, so that a small one exercises every level. */
+export interface Tuning {
+  /** At most 32 KiB: offsets within a block have 16 bits. */
+  blockBytes: number;
+  tableBytes: number;
+  /** The target size of level 1. Each deeper level holds `levelGrowth` times more. */
+  levelBytes: number;
+  levelGrowth: number;
+  /** Level 0 is compacted at this many tables. */
+  level0Tables: number;
+  /** Flushes, and in the end writes, wait at this many. */
+  level0StallTables: number;
+  /** Past this many, tables are rewritten only to retire range tombstones. */
+  maxRangeTombstones: number;
+  maxOpenTables: number;
+  /** Closing flushes a log longer than this, so that the next open is quick. */
+  flushOnCloseBytes: number;
+}
+
+/** What the crash harness and tests replace. */
+export interface Environment {
+  /** With one, jobs run inline, since a worker cannot share it. */
+  fs?: FileSystem;
+  now?: () => number;
+  tuning?: Partial<Tuning>;
+  /** Runs jobs inline, this many steps before each commit. At 0 they run only when a caller waits for them. */
+  inlineSteps?: number;
+}
+
+export interface Settings extends Required<Omit<StoreOptions, 'archiveDir'>> {
+  directory: string;
+  archiveDir: string | undefined;
+  fs: FileSystem;
+  now: () => number;
+  tuning: Tuning;
+  inlineSteps: number | undefined;
+}
+
+type Rule = [expectation: string, accepts: (value: unknown) => boolean];
+
+const BOOLEAN: Rule = ['true or false', (value) => typeof value === 'boolean'];
+const PATH: Rule = ['a path', (value) => typeof value === 'string' && value !== '' && !value.includes('\0')];
+
+function wholeNumber(unit: string, least: number, most: number): Rule {
+  return [
+    `a whole number of ${unit} from ${least} to ${most}`,
+    (value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most,
+  ];
+}
+
+const RULES: Record<keyof StoreOptions, Rule> = {
+  durability: ["'fsync' or 'write'", (value) => value === 'fsync' || value === 'write'],
+  cacheSize: wholeNumber('bytes', 0, 2 ** 40),
+  memtableSize: wholeNumber('bytes', 1, 512 * MIB),
+  readOnly: BOOLEAN,
+  shared: BOOLEAN,
+  lockTimeoutMs: wholeNumber('milliseconds', 0, 2 ** 31),
+  archiveDir: PATH,
+  onError: ['a function', (value) => typeof value === 'function'],
+};
+
+function check(name: string, value: unknown, [expectation, accepts]: Rule): void {
+  if (!accepts(value))
+    throw new VarveError('InvalidArgument', `${name} must be ${expectation}, not ${inspect(value)}.`);
+}
+
+/** Refuses anything but an object whose keys are among `known`. */
+export function checkOptionNames(options: unknown, known: readonly string[]): void {
+  check('The options', options, ['an object', (value) => typeof value === 'object' && value !== null]);
+  for (const name in options as object) {
+    if (known.includes(name)) continue;
+    throw new VarveError('InvalidArgument', `Unknown option ${inspect(name)}. The options are ${known.join(', ')}.`);
+  }
+}
+
+export function resolveSettings(directory: string, options: StoreOptions, environment: Environment): Settings {
+  check("The database's location", directory, PATH);
+  checkOptionNames(options, Object.keys(RULES));
+  for (const [name, value] of Object.entries(options)) {
+    if (value !== undefined) check(`The option ${name}`, value, RULES[name as keyof StoreOptions]);
+  }
+  const memtableSize = options.memtableSize ?? 16 * MIB;
+  const tableBytes = Math.min(Math.max(memtableSize >> 1, 2048), 8 * MIB);
+  return {
+    directory: resolve(directory),
+    durability: options.durability ?? 'fsync',
+    cacheSize: options.cacheSize ?? 64 * MIB,
+    memtableSize,
+    readOnly: options.readOnly ?? false,
+    shared: options.shared ?? false,
+    lockTimeoutMs: options.lockTimeoutMs ?? 10_000,
+    archiveDir: options.archiveDir && resolve(options.archiveDir),
+    onError: options.onError ?? ((error): void => process.emitWarning(error)),
+    fs: environment.fs ?? nodeFileSystem,
+    now: environment.now ?? Date.now,
+    inlineSteps: environment.inlineSteps ?? (environment.fs && Infinity),
+    tuning: {
+      blockBytes: 4096,
+      tableBytes,
+      levelBytes: Math.max(memtableSize * 4, tableBytes * 8),
+      levelGrowth: 10,
+      level0Tables: 4,
+      level0StallTables: 12,
+      maxRangeTombstones: 256,
+      maxOpenTables: 200,
+      flushOnCloseBytes: 128 * 1024,
+      ...environment.tuning,
+    },
+  };
+}

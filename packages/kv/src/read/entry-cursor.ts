@@ -1,0 +1,36 @@
+import { EMPTY_REGION, Region } from '../bytes/region.js';
+import type { ValueSlice } from '../ordered.js';
+
+const INITIAL_KEY_BYTES = 64;
+
+/** One version of a key: a value or a tombstone. The value's bytes never change. */
+export class Entry implements ValueSlice {
+  sequence = 0;
+  isTombstone = false;
+  valueRegion: Region = EMPTY_REGION;
+  valueStart = 0;
+  valueEnd = 0;
+
+  get valueBytes(): Buffer {
+    return this.valueRegion.bytes;
+  }
+}
+
+/** Walks every version in a memtable or in tables: keys ascending, and within a key, newest first. */
+export abstract class EntryCursor extends Entry {
+  valid = false;
+  /** The key is the first `keyLength` bytes, until the cursor moves. */
+  keyRegion: Region = Region.allocate(INITIAL_KEY_BYTES);
+  keyLength = 0;
+  /** Entries with a higher sequence number are invisible to the reader. */
+  limit = Infinity;
+  /** No visible entry has a higher sequence number. */
+  maxSequence = Infinity;
+
+  /** Moves to the first entry at or after `target`, or to the very first. */
+  abstract seek(target: Uint8Array | undefined): void;
+  /** Moves to the last entry before `target`, or to the very last. */
+  abstract seekBefore(target: Uint8Array | undefined): void;
+  abstract next(): void;
+  abstract previous(): void;
+}

@@ -1,0 +1,30 @@
+import type { Bounds, Cursor } from '../ordered.js';
+import type { Tree } from '../version/tree.js';
+import type { Entry } from './entry-cursor.js';
+import { LiveCursor } from './live-cursor.js';
+import { ReadSource } from './read-source.js';
+import type { ScanSources } from './view.js';
+
+/** Reads the newest commit that this handle knows of. */
+export class Latest extends ReadSource {
+  private readonly tree: Tree;
+
+  constructor(tree: Tree) {
+    super();
+    this.tree = tree;
+  }
+
+  cursor(bounds: Bounds = {}): Cursor {
+    const { tree } = this;
+    tree.assertUsable();
+    const sources: ScanSources = { cursors: [], layers: [] };
+    tree.view.addSources(sources, bounds, tree.sequence);
+    return new LiveCursor(tree, tree.view, sources, bounds);
+  }
+
+  protected find(key: Uint8Array, length: number): Entry | undefined {
+    const { tree } = this;
+    tree.assertUsable();
+    return tree.view.find(key, length, tree.sequence);
+  }
+}

@@ -1,0 +1,72 @@
+import { compareSlices } from '../bytes/compare.js';
+import type { EntryCursor } from './entry-cursor.js';
+
+/** Interleaves cursors into one order, or its reverse. There are few of them, so a sorted array beats a heap. */
+export class Merge {
+  /** On the current entry; undefined at the end. */
+  top: EntryCursor | undefined;
+  private readonly children: EntryCursor[];
+  private readonly reverse: boolean;
+  /** The first `count` children are valid, and sorted. */
+  private count = 0;
+
+  /** Keeps and reorders `children`. */
+  constructor(children: EntryCursor[], reverse: boolean) {
+    this.children = children;
+    this.reverse = reverse;
+  }
+
+  /** Forwards, to the first entry at or after `target`; in reverse, to the last before it. */
+  seek(target: Uint8Array | undefined): void {
+    for (const child of this.children) this.seekChild(child, target);
+    this.sort();
+  }
+
+  /** Seeks only the children that hold nothing from `sequence` on, and have not reached `target`. */
+  skipOlder(target: Uint8Array, sequence: number): void {
+    for (const child of this.children) {
+      if (!child.valid || child.maxSequence >= sequence) continue;
+      const isBefore = compareSlices(child.keyRegion.bytes, 0, child.keyLength, target, 0, target.length) < 0;
+      if (isBefore !== this.reverse) this.seekChild(child, target);
+    }
+    this.sort();
+  }
+
+  advance(): void {
+    const { children } = this;
+    const child = children[0];
+    if (this.reverse) child.previous();
+    else child.next();
+    if (!child.valid) return this.sort();
+    let at = 0;
+    for (; at + 1 < this.count && this.precedes(children[at + 1], child); at++) children[at] = children[at + 1];
+    children[at] = child;
+    this.top = children[0];
+  }
+
+  private seekChild(child: EntryCursor, target: Uint8Array | undefined): void {
+    if (this.reverse) child.seekBefore(target);
+    else child.seek(target);
+  }
+
+  private sort(): void {
+    const { children } = this;
+    let count = 0;
+    for (let i = 0; i < children.length; i++) {
+      const child = children[i];
+      if (!child.valid) continue;
+      children[i] = children[count];
+      let at = count++;
+      for (; at > 0 && this.precedes(child, children[at - 1]); at--) children[at] = children[at - 1];
+      children[at] = child;
+    }
+    this.count = count;
+    this.top = count > 0 ? children[0] : undefined;
+  }
+
+  private precedes(a: EntryCursor, b: EntryCursor): boolean {
+    const order =
+      compareSlices(a.keyRegion.bytes, 0, a.keyLength, b.keyRegion.bytes, 0, b.keyLength) || b.sequence - a.sequence;
+    return this.reverse ? order > 0 : order < 0;
+  }
+}

@@ -1,0 +1,129 @@
+import { compareKeys, compareSlices } from '../bytes/compare.js';
+import { EMPTY_REGION, Region } from '../bytes/region.js';
+import { BlockCursor } from './block-cursor.js';
+import { readFrame } from './frame.js';
+import type { TableIndex } from './table-index.js';
+import type { Table } from './table.js';
+
+/** After this many blocks in a row, a cursor reads ahead and no longer evicts others' blocks from the cache. */
+const LONG_SCAN_BLOCKS = 8;
+const READ_AHEAD_BYTES = 128 * 1024;
+
+/** The position of the first table, of a run in key order, whose keys reach the given one. */
+export function findTable(run: readonly Table[], key: Uint8Array, length: number): number {
+  let low = 0;
+  let high = run.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    const { largest } = run[middle].meta;
+    if (compareSlices(largest, 0, largest.length, key, 0, length) < 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Moves over tables that are in key order and do not overlap: a level, or a single table. */
+export class RunCursor extends BlockCursor {
+  private readonly run: readonly Table[];
+  private position = 0;
+  private index: TableIndex | undefined;
+  private block = 0;
+  private blocksInRow = 0;
+  /** Stored bytes of the current table, read ahead. */
+  private window = EMPTY_REGION;
+  private windowStart = 0;
+  private windowEnd = 0;
+
+  constructor(run: readonly Table[]) {
+    super();
+    this.run = run;
+  }
+
+  override seek(target: Uint8Array | undefined): void {
+    this.blocksInRow = 0;
+    const index = this.enterTable(target ? findTable(this.run, target, target.length) : 0);
+    if (!index) return;
+    this.enterBlock(target ? index.findBlock(target, target.length) : 0);
+    super.seek(target);
+    if (!this.valid) this.nextBlock();
+  }
+
+  override seekBefore(target: Uint8Array | undefined): void {
+    this.blocksInRow = 0;
+    const { run } = this;
+    const position = target ? findTable(run, target, target.length) : run.length;
+    if (!target || position === run.length || compareKeys(run[position].meta.smallest, target) >= 0) {
+      return this.lastOfTable(position - 1);
+    }
+    this.enterBlock(this.enterTable(position)!.findBlock(target, target.length));
+    super.seekBefore(target);
+    if (!this.valid) this.previousBlock();
+  }
+
+  override next(): void {
+    this.step();
+    if (!this.valid) this.nextBlock();
+  }
+
+  override previous(): void {
+    this.stepBack();
+    if (!this.valid) this.previousBlock();
+  }
+
+  private nextBlock(): void {
+    this.blocksInRow++;
+    if (this.block + 1 < this.index!.blockCount) this.enterBlock(this.block + 1);
+    else if (this.enterTable(this.position + 1)) this.enterBlock(0);
+    else return;
+    super.seek(undefined);
+  }
+
+  private previousBlock(): void {
+    this.blocksInRow--;
+    if (this.block === 0) return this.lastOfTable(this.position - 1);
+    this.enterBlock(this.block - 1);
+    super.seekBefore(undefined);
+  }
+
+  private lastOfTable(position: number): void {
+    const index = this.enterTable(position);
+    if (!index) return;
+    this.enterBlock(index.blockCount - 1);
+    super.seekBefore(undefined);
+  }
+
+  private enterTable(position: number): TableIndex | undefined {
+    this.valid = false;
+    this.position = position;
+    this.windowEnd = 0;
+    return (this.index = position >= 0 && position < this.run.length ? this.run[position].index() : undefined);
+  }
+
+  private enterBlock(block: number): void {
+    const table = this.run[this.position];
+    const index = this.index!;
+    const { cache } = table.pool;
+    this.block = block;
+    if (cache.open(index.cacheSlots, block, this)) return;
+    if (Math.abs(this.blocksInRow) < LONG_SCAN_BLOCKS) return table.loadBlock(index, block, this);
+
+    const start = index.offsets[block];
+    const end = index.offsets[block + 1];
+    if (end - start > READ_AHEAD_BYTES) return table.loadBlock(index, block, this);
+    if (start < this.windowStart || end > this.windowEnd) this.readAhead(table, start, end);
+    const contents = readFrame(this.window, start - this.windowStart, end - this.windowStart, table.path, start);
+    if (cache.hasRoom && cache.add(index.cacheSlots, block, contents, this)) return;
+    const borrowsWindow = contents.buffer === this.window.bytes.buffer;
+    this.open(new Region(borrowsWindow ? Buffer.from(contents) : contents), 0);
+  }
+
+  private readAhead(table: Table, start: number, end: number): void {
+    if (this.window === EMPTY_REGION) this.window = Region.allocate(READ_AHEAD_BYTES);
+    const from = this.blocksInRow > 0 ? start : Math.max(0, end - READ_AHEAD_BYTES);
+    const length = Math.min(READ_AHEAD_BYTES, table.meta.sizeBytes - from);
+    this.windowEnd = 0;
+    table.read(from, length, this.window);
+    this.windowStart = from;
+    this.windowEnd = from + length;
+  }
+}

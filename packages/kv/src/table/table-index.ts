@@ -1,0 +1,80 @@
+import { ByteReader } from '../bytes/byte-reader.js';
+import { compareSlices } from '../bytes/compare.js';
+
+/** As many key bytes as a double holds exactly. */
+const HINT_BYTES = 6;
+
+/** What a table keeps in memory: its filter, where its blocks lie, and where they are cached. */
+export class TableIndex {
+  readonly filter: Buffer;
+  readonly blockCount: number;
+  /** Block `i` lies from `offsets[i]` to `offsets[i + 1]`. */
+  readonly offsets: Float64Array;
+  /** For each block, what the block cache needs to find it. */
+  readonly cacheSlots: Float64Array;
+  readonly memoryBytes: number;
+  /** The separators: each is at least its block's last key, and at most the next block's first. */
+  private readonly separators: Buffer;
+  /** Start and length of each separator. */
+  private readonly spans: Int32Array;
+  /** How many leading bytes all separators share. */
+  private readonly prefixLength: number;
+  /** The bytes of each separator after that prefix, as a number, so that most of a search compares no bytes. */
+  private readonly hints: Float64Array;
+
+  /** Keeps both buffers. Throws a `RangeError` if `encoded` is malformed. */
+  constructor(encoded: Buffer, filter: Buffer) {
+    const offsets = [0];
+    const spans: number[] = [];
+    for (const input = new ByteReader(encoded); !input.done;) {
+      offsets.push(offsets[offsets.length - 1] + input.varint());
+      const length = input.varint();
+      spans.push(input.skip(length), length);
+    }
+    const count = offsets.length - 1;
+    if (count === 0) throw new RangeError('there are no blocks');
+    const [lastStart, lastLength] = spans.slice(-2);
+    const shortest = Math.min(spans[1], lastLength);
+    let prefixLength = 0;
+    while (prefixLength < shortest && encoded[spans[0] + prefixLength] === encoded[lastStart + prefixLength])
+      prefixLength++;
+
+    this.filter = filter;
+    this.blockCount = count;
+    this.offsets = Float64Array.from(offsets);
+    this.cacheSlots = new Float64Array(count * 2);
+    this.separators = encoded;
+    this.spans = Int32Array.from(spans);
+    this.prefixLength = prefixLength;
+    this.hints = new Float64Array(count);
+    for (let i = 0; i < count; i++)
+      this.hints[i] = hintOf(encoded, spans[2 * i] + prefixLength, spans[2 * i + 1] - prefixLength);
+    this.memoryBytes = filter.length + encoded.length + count * 40;
+  }
+
+  /** The first block that may hold the key or a greater one, or `blockCount`. */
+  findBlock(key: Uint8Array, length: number): number {
+    const { separators, spans, hints, prefixLength } = this;
+    const order = compareSlices(key, 0, Math.min(length, prefixLength), separators, spans[0], prefixLength);
+    if (order !== 0) return order < 0 ? 0 : this.blockCount;
+    const hint = hintOf(key, prefixLength, length - prefixLength);
+    let low = 0;
+    let high = this.blockCount;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      const isBefore =
+        hints[middle] === hint
+          ? compareSlices(separators, spans[2 * middle], spans[2 * middle + 1], key, 0, length) < 0
+          : hints[middle] < hint;
+      if (isBefore) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}
+
+function hintOf(bytes: Uint8Array, start: number, length: number): number {
+  let hint = 0;
+  for (let i = 0; i < HINT_BYTES; i++) hint = hint * 256 + (i < length ? bytes[start + i] : 0);
+  return hint;
+}

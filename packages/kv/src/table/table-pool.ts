@@ -1,0 +1,122 @@
+import { tablePath } from '../directory/file-names.js';
+import type { File, FileSystem } from '../fs/file-system.js';
+import { discard } from '../fs/io.js';
+import type { TableMeta } from '../version/manifest.js';
+import { BlockCache } from './block-cache.js';
+import type { TableIndex } from './table-index.js';
+import { Table } from './table.js';
+
+const MIN_INDEX_BUDGET_BYTES = 32 * 1024 * 1024;
+
+export interface TablePoolOptions {
+  fs: FileSystem;
+  directory: string;
+  cacheBytes: number;
+  /** `Infinity` opens each table at once and keeps it open, so that it outlives its deletion by another handle. */
+  maxOpenFiles: number;
+  /** Whether a table that no version holds any more is deleted. */
+  deletesFiles: boolean;
+}
+
+/** The tables that a handle reads, within its bounds on open files and on memory. */
+export class TablePool {
+  readonly fs: FileSystem;
+  readonly cache: BlockCache;
+  readonly filterStats = { checks: 0, skips: 0, falsePositives: 0 };
+  indexBytes = 0;
+  private readonly options: TablePoolOptions;
+  private readonly tables = new Map<number, Table>();
+  // Both oldest first.
+  private readonly withFile = new Set<Table>();
+  private readonly withIndex = new Set<Table>();
+
+  constructor(options: TablePoolOptions) {
+    this.fs = options.fs;
+    this.cache = new BlockCache(options.cacheBytes);
+    this.options = options;
+  }
+
+  get openFileCount(): number {
+    return this.withFile.size;
+  }
+
+  /** Takes a reference to each table, or to none if one cannot be opened. */
+  acquire(metas: readonly TableMeta[]): Table[] {
+    const tables = metas.map((meta) => {
+      const table =
+        this.tables.get(meta.number) ?? new Table(meta, tablePath(this.options.directory, meta.number), this);
+      this.tables.set(meta.number, table);
+      table.references++;
+      return table;
+    });
+    try {
+      if (this.options.maxOpenFiles === Infinity) for (const table of tables) table.openFile();
+    } catch (error) {
+      this.release(tables);
+      throw error;
+    }
+    return tables;
+  }
+
+  release(tables: readonly Table[]): void {
+    for (const table of tables) {
+      // After `close` the directory may belong to someone else.
+      if (--table.references > 0 || !this.tables.has(table.meta.number)) continue;
+      this.forget(table);
+      if (this.options.deletesFiles) discard(this.fs, table.path);
+    }
+  }
+
+  /** Closes every table, and deletes those that only unfinished scans were holding. */
+  close(live: readonly Table[] = []): void {
+    const kept = new Set(live);
+    for (const table of this.tables.values()) {
+      this.forget(table);
+      if (this.options.deletesFiles && !kept.has(table)) discard(this.fs, table.path);
+    }
+    this.cache.clear();
+  }
+
+  keepFile(table: Table, file: File): File {
+    if (this.withFile.size >= this.options.maxOpenFiles) this.closeFile(leastUsed(this.withFile));
+    this.withFile.add(table);
+    return (table.file = file);
+  }
+
+  keepIndex(table: Table, index: TableIndex): TableIndex {
+    const budgetBytes = Math.max(MIN_INDEX_BUDGET_BYTES, this.options.cacheBytes / 2);
+    this.indexBytes += index.memoryBytes;
+    while (this.indexBytes > budgetBytes && this.withIndex.size > 0) this.dropIndex(leastUsed(this.withIndex));
+    this.withIndex.add(table);
+    return (table.loadedIndex = index);
+  }
+
+  private forget(table: Table): void {
+    this.tables.delete(table.meta.number);
+    this.closeFile(table);
+    this.dropIndex(table);
+  }
+
+  private closeFile(table: Table): void {
+    this.withFile.delete(table);
+    table.file?.close();
+    table.file = undefined;
+  }
+
+  private dropIndex(table: Table): void {
+    this.withIndex.delete(table);
+    this.indexBytes -= table.loadedIndex?.memoryBytes ?? 0;
+    table.loadedIndex = undefined;
+  }
+}
+
+/** The oldest table that was not used since it was last passed over. `queue` must not be empty. */
+function leastUsed(queue: Set<Table>): Table {
+  for (;;) {
+    const [oldest] = queue;
+    if (!oldest.wasUsed) return oldest;
+    oldest.wasUsed = false;
+    queue.delete(oldest);
+    queue.add(oldest);
+  }
+}

@@ -1,0 +1,121 @@
+import { compareSlices } from '../bytes/compare.js';
+import { Region } from '../bytes/region.js';
+import { corruption, storageError } from '../errors.js';
+import type { File } from '../fs/file-system.js';
+import { openIfPresent } from '../fs/io.js';
+import type { Entry } from '../read/entry-cursor.js';
+import type { TableMeta } from '../version/manifest.js';
+import { BlockCursor } from './block-cursor.js';
+import { FILTER_LINE_BYTES, mayContain } from './bloom.js';
+import { FOOTER_BYTES, decodeFooter } from './footer.js';
+import { readFrame } from './frame.js';
+import { TableIndex } from './table-index.js';
+import type { TablePool } from './table-pool.js';
+
+const lookup = new BlockCursor();
+const scratch = Region.allocate(64 * 1024);
+
+/** Reads one table. Its file and its index are opened on demand, and the pool may close them again. */
+export class Table {
+  readonly meta: TableMeta;
+  readonly path: string;
+  readonly pool: TablePool;
+  /** How many versions hold it. */
+  references = 0;
+  /** Set by each use, and cleared by the pool as it looks for something to evict. */
+  wasUsed = false;
+  file: File | undefined;
+  loadedIndex: TableIndex | undefined;
+
+  constructor(meta: TableMeta, path: string, pool: TablePool) {
+    this.meta = meta;
+    this.path = path;
+    this.pool = pool;
+  }
+
+  index(): TableIndex {
+    this.wasUsed = true;
+    return this.loadedIndex ?? this.pool.keepIndex(this, this.readIndex());
+  }
+
+  /** The key's newest entry up to the sequence number `limit`, borrowed until the next lookup. */
+  find(key: Uint8Array, length: number, hash: number, limit: number): Entry | undefined {
+    const index = this.index();
+    const { filterStats } = this.pool;
+    filterStats.checks++;
+    if (!mayContain(index.filter, hash)) {
+      filterStats.skips++;
+      return undefined;
+    }
+    const first = index.findBlock(key, length);
+    for (let block = first; block < index.blockCount; block++) {
+      if (!this.pool.cache.open(index.cacheSlots, block, lookup)) this.loadBlock(index, block, lookup);
+      let isSameKey = lookup.seekInBlock(key, length);
+      if (!isSameKey && block === first) break;
+      while (isSameKey) {
+        if (lookup.sequence <= limit) return lookup;
+        lookup.next();
+        isSameKey = lookup.valid && compareSlices(lookup.keyRegion.bytes, 0, lookup.keyLength, key, 0, length) === 0;
+      }
+      // Only versions that run to the end of a block can go on in the next.
+      if (lookup.valid) return undefined;
+    }
+    filterStats.falsePositives++;
+    return undefined;
+  }
+
+  /** Reads a block into the cache, and opens `cursor` on it. */
+  loadBlock(index: TableIndex, block: number, cursor: BlockCursor): void {
+    const offset = index.offsets[block];
+    const length = index.offsets[block + 1] - offset;
+    const stored = this.read(offset, length, length <= scratch.bytes.length ? scratch : undefined);
+    const contents = readFrame(stored, 0, length, this.path, offset);
+    if (this.pool.cache.add(index.cacheSlots, block, contents, cursor)) return;
+    cursor.open(new Region(stored === scratch ? Buffer.from(contents) : contents), 0);
+  }
+
+  /** Reads exactly `length` stored bytes. */
+  read(offset: number, length: number, target: Region = Region.allocate(length)): Region {
+    let readBytes: number;
+    try {
+      readBytes = this.openFile().read(target.bytes, 0, length, offset);
+    } catch (error) {
+      throw storageError(`read ${this.path}`, error);
+    }
+    if (readBytes < length) throw corruption(this.path, offset + readBytes, 'the file is cut short');
+    return target;
+  }
+
+  openFile(): File {
+    if (this.file) return this.file;
+    const file = openIfPresent(this.pool.fs, this.path, 'read');
+    if (!file) throw corruption(this.path, 0, 'the file is missing');
+    return this.pool.keepFile(this, file);
+  }
+
+  /** From the file, whatever is in memory. */
+  readIndex(): TableIndex {
+    const { path, meta } = this;
+    const footerOffset = meta.sizeBytes - FOOTER_BYTES;
+    if (footerOffset < 0) throw corruption(path, 0, 'it is too short to be a table');
+    const { filterOffset, indexOffset, digest } = decodeFooter(
+      this.read(footerOffset, FOOTER_BYTES).bytes,
+      path,
+      footerOffset,
+    );
+    const isOrdered = filterOffset >= 0 && filterOffset < indexOffset && indexOffset < footerOffset;
+    if (digest !== meta.digest || !isOrdered)
+      throw corruption(path, footerOffset, 'it is not the table that the manifest names');
+    const contentsOf = (start: number, end: number): Buffer =>
+      readFrame(this.read(start, end - start), 0, end - start, path, start);
+    const filter = contentsOf(filterOffset, indexOffset);
+    const encoded = contentsOf(indexOffset, footerOffset);
+    try {
+      const index = new TableIndex(encoded, filter);
+      if (index.offsets[index.blockCount] === filterOffset && filter.length >= FILTER_LINE_BYTES) return index;
+      throw new RangeError('it does not fit the file');
+    } catch (error) {
+      throw corruption(path, indexOffset, 'its index is malformed', error);
+    }
+  }
+}

@@ -1,0 +1,111 @@
+import { ByteWriter } from '../bytes/byte-writer.js';
+import { hashKey } from '../bytes/key-hash.js';
+import { Region, copyRegion } from '../bytes/region.js';
+import type { File } from '../fs/file-system.js';
+import { writeFully } from '../fs/io.js';
+import { MAX_KEY_BYTES } from '../limits.js';
+import type { EntryCursor } from '../read/entry-cursor.js';
+import type { TableMeta } from '../version/manifest.js';
+import { BlockBuilder } from './block-builder.js';
+import { buildFilter } from './bloom.js';
+import { encodeFooter } from './footer.js';
+import { DATA_BLOCK, FILTER_BLOCK, INDEX_BLOCK, writeFrame } from './frame.js';
+
+const WRITE_CHUNK_BYTES = 256 * 1024;
+
+/** Writes entries, given in order, to a file as one table. The caller syncs and closes the file. */
+export class TableWriter {
+  private readonly file: Pick<File, 'write'>;
+  private readonly blockBytes: number;
+  private readonly block = new BlockBuilder();
+  private readonly index = new ByteWriter();
+  private readonly unwritten = new ByteWriter();
+  private readonly hashes: number[] = [];
+  private readonly lastKey = Region.allocate(MAX_KEY_BYTES);
+  private lastKeyLength = 0;
+  private smallest: Buffer | undefined;
+  private writtenBytes = 0;
+  private digest = 0;
+  private minSequence = Infinity;
+  private maxSequence = 0;
+  private entryCount = 0;
+  private tombstoneCount = 0;
+
+  constructor(file: Pick<File, 'write'>, blockBytes: number) {
+    this.file = file;
+    this.blockBytes = blockBytes;
+  }
+
+  /** Without the block being built. */
+  get sizeBytes(): number {
+    return this.writtenBytes + this.unwritten.length;
+  }
+
+  add(entry: EntryCursor): void {
+    const { keyLength, sequence } = entry;
+    const key = entry.keyRegion.bytes;
+    const last = this.lastKey.bytes;
+    const end = Math.min(keyLength, this.lastKeyLength);
+    let shared = 0;
+    while (shared < end && key[shared] === last[shared]) shared++;
+
+    if (this.block.sizeBytes >= this.blockBytes) {
+      // The index needs any key from this block's last up to, but not including, the next one's first.
+      const canShorten = shared + 1 < end;
+      this.endBlock(canShorten ? key.subarray(0, shared + 1) : last.subarray(0, this.lastKeyLength));
+    }
+    if (shared < keyLength || this.entryCount === 0) this.hashes.push(hashKey(key, 0, keyLength));
+    this.smallest ??= Buffer.from(key.subarray(0, keyLength));
+    this.block.add(entry, shared);
+    copyRegion(entry.keyRegion, shared, keyLength - shared, this.lastKey, shared);
+    this.lastKeyLength = keyLength;
+    this.entryCount++;
+    if (entry.isTombstone) this.tombstoneCount++;
+    if (sequence < this.minSequence) this.minSequence = sequence;
+    if (sequence > this.maxSequence) this.maxSequence = sequence;
+  }
+
+  /** At least one entry must have been added. */
+  finish(number: number, purgedSequence: number): TableMeta {
+    const largest = Buffer.from(this.lastKey.bytes.subarray(0, this.lastKeyLength));
+    this.endBlock(largest);
+    const filterOffset = this.sizeBytes;
+    this.addFrame(FILTER_BLOCK, buildFilter(this.hashes));
+    const indexOffset = this.sizeBytes;
+    this.addFrame(INDEX_BLOCK, this.index.written());
+    const { digest, minSequence, maxSequence, entryCount, tombstoneCount } = this;
+    this.unwritten.append(encodeFooter({ filterOffset, indexOffset, digest }));
+    this.write();
+    return {
+      number,
+      sizeBytes: this.sizeBytes,
+      digest,
+      minSequence,
+      maxSequence,
+      entryCount,
+      tombstoneCount,
+      shadowedCount: entryCount - this.hashes.length,
+      purgedSequence,
+      smallest: this.smallest!,
+      largest,
+    };
+  }
+
+  private endBlock(separator: Buffer): void {
+    const offset = this.sizeBytes;
+    this.addFrame(DATA_BLOCK, this.block.finish());
+    this.index.varint(this.sizeBytes - offset);
+    this.index.sized(separator);
+    if (this.unwritten.length >= WRITE_CHUNK_BYTES) this.write();
+  }
+
+  private addFrame(kind: number, contents: Buffer): void {
+    this.digest = (Math.imul(this.digest, 31) + writeFrame(this.unwritten, this.sizeBytes, kind, contents)) >>> 0;
+  }
+
+  private write(): void {
+    writeFully(this.file, this.unwritten.region.bytes, this.unwritten.length, this.writtenBytes);
+    this.writtenBytes += this.unwritten.length;
+    this.unwritten.length = 0;
+  }
+}

@@ -1,0 +1,207 @@
+import type { Transaction as PublicTransaction } from '../api.js';
+import { DELETE_RANGE } from '../batch/operations.js';
+import { boundInput, keyInput } from '../bytes/input.js';
+import { hashKey } from '../bytes/key-hash.js';
+import type { Engine } from '../engine.js';
+import { VarveError } from '../errors.js';
+import type { Bounds, Bytes, Cursor, Writer } from '../ordered.js';
+import type { Entry } from '../read/entry-cursor.js';
+import { LiveCursor } from '../read/live-cursor.js';
+import { ReadSource } from '../read/read-source.js';
+import { addMemtable, orRangeDeletion } from '../read/view.js';
+import type { ScanSources } from '../read/view.js';
+import { keyChanged, rangeChanged } from './conflicts.js';
+import type { Snapshot } from './snapshot.js';
+import { WriteSet } from './write-set.js';
+
+/** Optimistic: it reads a snapshot, gathers its writes, and at commit checks that nobody got there first. */
+export class Transaction extends ReadSource implements Writer, PublicTransaction {
+  private readonly engine: Engine;
+  private snapshot: Snapshot;
+  private readonly writes = new WriteSet();
+  private recordsReads: boolean;
+  /** By their bytes as latin1, so that a key read many times is kept once. */
+  private guardedKeys: Set<string> | undefined;
+  private guardedRanges: Bounds[] | undefined;
+  private hooks: ((latest: Writer) => void)[] | undefined;
+  private isEnded = false;
+
+  constructor(engine: Engine, snapshot: Snapshot, serializable: boolean) {
+    super();
+    this.engine = engine;
+    this.snapshot = snapshot;
+    this.recordsReads = serializable;
+  }
+
+  /** Of the snapshot that it reads. */
+  get sequence(): number {
+    return this.snapshot.sequence;
+  }
+
+  isActive(): boolean {
+    return !this.isEnded && !this.engine.tree.isClosed;
+  }
+
+  assertUsable(): void {
+    if (this.isActive()) return;
+    const reason = this.isEnded ? 'has ended' : 'was rolled back when its database closed';
+    throw new VarveError('TransactionClosed', `This transaction ${reason}. Begin another.`);
+  }
+
+  put(key: Bytes, value: Bytes): void {
+    this.writable().put(key, value);
+  }
+
+  delete(key: Bytes): void {
+    this.writable().delete(key);
+  }
+
+  deleteRange(start: Bytes, end: Bytes): void {
+    this.writable().deleteRange(start, end);
+  }
+
+  putSlice(
+    keyBytes: Uint8Array,
+    keyLength: number,
+    valueBytes: Uint8Array,
+    valueStart: number,
+    valueEnd: number,
+  ): void {
+    this.writable().putSlice(keyBytes, keyLength, valueBytes, valueStart, valueEnd);
+  }
+
+  deleteSlice(keyBytes: Uint8Array, keyLength: number): void {
+    this.writable().deleteSlice(keyBytes, keyLength);
+  }
+
+  /** Under `serializable`, all of the bounds count as read, however far the cursor goes. */
+  cursor(bounds: Bounds = {}): Cursor {
+    this.assertUsable();
+    const { lower, upper } = bounds;
+    if (this.recordsReads) {
+      (this.guardedRanges ??= []).push({ lower: lower && Buffer.from(lower), upper: upper && Buffer.from(upper) });
+    }
+    const { view, sequence } = this.snapshot;
+    const sources: ScanSources = { cursors: [], layers: [] };
+    const own = this.writes.sorted();
+    if (own) addMemtable(sources, own, bounds, Infinity);
+    view.addSources(sources, bounds, sequence);
+    return new LiveCursor(this, view, sources, bounds);
+  }
+
+  savepoint(): number {
+    this.assertUsable();
+    return this.writes.operations.length;
+  }
+
+  /** Undoes the writes since the savepoint. */
+  rollbackTo(savepoint: number): void {
+    if (this.isActive()) this.writes.rollbackTo(savepoint);
+  }
+
+  /** Makes the commit conflict if another has changed the key. */
+  guard(key: Bytes): void {
+    this.guardSlice(keyInput.read(key), keyInput.length);
+  }
+
+  guardRange(start: Bytes, end: Bytes): void {
+    (this.guardedRanges ??= []).push({ lower: boundInput.copy(start), upper: boundInput.copy(end) });
+  }
+
+  /** Keeps the reads inside `read` out of what `serializable` checks. */
+  unguarded<T>(read: () => T): T {
+    const { recordsReads } = this;
+    this.recordsReads = false;
+    try {
+      return read();
+    } finally {
+      this.recordsReads = recordsReads;
+    }
+  }
+
+  /** The hook runs after the conflict check, on the newest state. Its writes join the commit and never conflict. */
+  beforeCommit(hook: (latest: Writer) => void): void {
+    (this.hooks ??= []).push(hook);
+  }
+
+  commit(): void {
+    this.finish(false);
+  }
+
+  async commitAsync(): Promise<void> {
+    return this.finish(true);
+  }
+
+  rollback(): void {
+    if (this.isEnded) return;
+    this.isEnded = true;
+    this.snapshot.release();
+    this.writes.recycle();
+  }
+
+  [Symbol.dispose](): void {
+    this.rollback();
+  }
+
+  protected find(key: Uint8Array, length: number): Entry | undefined {
+    this.assertUsable();
+    const own = this.writes.sorted();
+    if (own) {
+      const written = own.find(key, length, hashKey(key, 0, length), Infinity);
+      const entry = orRangeDeletion(written, own.rangeTombstones, key, length, Infinity);
+      if (entry) return entry;
+    }
+    if (this.recordsReads) this.guardSlice(key, length);
+    return this.snapshot.view.find(key, length, this.snapshot.sequence);
+  }
+
+  private guardSlice(key: Uint8Array, length: number): void {
+    (this.guardedKeys ??= new Set()).add(Buffer.from(key.buffer, key.byteOffset, length).toString('latin1'));
+  }
+
+  private writable(): WriteSet['operations'] {
+    this.assertUsable();
+    if (this.engine.readOnly) this.engine.assertWritable();
+    return this.writes.operations;
+  }
+
+  private finish(async: boolean): Promise<void> | undefined {
+    this.assertUsable();
+    const { operations } = this.writes;
+    try {
+      // What only read saw one consistent state, and has nothing to conflict over.
+      if (operations.count === 0 && !this.hooks) return undefined;
+      return this.engine.commit(operations, async, this);
+    } finally {
+      this.rollback();
+    }
+  }
+
+  /** Called by the engine under the commit lock, when it has caught up. */
+  prepare(): void {
+    if (this.engine.tree.sequence !== this.snapshot.sequence) {
+      if (this.conflicts()) {
+        const message = 'Another commit changed what this transaction relies on, so nothing was stored. Run it again.';
+        throw new VarveError('TransactionConflict', message);
+      }
+      this.snapshot.release();
+      this.snapshot = this.engine.snapshot();
+    }
+    this.recordsReads = false;
+    if (this.hooks) for (const hook of this.hooks) hook(this);
+  }
+
+  private conflicts(): boolean {
+    const { tree } = this.engine;
+    const { snapshot } = this;
+    for (const operation = this.writes.operations.read(); operation.next();) {
+      const changed =
+        operation.kind === DELETE_RANGE
+          ? rangeChanged(tree, snapshot, { lower: operation.key(), upper: operation.value() })
+          : keyChanged(tree, snapshot, operation.key());
+      if (changed) return true;
+    }
+    for (const key of this.guardedKeys ?? []) if (keyChanged(tree, snapshot, Buffer.from(key, 'latin1'))) return true;
+    return this.guardedRanges?.some((bounds) => rangeChanged(tree, snapshot, bounds)) ?? false;
+  }
+}

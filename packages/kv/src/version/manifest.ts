@@ -1,0 +1,170 @@
+import { join } from 'node:path';
+import { ByteReader } from '../bytes/byte-reader.js';
+import { ByteWriter } from '../bytes/byte-writer.js';
+import { openEnvelope, sealEnvelope } from '../bytes/envelope.js';
+import { MANIFEST, NEW_MANIFEST } from '../directory/file-names.js';
+import { codeOf, corruption } from '../errors.js';
+import type { FileSystem } from '../fs/file-system.js';
+import { openIfPresent, readAt, withFile, writeFully } from '../fs/io.js';
+import { load } from '../load.js';
+import type { RangeTombstone } from './range-tombstones.js';
+
+export const MANIFEST_MAGIC = 'VARVEMAN';
+export const LEVEL_COUNT = 7;
+
+export interface TableMeta {
+  number: number;
+  sizeBytes: number;
+  /** Also in the table's footer, so that another table under this name is noticed. */
+  digest: number;
+  minSequence: number;
+  maxSequence: number;
+  entryCount: number;
+  tombstoneCount: number;
+  /** Entries that are not the newest of their key, kept for snapshots. */
+  shadowedCount: number;
+  /** The table holds nothing that a range tombstone up to this sequence number hides. */
+  purgedSequence: number;
+  smallest: Uint8Array;
+  largest: Uint8Array;
+}
+
+/** What the database consists of, beside its unflushed logs. Never changed in place. */
+export interface Manifest {
+  /** 32 hexadecimal digits. */
+  databaseId: string;
+  /** Rises with each manifest written. */
+  generation: number;
+  /** The oldest log that is not in tables. It exists. */
+  logNumber: number;
+  /** The last sequence number before that log. */
+  flushedSequence: number;
+  nextTableNumber: number;
+  /** A clean close left this log durable up to `sealedLogBytes`. */
+  sealedLogNumber: number;
+  sealedLogBytes: number;
+  /** Level 0 is newest first, and its tables overlap. Deeper levels are in key order, and theirs do not. */
+  levels: TableMeta[][];
+  /** Oldest first. */
+  rangeTombstones: RangeTombstone[];
+}
+
+// In stored order.
+const MANIFEST_NUMBERS = [
+  'generation',
+  'logNumber',
+  'flushedSequence',
+  'nextTableNumber',
+  'sealedLogNumber',
+  'sealedLogBytes',
+] as const;
+const TABLE_NUMBERS = [
+  'number',
+  'sizeBytes',
+  'digest',
+  'minSequence',
+  'maxSequence',
+  'entryCount',
+  'tombstoneCount',
+  'shadowedCount',
+  'purgedSequence',
+] as const;
+
+/** Of a new database, with a new id. */
+export function emptyManifest(): Manifest {
+  const { randomBytes } = load('node:crypto') as typeof import('node:crypto');
+  return {
+    databaseId: randomBytes(16).toString('hex'),
+    generation: 1,
+    logNumber: 1,
+    flushedSequence: 0,
+    nextTableNumber: 1,
+    sealedLogNumber: 0,
+    sealedLogBytes: 0,
+    levels: Array.from({ length: LEVEL_COUNT }, () => []),
+    rangeTombstones: [],
+  };
+}
+
+export function encodeManifest(manifest: Manifest): Buffer {
+  const out = new ByteWriter();
+  out.sized(Buffer.from(manifest.databaseId, 'hex'));
+  for (const field of MANIFEST_NUMBERS) out.varint(manifest[field]);
+  for (const level of manifest.levels) {
+    out.varint(level.length);
+    for (const table of level) {
+      for (const field of TABLE_NUMBERS) out.varint(table[field]);
+      out.sized(table.smallest);
+      out.sized(table.largest);
+    }
+  }
+  out.varint(manifest.rangeTombstones.length);
+  for (const { start, end, sequence } of manifest.rangeTombstones) {
+    out.sized(start);
+    out.sized(end);
+    out.varint(sequence);
+  }
+  return sealEnvelope(MANIFEST_MAGIC, out.written());
+}
+
+/** The result borrows from `encoded`. */
+export function decodeManifest(encoded: Buffer, path: string): Manifest {
+  const input = new ByteReader(openEnvelope(MANIFEST_MAGIC, encoded, path, 0));
+  const numbers = <Field extends string>(fields: readonly Field[]): Record<Field, number> =>
+    Object.fromEntries(fields.map((field) => [field, input.varint()])) as Record<Field, number>;
+  const list = <Item>(readItem: () => Item): Item[] => {
+    const items: Item[] = [];
+    for (let left = input.varint(); left > 0; left--) items.push(readItem());
+    return items;
+  };
+  const table = (): TableMeta => ({ ...numbers(TABLE_NUMBERS), smallest: input.sized(), largest: input.sized() });
+  try {
+    return {
+      databaseId: input.sized().toString('hex'),
+      ...numbers(MANIFEST_NUMBERS),
+      levels: Array.from({ length: LEVEL_COUNT }, () => list(table)),
+      rangeTombstones: list(() => ({ start: input.sized(), end: input.sized(), sequence: input.varint() })),
+    };
+  } catch (error) {
+    throw corruption(path, input.position, 'it is malformed', error);
+  }
+}
+
+export function readManifest(fs: FileSystem, directory: string): Manifest {
+  const path = join(directory, MANIFEST);
+  const file = openIfPresent(fs, path, 'read');
+  if (!file) throw corruption(path, 0, 'the file is missing');
+  try {
+    return decodeManifest(readAt(file, 0, file.size()), path);
+  } finally {
+    file.close();
+  }
+}
+
+/** Calls `use` again with a newer manifest if another handle removed files of the one that it was given. */
+export function withCurrentManifest<T>(site: { fs: FileSystem; directory: string }, use: (manifest: Manifest) => T): T {
+  for (let manifest = readManifest(site.fs, site.directory); ;) {
+    try {
+      return use(manifest);
+    } catch (error) {
+      if (codeOf(error) !== 'Corruption') throw error;
+      const { generation } = manifest;
+      manifest = readManifest(site.fs, site.directory);
+      if (manifest.generation === generation) throw error;
+    }
+  }
+}
+
+/** Replaces the manifest, durably. After a failure, either the old or the new one may last. */
+export function writeManifest(fs: FileSystem, directory: string, manifest: Manifest): void {
+  const encoded = encodeManifest(manifest);
+  const newPath = join(directory, NEW_MANIFEST);
+  withFile(fs, newPath, 'create', (file) => {
+    writeFully(file, encoded, encoded.length, 0);
+    // Without this, a crash could keep the rename and lose the contents.
+    file.sync('manifest');
+  });
+  fs.rename(newPath, join(directory, MANIFEST));
+  // Without this, a crash could bring back the old manifest after its files were deleted.
+  fs.syncDirectory(directory, 'manifest-directory');
+}

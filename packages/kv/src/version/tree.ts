@@ -1,0 +1,104 @@
+import { VarveError } from '../errors.js';
+import { Memtable } from '../memtable/memtable.js';
+import type { Settings } from '../options.js';
+import { View } from '../read/view.js';
+import { TablePool } from '../table/table-pool.js';
+import type { Manifest } from './manifest.js';
+import { Version } from './version.js';
+
+const MAX_SPARE_MEMTABLES = 2;
+
+/** The current memtables and tables, and the lifetime of those that scans still pin. */
+export class Tree {
+  view!: View;
+  /** Takes the commits. */
+  active!: Memtable;
+  readonly pool: TablePool;
+  /** Whether other handles may flush, compact and delete, knowing nothing of this one's snapshots. */
+  readonly hasPeers: boolean;
+  isClosed = false;
+  private readonly settings: Settings;
+  /** Arenas are reused because the garbage collector does not feel their size, and frees them late. */
+  private readonly spareMemtables: Memtable[] = [];
+  /** Frees the tables of a scan that was dropped unfinished. */
+  private readonly abandoned = new FinalizationRegistry<Version>((version) => this.releaseVersion(version));
+
+  constructor(settings: Settings, manifest: Manifest) {
+    this.settings = settings;
+    this.hasPeers = settings.shared || settings.readOnly;
+    this.pool = new TablePool({
+      fs: settings.fs,
+      directory: settings.directory,
+      cacheBytes: settings.cacheSize,
+      maxOpenFiles: this.hasPeers ? Infinity : settings.tuning.maxOpenTables,
+      deletesFiles: !this.hasPeers,
+    });
+    this.install(manifest);
+  }
+
+  get sequence(): number {
+    return this.active.sequence;
+  }
+
+  get manifest(): Manifest {
+    return this.view.version.manifest;
+  }
+
+  /** The memtables that wait to be flushed, oldest first. */
+  get frozen(): Memtable[] {
+    return this.view.memtables.slice(1).reverse();
+  }
+
+  assertUsable(): void {
+    if (this.isClosed) throw new VarveError('Closed', `${this.settings.directory} has been closed. Open it again.`);
+  }
+
+  /** Freezes the active memtable, and starts that of the next log. */
+  rotate(): void {
+    const { memtables, version } = this.view;
+    this.publish([this.emptyMemtable(this.sequence, this.active.logNumber + 1), ...memtables], version);
+  }
+
+  /** Moves to a newer manifest, and drops the memtables that it has made into tables: all, if it is that far ahead. */
+  install(manifest: Manifest): void {
+    const version = new Version(manifest, this.pool);
+    const memtables = this.view?.memtables.filter(({ logNumber }) => logNumber >= manifest.logNumber) ?? [];
+    if (memtables.length === 0) memtables.push(this.emptyMemtable(manifest.flushedSequence, manifest.logNumber));
+    this.publish(memtables, version);
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.pool.close(this.view.version.tables);
+    this.spareMemtables.length = 0;
+  }
+
+  private publish(memtables: Memtable[], version: Version): void {
+    const previous = this.view;
+    version.references++;
+    for (const memtable of memtables) memtable.references++;
+    this.view = new View(memtables, version, (view) => this.releaseView(view));
+    this.active = memtables[0];
+    previous?.unpin();
+    if (previous?.isPinned) this.abandoned.register(previous, previous.version, previous);
+  }
+
+  private releaseView(view: View): void {
+    this.abandoned.unregister(view);
+    this.releaseVersion(view.version);
+    for (const memtable of view.memtables) {
+      const isSpare = --memtable.references === 0 && memtable.isWorthReusing && !this.isClosed;
+      if (isSpare && this.spareMemtables.length < MAX_SPARE_MEMTABLES) this.spareMemtables.push(memtable);
+    }
+  }
+
+  private releaseVersion(version: Version): void {
+    if (--version.references === 0) this.pool.release(version.tables);
+  }
+
+  private emptyMemtable(baseSequence: number, logNumber: number): Memtable {
+    const memtable = this.spareMemtables.pop() ?? new Memtable(this.settings.memtableSize, true);
+    memtable.reset(baseSequence, logNumber);
+    return memtable;
+  }
+}

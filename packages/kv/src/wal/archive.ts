@@ -1,0 +1,38 @@
+import { join } from 'node:path';
+import { syncParents } from '../directory/create.js';
+import { logPath, numberedName } from '../directory/file-names.js';
+import type { FileSystem } from '../fs/file-system.js';
+import { readAt, withFile, writeFully } from '../fs/io.js';
+
+const COPY_CHUNK_BYTES = 1024 * 1024;
+
+/** With the database's id in the name, several databases can share an archive, a restored one with its source too. */
+export function archivedLogPath(archiveDir: string, databaseId: string, number: number): string {
+  return join(archiveDir, `${databaseId}-${numberedName('wal', number)}`);
+}
+
+/** Copies a finished log into the archive, durably. */
+export function archiveLog(
+  fs: FileSystem,
+  directory: string,
+  archiveDir: string,
+  databaseId: string,
+  number: number,
+): void {
+  fs.makeDirectory(archiveDir);
+  syncParents(fs, archiveDir);
+  const path = archivedLogPath(archiveDir, databaseId, number);
+  const partialPath = `${path}.partial`;
+  withFile(fs, logPath(directory, number), 'read', (source) =>
+    withFile(fs, partialPath, 'create', (copy) => {
+      for (let at = 0, size = source.size(); at < size; at += COPY_CHUNK_BYTES) {
+        const chunk = readAt(source, at, Math.min(COPY_CHUNK_BYTES, size - at));
+        writeFully(copy, chunk, chunk.length, at);
+      }
+      // Without this and the next, a crash could tear or lose the copy after the original is removed.
+      copy.sync('archive');
+    }),
+  );
+  fs.rename(partialPath, path);
+  fs.syncDirectory(archiveDir, 'archive-directory');
+}

@@ -1,0 +1,246 @@
+import { join } from 'node:path';
+import type { OperationBuffer } from '../batch/operations.js';
+import { MANIFEST, logPath } from '../directory/file-names.js';
+import { codeOf, corruption, storageError } from '../errors.js';
+import type { Health } from '../health.js';
+import type { Settings } from '../options.js';
+import { withCurrentManifest } from '../version/manifest.js';
+import type { Tree } from '../version/tree.js';
+import { GroupCommit } from './group-commit.js';
+import { createLog, openLog } from './log-file.js';
+import type { LogFile } from './log-file.js';
+import { LogReader, operationsOf } from './reader.js';
+import { appendRecord, cutTail, endLog, preallocate, recoverLog, syncLog } from './writer.js';
+
+/** How long a handle with peers may go on with an old manifest, which keeps deleted tables on the disk. */
+const MANIFEST_REFRESH_MS = 100;
+
+/** Keeps the tree in step with the chain of logs: by reading what others wrote, and by appending. */
+export class Journal {
+  log!: LogFile;
+  /** Rises whenever commits arrive by reading. */
+  commitsRead = 0;
+  private readonly settings: Settings;
+  private readonly tree: Tree;
+  private readonly health: Health;
+  private reader!: LogReader;
+  private group: GroupCommit | undefined;
+  /** The log's end record has been read, and the next log is not open yet. */
+  private isEnded = false;
+  private manifestReadAtMs = performance.now();
+
+  constructor(settings: Settings, tree: Tree, health: Health) {
+    this.settings = settings;
+    this.tree = tree;
+    this.health = health;
+  }
+
+  /** Reads the logs. A writer must hold the commit lock, and ends with all that it read durable. */
+  recover(): void {
+    this.readOn();
+    this.checkTail();
+    if (!this.settings.readOnly) recoverLog(this.log, 'log-recovery');
+  }
+
+  /** Applies other handles' commits. With the commit lock, also clears away what a killed writer left half written. */
+  catchUp(hasCommitLock: boolean, expectsManifest: boolean = false): void {
+    try {
+      if (expectsManifest || performance.now() - this.manifestReadAtMs > MANIFEST_REFRESH_MS) this.refreshManifest();
+      this.readOn();
+      if (this.reader.isTorn) this.checkTail();
+    } catch (error) {
+      throw storageError(`read the log of ${this.settings.directory}`, error);
+    }
+    if (hasCommitLock && this.reader.isTorn) this.writing(() => recoverLog(this.log, 'log-recovery'));
+  }
+
+  /** Adopts the manifest on the disk, if it is newer. Read on afterwards. */
+  private refreshManifest(): void {
+    const { directory } = this.settings;
+    const { tree } = this;
+    this.manifestReadAtMs = performance.now();
+    const { active } = tree;
+    withCurrentManifest(this.settings, (manifest) => {
+      if (manifest.databaseId !== tree.manifest.databaseId) {
+        throw corruption(join(directory, MANIFEST), 0, 'another database has taken the place of the open one');
+      }
+      if (manifest.generation > tree.manifest.generation) tree.install(manifest);
+    });
+    if (tree.active !== active) this.commitsRead++;
+  }
+
+  /** Logs and applies a commit. Returns a promise only if `async` and there is a sync to wait for. */
+  append(operations: OperationBuffer, async: boolean): Promise<void> | undefined {
+    const { log, settings } = this;
+    const syncs = settings.durability === 'fsync';
+    if (syncs && async) this.group ??= this.startGroupCommit();
+    try {
+      if (syncs) preallocate(log, operations.length);
+      appendRecord(log, operations.region, operations.length, operations.count, settings.now());
+      // Without this, power loss could take a commit that was acknowledged.
+      if (syncs && !async) syncLog(log, 'log-commit');
+      this.tree.active.apply(operations.read());
+    } catch (error) {
+      throw this.fail(error);
+    }
+    this.countCommit();
+    return syncs && async ? this.group!.join() : undefined;
+  }
+
+  sync(): void {
+    this.writing(() => syncLog(this.log, 'log-request'));
+  }
+
+  /** Ends the log and freezes its memtable. The next log exists before this one names it, so its loss is noticed. */
+  rotate(): void {
+    const { log, settings } = this;
+    let next: LogFile;
+    try {
+      next = createLog(settings.fs, settings.directory, log.databaseId, log.number + 1, log.sequence);
+    } catch (error) {
+      throw storageError(`start a new log in ${settings.directory}`, error);
+    }
+    try {
+      cutTail(log);
+      endLog(log, settings.now());
+      this.tree.rotate();
+    } catch (error) {
+      next.file.close();
+      throw this.fail(error);
+    }
+    this.use(next);
+  }
+
+  /** Makes the whole log durable, as a writer closes. */
+  finish(): void {
+    this.writing(() => {
+      cutTail(this.log);
+      // Without this, the seal could promise bytes that power loss takes.
+      syncLog(this.log, 'log-close');
+    });
+    this.group?.close();
+  }
+
+  close(error: Error): void {
+    this.group?.close(error);
+    this.log?.file.close();
+  }
+
+  private readOn(): void {
+    const { tree } = this;
+    for (;;) {
+      if (this.isEnded && this.log.number === tree.active.logNumber) this.leaveEndedLog();
+      if (this.log?.number !== tree.active.logNumber) this.openActiveLog();
+      const record = this.reader.next();
+      if (!record) return;
+      this.isEnded = record.operationCount === 0;
+      if (this.isEnded) continue;
+      tree.active.apply(operationsOf(record));
+      this.countCommit();
+      this.commitsRead++;
+    }
+  }
+
+  private countCommit(): void {
+    this.tree.active.commitCount++;
+    this.tree.active.logBytes = this.log.endBytes;
+  }
+
+  private leaveEndedLog(): void {
+    // Its writer may have died before syncing the end, and commits in the next log must not outlast these.
+    if (!this.settings.readOnly && !this.health.refusal) this.writing(() => recoverLog(this.log, 'log-follow'));
+    this.tree.rotate();
+    if (this.tree.hasPeers) this.refreshManifest();
+  }
+
+  private openActiveLog(): void {
+    const { fs, directory, readOnly } = this.settings;
+    const { tree } = this;
+    const { logNumber, baseSequence } = tree.active;
+    const path = logPath(directory, logNumber);
+    const log = openLog(fs, path, readOnly ? 'read' : 'write');
+    if (!log) {
+      // A peer may have flushed and removed it.
+      if (tree.hasPeers) this.refreshManifest();
+      if (tree.active.logNumber === logNumber) throw corruption(path, 0, 'the file is missing');
+      return this.openActiveLog();
+    }
+    if (log.number !== logNumber || log.sequence !== baseSequence || log.databaseId !== tree.manifest.databaseId) {
+      log.file.close();
+      throw corruption(path, 0, 'it is not the log that belongs here');
+    }
+    const { sealedLogNumber, sealedLogBytes } = tree.manifest;
+    if (sealedLogNumber === logNumber) log.syncedBytes = sealedLogBytes;
+    this.use(log);
+  }
+
+  /** The previous log is durable by now, or is in tables. */
+  private use(log: LogFile): void {
+    this.group?.close();
+    this.group = undefined;
+    this.log?.file.close();
+    this.log = log;
+    this.reader = new LogReader(log);
+    this.isEnded = false;
+  }
+
+  /** Where the records end, only bytes that were never durable may be missing. */
+  private checkTail(): void {
+    while (this.hasLostRecords()) {
+      // A live writer may have finished the record since we looked.
+      const { log } = this;
+      const { endBytes } = log;
+      this.readOn();
+      if (this.log === log && log.endBytes === endBytes) {
+        throw corruption(log.path, endBytes, 'commits that had been made durable cannot be read');
+      }
+    }
+  }
+
+  private hasLostRecords(): boolean {
+    const { log } = this;
+    const { fs, directory } = this.settings;
+    if (log.endBytes < log.syncedBytes || this.tree.manifest.sealedLogNumber > log.number) return true;
+    if (this.reader.findsProofOfLoss() || fs.kind(logPath(directory, log.number + 2)) !== undefined) return true;
+    return holdsRecords(this.settings, log.number + 1);
+  }
+
+  private startGroupCommit(): GroupCommit {
+    try {
+      return new GroupCommit(this.settings.fs, this.log, (cause) => this.fail(cause));
+    } catch (error) {
+      throw storageError(`open ${this.log.path}`, error);
+    }
+  }
+
+  private writing(write: () => void): void {
+    try {
+      write();
+    } catch (error) {
+      throw this.fail(error);
+    }
+  }
+
+  private fail(cause: unknown): Error {
+    const error = this.health.refuseWrites(cause);
+    this.group?.close(error);
+    return error;
+  }
+}
+
+/** A log that was being created at a crash may be missing, torn or empty. */
+function holdsRecords({ fs, directory }: Settings, number: number): boolean {
+  let log: LogFile | undefined;
+  try {
+    log = openLog(fs, logPath(directory, number), 'read');
+  } catch (error) {
+    if (codeOf(error) !== 'Corruption') throw error;
+  }
+  if (!log) return false;
+  try {
+    const reader = new LogReader(log);
+    return reader.next() !== undefined || reader.findsProofOfLoss();
+  } finally {
+    log.file.close();
+  }
+}

@@ -1,0 +1,85 @@
+import { ENVELOPE_BYTES, openEnvelope, sealEnvelope } from '../bytes/envelope.js';
+import { logPath } from '../directory/file-names.js';
+import { corruption } from '../errors.js';
+import type { File, FileSystem } from '../fs/file-system.js';
+import { openIfPresent, readAt, writeFully } from '../fs/io.js';
+
+const LOG_MAGIC = 'VARVELOG';
+const NUMBER_AT = 16;
+const SEQUENCE_AT = 24;
+const SALT_AT = 32;
+const BODY_BYTES = 36;
+export const LOG_HEADER_BYTES: number = ENVELOPE_BYTES + BODY_BYTES;
+
+/** An open log, and how far this handle has read or written it. */
+export interface LogFile {
+  readonly file: File;
+  readonly path: string;
+  readonly databaseId: string;
+  readonly number: number;
+  /** Random, so that neither a stored value nor another log's stale bytes can pass for a record. */
+  readonly salt: number;
+  /** Where the next record goes. */
+  endBytes: number;
+  /** The sequence number of the last operation before `endBytes`. */
+  sequence: number;
+  /** How much is known to be durable. */
+  syncedBytes: number;
+  /** How far this handle has filled the file with zeros. */
+  allocatedBytes: number;
+}
+
+/** Creates an empty log whose first operation will follow `sequence`, durably. */
+export function createLog(
+  fs: FileSystem,
+  directory: string,
+  databaseId: string,
+  number: number,
+  sequence: number,
+): LogFile {
+  const body = Buffer.alloc(BODY_BYTES);
+  body.write(databaseId, 'hex');
+  body.writeDoubleLE(number, NUMBER_AT);
+  body.writeDoubleLE(sequence, SEQUENCE_AT);
+  body.writeUInt32LE(Math.floor(Math.random() * 2 ** 32), SALT_AT);
+  const path = logPath(directory, number);
+  const file = fs.open(path, 'create');
+  try {
+    writeFully(file, sealEnvelope(LOG_MAGIC, body), LOG_HEADER_BYTES, 0);
+    // Without these, a crash could leave the previous log, or the manifest, pointing at a torn or missing file.
+    file.sync('log-header');
+    fs.syncDirectory(directory, 'log-directory');
+  } catch (error) {
+    file.close();
+    throw error;
+  }
+  return describe(file, path, body);
+}
+
+/** Opens a log at its first record. Undefined if there is no such file. */
+export function openLog(fs: FileSystem, path: string, mode: 'read' | 'write'): LogFile | undefined {
+  const file = openIfPresent(fs, path, mode);
+  if (!file) return undefined;
+  try {
+    const body = openEnvelope(LOG_MAGIC, readAt(file, 0, LOG_HEADER_BYTES), path, 0);
+    if (body.length < BODY_BYTES) throw corruption(path, 0, 'its header is cut short');
+    return describe(file, path, body);
+  } catch (error) {
+    file.close();
+    throw error;
+  }
+}
+
+function describe(file: File, path: string, body: Buffer): LogFile {
+  return {
+    file,
+    path,
+    databaseId: body.toString('hex', 0, NUMBER_AT),
+    number: body.readDoubleLE(NUMBER_AT),
+    salt: body.readInt32LE(SALT_AT),
+    endBytes: LOG_HEADER_BYTES,
+    sequence: body.readDoubleLE(SEQUENCE_AT),
+    syncedBytes: LOG_HEADER_BYTES,
+    allocatedBytes: LOG_HEADER_BYTES,
+  };
+}

@@ -1,0 +1,65 @@
+import { Region } from '../bytes/region.js';
+import type { SyncPoint } from '../fs/file-system.js';
+import { readAt, writeFully } from '../fs/io.js';
+import type { LogFile } from './log-file.js';
+import { RECORD_HEADER_BYTES, recordMark, sealRecord } from './record.js';
+
+const MAX_PREALLOCATION_BYTES = 256 * 1024;
+/** Past this, writing zeros first costs more than the size update that it saves. */
+const SMALL_RECORD_BYTES = 8 * 1024;
+const REWRITE_CHUNK_BYTES = 1024 * 1024;
+
+let zeros: Buffer | undefined;
+
+/** Appends the first `length` bytes of `record`, whose header it fills in, with one write. */
+export function appendRecord(log: LogFile, record: Region, length: number, operations: number, timeMs: number): void {
+  const sequence = log.sequence + operations;
+  sealRecord(record, length, recordMark(log.salt, log.endBytes), { sequence, timeMs, syncedBytes: log.syncedBytes });
+  writeFully(log.file, record.bytes, length, log.endBytes);
+  log.endBytes += length;
+  log.sequence = sequence;
+}
+
+/** Appends the empty record that says that the next log exists and this one is complete. */
+export function endLog(log: LogFile, timeMs: number): void {
+  appendRecord(log, Region.allocate(RECORD_HEADER_BYTES), RECORD_HEADER_BYTES, 0, timeMs);
+  // Without this, a crash could keep commits of the next log and lose earlier ones of this.
+  syncLog(log, 'log-end');
+}
+
+export function syncLog(log: LogFile, point: SyncPoint): void {
+  if (log.syncedBytes >= log.endBytes) return;
+  log.file.sync(point);
+  log.syncedBytes = log.endBytes;
+}
+
+/** Fills the file with zeros ahead of a small record, since a sync that changes no file size is faster. */
+export function preallocate(log: LogFile, recordBytes: number): void {
+  if (recordBytes > SMALL_RECORD_BYTES || log.endBytes + recordBytes <= log.allocatedBytes) return;
+  const length = Math.min(MAX_PREALLOCATION_BYTES, log.endBytes + recordBytes);
+  zeros ??= Buffer.alloc(MAX_PREALLOCATION_BYTES);
+  writeFully(log.file, zeros, length, log.endBytes);
+  log.allocatedBytes = log.endBytes + length;
+}
+
+export function cutTail(log: LogFile): boolean {
+  log.allocatedBytes = log.endBytes;
+  if (log.file.size() <= log.endBytes) return false;
+  log.file.truncate(log.endBytes);
+  return true;
+}
+
+/**
+ * Makes what another handle left in the log durable, and nothing beyond it.
+ * After a failed sync the kernel may serve pages that it will never write, so the doubtful part is written again.
+ */
+export function recoverLog(log: LogFile, point: SyncPoint): void {
+  if (!cutTail(log) && log.syncedBytes >= log.endBytes) return;
+  for (let at = log.syncedBytes; at < log.endBytes; at += REWRITE_CHUNK_BYTES) {
+    const chunk = readAt(log.file, at, Math.min(REWRITE_CHUNK_BYTES, log.endBytes - at));
+    writeFully(log.file, chunk, chunk.length, at);
+  }
+  // Without this, a crash could undo what was read, or bring back a record of the tail behind a new one.
+  log.file.sync(point);
+  log.syncedBytes = log.endBytes;
+}
