@@ -165,7 +165,8 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
     return this.writes.operations;
   }
 
-  private finish(async: boolean): Promise<void> | undefined {
+  /** Commits, throwing at once if it cannot. Returns a promise only if `async` and there is a sync to wait for. */
+  finish(async: boolean): Promise<void> | undefined {
     this.assertUsable();
     const { operations } = this.writes;
     try {
