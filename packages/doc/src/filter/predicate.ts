@@ -1,0 +1,116 @@
+import type { Fields, Value } from '../codec/value.js';
+import { compareValues } from '../ordered/compare.js';
+import { identityOf } from '../ordered/key-writer.js';
+import { rankOf } from '../ordered/tags.js';
+import { fieldOf, isFields, someAtPath } from './path.js';
+import type { Comparison, Condition, FilterNode, Test } from './tree.js';
+
+type Predicate<Subject> = (subject: Subject) => boolean;
+export type ValueTest = Predicate<Value | undefined>;
+
+/** The values of some top-level fields, in an agreed order. Undefined where missing. */
+export type FieldValues = (Value | undefined)[];
+
+/** Tests a whole document, or an object in an array. */
+export function documentPredicate(node: FilterNode): Predicate<Fields> {
+  return combine(node, ({ steps, test }) => {
+    const matches = fieldTest(test);
+    return (document) => someAtPath(fieldOf(document, steps[0]), steps, 1, matches);
+  });
+}
+
+/** Tests the values of only those top-level fields that the filter needs, which it adds to `names`. */
+export function valuesPredicate(node: FilterNode, names: string[]): Predicate<FieldValues> {
+  return combine(node, ({ steps, test }) => {
+    const slot = slotOf(names, steps[0]);
+    const matches = fieldTest(test);
+    if (steps.length === 1) return (values) => matches(values[slot]);
+    return (values) => someAtPath(values[slot], steps, 1, matches);
+  });
+}
+
+/** Tests one value as a field that held it would be tested. The filter's paths are empty. */
+export function valuePredicate(node: FilterNode): ValueTest {
+  return combine(node, ({ test }) => fieldTest(test));
+}
+
+/** The place of `name` in `names`, to which it is added if new. */
+export function slotOf(names: string[], name: string): number {
+  const slot = names.indexOf(name);
+  return slot < 0 ? names.push(name) - 1 : slot;
+}
+
+function combine<Subject>(node: FilterNode, leaf: (node: Condition) => Predicate<Subject>): Predicate<Subject> {
+  if (node.kind === 'condition') return leaf(node);
+  if (node.kind === 'not') {
+    const child = combine(node.child, leaf);
+    return (subject) => !child(subject);
+  }
+  const children = node.children.map((child) => combine(child, leaf));
+  const decisive = node.kind === 'or';
+  return (subject) => {
+    for (let i = 0; i < children.length; i++) if (children[i](subject) === decisive) return decisive;
+    return !decisive;
+  };
+}
+
+/** A field that holds an array matches if the array does, or one of its elements. */
+function fieldTest(test: Test): ValueTest {
+  const matches = valueTest(test);
+  if (test.operator === '$size' || test.operator === '$elemMatch') return matches;
+  return (value) => matches(value) || (Array.isArray(value) && value.some(matches));
+}
+
+function valueTest(test: Test): ValueTest {
+  switch (test.operator) {
+    case '$in':
+      return membershipTest(test.values);
+    case '$exists':
+      return (value) => value !== undefined;
+    case '$regex':
+      return (value) => typeof value === 'string' && test.pattern.test(value);
+    case '$size':
+      return (value) => Array.isArray(value) && value.length === test.size;
+    case '$elemMatch': {
+      if (test.ofObjects) {
+        const matches = documentPredicate(test.filter);
+        return (value) => Array.isArray(value) && value.some((element) => isFields(element) && matches(element));
+      }
+      const matches = combine(test.filter, (node) => valueTest(node.test));
+      return (value) => Array.isArray(value) && value.some(matches);
+    }
+    default:
+      return comparisonTest(test.operator, test.value);
+  }
+}
+
+function membershipTest(members: readonly Value[]): ValueTest {
+  if (members.length === 1) {
+    const [member] = members;
+    return typeof member === 'object' ? (value) => compareValues(value, member) === 0 : (value) => value === member;
+  }
+  const primitives = new Set<Value>();
+  const identities = new Set<string>();
+  for (const member of members) {
+    if (typeof member === 'object' && member !== null) identities.add(identityOf(member));
+    else primitives.add(member);
+  }
+  return (value = null) =>
+    typeof value === 'object' && value !== null
+      ? identities.size > 0 && identities.has(identityOf(value))
+      : primitives.has(value);
+}
+
+function comparisonTest(operator: Comparison, bound: Value): ValueTest {
+  const sign = operator === '$gt' || operator === '$gte' ? 1 : -1;
+  const isInclusive = operator === '$gte' || operator === '$lte';
+  if (typeof bound === 'number') {
+    return (value) => typeof value === 'number' && (value === bound ? isInclusive : value > bound === sign > 0);
+  }
+  const rank = rankOf(bound);
+  return (value) => {
+    if (rankOf(value) !== rank) return false;
+    const order = compareValues(value, bound);
+    return order === 0 ? isInclusive : order * sign > 0;
+  };
+}

@@ -1,0 +1,31 @@
+import { parseTextFilter } from './text-parser.js';
+import { type FilterNode, invalidQuery } from './tree.js';
+
+/** A text filter with its values bound, as `where` makes it. */
+export class BoundFilter {
+  readonly #node: FilterNode;
+
+  /** @internal */
+  constructor(node: FilterNode) {
+    this.#node = node;
+  }
+
+  /** @internal */
+  get node(): FilterNode {
+    return this.#node;
+  }
+}
+
+/**
+ * Makes a text filter in which each `${value}` is a value and nothing else: never syntax, a field or an operator.
+ *
+ *     users.find(where`email is ${input} and age >= ${18}`)
+ */
+export function where(parts: TemplateStringsArray, ...values: unknown[]): BoundFilter {
+  if (!Array.isArray(parts) || parts.length !== values.length + 1 || parts.some((part) => typeof part !== 'string')) {
+    throw invalidQuery(
+      'where is a tag for a valid template literal: write where`age > ${limit}`, without parentheses.',
+    );
+  }
+  return new BoundFilter(parseTextFilter(parts, values));
+}

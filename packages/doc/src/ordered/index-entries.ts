@@ -1,0 +1,106 @@
+import { VarveError } from '../../../kv/src/index.js';
+import type { OpenIndex } from '../catalog/open-index.js';
+import type { Fields, Value } from '../codec/value.js';
+import { fieldOf, isFields, positionIn } from '../filter/path.js';
+import { KeyWriter } from './key-writer.js';
+
+export interface IndexEntry {
+  readonly key: Buffer;
+  /**
+   * A claim is the entry of a unique value. Its key leaves out the id, so that two claims to one value meet at one
+   * key, and its stored value is the id. Any other entry's stored value is empty.
+   */
+  readonly isClaim: boolean;
+  readonly values: Value[];
+}
+
+export interface IndexEntries {
+  /** No two have the same key. */
+  entries: IndexEntry[];
+  /** Bit i is set if the entries do not mirror field i: it met an array, or a value so long that it was cut. */
+  arrayFields: number;
+}
+
+const writer = new KeyWriter();
+const pathsByIndex = new WeakMap<OpenIndex, string[][]>();
+
+/** What an index holds for one document. */
+export function indexEntries(index: OpenIndex, id: string, document: Fields): IndexEntries {
+  let paths = pathsByIndex.get(index);
+  if (paths === undefined) pathsByIndex.set(index, (paths = index.fields.map((field) => field.split('.'))));
+  const result: IndexEntries = { entries: [], arrayFields: 0 };
+  const values = paths.map((path) => fieldOf(document, path[0]) ?? null);
+  const depths = paths.map(() => 1);
+  expand({ index, id, paths, result }, values, depths);
+  if (result.entries.length > 1) {
+    result.entries = [...new Map(result.entries.map((entry) => [entry.key.toString('latin1'), entry])).values()];
+  }
+  return result;
+}
+
+interface Expansion {
+  readonly index: OpenIndex;
+  readonly id: string;
+  readonly paths: string[][];
+  readonly result: IndexEntries;
+}
+
+/**
+ * Follows each path from `values[i]`, which lies `depths[i]` steps in, and forks at an array. A depth past the end of
+ * the path marks an element of the final array, which is indexed whole.
+ */
+function expand(expansion: Expansion, values: Value[], depths: number[]): void {
+  const { paths, result } = expansion;
+  let forking = 0;
+  let first = -1;
+  for (let i = 0; i < paths.length; i++) {
+    const path = paths[i];
+    let value = values[i];
+    for (; depths[i] < path.length; depths[i]++) {
+      const step = path[depths[i]];
+      if (Array.isArray(value) && positionIn(value, step) < 0) break;
+      value = Array.isArray(value) ? value[Number(step)] : (fieldOf(value, step) ?? null);
+    }
+    values[i] = value;
+    if (!Array.isArray(value) || depths[i] > path.length) continue;
+    if (first < 0) first = i;
+    else if (value !== values[first]) throw parallelArrays(expansion.index, first, i);
+    forking |= 1 << i;
+  }
+  if (first < 0) {
+    addEntry(expansion, values);
+    return;
+  }
+  result.arrayFields |= forking;
+  const array = values[first] as Value[];
+  for (const element of array.length > 0 ? array : [null]) {
+    const nextValues = values.slice();
+    const nextDepths = depths.slice();
+    for (let i = first; i < paths.length; i++) {
+      if ((forking & (1 << i)) === 0) continue;
+      const isFinal = depths[i] === paths[i].length;
+      nextValues[i] = isFinal || isFields(element) ? element : null;
+      if (isFinal) nextDepths[i]++;
+    }
+    expand(expansion, nextValues, nextDepths);
+  }
+}
+
+function addEntry({ index, id, result }: Expansion, values: Value[]): void {
+  writer.reset().raw(index.prefix);
+  for (let i = 0; i < values.length; i++) {
+    if (!writer.component(values[i])) result.arrayFields |= 1 << i;
+  }
+  const isClaim = index.unique && !values.includes(null);
+  if (!isClaim) writer.utf8(id);
+  result.entries.push({ key: writer.toBuffer(), isClaim, values });
+}
+
+function parallelArrays({ name, fields }: OpenIndex, first: number, second: number): VarveError {
+  const field = fields[second];
+  const reason = `'${fields[first]}' is an array too, and the index '${name}' can hold only one array of a document`;
+  return new VarveError('InvalidFieldValue', `The field '${field}' is invalid: ${reason}. Index them separately.`, {
+    field,
+    reason,
+  });
+}

@@ -1,0 +1,52 @@
+import type { BoundFilter } from '../filter/where.js';
+import type { AnyDocument } from './document.js';
+import type { ElementOf, IsUntyped, Path, PathValue } from './path.js';
+
+type Operand<V> = Exclude<V | ElementOf<V>, undefined>;
+type Pattern<V> = [Extract<Operand<V>, string>] extends [never] ? never : RegExp;
+type Member<V> = Operand<V> | Pattern<V> | null;
+type IfArray<V, Then> = [Extract<V, readonly unknown[]>] extends [never] ? never : Then;
+
+/** What can be asked of a field of type `V`. */
+export interface FieldOperators<V> {
+  $eq?: Operand<V> | null;
+  $ne?: Operand<V> | null;
+  $gt?: Operand<V>;
+  $gte?: Operand<V>;
+  $lt?: Operand<V>;
+  $lte?: Operand<V>;
+  $in?: readonly Member<V>[];
+  $nin?: readonly Member<V>[];
+  $exists?: boolean;
+  $regex?: [Pattern<V>] extends [never] ? never : RegExp | string;
+  $options?: string;
+  $all?: IfArray<V, readonly (Member<V> | { $elemMatch: ElementFilter<ElementOf<V>> })[]>;
+  $size?: IfArray<V, number>;
+  $elemMatch?: IfArray<V, ElementFilter<ElementOf<V>>>;
+  $not?: FieldOperators<V> | Pattern<V>;
+}
+
+export type FieldFilter<V> = unknown extends V ? unknown : Member<V> | FieldOperators<V>;
+
+/** What can be asked of one element of an array. */
+export type ElementFilter<Element> =
+  | FieldOperators<Element>
+  | (Element extends Date | Uint8Array | readonly unknown[]
+      ? never
+      : Element extends object
+        ? ObjectFilter<Element>
+        : never);
+
+interface LogicalOperators<T> {
+  $and?: readonly ObjectFilter<T>[];
+  $or?: readonly ObjectFilter<T>[];
+  $nor?: readonly ObjectFilter<T>[];
+  $not?: ObjectFilter<T>;
+}
+
+/** A filter in MongoDB's notation. */
+export type ObjectFilter<T> =
+  IsUntyped<T> extends true ? AnyDocument : { [P in Path<T>]?: FieldFilter<PathValue<T, P>> } & LogicalOperators<T>;
+
+/** An object, text such as `'age > 25'`, or text with values bound by `where`. */
+export type Filter<T = AnyDocument> = ObjectFilter<T> | string | BoundFilter;

@@ -1,0 +1,6 @@
+export type { AnyDocument, Document, NewDocument, WithId } from './document.js';
+export type { FieldOperators, Filter, ObjectFilter } from './filter.js';
+export type { ElementOf, NumberPath, Path, PathValue } from './path.js';
+export type { Update } from './update.js';
+
+export type SortDirection = 'asc' | 'desc';

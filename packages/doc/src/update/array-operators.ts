@@ -1,0 +1,111 @@
+import { inspect } from 'node:util';
+import { kindOf } from '../codec/encoder.js';
+import { type Fields, type Value, isPlainObject } from '../codec/value.js';
+import { hasOperators, namesFields, parseField, parseObjectFilter } from '../filter/object-parser.js';
+import { fieldOf, isFields, parsePath } from '../filter/path.js';
+import { type ValueTest, documentPredicate, valuePredicate } from '../filter/predicate.js';
+import { invalidQuery } from '../filter/tree.js';
+import { compareValues } from '../ordered/compare.js';
+import { identityOf } from '../ordered/key-writer.js';
+import { type Place, cannotUpdate, updateOperand } from './place.js';
+
+/** One operator on one field, ready to run on any number of documents. */
+export type Change = (document: Fields, inserting: boolean) => void;
+
+export function push(place: Place, operand: unknown): Change {
+  const { elements, modifiers } = readElements('$push', place, operand, ['$position', '$sort', '$slice']);
+  const position = wholeModifier(modifiers, '$position') ?? Infinity;
+  const slice = wholeModifier(modifiers, '$slice') ?? Infinity;
+  const compare = modifiers.$sort === undefined ? undefined : elementOrder(modifiers.$sort);
+  return (document) => {
+    const current = arrayAt(document, place) ?? [];
+    const array = current.slice(0, position).concat(elements, current.slice(position));
+    if (compare !== undefined) array.sort(compare);
+    place.set(document, slice < 0 ? array.slice(slice) : array.slice(0, slice));
+  };
+}
+
+export function addToSet(place: Place, operand: unknown): Change {
+  const { elements } = readElements('$addToSet', place, operand, []);
+  const candidates = new Map(elements.map((element) => [identityOf(element), element]));
+  return (document) => {
+    const array = arrayAt(document, place) ?? [];
+    const present = new Set(array.map(identityOf));
+    for (const [identity, element] of candidates) if (!present.has(identity)) array.push(element);
+    place.set(document, array);
+  };
+}
+
+export function pull(place: Place, operand: unknown): Change {
+  const matches = elementTest(place, operand);
+  return (document) => {
+    const kept = arrayAt(document, place)?.filter((element) => !matches(element));
+    if (kept !== undefined) place.set(document, kept);
+  };
+}
+
+export function pop(place: Place, end: unknown): Change {
+  if (end !== 1 && end !== -1) {
+    throw invalidQuery(
+      `$pop on '${place.path}' takes 1 for the last element or -1 for the first, not ${inspect(end)}.`,
+    );
+  }
+  return (document) => void arrayAt(document, place)?.splice(end === 1 ? -1 : 0, 1);
+}
+
+function arrayAt(document: Fields, place: Place): Value[] | undefined {
+  const current = place.get(document);
+  if (current === undefined || Array.isArray(current)) return current;
+  throw cannotUpdate(place.path, `it holds ${kindOf(current)}, not an array`);
+}
+
+function readElements(
+  operator: string,
+  { path }: Place,
+  operand: unknown,
+  allowed: string[],
+): { elements: Value[]; modifiers: Record<string, unknown> } {
+  if (!hasOperators(operand)) return { elements: [updateOperand(operand, path)], modifiers: {} };
+  const { $each, ...modifiers } = operand;
+  const unknown = Object.keys(modifiers).find((name) => !allowed.includes(name));
+  if (unknown !== undefined) throw invalidQuery(`${operator} on '${path}' has no modifier ${unknown}.`);
+  if (!Array.isArray($each))
+    throw invalidQuery(`${operator} on '${path}' needs an array in $each, not ${kindOf($each)}.`);
+  return { elements: updateOperand($each, path) as Value[], modifiers };
+}
+
+function wholeModifier(modifiers: Record<string, unknown>, name: string): number | undefined {
+  const value = modifiers[name];
+  if (value === undefined || Number.isInteger(value)) return value as number | undefined;
+  throw invalidQuery(`${name} takes a whole number, not ${inspect(value)}.`);
+}
+
+function elementOrder(given: unknown): (a: Value, b: Value) => number {
+  const keys: [string[], unknown][] = isPlainObject(given)
+    ? Object.entries(given).map(([path, sign]) => [parsePath(path), sign])
+    : [[[], given]];
+  if (keys.length === 0 || keys.some(([, sign]) => sign !== 1 && sign !== -1)) {
+    throw invalidQuery(`$sort takes 1, -1 or an object such as { score: -1 }, not ${inspect(given)}.`);
+  }
+  return (a, b) => {
+    for (const [steps, sign] of keys) {
+      const order = compareValues(
+        steps.reduce<Value | undefined>(fieldOf, a),
+        steps.reduce<Value | undefined>(fieldOf, b),
+      );
+      if (order !== 0) return order * (sign as number);
+    }
+    return 0;
+  };
+}
+
+function elementTest({ path }: Place, operand: unknown): ValueTest {
+  if (isPlainObject(operand) && namesFields(operand)) {
+    const matches = documentPredicate(parseObjectFilter(operand));
+    return (element) => isFields(element) && matches(element);
+  }
+  const node = parseField({ path, steps: [] }, operand, 1);
+  if (hasOperators(operand) || node.kind !== 'condition' || node.test.operator !== '$in') return valuePredicate(node);
+  const [value] = node.test.values;
+  return (element) => compareValues(element, value) === 0;
+}
