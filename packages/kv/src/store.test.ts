@@ -164,10 +164,13 @@ it('keeps the cache within its size, and reads rightly through eviction', () => 
   const valueOf = (i) => `${i}-`.repeat(30);
   for (let i = 0; i < 10_000; i++) store.put(`k${(i * 7919) % 10_000}`, valueOf((i * 7919) % 10_000));
   store.flush();
+  const paused = store.scan();
+  paused.next();
   for (let i = 0; i < 20_000; i++) {
     const n = i % 2 ? (i * 31) % 10_000 : i % 200;
     if (store.get(`k${n}`).toString() !== valueOf(n)) expect.fail(`k${n} is wrong`);
   }
+  expect(paused.next().value.map(String)).toEqual(['k1', valueOf(1)]);
   for (const reverse of [false, true]) {
     expect(
       [...store.scan({ reverse })].filter(([k, v]) => v.toString() === valueOf(k.toString().slice(1))),

@@ -4,6 +4,8 @@ import { markAsUntransferable } from 'node:worker_threads';
 export class Region {
   readonly bytes: Buffer;
   readonly view: DataView;
+  /** Set once its bytes may be read after the call that found them, so that its owner must never reuse it. */
+  isLent = false;
 
   constructor(bytes: Buffer) {
     this.bytes = bytes;

@@ -21,12 +21,14 @@ export abstract class ReadSource implements Reader, Readable {
   }
 
   has(key: Bytes): boolean {
-    return this.peek(keyInput.read(key), keyInput.length) !== undefined;
+    return this.find(keyInput.read(key), keyInput.length)?.isTombstone === false;
   }
 
   peek(keyBytes: Uint8Array, keyLength: number): ValueSlice | undefined {
     const entry = this.find(keyBytes, keyLength);
-    return entry && !entry.isTombstone ? entry : undefined;
+    if (!entry || entry.isTombstone) return undefined;
+    entry.valueRegion.isLent = true;
+    return entry;
   }
 
   scan(range: ScanRange = {}): Scan<[Buffer, Buffer]> {

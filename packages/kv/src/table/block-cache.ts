@@ -8,8 +8,8 @@ const START_SPAN = 2 ** 20;
 
 /**
  * Decompressed blocks, packed into pages in the order of their arrival, with no object per block. The oldest page is
- * dropped whole; a block that is read while its page is near that end moves to the newest. A page is never reused, so
- * a cursor can stay on a block that has left the cache.
+ * dropped whole; a block that is read while its page is near that end moves to the newest. A page that was lent is
+ * never reused, so a cursor can stay on a block that has left the cache.
  *
  * The caller keeps two numbers for each block, its slot: the page's serial number, and the place in that page.
  */
@@ -26,6 +26,8 @@ export class BlockCache {
   private usedPageBytes = 0;
   /** Blocks on pages before this one move when they are read. */
   private agingPage = 0;
+  /** Dropped pages are otherwise freed only by a full garbage collection, which lets the cache's memory double. */
+  private sparePage: Region | undefined;
 
   constructor(capacityBytes: number) {
     this.capacityBytes = capacityBytes;
@@ -71,10 +73,15 @@ export class BlockCache {
 
   clear(): void {
     while (this.oldestPage <= this.newestPage) this.dropOldestPage();
+    this.sparePage = undefined;
   }
 
   private addPage(leastBytes: number): Region {
-    const page = new Region(Buffer.allocUnsafeSlow(Math.max(leastBytes, this.pageBytes)));
+    // Taken before any page is dropped: the block that is moving may lie on that one.
+    const spare = leastBytes <= this.pageBytes ? this.sparePage : undefined;
+    this.sparePage = undefined;
+    const page =
+      spare?.isLent === false ? spare : new Region(Buffer.allocUnsafeSlow(Math.max(leastBytes, this.pageBytes)));
     this.sizeBytes += page.bytes.length;
     while (this.sizeBytes > this.capacityBytes) {
       this.dropOldestPage();
@@ -87,7 +94,9 @@ export class BlockCache {
 
   private dropOldestPage(): void {
     const at = this.oldestPage++ & (this.pages.length - 1);
-    this.sizeBytes -= this.pages[at]!.bytes.length;
+    const page = this.pages[at]!;
+    this.sizeBytes -= page.bytes.length;
+    if (page.bytes.length === this.pageBytes) this.sparePage = page;
     this.pages[at] = undefined;
   }
 }

@@ -39,6 +39,11 @@ export class RunCursor extends BlockCursor {
     this.run = run;
   }
 
+  override open(block: Region, start: number): void {
+    block.isLent = true;
+    super.open(block, start);
+  }
+
   override seek(target: Uint8Array | undefined): void {
     this.blocksInRow = 0;
     const index = this.enterTable(target ? findTable(this.run, target, target.length) : 0);
