@@ -125,6 +125,7 @@ function run(open, steps) {
       } else if (action === 'txWrite' && open_) {
         apply(open_.state, writes, open_.tx);
         open_.own.push(...writes);
+        expect(text(open_.tx.get(bytes(step.key)))).toBe(open_.state.get(step.key));
       } else if (action === 'txUndo' && open_) {
         const savepoint = open_.tx.savepoint();
         const undone = new Map(open_.state);

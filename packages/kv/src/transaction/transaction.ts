@@ -145,9 +145,10 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
 
   protected find(key: Uint8Array, length: number): Entry | undefined {
     this.assertUsable();
-    const own = this.writes.sorted();
+    const hash = hashKey(key, 0, length);
+    const own = this.writes.sortedFor(hash);
     if (own) {
-      const written = own.find(key, length, hashKey(key, 0, length), Infinity);
+      const written = own.find(key, length, hash, Infinity);
       const entry = orRangeDeletion(written, own.rangeTombstones, key, length, Infinity);
       if (entry) return entry;
     }

@@ -1,17 +1,36 @@
-import { OperationBuffer } from '../batch/operations.js';
+import { DELETE_RANGE, OperationBuffer } from '../batch/operations.js';
+import { hashKey } from '../bytes/key-hash.js';
 import { Memtable } from '../memtable/memtable.js';
 
 /** Above every committed sequence number, so that a transaction's own writes are the newest that it sees. */
 const PRIVATE_SEQUENCE = 2 ** 52;
 const INDEX_BYTES = 64 * 1024;
+/** Past this, hashes would collide often enough that sorting is the cheaper way. */
+const MAX_HASHED_WRITES = 50_000;
 
 let spareIndex: Memtable | undefined;
 
-/** A transaction's writes. They are sorted only when it reads them, so one that only writes pays nothing for that. */
+/** A transaction's writes. They are sorted only when it scans, or looks up a key that it may have written. */
 export class WriteSet {
   readonly operations: OperationBuffer = OperationBuffer.take();
   private index: Memtable | undefined;
   private indexedLength = this.operations.length;
+  private hashes: Set<number> | undefined;
+  private hashedLength = this.operations.length;
+
+  /** `sorted`, or undefined if no write can concern the key with this hash. */
+  sortedFor(hash: number): Memtable | undefined {
+    const { operations } = this;
+    if (operations.count === 0) return undefined;
+    if (this.index || operations.count > MAX_HASHED_WRITES) return this.sorted();
+    const hashes = (this.hashes ??= new Set());
+    for (const operation = operations.read(this.hashedLength); operation.next();) {
+      if (operation.kind === DELETE_RANGE) return this.sorted();
+      hashes.add(hashKey(operation.bytes, operation.keyStart, operation.keyLength));
+    }
+    this.hashedLength = operations.length;
+    return hashes.has(hash) ? this.sorted() : undefined;
+  }
 
   /** Undefined while nothing has been written. */
   sorted(): Memtable | undefined {
@@ -33,6 +52,7 @@ export class WriteSet {
       this.sorted()!.undo(operations.read(length));
       this.indexedLength = length;
     }
+    this.hashedLength = Math.min(this.hashedLength, length);
     operations.truncate(length);
   }
 
