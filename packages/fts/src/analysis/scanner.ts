@@ -1,0 +1,80 @@
+const UNKNOWN = 0;
+const SEPARATOR = 1;
+const LETTER = 2;
+const DIGIT = 3;
+/** Belongs to the character before it. */
+const MARK = 4;
+/** A letter of a script whose words are not set apart by spaces, or take their particles without one. */
+const UNSPACED = 5;
+
+const UNSPACED_SCRIPTS = /[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Hang}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmr}\p{sc=Mymr}ーｰ]/u;
+/** Beside the combining marks: the soft hyphen, the joiners, half-width voicing, Hangul's vowels and finals. */
+const OTHER_MARKS = /[\xad\u1160-\u11ff\uff9e\uff9f]|\u200c|\u200d/;
+const EMOJI_MARKS = /\ufe0f|\u20e3/;
+
+const kinds = new Uint8Array(0x110000);
+
+function classify(character: string): number {
+  if (EMOJI_MARKS.test(character)) return SEPARATOR;
+  if (/\p{M}/u.test(character) || OTHER_MARKS.test(character)) return MARK;
+  if (/\p{Nd}/u.test(character)) return DIGIT;
+  if (!/[\p{L}\p{Nl}]/u.test(character)) return SEPARATOR;
+  return UNSPACED_SCRIPTS.test(character) ? UNSPACED : LETTER;
+}
+
+function kindOf(codePoint: number): number {
+  const kind = kinds[codePoint];
+  return kind === UNKNOWN ? (kinds[codePoint] = classify(String.fromCodePoint(codePoint))) : kind;
+}
+
+/** An apostrophe joins letters, and a point or comma joins digits. */
+function joins(codePoint: number, before: number, after: number): boolean {
+  if (before !== after) return false;
+  return before === DIGIT ? codePoint === 0x2e || codePoint === 0x2c : codePoint === 0x27 || codePoint === 0x2019;
+}
+
+/** Finds the units of a text in one pass: words, and single characters of the unspaced scripts. */
+export class Scanner {
+  start = 0;
+  end = 0;
+  isUnspaced = false;
+  isAscii = true;
+  protected readonly text: string;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+
+  next(): boolean {
+    const { text } = this;
+    for (let at = this.end; at < text.length;) {
+      const codePoint = text.codePointAt(at)!;
+      const kind = kindOf(codePoint);
+      this.start = at;
+      at += codePoint > 0xffff ? 2 : 1;
+      if (kind === SEPARATOR || kind === MARK) continue;
+      this.isUnspaced = kind === UNSPACED;
+      this.extend(at, kind, codePoint);
+      return true;
+    }
+    this.end = text.length;
+    return false;
+  }
+
+  private extend(at: number, previous: number, seenBits: number): void {
+    const { text } = this;
+    while (at < text.length) {
+      const codePoint = text.codePointAt(at)!;
+      const kind = kindOf(codePoint);
+      if (kind !== MARK) {
+        if (previous === UNSPACED || kind === UNSPACED) break;
+        if (kind !== SEPARATOR) previous = kind;
+        else if (codePoint === 0x20 || !joins(codePoint, previous, kindOf(text.codePointAt(at + 1) ?? 0))) break;
+      }
+      seenBits |= codePoint;
+      at += codePoint > 0xffff ? 2 : 1;
+    }
+    this.end = at;
+    this.isAscii = seenBits < 0x80;
+  }
+}

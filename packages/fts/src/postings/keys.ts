@@ -1,0 +1,90 @@
+// The key layout: see docs/format-text.md.
+import type { Bounds, Cursor, Reader } from '../../../kv/src/index.js';
+
+export const BLOCKS = 0x62;
+export const ENTRIES = 0x65;
+export const HEADS = 0x68;
+export const NUMBERS = 0x69;
+export const STATE = 0x73;
+
+const NUMBER_BYTES = 6;
+/** Above every document number. */
+export const NUMBER_LIMIT: number = 2 ** 48 - 1;
+
+/** Makes and reads the keys of one index. Each key is a new buffer. */
+export class Keys {
+  readonly state: Buffer;
+  private readonly prefix: Uint8Array;
+
+  constructor(prefix: Uint8Array) {
+    this.prefix = Buffer.from(prefix);
+    this.state = this.make(STATE, '', 0);
+  }
+
+  /** Holds the number of a document. */
+  number(id: string): Buffer {
+    return this.make(NUMBERS, id, 0);
+  }
+
+  entry(number: number): Buffer {
+    return withNumber(this.make(ENTRIES, '', NUMBER_BYTES), number);
+  }
+
+  head(term: string): Buffer {
+    return this.make(HEADS, term, 0);
+  }
+
+  /** Of the block whose documents have numbers up to `last`. */
+  block(term: string, last: number): Buffer {
+    return withNumber(this.make(BLOCKS, `${term}\0`, NUMBER_BYTES), last);
+  }
+
+  blocksOf(term: string): Bounds {
+    return { lower: this.block(term, 0), upper: this.block(term, NUMBER_LIMIT) };
+  }
+
+  /** The keys of a section whose text starts with `start`. No UTF-8 holds the byte 0xff, and no number starts so. */
+  section(section: number, start: string = ''): Bounds {
+    const upper = this.make(section, start, 1);
+    upper[upper.length - 1] = 0xff;
+    return { lower: upper.subarray(0, -1), upper };
+  }
+
+  /** The term of a head, or the id of a number. */
+  textAt(cursor: Cursor): string {
+    return cursor.keyBytes.toString('utf8', this.prefix.length + 1, cursor.keyLength);
+  }
+
+  private make(section: number, text: string, spareBytes: number): Buffer {
+    const { prefix } = this;
+    let seenBits = 0;
+    for (let i = 0; i < text.length; i++) seenBits |= text.charCodeAt(i);
+    const isAscii = seenBits < 0x80;
+    const key = Buffer.allocUnsafe(prefix.length + 1 + (isAscii ? text.length : Buffer.byteLength(text)) + spareBytes);
+    let at = 0;
+    for (; at < prefix.length; at++) key[at] = prefix[at];
+    key[at++] = section;
+    if (isAscii) for (let i = 0; i < text.length; i++) key[at++] = text.charCodeAt(i);
+    else key.write(text, at);
+    return key;
+  }
+}
+
+function withNumber(key: Buffer, number: number): Buffer {
+  key.writeUIntBE(number, key.length - NUMBER_BYTES, NUMBER_BYTES);
+  return key;
+}
+
+/** The number that ends the key of an entry or a block. */
+export function numberAt(cursor: Cursor): number {
+  return cursor.keyBytes.readUIntBE(cursor.keyLength - NUMBER_BYTES, NUMBER_BYTES);
+}
+
+export function forEachKey(reader: Reader, bounds: Bounds, visit: (cursor: Cursor) => void): void {
+  const cursor = reader.cursor(bounds);
+  try {
+    while (cursor.next()) visit(cursor);
+  } finally {
+    cursor.close();
+  }
+}

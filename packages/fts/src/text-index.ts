@@ -1,0 +1,106 @@
+import type { Reader, Writer } from '../../kv/src/index.js';
+import { Analyser, type Texts } from './analysis/analyser.js';
+import { type AnalysisOptions, type RankOptions, checkAnalysis, checkSearch } from './options.js';
+import { type Changes, Commit } from './postings/commit.js';
+import type { PostingsCursor } from './postings/cursor.js';
+import { Keys } from './postings/keys.js';
+import { RunCache } from './postings/run.js';
+import { Verifier } from './postings/verify.js';
+import { IndexView } from './postings/view.js';
+import { conditionsOf } from './query/conditions.js';
+import { type Highlight, highlighterOf } from './query/highlight.js';
+import { matcherOf } from './query/matcher.js';
+import { parseQuery } from './query/parser.js';
+import { Collector, type Hit } from './scoring/collector.js';
+import { termScore } from './scoring/formulas.js';
+import { rank } from './scoring/rank.js';
+
+/** Of the analyser and the stored postings together: see docs/format-text.md. */
+export const TEXT_FORMAT_VERSION = 1;
+
+/** What a search needs to know of the documents, which the index does not store. */
+export interface Documents {
+  /** All of them, with text or without. */
+  readonly count: number;
+  /** For phrases and highlights. */
+  textsOf(id: string): Texts;
+  /** Changes that the reader does not hold yet. */
+  readonly changes?: Changes;
+  /** Only these may be hits. */
+  readonly only?: ReadonlySet<string>;
+  /** Only those that pass may be hits. */
+  readonly accepts?: (id: string) => boolean;
+}
+
+export interface TextHit extends Hit {
+  /** For each field, if asked for. */
+  highlights?: (Highlight | undefined)[];
+}
+
+/** A full-text index in the ordered keys that start with `prefix`. One instance serves one database. */
+export class TextIndex {
+  private readonly keys: Keys;
+  private readonly analyser: Analyser;
+  private readonly runs = new RunCache();
+
+  constructor(prefix: Uint8Array, options: AnalysisOptions = {}) {
+    checkAnalysis(options);
+    this.keys = new Keys(prefix);
+    this.analyser = new Analyser(options.language, options.weights ?? []);
+  }
+
+  /** Stores changes. The writer must see the newest state, and commit atomically. */
+  write(writer: Writer, changes: Changes): void {
+    if (changes.size > 0) new Commit(writer, this.keys).apply(changes, this.analyser);
+  }
+
+  /** Best first, ties by id. The reader must see a committed state of the index. */
+  search(reader: Reader, query: string, documents: Documents, options: RankOptions = {}): TextHit[] {
+    checkSearch(query, options);
+    const { analyser } = this;
+    const { scoring = 'tfidf', limit = Infinity, offset = 0 } = options;
+    if (limit === 0) return [];
+    const view = new IndexView(reader, this.keys, this.runs);
+    if (documents.changes) view.overlay(documents.changes, analyser);
+    const conditions = conditionsOf(parseQuery(query, options), view, analyser);
+    const factors = new Map<string, number>();
+    for (const { presence, terms } of conditions) {
+      for (const [term, factor] of terms) {
+        factors.set(term, Math.max(factors.get(term) ?? 0, presence === 'excluded' ? 0 : factor));
+      }
+    }
+
+    const corpus = { documents: documents.count, totalLength: view.totalLength };
+    const collector = new Collector(offset + limit);
+    const cursors = new Map<string, PostingsCursor>();
+    try {
+      const scored: PostingsCursor[] = [];
+      const others: PostingsCursor[] = [];
+      for (const [term, factor] of factors) {
+        const cursor = view.open(term, (withTerm) => termScore(scoring, corpus, withTerm, factor));
+        cursors.set(term, cursor);
+        (factor > 0 ? scored : others).push(cursor);
+      }
+      const only = documents.only && view.numbersOf(documents.only);
+      const matches = matcherOf(conditions, cursors, analyser, (number) => documents.textsOf(view.idOf(number)));
+      const accepts = (number: number): boolean =>
+        !view.removed.has(number) &&
+        (only?.has(number) ?? true) &&
+        matches(number) &&
+        (documents.accepts?.(view.idOf(number)) ?? true);
+      rank(scored, others, accepts, collector);
+    } finally {
+      for (const cursor of cursors.values()) cursor.close();
+    }
+
+    const hits = collector.hits((number) => view.idOf(number)).slice(offset);
+    if (!options.highlight) return hits;
+    const highlight = highlighterOf(conditions, analyser);
+    return hits.map((hit) => ({ ...hit, highlights: documents.textsOf(hit.docId).map(highlight) }));
+  }
+
+  /** What is wrong with the index, given every document. Empty if nothing is. */
+  verify(reader: Reader, documents: Iterable<readonly [id: string, texts: Texts]>): string[] {
+    return new Verifier(reader, this.keys).run(documents, this.analyser);
+  }
+}
