@@ -13,8 +13,9 @@ export class OpenIndex implements IndexDefinition, KeySpace {
   readonly prefix: Buffer;
   readonly end: Buffer;
   /**
-   * Bit i is set if the path of field i may have met an array. A writer sets bits at once, and its commit adds them
-   * to the stored ones. None is ever cleared: one too many only costs the planner a shortcut.
+   * Bit i is set if the path of field i may have met an array, or a value that was cut. A writer sets bits at once,
+   * and its commit adds them to the stored ones. None is ever cleared: one too many only
+   * costs the planner a shortcut.
    */
   arrayFields = 0;
   private storedArrayFields = 0;

@@ -1,4 +1,5 @@
 import type { Reader } from '../../../kv/src/index.js';
+import type { IndexWriter } from '../index/index-writer.js';
 import type { OpenCollection } from './open-collection.js';
 
 /** One collection in one consistent state. */
@@ -8,6 +9,8 @@ export interface View {
   readonly collection: OpenCollection | undefined;
   /** How many documents it has, in constant time. */
   count(): number;
+  /** Inside a transaction that has written to the collection: what holds its pending changes to a text index. */
+  indexWriter?(indexId: number): IndexWriter | undefined;
 }
 
 export interface PinnedView extends View {

@@ -1,0 +1,197 @@
+import { type Transaction, VarveError, type Writer } from '../../../kv/src/index.js';
+import type { UndoLog } from '../transaction/undo-log.js';
+import { type Catalog, collectionNames, readDefinition } from './catalog.js';
+import type { CollectionDefinition } from './definition.js';
+import { stampDocumentFormat } from './format.js';
+import { ARRAY_FIELDS, COUNTS, SHAPES, USED_IDS, definitionKey, keySpace } from './keys.js';
+import type { OpenCollection } from './open-collection.js';
+
+/** What one transaction knows of one name. */
+interface Slot {
+  /** In its snapshot. */
+  readonly before: OpenCollection | undefined;
+  readonly after: OpenCollection | undefined;
+  /**
+   * `'read'`: nothing to check at commit. `'relied on'`: nobody else may have changed the definition.
+   * `'implied'`: a write created the collection, and others may have done the same.
+   */
+  readonly use: 'read' | 'relied on' | 'implied';
+}
+
+/**
+ * The catalog as one transaction sees and changes it. Changes stay in memory until its commit hook, where they are
+ * compared with the newest catalog: that is finer than conflicts on keys, which would set all creators at odds.
+ */
+export class CatalogDraft {
+  private readonly catalog: Catalog;
+  private readonly tx: Transaction;
+  private readonly undoLog: UndoLog;
+  private readonly seesNewest: boolean;
+  private readonly slots = new Map<string, Slot>();
+  private readonly newIds: number[] = [];
+  private readonly droppedIds: number[] = [];
+  private hasChanges = false;
+
+  /** `seesNewest`: the transaction holds the commit lock from start to end. */
+  constructor(catalog: Catalog, tx: Transaction, undoLog: UndoLog, seesNewest: boolean) {
+    this.catalog = catalog;
+    this.tx = tx;
+    this.undoLog = undoLog;
+    this.seesNewest = seesNewest;
+  }
+
+  /** For reading. */
+  find(name: string): OpenCollection | undefined {
+    // `serializable` must notice a collection that comes, goes or changes after it was read.
+    if (!this.seesNewest && (this.slots.get(name)?.use ?? 'read') === 'read') this.tx.has(definitionKey(name));
+    return this.slot(name).after;
+  }
+
+  /** For writing documents: the commit fails if the definition has changed by then. */
+  relyOn(name: string): OpenCollection | undefined {
+    const slot = this.slot(name);
+    if (slot.after === undefined) return this.find(name);
+    if (slot.use === 'read' && !this.seesNewest) this.set(name, slot.after, 'relied on');
+    return slot.after;
+  }
+
+  /** `relyOn`, creating a collection that is missing. */
+  imply(name: string): OpenCollection {
+    const slot = this.slot(name);
+    if (slot.after !== undefined) return this.relyOn(name)!;
+    return this.define(name, this.newDefinition(name), slot.use === 'read' ? 'implied' : 'relied on');
+  }
+
+  names(): string[] {
+    const names = new Set([...collectionNames(this.tx), ...this.slots.keys()]);
+    const present = [...names].filter((name) => this.slot(name).after !== undefined);
+    return present.sort((a, b) => Buffer.from(a).compare(Buffer.from(b)));
+  }
+
+  create(name: string): void {
+    this.refuseExisting(name);
+    this.redefine(name, this.newDefinition(name));
+  }
+
+  rename(from: string, to: string): void {
+    const { definition } = this.existing(from);
+    this.refuseExisting(to);
+    this.set(from, undefined, 'relied on');
+    this.redefine(to, definition);
+  }
+
+  drop(name: string): void {
+    const { definition } = this.existing(name);
+    for (const { id } of [definition, ...definition.indexes, ...definition.textIndexes]) this.dropSpace(id);
+    this.set(name, undefined, 'relied on');
+  }
+
+  redefine(name: string, definition: CollectionDefinition): void {
+    this.define(name, definition, 'relied on');
+  }
+
+  existing(name: string): OpenCollection {
+    const collection = this.find(name);
+    if (collection !== undefined) return collection;
+    throw new VarveError('CollectionNotFound', `There is no collection '${name}'. See db.listCollections().`);
+  }
+
+  /** Takes an id for an index. */
+  newSpace(): number {
+    return this.claim(this.catalog.newId(this.tx));
+  }
+
+  dropSpace(id: number): void {
+    const { prefix, end } = keySpace(id);
+    this.tx.deleteRange(prefix, end);
+    this.undoLog.push(this.droppedIds, id);
+    this.hasChanges = true;
+  }
+
+  isDropped(id: number): boolean {
+    return this.droppedIds.includes(id);
+  }
+
+  /** For the commit hook. Throws `TransactionConflict`. */
+  store(latest: Writer): void {
+    const sharedIds = this.seesNewest ? [] : this.check(latest);
+    if (!this.hasChanges) return;
+    for (const id of this.newIds) {
+      if (sharedIds.includes(id)) continue;
+      if (latest.has(USED_IDS.key(id))) throw conflict('Another process created a collection or an index');
+      latest.put(USED_IDS.key(id), '');
+      stampDocumentFormat(latest);
+    }
+    for (const [name, { before, after }] of this.slots) {
+      if (after?.json === before?.json) continue;
+      if (after === undefined) latest.delete(definitionKey(name));
+      else if (!sharedIds.includes(after.definition.id)) latest.put(definitionKey(name), after.json);
+    }
+    for (const id of this.droppedIds) {
+      for (const section of [ARRAY_FIELDS, COUNTS, SHAPES]) latest.delete(section.key(id));
+    }
+  }
+
+  /** Call it once the commit is visible, or may be. */
+  committed(): void {
+    if (!this.hasChanges) return;
+    this.catalog.changed();
+    for (const id of this.droppedIds) this.catalog.forget(id);
+  }
+
+  /** Returns the ids of the implied collections that another commit has already created. */
+  private check(latest: Writer): number[] {
+    const sharedIds = [];
+    for (const [name, { before, after, use }] of this.slots) {
+      if (use === 'read') continue;
+      const json = readDefinition(latest, name);
+      if (json === before?.json) continue;
+      if (use === 'implied' && json === after!.json) sharedIds.push(after!.definition.id);
+      else throw conflict(`The collection '${name}' was created, dropped, renamed, indexed or given a schema`);
+    }
+    return sharedIds;
+  }
+
+  private slot(name: string): Slot {
+    let slot = this.slots.get(name);
+    if (slot === undefined) {
+      const { catalog, tx } = this;
+      const found = this.seesNewest ? catalog.newest(tx, name) : tx.unguarded(() => catalog.find(tx, name));
+      this.slots.set(name, (slot = { before: found, after: found, use: 'read' }));
+    }
+    return slot;
+  }
+
+  private set(name: string, after: OpenCollection | undefined, use: Slot['use']): void {
+    const slot = this.slot(name);
+    this.slots.set(name, { before: slot.before, after, use });
+    this.undoLog.add(() => this.slots.set(name, slot));
+    if (after !== slot.after) this.hasChanges = true;
+  }
+
+  private define(name: string, definition: CollectionDefinition, use: Slot['use']): OpenCollection {
+    const collection = this.catalog.open(name, JSON.stringify(definition));
+    this.set(name, collection, use);
+    return collection;
+  }
+
+  private newDefinition(name: string): CollectionDefinition {
+    const id = this.tx.unguarded(() => this.catalog.reserveId(this.tx, name, this.newIds));
+    return { id: this.claim(id), indexes: [], textIndexes: [] };
+  }
+
+  private claim(id: number): number {
+    this.undoLog.push(this.newIds, id);
+    this.hasChanges = true;
+    return id;
+  }
+
+  private refuseExisting(name: string): void {
+    if (this.find(name) === undefined) return;
+    throw new VarveError('CollectionExists', `The collection '${name}' exists already. Drop it, or use another name.`);
+  }
+}
+
+function conflict(event: string): VarveError {
+  return new VarveError('TransactionConflict', `${event} while this transaction was open. Run it again.`);
+}

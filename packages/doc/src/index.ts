@@ -1,0 +1,3 @@
+export * from './public.js';
+export { openDatabase } from './database.js';
+export { restore } from './backup/restore.js';

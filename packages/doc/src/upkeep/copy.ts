@@ -1,0 +1,56 @@
+import type { Reader } from '../../../kv/src/index.js';
+import type { OpenCollection } from '../catalog/open-collection.js';
+import type { CollectionDefinition } from '../catalog/definition.js';
+import type { Envelope } from '../codec/value.js';
+import { declareIndex } from '../index/declare.js';
+import type { Connection } from '../transaction/connection.js';
+
+const CHUNK_BYTES = 2 * 1024 * 1024;
+
+/**
+ * Creates a collection from another database's envelopes and definition, in bounded memory, and builds its indexes
+ * anew. It takes many commits, so the target should be one that nobody sees yet.
+ */
+export function copyCollection(
+  target: Connection,
+  name: string,
+  { indexes, textIndexes, schema }: CollectionDefinition,
+  envelopes: Iterator<Envelope>,
+): void {
+  target.write(({ draft }) => draft.create(name));
+  for (let next = envelopes.next(); !next.done;) {
+    target.write((session) => {
+      const writer = session.writer(name);
+      for (let bytes = 0; bytes < CHUNK_BYTES && !next.done; next = envelopes.next())
+        bytes += writer.restore(next.value);
+    });
+  }
+  for (const { id: _, ...declaration } of [...indexes, ...textIndexes].sort((a, b) => a.id - b.id)) {
+    declareIndex(target, name, declaration);
+  }
+  // Last, because the source may hold documents from before its schema.
+  if (schema) target.write(({ draft }) => draft.redefine(name, { ...draft.existing(name).definition, schema }));
+}
+
+/** With `onUnreadable`, a document that cannot be decoded is left out instead of thrown. */
+export function* envelopesOf(
+  reader: Reader,
+  collection: OpenCollection,
+  onUnreadable?: () => void,
+): Generator<Envelope> {
+  const cursor = collection.scan(reader);
+  try {
+    while (cursor.next()) {
+      let envelope: Envelope | undefined;
+      try {
+        envelope = collection.codec.envelope(collection.idAt(cursor), cursor);
+      } catch (error) {
+        if (!onUnreadable) throw error;
+        onUnreadable();
+      }
+      if (envelope) yield envelope;
+    }
+  } finally {
+    cursor.close();
+  }
+}

@@ -1,0 +1,46 @@
+import type { Reader } from '../../../kv/src/index.js';
+import type { Catalog } from '../catalog/catalog.js';
+import { readCount } from '../catalog/counts.js';
+import { DOCUMENT_FORMAT_VERSION } from '../catalog/format.js';
+import { type IndexInfo, describeIndexes } from '../index/describe.js';
+import type { Connection } from '../transaction/connection.js';
+
+export interface CollectionInfo {
+  name: string;
+  documentCount: number;
+  indexes: IndexInfo[];
+}
+
+export interface DatabaseInfo {
+  /** Absolute. */
+  path: string;
+  /** Of the stored format. */
+  version: number;
+  collections: CollectionInfo[];
+  totalDocuments: number;
+  /** Of all the database's files, in bytes. */
+  fileSize: number;
+  readOnly: boolean;
+}
+
+export function describeCollections(
+  catalog: Catalog,
+  reader: Reader,
+): Pick<DatabaseInfo, 'collections' | 'totalDocuments'> {
+  const collections = catalog.all(reader).map((collection) => ({
+    name: collection.name,
+    documentCount: readCount(reader, collection),
+    indexes: describeIndexes(collection.definition),
+  }));
+  return { collections, totalDocuments: collections.reduce((total, { documentCount }) => total + documentCount, 0) };
+}
+
+export function databaseInfo({ engine, catalog }: Connection): DatabaseInfo {
+  return {
+    path: engine.path,
+    version: DOCUMENT_FORMAT_VERSION,
+    ...describeCollections(catalog, engine.latest()),
+    fileSize: engine.stats().diskBytes,
+    readOnly: engine.readOnly,
+  };
+}

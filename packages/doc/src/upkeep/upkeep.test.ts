@@ -1,0 +1,129 @@
+import { expect, test } from 'vitest';
+import { reopened, scratchDatabase } from '../../../../tests/support/database.js';
+import { thrownBy } from '../../../../tests/support/errors.js';
+import { ARRAY_FIELDS, SHAPES, keySpace } from '../catalog/keys.js';
+import { copyCollection } from './copy.js';
+
+function sample() {
+  const db = scratchDatabase();
+  db.createTextIndex('c', 'text', ['text']);
+  db.createIndex('c', 'u', 'u', true);
+  db.createIndex('c', 'tags', 'tags');
+  db.collection('c').insertMany(['a', 'b'].map((_id) => ({ _id, u: _id, tags: [1, 2], text: 'some words' })));
+  return db;
+}
+
+const firstKey = (tx, { prefix }) => [...tx.keys({ prefix })][0];
+
+test.each([
+  ['a lost entry', (tx, c) => tx.delete(firstKey(tx, c.indexes[1])), /index 'tags' lacks.*'a'/],
+  [
+    'an extra entry',
+    (tx, c) => tx.put(Buffer.concat([firstKey(tx, c.indexes[1]), Buffer.from('x')]), ''),
+    /'tags' has 5 entries/,
+  ],
+  ['an entry of the wrong document', (tx, c) => tx.put(firstKey(tx, c.indexes[0]), 'b'), /index 'u' lacks.*'a'/],
+  ['forgotten arrays', (tx, c) => tx.delete(ARRAY_FIELDS.key(c.indexes[1].id)), /arrays/],
+  ['a wrong count', (tx, c) => tx.delete(c.countKey), /count is 0, but it has 2/],
+  ['lost shapes', (tx, c) => tx.delete(SHAPES.key(c.definition.id)), /document 'a'.*cannot be read/],
+  ['a garbled document', (tx, c) => tx.put(firstKey(tx, c), 'garbled text'), /document 'a'.*cannot be read/],
+  ['lost text', (tx, c) => tx.delete(firstKey(tx, keySpace(c.textIndexes[0].id))), /text index 'text'/],
+  ['a stray key', (tx) => tx.put(Uint8Array.of(99, 1), ''), /6301 belongs to no/],
+])('verify finds %s', (_, damage, problem) => {
+  const db = sample();
+  expect(db.verify()).toEqual({ ok: true, problems: [] });
+  const { collection } = db.connection.view('c');
+  db.connection.engine.write((tx) => damage(tx, collection));
+  expect(db.verify()).toEqual({ ok: false, problems: expect.arrayContaining([expect.stringMatching(problem)]) });
+});
+
+function moved(db, action) {
+  const before = db.metrics();
+  action();
+  return Object.fromEntries(Object.entries(db.metrics()).map(([name, value]) => [name, value - before[name]]));
+}
+
+test('transaction and log counters move by what was done', () => {
+  const db = sample();
+  const work = () => {
+    const [winner, loser, idle] = [1, 2, 3].map(() => db.beginTransaction());
+    for (const tx of [winner, loser]) tx.updateById('c', 'a', { n: 1 });
+    winner.commit();
+    thrownBy(() => loser.commit());
+    for (const tx of [idle, idle, loser]) tx.rollback();
+    db.collection('c').insert({});
+    thrownBy(() => db.collection('c').deleteById('none'));
+    db.checkpoint();
+  };
+  expect(moved(db, work)).toMatchObject({
+    transactionsBegun: 5,
+    transactionsCommitted: 2,
+    transactionsRolledBack: 3,
+    transactionConflicts: 1,
+    walFramesWritten: 2,
+    checkpoints: 1,
+  });
+});
+
+test('a block misses the cache once, then hits', () => {
+  const first = scratchDatabase();
+  first.collection('c').insertMany(Array.from({ length: 500 }, (_, n) => ({ _id: `${n}`, text: 'x'.repeat(100) })));
+  first.checkpoint();
+  const db = reopened(first);
+  db.collection('c').count();
+  const read = () => db.collection('c').findById('400');
+  expect(moved(db, read)).toMatchObject({ cacheHits: 0, cacheMisses: 1, filterChecks: 1 });
+  expect(moved(db, read)).toMatchObject({ cacheHits: 1, cacheMisses: 0 });
+});
+
+test('frames gather until a checkpoint, by hand or at the threshold', () => {
+  const db = sample();
+  expect(db.frameCount()).toBe(4);
+  db.checkpoint();
+  db.setAutoCheckpointThreshold(3);
+  const counts = [1, 2, 3, 4].map(() => db.collection('c').insert({}) && db.frameCount());
+  expect([counts, thrownBy(() => db.setAutoCheckpointThreshold(-1)).code]).toEqual([[1, 2, 0, 1], 'InvalidArgument']);
+});
+
+test('garbage collection removes only the versions that no transaction can see', () => {
+  const db = scratchDatabase();
+  const c = db.collection('c');
+  c.insert({ _id: 'a', n: 0 });
+  db.garbageCollect();
+  const reader = db.beginTransaction();
+  for (let i = 0; i < 5; i++) c.increment('a', 'n', 1);
+  expect([db.garbageCollect().versionsRemoved, reader.findById('c', 'a').n]).toEqual([4, 0]);
+  reader.rollback();
+  expect([db.garbageCollect().versionsRemoved, c.findById('a').n]).toEqual([1, 5]);
+});
+
+test('info lists collections and grows with the data', () => {
+  const db = sample();
+  const { fileSize, ...rest } = db.info();
+  const collections = [{ name: 'c', documentCount: 2, indexes: db.listIndexes('c') }];
+  expect(rest).toEqual({
+    path: expect.stringContaining('varvedb-'),
+    version: 1,
+    collections,
+    totalDocuments: 2,
+    readOnly: false,
+  });
+  db.collection('c').insert({ padding: 'x'.repeat(5000) });
+  expect(db.info().fileSize).toBeGreaterThan(fileSize + 5000);
+});
+
+test('a copy keeps envelopes, indexes and the schema', () => {
+  const source = sample();
+  source.collection('c').updateById('a', { padding: 'x'.repeat(3e6) });
+  source.setSchema('c', { required: ['new'] }, { validateExisting: false });
+  const envelopesOf = (db) => ['a', 'b'].map((id) => db.collection('c').getEnvelope(id));
+  const target = scratchDatabase();
+  copyCollection(
+    target.connection,
+    'c',
+    source.connection.view('c').collection.definition,
+    envelopesOf(source).values(),
+  );
+  const contents = (db) => [envelopesOf(db), db.info().collections, db.getSchema('c'), db.verify()];
+  expect(contents(target)).toEqual(contents(source));
+});

@@ -1,0 +1,94 @@
+import { type Engine, type Reader, VarveError, type VerifyResult } from '../../../kv/src/index.js';
+import { Catalog, collectionNames } from '../catalog/catalog.js';
+import { readCount } from '../catalog/counts.js';
+import { keysOf } from '../catalog/entries.js';
+import { UNFINISHED_BUILDS, USED_IDS, keySpace } from '../catalog/keys.js';
+import type { OpenCollection } from '../catalog/open-collection.js';
+import { IndexCheck } from '../index/check.js';
+import { verifyTextIndex } from '../search/verify.js';
+
+/** One fault can show in every document. The rest are only counted. */
+const MAX_PROBLEMS = 100;
+
+type Report = (problem: string) => void;
+
+/** Checks one snapshot, in bounded memory. */
+export function verifyDatabase(engine: Engine): VerifyResult {
+  const { problems } = engine.verify();
+  let leftOut = 0;
+  const report: Report = (problem) => (problems.length < MAX_PROBLEMS ? problems.push(problem) : leftOut++);
+  const snapshot = engine.snapshot();
+  try {
+    reportingErrors(report, () => verifyCatalog(engine, snapshot, report));
+  } finally {
+    snapshot.release();
+  }
+  if (leftOut > 0) problems.push(`There are ${leftOut} more problems.`);
+  return { ok: problems.length === 0, problems };
+}
+
+function verifyCatalog(engine: Engine, reader: Reader, report: Report): void {
+  // A new catalog knows only what is stored, and not what this handle remembers.
+  const catalog = new Catalog(engine);
+  const ownedIds = keysOf(reader, UNFINISHED_BUILDS).map((key) => UNFINISHED_BUILDS.idOf(key));
+  for (const name of collectionNames(reader)) {
+    const reportHere: Report = (problem) => report(`Collection '${name}': ${problem}`);
+    reportingErrors(reportHere, () => {
+      const collection = catalog.find(reader, name)!;
+      for (const { id } of [collection.definition, ...collection.indexes, ...collection.textIndexes]) {
+        if (ownedIds.includes(id) || !reader.has(USED_IDS.key(id))) reportHere(`key space ${id} is not its own.`);
+        ownedIds.push(id);
+      }
+      verifyCollection(reader, collection, reportHere);
+    });
+  }
+  verifyNoStrays(reader, [0, ...ownedIds], report);
+}
+
+function verifyCollection(reader: Reader, collection: OpenCollection, report: Report): void {
+  const checks = collection.indexes.map((index) => new IndexCheck(reader, index, report));
+  const cursor = collection.scan(reader);
+  let count = 0;
+  try {
+    for (; cursor.next(); count++) {
+      const id = collection.idAt(cursor);
+      reportingErrors(
+        (problem) => report(`document '${id}': ${problem}`),
+        () => {
+          const document = collection.codec.decode(id, cursor);
+          for (const check of checks) check.document(document);
+        },
+      );
+    }
+  } finally {
+    cursor.close();
+  }
+  const storedCount = readCount(reader, collection);
+  if (storedCount !== count) report(`its count is ${storedCount}, but it has ${count} documents.`);
+  for (const check of checks) check.finish();
+  for (const index of collection.textIndexes) {
+    for (const problem of verifyTextIndex(reader, collection, index)) report(`text index '${index.name}': ${problem}`);
+  }
+}
+
+function verifyNoStrays(reader: Reader, ownedIds: number[], report: Report): void {
+  const spaces = ownedIds.map(keySpace).sort((a, b) => a.prefix.compare(b.prefix));
+  for (let i = 0; i < spaces.length; i++) {
+    const cursor = reader.cursor({ lower: spaces[i].end, upper: spaces[i + 1]?.prefix });
+    try {
+      if (cursor.next()) report(`The key ${cursor.key().toString('hex', 0, 32)} belongs to no collection or index.`);
+    } finally {
+      cursor.close();
+    }
+  }
+}
+
+/** What cannot be read is a problem to list, not a reason to stop. */
+function reportingErrors(report: Report, check: () => void): void {
+  try {
+    check();
+  } catch (error) {
+    if (!(error instanceof VarveError || error instanceof SyntaxError || error instanceof RangeError)) throw error;
+    report(error.message);
+  }
+}

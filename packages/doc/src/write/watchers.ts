@@ -1,0 +1,70 @@
+import { type ValueSlice, messageOf } from '../../../kv/src/index.js';
+import type { OpenCollection } from '../catalog/open-collection.js';
+import type { StoredDocument } from '../codec/value.js';
+
+export interface ChangeEvent<T = StoredDocument> {
+  /** A replacement is an `'update'`. */
+  operation: 'insert' | 'update' | 'delete';
+  id: string;
+  /** As it was written. For a delete, as it last was. */
+  document: T;
+}
+
+export interface Subscription {
+  /** The listener is not called again. */
+  stop(): void;
+  [Symbol.dispose](): void;
+}
+
+/** A write that waits for its commit. It keeps bytes, so that each listener gets a document of its own. */
+export interface Change {
+  readonly operation: ChangeEvent['operation'];
+  readonly collection: OpenCollection;
+  readonly id: string;
+  readonly stored: ValueSlice;
+}
+
+type Listener = (event: ChangeEvent) => void;
+
+/** Tells listeners of this handle's commits. */
+export class Watchers {
+  private readonly listeners = new Map<string, Set<Listener>>();
+  /** Commits with the listeners of their time. A listener's own commits line up behind the one that it hears. */
+  private readonly queue: [Change[], Set<Listener>][] = [];
+
+  /** `listener` must not be in use already. */
+  add(collectionName: string, listener: Listener): Subscription {
+    const listeners = this.listeners.get(collectionName) ?? new Set();
+    this.listeners.set(collectionName, listeners.add(listener));
+    const stop = (): void => {
+      if (listeners.delete(listener) && listeners.size === 0) this.listeners.delete(collectionName);
+    };
+    return { stop, [Symbol.dispose]: stop };
+  }
+
+  has(collectionName: string): boolean {
+    return this.listeners.size > 0 && this.listeners.has(collectionName);
+  }
+
+  publish(changes: Change[]): void {
+    const { queue } = this;
+    const present = new Set([...this.listeners.values()].flatMap((listeners) => [...listeners]));
+    if (queue.push([changes, present]) > 1) return;
+    for (; queue.length > 0; queue.shift()) {
+      for (const change of queue[0][0]) this.tell(change, queue[0][1]);
+    }
+  }
+
+  private tell({ operation, collection, id, stored }: Change, present: Set<Listener>): void {
+    for (const listener of this.listeners.get(collection.name) ?? []) {
+      if (!present.has(listener)) continue;
+      try {
+        listener({ operation, id, document: collection.codec.decode(id, stored) });
+      } catch (error) {
+        // The commit stands, so its caller must not see a failure.
+        const detail = error instanceof Error ? error.stack : undefined;
+        process.emitWarning(`A listener of '${collection.name}' threw: ${messageOf(error)}`, { detail });
+      }
+    }
+  }
+}
