@@ -1,0 +1,82 @@
+import { runInNewContext } from 'node:vm';
+import { expect, test } from 'vitest';
+import { thrownBy } from '../../../../tests/support/errors.js';
+import { parseFilter } from './parse.js';
+import { documentPredicate } from './predicate.js';
+
+const matches = (filter, document) => documentPredicate(parseFilter(filter))(document);
+
+test.each([
+  [{ a: 1 }, { a: [[1]] }, false],
+  [{ a: [1] }, { a: [[1], 2] }, true],
+  [{ a: { $in: [[1, 2]] } }, { a: [1, 2] }, true],
+  [{ a: { x: 1, y: 2 } }, { a: { y: 2, x: 1 } }, false],
+  [{ a: { $gt: 1 } }, { a: '2' }, false],
+  [{ a: { $gte: null } }, {}, true],
+  [{ a: { $gt: null } }, { a: 1 }, false],
+  [{ a: { $gt: '\uffff' } }, { a: '😀' }, true],
+  [{ a: { $lt: Infinity } }, { a: 1 }, true],
+  [{ a: { $gt: 1, $lt: 3 } }, { a: [0, 4] }, true],
+  [{ a: { $elemMatch: { $gt: 1, $lt: 3 } } }, { a: [0, 4] }, false],
+  [{ a: { $all: [{ $elemMatch: { x: 1 } }, { $elemMatch: { x: 2 } }] } }, { a: [{ x: 1 }, { x: 2 }] }, true],
+  [{ a: { $all: [] } }, { a: [] }, false],
+  [{ a: { $all: [1] } }, { a: 1 }, true],
+  [{ a: { $size: 1 } }, { a: [[1], [2]] }, false],
+  [{ 'a.b': null }, { a: [{ b: 1 }, {}] }, true],
+  [{ 'a.b': null }, { a: [1] }, false],
+  [{ 'a.b': null }, { a: 1 }, true],
+  [{ 'a.b': 1 }, { a: [[{ b: 1 }]] }, false],
+  [{ 'a.1.b': 2 }, { a: [{ b: 1 }, { b: 2 }] }, true],
+  [{ 'a.2020': 2 }, { a: [{ 2020: 2 }] }, true],
+  [{ 'a.length': 1 }, { a: 'x' }, false],
+  [{ constructor: { $exists: true } }, {}, false],
+  [{ a: { $regex: '^A', $options: 'i' } }, { a: ['b', 'ab'] }, true],
+  [{ a: { $not: /x/ } }, {}, true],
+  [{ a: { $in: [/^x/, 1] } }, { a: 'xy' }, true],
+  [{ a: Buffer.from([1]) }, { a: Uint8Array.of(1) }, true],
+  [runInNewContext('({ a: { $gte: new Date(5) } })'), { a: new Date(5) }, true],
+])('%o on %o is %s', (filter, document, expected) => {
+  expect(matches(filter, document)).toBe(expected);
+});
+
+test('a global pattern carries nothing from one document to the next', () => {
+  expect([{ a: 'x' }, { a: 'x' }].map(documentPredicate(parseFilter({ a: /x/g })))).toEqual([true, true]);
+});
+
+test.each([
+  [null],
+  [5],
+  [[]],
+  [''],
+  [() => true],
+  [{ a: undefined }],
+  [{ a: { b: undefined } }],
+  [{ a: { $gt: undefined } }],
+  [{ a: { $in: [undefined] } }],
+  [{ a: { $in: 1 } }],
+  [{ a: { $near: 1 } }],
+  [{ a: { $gt: 1, b: 1 } }],
+  [{ $where: 'true' }],
+  [{ $or: [] }],
+  [{ $or: [undefined] }],
+  [{ a: NaN }],
+  [{ a: 1n }],
+  [{ a: new Date(NaN) }],
+  [{ a: '\ud800' }],
+  [{ 'a..b': 1 }],
+  [{ a: { $regex: '(' } }],
+  [{ a: { $options: 'i' } }],
+  [{ a: { $size: -1 } }],
+  [{ a: { $exists: 'no' } }],
+  [{ a: { $not: 1 } }],
+])('%o is an invalid query', (filter) => {
+  expect(thrownBy(() => parseFilter(filter)).code).toBe('InvalidQuery');
+});
+
+test('a filter nests to 100 levels and no further', () => {
+  const nest = (levels) => (levels === 1 ? { a: 1 } : { $and: [nest(levels - 1)] });
+  expect(matches(nest(100), { a: 1 })).toBe(true);
+  for (const filter of [nest(101), '('.repeat(1e5), 'not '.repeat(1e4), `a is ${'['.repeat(1e5)}`]) {
+    expect(thrownBy(() => parseFilter(filter)).code).toBe('LimitExceeded');
+  }
+});

@@ -1,0 +1,88 @@
+// Compiled and never run. A line under @ts-expect-error fails the test if it compiles.
+import { type Database, type Document, where } from 'varvedb';
+
+interface User extends Document {
+  name: string;
+  age: number;
+  role: 'admin' | 'member';
+  joined?: Date;
+  tags: string[];
+  address?: { city: string; zip: number };
+  orders: { sku: string; quantity: number }[];
+  settings: Record<string, number>;
+}
+
+interface Category {
+  title: string;
+  children: Category[];
+}
+
+declare const db: Database;
+declare const newUser: Omit<User, '_id'>;
+declare function expectType<T>(value: T): void;
+
+const users = db.collection<User>('users');
+users.insert(newUser);
+db.beginTransaction().insert<User>('users', newUser);
+db.beginTransaction().updateById<User>('users', 'id', { age: 31 });
+users.find({ name: /^A/, age: { $gte: 18, $not: { $in: [20] } }, 'address.city': 'Oslo', joined: null });
+users.find({ tags: 'x', 'orders.sku': 'a', 'orders.0.quantity': { $gt: 1 }, 'settings.volume': 3 });
+users.find({ $or: [{ tags: { $all: ['x'], $size: 1 } }, { orders: { $elemMatch: { quantity: { $lt: 2 } } } }] });
+users.find('age > 25');
+users.find(where`age > ${25}`);
+users.updateById('id', { 'address.zip': 1, $inc: { age: 1 }, $unset: ['joined'], $push: { tags: { $each: ['x'] } } });
+users.updateMany({}, { $pull: { orders: { quantity: { $lt: 1 } }, tags: 'x' }, $max: { joined: new Date() } });
+expectType<User[]>(users.query().sortBy('address.city', 'desc').execute());
+expectType<string[]>(users.distinct('tags'));
+expectType<Date | null>(users.query().max('joined'));
+expectType<string | undefined>(users.query().project(['address.city']).execute()[0].address?.city);
+users.aggregate().match({ role: 'admin' }).groupBy('address.city').count('n').avg('age', 'mean').sort('mean').execute();
+
+// @ts-expect-error a field is missing
+users.insert({ name: 'Ann' });
+// @ts-expect-error no such field
+users.find({ nmae: 'Ann' });
+// @ts-expect-error no such nested field
+users.find({ 'address.town': 'Oslo' });
+// @ts-expect-error wrong value type
+users.find({ age: '30' });
+// @ts-expect-error wrong operand type
+users.find({ age: { $gt: '30' } });
+// @ts-expect-error not one of the union
+users.find({ $or: [{ role: 'owner' }] });
+// @ts-expect-error no such operator
+users.find({ age: { $above: 1 } });
+// @ts-expect-error a pattern on a number
+users.find({ age: { $regex: '1' } });
+// @ts-expect-error wrong type in an element
+users.find({ orders: { $elemMatch: { sku: 1 } } });
+// @ts-expect-error wrong value type
+users.updateById('id', { age: 'old' });
+// @ts-expect-error no such field
+users.updateById('id', { $set: { agee: 1 } });
+// @ts-expect-error not a number
+users.updateById('id', { $inc: { name: 1 } });
+// @ts-expect-error not an array
+users.updateById('id', { $push: { name: 'x' } });
+// @ts-expect-error wrong element type
+users.updateById('id', { $push: { tags: 1 } });
+// @ts-expect-error no such field
+users.query().sortBy('height');
+// @ts-expect-error not a number
+users.query().sum('name');
+// @ts-expect-error projected away
+expectType<number>(users.query().project(['name']).execute()[0].age);
+// @ts-expect-error excluded
+expectType<number>(users.query().exclude(['age']).execute()[0].age);
+
+const categories = db.collection<Category>('categories');
+expectType<string>(categories.find({ 'children.children.title': 'x' })[0]._id);
+
+const things = db.collection('things');
+things.insert(newUser);
+things.insert({ anything: [1, { goes: true }] });
+things.updateMany({ 'a.b': { $gt: 1 }, $or: [{ c: 1 }] }, { d: 1, $inc: { e: 1 } });
+expectType<number>(things.query().sortBy('a.b').project(['a']).execute()[0].a.b);
+expectType<string>(things.findAll()[0]._id);
+expectType<string[]>(things.distinct('a'));
+expectType<number | null>(things.query().min('a.b'));
