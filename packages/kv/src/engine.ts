@@ -1,11 +1,15 @@
 import type { CompactionResult, StoreStats, TransactionOptions, VerifyResult } from './api.js';
 import { Background } from './background/background.js';
+import { isBackupFile } from './backup/container.js';
+import type { BackupReader } from './backup/container.js';
+import { openInPlace, writeToBackup } from './backup/in-place.js';
 import type { OperationBuffer } from './batch/operations.js';
 import { pickCompaction, totalBytes } from './compaction/picker.js';
 import { openDirectory } from './directory/open.js';
 import type { OpenDirectory } from './directory/open.js';
 import { sealLog } from './directory/seal.js';
 import { VarveError, storageError } from './errors.js';
+import type { FileSystem } from './fs/file-system.js';
 import { checkOptionNames, resolveSettings } from './options.js';
 import type { Environment, Settings, StoreOptions } from './options.js';
 import { Latest } from './read/latest.js';
@@ -24,6 +28,10 @@ export class Engine {
   readonly shared: boolean;
   readonly now: () => number;
   readonly tree: Tree;
+  /** The file system that holds `path`, also when that is a backup. */
+  readonly disk: FileSystem;
+  /** The backup that is open in place. */
+  private readonly backup: BackupReader | undefined;
   /** A commit that brings `frameCount` to this flushes. 0 leaves it to the memtable's size. */
   checkpointFrames = 0;
   private readonly settings: Settings;
@@ -37,10 +45,20 @@ export class Engine {
   private lockDepth = 0;
 
   static open(path: string, options: StoreOptions = {}, environment: Environment = {}): Engine {
-    return new Engine(resolveSettings(path, options, environment));
+    const settings = resolveSettings(path, options, environment);
+    let inPlace: ReturnType<typeof openInPlace> | undefined;
+    try {
+      if (isBackupFile(settings.fs, settings.directory)) inPlace = openInPlace(settings);
+      return new Engine(inPlace?.settings ?? settings, settings.fs, inPlace?.backup);
+    } catch (error) {
+      inPlace?.backup.close();
+      throw storageError(`open ${settings.directory}`, error);
+    }
   }
 
-  private constructor(settings: Settings) {
+  private constructor(settings: Settings, disk: FileSystem, backup: BackupReader | undefined) {
+    this.disk = disk;
+    this.backup = backup;
     this.settings = settings;
     this.path = settings.directory;
     this.readOnly = settings.readOnly;
@@ -138,8 +156,13 @@ export class Engine {
     }
   }
 
+  get isWritable(): boolean {
+    return !this.readOnly && !this.directory.health.refusal;
+  }
+
   assertWritable(): void {
     this.tree.assertUsable();
+    if (this.backup) throw writeToBackup(this.path);
     if (this.readOnly)
       throw new VarveError('ReadOnly', `${this.path} is open read-only. Open it without readOnly to write.`);
     const { refusal } = this.directory.health;
@@ -225,6 +248,7 @@ export class Engine {
       if (!health.refusal) this.reportingFailure(() => sealLog(settings, journal.log));
     } finally {
       background.stop();
+      this.backup?.close();
       this.directory.release(
         health.refusal ?? new VarveError('Closed', `${this.path} closed before the commit was durable.`),
       );

@@ -94,6 +94,10 @@ function check(name: string, value: unknown, [expectation, accepts]: Rule): void
     throw new VarveError('InvalidArgument', `${name} must be ${expectation}, not ${inspect(value)}.`);
 }
 
+export function checkPath(name: string, path: unknown): void {
+  check(name, path, PATH);
+}
+
 /** Refuses anything but an object whose keys are among `known`. */
 export function checkOptionNames(options: unknown, known: readonly string[]): void {
   check('The options', options, ['an object', (value) => typeof value === 'object' && value !== null]);
@@ -104,7 +108,7 @@ export function checkOptionNames(options: unknown, known: readonly string[]): vo
 }
 
 export function resolveSettings(directory: string, options: StoreOptions, environment: Environment): Settings {
-  check("The database's location", directory, PATH);
+  checkPath("The database's location", directory);
   checkOptionNames(options, Object.keys(RULES));
   for (const [name, value] of Object.entries(options)) {
     if (value !== undefined) check(`The option ${name}`, value, RULES[name as keyof StoreOptions]);

@@ -12,12 +12,19 @@ const MAX_SILENCE_MS = 120_000;
 
 // A blocked thread gets no 'exit' event, so the worker itself says that it ends, also if it fails to load.
 const BOOTSTRAP = `
-const { signals, url } = require('node:worker_threads').workerData;
+const { port, signals, url } = require('node:worker_threads').workerData;
 process.on('exit', () => {
   Atomics.store(signals, ${WORKER_STATE}, ${EXITED});
   Atomics.notify(signals, ${REPORTS_SENT});
 });
-import(url).catch(() => process.exit(1));
+function die(cause) {
+  const error = { code: 'StorageError', message: 'The thread that flushes and compacts has failed: ' + cause };
+  port.postMessage({ type: 'failed', error, isFatal: true });
+  Atomics.add(signals, ${REPORTS_SENT}, 1);
+  process.exit(1);
+}
+process.on('uncaughtException', die);
+import(url).catch(die);
 `;
 
 /** Runs the maintainer in a worker thread, and hears from it without the event loop. */

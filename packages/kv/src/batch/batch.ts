@@ -16,6 +16,11 @@ export class WriteBatch implements Batch {
     return this.pending?.count ?? 0;
   }
 
+  /** As counted against the commit limit. */
+  get sizeBytes(): number {
+    return this.pending?.sizeBytes ?? 0;
+  }
+
   put(key: Bytes, value: Bytes): this {
     this.operations().put(key, value);
     return this;

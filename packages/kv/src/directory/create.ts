@@ -5,7 +5,7 @@ import { readAt, withFile } from '../fs/io.js';
 import { MANIFEST_MAGIC, emptyManifest, writeManifest } from '../version/manifest.js';
 import type { Manifest } from '../version/manifest.js';
 import { LOG_HEADER_BYTES, createLog } from '../wal/log-file.js';
-import { MANIFEST, NEW_MANIFEST, fileNumbers, isLockName, logPath, numberedName } from './file-names.js';
+import { MANIFEST, NEW_MANIFEST, STAGING, fileNumbers, isLockName, logPath, numberedName } from './file-names.js';
 
 /** What file managers and file systems leave in a directory that its user thinks of as empty. */
 const STRAYS = ['.DS_Store', 'Thumbs.db', 'desktop.ini', 'lost+found'];
@@ -29,7 +29,7 @@ export function holdsDatabase(fs: FileSystem, directory: string): boolean {
   if (hasData && fs.kind(manifestPath) !== undefined) return true;
   if (hasData) throw corruption(manifestPath, 0, 'the file is missing');
 
-  const leftByCreation = [NEW_MANIFEST, numberedName('wal', 1)];
+  const leftByCreation = [NEW_MANIFEST, STAGING, numberedName('wal', 1)];
   const foreign = names.find((name) => !isLockName(name) && !leftByCreation.includes(name) && !STRAYS.includes(name));
   if (foreign !== undefined) throw notADatabase(directory, `holds other files, such as ${JSON.stringify(foreign)}`);
   return false;

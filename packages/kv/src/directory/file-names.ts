@@ -10,6 +10,9 @@ export const COMMIT_LOCK = 'LOCK.commit';
 export const TURN_LOCK = 'LOCK.turn';
 export const JOB_LOCK = 'LOCK.jobs';
 
+/** The directory in which a restore puts the new database together. */
+export const STAGING = 'restoring';
+
 export type NumberedKind = 'wal' | 'table';
 
 export function numberedName(kind: NumberedKind, number: number): string {

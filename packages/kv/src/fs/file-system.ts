@@ -20,6 +20,9 @@ export type SyncPoint =
   | 'archive'
   | 'archive-directory';
 
+/** The same, for making and restoring backups. */
+export type BackupSyncPoint = 'backup' | 'backup-directory' | 'restore';
+
 /** `read` and `write` need the file to exist. `create` makes it, or empties it. Both `write` and `create` can read. */
 export type OpenMode = 'read' | 'write' | 'create';
 
@@ -32,9 +35,9 @@ export interface File {
   size(): number;
   truncate(size: number): void;
   /** Makes the contents and size durable, but not the name. */
-  sync(point: SyncPoint): void;
+  sync(point: SyncPoint | BackupSyncPoint): void;
   /** `sync` off the event loop. `done` is never called synchronously; keep the file open until it is. */
-  syncAsync(point: SyncPoint, done: (error: Error | null) => void): void;
+  syncAsync(point: SyncPoint | BackupSyncPoint, done: (error: Error | null) => void): void;
   close(): void;
 }
 
@@ -63,5 +66,5 @@ export interface FileSystem {
   rename(from: string, to: string): void;
   remove(path: string): void;
   /** Makes the directory's creations, renames and removals durable. */
-  syncDirectory(path: string, point: SyncPoint): void;
+  syncDirectory(path: string, point: SyncPoint | BackupSyncPoint): void;
 }

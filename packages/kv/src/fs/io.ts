@@ -1,6 +1,8 @@
 import { codeOf } from '../errors.js';
 import type { File, FileSystem, OpenMode } from './file-system.js';
 
+const COPY_CHUNK_BYTES = 1024 * 1024;
+
 /** Finishes short writes. */
 export function writeFully(file: Pick<File, 'write'>, source: Uint8Array, length: number, position: number): void {
   for (let done = 0; done < length;) {
@@ -11,9 +13,16 @@ export function writeFully(file: Pick<File, 'write'>, source: Uint8Array, length
 }
 
 /** Shorter than `length` only at the end of the file. */
-export function readAt(file: File, position: number, length: number): Buffer {
+export function readAt(file: Pick<File, 'read'>, position: number, length: number): Buffer {
   const bytes = Buffer.allocUnsafe(length);
   return bytes.subarray(0, file.read(bytes, 0, length, position));
+}
+
+export function copyFile(source: Pick<File, 'read' | 'size'>, target: File): void {
+  const sizeBytes = source.size();
+  const chunk = Buffer.allocUnsafe(Math.min(sizeBytes, COPY_CHUNK_BYTES));
+  for (let at = 0; at < sizeBytes; at += chunk.length)
+    writeFully(target, chunk, source.read(chunk, 0, chunk.length, at), at);
 }
 
 export function withFile<T>(fs: FileSystem, path: string, mode: OpenMode, use: (file: File) => T): T {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { codeOf } from '../errors.js';
-import type { File, FileSystem, OpenMode, SyncPoint } from './file-system.js';
+import type { File, FileSystem, OpenMode } from './file-system.js';
 import { openOsLock, osLocksAvailable } from './os-lock.js';
 import { OwnerFileLock } from './owner-file-lock.js';
 import { sleep } from './sleep.js';
@@ -37,7 +37,7 @@ class NodeFile implements File {
     fs.fdatasyncSync(this.fd);
   }
 
-  syncAsync(_point: SyncPoint, done: (error: Error | null) => void): void {
+  syncAsync(_point: string, done: (error: Error | null) => void): void {
     fs.fdatasync(this.fd, done);
   }
 

@@ -35,12 +35,17 @@ export function writeFrame(out: ByteWriter, offset: number, kind: number, conten
   return sum;
 }
 
-/** Checks the frame that was read from `path` at `offset`, and gives its contents, which may borrow from `source`. */
-export function readFrame(source: Region, start: number, end: number, path: string, offset: number): Buffer {
+/** Checks the frame that was read from `path` at `offset`. */
+export function checkFrame(source: Region, start: number, end: number, path: string, offset: number): void {
   const isSound =
     end - start >= FRAME_HEADER_BYTES &&
     source.view.getUint32(start, true) === checksum(source, start + FRAME_LENGTH_AT, end, offset | 0);
   if (!isSound) throw corruption(path, offset, "a block's checksum does not match");
+}
+
+/** Checks a frame and gives its contents, which may borrow from `source`. */
+export function readFrame(source: Region, start: number, end: number, path: string, offset: number): Buffer {
+  checkFrame(source, start, end, path, offset);
   const stored = source.bytes.subarray(start + FRAME_HEADER_BYTES, end);
   const codec = source.bytes[start + CODEC_AT];
   if (codec === PLAIN) return stored;

@@ -2,9 +2,7 @@ import { join } from 'node:path';
 import { syncParents } from '../directory/create.js';
 import { logPath, numberedName } from '../directory/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
-import { readAt, withFile, writeFully } from '../fs/io.js';
-
-const COPY_CHUNK_BYTES = 1024 * 1024;
+import { copyFile, withFile } from '../fs/io.js';
 
 /** With the database's id in the name, several databases can share an archive, a restored one with its source too. */
 export function archivedLogPath(archiveDir: string, databaseId: string, number: number): string {
@@ -25,10 +23,7 @@ export function archiveLog(
   const partialPath = `${path}.partial`;
   withFile(fs, logPath(directory, number), 'read', (source) =>
     withFile(fs, partialPath, 'create', (copy) => {
-      for (let at = 0, size = source.size(); at < size; at += COPY_CHUNK_BYTES) {
-        const chunk = readAt(source, at, Math.min(COPY_CHUNK_BYTES, size - at));
-        writeFully(copy, chunk, chunk.length, at);
-      }
+      copyFile(source, copy);
       // Without this and the next, a crash could tear or lose the copy after the original is removed.
       copy.sync('archive');
     }),

@@ -29,6 +29,15 @@ export interface LogFile {
   allocatedBytes: number;
 }
 
+export function encodeLogHeader(databaseId: string, number: number, sequence: number): Buffer {
+  const body = Buffer.alloc(BODY_BYTES);
+  body.write(databaseId, 'hex');
+  body.writeDoubleLE(number, NUMBER_AT);
+  body.writeDoubleLE(sequence, SEQUENCE_AT);
+  body.writeUInt32LE(Math.floor(Math.random() * 2 ** 32), SALT_AT);
+  return sealEnvelope(LOG_MAGIC, body);
+}
+
 /** Creates an empty log whose first operation will follow `sequence`, durably. */
 export function createLog(
   fs: FileSystem,
@@ -37,15 +46,11 @@ export function createLog(
   number: number,
   sequence: number,
 ): LogFile {
-  const body = Buffer.alloc(BODY_BYTES);
-  body.write(databaseId, 'hex');
-  body.writeDoubleLE(number, NUMBER_AT);
-  body.writeDoubleLE(sequence, SEQUENCE_AT);
-  body.writeUInt32LE(Math.floor(Math.random() * 2 ** 32), SALT_AT);
+  const header = encodeLogHeader(databaseId, number, sequence);
   const path = logPath(directory, number);
   const file = fs.open(path, 'create');
   try {
-    writeFully(file, sealEnvelope(LOG_MAGIC, body), LOG_HEADER_BYTES, 0);
+    writeFully(file, header, LOG_HEADER_BYTES, 0);
     // Without these, a crash could leave the previous log, or the manifest, pointing at a torn or missing file.
     file.sync('log-header');
     fs.syncDirectory(directory, 'log-directory');
@@ -53,7 +58,7 @@ export function createLog(
     file.close();
     throw error;
   }
-  return describe(file, path, body);
+  return describe(file, path, header.subarray(ENVELOPE_BYTES));
 }
 
 /** Opens a log at its first record. Undefined if there is no such file. */

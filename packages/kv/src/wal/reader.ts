@@ -55,13 +55,27 @@ export class LogReader {
 
   /** Whether a record beyond `endBytes` says that the bytes at `endBytes` had been made durable. */
   findsProofOfLoss(): boolean {
+    return this.findBeyond((record) => record.syncedBytes > this.log.endBytes) !== undefined;
+  }
+
+  /** For repair: moves to the next record beyond a hole, if there is one. */
+  skipDamage(): boolean {
+    const found = this.findBeyond(() => true);
+    if (!found) return false;
+    this.log.sequence = found.record.sequence - this.countOperations(found.record);
+    this.log.endBytes = found.offset;
+    return true;
+  }
+
+  private findBeyond(accepts: (record: LogRecord) => boolean): { record: LogRecord; offset: number } | undefined {
     const { log } = this;
     try {
       for (let offset = log.endBytes + 1; this.load(offset, RECORD_HEADER_BYTES); offset++) {
         if (claimedLength(this.window, offset - this.windowOffset, recordMark(log.salt, offset)) === 0) continue;
-        if ((this.recordAt(offset)?.syncedBytes ?? 0) > log.endBytes) return true;
+        const record = this.recordAt(offset);
+        if (record && accepts(record)) return { record, offset };
       }
-      return false;
+      return undefined;
     } finally {
       this.forgetWindow();
     }

@@ -1,0 +1,78 @@
+import { resolve, sep } from 'node:path';
+import {
+  VarveError,
+  checkPath,
+  codeOf,
+  messageOf,
+  nodeFileSystem,
+  replaceDatabase,
+  salvage,
+  withStagedEngine,
+} from '../../../kv/src/index.js';
+import { collectionNames } from '../catalog/catalog.js';
+import { readCount } from '../catalog/counts.js';
+import type { CollectionDefinition } from '../catalog/definition.js';
+import { declareIndex } from '../index/declare.js';
+import type { Connection } from '../transaction/connection.js';
+import { copyCollection, envelopesOf } from '../upkeep/copy.js';
+import { withStagedConnection } from './restore.js';
+
+export interface RepairReport {
+  /** `expectedDocuments` is the last count that could be read. */
+  collections: { name: string; documentCount: number; expectedDocuments: number }[];
+  totalDocuments: number;
+  /** What could not be saved. If there is any, some documents may be older versions, or may have been deleted. */
+  lost: string[];
+}
+
+export function repair(path: string, newPath: string): RepairReport {
+  checkPath("The damaged database's location", path);
+  checkPath("The new database's location", newPath);
+  if ((resolve(newPath) + sep).startsWith(resolve(path) + sep)) {
+    throw new VarveError(
+      'InvalidArgument',
+      'Repair never changes the original. Give it a path outside that directory.',
+    );
+  }
+  const report: RepairReport = { collections: [], totalDocuments: 0, lost: [] };
+  replaceDatabase(nodeFileSystem, newPath, false, ({ make }) => {
+    const [salvaged, repaired] = [make('salvaged'), make('repaired')];
+    report.lost = withStagedEngine(salvaged, {}, (engine) => salvage(nodeFileSystem, resolve(path), engine));
+    withStagedConnection(salvaged, {}, (source) =>
+      withStagedConnection(repaired, {}, (target) => {
+        for (const name of collectionNames(source.engine.latest())) rebuild(source, target, name, report);
+      }),
+    );
+    return repaired;
+  });
+  return report;
+}
+
+function rebuild(source: Connection, target: Connection, name: string, report: RepairReport): void {
+  const { reader, collection } = source.view(name);
+  const { definition } = collection!;
+  let unreadable = 0;
+  copyCollection(
+    target,
+    name,
+    { ...definition, indexes: [] },
+    envelopesOf(reader, collection!, () => unreadable++),
+  );
+  if (unreadable > 0) report.lost.push(`${unreadable} documents of '${name}' cannot be decoded.`);
+  rebuildIndexes(target, name, definition, report.lost);
+  const documentCount = target.view(name).count();
+  report.collections.push({ name, documentCount, expectedDocuments: readCount(reader, collection!) });
+  report.totalDocuments += documentCount;
+}
+
+/** Older versions that came back can break a unique index. The documents matter more. */
+function rebuildIndexes(target: Connection, name: string, { indexes }: CollectionDefinition, lost: string[]): void {
+  for (const { id: _, ...declaration } of indexes) {
+    try {
+      declareIndex(target, name, declaration);
+    } catch (error) {
+      if (codeOf(error) === 'StorageError') throw error;
+      lost.push(`The index '${declaration.name}' of '${name}' was left out: ${messageOf(error)}`);
+    }
+  }
+}

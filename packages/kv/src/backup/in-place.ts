@@ -1,0 +1,48 @@
+import { basename } from 'node:path';
+import { VarveError } from '../errors.js';
+import type { FileSystem } from '../fs/file-system.js';
+import type { Settings } from '../options.js';
+import { BackupReader } from './container.js';
+
+/** Settings that show a full backup as a read-only directory, and the backup for the caller to close. */
+export function openInPlace(settings: Settings): { settings: Settings; backup: BackupReader } {
+  const path = settings.directory;
+  const backup = new BackupReader(settings.fs, path);
+  if (backup.point.since !== null) {
+    backup.close();
+    const advice = 'Pass it to Database.restore, after the backups that it follows';
+    throw new VarveError('InvalidArgument', `${path} is an incremental backup, which holds only changes. ${advice}.`);
+  }
+  const refuse = (): never => {
+    throw writeToBackup(path);
+  };
+  const fs: FileSystem = {
+    kind: (name) => (name === path ? 'directory' : backup.parts.has(basename(name)) ? 'file' : undefined),
+    list: () => [...backup.parts.keys()],
+    open(name) {
+      if (!backup.parts.has(basename(name))) throw Object.assign(new Error(`${name} is missing`), { code: 'ENOENT' });
+      return {
+        ...backup.part(basename(name)),
+        close() {},
+        write: refuse,
+        truncate: refuse,
+        sync: refuse,
+        syncAsync: refuse,
+      };
+    },
+    openLock: refuse,
+    makeDirectory: refuse,
+    removeDirectory: refuse,
+    rename: refuse,
+    remove: refuse,
+    syncDirectory: refuse,
+  };
+  return { settings: { ...settings, fs, readOnly: true, shared: false }, backup };
+}
+
+export function writeToBackup(path: string): VarveError {
+  return new VarveError(
+    'ReadOnly',
+    `${path} is a backup. To write, restore it first: Database.restore(file, newPath).`,
+  );
+}

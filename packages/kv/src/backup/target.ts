@@ -1,0 +1,147 @@
+import { basename, dirname, join, resolve } from 'node:path';
+import { createDatabase, holdsDatabase, syncParents } from '../directory/create.js';
+import { READER_LOCK, STAGING, fileNumbers, logPath, tablePath } from '../directory/file-names.js';
+import { lockForWriting } from '../directory/locks.js';
+import { Engine } from '../engine.js';
+import { VarveError, codeOf, storageError } from '../errors.js';
+import type { FileLock, FileSystem } from '../fs/file-system.js';
+import { discard } from '../fs/io.js';
+import { checkPath } from '../options.js';
+import { emptyManifest, readManifest } from '../version/manifest.js';
+
+/** Where a database is put together. `make` gives an empty directory inside it. */
+export interface Workshop {
+  /** Whether the target holds a database, which may be opened read-only meanwhile. */
+  targetExists: boolean;
+  make(name: string): string;
+}
+
+/**
+ * Puts a new database at `path`, all or nothing. `build` returns the directory in which it made one, all in tables.
+ * The result has a new id, since its history parts from its source's.
+ */
+export function replaceDatabase(
+  fs: FileSystem,
+  path: string,
+  overwrite: boolean,
+  build: (workshop: Workshop) => string,
+): void {
+  checkPath("The database's location", path);
+  const target = resolve(path);
+  const locks: FileLock[] = [];
+  let staging: string | undefined;
+  try {
+    const targetExists = holdsAnyDatabase(fs, target);
+    const isDirectory = fs.kind(target) !== undefined;
+    if (isDirectory) {
+      locks.push(lockForWriting(fs, target, false));
+      excludeReaders(fs, target).close();
+    }
+    if (targetExists && !overwrite) {
+      throw new VarveError(
+        'InvalidArgument',
+        `${target} holds a database. Choose another path, or restore with { overwrite: true }.`,
+      );
+    }
+    // On the target's file system, so that its files can be renamed into place.
+    const root = (staging = isDirectory
+      ? join(target, STAGING)
+      : join(dirname(target), `.${basename(target)}.${STAGING}`));
+    if (!isDirectory) {
+      fs.makeDirectory(root);
+      locks.push(lockForWriting(fs, root, false));
+    }
+    const make = (name: string): string => {
+      const directory = join(root, name);
+      removeTree(fs, directory);
+      fs.makeDirectory(directory);
+      return directory;
+    };
+    const built = build({ targetExists, make });
+    if (targetExists) {
+      const logNumber = nextLogNumber(fs, target);
+      locks.push(excludeReaders(fs, target));
+      adopt(fs, built, target, logNumber);
+    } else if (isDirectory) {
+      // Tables without a manifest would be a damaged database.
+      createDatabase(fs, target);
+      adopt(fs, built, target, 2);
+    } else {
+      const result = make('result');
+      adopt(fs, built, result, 1);
+      fs.rename(result, target);
+      syncParents(fs, target);
+    }
+  } catch (error) {
+    throw storageError(`write ${target}`, error);
+  } finally {
+    if (staging) removeTree(fs, staging);
+    for (const lock of locks) lock.close();
+  }
+}
+
+/** Moves the tables in under unused numbers. Writing the manifest is the one step that replaces the old database. */
+function adopt(fs: FileSystem, built: string, target: string, logNumber: number): void {
+  const source = readManifest(fs, built);
+  const oldNames = fs.list(target);
+  const oldTables = fileNumbers(oldNames, 'table');
+  const oldLogs = fileNumbers(oldNames, 'wal');
+  let nextTableNumber = (oldTables.at(-1) ?? 0) + 1;
+  const levels = source.levels.map((level) =>
+    level.map((table) => {
+      fs.rename(tablePath(built, table.number), tablePath(target, nextTableNumber));
+      return { ...table, number: nextTableNumber++ };
+    }),
+  );
+  const { flushedSequence, rangeTombstones } = source;
+  // Creating the log syncs the directory, and so the tables' names, before the manifest.
+  createDatabase(fs, target, {
+    ...emptyManifest(),
+    logNumber,
+    flushedSequence,
+    nextTableNumber,
+    levels,
+    rangeTombstones,
+  });
+  for (const number of oldTables) discard(fs, tablePath(target, number));
+  for (const number of oldLogs) if (number !== logNumber) discard(fs, logPath(target, number));
+}
+
+/** The log that the old database would start next. An empty one there does it no harm, should the restore not finish. */
+function nextLogNumber(fs: FileSystem, target: string): number {
+  try {
+    const old = Engine.open(target, { readOnly: true, cacheSize: 0 }, { fs });
+    old.close();
+    return old.tree.active.logNumber + 1;
+  } catch (error) {
+    if (codeOf(error) !== 'Corruption') throw error;
+    return (fileNumbers(fs.list(target), 'wal').at(-1) ?? 0) + 1;
+  }
+}
+
+function holdsAnyDatabase(fs: FileSystem, target: string): boolean {
+  try {
+    return holdsDatabase(fs, target);
+  } catch (error) {
+    if (codeOf(error) === 'Corruption') return true;
+    throw error;
+  }
+}
+
+function excludeReaders(fs: FileSystem, target: string): FileLock {
+  const lock = fs.openLock(join(target, READER_LOCK), 'create');
+  if (lock.tryAcquire('exclusive')) return lock;
+  lock.close();
+  throw new VarveError('Locked', `${target} is open for reading. Close every handle before restoring over it.`);
+}
+
+/** What cannot be removed only wastes space, until the next restore to the same path. */
+function removeTree(fs: FileSystem, path: string): void {
+  try {
+    if (fs.kind(path) !== 'directory') return discard(fs, path);
+    for (const name of fs.list(path)) removeTree(fs, join(path, name));
+    fs.removeDirectory(path);
+  } catch {
+    // See above.
+  }
+}

@@ -1,0 +1,45 @@
+import { readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchDatabase } from '../support/database.js';
+import { scratchDirectory } from '../support/scratch.js';
+
+/** A database with every kind of index and a schema, part in tables and part in the log, and a maker of paths beside it. */
+export function sample(options = {}, count = 300) {
+  const directory = scratchDirectory();
+  const at = (name) => join(directory, name);
+  const db = scratchDatabase(
+    { memtableSize: 32 * 1024, ...(typeof options === 'function' ? options(at) : options) },
+    at('db'),
+  );
+  db.createIndex('users', 'email', 'email', true);
+  db.createTextIndex('users', 'text', ['bio']);
+  db.setSchema('users', { required: ['email'] });
+  const user = (n) => ({ _id: `u${n}`, email: `${n}@example.com`, bio: `likes thing${n % 7}`, balance: 100 });
+  db.collection('users').insertMany(Array.from({ length: count }, (_, n) => user(n)));
+  db.checkpoint();
+  db.collection('notes').insert({ _id: 'n', text: 'first' });
+  return { db, at };
+}
+
+/** All that a user can see of a database. */
+export function contents(db) {
+  return {
+    problems: db.verify().problems,
+    collections: db.listCollections().map((name) => ({
+      name,
+      envelopes: db.collection(name).query().envelopes(),
+      indexes: db.listIndexes(name).toSorted((a, b) => a.name.localeCompare(b.name)),
+      schema: db.getSchema(name),
+    })),
+  };
+}
+
+export function contentsAt(path) {
+  const db = scratchDatabase({ readOnly: true }, path);
+  const found = contents(db);
+  db.close();
+  return found;
+}
+
+export const filesIn = (path) =>
+  readdirSync(path).map((name) => [name, readFileSync(join(path, name)).toString('hex')]);
