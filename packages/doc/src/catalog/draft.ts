@@ -132,11 +132,11 @@ export class CatalogDraft {
     }
   }
 
-  /** Call it once the commit is visible, or may be. */
-  committed(): void {
-    if (!this.hasChanges) return;
-    this.catalog.changed();
-    for (const id of this.droppedIds) this.catalog.forget(id);
+  /** Call it after every attempt to commit: one whose sync failed may be visible all the same. */
+  ended(isCommitted: boolean): void {
+    if (this.hasChanges) this.catalog.changed();
+    // A collection that lives on must keep its codec, or two tables would number its shapes.
+    if (isCommitted) for (const id of this.droppedIds) this.catalog.forget(id);
   }
 
   /** Returns the ids of the implied collections that another commit has already created. */

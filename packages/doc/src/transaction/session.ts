@@ -101,15 +101,12 @@ export class Session implements Scope {
   }
 
   committed(): void {
-    this.refreshCatalog();
-    this.connection.countEnd(true);
+    this.ended(true);
     if (this.changes.length > 0) this.watchers.publish(this.changes.splice(0));
   }
 
   failed(error: unknown): void {
-    // After a failed sync the commit may be visible all the same.
-    this.refreshCatalog();
-    this.connection.countEnd(false, error);
+    this.ended(false, error);
   }
 
   private writerOf(collection: OpenCollection): CollectionWriter {
@@ -138,8 +135,9 @@ export class Session implements Scope {
     }
   }
 
-  private refreshCatalog(): void {
-    this.draft.committed();
+  private ended(isCommitted: boolean, error?: unknown): void {
+    this.connection.countEnd(isCommitted, error);
+    this.draft.ended(isCommitted);
     if (this.hasNewShapes) this.connection.catalog.changed();
   }
 }

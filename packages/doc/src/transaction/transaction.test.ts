@@ -261,3 +261,20 @@ test('closing rolls back, and an async transaction that it cuts short rejects', 
   await expect(cutShort).rejects.toMatchObject({ code: 'TransactionClosed' });
   expect(thrownBy(() => db.collection('c').count()).code).toBe('Closed');
 });
+
+test('a drop that fails leaves open and later writers with one numbering of shapes', () => {
+  const db = scratchDatabase();
+  const c = db.collection('c');
+  c.insert({ _id: 'a' });
+  const [writer, dropper] = [db.beginTransaction(), db.beginTransaction()];
+  dropper.dropCollection('c');
+  c.deleteById('a');
+  writer.insert('c', { _id: 'b', first: 1 });
+  expect(outcomeOf(dropper)).toBe(CONFLICT);
+  c.insert({ _id: 'c', other: 2 });
+  writer.commit();
+  expect(reopened(db).collection('c').findAll()).toEqual([
+    { _id: 'b', first: 1 },
+    { _id: 'c', other: 2 },
+  ]);
+});
