@@ -65,7 +65,7 @@ const INFLECTIONS = {
   portuguese: ['gatos', 'gato'],
   romanian: ['copilul', 'copil'],
   russian: ['книги', 'книга'],
-  spanish: ['gatos', 'gato'],
+  spanish: ['trabajos', 'trabajo'],
   swedish: ['hundar', 'hunden'],
 };
 

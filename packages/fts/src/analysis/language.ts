@@ -40,7 +40,9 @@ export class Stemmer {
 
   constructor(language: Language) {
     this.stemWord = load(`@orama/stemmers/${language}`).stemmer;
-    const stopWords: string[] = load(`@orama/stopwords/${language}`).stopwords;
+    // Orama's Spanish list holds words that people search for, such as trabajo and tiempo.
+    const stopWords: string[] =
+      language === 'spanish' ? load('stopword').spa : load(`@orama/stopwords/${language}`).stopwords;
     this.stopWords = new Set(stopWords.map((word) => fold(normalize(word))));
     this.clitic = CLITICS[language];
   }
