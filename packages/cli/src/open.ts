@@ -1,0 +1,71 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { Option } from 'commander';
+import { type Collection, Database } from '../../doc/src/index.js';
+import { VarveError, codeOf } from '../../kv/src/index.js';
+
+export interface WriterOptions {
+  /** Makes the database if there is none at the path. */
+  create?: boolean;
+  archiveDir?: string;
+}
+
+type Use<T> = (db: Database) => T | Promise<T>;
+
+/** Opens a database or a full backup read-only, beside any writer, and closes it afterwards. */
+export function withReader<T>(path: string, use: Use<T>): Promise<T> {
+  return closeAfter(openReader(path), use);
+}
+
+/** Opens a database for writing, beside any shared writers, and closes it afterwards. */
+export function withWriter<T>(path: string, options: WriterOptions, use: Use<T>): Promise<T> {
+  return closeAfter(openWriter(path, options), use);
+}
+
+export function openReader(path: string): Database {
+  checkExists(path);
+  return Database.open(path, { readOnly: true });
+}
+
+export function openWriter(path: string, { create = false, archiveDir }: WriterOptions): Database {
+  if (!create) checkExists(path);
+  try {
+    return Database.open(path, { shared: true, archiveDir });
+  } catch (error) {
+    if (codeOf((error as Error).cause) === 'ENOLCK') return Database.open(path, { archiveDir });
+    if (codeOf(error) !== 'Locked' || !(error as Error).message.includes('does not share')) throw error;
+    const advice = 'Stop it, or have it open the database with { shared: true }. Reading works meanwhile';
+    throw new VarveError('Locked', `Another program has ${path} open as its only writer. ${advice}.`, { cause: error });
+  }
+}
+
+/** For every verb that writes: a writer without it would delete logs that point-in-time recovery needs. */
+export function archiveOption(): Option {
+  const description = 'keep finished logs here, if your app sets archiveDir';
+  return new Option('--archive-dir <dir>', description).env('VARVEDB_ARCHIVE_DIR');
+}
+
+/** The library reads a missing collection as empty. Typed on a command line, its name is more likely a slip. */
+export function existingCollection(db: Database, name: string): Collection {
+  const names = db.listCollections();
+  if (names.includes(name)) return db.collection(name);
+  const listed = [...names.slice(0, 10), ...(names.length > 10 ? ['…'] : [])].join(', ');
+  const hint = names.length > 0 ? `The database has: ${listed}` : 'The database is empty';
+  throw new VarveError('CollectionNotFound', `There is no collection '${name}'. ${hint}.`);
+}
+
+/** Whether anything is at the path but an empty directory. */
+export function isOccupied(path: string): boolean {
+  return existsSync(path) && (!statSync(path).isDirectory() || readdirSync(path).length > 0);
+}
+
+function checkExists(path: string): void {
+  if (!isOccupied(path)) throw new VarveError('InvalidArgument', `There is no database at ${path}. Check the path.`);
+}
+
+async function closeAfter<T>(db: Database, use: Use<T>): Promise<T> {
+  try {
+    return await use(db);
+  } finally {
+    db.close();
+  }
+}
