@@ -264,5 +264,5 @@ export class Database {
 
 /** `Database.open` with a simulated disk or clock. Ids follow from that clock alone, so that a run replays. */
 export function openDatabase(path: string, options: DatabaseOptions | undefined, environment: Environment): Database {
-  return new Database(Engine.open(path, options, environment), new IdGenerator(0));
+  return new Database(Engine.open(path, options, environment), new IdGenerator(environment.random?.() ?? 0));
 }

@@ -34,7 +34,7 @@ export class Engine {
   private readonly backup: BackupReader | undefined;
   /** A commit that brings `frameCount` to this flushes. 0 leaves it to the memtable's size. */
   checkpointFrames = 0;
-  private readonly settings: Settings;
+  readonly settings: Settings;
   private readonly directory: OpenDirectory;
   private readonly background: Background;
   private readonly snapshots = new SnapshotList();

@@ -3,6 +3,8 @@ import { inspect } from 'node:util';
 import { VarveError } from './errors.js';
 import type { FileSystem } from './fs/file-system.js';
 import { nodeFileSystem } from './fs/node-file-system.js';
+import { secureRandom } from './random.js';
+import type { Random } from './random.js';
 
 const MIB = 1024 * 1024;
 
@@ -45,6 +47,8 @@ export interface Tuning {
   maxOpenTables: number;
   /** Closing flushes a log longer than this, so that the next open is quick. */
   flushOnCloseBytes: number;
+  /** One commit of an index build covers at most this many documents. */
+  buildChunkDocuments: number;
 }
 
 /** What the crash harness and tests replace. */
@@ -52,6 +56,8 @@ export interface Environment {
   /** With one, jobs run inline, since a worker cannot share it. */
   fs?: FileSystem;
   now?: () => number;
+  /** The source of every id, salt and name that reaches the disk. */
+  random?: Random;
   tuning?: Partial<Tuning>;
   /** Runs jobs inline, this many steps before each commit. At 0 they run only when a caller waits for them. */
   inlineSteps?: number;
@@ -62,6 +68,7 @@ export interface Settings extends Required<Omit<StoreOptions, 'archiveDir'>> {
   archiveDir: string | undefined;
   fs: FileSystem;
   now: () => number;
+  random: Random;
   tuning: Tuning;
   inlineSteps: number | undefined;
 }
@@ -127,6 +134,7 @@ export function resolveSettings(directory: string, options: StoreOptions, enviro
     onError: options.onError ?? ((error): void => process.emitWarning(error)),
     fs: environment.fs ?? nodeFileSystem,
     now: environment.now ?? Date.now,
+    random: environment.random ?? secureRandom,
     inlineSteps: environment.inlineSteps ?? (environment.fs && Infinity),
     tuning: {
       blockBytes: 4096,
@@ -138,6 +146,7 @@ export function resolveSettings(directory: string, options: StoreOptions, enviro
       maxRangeTombstones: 256,
       maxOpenTables: 200,
       flushOnCloseBytes: 128 * 1024,
+      buildChunkDocuments: 4096,
       ...environment.tuning,
     },
   };

@@ -35,7 +35,7 @@ export function repair(path: string, newPath: string): RepairReport {
     );
   }
   const report: RepairReport = { collections: [], totalDocuments: 0, lost: [] };
-  replaceDatabase(nodeFileSystem, newPath, false, ({ make }) => {
+  replaceDatabase({}, newPath, false, ({ make }) => {
     const [salvaged, repaired] = [make('salvaged'), make('repaired')];
     report.lost = withStagedEngine(salvaged, {}, (engine) => salvage(nodeFileSystem, resolve(path), engine));
     withStagedConnection(salvaged, {}, (source) =>

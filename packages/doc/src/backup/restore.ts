@@ -39,7 +39,7 @@ export function restore(
   collections?.forEach((name) => checkCollectionName(name));
   const fs = environment.fs ?? nodeFileSystem;
   const recovery = new Recovery(fs, files, options);
-  replaceDatabase(fs, path, overwrite || collections !== undefined, (workshop) => {
+  replaceDatabase(environment, path, overwrite || collections !== undefined, (workshop) => {
     const recovered = workshop.make('recovered');
     recovery.buildIn(recovered, environment);
     if (collections === undefined) return recovered;

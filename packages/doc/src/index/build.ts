@@ -22,7 +22,6 @@ export interface Blueprint {
 }
 
 // One commit of a build takes at most this much of the collection, which bounds its memory.
-const CHUNK_DOCUMENTS = 4096;
 const CHUNK_BYTES = 2 * 1024 * 1024;
 
 /**
@@ -82,9 +81,10 @@ export class IndexBuild {
   private indexChunk({ tx }: Session, collection: OpenCollection, writer: IndexWriter): boolean {
     const fields = new IndexedFields(collection.codec, [this.blueprint]);
     const lower = this.lastKey ? Buffer.concat([this.lastKey], this.lastKey.length + 1) : collection.prefix;
+    const { buildChunkDocuments } = this.connection.engine.settings.tuning;
     const cursor = tx.cursor({ lower, upper: collection.end });
     try {
-      for (let documents = 0, bytes = 0; documents < CHUNK_DOCUMENTS && bytes < CHUNK_BYTES; documents++) {
+      for (let documents = 0, bytes = 0; documents < buildChunkDocuments && bytes < CHUNK_BYTES; documents++) {
         if (!cursor.next()) return true;
         const id = collection.idAt(cursor);
         bytes += cursor.valueEnd - cursor.valueStart;

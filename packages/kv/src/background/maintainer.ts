@@ -160,7 +160,7 @@ export class Maintainer {
       this.lock ??= fs.openLock(join(directory, JOB_LOCK), 'create');
       if (!this.lock.tryAcquire('exclusive')) return false;
       // The last holder may have died between renaming a manifest and syncing that, and we are about to delete.
-      fs.syncDirectory(directory, 'open-directory');
+      fs.syncDirectory(directory, 'takeover-directory');
     }
     this.blockedSinceMs = undefined;
     this.manifest = readManifest(fs, directory);

@@ -45,7 +45,7 @@ export class InlineRunner implements Runner {
   wait(): Report | undefined {
     while (this.reports.length === 0) {
       const progress = this.maintainer.step();
-      if (progress === 'blocked') sleep(LOCK_POLL_MS);
+      if (progress === 'blocked' && this.reports.length === 0) sleep(LOCK_POLL_MS);
       else if (progress !== 'working') break;
     }
     return this.poll();

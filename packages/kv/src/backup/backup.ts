@@ -71,7 +71,7 @@ export class Backup {
         this.engine.tree.assertUsable();
       }
       await new Promise<void>((done, fail) =>
-        this.out!.file.syncAsync('backup', (error) => (error ? fail(error) : done())),
+        this.out!.file.syncAsync('backup-async', (error) => (error ? fail(error) : done())),
       );
       this.out!.publish();
     } catch (error) {
@@ -86,6 +86,7 @@ export class Backup {
 
   private *steps(): Generator<void, void> {
     const { engine, fs } = this;
+    const { random } = engine.settings;
     // A commit that power loss could still take must not be in a backup: its sequence number would be used again.
     if (engine.isWritable) engine.sync();
     const state = engine.latest();
@@ -103,11 +104,11 @@ export class Backup {
     const cursor = state.cursor() as LiveCursor;
     try {
       fs.makeDirectory(dirname(this.path));
-      syncParents(fs, dirname(this.path));
-      const out = (this.out = new BackupWriter(fs, this.path));
+      syncParents(fs, dirname(this.path), 'backup-parents');
+      const out = (this.out = new BackupWriter(fs, this.path, random));
       const estimate = view.memtables.reduce((sum, { logBytes }) => sum + logBytes, totalBytes(manifest.levels.flat()));
       const parts =
-        this.options.since === undefined ? writeFull(out, view, point.sequence) : this.increment(cursor, point);
+        this.options.since === undefined ? writeFull(out, view, point.sequence, random) : this.increment(cursor, point);
       for (const _ of parts) {
         this.options.onProgress?.({ writtenBytes: out.writtenBytes, totalBytes: Math.max(estimate, out.writtenBytes) });
         yield;

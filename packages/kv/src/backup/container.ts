@@ -5,6 +5,8 @@ import { Region, copyBytes } from '../bytes/region.js';
 import { VarveError, corruption } from '../errors.js';
 import type { File, FileSystem } from '../fs/file-system.js';
 import { discard, openIfPresent, readAt, withFile, writeFully } from '../fs/io.js';
+import { randomHex } from '../random.js';
+import type { Random } from '../random.js';
 
 // A backup file: a header, named parts back to back, a description, and that description's length.
 const BACKUP_MAGIC = 'VARVEBAK';
@@ -47,10 +49,10 @@ export class BackupWriter {
   private chunkBytes = 0;
   private checksum = 0;
 
-  constructor(fs: FileSystem, path: string) {
+  constructor(fs: FileSystem, path: string, random: Random) {
     this.fs = fs;
     this.path = path;
-    this.partialPath = `${path}.${Math.random().toString(36).slice(2, 10)}.partial`;
+    this.partialPath = `${path}.${randomHex(random, 4)}.partial`;
     this.file = fs.open(this.partialPath, 'create');
     this.append(sealEnvelope(BACKUP_MAGIC, Buffer.alloc(0)), 0, ENVELOPE_BYTES);
   }

@@ -1,5 +1,6 @@
 import { Region } from '../bytes/region.js';
 import { MANIFEST, numberedName } from '../directory/file-names.js';
+import type { Random } from '../random.js';
 import { CurrentKey } from '../read/current-key.js';
 import { Merge } from '../read/merge.js';
 import type { View } from '../read/view.js';
@@ -16,7 +17,7 @@ import type { BackupWriter } from './container.js';
 const BLOCK_BYTES = 4096;
 
 /** Writes the files of a cleanly closed database that equals `view` at `sequence`, yielding between steps. */
-export function* writeFull(out: BackupWriter, view: View, sequence: number): Generator<void, void> {
+export function* writeFull(out: BackupWriter, view: View, sequence: number, random: Random): Generator<void, void> {
   const { manifest, tables } = view.version;
   const buffer = Region.allocate(CHUNK_BYTES);
   for (const table of tables) yield* copyTable(out, table, buffer);
@@ -24,7 +25,7 @@ export function* writeFull(out: BackupWriter, view: View, sequence: number): Gen
   const [level0, ...deeper] = manifest.levels;
   const unflushedRanges = view.memtables.toReversed().flatMap((memtable) => memtable.rangeTombstones.all);
   out.startPart(numberedName('wal', 1));
-  out.write(encodeLogHeader(manifest.databaseId, 1, sequence));
+  out.write(encodeLogHeader(manifest.databaseId, 1, sequence, random));
   out.startPart(MANIFEST);
   out.write(
     encodeManifest({

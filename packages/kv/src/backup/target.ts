@@ -6,7 +6,11 @@ import { Engine } from '../engine.js';
 import { VarveError, codeOf, storageError } from '../errors.js';
 import type { FileLock, FileSystem } from '../fs/file-system.js';
 import { discard } from '../fs/io.js';
+import { nodeFileSystem } from '../fs/node-file-system.js';
 import { checkPath } from '../options.js';
+import type { Environment } from '../options.js';
+import { secureRandom } from '../random.js';
+import type { Random } from '../random.js';
 import { emptyManifest, readManifest } from '../version/manifest.js';
 
 /** Where a database is put together. `make` gives an empty directory inside it. */
@@ -21,7 +25,7 @@ export interface Workshop {
  * The result has a new id, since its history parts from its source's.
  */
 export function replaceDatabase(
-  fs: FileSystem,
+  { fs = nodeFileSystem, random = secureRandom }: Environment,
   path: string,
   overwrite: boolean,
   build: (workshop: Workshop) => string,
@@ -61,16 +65,16 @@ export function replaceDatabase(
     if (targetExists) {
       const logNumber = nextLogNumber(fs, target);
       locks.push(excludeReaders(fs, target));
-      adopt(fs, built, target, logNumber);
+      adopt(fs, built, target, logNumber, random);
     } else if (isDirectory) {
       // Tables without a manifest would be a damaged database.
-      createDatabase(fs, target);
-      adopt(fs, built, target, 2);
+      createDatabase({ fs, directory: target, random });
+      adopt(fs, built, target, 2, random);
     } else {
       const result = make('result');
-      adopt(fs, built, result, 1);
+      adopt(fs, built, result, 1, random);
       fs.rename(result, target);
-      syncParents(fs, target);
+      syncParents(fs, target, 'restore-parents');
     }
   } catch (error) {
     throw storageError(`write ${target}`, error);
@@ -81,7 +85,7 @@ export function replaceDatabase(
 }
 
 /** Moves the tables in under unused numbers. Writing the manifest is the one step that replaces the old database. */
-function adopt(fs: FileSystem, built: string, target: string, logNumber: number): void {
+function adopt(fs: FileSystem, built: string, target: string, logNumber: number, random: Random): void {
   const source = readManifest(fs, built);
   const oldNames = fs.list(target);
   const oldTables = fileNumbers(oldNames, 'table');
@@ -95,14 +99,17 @@ function adopt(fs: FileSystem, built: string, target: string, logNumber: number)
   );
   const { flushedSequence, rangeTombstones } = source;
   // Creating the log syncs the directory, and so the tables' names, before the manifest.
-  createDatabase(fs, target, {
-    ...emptyManifest(),
-    logNumber,
-    flushedSequence,
-    nextTableNumber,
-    levels,
-    rangeTombstones,
-  });
+  createDatabase(
+    { fs, directory: target, random },
+    {
+      ...emptyManifest(random),
+      logNumber,
+      flushedSequence,
+      nextTableNumber,
+      levels,
+      rangeTombstones,
+    },
+  );
   for (const number of oldTables) discard(fs, tablePath(target, number));
   for (const number of oldLogs) if (number !== logNumber) discard(fs, logPath(target, number));
 }

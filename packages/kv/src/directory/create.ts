@@ -1,7 +1,8 @@
 import { dirname, join } from 'node:path';
 import { VarveError, codeOf, corruption } from '../errors.js';
-import type { FileSystem } from '../fs/file-system.js';
+import type { BackupSyncPoint, FileSystem, SyncPoint } from '../fs/file-system.js';
 import { readAt, withFile } from '../fs/io.js';
+import type { Settings } from '../options.js';
 import { MANIFEST_MAGIC, emptyManifest, writeManifest } from '../version/manifest.js';
 import type { Manifest } from '../version/manifest.js';
 import { LOG_HEADER_BYTES, createLog } from '../wal/log-file.js';
@@ -36,17 +37,21 @@ export function holdsDatabase(fs: FileSystem, directory: string): boolean {
 }
 
 /** Makes `directory` a database, with the tables that `manifest` names, which must be there and synced. */
-export function createDatabase(fs: FileSystem, directory: string, manifest: Manifest = emptyManifest()): void {
-  syncParents(fs, directory);
-  createLog(fs, directory, manifest.databaseId, manifest.logNumber, manifest.flushedSequence).file.close();
+export function createDatabase(
+  site: Pick<Settings, 'fs' | 'directory' | 'random'>,
+  manifest: Manifest = emptyManifest(site.random),
+): void {
+  const { fs, directory } = site;
+  syncParents(fs, directory, 'database-parents');
+  createLog(site, manifest.databaseId, manifest.logNumber, manifest.flushedSequence).file.close();
   writeManifest(fs, directory, manifest);
 }
 
 /** Without this, a crash could take a new directory, and all that was synced inside it. */
-export function syncParents(fs: FileSystem, directory: string): void {
+export function syncParents(fs: FileSystem, directory: string, point: SyncPoint | BackupSyncPoint): void {
   for (let child = directory; dirname(child) !== child; child = dirname(child)) {
     try {
-      fs.syncDirectory(dirname(child), 'parent-directory');
+      fs.syncDirectory(dirname(child), point);
     } catch (error) {
       // We cannot have created anything in a directory that is closed to us.
       if (['EACCES', 'EPERM', 'EROFS'].includes(codeOf(error) ?? '')) return;

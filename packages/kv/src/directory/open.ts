@@ -46,7 +46,7 @@ export function openDirectory(settings: Settings): OpenDirectory {
       lock = lockForWriting(fs, directory, shared);
       commitLock = shared ? new CommitLock(settings) : undefined;
       commitLock?.acquire();
-      if (!exists && !holdsDatabase(fs, directory)) createDatabase(fs, directory);
+      if (!exists && !holdsDatabase(fs, directory)) createDatabase(settings);
       // The last writer may have died between renaming a manifest and syncing that, and we are about to build on it.
       else fs.syncDirectory(directory, 'open-directory');
     }

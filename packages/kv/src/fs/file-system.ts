@@ -1,9 +1,10 @@
 // All I/O goes through these interfaces. Failures are thrown as Node.js throws them, with a `code` such as `ENOENT`.
 
-/** Why a sync is there. The crash harness leaves out each in turn, to show that each is needed. */
+/** Why a sync is there. A name has one call site. The crash harness leaves out each in turn, to show that each is needed. */
 export type SyncPoint =
-  | 'parent-directory'
+  | 'database-parents'
   | 'open-directory'
+  | 'takeover-directory'
   | 'log-header'
   | 'log-directory'
   | 'log-commit'
@@ -12,16 +13,19 @@ export type SyncPoint =
   | 'log-end'
   | 'log-follow'
   | 'log-recovery'
+  | 'log-torn'
   | 'log-close'
   | 'table'
   | 'table-directory'
   | 'manifest'
   | 'manifest-directory'
+  | 'archive-parents'
   | 'archive'
   | 'archive-directory';
 
 /** The same, for making and restoring backups. */
-export type BackupSyncPoint = 'backup' | 'backup-directory' | 'restore';
+export type BackupSyncPoint =
+  'backup-parents' | 'backup' | 'backup-async' | 'backup-directory' | 'restore' | 'restore-parents';
 
 /** `read` and `write` need the file to exist. `create` makes it, or empties it. Both `write` and `create` can read. */
 export type OpenMode = 'read' | 'write' | 'create';

@@ -6,7 +6,8 @@ import { MANIFEST, NEW_MANIFEST } from '../directory/file-names.js';
 import { codeOf, corruption } from '../errors.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { openIfPresent, readAt, withFile, writeFully } from '../fs/io.js';
-import { load } from '../load.js';
+import { randomHex } from '../random.js';
+import type { Random } from '../random.js';
 import type { RangeTombstone } from './range-tombstones.js';
 
 export const MANIFEST_MAGIC = 'VARVEMAN';
@@ -71,10 +72,9 @@ const TABLE_NUMBERS = [
 ] as const;
 
 /** Of a new database, with a new id. */
-export function emptyManifest(): Manifest {
-  const { randomBytes } = load('node:crypto') as typeof import('node:crypto');
+export function emptyManifest(random: Random): Manifest {
   return {
-    databaseId: randomBytes(16).toString('hex'),
+    databaseId: randomHex(random, 16),
     generation: 1,
     logNumber: 1,
     flushedSequence: 0,

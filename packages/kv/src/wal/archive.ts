@@ -18,7 +18,7 @@ export function archiveLog(
   number: number,
 ): void {
   fs.makeDirectory(archiveDir);
-  syncParents(fs, archiveDir);
+  syncParents(fs, archiveDir, 'archive-parents');
   const path = archivedLogPath(archiveDir, databaseId, number);
   const partialPath = `${path}.partial`;
   withFile(fs, logPath(directory, number), 'read', (source) =>

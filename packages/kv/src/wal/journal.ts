@@ -27,12 +27,13 @@ export class Journal {
   private group: GroupCommit | undefined;
   /** The log's end record has been read, and the next log is not open yet. */
   private isEnded = false;
-  private manifestReadAtMs = performance.now();
+  private manifestReadAtMs: number;
 
   constructor(settings: Settings, tree: Tree, health: Health) {
     this.settings = settings;
     this.tree = tree;
     this.health = health;
+    this.manifestReadAtMs = settings.now();
   }
 
   /** Reads the logs. A writer must hold the commit lock, and ends with all that it read durable. */
@@ -45,20 +46,22 @@ export class Journal {
   /** Applies other handles' commits. With the commit lock, also clears away what a killed writer left half written. */
   catchUp(hasCommitLock: boolean, expectsManifest: boolean = false): void {
     try {
-      if (expectsManifest || performance.now() - this.manifestReadAtMs > MANIFEST_REFRESH_MS) this.refreshManifest();
+      // The clock may have been set back.
+      const ageMs = Math.abs(this.settings.now() - this.manifestReadAtMs);
+      if (expectsManifest || ageMs > MANIFEST_REFRESH_MS) this.refreshManifest();
       this.readOn();
       if (this.reader.isTorn) this.checkTail();
     } catch (error) {
       throw storageError(`read the log of ${this.settings.directory}`, error);
     }
-    if (hasCommitLock && this.reader.isTorn) this.writing(() => recoverLog(this.log, 'log-recovery'));
+    if (hasCommitLock && this.reader.isTorn) this.writing(() => recoverLog(this.log, 'log-torn'));
   }
 
   /** Adopts the manifest on the disk, if it is newer. Read on afterwards. */
   private refreshManifest(): void {
     const { directory } = this.settings;
     const { tree } = this;
-    this.manifestReadAtMs = performance.now();
+    this.manifestReadAtMs = this.settings.now();
     const { active } = tree;
     withCurrentManifest(this.settings, (manifest) => {
       if (manifest.databaseId !== tree.manifest.databaseId) {
@@ -96,7 +99,7 @@ export class Journal {
     const { log, settings } = this;
     let next: LogFile;
     try {
-      next = createLog(settings.fs, settings.directory, log.databaseId, log.number + 1, log.sequence);
+      next = createLog(settings, log.databaseId, log.number + 1, log.sequence);
     } catch (error) {
       throw storageError(`start a new log in ${settings.directory}`, error);
     }

@@ -3,6 +3,8 @@ import { logPath } from '../directory/file-names.js';
 import { corruption } from '../errors.js';
 import type { File, FileSystem } from '../fs/file-system.js';
 import { openIfPresent, readAt, writeFully } from '../fs/io.js';
+import type { Settings } from '../options.js';
+import type { Random } from '../random.js';
 
 const LOG_MAGIC = 'VARVELOG';
 const NUMBER_AT = 16;
@@ -29,24 +31,23 @@ export interface LogFile {
   allocatedBytes: number;
 }
 
-export function encodeLogHeader(databaseId: string, number: number, sequence: number): Buffer {
+export function encodeLogHeader(databaseId: string, number: number, sequence: number, random: Random): Buffer {
   const body = Buffer.alloc(BODY_BYTES);
   body.write(databaseId, 'hex');
   body.writeDoubleLE(number, NUMBER_AT);
   body.writeDoubleLE(sequence, SEQUENCE_AT);
-  body.writeUInt32LE(Math.floor(Math.random() * 2 ** 32), SALT_AT);
+  body.writeUInt32LE(Math.floor(random() * 2 ** 32), SALT_AT);
   return sealEnvelope(LOG_MAGIC, body);
 }
 
 /** Creates an empty log whose first operation will follow `sequence`, durably. */
 export function createLog(
-  fs: FileSystem,
-  directory: string,
+  { fs, directory, random }: Pick<Settings, 'fs' | 'directory' | 'random'>,
   databaseId: string,
   number: number,
   sequence: number,
 ): LogFile {
-  const header = encodeLogHeader(databaseId, number, sequence);
+  const header = encodeLogHeader(databaseId, number, sequence, random);
   const path = logPath(directory, number);
   const file = fs.open(path, 'create');
   try {
