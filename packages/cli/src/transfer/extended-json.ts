@@ -1,0 +1,91 @@
+// MongoDB's Extended JSON, relaxed and canonical: see docs/import-export.md.
+
+import type { Value } from '../../../doc/src/index.js';
+import { VarveError, messageOf } from '../../../kv/src/index.js';
+import { quoteLongIntegers } from './exact-numbers.js';
+import { WRAPPERS } from './wrappers.js';
+
+type Fields = Record<string, Value>;
+
+/** Extended JSON has no escape of its own. This key wraps an object whose keys are to be taken as they stand. */
+const LITERAL = '$literal';
+const RESERVED_KEYS = new Set([...WRAPPERS.keys(), LITERAL, '$$deleted', '$$indexCreated', '$$indexRemoved']);
+/** Past what a document or a filter may have, even with every level wrapped, and well within the stack. */
+const MAX_DEPTH = 400;
+const YEAR_10000_MS = Date.UTC(10_000, 0);
+
+/** An integer that a double cannot be trusted with becomes a string of its digits. Throws `InvalidArgument`. */
+export function parseExtendedJson(text: string): Value {
+  let value = parseJson(text);
+  const exact = quoteLongIntegers(text);
+  if (exact !== text) value = parseJson(exact);
+  return text.includes('"$') || text.includes('\\u0024') ? unwrap(value) : value;
+}
+
+/** Plain JSON. Throws `InvalidArgument`. */
+export function parseJson(text: string): Value {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new VarveError('InvalidArgument', `Invalid JSON: ${messageOf(error)}.`, { cause: error });
+  }
+}
+
+/** Turns the wrappers in parsed JSON into the values that they stand for, in place. */
+export function unwrap(value: Value, depth: number = 0): Value {
+  if (typeof value !== 'object' || value === null) return value;
+  if (depth > MAX_DEPTH) throw new VarveError('LimitExceeded', 'The JSON nests too deeply. Flatten it.');
+  if (Array.isArray(value)) return value.map((element) => unwrap(element, depth + 1));
+  let fields = value as Fields;
+  const keys = Object.keys(fields);
+  const isLegacyBinary = keys.length === 2 && typeof fields.$binary === 'string' && typeof fields.$type === 'string';
+  if (isLegacyBinary) return WRAPPERS.get('$binary')!({ base64: fields.$binary, subType: fields.$type });
+  if (keys.length === 1) {
+    const read = WRAPPERS.get(keys[0]);
+    if (read !== undefined) return read(fields[keys[0]]);
+    if (keys[0] === LITERAL && isFields(fields[LITERAL])) fields = fields[LITERAL];
+  }
+  for (const key in fields) fields[key] = unwrap(fields[key], depth + 1);
+  return fields;
+}
+
+/** True for an object that is no array, date or binary. */
+export function isFields(value: unknown): value is Fields {
+  if (typeof value !== 'object' || value === null) return false;
+  return !Array.isArray(value) && !(value instanceof Date) && !(value instanceof Uint8Array);
+}
+
+/** One line, which `parseExtendedJson` turns back into the same value. The canonical form wraps every number too. */
+export function stringifyExtendedJson(value: unknown, form: 'relaxed' | 'canonical' = 'relaxed'): string {
+  if (typeof value === 'number') return stringifyNumber(value, form === 'canonical');
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value) ?? 'null';
+  if (Array.isArray(value)) return `[${value.map((element) => stringifyExtendedJson(element, form)).join(',')}]`;
+  if (value instanceof Date) {
+    const timeMs = value.getTime();
+    const isIso = form === 'relaxed' && timeMs >= 0 && timeMs < YEAR_10000_MS;
+    return isIso ? `{"$date":"${value.toISOString()}"}` : `{"$date":{"$numberLong":"${timeMs}"}}`;
+  }
+  if (value instanceof Uint8Array) {
+    const base64 = Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64');
+    return `{"$binary":{"base64":"${base64}","subType":"00"}}`;
+  }
+  let members = '';
+  let needsEscape = false;
+  for (const key of Object.keys(value)) {
+    const member = (value as Record<string, unknown>)[key];
+    if (member === undefined) continue;
+    needsEscape ||= key[0] === '$' && RESERVED_KEYS.has(key);
+    members += `${members && ','}${JSON.stringify(key)}:${stringifyExtendedJson(member, form)}`;
+  }
+  return needsEscape ? `{"${LITERAL}":{${members}}}` : `{${members}}`;
+}
+
+function stringifyNumber(value: number, isCanonical: boolean): string {
+  if (Number.isSafeInteger(value)) {
+    if (!isCanonical) return String(value);
+    return `{"${(value | 0) === value ? '$numberInt' : '$numberLong'}":"${value}"}`;
+  }
+  // Bare digits would read as a long integer, which this double is not.
+  const text = Number.isInteger(value) ? value.toExponential() : String(value);
+  return isCanonical || !Number.isFinite(value) ? `{"$numberDouble":"${text}"}` : text;
+}
