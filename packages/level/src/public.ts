@@ -1,0 +1,2 @@
+export type { VarveLevelOpenOptions, VarveLevelOptions, VarveLevelWriteOptions } from './api.js';
+export { VarveLevel } from './varve-level.js';

@@ -1,0 +1,31 @@
+import type { Bounds, Bytes } from '../../kv/src/index.js';
+
+/** A range as abstract-level hands it over, with its keys encoded. */
+export interface Range {
+  gt?: Bytes;
+  gte?: Bytes;
+  lt?: Bytes;
+  lte?: Bytes;
+  reverse: boolean;
+  /** -1 for none. */
+  limit: number;
+}
+
+/** The smallest key that is greater than `key`. */
+export function successor(key: Bytes): Buffer {
+  return Buffer.concat([Buffer.from(key), Buffer.of(0)]);
+}
+
+/** In Level, `gte` overrides `gt` and `lte` overrides `lt`, where a `Store` would apply both. */
+export function boundsOf({ gt, gte, lt, lte, reverse }: Range): Bounds {
+  const bounds: Bounds = { lower: undefined, upper: undefined, reverse };
+  if (gte !== undefined) bounds.lower = Buffer.from(gte);
+  else if (gt !== undefined) bounds.lower = successor(gt);
+  if (lte !== undefined) bounds.upper = successor(lte);
+  else if (lt !== undefined) bounds.upper = Buffer.from(lt);
+  return bounds;
+}
+
+export function isWithin({ lower, upper }: Bounds, key: Buffer): boolean {
+  return (!lower || key.compare(lower) >= 0) && (!upper || key.compare(upper) < 0);
+}
