@@ -1,74 +1,46 @@
 // The command behind `npm run bench`.
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { parseArgs } from 'node:util';
-import { installPeers } from './peers.js';
-import { formatReport, summarize } from './report.js';
+import { Command } from 'commander';
+import { SUITES, addBenchArguments, printRaces, raceOf } from '../dist/cli/src/bench/command.js';
+import { formatReport } from '../dist/cli/src/bench/report.js';
+import { installPeers } from './install.js';
+import { formatVerdicts, judge } from './targets.js';
 
-const SUBJECT = 'varvedb';
-const ENGINES = [SUBJECT, 'classic-level', 'lmdb', 'better-sqlite3'];
-const FULL_SCALE_ENTRIES = 1_000_000;
-const USAGE = `Usage: npm run bench -- [kv] [--scale S] [--runs N] [--engines ${ENGINES}] [--json]`;
+const PEERS = {
+  kv: ['classic-level', 'lmdb', 'better-sqlite3'],
+  doc: ['better-sqlite3', 'nedb'],
+  fts: ['better-sqlite3', 'minisearch', 'flexsearch'],
+};
+const here = (path) => new URL(path, import.meta.url);
+const engine = here('../dist/doc/src/public.js');
+const WITHOUT_PEERS = {
+  growth: [
+    { name: 'ten times', engine, scale: 10 },
+    { name: 'once', engine },
+  ],
+  sharing: [{ name: 'varvedb', engine }],
+};
 
-function readArguments() {
-  const { values, positionals } = parseArgs({
-    allowPositionals: true,
-    options: {
-      scale: { type: 'string', default: '1' },
-      runs: { type: 'string', default: '3' },
-      engines: { type: 'string', default: ENGINES.join() },
-      json: { type: 'boolean', default: false },
-    },
-  });
-  const entries = Math.round(Number(values.scale) * FULL_SCALE_ENTRIES);
-  const runs = Number(values.runs);
-  const engines = values.engines.split(',');
-  const unknownSuite = positionals.find((suite) => suite !== 'kv');
-  const unknownEngine = engines.find((engine) => !ENGINES.includes(engine));
-  if (unknownSuite !== undefined) throw new Error(`There is no suite "${unknownSuite}".`);
-  if (unknownEngine !== undefined) throw new Error(`There is no engine "${unknownEngine}".`);
-  if (!(entries >= 1000 && entries <= 1000 * FULL_SCALE_ENTRIES))
-    throw new Error('--scale must be from 0.001 to 1000.');
-  if (!Number.isInteger(runs) || runs < 1) throw new Error('--runs must be a whole number, at least 1.');
-  return { entries, runs, engines: ENGINES.filter((engine) => engines.includes(engine)), json: values.json };
+function raceFor(name, wantedPeers) {
+  if (name in WITHOUT_PEERS) return { name, suite: here(`${name}.js`), contestants: WITHOUT_PEERS[name] };
+  const peers = PEERS[name].filter((peer) => wantedPeers?.includes(peer) ?? true);
+  if (peers.length > 0) installPeers();
+  return raceOf(
+    name,
+    peers.map((peer) => ({ name: peer, engine: here(`peers/${name}/${peer}.js`) })),
+  );
 }
 
-/** Runs a script in its own process and directory, and returns the figures that it prints. */
-function measure(script, ...scriptArguments) {
-  const directory = mkdtempSync(join(tmpdir(), 'varvedb-bench-'));
-  try {
-    const path = fileURLToPath(new URL(script, import.meta.url));
-    const stdio = ['ignore', 'pipe', 'inherit'];
-    return JSON.parse(execFileSync(process.execPath, [path, directory, ...scriptArguments], { stdio }));
-  } finally {
-    rmSync(directory, { recursive: true, force: true });
-  }
-}
+const command = addBenchArguments(new Command('npm run bench --'), [...SUITES, ...Object.keys(WITHOUT_PEERS)])
+  .option('--peers <names>', 'only these peers, between commas', (text) => text.split(','))
+  .parse();
+const flags = command.opts();
+const known = new Set(Object.values(PEERS).flat());
+const unknown = flags.peers?.find((peer) => !known.has(peer));
+if (unknown !== undefined) command.error(`There is no peer "${unknown}". The peers are ${[...known].join(', ')}.`);
 
-function race({ entries, runs, engines, json }) {
-  installPeers(engines.filter((engine) => engine !== SUBJECT));
-  const samples = Object.fromEntries(engines.map((engine) => [engine, []]));
-  // Engines take turns, so that a slow spell of the machine falls on all of them.
-  for (let run = 1; run <= runs; run++) {
-    for (const engine of engines) {
-      console.error(`Run ${run} of ${runs}: ${engine}`);
-      samples[engine].push(...measure('kv/race.js', entries, engine));
-      if (engine === SUBJECT) samples[engine].push(...measure('kv/footprint.js', entries));
-    }
-  }
-  const machine = `Node.js ${process.version}, ${process.platform} ${process.arch}, ${cpus().length} × ${cpus()[0]?.model}`;
-  const report = { suite: 'kv', entries, runs, machine, engines, results: summarize(samples, SUBJECT) };
-  console.log(json ? JSON.stringify(report, null, 2) : formatReport(report));
-}
-
-let options;
-try {
-  options = readArguments();
-} catch (error) {
-  console.error(`${error.message}\n${USAGE}`);
-  process.exit(2);
-}
-race(options);
+await printRaces(
+  command.processedArgs[0].map((name) => raceFor(name, flags.peers)),
+  flags,
+  (report) => ({ ...report, verdicts: judge(report) }),
+  (report) => `${formatReport(report)}\n\n${formatVerdicts(report.verdicts)}`,
+);

@@ -6,6 +6,7 @@ type Register = (program: Command) => void;
 /** In the order of the help. Running a verb loads only its own module. */
 const VERBS: Record<string, () => Promise<Register>> = {
   count: async () => (await import('./verbs/count.js')).registerCount,
+  bench: async () => (await import('./bench/command.js')).registerBench,
 };
 
 /** Runs the command line, and resolves to its exit status. */

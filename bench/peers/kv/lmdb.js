@@ -1,15 +1,23 @@
 import { open as openLmdb } from 'lmdb';
-import { ENTRIES_PER_SEEK, keyOf, valueOf } from '../data.js';
+import { ENTRIES_PER_SEEK, keyOf, valueOf } from '../../../dist/cli/src/bench/kv/data.js';
 
-/** LMDB has no cache to size: it maps the whole file. */
-export function open(directory) {
-  const db = openLmdb({ path: directory, noSubdir: false, keyEncoding: 'binary', encoding: 'binary', noSync: true });
+/** LMDB has no cache to size: it maps the whole file. Unsynced, `useWritemap` would let power loss corrupt it. */
+export function open(directory, { syncs }) {
+  const db = openLmdb({
+    path: directory,
+    noSubdir: false,
+    keyEncoding: 'binary',
+    encoding: 'binary',
+    noSync: !syncs,
+    overlappingSync: false,
+  });
   function visitRange(range, visit) {
     for (const { key, value } of db.getRange(range)) visit(key, value);
   }
   return {
-    write(entries, ascending) {
-      const options = { append: ascending };
+    put: (key, value) => db.putSync(key, value),
+    write(entries, append) {
+      const options = { append };
       db.transactionSync(() => {
         for (const entry of entries) db.putSync(keyOf(entry), valueOf(entry), options);
       });

@@ -1,9 +1,9 @@
 import { ClassicLevel } from 'classic-level';
-import { ENTRIES_PER_SEEK, keyOf, valueOf } from '../data.js';
+import { ENTRIES_PER_SEEK, keyOf, valueOf } from '../../../dist/cli/src/bench/kv/data.js';
 
 const MIB = 1024 * 1024;
 
-export async function open(directory, cacheBytes) {
+export async function open(directory, { cacheBytes, syncs }) {
   const db = new ClassicLevel(directory, {
     keyEncoding: 'buffer',
     valueEncoding: 'buffer',
@@ -11,12 +11,14 @@ export async function open(directory, cacheBytes) {
     writeBufferSize: 16 * MIB, // As large as VarveDB's memtable; the default is 4 MiB.
   });
   await db.open();
+  const options = syncs ? { sync: true } : undefined;
   let seeker; // One iterator serves every seek, which saves opening and closing one each time.
   return {
+    put: (key, value) => db.put(key, value, options),
     write(entries) {
       const batch = db.batch();
       for (const entry of entries) batch.put(keyOf(entry), valueOf(entry));
-      return batch.write();
+      return batch.write(options);
     },
     get: (key) => db.getSync(key),
     async scan(visit) {

@@ -1,0 +1,27 @@
+import { TOP_HITS } from '../../../dist/cli/src/bench/fts/data.js';
+import { CACHE_BYTES } from '../../../dist/cli/src/bench/suite.js';
+import { openSqlite } from '../sqlite.js';
+
+function connect(directory) {
+  const db = openSqlite(directory, { cacheBytes: CACHE_BYTES, syncs: true });
+  db.exec('CREATE VIRTUAL TABLE IF NOT EXISTS texts USING fts5(text)');
+  const insert = db.prepare('INSERT INTO texts (rowid, text) VALUES (?, ?)');
+  const best = db.prepare(`SELECT rowid FROM texts WHERE texts MATCH ? ORDER BY bm25(texts) LIMIT ${TOP_HITS}`).pluck();
+  const add = db.transaction((texts) => {
+    for (const { number, text } of texts) insert.run(number, text);
+  });
+  return { db, add, best };
+}
+
+export function open(directory) {
+  let connection = connect(directory);
+  return {
+    add: (texts) => connection.add(texts),
+    reopen() {
+      connection.db.close();
+      connection = connect(directory);
+    },
+    search: (words) => connection.best.all(words.map((word) => `"${word}"`).join(' OR ')),
+    close: () => connection.db.close(),
+  };
+}

@@ -1,0 +1,107 @@
+// What threads, shared writers and async commits gain or cost. This module is also its reader threads.
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { Worker, isMainThread, parentPort, workerData } from 'node:worker_threads';
+import { people, person } from '../dist/cli/src/bench/doc/data.js';
+import { shuffled } from '../dist/cli/src/bench/random.js';
+import { scaled } from '../dist/cli/src/bench/suite.js';
+import { Database } from '../dist/doc/src/public.js';
+
+/** The two sides of a ratio take turns, so that a slow spell of the machine falls on both. */
+const ROUNDS = 5;
+const CONCURRENT_COMMITS = 64;
+
+const documentCount = (scale) => scaled(100_000, scale, 100);
+
+/** Each side does some work and gives how much. */
+async function compare(recorder, name, unit, sides) {
+  const totals = Object.entries(sides).map(([side, work]) => ({ side, work, count: 0, ms: 0 }));
+  // Round 0 warms up.
+  for (let round = 0; round <= ROUNDS; round++) {
+    for (const total of totals) {
+      const startMs = performance.now();
+      const count = await total.work();
+      if (round === 0) continue;
+      total.count += count;
+      total.ms += performance.now() - startMs;
+    }
+  }
+  const rates = totals.map(({ count, ms }) => (count * 1000) / ms);
+  totals.forEach(({ side }, i) => recorder.add(side, unit, rates[i]));
+  recorder.add(name, '×', rates[0] / rates[1]);
+}
+
+function serveReads({ directory, count }) {
+  const followed = Database.open(directory, { readOnly: true }).collection('people');
+  const ids = Array.from(shuffled(count, 1), (number) => person(number)._id);
+  parentPort.on('message', () => {
+    for (const id of ids) assert.equal(followed.findById(id)._id, id);
+    parentPort.postMessage(count);
+  });
+}
+
+async function readIn(workers) {
+  for (const worker of workers) worker.postMessage('read');
+  const answers = await Promise.all(workers.map((worker) => once(worker, 'message')));
+  return answers.reduce((sum, [count]) => sum + count, 0);
+}
+
+function insertEach(db, count) {
+  const notes = db.collection('notes');
+  for (let number = 0; number < count; number++) notes.insert({ number });
+  return count;
+}
+
+export const describe = (scale) => `${documentCount(scale).toLocaleString('en-US')} documents, synced commits`;
+
+export const heats = {
+  async readers({ directory, scale, recorder }) {
+    const data = { directory: join(directory, 'read'), count: documentCount(scale) };
+    const writer = Database.open(data.directory);
+    writer.collection('people').insertMany(people(0, data.count));
+    writer.checkpoint();
+    const workers = [1, 2].map(() => new Worker(new URL(import.meta.url), { workerData: data }));
+    await compare(recorder, 'two reader threads over one', 'reads/s', {
+      'findById, two threads': () => readIn(workers),
+      'findById, one thread': () => readIn(workers.slice(1)),
+    });
+    await Promise.all(workers.map((worker) => worker.terminate()));
+    writer.close();
+  },
+  async 'lone writer'({ directory, scale, recorder }) {
+    const count = scaled(2000, scale, 10);
+    const [shared, exclusive] = [true, false].map((shared) => Database.open(join(directory, `${shared}`), { shared }));
+    await compare(recorder, 'a lone shared writer over an exclusive one', 'commits/s', {
+      'insert, shared': () => insertEach(shared, count),
+      'insert, exclusive': () => insertEach(exclusive, count),
+    });
+    for (const db of [shared, exclusive]) {
+      assert.equal(db.collection('notes').count(), count * (ROUNDS + 1));
+      db.close();
+    }
+  },
+  async 'async commits'({ directory, scale, recorder }) {
+    const db = Database.open(join(directory, 'async'));
+    const each = scaled(300, scale, 1);
+    const serial = scaled(2000, scale, 10);
+    async function commitMany() {
+      for (let number = 0; number < each; number++)
+        await db.runTransactionAsync((tx) => tx.insert('notes', { number }));
+    }
+    await compare(recorder, '64 concurrent async commits over serial ones', 'commits/s', {
+      async 'runTransactionAsync, 64 at once'() {
+        await Promise.all(Array.from({ length: CONCURRENT_COMMITS }, commitMany));
+        return CONCURRENT_COMMITS * each;
+      },
+      'runTransaction, one by one'() {
+        for (let number = 0; number < serial; number++) db.runTransaction((tx) => tx.insert('notes', { number }));
+        return serial;
+      },
+    });
+    assert.equal(db.collection('notes').count(), (CONCURRENT_COMMITS * each + serial) * (ROUNDS + 1));
+    db.close();
+  },
+};
+
+if (!isMainThread) serveReads(workerData);
