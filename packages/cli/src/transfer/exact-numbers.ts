@@ -21,8 +21,8 @@ function significantDigits(text: string): string {
   return (whole + fraction).replace(/^0+|0+$/g, '');
 }
 
-/** Puts quotes around the long integers of valid JSON. */
-export function quoteLongIntegers(json: string): string {
+/** Puts quotes around the long integers of valid JSON, or around those that `needsQuotes` picks. */
+export function quoteLongIntegers(json: string, needsQuotes: (number: string) => boolean = isLongInteger): string {
   if (!MAYBE_LONG_INTEGER.test(json)) return json;
   const tokens = new RegExp(STRING_START_OR_NUMBER);
   let quoted = '';
@@ -30,7 +30,7 @@ export function quoteLongIntegers(json: string): string {
   for (let match; (match = tokens.exec(json));) {
     if (match[0] === '"') {
       tokens.lastIndex = closingQuote(json, tokens.lastIndex) + 1;
-    } else if (isLongInteger(match[0])) {
+    } else if (needsQuotes(match[0])) {
       quoted += `${json.slice(copied, match.index)}"${match[0]}"`;
       copied = tokens.lastIndex;
     }

@@ -100,7 +100,7 @@ export class IndexBuild {
 }
 
 /** Removes what failed builds left. A build holds the commit lock, so a marker seen under that lock is a dead one's. */
-function sweepUnfinishedBuilds(connection: Connection): void {
+export function sweepUnfinishedBuilds(connection: Connection): void {
   if (keysOf(connection.engine.latest(), UNFINISHED_BUILDS).length === 0) return;
   connection.write(({ tx, draft }) => {
     for (const key of keysOf(tx, UNFINISHED_BUILDS)) {

@@ -1,0 +1,72 @@
+// Tells a header from the title above it and from the data below.
+
+import { VarveError } from '../../../../kv/src/index.js';
+import { excerpt } from '../rows.js';
+import { isNumeric } from './numbers.js';
+import { type CsvRecord, filledWidth } from './records.js';
+
+/** `records` are the first that are not blank. Throws where more than one answer is likely. */
+export function findHeader(records: CsvRecord[]): CsvRecord {
+  const width = usualWidth(records.map(({ cells }) => filledWidth(cells)));
+  // A header may leave its last columns unnamed, and a title may have a comma in it.
+  const isWide = ({ cells }: CsvRecord): boolean => cells.length >= width && (width === 1 || filledWidth(cells) > 1);
+  let at = Math.max(0, records.findIndex(isWide));
+  if (isSetApart(records, at) && namesNumbers(records, at + 1)) {
+    if (records[at].cells.length !== records[at + 1].cells.length || filledWidth(records[at].cells) < width) at++;
+    else throw unclearHeader(`Line ${records[at].line} may be a title or the header`, records[at + 1].line);
+  }
+  const header = records[at];
+  if (records[0].cells.length === 0 && !isSetApart(records, 0)) {
+    throw unclearHeader(`Line ${records[0].line} has a quote out of place`, header.line);
+  }
+  if (at > 0 && !isBelowTitle(records, at)) {
+    const [{ line, cells }] = records;
+    const problem = `Line ${line} has ${filledWidth(cells)} of the ${header.cells.length} cells of line ${header.line}`;
+    throw unclearHeader(`${problem}, so either may be the header`, header.line);
+  }
+  if (header.cells.every((cell) => cell === '' || isNumeric(cell))) {
+    const problem = `Line ${header.line} looks like data, not a header: ${excerpt(header.cells.join(', '))}`;
+    const advice = `Name the columns with --columns a,b,c, or pass --header-line ${header.line} if it is the header`;
+    throw new VarveError('InvalidArgument', `${problem}. ${advice}.`);
+  }
+  return header;
+}
+
+function isBelowTitle(records: CsvRecord[], at: number): boolean {
+  if (records[at].cells.filter(isNumeric).length * 2 >= records[at].cells.length && !isSetApart(records, at - 1)) return false;
+  if (isSetApart(records, at - 1) || namesNumbers(records, at)) return true;
+  // One bare word could as well name a single column whose values have commas.
+  return records.slice(0, at).every(({ cells }) => filledWidth(cells) === 1 && (cells.length > 1 || /[\s#]/.test(cells[0])));
+}
+
+/** Whether a blank line follows the record, and not the next one too. */
+function isSetApart(records: CsvRecord[], at: number): boolean {
+  const hasGap = (index: number): boolean => {
+    const lineCount = records[index]?.cells.join('').split('\n').length;
+    return records[index + 1]?.line > records[index]?.line + lineCount;
+  };
+  return hasGap(at) && !hasGap(at + 1);
+}
+
+/** Whether the record has no number, and a word above each of the columns that hold only numbers. */
+function namesNumbers(records: CsvRecord[], at: number): boolean {
+  const { cells } = records[at];
+  const below = records.slice(at + 1);
+  const isNumbers = (column: number): boolean => below.every((record) => isNumeric(record.cells[column] ?? ''));
+  const isWords = cells.slice(0, filledWidth(cells)).every((cell) => /\p{L}/u.test(cell));
+  return below.length > 0 && isWords && cells.some((cell, column) => cell !== '' && isNumbers(column));
+}
+
+function unclearHeader(problem: string, likelyLine: number): VarveError {
+  return new VarveError('InvalidArgument', `${problem}. Say where the header is, as in --header-line ${likelyLine}.`);
+}
+
+/** The most common, and of equals the first. A width of 1, which titles have too, needs a clear majority. */
+export function usualWidth(widths: number[]): number {
+  const wide = widths.filter((width) => width > 1);
+  const isTableBelowTitles = wide.length > 1 && widths.indexOf(wide[0]) + wide.length === widths.length;
+  if (wide.length * 2 < widths.length && !isTableBelowTitles) return 1;
+  const count = (width: number): number => wide.filter((other) => other === width).length;
+  return wide.reduce((best, width) => (count(width) > count(best) ? width : best), wide[0] ?? 1);
+}
+

@@ -1,0 +1,28 @@
+// Numbers as spreadsheets write them.
+
+export type DecimalMark = 'point' | 'comma';
+
+/** No leading zero, which makes a code. Thousands may be set apart by the other mark, a space or an apostrophe. */
+function numberForm(decimal: string, grouping: string): RegExp {
+  const whole = String.raw`0|[1-9]\d*|[1-9]\d{0,2}([${grouping} '’\u00a0\u202f])\d{3}(?:\3\d{3})*`;
+  return new RegExp(String.raw`^([+−-]?)(${whole}|(?=[${decimal}]))(?:[${decimal}](\d+))?([eE][+-]?\d+)?$`);
+}
+
+const FORMS: Record<DecimalMark, RegExp> = { point: numberForm('.', ','), comma: numberForm(',', '.') };
+const SHORT_INTEGER = /^(?:0|-?[1-9]\d{0,14})$/;
+
+/** Undefined for what is no number, is a code with a leading zero, or is an integer that a double would round. */
+export function readNumber(cell: string, mark: DecimalMark): number | undefined {
+  if (SHORT_INTEGER.test(cell)) return Number(cell);
+  const match = FORMS[mark].exec(cell);
+  if (match === null) return undefined;
+  const [, sign, grouped, separator, fraction = '', exponent = ''] = match;
+  const whole = separator === undefined ? grouped : grouped.replaceAll(separator, '');
+  const value = Number(`${whole}.${fraction}${exponent}`);
+  if (!Number.isFinite(value) || Number(whole) > Number.MAX_SAFE_INTEGER) return undefined;
+  return sign === '' || sign === '+' ? value : -value;
+}
+
+export function isNumeric(cell: string): boolean {
+  return readNumber(cell, 'point') !== undefined || readNumber(cell, 'comma') !== undefined;
+}

@@ -1,0 +1,30 @@
+import { extname } from 'node:path';
+import { InvalidArgumentError } from 'commander';
+
+export const EXPORT_FORMATS = ['jsonl', 'json', 'csv', 'tsv'] as const;
+export const IMPORT_FORMATS = [...EXPORT_FORMATS, 'nedb'] as const;
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+export type ImportFormat = (typeof IMPORT_FORMATS)[number];
+
+const BY_EXTENSION: Record<string, ImportFormat> = {
+  '.json': 'json',
+  '.jsonl': 'jsonl',
+  '.ndjson': 'jsonl',
+  '.csv': 'csv',
+  '.tsv': 'tsv',
+  '.tab': 'tsv',
+  '.db': 'nedb',
+  '.nedb': 'nedb',
+};
+
+/** What a file's extension says, looking past `.gz`. */
+export function formatOfName(path: string): ImportFormat | undefined {
+  return BY_EXTENSION[extname(path.toLowerCase().replace(/\.gz$/, ''))];
+}
+
+/** The parser of `--delimiter`. */
+export function delimiterArgument(text: string): string {
+  if (text === 'tab' || text === '\\t') return '\t';
+  if (/^[^\p{L}\p{N}"\r\n]$/u.test(text)) return text;
+  throw new InvalidArgumentError("Give one character, such as ';', or tab.");
+}

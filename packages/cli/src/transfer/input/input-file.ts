@@ -1,0 +1,106 @@
+import { randomUUID } from 'node:crypto';
+import { closeSync, createReadStream, fstatSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { createGunzip } from 'node:zlib';
+import { VarveError, codeOf, storageError } from '../../../../kv/src/index.js';
+
+const CHUNK_BYTES = 64 * 1024;
+const GZIP_MAGIC = Buffer.of(0x1f, 0x8b, 0x08);
+
+/** Bytes that can be read many times over. What is appended to the file after it opens is not seen. */
+export class InputFile {
+  sizeBytes: number;
+  /** Told how far a pass has come. */
+  onProgress: (doneBytes: number, totalBytes: number) => void = () => {};
+  private readonly descriptor: number;
+
+  private constructor(descriptor: number) {
+    this.descriptor = descriptor;
+    this.sizeBytes = fstatSync(descriptor).size;
+  }
+
+  /** `-` is stdin. A pipe is first copied to a scratch file, and so is what gzip has packed. */
+  static async open(path: string, onCopied: (bytes: number) => void): Promise<InputFile> {
+    try {
+      const file = await (path === '-' ? InputFile.copyOf(process.stdin, onCopied) : InputFile.at(path, onCopied));
+      if (!file.head(GZIP_MAGIC.length).equals(GZIP_MAGIC)) return file;
+      try {
+        return await pipeline(file.chunks(), createGunzip(), (unpacked) => InputFile.copyOf(unpacked, onCopied));
+      } finally {
+        file.close();
+      }
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') throw new VarveError('InvalidArgument', `There is no file ${path}. Check the path.`);
+      throw storageError(`read ${path === '-' ? 'stdin' : path}`, error);
+    }
+  }
+
+  /** Empty, and without a name, so that not even a kill leaves it behind. */
+  static scratch(): InputFile {
+    return inScratch(() => {
+      const path = join(tmpdir(), `varvedb-${randomUUID()}`);
+      const descriptor = openSync(path, 'wx+', 0o600);
+      unlinkSync(path);
+      return new InputFile(descriptor);
+    });
+  }
+
+  private static async at(path: string, onCopied: (bytes: number) => void): Promise<InputFile> {
+    const descriptor = openSync(path, 'r');
+    if (fstatSync(descriptor).isFile()) return new InputFile(descriptor);
+    return InputFile.copyOf(createReadStream(path, { fd: descriptor }), onCopied);
+  }
+
+  private static async copyOf(source: AsyncIterable<Buffer>, onCopied: (bytes: number) => void): Promise<InputFile> {
+    const file = InputFile.scratch();
+    try {
+      for await (const chunk of source) {
+        file.append(chunk);
+        onCopied(file.sizeBytes);
+      }
+      return file;
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+  }
+
+  /** For a scratch file. */
+  append(data: Buffer | string): void {
+    inScratch(() => writeFileSync(this.descriptor, data));
+    this.sizeBytes += Buffer.byteLength(data);
+  }
+
+  head(maxBytes: number): Buffer {
+    return this.read(0, Math.min(maxBytes, this.sizeBytes));
+  }
+
+  *chunks(): Generator<Buffer> {
+    for (let position = 0; position < this.sizeBytes;) {
+      const chunk = this.read(position, Math.min(CHUNK_BYTES, this.sizeBytes - position));
+      if (chunk.length === 0) throw new VarveError('StorageError', 'The file shrank while it was being read.');
+      position += chunk.length;
+      this.onProgress(position, this.sizeBytes);
+      yield chunk;
+    }
+  }
+
+  close(): void {
+    closeSync(this.descriptor);
+  }
+
+  private read(position: number, length: number): Buffer {
+    const bytes = Buffer.allocUnsafe(length);
+    return bytes.subarray(0, readSync(this.descriptor, bytes, 0, length, position));
+  }
+}
+
+export function inScratch<T>(action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw storageError(`write a scratch file in ${tmpdir()} (set TMPDIR to use another folder)`, error);
+  }
+}

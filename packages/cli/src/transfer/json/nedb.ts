@@ -1,0 +1,124 @@
+// NeDB's data file is a log: a later line with the same _id replaces or deletes a document.
+
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Value } from '../../../../doc/src/index.js';
+import { Engine, VarveError } from '../../../../kv/src/index.js';
+import { isLongInteger, quoteLongIntegers } from '../exact-numbers.js';
+import { isFields, parseJson, unwrap } from '../extended-json.js';
+import { inScratch } from '../input/input-file.js';
+import type { Passage, Text } from '../input/text.js';
+import { type BadRow, type Row, type Source, readRow } from '../rows.js';
+
+type Index = NonNullable<Source['indexes']>[number];
+
+type Entry =
+  | { kind: 'document' | 'deletion'; row: Row }
+  | { kind: 'index'; name: string; index?: Index; expires?: boolean }
+  | { kind: 'bad'; row: BadRow };
+
+const MARKER = /[{,]\s*"\$\$(?:deleted|indexCreated|indexRemoved|date)"\s*:/;
+const IDS_PER_COMMIT = 4096;
+/** A longer id is refused when it is stored, and might not fit a key. */
+const MAX_ID_LENGTH = 1024;
+const SCRATCH_BYTES = 8 * 1024 * 1024;
+
+/** Reads the whole file. An export escapes such keys with `$literal`, a name that NeDB forbids. */
+export function hasNedbMarkers(text: Text): boolean {
+  let isMarked = false;
+  for (const block of text.blocks()) {
+    if (block.includes('"$literal":')) return false;
+    isMarked ||= block.includes('"$$') && MARKER.test(block);
+  }
+  return isMarked;
+}
+
+/** A first pass notes the last line of each id in a scratch store, so that memory does not grow with the file. */
+export function openNedb(text: Text, notify: (note: string) => void): Source {
+  const directory = inScratch(() => mkdtempSync(join(tmpdir(), 'varvedb-')));
+  let lastLines: Engine | undefined;
+  const close = (): void => {
+    lastLines?.close();
+    rmSync(directory, { recursive: true, force: true });
+  };
+  try {
+    lastLines = Engine.open(directory, { durability: 'write', cacheSize: SCRATCH_BYTES, memtableSize: SCRATCH_BYTES });
+    return { indexes: survey(text, lastLines, notify), rows: survivors(text, lastLines), close };
+  } catch (error) {
+    close();
+    throw error;
+  }
+}
+
+function survey(text: Text, lastLines: Engine, notify: (note: string) => void): Index[] {
+  const indexes = new Map<string, Extract<Entry, { kind: 'index' }>>();
+  const pending = new Map<string, number>();
+  const commit = (): void => {
+    lastLines.write((tx) => pending.forEach((line, id) => tx.put(id, String(line))));
+    pending.clear();
+  };
+  for (const passage of text.lines()) {
+    const entry = readEntry(text, passage);
+    if (entry.kind === 'index') indexes.set(entry.name, entry);
+    else if (entry.kind !== 'bad') {
+      const key = keyOf(entry.row);
+      if (key !== undefined && pending.set(key, passage.line).size === IDS_PER_COMMIT) commit();
+    }
+  }
+  commit();
+  indexes.delete('_id');
+  for (const { name, expires } of indexes.values()) {
+    if (expires) notify(`The index on '${name}' has expireAfterSeconds. Here its documents will not expire.`);
+  }
+  return [...indexes.values()].flatMap(({ index }) => index ?? []);
+}
+
+function* survivors(text: Text, lastLines: Engine): Generator<Row | BadRow> {
+  for (const passage of text.lines()) {
+    const entry = readEntry(text, passage);
+    if (entry.kind === 'bad') yield entry.row;
+    if (entry.kind !== 'document') continue;
+    const key = keyOf(entry.row);
+    const lastLine = key === undefined ? undefined : lastLines.latest().get(key);
+    if (lastLine === undefined || Number(lastLine.toString()) === passage.line) yield entry.row;
+  }
+}
+
+function keyOf({ document: { _id } }: Row): string | undefined {
+  return typeof _id === 'string' && _id.length <= MAX_ID_LENGTH ? JSON.stringify(_id) : undefined;
+}
+
+function readEntry(text: Text, { line, text: json }: Passage): Entry {
+  let isDeletion = false;
+  let indexEntry: Entry | undefined;
+  const row = readRow(line, json.length, () => {
+    text.checkIntact(json);
+    let value = parseJson(json);
+    // NeDB's numbers are doubles, however long they print.
+    const exact = quoteLongIntegers(json, (digits) => isLongInteger(digits) && String(Number(digits)) !== digits);
+    if (exact !== json) value = parseJson(exact);
+    if (isFields(value)) {
+      isDeletion = value.$$deleted === true;
+      indexEntry = readIndexEntry(value.$$indexCreated, value.$$indexRemoved);
+    }
+    return json.includes('"$') ? unwrap(value) : value;
+  });
+  if ('error' in row) return { kind: 'bad', row };
+  return indexEntry ?? { kind: isDeletion ? 'deletion' : 'document', row };
+}
+
+/** A compound index names its fields in an array, or with commas between them. */
+function readIndexEntry(created: Value | undefined, removed: Value | undefined): Entry | undefined {
+  if (created === undefined && removed === undefined) return undefined;
+  const options: Record<string, Value | undefined> = isFields(created) ? created : {};
+  const { fieldName = removed, unique, expireAfterSeconds } = options;
+  const names = [fieldName].flat();
+  if (names.length === 0 || !names.every((field) => typeof field === 'string' && field !== '')) {
+    throw new VarveError('InvalidArgument', 'The index does not name its field.');
+  }
+  const name = names.join(',');
+  if (created === undefined) return { kind: 'index', name };
+  const index = { name, fields: name.split(','), unique: Boolean(unique) };
+  return { kind: 'index', name, index, expires: expireAfterSeconds !== undefined };
+}

@@ -1,0 +1,16 @@
+import { parseExtendedJson } from '../extended-json.js';
+import type { Passage, Text } from '../input/text.js';
+import { type BadRow, type Row, readRow } from '../rows.js';
+
+/** One document for each passage of Extended JSON. */
+export function* jsonRows(text: Text, passages: Iterable<Passage | BadRow>): Generator<Row | BadRow> {
+  for (const passage of passages) {
+    if ('error' in passage) yield passage;
+    else {
+      yield readRow(passage.line, passage.text.length, () => {
+        text.checkIntact(passage.text);
+        return parseExtendedJson(passage.text);
+      });
+    }
+  }
+}

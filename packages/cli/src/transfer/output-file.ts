@@ -1,0 +1,36 @@
+import { randomUUID } from 'node:crypto';
+import { createWriteStream, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { createGzip } from 'node:zlib';
+import { storageError } from '../../../kv/src/index.js';
+
+const CHUNK_LENGTH = 64 * 1024;
+
+/** An earlier file at the path stays until the new one is whole and synced. A name that ends in `.gz` packs it. */
+export async function writeLinesToFile(path: string, lines: Iterable<string>): Promise<void> {
+  let partial: string | undefined;
+  try {
+    const earlier = statSync(path, { throwIfNoEntry: false });
+    // A device or a named pipe cannot be replaced.
+    const target = earlier?.isFile() ? realpathSync(path) : path;
+    if (earlier?.isFile() ?? true) partial = `${target}.${randomUUID().slice(0, 8)}.partial`;
+    const options = { mode: earlier?.mode, flush: partial !== undefined };
+    const file = createWriteStream(partial ?? path, options);
+    await (/\.gz$/i.test(path) ? pipeline(chunksOf(lines), createGzip(), file) : pipeline(chunksOf(lines), file));
+    if (partial !== undefined) renameSync(partial, target);
+  } catch (error) {
+    if (partial !== undefined) rmSync(partial, { force: true });
+    throw storageError(`write ${path}`, error);
+  }
+}
+
+function* chunksOf(lines: Iterable<string>): Generator<string> {
+  let chunk = '';
+  for (const line of lines) {
+    chunk += `${line}\n`;
+    if (chunk.length < CHUNK_LENGTH) continue;
+    yield chunk;
+    chunk = '';
+  }
+  yield chunk;
+}
