@@ -5,6 +5,8 @@ type Register = (program: Command) => void;
 
 /** In the order of the help. Running a verb loads only its own module. */
 const VERBS: Record<string, () => Promise<Register>> = {
+  import: async () => (await import('./transfer/import-verb.js')).registerImport,
+  export: async () => (await import('./transfer/export-verb.js')).registerExport,
   count: async () => (await import('./verbs/count.js')).registerCount,
   bench: async () => (await import('./bench/command.js')).registerBench,
 };
