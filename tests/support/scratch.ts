@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 
 /** A new empty directory that is removed when the running test ends. */
-export function scratchDirectory() {
-  const directory = mkdtempSync(join(tmpdir(), 'varvedb-'));
+export function scratchDirectory(parent = tmpdir()) {
+  const directory = mkdtempSync(join(parent, 'varvedb-'));
   onTestFinished(() => rmSync(directory, { recursive: true, force: true }));
   return directory;
 }

@@ -173,6 +173,11 @@ export class Engine {
     this.exclusively(() => this.directory.journal.sync());
   }
 
+  /** `sync`, off the event loop. Concurrent calls share one. */
+  syncAsync(): Promise<void> {
+    return this.exclusively(() => this.directory.journal.syncAsync());
+  }
+
   flush(): void {
     this.settle(false);
   }

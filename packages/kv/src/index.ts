@@ -1,6 +1,8 @@
 export { VarveError, codeOf, corruption, messageOf, storageError } from './errors.js';
 export type { ErrorCode, ErrorDetails } from './errors.js';
 export type { File, FileLock, FileSystem, LockMode, OpenMode, SyncPoint } from './fs/file-system.js';
+export { keyAfter } from './bytes/compare.js';
+export { holdsDatabase } from './directory/create.js';
 export { load } from './load.js';
 export type { Bounds, Bytes, Cursor, Reader, ValueSlice, Writer } from './ordered.js';
 export type { CompactionResult, ScanRange, StoreStats, TransactionOptions, VerifyResult } from './api.js';

@@ -1,6 +1,6 @@
-import { WriteBatch } from '../../kv/src/index.js';
+import { WriteBatch, keyAfter } from '../../kv/src/index.js';
 import type { Bounds, Engine, Reader } from '../../kv/src/index.js';
-import { boundsOf, successor } from './range.js';
+import { boundsOf } from './range.js';
 import type { Range } from './range.js';
 import { LevelSnapshot } from './snapshot.js';
 
@@ -24,7 +24,7 @@ export function clearRange(engine: Engine, options: ClearOptions): WriteBatch {
   if (count <= FEW_KEYS) return deleteEach(engine, reader, bounds, count);
   const end = limit === Infinity ? extentOf(reader, { ...bounds, reverse: !bounds.reverse }, 1).first : last;
   const [lowest, highest] = bounds.reverse ? [end, first] : [first, end];
-  return new WriteBatch(engine).deleteRange(lowest, successor(highest));
+  return new WriteBatch(engine).deleteRange(lowest, keyAfter(highest));
 }
 
 /** The ends and the number of the first `limit` keys. */

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { Engine, VarveError, codeOf } from '../../kv/src/index.js';
+import { Engine, VarveError, holdsDatabase, nodeFileSystem } from '../../kv/src/index.js';
 import type { VarveLevelOpenOptions } from './api.js';
 
 /** Other options pass unchecked, since Level hands a program's own options through `open` to its hooks. */
@@ -12,10 +12,10 @@ export function openEngine(location: string, options: VarveLevelOpenOptions): En
     );
   }
   if (options.errorIfExists || !options.createIfMissing) {
-    const exists = holdsDatabase(location);
+    const exists = holdsDatabase(nodeFileSystem, location);
     if (exists && options.errorIfExists) throw refusal(location, 'already exists, and errorIfExists is set');
     if (!exists && !options.createIfMissing) {
-      throw refusal(location, 'does not exist as a database, and createIfMissing is false');
+      throw refusal(location, 'does not exist, and createIfMissing is false');
     }
   }
   const { cacheSize, readOnly, lockTimeoutMs, archiveDir, onError } = options;
@@ -29,16 +29,6 @@ export function openEngine(location: string, options: VarveLevelOpenOptions): En
     archiveDir,
     onError,
   });
-}
-
-function holdsDatabase(location: string): boolean {
-  try {
-    Engine.open(location, { readOnly: true }).close();
-    return true;
-  } catch (error) {
-    if (codeOf(error) === 'InvalidArgument') return false;
-    throw error;
-  }
 }
 
 function refusal(location: string, reason: string): VarveError {

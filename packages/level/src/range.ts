@@ -1,3 +1,4 @@
+import { keyAfter } from '../../kv/src/index.js';
 import type { Bounds, Bytes } from '../../kv/src/index.js';
 
 /** A range as abstract-level hands it over, with its keys encoded. */
@@ -11,17 +12,12 @@ export interface Range {
   limit: number;
 }
 
-/** The smallest key that is greater than `key`. */
-export function successor(key: Bytes): Buffer {
-  return Buffer.concat([Buffer.from(key), Buffer.of(0)]);
-}
-
 /** In Level, `gte` overrides `gt` and `lte` overrides `lt`, where a `Store` would apply both. */
 export function boundsOf({ gt, gte, lt, lte, reverse }: Range): Bounds {
   const bounds: Bounds = { lower: undefined, upper: undefined, reverse };
   if (gte !== undefined) bounds.lower = Buffer.from(gte);
-  else if (gt !== undefined) bounds.lower = successor(gt);
-  if (lte !== undefined) bounds.upper = successor(lte);
+  else if (gt !== undefined) bounds.lower = keyAfter(Buffer.from(gt));
+  if (lte !== undefined) bounds.upper = keyAfter(Buffer.from(lte));
   else if (lt !== undefined) bounds.upper = Buffer.from(lt);
   return bounds;
 }

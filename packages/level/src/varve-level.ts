@@ -4,7 +4,6 @@ import type { Bytes, Engine, Reader, StoreStats } from '../../kv/src/index.js';
 import type { Level, VarveLevelOpenOptions, VarveLevelOptions, VarveLevelWriteOptions } from './api.js';
 import { clearRange } from './clear.js';
 import type { ClearOptions } from './clear.js';
-import { Committer } from './committer.js';
 import { throwAsLevelError } from './errors.js';
 import { valueOf } from './format.js';
 import type { Format } from './format.js';
@@ -44,7 +43,7 @@ export class VarveLevel<Key = string, Value = string> extends AbstractLevel<Key,
   readonly location: string;
   // abstract-level calls the methods that start with an underscore only while the database is open.
   #engine!: Engine;
-  #committer!: Committer;
+  #syncsEveryWrite = false;
 
   /** Starts to open the database in `location`. Calls made meanwhile wait for it. */
   constructor(location: string, options?: VarveLevelOptions<Key, Value>) {
@@ -70,15 +69,16 @@ export class VarveLevel<Key = string, Value = string> extends AbstractLevel<Key,
     } catch (error) {
       throwAsLevelError(error);
     }
-    this.#committer = new Committer(this.#engine, options.durability === 'fsync');
+    this.#syncsEveryWrite = options.durability === 'fsync';
   }
 
   /** @internal */
   async _close(): Promise<void> {
-    await this.#committer
-      .settle()
-      .then(() => this.#engine.close())
-      .catch(throwAsLevelError);
+    try {
+      this.#engine.close();
+    } catch (error) {
+      throwAsLevelError(error);
+    }
   }
 
   /** @internal */
@@ -126,7 +126,7 @@ export class VarveLevel<Key = string, Value = string> extends AbstractLevel<Key,
         if (operation.type === 'put') batch.put(operation.key, operation.value);
         else batch.delete(operation.key);
       }
-      return this.#committer.commit(batch, options.sync)?.catch(throwAsLevelError);
+      return this.#commit(batch, options);
     } catch (error) {
       throwAsLevelError(error);
     }
@@ -136,7 +136,7 @@ export class VarveLevel<Key = string, Value = string> extends AbstractLevel<Key,
   async _clear(options: ClearOptions & VarveLevelWriteOptions): Promise<void> {
     const engine = this.#engine;
     try {
-      await engine.exclusively(() => this.#committer.commit(clearRange(engine, options), options.sync));
+      await engine.exclusively(() => this.#commit(clearRange(engine, options), options));
     } catch (error) {
       throwAsLevelError(error);
     }
@@ -164,6 +164,14 @@ export class VarveLevel<Key = string, Value = string> extends AbstractLevel<Key,
     } catch (error) {
       throwAsLevelError(error);
     }
+  }
+
+  /** The batch is visible when this returns. */
+  #commit(batch: WriteBatch, { sync }: VarveLevelWriteOptions): void | Promise<void> {
+    if (this.#syncsEveryWrite) return batch.commitAsync().catch(throwAsLevelError);
+    const entries = batch.length;
+    batch.commit();
+    return sync ? this.#engine.syncAsync().catch(throwAsLevelError) : paced(undefined, entries);
   }
 
   #read<Result>(options: ReadOptions, read: (reader: Reader) => Result): Result {

@@ -94,6 +94,10 @@ export class Journal {
     this.writing(() => syncLog(this.log, 'log-request'));
   }
 
+  syncAsync(): Promise<void> {
+    return (this.group ??= this.startGroupCommit()).join();
+  }
+
   /** Ends the log and freezes its memtable. The next log exists before this one names it, so its loss is noticed. */
   rotate(): void {
     const { log, settings } = this;
