@@ -1,10 +1,34 @@
-import { InvalidArgumentError } from 'commander';
-import type { Filter } from '../../doc/src/index.js';
+import { Argument, InvalidArgumentError } from 'commander';
+import type { AnyDocument, Filter, SortDirection } from '../../doc/src/index.js';
+import { usageError } from './failure.js';
+import { parseTyped } from './literal.js';
+
+export type SortKey = [field: string, direction: SortDirection];
+
+/** For the verbs that only read. */
+export function sourceArgument(): Argument {
+  return new Argument('<db>', "the database's directory, or a full backup");
+}
+
+/** For the verbs that write. */
+export function databaseArgument(): Argument {
+  return new Argument('<db>', "the database's directory");
+}
+
+export function collectionArgument(): Argument {
+  return new Argument('<collection>', "the collection's name");
+}
+
+export function filterArgument(): Argument {
+  return new Argument('[filter]', "text such as 'age > 25', or JSON such as '{age: {$gt: 25}}'");
+}
 
 /** A filter as typed: JSON if it starts with a brace, otherwise text. */
-export function parseFilterArgument(text: string | undefined): Filter<Record<string, unknown>> {
+export function parseFilterArgument(text: string | undefined): Filter<AnyDocument> {
   if (text === undefined) return {};
-  return text.trimStart().startsWith('{') ? JSON.parse(text) : text;
+  // Most likely a shell variable that was never set.
+  if (text.trim() === '') throw usageError("The filter is empty. Write '{}' to match every document.");
+  return text.trimStart().startsWith('{') ? (parseTyped('The filter', text) as Filter<AnyDocument>) : text;
 }
 
 /** An option's parser, for 0, 1, 2 and so on. */
@@ -18,4 +42,14 @@ export function commaList(text: string, earlier: string[] = []): string[] {
   const names = text.split(',').map((name) => name.trim());
   if (names.includes('')) throw new InvalidArgumentError('Give names with commas between them.');
   return [...earlier, ...names];
+}
+
+/** An option's parser, for `city,-age` or `city,age:desc`. The option may repeat. */
+export function sortKeys(text: string, earlier: SortKey[] = []): SortKey[] {
+  const keys = commaList(text).map((key): SortKey => {
+    const spelled = /^(.+)[: ](asc|desc|-?1)$/i.exec(key);
+    if (spelled) return [spelled[1], /desc|-1/i.test(spelled[2]) ? 'desc' : 'asc'];
+    return key.startsWith('-') ? [key.slice(1), 'desc'] : [key, 'asc'];
+  });
+  return [...earlier, ...keys];
 }

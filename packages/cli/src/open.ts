@@ -2,6 +2,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { Option } from 'commander';
 import { type Collection, Database } from '../../doc/src/index.js';
 import { VarveError, codeOf } from '../../kv/src/index.js';
+import { note } from './terminal/output.js';
 
 export interface WriterOptions {
   /** Makes the database if there is none at the path. */
@@ -28,6 +29,7 @@ export function openReader(path: string): Database {
 
 export function openWriter(path: string, { create = false, archiveDir }: WriterOptions): Database {
   if (!create) checkExists(path);
+  else if (process.stderr.isTTY && !isOccupied(path)) note(`Creating a new database at ${path}.`);
   try {
     return Database.open(path, { shared: true, archiveDir });
   } catch (error) {
@@ -44,13 +46,30 @@ export function archiveOption(): Option {
   return new Option('--archive-dir <dir>', description).env('VARVEDB_ARCHIVE_DIR');
 }
 
-/** The library reads a missing collection as empty. Typed on a command line, its name is more likely a slip. */
+/** Throws `CollectionNotFound`, with the names that there are. */
 export function existingCollection(db: Database, name: string): Collection {
+  const problem = missingCollection(db, name);
+  if (problem !== undefined) throw new VarveError('CollectionNotFound', problem);
+  return db.collection(name);
+}
+
+/** A missing collection is empty, as in the library. Its name may well be a slip, so stderr says so. */
+export function collectionOrEmpty(db: Database, name: string): Collection {
+  const collection = db.collection(name);
+  const problem = missingCollection(db, name);
+  if (problem !== undefined) note(`varvedb: ${problem}`);
+  return collection;
+}
+
+function missingCollection(db: Database, name: string): string | undefined {
   const names = db.listCollections();
-  if (names.includes(name)) return db.collection(name);
+  if (names.includes(name)) return undefined;
   const listed = [...names.slice(0, 10), ...(names.length > 10 ? ['…'] : [])].join(', ');
-  const hint = names.length > 0 ? `The database has: ${listed}` : 'The database is empty';
-  throw new VarveError('CollectionNotFound', `There is no collection '${name}'. ${hint}.`);
+  return `There is no collection '${name}'. The database ${names.length > 0 ? `has: ${listed}` : 'is empty'}.`;
+}
+
+export function isFile(path: string): boolean {
+  return existsSync(path) && statSync(path).isFile();
 }
 
 /** Whether anything is at the path but an empty directory. */

@@ -24,3 +24,4 @@ export type { Workshop } from './backup/target.js';
 export { ByteReader } from './bytes/byte-reader.js';
 export { ByteWriter } from './bytes/byte-writer.js';
 export { Store } from './store.js';
+export { isBackupFile } from './backup/container.js';

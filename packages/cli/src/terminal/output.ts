@@ -1,4 +1,5 @@
 import { escapeControls } from './escape.js';
+import { eraseProgress } from './progress.js';
 
 const CHUNK_LENGTH = 64 * 1024;
 
@@ -7,6 +8,7 @@ export class OutputClosed extends Error {}
 
 /** Writes to stdout as it is, and resolves when the reader has room for more. */
 export function write(chunk: string | Uint8Array): Promise<void> {
+  if (process.stdout.isTTY) eraseProgress();
   return new Promise((resolve, reject) => {
     process.stdout.write(chunk, (error?: NodeJS.ErrnoException | null) => {
       if (!error) resolve();
@@ -29,5 +31,6 @@ export async function writeLines(lines: Iterable<string>): Promise<void> {
 
 /** One escaped line on stderr, for the person rather than the pipe. */
 export function note(message: string): void {
+  eraseProgress();
   process.stderr.write(`${escapeControls(message)}\n`);
 }

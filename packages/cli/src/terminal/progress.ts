@@ -4,6 +4,8 @@ const REDRAW_MS = 100;
 const BAR_COLUMNS = 24;
 const ERASE_LINE = '\r\x1b[K';
 
+let isShowing = false;
+
 /** Says how much is done. Without a total, only the figure shows. It is cheap enough to call for every row. */
 export type Advance = (done: number, total?: number) => void;
 
@@ -16,9 +18,7 @@ export async function withProgress<T>(
   work: (advance: Advance) => T | Promise<T>,
   format: (amount: number) => string = formatCount,
 ): Promise<T> {
-  const { stderr } = process;
-  if (!stderr.isTTY || process.env.TERM === 'dumb') return work(() => {});
-  const draw = (line: string): boolean => stderr.write(ERASE_LINE + line.slice(0, (stderr.columns || 80) - 1));
+  if (!process.stderr.isTTY || process.env.TERM === 'dumb') return work(() => {});
   let drawnAtMs = Date.now();
   draw(`${label}...`);
   try {
@@ -28,8 +28,18 @@ export async function withProgress<T>(
       draw(total ? `${label} ${bar(done / total)}  ${format(done)} of ${format(total)}` : `${label} ${format(done)}`);
     });
   } finally {
-    draw('');
+    eraseProgress();
   }
+}
+
+/** Frees the line for other text. The bar comes back at its next step. */
+export function eraseProgress(): void {
+  if (isShowing) draw('');
+}
+
+function draw(line: string): void {
+  process.stderr.write(ERASE_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
+  isShowing = line !== '';
 }
 
 function bar(fraction: number): string {

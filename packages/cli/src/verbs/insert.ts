@@ -1,0 +1,62 @@
+import type { Command } from 'commander';
+import type { AnyDocument, Value } from '../../../doc/src/index.js';
+import { VarveError } from '../../../kv/src/index.js';
+import { collectionArgument, databaseArgument } from '../arguments.js';
+import { usageError } from '../failure.js';
+import { examples } from '../help.js';
+import { readText } from '../input.js';
+import { isJson, parseTyped } from '../literal.js';
+import { type WriterOptions, archiveOption, withWriter } from '../open.js';
+import { type FormatOptions, isForPeople, jsonLine, jsonOption } from '../results.js';
+import { escapeControls } from '../terminal/escape.js';
+import { plural } from '../terminal/figures.js';
+import { writeLines } from '../terminal/output.js';
+import { isFields } from '../transfer/extended-json.js';
+
+export function registerInsert(program: Command): void {
+  program
+    .command('insert')
+    .description('add documents in one commit, and print their ids')
+    .addArgument(databaseArgument())
+    .addArgument(collectionArgument())
+    .argument('[documents...]', 'JSON objects or arrays of them; none, or -, reads stdin')
+    .addOption(jsonOption())
+    .addOption(archiveOption())
+    .addHelpText('after', examples(`insert app.db users '{name: "Ann", age: 31}'`, 'insert app.db users < few.jsonl'))
+    .action(insert);
+}
+
+async function insert(
+  path: string,
+  name: string,
+  texts: string[],
+  options: FormatOptions & WriterOptions,
+): Promise<void> {
+  if (texts.length === 0 && process.stdin.isTTY) throw usageError(`Give a document, such as '{name: "Ann"}'.`);
+  const readsStdin = texts.length === 0 || (texts.length === 1 && texts[0] === '-');
+  const documents = readsStdin ? pipedDocuments(await readText('-')) : texts.flatMap(typedDocuments);
+  const ids = await withWriter(path, { ...options, create: true }, (db) => db.collection(name).insertMany(documents));
+  if (!isForPeople(options)) return writeLines(ids.map((_id) => jsonLine({ _id })));
+  const range = ids.length > 1 ? `${ids[0]} to ${ids.at(-1)}` : ids[0];
+  return writeLines([escapeControls(`Inserted ${plural(ids.length, 'document')}${range ? `: ${range}` : '.'}`)]);
+}
+
+function typedDocuments(text: string, index: number, all: string[]): AnyDocument[] {
+  if (!/^\s*[{[]/.test(text)) throw usageError(`'${text}' is no JSON object. To load a file, use varvedb import.`);
+  return documentsIn(all.length > 1 ? `Document ${index + 1}` : 'The document', text);
+}
+
+/** JSON Lines, or one value over many lines. */
+function pipedDocuments(text: string): AnyDocument[] {
+  const lines = text.split('\n');
+  const first = lines.find((line) => line.trim() !== '');
+  if (first !== undefined && !isJson(first) && !/^\s*\{.*\}\s*$/s.test(first)) return documentsIn('The input', text);
+  return lines.flatMap((line, index) => (line.trim() === '' ? [] : documentsIn(`Line ${index + 1}`, line)));
+}
+
+function documentsIn(subject: string, text: string): AnyDocument[] {
+  const value = parseTyped(subject, text);
+  const documents: Value[] = Array.isArray(value) ? value : [value];
+  if (documents.every(isFields)) return documents;
+  throw new VarveError('InvalidArgument', `${subject} must be a JSON object, or an array of objects.`);
+}

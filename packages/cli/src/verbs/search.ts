@@ -1,0 +1,105 @@
+import { type Command, Option } from 'commander';
+import type { Collection, SearchHit, SearchOptions } from '../../../doc/src/index.js';
+import { collectionArgument, commaList, parseFilterArgument, sourceArgument, wholeNumber } from '../arguments.js';
+import { examples } from '../help.js';
+import { existingCollection, withReader } from '../open.js';
+import { type FormatOptions, isForPeople, jsonOption, printRows, tableOption } from '../results.js';
+import { type Layout, documentTable } from '../terminal/table.js';
+
+type Ranking = Pick<SearchOptions, 'index' | 'limit' | 'scoring' | 'match' | 'fuzzy' | 'highlight' | 'syntax'>;
+
+interface Options extends FormatOptions, Ranking {
+  filter?: string;
+  skip?: number;
+  fields?: string[];
+}
+
+interface Found extends SearchHit {
+  document: object;
+}
+
+/** How much of the text before the first match a table shows. */
+const LEAD_IN_LENGTH = 12;
+
+export function registerSearch(program: Command): void {
+  program
+    .command('search')
+    .description('rank documents by a text index, best first')
+    .addArgument(sourceArgument())
+    .addArgument(collectionArgument())
+    .argument('<words...>', 'also "a phrase", prefix*, *suffix, typo~, +required, -excluded')
+    .option('--filter <filter>', 'only documents that match this, text or JSON')
+    .option('-n, --limit <count>', 'print at most this many', wholeNumber)
+    .option('--skip <count>', 'leave out the best ones', wholeNumber)
+    .option('-f, --fields <fields>', 'print only these of each document, and _id', commaList)
+    .option('--index <name>', 'the text index, if there are several')
+    .addOption(
+      new Option('--match <words>', 'how many of the words a hit needs').choices(['any', 'all']).default('any'),
+    )
+    .addOption(new Option('--scoring <formula>', 'how to rank').choices(['tfidf', 'bm25']).default('tfidf'))
+    .option('--fuzzy', 'forgive typing mistakes')
+    .option('--highlight', 'add snippets and match offsets to the JSON')
+    .option('--no-syntax', 'read the text as plain words')
+    .addOption(jsonOption())
+    .addOption(tableOption())
+    .addHelpText(
+      'after',
+      examples(
+        'search app.db posts rust database',
+        `search app.db posts '"write ahead" log* -oracle' --filter 'year > 2020'`,
+      ),
+    )
+    .action(search);
+}
+
+function search(path: string, name: string, words: string[], options: Options): Promise<void> {
+  const { index, scoring, match, fuzzy, syntax, skip: offset, fields } = options;
+  const filter = options.filter === undefined ? undefined : parseFilterArgument(options.filter);
+  const showsSnippets = isForPeople(options) && fields === undefined;
+  const ranking = {
+    index,
+    scoring,
+    match,
+    fuzzy,
+    syntax,
+    offset,
+    filter,
+    highlight: showsSnippets || options.highlight,
+  };
+  return withReader(path, (db) => {
+    existingCollection(db, name);
+    // One snapshot, so that a live writer cannot delete a hit before its document is read. Closing ends it.
+    const collection = db.beginTransaction().collection(name);
+    return printRows(options, {
+      noun: 'hit',
+      rows: (limit) => withDocuments(collection, collection.search(words.join(' '), { ...ranking, limit }), fields),
+      layOut: (hits, screenColumns) => layOut(hits, screenColumns, showsSnippets),
+    });
+  });
+}
+
+function* withDocuments(collection: Collection, hits: SearchHit[], fields: string[] | undefined): Generator<Found> {
+  const projected = fields && collection.query().project(fields);
+  for (const hit of hits) {
+    const document = projected ? projected.filter({ _id: hit.docId }).first() : collection.findById(hit.docId);
+    yield { ...hit, document: document! };
+  }
+}
+
+function layOut(hits: Found[], screenColumns: number, showsSnippets: boolean): Layout {
+  const scores = { title: 'score', cells: hits.map(({ score }) => score.toFixed(3)), alignRight: true };
+  const rows = hits.map((hit) => (showsSnippets ? withSnippets(hit) : hit.document));
+  return documentTable(rows, screenColumns, [scores]);
+}
+
+/** The fields that matched come first, and a long one starts near its first match. */
+function withSnippets({ docId, highlights = {}, document }: Found): object {
+  const snippets = Object.fromEntries(
+    Object.entries(highlights).map(([field, { snippet, snippetStart, matches }]) => {
+      const matchAt = (matches.find(({ start }) => start >= snippetStart)?.start ?? snippetStart) - snippetStart;
+      const start = matchAt > 2 * LEAD_IN_LENGTH ? snippet.lastIndexOf(' ', matchAt - LEAD_IN_LENGTH) + 1 : 0;
+      return [field, (snippetStart + start > 0 ? '…' : '') + snippet.slice(start).trim()];
+    }),
+  );
+  return { _id: docId, ...snippets, ...document, ...snippets };
+}

@@ -1,0 +1,43 @@
+import type { Command } from 'commander';
+import { Database, type VerifyResult } from '../../../doc/src/index.js';
+import { VarveError, codeOf, messageOf } from '../../../kv/src/index.js';
+import { inCommandTerms } from '../failure.js';
+import { examples } from '../help.js';
+import { isFile, withReader } from '../open.js';
+import { type FormatOptions, jsonOption, printOutcome } from '../results.js';
+import { plural } from '../terminal/figures.js';
+import { OutputClosed } from '../terminal/output.js';
+import { withProgress } from '../terminal/progress.js';
+
+export function registerVerify(program: Command): void {
+  program
+    .command('verify')
+    .description('check every checksum, index and count')
+    .argument('<db>', "the database's directory, or a backup")
+    .addOption(jsonOption())
+    .addHelpText('after', examples('verify app.db', 'verify sunday.vbak'))
+    .action(verify);
+}
+
+async function verify(path: string, options: FormatOptions): Promise<void> {
+  const { ok, problems: found } = await withProgress('Verifying', () => check(path));
+  const problems = found.map(inCommandTerms);
+  try {
+    await printOutcome(options, { ok, problems }, ...(ok ? [`${path} is sound.`] : problems));
+  } catch (error) {
+    // The exit status is the verdict, whether or not anyone reads the list.
+    if (!(error instanceof OutputClosed)) throw error;
+  }
+  if (!ok) throw new VarveError('Corruption', `${path} is damaged: ${plural(problems.length, 'problem')}.`);
+}
+
+async function check(path: string): Promise<VerifyResult> {
+  try {
+    // An increment cannot be opened, so its checksums are all that there is to check.
+    if (isFile(path) && Database.verifyBackup(path).incremental) return { ok: true, problems: [] };
+    return await withReader(path, (db) => db.verify());
+  } catch (error) {
+    if (codeOf(error) !== 'Corruption') throw error;
+    return { ok: false, problems: [messageOf(error)] };
+  }
+}
