@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { scratchDirectory } from '../../../tests/support/scratch.js';
-import { Store } from '../../kv/src/public.js';
+import { Engine } from '../../kv/src/index.js';
 import { VarveLevel } from './public.js';
 
 function level(options = {}, location = scratchDirectory()) {
@@ -39,7 +39,7 @@ describe('opening', () => {
     const location = join(scratchDirectory(), 'a', 'b');
     await expect(level({ createIfMissing: false }, location).open()).rejects.toThrow('failed to open');
     expect(fs.existsSync(join(location, '..'))).toBe(false);
-    Store.open(location).close();
+    Engine.open(location).close();
     expect(await level({ createIfMissing: false }, location).has('a')).toBe(false);
   });
 
@@ -72,13 +72,13 @@ describe('opening', () => {
     expect((await first.stats()).backgroundMode).not.toBe('idle');
   });
 
-  test('readOnly follows a Store, and refuses writes with LEVEL_READONLY', async () => {
+  test('readOnly follows a writer, and refuses writes with LEVEL_READONLY', async () => {
     const location = scratchDirectory();
-    const store = Store.open(location);
+    const writer = level({}, location);
+    await writer.open();
     const follower = level({ readOnly: true }, location);
     await follower.open();
-    store.put('a', '1');
-    store.close();
+    await writer.put('a', '1');
     expect(follower.getSync('a')).toBe('1');
     await expect(follower.put('a', '2')).rejects.toMatchObject({ code: 'LEVEL_READONLY' });
     await expect(follower.clear()).rejects.toMatchObject({ code: 'LEVEL_READONLY' });
