@@ -170,7 +170,9 @@ export class Engine {
   }
 
   sync(): void {
-    this.exclusively(() => this.directory.journal.sync());
+    this.assertWritable();
+    this.latest();
+    this.directory.journal.sync();
   }
 
   /** `sync`, off the event loop. Concurrent calls share one. */
@@ -239,26 +241,39 @@ export class Engine {
     const { tree, background, settings } = this;
     const { health, journal } = this.directory;
     if (tree.isClosed) return;
+    tree.isClosed = true;
     try {
-      if (this.readOnly || health.refusal) return;
-      const flushes = this.exclusively(() => {
-        journal.finish();
-        const isDue = settings.archiveDir !== undefined || journal.log.endBytes > settings.tuning.flushOnCloseBytes;
-        if (isDue && tree.active.operationCount > 0) this.reportingFailure(() => journal.rotate());
-        return tree.frozen.length > 0;
-      });
-      tree.isClosed = true;
-      if (flushes) this.reportingFailure(() => background.reach({ logNumber: tree.active.logNumber, compact: false }));
-      background.stop();
+      if (this.readOnly) return;
+      journal.finish();
+      if (!health.refusal) this.reportingFailure(() => this.tidyLog());
+      this.reportingFailure(() => background.stop());
       if (!health.refusal) this.reportingFailure(() => sealLog(settings, journal.log));
     } finally {
-      background.stop();
+      this.reportingFailure(() => background.stop());
       this.backup?.close();
       this.directory.release(
         health.refusal ?? new VarveError('Closed', `${this.path} closed before the commit was durable.`),
       );
       health.report();
     }
+  }
+
+  /** Makes the next open quick, and the archive complete. Behind another handle's commit, that is left to it. */
+  private tidyLog(): void {
+    const { tree, settings } = this;
+    const { commitLock, journal } = this.directory;
+    const archives = settings.archiveDir !== undefined;
+    if (commitLock && this.lockDepth === 0 && !commitLock.tryAcquire()) return;
+    try {
+      if (commitLock) journal.catchUp(true);
+      journal.trim();
+      const isDue = archives || journal.log.endBytes > settings.tuning.flushOnCloseBytes;
+      if (isDue && tree.active.operationCount > 0) this.reportingFailure(() => journal.rotate());
+    } finally {
+      commitLock?.release();
+    }
+    if (tree.frozen.length === 0) return;
+    this.background.reach({ logNumber: tree.active.logNumber, compact: false, isOptional: !archives });
   }
 
   private lock(): void {

@@ -1,10 +1,10 @@
-import { VarveError } from '../errors.js';
+import { VarveError, storageError } from '../errors.js';
 import type { Health } from '../health.js';
 import type { Settings } from '../options.js';
 import type { SnapshotList } from '../transaction/snapshot.js';
 import type { Tree } from '../version/tree.js';
 import { fromPortable } from './protocol.js';
-import type { Goal, MaintainerConfig, Report } from './protocol.js';
+import type { Goal, MaintainerConfig, Order, Report } from './protocol.js';
 import { InlineRunner } from './runner.js';
 import type { Runner } from './runner.js';
 import { WorkerRunner } from './worker-runner.js';
@@ -31,6 +31,7 @@ export class Background {
   private readonly host: BackgroundHost;
   private runner: Runner | undefined;
   private lastSentLog = 0;
+  private lastCommandId = 0;
 
   constructor(host: BackgroundHost) {
     this.host = host;
@@ -55,7 +56,7 @@ export class Background {
         rangeTombstones: rangeTombstones.all,
       }));
     this.lastSentLog = tree.active.logNumber - 1;
-    runner.send({ type: 'work', memtables, snapshots: snapshots.sequences(), goal });
+    this.send(runner, { type: 'work', memtables, snapshots: snapshots.sequences(), goal });
     return runner;
   }
 
@@ -69,18 +70,33 @@ export class Background {
 
   /** Blocks until the goal is met, and throws what kept the maintainer from it. */
   reach(goal: Goal): void {
-    const error = this.untilSettled(this.submit(goal));
-    if (error) throw error;
+    const { tree, settings } = this.host;
+    const runner = this.submit(goal);
+    const answer = this.untilSettled(runner);
+    if (!answer && runner.callOff()) {
+      runner.dispose();
+      this.runner = this.start(true);
+      this.lastSentLog = 0;
+      return this.reach(goal);
+    }
+    // An inline maintainer would keep the job lock, in the middle of a job, for as long as this handle is idle.
+    if (settings.shared && !tree.isClosed) this.poll();
+    if (!answer) throw this.lost();
+    if (answer.error) throw fromPortable(answer.error);
   }
 
   /** Abandons the running jobs. Afterwards the maintainer touches no file. */
   stop(): void {
     const { runner } = this;
     if (!runner) return;
-    runner.send({ type: 'stop' });
-    this.untilSettled(runner);
-    runner.dispose();
     this.runner = undefined;
+    try {
+      if (runner.callOff()) return;
+      this.send(runner, { type: 'stop' });
+      if (!this.untilSettled(runner)) this.lost();
+    } finally {
+      runner.dispose();
+    }
   }
 
   private start(isInline: boolean): Runner {
@@ -95,17 +111,27 @@ export class Background {
     return worker ?? new InlineRunner(settings.fs, config, inlineSteps ?? Infinity);
   }
 
-  private untilSettled(runner: Runner): VarveError | undefined {
+  private send(runner: Runner, order: Order): void {
+    runner.send({ ...order, id: ++this.lastCommandId });
+  }
+
+  /** The answer to the last command. Undefined if the maintainer is gone. */
+  private untilSettled(runner: Runner): Extract<Report, { type: 'settled' }> | undefined {
     for (let report = runner.wait(); report; report = runner.wait()) {
-      if (report.type === 'settled') return report.error && fromPortable(report.error);
+      if (report.type === 'settled' && report.commandId === this.lastCommandId) return report;
       this.handle(report);
     }
+    return undefined;
+  }
+
+  private lost(): VarveError {
     const error = new VarveError('StorageError', 'The thread that flushes and compacts has stopped. Close and reopen.');
     const { health } = this.host;
     if (!health.refusal) health.note(error);
     return (health.refusal ??= error);
   }
 
+  /** Never throws: the event loop calls it too. */
   private handle(report: Report): void {
     const { tree, health, settings } = this.host;
     if (report.type === 'failed') {
@@ -120,7 +146,13 @@ export class Background {
       totals.readBytes += readBytes;
       totals.droppedEntries += droppedEntries;
       // A shared handle takes manifests from the disk, in step with the log.
-      if (!settings.shared) tree.install(report.manifest);
+      if (settings.shared) return;
+      try {
+        tree.install(report.manifest);
+      } catch (error) {
+        // The memtables and tables in use stay whole, and the next manifest makes up for this one.
+        health.note(storageError(`take in the new tables of ${settings.directory}`, error));
+      }
     }
   }
 }

@@ -40,6 +40,7 @@ export class Maintainer {
   private memtables: FrozenMemtable[] = [];
   private snapshots: number[] = [];
   private nextTableNumber: number;
+  private commandId = 0;
   private goal: Goal | undefined;
   /** The manifest whose data a full compaction must reach. */
   private compacting: Manifest | undefined;
@@ -56,6 +57,7 @@ export class Maintainer {
   }
 
   receive(command: Command): void {
+    this.commandId = command.id;
     if (command.type === 'stop') {
       this.halt();
       return this.settle(undefined);
@@ -63,6 +65,7 @@ export class Maintainer {
     this.memtables.push(...command.memtables);
     this.snapshots = command.snapshots;
     this.goal = command.goal;
+    this.compacting = this.blockedSinceMs = undefined;
     this.retry();
   }
 
@@ -174,7 +177,10 @@ export class Maintainer {
     const { goal } = this;
     if (!goal) return 'blocked';
     this.blockedSinceMs ??= performance.now();
-    if (!goal.compact && readManifest(this.site.fs, this.site.directory).logNumber >= goal.logNumber)
+    if (
+      goal.isOptional ||
+      (!goal.compact && readManifest(this.site.fs, this.site.directory).logNumber >= goal.logNumber)
+    )
       this.settle(undefined);
     else if (performance.now() - this.blockedSinceMs >= this.config.lockTimeoutMs)
       this.settle(lockTimedOut(this.config));
@@ -200,7 +206,7 @@ export class Maintainer {
 
   private settle(error: VarveError | undefined): void {
     this.goal = this.compacting = this.blockedSinceMs = undefined;
-    this.report({ type: 'settled', error: error && toPortable(error) });
+    this.report({ type: 'settled', commandId: this.commandId, error: error && toPortable(error) });
   }
 
   private fail(action: string, cause: unknown, isFatal: boolean = false): VarveError {

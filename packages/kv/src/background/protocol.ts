@@ -29,11 +29,16 @@ export interface FrozenMemtable {
 export interface Goal {
   logNumber: number;
   compact: boolean;
+  /** It is given up at once if another handle's maintainer is at work. */
+  isOptional?: boolean;
 }
 
 /** `snapshots` is ascending, and holds for every memtable sent so far: a later snapshot sees all of them whole. */
-export type Command =
+export type Order =
   { type: 'work'; memtables: FrozenMemtable[]; snapshots: number[]; goal: Goal | undefined } | { type: 'stop' };
+
+/** Each replaces the goal of the one before. */
+export type Command = Order & { id: number };
 
 export interface JobReport {
   kind: 'flush' | 'merge' | 'move' | 'drop';
@@ -55,7 +60,7 @@ export type Report =
   /** After a fatal failure, the maintainer does nothing more. */
   | { type: 'failed'; error: PortableError; isFatal: boolean }
   /** Answers a goal or a stop. */
-  | { type: 'settled'; error: PortableError | undefined };
+  | { type: 'settled'; commandId: number; error: PortableError | undefined };
 
 export function toPortable({ code, message, file, offset, cause }: VarveError): PortableError {
   const system = cause as NodeJS.ErrnoException | undefined;
@@ -73,6 +78,11 @@ export function fromPortable({ code, message, cause, ...place }: PortableError):
 export const REPORTS_SENT = 0;
 export const HEARTBEAT = 1;
 export const WORKER_STATE = 2;
-export const SIGNAL_WORDS = 3;
+export const START_CLAIM = 3;
+export const SIGNAL_WORDS = 4;
 
 export const EXITED = 1;
+
+// Whichever side sets `START_CLAIM` first decides whether the worker ever touches a file.
+export const STARTED = 1;
+export const CALLED_OFF = 2;

@@ -15,6 +15,8 @@ export interface Runner {
   poll(): Report | undefined;
   /** Blocks until the next report. Undefined if the maintainer is gone. */
   wait(): Report | undefined;
+  /** True if the maintainer has not started, and now never will. */
+  callOff(): boolean;
   dispose(): void;
 }
 
@@ -49,6 +51,10 @@ export class InlineRunner implements Runner {
       else if (progress !== 'working') break;
     }
     return this.poll();
+  }
+
+  callOff(): boolean {
+    return false;
   }
 
   dispose(): void {}

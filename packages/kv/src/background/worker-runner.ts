@@ -1,7 +1,16 @@
 import { existsSync } from 'node:fs';
 import { MessageChannel, Worker, receiveMessageOnPort } from 'node:worker_threads';
 import type { MessagePort } from 'node:worker_threads';
-import { EXITED, HEARTBEAT, REPORTS_SENT, SIGNAL_WORDS, WORKER_STATE } from './protocol.js';
+import {
+  CALLED_OFF,
+  EXITED,
+  HEARTBEAT,
+  REPORTS_SENT,
+  SIGNAL_WORDS,
+  STARTED,
+  START_CLAIM,
+  WORKER_STATE,
+} from './protocol.js';
 import type { Command, MaintainerConfig, Report } from './protocol.js';
 import type { Runner } from './runner.js';
 import { workerUrl } from './worker-url.js';
@@ -9,6 +18,8 @@ import { workerUrl } from './worker-url.js';
 const WAIT_SLICE_MS = 100;
 /** A worker that the runtime kills cannot say so. One that takes no step for this long counts as dead. */
 const MAX_SILENCE_MS = 120_000;
+/** Nor can one that the runtime fails to set up, as when descriptors run out. */
+const MAX_START_MS = 5000;
 
 // A blocked thread gets no 'exit' event, so the worker itself says that it ends, also if it fails to load.
 const BOOTSTRAP = `
@@ -18,6 +29,7 @@ process.on('exit', () => {
   Atomics.notify(signals, ${REPORTS_SENT});
 });
 function die(cause) {
+  if (Atomics.load(signals, ${START_CLAIM}) !== ${STARTED}) process.exit(1);
   const error = { code: 'StorageError', message: 'The thread that flushes and compacts has failed: ' + cause };
   port.postMessage({ type: 'failed', error, isFatal: true });
   Atomics.add(signals, ${REPORTS_SENT}, 1);
@@ -91,10 +103,16 @@ export class WorkerRunner implements Runner {
       const sent = Atomics.load(signals, REPORTS_SENT);
       const report = this.poll();
       if (report || hasExited) return report;
+      if (silentMs >= MAX_START_MS && this.callOff()) break;
       Atomics.wait(signals, REPORTS_SENT, sent, WAIT_SLICE_MS);
       silentMs = Atomics.load(signals, HEARTBEAT) === heartbeat ? silentMs + WAIT_SLICE_MS : 0;
     }
+    Atomics.store(signals, WORKER_STATE, EXITED);
     return undefined;
+  }
+
+  callOff(): boolean {
+    return Atomics.compareExchange(this.signals, START_CLAIM, 0, CALLED_OFF) !== STARTED;
   }
 
   dispose(): void {

@@ -2,7 +2,7 @@ import { workerData } from 'node:worker_threads';
 import type { MessagePort } from 'node:worker_threads';
 import { nodeFileSystem } from '../fs/node-file-system.js';
 import { Maintainer } from './maintainer.js';
-import { HEARTBEAT, REPORTS_SENT } from './protocol.js';
+import { HEARTBEAT, REPORTS_SENT, STARTED, START_CLAIM } from './protocol.js';
 import type { Command, MaintainerConfig } from './protocol.js';
 
 const LOCK_POLL_MS = 5;
@@ -10,6 +10,8 @@ const FIRST_RETRY_MS = 1000;
 const LAST_RETRY_MS = 60_000;
 
 const { config, port, signals } = workerData as { config: MaintainerConfig; port: MessagePort; signals: Int32Array };
+
+if (Atomics.compareExchange(signals, START_CLAIM, 0, STARTED) !== 0) process.exit();
 
 const maintainer = new Maintainer(nodeFileSystem, config, (report) => {
   port.postMessage(report);

@@ -30,15 +30,24 @@ export class CommitLock {
     }
   }
 
+  /** Never waits, and does not jump the line. */
+  tryAcquire(): boolean {
+    return this.acquireWithin(0);
+  }
+
   acquire(): void {
+    if (!this.acquireWithin(this.settings.lockTimeoutMs)) throw lockTimedOut(this.settings);
+  }
+
+  private acquireWithin(timeoutMs: number): boolean {
     const startedAt = performance.now();
     let hasTurn = false;
     try {
       for (;;) {
         hasTurn ||= this.turn.tryAcquire('exclusive');
-        if (hasTurn && this.commit.tryAcquire('exclusive')) return;
+        if (hasTurn && this.commit.tryAcquire('exclusive')) return true;
         const waitedMs = performance.now() - startedAt;
-        if (waitedMs >= this.settings.lockTimeoutMs) throw lockTimedOut(this.settings);
+        if (waitedMs >= timeoutMs) return false;
         if (hasTurn && waitedMs < PATIENCE_MS) {
           this.turn.release();
           hasTurn = false;

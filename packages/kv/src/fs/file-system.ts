@@ -42,6 +42,7 @@ export interface File {
   sync(point: SyncPoint | BackupSyncPoint): void;
   /** `sync` off the event loop. `done` is never called synchronously; keep the file open until it is. */
   syncAsync(point: SyncPoint | BackupSyncPoint, done: (error: Error | null) => void): void;
+  /** Never throws. */
   close(): void;
 }
 
@@ -52,7 +53,7 @@ export interface FileLock {
   /** Never waits. Must not be called while this lock is held. */
   tryAcquire(mode: LockMode): boolean;
   release(): void;
-  /** Also releases. */
+  /** Also releases. Never throws. */
   close(): void;
 }
 

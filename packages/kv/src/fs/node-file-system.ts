@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { codeOf } from '../errors.js';
+import { closeDescriptor } from './descriptor.js';
 import type { File, FileSystem, OpenMode } from './file-system.js';
 import { openOsLock, osLocksAvailable } from './os-lock.js';
 import { OwnerFileLock } from './owner-file-lock.js';
@@ -45,7 +46,7 @@ class NodeFile implements File {
     const { fd } = this;
     // The number may soon belong to another file.
     this.fd = -1;
-    if (fd >= 0) fs.closeSync(fd);
+    if (fd >= 0) closeDescriptor(fd);
   }
 }
 
@@ -70,7 +71,7 @@ function syncDirectory(path: string): void {
   } catch (error) {
     if (!NO_DIRECTORY_SYNC.includes(codeOf(error) ?? '')) throw error;
   } finally {
-    if (fd !== undefined) fs.closeSync(fd);
+    if (fd !== undefined) closeDescriptor(fd);
   }
 }
 

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { codeOf } from '../errors.js';
 import { load } from '../load.js';
+import { closeDescriptor } from './descriptor.js';
 import type { FileLock } from './file-system.js';
 
 interface NativeLocks {
@@ -37,7 +38,7 @@ export function openOsLock(path: string, openMode: 'create' | 'read'): FileLock 
     },
     release: () => locks.unlock(fd),
     close() {
-      if (fd >= 0) fs.closeSync(fd);
+      if (fd >= 0) closeDescriptor(fd);
       fd = -1;
     },
   };

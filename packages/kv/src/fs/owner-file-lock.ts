@@ -27,7 +27,11 @@ export class OwnerFileLock implements FileLock {
   }
 
   close(): void {
-    this.release();
+    try {
+      this.release();
+    } catch {
+      // The file stays, as after a crash.
+    }
   }
 
   private removeIfAbandoned(): boolean {

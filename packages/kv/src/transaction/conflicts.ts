@@ -12,8 +12,10 @@ import type { Snapshot } from './snapshot.js';
 /** Whether a commit after the snapshot wrote the key. */
 export function keyChanged(tree: Tree, snapshot: Snapshot, key: Uint8Array): boolean {
   const newest = tree.view.find(key, key.length, tree.sequence);
-  if (newest) return newest.sequence > snapshot.sequence;
-  return tree.hasPeers && snapshot.peek(key, key.length) !== undefined;
+  if (newest && newest.sequence > snapshot.sequence) return true;
+  // With the key's own entries gone, an older range tombstone may show through.
+  const isAbsent = !newest || newest.isTombstone;
+  return isAbsent && tree.hasPeers && snapshot.peek(key, key.length) !== undefined;
 }
 
 /** Whether a commit after the snapshot wrote any key within the bounds. */

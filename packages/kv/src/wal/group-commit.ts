@@ -58,12 +58,16 @@ export class GroupCommit {
     const { endBytes } = log;
     this.file.syncAsync('log-group-commit', (error) => {
       this.isSyncing = false;
-      if (this.isClosed) this.file.close();
-      if (error) return group.reject(this.fail(error));
-      log.syncedBytes = Math.max(log.syncedBytes, endBytes);
-      group.resolve();
+      const wasClosed = this.isClosed;
+      if (error) {
+        group.reject(this.fail(error));
+      } else {
+        log.syncedBytes = Math.max(log.syncedBytes, endBytes);
+        group.resolve();
+      }
+      if (wasClosed) this.file.close();
       // After a turn, so that those just resolved can join the next group.
-      if (this.waiting) setImmediate(() => this.sync());
+      else if (this.waiting) setImmediate(() => this.sync());
     });
   }
 }

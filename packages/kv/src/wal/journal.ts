@@ -27,6 +27,12 @@ export class Journal {
   private group: GroupCommit | undefined;
   /** The log's end record has been read, and the next log is not open yet. */
   private isEnded = false;
+  /** Where the last commit that this handle returned without a sync ends. */
+  private returnedBytes = 0;
+  /** Set once a sync may have failed. Another could then report success for bytes that the kernel has dropped. */
+  private failure: { cause: unknown } | undefined;
+  /** The torn tail that was last found harmless, so that each read need not search it again. */
+  private checkedTail: string | undefined;
   private manifestReadAtMs: number;
 
   constructor(settings: Settings, tree: Tree, health: Health) {
@@ -50,7 +56,7 @@ export class Journal {
       const ageMs = Math.abs(this.settings.now() - this.manifestReadAtMs);
       if (expectsManifest || ageMs > MANIFEST_REFRESH_MS) this.refreshManifest();
       this.readOn();
-      if (this.reader.isTorn) this.checkTail();
+      if (this.reader.isTorn) this.checkTornTail(hasCommitLock);
     } catch (error) {
       throw storageError(`read the log of ${this.settings.directory}`, error);
     }
@@ -84,8 +90,10 @@ export class Journal {
       if (syncs && !async) syncLog(log, 'log-commit');
       this.tree.active.apply(operations.read());
     } catch (error) {
-      throw this.fail(error);
+      // With no sync involved, the commits before this one can still be made durable.
+      throw syncs ? this.fail(error) : this.health.refuseWrites(error);
     }
+    if (!syncs) this.returnedBytes = log.endBytes;
     this.countCommit();
     return syncs && async ? this.group!.join() : undefined;
   }
@@ -118,14 +126,22 @@ export class Journal {
     this.use(next);
   }
 
-  /** Makes the whole log durable, as a writer closes. */
+  /** Makes the log durable, as a writer closes. Needs no lock. Throws if commits may be lost. */
   finish(): void {
-    this.writing(() => {
-      cutTail(this.log);
-      // Without this, the seal could promise bytes that power loss takes.
-      syncLog(this.log, 'log-close');
-    });
-    this.group?.close();
+    const { log, settings } = this;
+    if (!this.failure) {
+      // Without this, power loss could take commits after a close, and bytes that the seal promises.
+      this.writing(() => syncLog(log, 'log-close'));
+      this.group?.close();
+    } else if (log.syncedBytes < this.returnedBytes) {
+      throw storageError(`make the last commits to ${settings.directory} durable`, this.failure.cause);
+    }
+  }
+
+  /** Readies the log for its seal. A shared writer must hold the commit lock, and have caught up. */
+  trim(): void {
+    this.writing(() => cutTail(this.log));
+    this.finish();
   }
 
   close(error: Error): void {
@@ -155,7 +171,7 @@ export class Journal {
 
   private leaveEndedLog(): void {
     // Its writer may have died before syncing the end, and commits in the next log must not outlast these.
-    if (!this.settings.readOnly && !this.health.refusal) this.writing(() => recoverLog(this.log, 'log-follow'));
+    if (!this.settings.readOnly && !this.failure) this.writing(() => recoverLog(this.log, 'log-follow'));
     this.tree.rotate();
     if (this.tree.hasPeers) this.refreshManifest();
   }
@@ -189,6 +205,15 @@ export class Journal {
     this.log = log;
     this.reader = new LogReader(log);
     this.isEnded = false;
+    this.returnedBytes = 0;
+  }
+
+  /** Whoever is about to cut the tail off looks at it afresh. */
+  private checkTornTail(willCut: boolean): void {
+    const { number, endBytes, file } = this.log;
+    const tail = `${number} ${endBytes} ${file.size()}`;
+    if (willCut || tail !== this.checkedTail) this.checkTail();
+    this.checkedTail = tail;
   }
 
   /** Where the records end, only bytes that were never durable may be missing. */
@@ -229,6 +254,7 @@ export class Journal {
   }
 
   private fail(cause: unknown): Error {
+    this.failure ??= { cause };
     const error = this.health.refuseWrites(cause);
     this.group?.close(error);
     return error;
