@@ -43,5 +43,6 @@ function usageMessage({ code, message }: CommanderError): string {
     .replace(/\n\((Did you mean .*)\)$/, '. $1')
     .replace(/[^.?]$/, '$&.');
   if (code === 'commander.excessArguments') return `${line} Put quotes around an argument that has spaces.`;
+  if (/^Unknown option '-[^-]{2}/.test(line)) return `${line} Put -- before an argument that starts with a dash.`;
   return /missingArgument|unknown/.test(code) && !line.endsWith('?') ? `${line} See --help.` : line;
 }

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { Option } from 'commander';
 import { type Collection, Database } from '../../doc/src/index.js';
-import { VarveError, codeOf } from '../../kv/src/index.js';
+import { VarveError, codeOf, isBackupFile, nodeFileSystem } from '../../kv/src/index.js';
 import { note } from './terminal/output.js';
 
 export interface WriterOptions {
@@ -66,6 +66,10 @@ function missingCollection(db: Database, name: string): string | undefined {
   if (names.includes(name)) return undefined;
   const listed = [...names.slice(0, 10), ...(names.length > 10 ? ['…'] : [])].join(', ');
   return `There is no collection '${name}'. The database ${names.length > 0 ? `has: ${listed}` : 'is empty'}.`;
+}
+
+export function isBackup(path: string): boolean {
+  return isBackupFile(nodeFileSystem, path);
 }
 
 export function isFile(path: string): boolean {

@@ -1,4 +1,4 @@
-import type { Database } from '../../../doc/src/index.js';
+import type { Collection, Database } from '../../../doc/src/index.js';
 import { escapeControls } from '../terminal/escape.js';
 
 /** The candidates, and the end of the line that each of them would replace. */
@@ -6,12 +6,16 @@ export type Completion = [candidates: string[], typed: string];
 
 const COLLECTION_NAME =
   /\.(?:collection|listIndexes|(?:drop|rename)Collection|create\w*Index|dropIndex|(?:get|set|remove)Schema)\((['"])([^'"]*)$/;
-const CHAIN = /\bdb((?:\s*\.\w+\(\))*)\s*\.(\w*)$/;
+const CHAIN = /(?<![\w$.])([a-z_$][\w$]*)((?:\s*\.\w+\(\))*)\s*\.(\w*)$/i;
 const STRING = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`(?:[^`\\]|\\.)*`/g;
+const HANDLES = ['Database', 'Transaction', 'Collection', 'Query', 'Aggregation', 'BulkWrite'] as const;
 const QUERY_STEPS = ['filter', 'sortBy', 'skip', 'limit', 'project', 'exclude'];
 
-/** Completes collection names, and methods along a chain from `db`, without running it. Undefined for other lines. */
-export function complete(db: Database, line: string): Completion | undefined {
+/**
+ * Completes collection names, and methods along a chain of calls, without running it. Undefined for other lines.
+ * `variable` gives the value of a name in the shell's scope.
+ */
+export function complete(db: Database, line: string, variable: (name: string) => unknown): Completion | undefined {
   const name = COLLECTION_NAME.exec(line);
   if (name) {
     const [, quote, typed] = name;
@@ -19,10 +23,12 @@ export function complete(db: Database, line: string): Completion | undefined {
     return [names.filter((found) => found.startsWith(typed)).map((found) => found + quote), typed];
   }
   const chain = CHAIN.exec(withoutArguments(line));
-  const receiver = chain && receiverOf(db, chain[1].match(/\w+/g) ?? []);
-  if (!receiver) return undefined;
+  if (!chain) return undefined;
+  const [, root, calls, typed] = chain;
+  const receiver = [...(calls.match(/\w+/g) ?? [])].reduce(resultOf, variable(root));
+  if (kindOf(receiver) === undefined) return undefined;
   const methods = Object.getOwnPropertyNames(Object.getPrototypeOf(receiver)).filter((key) => key !== 'constructor');
-  return [methods.filter((method) => method.startsWith(chain[2])).sort(), chain[2]];
+  return [methods.filter((method) => method.startsWith(typed)).sort(), typed];
 }
 
 /** `a(b('c')).d(e` becomes `a().d(e`. */
@@ -37,13 +43,26 @@ function withoutArguments(line: string): string {
   return result;
 }
 
-/** An object of the type that these calls on `db` give. */
-function receiverOf(db: Database, [first, second, ...steps]: string[]): object | undefined {
-  if (first === undefined) return db;
-  if (first !== 'collection') return undefined;
-  const collection = db.collection('any');
-  if (second === undefined) return collection;
-  if (second === 'query') return steps.every((step) => QUERY_STEPS.includes(step)) ? collection.query() : undefined;
-  if (second !== 'aggregate' && second !== 'bulkWrite') return undefined;
-  return steps.includes('execute') ? undefined : collection[second]();
+/** A handle of the type that the call would give, if it gives one. */
+function resultOf(receiver: unknown, method: string): unknown {
+  switch (kindOf(receiver)) {
+    case 'Database':
+    case 'Transaction':
+      return method === 'collection' ? (receiver as Database).collection('any') : undefined;
+    case 'Collection':
+      return method === 'query' || method === 'aggregate' || method === 'bulkWrite'
+        ? (receiver as Collection)[method]()
+        : undefined;
+    case 'Query':
+      return QUERY_STEPS.includes(method) ? receiver : undefined;
+    case 'Aggregation':
+    case 'BulkWrite':
+      return method === 'execute' ? undefined : receiver;
+    default:
+      return undefined;
+  }
+}
+
+function kindOf(value: unknown): (typeof HANDLES)[number] | undefined {
+  return HANDLES.find((name) => name === (value as object | undefined)?.constructor?.name);
 }

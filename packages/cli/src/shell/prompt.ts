@@ -3,6 +3,7 @@ import { homedir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { AsyncCompleter } from 'node:readline';
 import { type REPLEval, type REPLServer, start } from 'node:repl';
+import { runInThisContext } from 'node:vm';
 import type { Database } from '../../../doc/src/index.js';
 import { escapeControls } from '../terminal/escape.js';
 import { plural } from '../terminal/figures.js';
@@ -35,9 +36,9 @@ function addCompletion(server: REPLServer, db: Database): void {
   const completer: AsyncCompleter = (line, answer) => {
     let completion: Completion | undefined;
     try {
-      completion = complete(db, line);
+      completion = complete(db, line, (name) => runInThisContext(name));
     } catch {
-      // The user has closed `db`.
+      // The name is not defined, or the user has closed `db`.
     }
     if (completion) answer(null, completion);
     else completeJavaScript.call(server, line, answer);

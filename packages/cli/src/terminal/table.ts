@@ -14,6 +14,8 @@ export interface Column {
   /** Escaped. */
   cells: string[];
   alignRight?: boolean;
+  /** How far it may be cut, in columns. */
+  least?: number;
 }
 
 interface Sized extends Column {
@@ -27,9 +29,12 @@ export interface Layout {
   hidden: string[];
 }
 
-/** A row for each document and a column for each field. One document that does not fit is listed downwards. */
+/**
+ * A row for each document, and after the leading columns one for each field that they do not show.
+ * One document that does not fit is listed downwards.
+ */
 export function documentTable(documents: readonly object[], screenColumns: number, leading: Column[] = []): Layout {
-  const fields = [...new Set(documents.flatMap((document) => Object.keys(document)))];
+  const fields = fieldsOf(documents).filter((field) => !leading.some(({ title }) => title === field));
   const shown = documents.length === 1 ? fields : fields.slice(0, MAX_FIELDS);
   const columns = [...leading, ...shown.map((field) => columnOf(documents, field))];
   if (documents.length === 1 && totalWidth(columns.map(measure)) > screenColumns) {
@@ -66,20 +71,25 @@ export function listing(pairs: readonly [name: string, value: string][], screenC
   );
 }
 
-function columnOf(documents: readonly object[], field: string): Column {
+export function fieldsOf(documents: readonly object[]): string[] {
+  return [...new Set(documents.flatMap((document) => Object.keys(document)))];
+}
+
+export function columnOf(documents: readonly object[], field: string): Column {
   const values = documents.map((document) => Object.getOwnPropertyDescriptor(document, field)?.value as unknown);
   return {
     title: field,
     cells: values.map((value) => cellOf(value, field)),
     alignRight: values.every((value) => typeof value === 'number' || value === null || value === undefined),
+    least: field === '_id' ? LEAST_ID_COLUMNS : LEAST_COLUMNS,
   };
 }
 
 function measure(column: Column): Sized {
   const width = Math.max(1, widest([escapeControls(column.title), ...column.cells]));
   // A number that is cut reads as another number.
-  const least = column.alignRight ? Math.max(widest(column.cells), LEAST_COLUMNS) : LEAST_COLUMNS;
-  return { ...column, width, least: Math.min(width, column.title === '_id' ? LEAST_ID_COLUMNS : least) };
+  const least = Math.max(column.least ?? LEAST_COLUMNS, column.alignRight ? widest(column.cells) : 0);
+  return { ...column, width, least: Math.min(width, least) };
 }
 
 function fit(columns: readonly Sized[], screenColumns: number): Sized[] {

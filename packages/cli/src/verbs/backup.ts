@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Database } from '../../../doc/src/index.js';
-import { VarveError, isBackupFile, nodeFileSystem } from '../../../kv/src/index.js';
+import { VarveError } from '../../../kv/src/index.js';
 import { databaseArgument } from '../arguments.js';
 import { examples } from '../help.js';
-import { isFile, withReader } from '../open.js';
+import { isBackup, isFile, withReader } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome } from '../results.js';
 import { formatBytes } from '../terminal/figures.js';
 import { type Advance, withProgress } from '../terminal/progress.js';
@@ -28,7 +28,7 @@ export function registerBackup(program: Command): void {
 }
 
 async function backup(path: string, file: string, options: Options): Promise<void> {
-  if (isFile(file) && statSync(file).size > 0 && !isBackupFile(nodeFileSystem, file)) {
+  if (isFile(file) && statSync(file).size > 0 && !isBackup(file)) {
     throw new VarveError('InvalidArgument', `${file} exists and is not a backup. Name another file, or delete it.`);
   }
   await withReader(path, (db) =>

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type BackupInfo, type CollectionInfo, Database, type DatabaseInfo } from '../../../doc/src/index.js';
 import { examples } from '../help.js';
-import { existingCollection, isFile, withReader } from '../open.js';
+import { existingCollection, isBackup, withReader } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome, screenColumns, tableOption } from '../results.js';
 import { escapeControls } from '../terminal/escape.js';
 import { formatBytes, formatCount, plural } from '../terminal/figures.js';
@@ -28,7 +28,7 @@ async function info(path: string, only: string | undefined, options: FormatOptio
     });
     return printOutcome(options, collection, ...collectionTable([collection]));
   }
-  const whole = await (isFile(path)
+  const whole = await (isBackup(path)
     ? withProgress('Reading', () => Database.verifyBackup(path))
     : withReader(path, (db) => db.info()));
   const rows = whole.collections.length > 0 ? ['', ...collectionTable(whole.collections)] : [];

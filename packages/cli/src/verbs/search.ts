@@ -4,7 +4,7 @@ import { collectionArgument, commaList, parseFilterArgument, sourceArgument, who
 import { examples } from '../help.js';
 import { existingCollection, withReader } from '../open.js';
 import { type FormatOptions, isForPeople, jsonOption, printRows, tableOption } from '../results.js';
-import { type Layout, documentTable } from '../terminal/table.js';
+import { type Layout, columnOf, documentTable, fieldsOf } from '../terminal/table.js';
 
 type Ranking = Pick<SearchOptions, 'index' | 'limit' | 'scoring' | 'match' | 'fuzzy' | 'highlight' | 'syntax'>;
 
@@ -20,6 +20,7 @@ interface Found extends SearchHit {
 
 /** How much of the text before the first match a table shows. */
 const LEAD_IN_LENGTH = 12;
+const SNIPPET_COLUMNS = 32;
 
 export function registerSearch(program: Command): void {
   program
@@ -31,7 +32,7 @@ export function registerSearch(program: Command): void {
     .option('--filter <filter>', 'only documents that match this, text or JSON')
     .option('-n, --limit <count>', 'print at most this many', wholeNumber)
     .option('--skip <count>', 'leave out the best ones', wholeNumber)
-    .option('-f, --fields <fields>', 'print only these of each document, and _id', commaList)
+    .option('--fields <fields>', 'print only these of each document, and _id', commaList)
     .option('--index <name>', 'the text index, if there are several')
     .addOption(
       new Option('--match <words>', 'how many of the words a hit needs').choices(['any', 'all']).default('any'),
@@ -73,7 +74,7 @@ function search(path: string, name: string, words: string[], options: Options): 
     return printRows(options, {
       noun: 'hit',
       rows: (limit) => withDocuments(collection, collection.search(words.join(' '), { ...ranking, limit }), fields),
-      layOut: (hits, screenColumns) => layOut(hits, screenColumns, showsSnippets),
+      layOut,
     });
   });
 }
@@ -86,20 +87,30 @@ function* withDocuments(collection: Collection, hits: SearchHit[], fields: strin
   }
 }
 
-function layOut(hits: Found[], screenColumns: number, showsSnippets: boolean): Layout {
-  const scores = { title: 'score', cells: hits.map(({ score }) => score.toFixed(3)), alignRight: true };
-  const rows = hits.map((hit) => (showsSnippets ? withSnippets(hit) : hit.document));
-  return documentTable(rows, screenColumns, [scores]);
+/** The fields that matched come first, with room to show the match. */
+function layOut(hits: Found[], screenColumns: number): Layout {
+  const documents = hits.map((hit) => ({ ...hit.document, ...snippetsOf(hit) }));
+  const scoreTitle = fieldsOf(documents).includes('score') ? '(score)' : 'score';
+  const scores = { title: scoreTitle, cells: hits.map(({ score }) => score.toFixed(3)), alignRight: true };
+  const matched = fieldsOf(hits.map(({ highlights = {} }) => highlights));
+  const least = Math.min(SNIPPET_COLUMNS, Math.floor(screenColumns / 2));
+  const snippets = matched.map((field) => ({ ...columnOf(documents, field), least }));
+  return documentTable(documents, screenColumns, [scores, columnOf(documents, '_id'), ...snippets]);
 }
 
-/** The fields that matched come first, and a long one starts near its first match. */
-function withSnippets({ docId, highlights = {}, document }: Found): object {
-  const snippets = Object.fromEntries(
+/** A long text starts near its first match. */
+function snippetsOf({ highlights = {} }: Found): Record<string, string> {
+  return Object.fromEntries(
     Object.entries(highlights).map(([field, { snippet, snippetStart, matches }]) => {
       const matchAt = (matches.find(({ start }) => start >= snippetStart)?.start ?? snippetStart) - snippetStart;
-      const start = matchAt > 2 * LEAD_IN_LENGTH ? snippet.lastIndexOf(' ', matchAt - LEAD_IN_LENGTH) + 1 : 0;
+      const start = matchAt > 2 * LEAD_IN_LENGTH ? wordStart(snippet, matchAt - LEAD_IN_LENGTH, matchAt) : 0;
       return [field, (snippetStart + start > 0 ? '…' : '') + snippet.slice(start).trim()];
     }),
   );
-  return { _id: docId, ...snippets, ...document, ...snippets };
+}
+
+/** Where the first word from `from` on starts, or `matchAt` in a text without spaces. */
+function wordStart(text: string, from: number, matchAt: number): number {
+  const space = text.indexOf(' ', from - 1);
+  return space >= 0 && space < matchAt ? space + 1 : matchAt;
 }
