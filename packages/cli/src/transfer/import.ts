@@ -19,32 +19,22 @@ const REPEATED_ID_ADVICE = 'To let later rows replace earlier ones, pass --upser
 export function importSource(
   db: Database,
   name: string,
-  source: Source,
+  { rows, indexes }: Source,
   { skipErrors, drop, upsert }: ImportOptions,
   notify: (note: string) => void,
 ): ImportResult {
   let skipped = 0;
-  const refuse = ({ line, error }: BadRow): void => {
+  const onRefused = ({ line }: { line: number }, error: VarveError): void => {
     if (skipErrors) {
       skipped++;
       return notify(`Skipped line ${line}: ${problemOf(error)}`);
     }
     const advice = isRepeatedId(error) ? REPEATED_ID_ADVICE : 'To go on past bad rows, pass --skip-errors.';
-    throw new VarveError(error.code, `Line ${line}: ${problemOf(error)} Nothing was imported. ${advice}`, { cause: error });
+    throw new VarveError(error.code, `Line ${line}: ${problemOf(error)} Nothing was imported. ${advice}`, {
+      cause: error,
+    });
   };
-  function* goodRows(): Generator<Row> {
-    for (const row of source.rows) {
-      if ('error' in row) refuse(row);
-      else yield row;
-    }
-  }
-  const imported = loadCollection(db, name, {
-    rows: goodRows(),
-    indexes: source.indexes,
-    drop,
-    upsert,
-    onRefused: ({ line }, error) => refuse({ line, error }),
-  });
+  const imported = loadCollection<Row | BadRow>(db, name, { rows, indexes, drop, upsert, onRefused });
   return { imported, skipped };
 }
 

@@ -1,11 +1,13 @@
 // What every format's reader gives the import.
 
-import type { Load, LoadRow, Value } from '../../../doc/src/index.js';
+import type { Load, Value } from '../../../doc/src/index.js';
 import { VarveError } from '../../../kv/src/index.js';
 import { isFields, stringifyExtendedJson } from './extended-json.js';
 
-export interface Row extends LoadRow {
+export interface Row {
   readonly line: number;
+  readonly document: Record<string, Value>;
+  readonly sizeBytes: number;
 }
 
 export interface BadRow {
@@ -28,9 +30,7 @@ export function badRow(line: number, message: string): BadRow {
 export function readRow(line: number, sizeBytes: number, read: () => Value): Row | BadRow {
   try {
     const document = read();
-    if (!isFields(document)) {
-      return badRow(line, `A document must be an object, not ${excerpt(stringifyExtendedJson(document))}.`);
-    }
+    if (!isFields(document)) return badRow(line, 'A row must be an object, as in {"name": "Ann"}.');
     if (document._id !== undefined) document._id = asId(document._id);
     return { line, sizeBytes, document };
   } catch (error) {

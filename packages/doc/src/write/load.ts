@@ -10,21 +10,18 @@ import type { Session } from '../transaction/session.js';
 import type { CollectionWriter } from './collection-writer.js';
 import { Stage } from './stage.js';
 
-export interface LoadRow {
-  readonly document: Fields;
-  /** Roughly: it only decides where a commit ends. */
-  readonly sizeBytes: number;
-}
+/** A document with its rough size, which decides where a commit ends, or a row that is known to be bad. */
+export type LoadRow = { readonly document: Fields; readonly sizeBytes: number } | { readonly error: VarveError };
 
 export interface Load<Row extends LoadRow> {
   readonly rows: Iterable<Row>;
-  /** Leaves out the stored documents. Indexes and the schema stay. */
+  /** Leaves out the stored documents. Indexes and the schema stay. It is refused if no row takes their place. */
   readonly drop?: boolean;
   /** A row replaces the document that has its `_id`. */
   readonly upsert?: boolean;
   /** To add, unless the collection has their like. */
   readonly indexes?: readonly Omit<IndexDefinition, 'id'>[];
-  /** The row has left no trace. Return to go on without it, or throw to cancel the load. */
+  /** Called in the order of the rows, for one that has left no trace. Return to go on without it, or throw to cancel the load. */
   onRefused(row: Row, error: VarveError): void;
 }
 
@@ -88,7 +85,11 @@ class Loader<Row extends LoadRow> {
     for (;;) {
       const { rows, isLast } = this.take(buildChunkDocuments);
       if (rows.length > 0) commit(rows);
-      if (isLast) return;
+      if (isLast) break;
+    }
+    if (this.load.drop && this.storedRows === 0 && this.connection.view(this.name).count() > 0) {
+      const problem = `There are no rows to replace the documents of '${this.name}' with, so they stay`;
+      throw new VarveError('InvalidArgument', `${problem}. To empty a collection, delete its documents.`);
     }
   }
 
@@ -98,18 +99,23 @@ class Loader<Row extends LoadRow> {
       const next = this.source.next();
       if (next.done) return { rows, isLast: true };
       rows.push(next.value);
-      bytes += next.value.sizeBytes;
+      if ('sizeBytes' in next.value) bytes += next.value.sizeBytes;
     }
     return { rows, isLast: false };
   }
 
   private store(session: Session, writer: CollectionWriter, rows: Row[]): void {
     for (const row of rows) {
+      if ('error' in row) {
+        this.load.onRefused(row, row.error);
+        continue;
+      }
       const { document } = row;
       const id = document._id;
       try {
         session.attempt(() => {
-          if (this.load.upsert && typeof id === 'string' && writer.has(id)) writer.update(id, undefined, () => document);
+          if (this.load.upsert && typeof id === 'string' && writer.has(id))
+            writer.update(id, undefined, () => document);
           else writer.insert(document);
         });
         this.storedRows++;

@@ -5,7 +5,7 @@ import { VarveError } from '../../../../kv/src/index.js';
 import { parseExtendedJson } from '../extended-json.js';
 import { excerpt } from '../rows.js';
 import { parseIsoDate } from '../wrappers.js';
-import { type DecimalMark, readNumber } from './numbers.js';
+import { type DecimalMark, readDecoratedNumber, readNumber } from './numbers.js';
 
 type Fields = Record<string, Value>;
 
@@ -48,7 +48,8 @@ export function documentOf(cells: readonly string[], columns: readonly Column[],
     if (missing.has(cells[at])) continue;
     const column = columns[at];
     let parent = document;
-    for (const step of column.parents) parent = (Object.hasOwn(parent, step) ? parent[step] : (parent[step] = {})) as Fields;
+    for (const step of column.parents)
+      parent = (Object.hasOwn(parent, step) ? parent[step] : (parent[step] = {})) as Fields;
     parent[column.field] = valueOf(cells[at], column);
   }
   return document;
@@ -59,8 +60,7 @@ function valueOf(cell: string, { name, type, mark }: Column): Value {
   if (type === 'json') return parseExtendedJson(cell);
   const text = cell.trim();
   let value: Value | undefined;
-  // Only a column that was declared a number has leading zeros.
-  if (type === 'number') value = readNumber(text, mark) ?? readNumber(text.replace(/^([+-]?)0+(?=\d)/, '$1'), mark);
+  if (type === 'number') value = readNumber(text, mark) ?? readDecoratedNumber(text, mark);
   else value = type === 'boolean' ? BOOLEANS.get(text.toLowerCase()) : parseIsoDate(text);
   if (value !== undefined) return value;
   throw new VarveError('InvalidArgument', `'${excerpt(cell)}' in the column '${name}' is not ${EXPECTED[type]}.`);

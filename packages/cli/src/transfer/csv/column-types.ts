@@ -4,12 +4,14 @@ import { VarveError } from '../../../../kv/src/index.js';
 import type { Passage } from '../input/text.js';
 import { excerpt } from '../rows.js';
 import type { ColumnType } from './cells.js';
-import { type DecimalMark, readNumber } from './numbers.js';
+import { type DecimalMark, readNumber, withoutCurrency } from './numbers.js';
 
-/** Telephone numbers, and digits in groups between plain spaces, are codes unless the column shows otherwise. */
-const CODE_LIKE = /^\+\d+$|^[\d ]+ \d+$/;
+/** +4712345678, 123 456 789, (1) and 5- are codes, unless the column has a fraction or a plain negative too. */
+const CODE_LIKE = /^\+\d+$|^[\d ]+ \d+$|^\(\d+\)$|^\d+-$/;
+/** A column with this many more words than numbers is plainly text, and is no longer looked at. */
+const PLAINLY_TEXT = 100;
 const BOOLEAN = /^(?:true|false)$/i;
-const MISSING = /^(?:n\/?a|nan|null|none|nil|#n\/a|\\N|[-–?.])$/i;
+const MISSING = /^(?:n\/?a|nan|null|none|nil|#[a-z/0]+[!?]?|\\N|[-–?.])$/i;
 
 /** What the cells of one column allow. */
 export class ColumnSurvey {
@@ -20,12 +22,13 @@ export class ColumnSurvey {
   /** The first cell that depends on the mark. */
   marked: Passage | undefined;
   private isBoolean = true;
-  private isText = false;
-  private hasNumbers = false;
+  private numberCount = 0;
+  private wordCount = 0;
   private hasCodes = false;
   private hasQuantities = false;
-  /** The first cell such as NA. */
-  private placeholder: Passage | undefined;
+  /** The first cell that is no number, and the first with a currency sign. */
+  private word: Passage | undefined;
+  private price: Passage | undefined;
 
   constructor(name: string) {
     this.name = name;
@@ -34,40 +37,51 @@ export class ColumnSurvey {
   /** For a cell that is not empty. */
   see(untrimmed: string, line: number): void {
     this.isEmpty = false;
-    if (this.isText && !this.isBoolean) return;
+    if (!this.isBoolean && this.wordCount > this.numberCount + PLAINLY_TEXT) return;
     const text = untrimmed.trim();
     this.isBoolean &&= BOOLEAN.test(text);
-    const point = readNumber(text, 'point');
-    const comma = text.includes('.') || text.includes(',') ? readNumber(text, 'comma') : point;
-    if (point === undefined && comma === undefined) {
-      if (MISSING.test(text)) this.placeholder ??= { line, text };
-      else this.isText = true;
-      return;
+    if (this.seeNumber(text, line)) return;
+    if (this.seeNumber(withoutCurrency(text), line)) {
+      this.price ??= { line, text };
+    } else {
+      this.word ??= { line, text };
+      this.wordCount++;
     }
-    this.hasNumbers = true;
-    this.fits.point &&= point !== undefined;
-    this.fits.comma &&= comma !== undefined;
-    if (point !== comma) this.marked ??= { line, text };
-    this.hasQuantities ||= point !== comma || point! < 0;
-    this.hasCodes ||= CODE_LIKE.test(text);
   }
 
   get isNumeric(): boolean {
-    return this.couldBeNumeric && this.placeholder === undefined;
+    return this.numberCount > 0 && this.hasNoCodes && this.word === undefined && this.price === undefined;
   }
 
-  /** `mark` is the one that this column would be read with. */
+  /** `mark` is the one that this column would be read with. Says why, if a column of mostly numbers is text. */
   type(mark: DecimalMark, notify: (note: string) => void): ColumnType {
     if (this.isBoolean && !this.isEmpty) return 'boolean';
-    if (!this.couldBeNumeric || !this.fits[mark]) return 'text';
-    if (this.placeholder === undefined) return 'number';
-    const { line, text } = this.placeholder;
-    notify(`The column '${this.name}' is text because of '${text}' on line ${line}. For numbers, pass --missing '${text}'.`);
+    if (this.isNumeric && this.fits[mark]) return 'number';
+    const cause = this.word ?? this.price;
+    const isMostlyNumbers = this.numberCount >= this.wordCount && this.hasNoCodes;
+    if (cause !== undefined && isMostlyNumbers && !/^[+-]?\d+$/.test(cause.text)) {
+      const flag = MISSING.test(cause.text) ? `--missing '${cause.text}'` : `--types '${this.name}:number'`;
+      const reason = `because of '${excerpt(cause.text)}' on line ${cause.line}`;
+      notify(`The column '${this.name}' is text ${reason}. For numbers, pass ${flag}.`);
+    }
     return 'text';
   }
 
-  private get couldBeNumeric(): boolean {
-    return this.hasNumbers && !this.isText && (this.hasQuantities || !this.hasCodes);
+  private get hasNoCodes(): boolean {
+    return this.hasQuantities || !this.hasCodes;
+  }
+
+  private seeNumber(text: string, line: number): boolean {
+    const point = readNumber(text, 'point');
+    const comma = /[.,．，]/.test(text) ? readNumber(text, 'comma') : point;
+    if (point === undefined && comma === undefined) return false;
+    this.numberCount++;
+    this.fits.point &&= point !== undefined;
+    this.fits.comma &&= comma !== undefined;
+    if (point !== comma) this.marked ??= { line, text };
+    this.hasQuantities ||= point !== comma || text[0] === '-';
+    this.hasCodes ||= CODE_LIKE.test(text);
+    return true;
   }
 }
 

@@ -24,6 +24,13 @@ export function findHeader(records: CsvRecord[]): CsvRecord {
     const problem = `Line ${line} has ${filledWidth(cells)} of the ${header.cells.length} cells of line ${header.line}`;
     throw unclearHeader(`${problem}, so either may be the header`, header.line);
   }
+  const unnamed = header.cells.flatMap((cell, column) => (cell === '' && column > 0 ? [column] : []));
+  if (unnamed.some((column) => records[at + 1]?.cells[column]) && namesNumbers(records, at + 1)) {
+    throw unclearHeader(
+      `Lines ${header.line} and ${records[at + 1].line} both look like headers`,
+      records[at + 1].line,
+    );
+  }
   if (header.cells.every((cell) => cell === '' || isNumeric(cell))) {
     const problem = `Line ${header.line} looks like data, not a header: ${excerpt(header.cells.join(', '))}`;
     const advice = `Name the columns with --columns a,b,c, or pass --header-line ${header.line} if it is the header`;
@@ -33,10 +40,13 @@ export function findHeader(records: CsvRecord[]): CsvRecord {
 }
 
 function isBelowTitle(records: CsvRecord[], at: number): boolean {
-  if (records[at].cells.filter(isNumeric).length * 2 >= records[at].cells.length && !isSetApart(records, at - 1)) return false;
+  if (records[at].cells.filter(isNumeric).length * 2 >= records[at].cells.length && !isSetApart(records, at - 1))
+    return false;
   if (isSetApart(records, at - 1) || namesNumbers(records, at)) return true;
   // One bare word could as well name a single column whose values have commas.
-  return records.slice(0, at).every(({ cells }) => filledWidth(cells) === 1 && (cells.length > 1 || /[\s#]/.test(cells[0])));
+  return records
+    .slice(0, at)
+    .every(({ cells }) => filledWidth(cells) === 1 && (cells.length > 1 || /[\s#]/.test(cells[0])));
 }
 
 /** Whether a blank line follows the record, and not the next one too. */
@@ -69,4 +79,3 @@ export function usualWidth(widths: number[]): number {
   const count = (width: number): number => wide.filter((other) => other === width).length;
   return wide.reduce((best, width) => (count(width) > count(best) ? width : best), wide[0] ?? 1);
 }
-

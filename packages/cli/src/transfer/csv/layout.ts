@@ -34,7 +34,12 @@ const SAMPLE_RECORDS = 100;
 const DECLARATION = /^"?sep=(.)"?\n/i;
 
 /** `expected` is the delimiter that the file's name suggests. */
-export function detectLayout(text: Text, options: LayoutOptions, expected: string, notify: (note: string) => void): Layout {
+export function detectLayout(
+  text: Text,
+  options: LayoutOptions,
+  expected: string,
+  notify: (note: string) => void,
+): Layout {
   const declared = DECLARATION.exec(text.sample())?.[1];
   const firstLine = options.headerLine ?? (declared ? 2 : 1);
   const known = options.delimiter ?? declared;
@@ -42,7 +47,8 @@ export function detectLayout(text: Text, options: LayoutOptions, expected: strin
     return readStart(text, { delimiter, quotes: options.quotes ?? true }, firstLine);
   });
   const { delimiter, quotes, records } = chooseReading(readings, expected);
-  if (options.columns) return { delimiter, quotes, names: options.columns, headerLine: options.headerLine ?? firstLine - 1 };
+  if (options.columns)
+    return { delimiter, quotes, names: options.columns, headerLine: options.headerLine ?? firstLine - 1 };
   if (options.headerLine !== undefined && records[0]?.line !== options.headerLine) {
     throw new VarveError('InvalidArgument', `No row starts on line ${options.headerLine}. Check --header-line.`);
   }
@@ -73,14 +79,11 @@ function chooseReading(readings: Reading[], expected: string): Reading {
   const best = readings.filter(({ agreeing }) => agreeing === most);
   const [first, second] = best;
   const usual = readings.find(({ delimiter }) => delimiter === expected) ?? first;
-  // A header that the expected delimiter splits outweighs rows that are ragged, or hold another delimiter as text.
   const splitsFirst = ({ records }: Reading): boolean => records[0]?.cells.length > 1;
   if (most === 0) return splitsFirst(usual) ? usual : (readings.find(splitsFirst) ?? usual);
-  if (splitsFirst(usual) && !splitsFirst(first) && usual.agreeing > 1) return usual;
   if (second === undefined || first.delimiter === '\t') return first;
   const commaCells = first.records.slice(1).flatMap(({ cells }) => cells.filter((cell) => cell.includes(',')));
   if (second.delimiter === ',' && commaCells.length > 0 && commaCells.every(isNumeric)) return first;
   const choices = `'${first.delimiter}' and '${second.delimiter}' both split the rows evenly`;
   throw new VarveError('InvalidArgument', `The delimiter is unclear: ${choices}. Pass --delimiter with the right one.`);
 }
-

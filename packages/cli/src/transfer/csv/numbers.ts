@@ -14,13 +14,27 @@ const SHORT_INTEGER = /^(?:0|-?[1-9]\d{0,14})$/;
 /** Undefined for what is no number, is a code with a leading zero, or is an integer that a double would round. */
 export function readNumber(cell: string, mark: DecimalMark): number | undefined {
   if (SHORT_INTEGER.test(cell)) return Number(cell);
-  const match = FORMS[mark].exec(cell);
+  const match = FORMS[mark].exec(cell) ?? FORMS[mark].exec(plainSpelling(cell));
   if (match === null) return undefined;
   const [, sign, grouped, separator, fraction = '', exponent = ''] = match;
   const whole = separator === undefined ? grouped : grouped.replaceAll(separator, '');
   const value = Number(`${whole}.${fraction}${exponent}`);
   if (!Number.isFinite(value) || Number(whole) > Number.MAX_SAFE_INTEGER) return undefined;
   return sign === '' || sign === '+' ? value : -value;
+}
+
+/** Full-width digits, and the minus signs of accounting: (5) and 5-. */
+function plainSpelling(cell: string): string {
+  return cell.replace(/[＋-９]/g, (wide) => wide.normalize('NFKC')).replace(/^\((.+)\)$|^(.+)-$/, '-$1$2');
+}
+
+/** For a column that is declared a number, where leading zeros and a currency sign are only decoration. */
+export function readDecoratedNumber(cell: string, mark: DecimalMark): number | undefined {
+  return readNumber(withoutCurrency(cell).replace(/^([+-]?)0+(?=\d)/, '$1'), mark);
+}
+
+export function withoutCurrency(cell: string): string {
+  return cell.replace(/\s?\p{Sc}\s?/u, '');
 }
 
 export function isNumeric(cell: string): boolean {

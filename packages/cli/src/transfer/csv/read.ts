@@ -17,17 +17,22 @@ export interface CsvOptions extends LayoutOptions {
   missing?: string[];
 }
 
+const TOTAL = /^(?:grand )?(?:totals?|sum):?$/i;
+
 export function openCsv(text: Text, options: CsvOptions, delimiter: string, notify: (note: string) => void): Source {
   const layout = detectLayout(text, options, delimiter, notify);
   const names = layout.names.map((name, at) => name || `column${at + 1}`);
   checkNames(names, options);
   const missing = new Set(['', ...(options.missing ?? [])]);
   const surveys = names.map((name) => new ColumnSurvey(name));
+  let last: CsvRecord | undefined;
   for (const record of dataRecords(text, layout)) {
     // A header that comes again, where files were joined, must not turn every column to text.
     if ('error' in record || record.cells.every((cell, at) => cell === layout.names[at])) continue;
     record.cells.forEach((cell, at) => missing.has(cell) || surveys[at].see(cell, record.line));
+    last = record;
   }
+  if (last && TOTAL.test(last.cells[0])) notify(`Line ${last.line} looks like a total. It is imported as a row.`);
   return { rows: csvRows(text, layout, chooseColumns(surveys, layout, options, notify), missing) };
 }
 
@@ -58,9 +63,13 @@ function chooseColumns(
   const numeric = surveys.filter((survey) => (declared(survey) ? declared(survey) === 'number' : survey.isNumeric));
   const names = new Set(surveys.map(({ name }) => name));
   return surveys.map((survey) => {
-    const own = numeric.includes(survey) || survey.fits.point !== survey.fits.comma;
-    const mark = decimal ?? (own ? decimalMarkOf(survey, numeric, delimiter) : 'point');
-    return { name: survey.name, ...placeOf(survey.name, names), mark, type: declared(survey) ?? survey.type(mark, notify) };
+    const mark = decimal ?? (numeric.includes(survey) ? decimalMarkOf(survey, numeric, delimiter) : 'point');
+    return {
+      name: survey.name,
+      ...placeOf(survey.name, names),
+      mark,
+      type: declared(survey) ?? survey.type(mark, notify),
+    };
   });
 }
 
@@ -82,7 +91,12 @@ function* dataRecords(text: Text, layout: Layout): Generator<CsvRecord | BadRow>
   }
 }
 
-function* csvRows(text: Text, layout: Layout, columns: Column[], missing: ReadonlySet<string>): Generator<Row | BadRow> {
+function* csvRows(
+  text: Text,
+  layout: Layout,
+  columns: Column[],
+  missing: ReadonlySet<string>,
+): Generator<Row | BadRow> {
   const namesLength = layout.names.join('').length;
   text.checkIntact(layout.names.join(''));
   for (const record of dataRecords(text, layout)) {
