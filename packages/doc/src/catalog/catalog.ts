@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { Engine, Reader } from '../../../kv/src/index.js';
 import { DocumentCodec } from '../codec/document-codec.js';
 import { ShapeTable } from '../codec/shapes.js';
@@ -8,6 +9,11 @@ import { OpenCollection } from './open-collection.js';
 import { OpenIndex } from './open-index.js';
 
 const MAX_RESERVATIONS = 1024;
+/** The ids that take three bytes in a key. */
+const NAMED_IDS = { first: 2 ** 14, count: 2 ** 21 - 2 ** 14 };
+/** Between the ids that one name takes in turn. It leaves those in between to `newId`. */
+const NAMED_ID_STEP = 61;
+const MIN_KNOWN_SPACES = 128;
 
 /** Finds collections by name, and keeps what a handle has learned about them. */
 export class Catalog {
@@ -21,6 +27,8 @@ export class Catalog {
   private readonly indexes = new Map<number, OpenIndex>();
   private readonly reservedIds = new Map<string, number>();
   private highestId = 0;
+  /** Past this many codecs and indexes, those that other handles have dropped are looked for. */
+  private maxKnownSpaces = MIN_KNOWN_SPACES;
 
   constructor(engine: Engine) {
     this.engine = engine;
@@ -31,6 +39,7 @@ export class Catalog {
     if (this.foreignCommits !== this.engine.foreignCommits) {
       this.foreignCommits = this.engine.foreignCommits;
       this.changed();
+      if (this.codecs.size + this.indexes.size > this.maxKnownSpaces) this.forgetDropped(latest);
     }
     let collection = this.current.get(name);
     if (collection === undefined) {
@@ -96,11 +105,28 @@ export class Catalog {
   /** Transactions that each create a collection by writing to it get the same id, and so need not conflict. */
   reserveId(reader: Reader, name: string, taken: readonly number[]): number {
     let id = this.reservedIds.get(name);
-    if (id === undefined || taken.includes(id) || reader.has(USED_IDS.key(id))) {
-      if (this.reservedIds.size >= MAX_RESERVATIONS) this.reservedIds.clear();
-      this.reservedIds.set(name, (id = this.newId(reader)));
+    const isFree = (candidate: number): boolean => !taken.includes(candidate) && !reader.has(USED_IDS.key(candidate));
+    if (this.engine.shared) {
+      // Handles cannot see each other's reservations. By the name, they agree for one collection and differ for two.
+      id ??= NAMED_IDS.first + (createHash('sha256').update(name).digest().readUInt32BE() % NAMED_IDS.count);
+      while (!isFree(id)) id += NAMED_ID_STEP;
+      this.highestId = Math.max(this.highestId, id);
+    } else if (id === undefined || !isFree(id)) {
+      id = this.newId(reader);
     }
+    if (this.reservedIds.size >= MAX_RESERVATIONS) this.reservedIds.clear();
+    this.reservedIds.set(name, id);
     return id;
+  }
+
+  /** Only beside peers, where a second codec or index object for one id would learn all it needs from its reader. */
+  private forgetDropped(latest: Reader): void {
+    const definitions: CollectionDefinition[] = collectionNames(latest).map((name) =>
+      JSON.parse(readDefinition(latest, name)!),
+    );
+    const live = new Set(definitions.flatMap(({ id, indexes }) => [id, ...indexes.map((index) => index.id)]));
+    for (const id of [...this.codecs.keys(), ...this.indexes.keys()]) if (!live.has(id)) this.forget(id);
+    this.maxKnownSpaces = MIN_KNOWN_SPACES + 2 * live.size;
   }
 
   private codec(id: number): DocumentCodec {

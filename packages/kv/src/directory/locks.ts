@@ -1,13 +1,19 @@
 import { join } from 'node:path';
 import { VarveError, codeOf } from '../errors.js';
 import type { FileLock, FileSystem } from '../fs/file-system.js';
+import { OwnerFileLock, hasOwner, ownerPath } from '../fs/owner-file-lock.js';
 import { READER_LOCK, WRITER_LOCK } from './file-names.js';
 
 /** Claims the database for a writer's lifetime. */
 export function lockForWriting(fs: FileSystem, directory: string, shared: boolean): FileLock {
-  const lock = fs.openLock(join(directory, WRITER_LOCK), 'create');
+  const path = join(directory, WRITER_LOCK);
+  const lock = fs.openLock(path, 'create');
   try {
-    if (!lock.tryAcquire(shared ? 'shared' : 'exclusive')) throw refusal(lock, directory, shared);
+    const isAcquired = lock.tryAcquire(shared ? 'shared' : 'exclusive');
+    // A writer on a platform without OS locks, as in a container on this volume, shows only by its owner file.
+    const isOwned = lock instanceof OwnerFileLock ? !isAcquired : fs.kind(ownerPath(path)) && hasOwner(path);
+    if (isOwned) throw ownedRefusal(directory, ownerPath(path));
+    if (!isAcquired) throw refusal(lock, directory, shared);
     fs.openLock(join(directory, READER_LOCK), 'create').close();
     return lock;
   } catch (error) {
@@ -24,6 +30,14 @@ function refusal(lock: FileLock, directory: string, wantedShared: boolean): Varv
   if (wantedShared) advice = 'by a writer that does not share it. Set { shared: true } on that writer too';
   else if (tryShare(lock)) advice = 'by shared writers. Set { shared: true } here too';
   return new VarveError('Locked', `${directory} is open ${advice}.`);
+}
+
+function ownedRefusal(directory: string, ownerFile: string): VarveError {
+  return new VarveError(
+    'Locked',
+    `${directory} is open by another writer, or one ended without closing it. Close that one, open with ` +
+      `{ readOnly: true }, or, if you are sure that none is running, delete ${ownerFile}.`,
+  );
 }
 
 function tryShare(lock: FileLock): boolean {

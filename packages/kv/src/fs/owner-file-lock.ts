@@ -12,7 +12,7 @@ export class OwnerFileLock implements FileLock {
   private held = false;
 
   constructor(lockPath: string) {
-    this.path = `${lockPath}.owner`;
+    this.path = ownerPath(lockPath);
   }
 
   tryAcquire(mode: LockMode): boolean {
@@ -48,6 +48,20 @@ export class OwnerFileLock implements FileLock {
     } finally {
       fs.unlinkSync(takeoverPath);
     }
+  }
+}
+
+export function ownerPath(lockPath: string): string {
+  return `${lockPath}.owner`;
+}
+
+/** Whether an owner file names a process that may be running. */
+export function hasOwner(lockPath: string): boolean {
+  try {
+    return !isAbandoned(fs.readFileSync(ownerPath(lockPath), 'utf8'));
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return false;
+    throw error;
   }
 }
 
