@@ -86,3 +86,23 @@ expectType<number>(things.query().sortBy('a.b').project(['a']).execute()[0].a.b)
 expectType<string>(things.findAll()[0]._id);
 expectType<string[]>(things.distinct('a'));
 expectType<number | null>(things.query().min('a.b'));
+
+export function save<T extends Document>(fresh: Omit<T, '_id'>, whole: T, changes: Partial<T>): T | null {
+  const collection = db.collection<T>('any');
+  const id = db.beginTransaction().insert<T>('any', fresh);
+  collection.insertMany([fresh, whole]);
+  collection.replaceById(id, whole);
+  collection.updateById(id, changes);
+  return collection.findById(id);
+}
+
+// @ts-expect-error a right field does not excuse a wrong operator
+users.updateById('id', { age: 1, $inc: { name: 1 } });
+// @ts-expect-error nor a field that the type does not have
+users.updateById('id', { age: 1, agee: 1 });
+// @ts-expect-error nor a wrong value at a path
+users.updateById('id', { age: 1, 'address.zip': 'x' });
+// @ts-expect-error an id is a string
+users.insert({ ...newUser, _id: 7 });
+// @ts-expect-error a document is an object
+things.insert('text');

@@ -12,9 +12,7 @@ export interface AnyDocument {
 /** A document as reads give it. */
 export type WithId<T> = T extends Document ? T : T & Document;
 
-/** A document as `insert` takes it: the `_id` is optional. */
-export type NewDocument<T> = T extends unknown
-  ? string extends keyof T
-    ? T
-    : Omit<T, '_id'> & { _id?: string }
-  : never;
+type WithOptionalId<T> = T extends unknown ? (string extends keyof T ? T : Omit<T, '_id'> & { _id?: string }) : never;
+
+/** A document as `insert` takes it: the `_id` is optional. The plain `Omit` serves code that is generic in `T`. */
+export type NewDocument<T> = WithOptionalId<T> | Omit<T, '_id'>;

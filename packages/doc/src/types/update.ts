@@ -32,5 +32,6 @@ interface UpdateOperators<T> {
   $pop?: { [P in ArrayPath<T>]?: 1 | -1 };
 }
 
-/** Fields to set, with dots for nesting, and operators. */
-export type Update<T = AnyDocument> = IsUntyped<T> extends true ? AnyDocument : Assignments<T> & UpdateOperators<T>;
+/** Fields to set, with dots for nesting, and operators. The `Partial` serves code that is generic in `T`. */
+export type Update<T = AnyDocument> =
+  (IsUntyped<T> extends true ? AnyDocument : Assignments<T> & UpdateOperators<T>) | Partial<T>;
