@@ -47,17 +47,22 @@ interface ChainedBatch<Database, Key, Value> extends AbstractChainedBatch<Databa
   write(options?: VarveLevelWriteOptions): Promise<void>;
 }
 
-/** `AbstractLevel`, with our options in its signatures. */
-export interface Level<Key, Value> extends AbstractLevel<string | Buffer | Uint8Array, Key, Value> {
+type Base<Key, Value> = AbstractLevel<string | Buffer | Uint8Array, Key, Value>;
+
+/**
+ * `AbstractLevel`, with our options in its signatures. `Omit` also fixes the type of `this` in what is inherited, without
+ * which a subclass with members of its own cannot be passed to a module that takes an `AbstractLevel`.
+ */
+export interface Level<Key, Value> extends Omit<Base<Key, Value>, 'open' | 'put' | 'del' | 'batch'> {
   open(options?: VarveLevelOpenOptions): Promise<void>;
   put(key: Key, value: Value, options?: VarveLevelWriteOptions): Promise<void>;
   put<K = Key, V = Value>(key: K, value: V, options: AbstractPutOptions<K, V> & VarveLevelWriteOptions): Promise<void>;
   del(key: Key, options?: VarveLevelWriteOptions): Promise<void>;
   del<K = Key>(key: K, options: AbstractDelOptions<K> & VarveLevelWriteOptions): Promise<void>;
-  batch(operations: AbstractBatchOperation<this, Key, Value>[], options?: VarveLevelWriteOptions): Promise<void>;
+  batch(operations: AbstractBatchOperation<Base<Key, Value>, Key, Value>[], options?: VarveLevelWriteOptions): Promise<void>;
   batch<K = Key, V = Value>(
-    operations: AbstractBatchOperation<this, K, V>[],
+    operations: AbstractBatchOperation<Base<Key, Value>, K, V>[],
     options: AbstractBatchOptions<K, V> & VarveLevelWriteOptions,
   ): Promise<void>;
-  batch(): ChainedBatch<this, Key, Value>;
+  batch(): ChainedBatch<Base<Key, Value>, Key, Value>;
 }
