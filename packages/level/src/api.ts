@@ -59,7 +59,10 @@ export interface Level<Key, Value> extends Omit<Base<Key, Value>, 'open' | 'put'
   put<K = Key, V = Value>(key: K, value: V, options: AbstractPutOptions<K, V> & VarveLevelWriteOptions): Promise<void>;
   del(key: Key, options?: VarveLevelWriteOptions): Promise<void>;
   del<K = Key>(key: K, options: AbstractDelOptions<K> & VarveLevelWriteOptions): Promise<void>;
-  batch(operations: AbstractBatchOperation<Base<Key, Value>, Key, Value>[], options?: VarveLevelWriteOptions): Promise<void>;
+  batch(
+    operations: AbstractBatchOperation<Base<Key, Value>, Key, Value>[],
+    options?: VarveLevelWriteOptions,
+  ): Promise<void>;
   batch<K = Key, V = Value>(
     operations: AbstractBatchOperation<Base<Key, Value>, K, V>[],
     options: AbstractBatchOptions<K, V> & VarveLevelWriteOptions,

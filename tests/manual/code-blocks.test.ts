@@ -1,8 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, join, posix } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { repositoryRoot, run } from './support/command.js';
-import { scratchDirectory } from './support/scratch.js';
+import { repositoryRoot, run } from '../support/command.js';
+import { scratchDirectory } from '../support/scratch.js';
 
 /** Turns `expression; // => literal` into an assertion. */
 function withCheck(line) {

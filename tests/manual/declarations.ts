@@ -1,0 +1,39 @@
+// Reads the public surface from the built declarations, whose layout the compiler keeps regular.
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+const withoutComments = (file) => readFileSync(file, 'utf8').replace(/\/\*\*.*?\*\//gs, '');
+const sibling = (file, specifier) => join(dirname(file), specifier.replace(/\.js$/, '.d.ts'));
+
+/** Each `{ local, original, source }` that `file` takes from another by `keyword`. */
+function linksOf(file, keyword) {
+  const statements = withoutComments(file).matchAll(new RegExp(`^${keyword} (?:type )?{(.*?)} from '(.*?)'`, 'gm'));
+  return [...statements].flatMap(([, names, specifier]) =>
+    Array.from(names.matchAll(/(?:type )?(\w+)(?: as (\w+))?/g), ([, original, local = original]) => ({
+      local,
+      original,
+      source: specifier.startsWith('.') ? sibling(file, specifier) : undefined,
+    })),
+  );
+}
+
+export function exportsOf(file) {
+  const text = withoutComments(file);
+  return [
+    ...linksOf(file, 'export').map(({ local }) => [local, file]),
+    ...Array.from(text.matchAll(/^export (?:declare )?\w+ (\w+)/gm), ([, name]) => [name, file]),
+    ...[...text.matchAll(/^export (?:type )?\* from '(.*?)'/gm)].flatMap(([, path]) => exportsOf(sibling(file, path))),
+  ];
+}
+
+/** The methods and fields of a class or interface, and apart from them those that it inherits from our own types. */
+export function membersOf(name, file) {
+  const link = [...linksOf(file, 'export'), ...linksOf(file, 'import')].find(({ local }) => local === name);
+  if (link?.source) return membersOf(link.original, link.source);
+  const [, heading = '', body = ''] =
+    new RegExp(`(?:class|interface) ${name}\\b(.*){\\n((?:    .*\\n)*)}`).exec(withoutComments(file)) ?? [];
+  const own = Array.from(body.matchAll(/^    (?:static |readonly |get )*(\w+)[?:(<]/gm), ([, member]) => member);
+  const parents = heading.replace(/^<.*?>(?= extends| implements| $)/, '').match(/(?<= extends .*)\b[A-Z]\w+/g) ?? [];
+  const inherited = parents.flatMap((parent) => Object.values(membersOf(parent, file)).flat());
+  return { own: own.filter((member) => member !== 'constructor'), inherited };
+}
