@@ -1,51 +1,97 @@
 // Backs up and restores a large database in a small heap, beside a plain copy of the same bytes:
-// node --max-old-space-size=256 bench/backup.js [GIGABYTES]
+// node --max-old-space-size=256 bench/backup.js [--gigabytes 2] [--source DIRECTORY [--fill-only]]
+// With --source the database is kept there, and a later run uses it again.
 import assert from 'node:assert/strict';
 import { randomFillSync } from 'node:crypto';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { setTimeout } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
 import { Database } from '../dist/doc/src/public.js';
 
-const DOCUMENT_BYTES = 10_000;
-const BATCH = 500;
-const batches = Math.ceil((Number(process.argv[2] ?? 2) * 1e9) / DOCUMENT_BYTES / BATCH);
+const DOCUMENT_BYTES = 1000;
+const BATCH = 1000;
+const { values: flags } = parseArgs({
+  options: {
+    gigabytes: { type: 'string', default: '2' },
+    source: { type: 'string' },
+    'fill-only': { type: 'boolean' },
+  },
+});
+const count = Math.ceil((Number(flags.gigabytes) * 1e9) / DOCUMENT_BYTES / BATCH) * BATCH;
 const root = fs.mkdtempSync(join(tmpdir(), 'varvedb-bench-'));
-const [source, backup, copy, restored] = ['source', 'backup', 'copy', 'restored'].map((name) => join(root, name));
+const [full, increment, copy, restored] = ['full', 'increment', 'copy', 'restored'].map((name) => join(root, name));
+const idOf = (n) => String(n).padStart(9, '0');
+const megabytes = (path) => fs.statSync(path).size / 1e6;
 
-function timed(name, work) {
-  const startedAt = performance.now();
-  work();
-  console.log(`${name}: ${Math.round(fs.statSync(backup).size / 1000 / (performance.now() - startedAt))} MB/s`);
+function fill(blobs) {
+  const noise = Buffer.alloc(DOCUMENT_BYTES * BATCH);
+  for (let first = blobs.count(); first < count; first += BATCH) {
+    randomFillSync(noise);
+    blobs.insertMany(
+      Array.from({ length: BATCH }, (_, i) => ({
+        _id: idOf(first + i),
+        bytes: noise.subarray(i * DOCUMENT_BYTES, (i + 1) * DOCUMENT_BYTES),
+      })),
+    );
+  }
 }
 
-try {
-  const db = Database.open(source, { durability: 'write' });
-  const noise = Buffer.alloc(DOCUMENT_BYTES * BATCH);
-  const documents = Array.from({ length: BATCH }, (_, i) => ({
-    bytes: noise.subarray(i * DOCUMENT_BYTES, (i + 1) * DOCUMENT_BYTES),
-  }));
-  for (let batch = 0; batch < batches; batch++) {
-    randomFillSync(noise);
-    db.collection('blobs').insertMany(documents);
-  }
-  timed('backup', () => db.backup(backup));
-  db.close();
-  fs.rmSync(source, { recursive: true });
-  timed('copy and sync', () => {
-    fs.copyFileSync(backup, copy);
-    const fd = fs.openSync(copy, 'r+');
-    fs.fsyncSync(fd);
-    fs.closeSync(fd);
-  });
+/** Rates are of the full backup's size. */
+async function timed(name, work, isAsync = false) {
+  const delays = monitorEventLoopDelay({ resolution: 1 });
+  delays.enable();
+  // The monitor sees no pause before its first tick or after its last.
+  await setTimeout(5);
+  const startedAt = performance.now();
+  await work();
+  const seconds = (performance.now() - startedAt) / 1000;
+  await setTimeout(5);
+  delays.disable();
+  const pause = isAsync ? `, longest pause of the event loop ${Math.round(delays.max / 1e6)} ms` : '';
+  console.log(`${name}: ${seconds.toFixed(1)} s, ${Math.round(megabytes(full) / seconds)} MB/s${pause}`);
+}
+
+function copyAndSync() {
+  fs.copyFileSync(full, copy);
+  const fd = fs.openSync(copy, 'r+');
+  fs.fsyncSync(fd);
+  fs.closeSync(fd);
+}
+
+async function measure(db, blobs) {
+  await timed('backup', () => db.backup(full));
+  await timed('copy and sync', copyAndSync);
   fs.rmSync(copy);
-  timed('verify and restore', () => Database.restore(backup, restored));
-  const check = Database.open(restored);
-  assert.deepEqual([check.collection('blobs').count(), check.verify().problems], [batches * BATCH, []]);
+  await timed('backupAsync, over the first', () => db.backupAsync(full), true);
+  await timed('verifyBackup', () => Database.verifyBackup(full));
+  await timed('restore', () => Database.restore(full, restored));
+  fs.rmSync(restored, { recursive: true });
+
+  const changedIds = Array.from({ length: count / 1000 }, (_, n) => idOf(n * 1000));
+  db.runTransaction((tx) => changedIds.forEach((id) => tx.collection('blobs').increment(id, 'changes', 1)));
+  await timed('async increment, 0.1% changed', () => db.backupAsync(increment, { since: full }), true);
+  // This restore compares every key and value with a checksum taken from the source.
+  await timed('restore with the increment', () => Database.restore([full, increment], restored));
+  const check = Database.open(restored, { readOnly: true });
+  const sampleOf = (collection) => [collection.count(), changedIds.map((id) => collection.getEnvelope(id))];
+  assert.deepEqual(sampleOf(check.collection('blobs')), sampleOf(blobs));
   check.close();
-  console.log(
-    `${Math.round(fs.statSync(backup).size / 1e6)} MB; peak resident ${Math.round(process.resourceUsage().maxRSS / 1000)} MB`,
-  );
+  console.log(`full ${Math.round(megabytes(full))} MB, increment ${megabytes(increment).toFixed(1)} MB`);
+  console.log(`peak resident memory ${Math.round(process.resourceUsage().maxRSS / 1000)} MB`);
+}
+
+const db = Database.open(flags.source ?? join(root, 'source'), { durability: 'write' });
+try {
+  const blobs = db.collection('blobs');
+  if (blobs.count() < count) {
+    fill(blobs);
+    db.garbageCollect();
+  }
+  if (!flags['fill-only']) await measure(db, blobs);
 } finally {
+  db.close();
   fs.rmSync(root, { recursive: true, force: true });
 }

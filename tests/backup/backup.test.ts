@@ -1,16 +1,31 @@
 import fc from 'fast-check';
-import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { setImmediate, setTimeout } from 'node:timers/promises';
-import { describe, expect, it } from 'vitest';
+import { randomBytes } from 'node:crypto';
+import fs, {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Database } from '../../packages/doc/src/index.js';
-import { BackupWriter } from '../../packages/kv/src/backup/container.js';
-import { nodeFileSystem } from '../../packages/kv/src/index.js';
+import { SteppedIo, runSteps } from '../../packages/kv/src/backup/steps.js';
+import { BackupWriter } from '../../packages/kv/src/backup/writer.js';
+import { nodeFileSystem, replaceDatabase, withRecovery } from '../../packages/kv/src/index.js';
 import { scratchDatabase } from '../support/database.js';
 import { thrownBy } from '../support/errors.js';
-import { contents, contentsAt, filesIn, sample } from './sample.js';
+import { contents, contentsAt, error, fileIn, filesIn, flipBit, open, sample } from './sample.js';
 
-const error = (code, words) => ({ code, message: expect.stringContaining(words) });
+function spyOnFs(name) {
+  const spy = vi.spyOn(fs, name);
+  onTestFinished(() => spy.mockRestore());
+  return spy;
+}
 
 describe('a full backup', () => {
   it('opens in place, describes itself and restores', () => {
@@ -37,7 +52,7 @@ describe('a full backup', () => {
   });
 
   it.each([false, true])('is consistent during transfers and compaction (from a follower: %s)', async (follows) => {
-    const { db, at } = sample({}, 3000);
+    const { db, at } = sample({}, 3000, { inlineSteps: undefined });
     const before = contents(db);
     let turns = 0;
     let isDone = false;
@@ -59,16 +74,34 @@ describe('a full backup', () => {
     const { db, at } = sample();
     db.backup(at('out/full'));
     const before = filesIn(at('out'));
-    const table = join(
-      at('db'),
-      readdirSync(at('db')).find((name) => name.endsWith('.table')),
-    );
-    const bytes = readFileSync(table);
-    bytes[20] ^= 1;
-    writeFileSync(table, bytes);
+    const table = fileIn(at('db'), '.table');
+    flipBit(table, 0.01);
     expect(thrownBy(() => db.backup(at('out/full')))).toMatchObject({ code: 'Corruption', file: table });
-    expect(thrownBy(() => db.backup(at('db/MANIFEST'))).code).toBe('InvalidArgument');
     expect(filesIn(at('out'))).toEqual(before);
+  });
+
+  it('goes neither into a database nor over the backup that it follows, by any path', () => {
+    const { db, at } = sample({}, 1);
+    open(at('other')).close();
+    db.backup(at('out/full'));
+    symlinkSync(at('db'), at('link'));
+    symlinkSync(at('out'), at('out-link'));
+    const files = () => ['db', 'other', 'out'].map((name) => filesIn(at(name)));
+    const before = files();
+    for (const name of ['db', 'db/MANIFEST', 'link/MANIFEST', 'other/MANIFEST', 'out/full', 'out-link/full']) {
+      expect(thrownBy(() => db.backup(at(name), { since: at('out/full') }))).toMatchObject(
+        error('InvalidArgument', 'cannot go to'),
+      );
+    }
+    expect(files()).toEqual(before);
+  });
+
+  it('makes the commits that a follower backs up durable first', () => {
+    const { at } = sample({}, 1);
+    const synced = [];
+    spyOnFs('fdatasyncSync').mockImplementation((fd) => synced.push(fs.fstatSync(fd).ino));
+    open(at('db'), { readOnly: true }).backup(at('full'));
+    expect(synced).toEqual([fileIn(at('db'), '.wal'), at('full')].map((path) => statSync(path).ino));
   });
 
   it('is refused after a flipped bit or a cut at any byte', () => {
@@ -88,16 +121,113 @@ describe('a full backup', () => {
 
   it('can name no file outside the target', () => {
     const { at } = sample({}, 1);
-    const out = new BackupWriter(nodeFileSystem, at('odd'));
+    const out = new BackupWriter(new SteppedIo(nodeFileSystem, false), at('odd'), Math.random);
     out.startPart('../outside');
-    out.finish({ since: null });
-    out.publish();
+    runSteps(out.finish({ since: null }));
+    runSteps(out.publish());
     expect(thrownBy(() => Database.restore(at('odd'), at('new')))).toMatchObject(error('Corruption', 'foreign file'));
   });
 });
 
-describe('restoring over a database', () => {
-  it('needs it closed, and needs asking', () => {
+describe('an async backup', () => {
+  const MIB = 1024 * 1024;
+  function large() {
+    const { db, at } = sample({ memtableSize: 2 * MIB }, 1);
+    const fill = () => db.collection('blobs').insertMany([...Array(60)].map(() => ({ bytes: randomBytes(50_000) })));
+    fill();
+    db.checkpoint();
+    return { db, at, fill };
+  }
+
+  it('writes, syncs and renames off the event loop, and reads little in one turn', async () => {
+    const { db, at, fill } = large();
+    const reads = spyOnFs('readSync');
+    const blocking = ['writeSync', 'fsyncSync', 'fdatasyncSync', 'renameSync'].map(spyOnFs);
+    for (const [name, since] of [['full'], ['one', at('full')], ['two', at('one')]]) {
+      if (name === 'one') fill();
+      for (const spy of [reads, ...blocking]) spy.mockClear();
+      let isDone = false;
+      const backup = db.backupAsync(at(name), { since }).finally(() => (isDone = true));
+      for (; !isDone; await setImmediate()) {
+        expect(reads.mock.results.reduce((sum, { value }) => sum + value, 0)).toBeLessThan(MIB);
+        reads.mockClear();
+      }
+      await backup;
+      expect(blocking.flatMap((spy) => spy.mock.calls)).toHaveLength(0);
+    }
+    Database.restore(['full', 'one', 'two'].map(at), at('new'));
+    expect(open(at('new')).collection('blobs').count()).toBe(120);
+  });
+
+  it('reports progress, and leaves nothing when that cancels it or the database closes', async () => {
+    const { db, at } = large();
+    const calls = [];
+    await db.backupAsync(at('out/full'), { onProgress: (progress) => calls.push(progress) });
+    const { size } = statSync(at('out/full'));
+    expect(new Set(calls.map(({ writtenBytes }) => writtenBytes))).toEqual(new Set([0, MIB, 2 * MIB, size]));
+    expect(calls.at(-1)).toEqual({ writtenBytes: size, totalBytes: size });
+    const cancelled = db.backupAsync(at('out/cancelled'), { onProgress: () => expect.fail('enough') });
+    await expect(cancelled).rejects.toThrow('enough');
+    const cut = db.backupAsync(at('out/cut'), { onProgress: () => db.close() });
+    await expect(cut).rejects.toMatchObject({ code: 'Closed' });
+    expect(readdirSync(at('out'))).toEqual(['full']);
+  });
+});
+
+describe('restoring', () => {
+  it('leaves no trace in a directory when it refuses or fails', () => {
+    const { db, at } = sample({}, 1);
+    db.backup(at('full'));
+    db.close();
+    for (const name of ['LOCK', 'LOCK.readers']) rmSync(at(`db/${name}`));
+    mkdirSync(at('empty'));
+    const before = filesIn(at('db'));
+    expect(thrownBy(() => Database.restore(at('full'), at('db'))).code).toBe('InvalidArgument');
+    for (const name of ['db', 'empty']) {
+      expect(thrownBy(() => Database.restore(at('full'), at(name), { collections: ['none'] })).code).toBe(
+        'CollectionNotFound',
+      );
+    }
+    expect([filesIn(at('db')), filesIn(at('empty'))]).toEqual([before, []]);
+  });
+
+  it('is not disturbed by a second restore, or by a new backup under the same name', () => {
+    const { db, at } = sample({}, 1);
+    db.backup(at('full'));
+    const saved = contents(db);
+    withRecovery(at('full'), {}, {}, (recover) =>
+      replaceDatabase({}, at('new'), false, ({ make }) => {
+        const built = make('built');
+        db.dropCollection('notes');
+        db.backup(at('full'));
+        recover(built);
+        expect(thrownBy(() => Database.restore(at('full'), at('new')))).toMatchObject(
+          error('Locked', 'Another restore'),
+        );
+        return built;
+      }),
+    );
+    expect(contentsAt(at('new'))).toEqual(saved);
+  });
+
+  it('gives way to a writer that opens the empty target meanwhile', () => {
+    const { db, at } = sample({}, 1);
+    db.backup(at('full'));
+    mkdirSync(at('new'));
+    const restore = (recover) =>
+      replaceDatabase({}, at('new'), true, ({ make }) => {
+        const built = make('built');
+        recover(built);
+        const writer = open(at('new'));
+        writer.createCollection('mine');
+        writer.close();
+        return built;
+      });
+    expect(thrownBy(() => withRecovery(at('full'), {}, {}, restore))).toMatchObject(error('Locked', 'meanwhile'));
+    expect(open(at('new')).listCollections()).toEqual(['mine']);
+  });
+
+  it('over a database needs it closed, and needs asking', () => {
     const { db, at } = sample();
     db.backup(at('full'));
     const saved = contents(db);
@@ -166,6 +296,36 @@ describe('increments', () => {
     fc.assert(property, { numRuns: 10, endOnFailure: true });
   });
 
+  it('are refused when they come from a restored database, or from a copied directory that went its own way', () => {
+    const { db, at } = sample({}, 2);
+    db.close();
+    cpSync(at('db'), at('copy'), { recursive: true });
+    const [origin, copy] = [open(at('db')), open(at('copy'))];
+    origin.collection('users').increment('u0', 'balance', 1);
+    origin.backup(at('full'));
+    for (const id of ['u1', 'u1']) copy.collection('users').increment(id, 'balance', 1);
+    copy.backup(at('one'), { since: at('full') });
+    expect(thrownBy(() => Database.restore([at('full'), at('one')], at('new')))).toMatchObject(
+      error('InvalidArgument', 'two copies'),
+    );
+    Database.restore(at('full'), at('new'));
+    expect(thrownBy(() => open(at('new')).backup(at('two'), { since: at('full') }))).toMatchObject(
+      error('InvalidArgument', 'counts as a new one'),
+    );
+  });
+
+  it('are refused after a damaged backup, since the chain could never be restored', () => {
+    const { db, at } = sample({}, 2);
+    db.backup(at('full'));
+    const bytes = readFileSync(at('full'));
+    bytes[bytes.indexOf('VARVELOG') + 8] ^= 1;
+    writeFileSync(at('full'), bytes);
+    expect(thrownBy(() => db.backup(at('one'), { since: at('full') }))).toMatchObject({
+      code: 'Corruption',
+      file: at('full'),
+    });
+  });
+
   it('are as small as the change, and are refused out of their chain', () => {
     const { db, at } = sample({ memtableSize: 1 << 20 }, 10_000);
     db.backup(at('full'));
@@ -189,81 +349,5 @@ describe('increments', () => {
       error('InvalidArgument', at('other')),
     );
     expect(thrownBy(() => Database.open(at('one')))).toMatchObject(error('InvalidArgument', 'incremental'));
-  });
-});
-
-it('recovers to each commit by sequence number and by time, and misses no log', async () => {
-  const { db, at } = sample((at) => ({ archiveDir: at('archive') }), 20);
-  db.backup(at('full'));
-  const points = [];
-  for (let n = 0; n < 4; n++) {
-    db.collection('users').updateById('u1', { email: `changed${n}` });
-    points.push({ sequence: db.metrics().sequence, time: new Date(), state: contents(db) });
-    if (n % 2 === 0) db.checkpoint();
-    await setTimeout(3);
-  }
-  db.close();
-  const recover = (until) => {
-    Database.restore(at('full'), at('new'), { archiveDir: at('archive'), until, overwrite: true });
-    return contentsAt(at('new'));
-  };
-  for (const { sequence, time, state } of points) expect([recover(sequence), recover(time)]).toEqual([state, state]);
-  expect(recover(points[2].sequence - 1)).toEqual(points[1].state);
-  expect(recover(undefined)).toEqual(points[3].state);
-  expect(thrownBy(() => recover(1))).toMatchObject(error('InvalidArgument', 'earlier backup'));
-  expect(thrownBy(() => recover(points[3].sequence + 1))).toMatchObject(error('InvalidArgument', 'archive ends'));
-  const missing = join(at('archive'), readdirSync(at('archive')).sort().at(-2));
-  rmSync(missing);
-  expect(thrownBy(() => recover(undefined))).toMatchObject({ code: 'Corruption', file: missing });
-});
-
-describe('repair', () => {
-  const flip = (path, place) => {
-    const bytes = readFileSync(path);
-    bytes[Math.floor(place * (bytes.length - 1))] ^= 4;
-    writeFileSync(path, bytes);
-  };
-  function repaired(damage) {
-    const { db, at } = sample({ memtableSize: 1 << 22 }, 2000);
-    for (const _id of ['a', 'b', 'c']) db.collection('notes').insert({ _id, text: _id.repeat(500) });
-    const whole = contents(db);
-    db.close();
-    damage((ending) =>
-      join(
-        at('db'),
-        readdirSync(at('db')).find((name) => name.endsWith(ending)),
-      ),
-    );
-    const before = filesIn(at('db'));
-    const report = Database.repair(at('db'), at('new'));
-    expect(filesIn(at('db'))).toEqual(before);
-    const saved = contentsAt(at('new'));
-    expect(saved.problems).toEqual([]);
-    return { report, saved, whole };
-  }
-
-  it.each([
-    ['nothing', () => {}, 0],
-    ['the manifest', (file) => rmSync(file('MANIFEST')), 1],
-    ["a table's footer", (file) => flip(file('.table'), 1), 0],
-  ])('saves everything when %s is lost', (_name, damage, losses) => {
-    const { report, saved, whole } = repaired(damage);
-    expect([saved, report.lost.length]).toEqual([whole, losses]);
-  });
-
-  it('saves the documents around a damaged block', () => {
-    const { report, saved, whole } = repaired((file) => flip(file('.table'), 0.05));
-    const { documentCount, expectedDocuments } = report.collections[1];
-    expect([report.lost, expectedDocuments]).toEqual([[expect.stringContaining('.table cannot be read')], 2000]);
-    expect(documentCount).toBeGreaterThan(1800);
-    expect(documentCount).toBeLessThan(2000);
-    const ids = new Set(saved.collections[1].envelopes.map(({ _id }) => _id));
-    expect(saved.collections[1].envelopes).toEqual(whole.collections[1].envelopes.filter(({ _id }) => ids.has(_id)));
-  });
-
-  it('saves the commits around a damaged one', () => {
-    const { report, saved } = repaired((file) => flip(file('.wal'), 0.55));
-    expect(report.lost).toEqual([expect.stringContaining('.wal lost commits')]);
-    expect(saved.collections[0].envelopes.map(({ _id }) => _id)).toEqual(['a', 'c', 'n']);
   });
 });

@@ -1,16 +1,26 @@
-import { readFileSync, readdirSync } from 'node:fs';
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { expect, onTestFinished } from 'vitest';
+import { openDatabase } from '../../packages/doc/src/index.js';
 import { scratchDatabase } from '../support/database.js';
 import { scratchDirectory } from '../support/scratch.js';
 
+/** Its jobs run inline unless `environment` says otherwise, since a worker takes longer to start than most tests. */
+export function open(path, options = {}, environment = {}) {
+  const db = openDatabase(
+    path,
+    { durability: 'write', memtableSize: 32 * 1024, ...options },
+    { inlineSteps: Infinity, ...environment },
+  );
+  onTestFinished(() => db.close());
+  return db;
+}
+
 /** A database with every kind of index and a schema, part in tables and part in the log, and a maker of paths beside it. */
-export function sample(options = {}, count = 300) {
+export function sample(options = {}, count = 300, environment = {}) {
   const directory = scratchDirectory();
   const at = (name) => join(directory, name);
-  const db = scratchDatabase(
-    { memtableSize: 32 * 1024, ...(typeof options === 'function' ? options(at) : options) },
-    at('db'),
-  );
+  const db = open(at('db'), typeof options === 'function' ? options(at) : options, environment);
   db.createIndex('users', 'email', 'email', true);
   db.createTextIndex('users', 'text', ['bio']);
   db.setSchema('users', { required: ['email'] });
@@ -41,5 +51,22 @@ export function contentsAt(path) {
   return found;
 }
 
-export const filesIn = (path) =>
-  readdirSync(path).map((name) => [name, readFileSync(join(path, name)).toString('hex')]);
+export const filesIn = (path) => readdirSync(path).map((name) => [name, readFileSync(join(path, name), 'latin1')]);
+
+/** The first in order whose name has this ending. */
+export const fileIn = (path, ending) =>
+  join(
+    path,
+    readdirSync(path)
+      .sort()
+      .find((name) => name.endsWith(ending)),
+  );
+
+/** `place` runs from 0 to 1. */
+export function flipBit(path, place) {
+  const bytes = readFileSync(path);
+  bytes[Math.floor(place * (bytes.length - 1))] ^= 4;
+  writeFileSync(path, bytes);
+}
+
+export const error = (code, words) => ({ code, message: expect.stringContaining(words) });

@@ -1,8 +1,8 @@
 import type { CompactionResult, StoreStats, TransactionOptions, VerifyResult } from './api.js';
 import { Background } from './background/background.js';
 import { isBackupFile } from './backup/container.js';
-import type { BackupReader } from './backup/container.js';
 import { openInPlace, writeToBackup } from './backup/in-place.js';
+import type { BackupReader } from './backup/reader.js';
 import type { OperationBuffer } from './batch/operations.js';
 import { pickCompaction, totalBytes } from './compaction/picker.js';
 import { openDirectory } from './directory/open.js';
@@ -17,6 +17,7 @@ import { Snapshot, SnapshotList } from './transaction/snapshot.js';
 import { Transaction } from './transaction/transaction.js';
 import { verifyFiles } from './verify.js';
 import type { Tree } from './version/tree.js';
+import { noteSource } from './wal/archive.js';
 
 /** A write that needs a new memtable waits while this many are unflushed. */
 const MAX_FROZEN_MEMTABLES = 2;
@@ -248,6 +249,9 @@ export class Engine {
       if (!health.refusal) this.reportingFailure(() => this.tidyLog());
       this.reportingFailure(() => background.stop());
       if (!health.refusal) this.reportingFailure(() => sealLog(settings, journal.log));
+      const { logNumber, operationCount } = tree.active;
+      if (!health.refusal && !this.shared && operationCount === 0)
+        this.reportingFailure(() => noteSource(settings, tree.manifest.databaseId, { logNumber, isClosed: true }));
     } finally {
       this.reportingFailure(() => background.stop());
       this.backup?.close();

@@ -27,7 +27,7 @@ async function repair(path: string, newPath: string, options: FormatOptions): Pr
 function describe({ collections, totalDocuments, lost }: RepairReport, newPath: string): string[] {
   const counts = collections.map(
     ({ name, documentCount, expectedDocuments }) =>
-      `  ${name}: ${formatCount(documentCount)} of ${formatCount(expectedDocuments)}`,
+      `  ${name}: ${formatCount(documentCount)} of ${expectedDocuments === null ? 'an unknown number' : formatCount(expectedDocuments)}`,
   );
   const losses = lost.length === 0 ? ['Nothing was found to be lost.'] : ['Lost:', ...lost.map((loss) => `  ${loss}`)];
   return [`Saved ${plural(totalDocuments, 'document')} in ${newPath}.`, ...counts, ...losses];

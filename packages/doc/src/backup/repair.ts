@@ -1,4 +1,5 @@
-import { resolve, sep } from 'node:path';
+import { realpathSync } from 'node:fs';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import {
   VarveError,
   checkPath,
@@ -15,11 +16,12 @@ import type { CollectionDefinition } from '../catalog/definition.js';
 import { declareIndex } from '../index/declare.js';
 import type { Connection } from '../transaction/connection.js';
 import { copyCollection, envelopesOf } from '../upkeep/copy.js';
+import { mendCatalog } from './mend-catalog.js';
 import { withStagedConnection } from './restore.js';
 
 export interface RepairReport {
-  /** `expectedDocuments` is the last count that could be read. */
-  collections: { name: string; documentCount: number; expectedDocuments: number }[];
+  /** `expectedDocuments` is the last count that could be read, or null if none could. */
+  collections: { name: string; documentCount: number; expectedDocuments: number | null }[];
   totalDocuments: number;
   /** What could not be saved. If there is any, some documents may be older versions, or may have been deleted. */
   lost: string[];
@@ -28,7 +30,7 @@ export interface RepairReport {
 export function repair(path: string, newPath: string): RepairReport {
   checkPath("The damaged database's location", path);
   checkPath("The new database's location", newPath);
-  if ((resolve(newPath) + sep).startsWith(resolve(path) + sep)) {
+  if ((withoutLinks(resolve(newPath)) + sep).startsWith(withoutLinks(resolve(path)) + sep)) {
     throw new VarveError(
       'InvalidArgument',
       'Repair never changes the original. Give it a path outside that directory.',
@@ -37,7 +39,10 @@ export function repair(path: string, newPath: string): RepairReport {
   const report: RepairReport = { collections: [], totalDocuments: 0, lost: [] };
   replaceDatabase({}, newPath, false, ({ make }) => {
     const [salvaged, repaired] = [make('salvaged'), make('repaired')];
-    report.lost = withStagedEngine(salvaged, {}, (engine) => salvage(nodeFileSystem, resolve(path), engine));
+    report.lost = withStagedEngine(salvaged, {}, (engine) => [
+      ...salvage(nodeFileSystem, resolve(path), engine),
+      ...engine.write((tx) => mendCatalog(tx, resolve(path))),
+    ]);
     withStagedConnection(salvaged, {}, (source) =>
       withStagedConnection(repaired, {}, (target) => {
         for (const name of collectionNames(source.engine.latest())) rebuild(source, target, name, report);
@@ -46,6 +51,15 @@ export function repair(path: string, newPath: string): RepairReport {
     return repaired;
   });
   return report;
+}
+
+/** The end of the path need not exist. */
+function withoutLinks(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return dirname(path) === path ? path : join(withoutLinks(dirname(path)), basename(path));
+  }
 }
 
 function rebuild(source: Connection, target: Connection, name: string, report: RepairReport): void {
@@ -61,7 +75,13 @@ function rebuild(source: Connection, target: Connection, name: string, report: R
   if (unreadable > 0) report.lost.push(`${unreadable} documents of '${name}' cannot be decoded.`);
   rebuildIndexes(target, name, definition, report.lost);
   const documentCount = target.view(name).count();
-  report.collections.push({ name, documentCount, expectedDocuments: readCount(reader, collection!) });
+  // A collection that never had a document has no stored count.
+  const isCounted = reader.has(collection!.countKey) || (report.lost.length === 0 && documentCount === 0);
+  report.collections.push({
+    name,
+    documentCount,
+    expectedDocuments: isCounted ? readCount(reader, collection!) : null,
+  });
   report.totalDocuments += documentCount;
 }
 

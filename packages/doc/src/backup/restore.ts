@@ -2,11 +2,10 @@ import { join } from 'node:path';
 import {
   Backup,
   Engine,
-  Recovery,
   VarveError,
   checkOptionNames,
-  nodeFileSystem,
   replaceDatabase,
+  withRecovery,
   withStagedEngine,
 } from '../../../kv/src/index.js';
 import type { Environment, RecoveryOptions, Workshop } from '../../../kv/src/index.js';
@@ -37,22 +36,22 @@ export function restore(
     throw new VarveError('InvalidArgument', 'The option collections must list at least one name.');
   }
   collections?.forEach((name) => checkCollectionName(name));
-  const fs = environment.fs ?? nodeFileSystem;
-  const recovery = new Recovery(fs, files, options);
-  replaceDatabase(environment, path, overwrite || collections !== undefined, (workshop) => {
-    const recovered = workshop.make('recovered');
-    recovery.buildIn(recovered, environment);
-    if (collections === undefined) return recovered;
-    // The changes go into a copy of the target, which then replaces it in one step.
-    const merged = workshop.make('merged');
-    if (workshop.targetExists) copyDatabase(path, merged, workshop, environment);
-    withStagedConnection(recovered, environment, (source) =>
-      withStagedConnection(merged, environment, (target) => {
-        for (const name of new Set(collections)) replaceCollection(source, target, name);
-      }),
-    );
-    return merged;
-  });
+  withRecovery(files, options, environment, (recover) =>
+    replaceDatabase(environment, path, overwrite || collections !== undefined, (workshop) => {
+      const recovered = workshop.make('recovered');
+      recover(recovered);
+      if (collections === undefined) return recovered;
+      // The changes go into a copy of the target, which then replaces it in one step.
+      const merged = workshop.make('merged');
+      if (workshop.targetExists) copyDatabase(path, merged, workshop, environment);
+      withStagedConnection(recovered, environment, (source) =>
+        withStagedConnection(merged, environment, (target) => {
+          for (const name of new Set(collections)) replaceCollection(source, target, name);
+        }),
+      );
+      return merged;
+    }),
+  );
 }
 
 export function withStagedConnection<T>(
@@ -74,7 +73,7 @@ function copyDatabase(path: string, directory: string, workshop: Workshop, envir
   } finally {
     engine.close();
   }
-  new Recovery(engine.disk, file, {}).buildIn(directory, environment);
+  withRecovery(file, {}, environment, (recover) => recover(directory));
 }
 
 function replaceCollection(source: Connection, target: Connection, name: string): void {

@@ -2,6 +2,7 @@ import { type Transaction, VarveError, type Writer } from '../../../kv/src/index
 import type { UndoLog } from '../transaction/undo-log.js';
 import { type Catalog, collectionNames, readDefinition } from './catalog.js';
 import type { CollectionDefinition } from './definition.js';
+import { storeWithSpare } from './entries.js';
 import { stampDocumentFormat } from './format.js';
 import { ARRAY_FIELDS, COUNTS, SHAPES, USED_IDS, definitionKey, keySpace } from './keys.js';
 import type { OpenCollection } from './open-collection.js';
@@ -124,11 +125,12 @@ export class CatalogDraft {
     }
     for (const [name, { before, after }] of this.slots) {
       if (after?.json === before?.json) continue;
-      if (after === undefined) latest.delete(definitionKey(name));
-      else if (!sharedIds.includes(after.definition.id)) latest.put(definitionKey(name), after.json);
+      if (after === undefined) storeWithSpare(latest, definitionKey(name), undefined);
+      else if (!sharedIds.includes(after.definition.id)) storeWithSpare(latest, definitionKey(name), after.json);
     }
     for (const id of this.droppedIds) {
-      for (const section of [ARRAY_FIELDS, COUNTS, SHAPES]) latest.delete(section.key(id));
+      for (const section of [ARRAY_FIELDS, COUNTS]) latest.delete(section.key(id));
+      storeWithSpare(latest, SHAPES.key(id), undefined);
     }
   }
 

@@ -1,5 +1,13 @@
-import type { Reader } from '../../../kv/src/index.js';
-import type { KeySpace } from './keys.js';
+import type { Reader, Writer } from '../../../kv/src/index.js';
+import { type KeySpace, spareKey } from './keys.js';
+
+/** Stores, or with no value deletes, an entry without which no document could be read, and its spare copy. */
+export function storeWithSpare(latest: Writer, key: Buffer, json: string | undefined): void {
+  for (const place of [key, spareKey(key)]) {
+    if (json === undefined) latest.delete(place);
+    else latest.put(place, json);
+  }
+}
 
 /** Every key of a small space, as the caller's own. */
 export function keysOf(reader: Reader, { prefix, end }: KeySpace): Buffer[] {

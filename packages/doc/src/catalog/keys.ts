@@ -44,6 +44,13 @@ export const SHAPES: CatalogSection = new CatalogSection('s');
 export const USED_IDS: CatalogSection = new CatalogSection('u');
 export const FORMAT_KEY: Buffer = Buffer.from('\0v');
 
+/** Second copies of the definitions and shapes, for repair. They lie past every space, and so in other blocks. */
+export const SPARES: KeySpace = { prefix: Buffer.from('ffffffff7e', 'hex'), end: Buffer.from('ffffffff7f', 'hex') };
+
+export function spareKey(key: Buffer): Buffer {
+  return Buffer.concat([SPARES.prefix, key]);
+}
+
 export function definitionKey(collectionName: string): Buffer {
   return Buffer.concat([DEFINITIONS.prefix, Buffer.from(collectionName)]);
 }

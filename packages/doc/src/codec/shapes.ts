@@ -1,4 +1,5 @@
 import type { Reader, Writer } from '../../../kv/src/index.js';
+import { storeWithSpare } from '../catalog/entries.js';
 
 /** The field names of an object, in order. */
 export type Shape = readonly string[];
@@ -86,7 +87,7 @@ export class ShapeTable {
     for (const json of this.wanted.keys()) this.characters -= json.length;
     this.wanted.clear();
     if (shapes.length === this.storedCount) return false;
-    latest.put(this.key, JSON.stringify(shapes));
+    storeWithSpare(latest, this.key, JSON.stringify(shapes));
     return true;
   }
 

@@ -3,9 +3,10 @@ import { expect, test } from 'vitest';
 import { scratchDatabase } from '../../../../tests/support/database.js';
 import { thrownBy } from '../../../../tests/support/errors.js';
 import { scratchDirectory } from '../../../../tests/support/scratch.js';
+import { SPARES } from '../catalog/keys.js';
 
 const codeOf = (action) => thrownBy(action).code;
-const keyCount = (db) => [...db.connection.engine.latest().keys({ gte: Uint8Array.of(1) })].length;
+const keyCount = (db) => [...db.connection.engine.latest().keys({ gte: Uint8Array.of(1), lt: SPARES.prefix })].length;
 
 function filled(count = 9000) {
   const db = scratchDatabase();

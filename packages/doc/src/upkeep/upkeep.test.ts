@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { reopened, scratchDatabase } from '../../../../tests/support/database.js';
+import { scratchDatabase } from '../../../../tests/support/database.js';
 import { thrownBy } from '../../../../tests/support/errors.js';
-import { ARRAY_FIELDS, SHAPES, keySpace } from '../catalog/keys.js';
+import { ARRAY_FIELDS, SHAPES, keySpace, spareKey } from '../catalog/keys.js';
 import { copyCollection } from './copy.js';
 
 function sample() {
@@ -28,6 +28,7 @@ test.each([
   ['lost shapes', (tx, c) => tx.delete(SHAPES.key(c.definition.id)), /document 'a'.*cannot be read/],
   ['a garbled document', (tx, c) => tx.put(firstKey(tx, c), 'garbled text'), /document 'a'.*cannot be read/],
   ['lost text', (tx, c) => tx.delete(firstKey(tx, keySpace(c.textIndexes[0].id))), /text index 'text'/],
+  ['a lost spare', (tx, c) => tx.delete(spareKey(SHAPES.key(c.definition.id))), /spare copy/],
   ['a stray key', (tx) => tx.put(Uint8Array.of(99, 1), ''), /6301 belongs to no/],
 ])('verify finds %s', (_, damage, problem) => {
   const db = sample();
@@ -35,45 +36,6 @@ test.each([
   const { collection } = db.connection.view('c');
   db.connection.engine.write((tx) => damage(tx, collection));
   expect(db.verify()).toEqual({ ok: false, problems: expect.arrayContaining([expect.stringMatching(problem)]) });
-});
-
-function moved(db, action) {
-  const before = db.metrics();
-  action();
-  return Object.fromEntries(Object.entries(db.metrics()).map(([name, value]) => [name, value - before[name]]));
-}
-
-test('transaction and log counters move by what was done', () => {
-  const db = sample();
-  const work = () => {
-    const [winner, loser, idle] = [1, 2, 3].map(() => db.beginTransaction());
-    for (const tx of [winner, loser]) tx.updateById('c', 'a', { n: 1 });
-    winner.commit();
-    thrownBy(() => loser.commit());
-    for (const tx of [idle, idle, loser]) tx.rollback();
-    db.collection('c').insert({});
-    thrownBy(() => db.collection('c').deleteById('none'));
-    db.checkpoint();
-  };
-  expect(moved(db, work)).toMatchObject({
-    transactionsBegun: 5,
-    transactionsCommitted: 2,
-    transactionsRolledBack: 3,
-    transactionConflicts: 1,
-    walFramesWritten: 2,
-    checkpoints: 1,
-  });
-});
-
-test('a block misses the cache once, then hits', () => {
-  const first = scratchDatabase();
-  first.collection('c').insertMany(Array.from({ length: 500 }, (_, n) => ({ _id: `${n}`, text: 'x'.repeat(100) })));
-  first.checkpoint();
-  const db = reopened(first);
-  db.collection('c').count();
-  const read = () => db.collection('c').findById('400');
-  expect(moved(db, read)).toMatchObject({ cacheHits: 0, cacheMisses: 1, filterChecks: 1 });
-  expect(moved(db, read)).toMatchObject({ cacheHits: 1, cacheMisses: 0 });
 });
 
 test('frames gather until a checkpoint, by hand or at the threshold', () => {

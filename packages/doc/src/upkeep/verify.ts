@@ -2,7 +2,7 @@ import { type Engine, type Reader, VarveError, type VerifyResult } from '../../.
 import { Catalog, collectionNames } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
 import { keysOf } from '../catalog/entries.js';
-import { UNFINISHED_BUILDS, USED_IDS, keySpace } from '../catalog/keys.js';
+import { DEFINITIONS, SHAPES, SPARES, UNFINISHED_BUILDS, USED_IDS, keySpace, spareKey } from '../catalog/keys.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { IndexCheck } from '../index/check.js';
 import { verifyTextIndex } from '../search/verify.js';
@@ -42,6 +42,7 @@ function verifyCatalog(engine: Engine, reader: Reader, report: Report): void {
       verifyCollection(reader, collection, reportHere);
     });
   }
+  verifySpares(reader, report);
   verifyNoStrays(reader, [0, ...ownedIds], report);
 }
 
@@ -71,8 +72,16 @@ function verifyCollection(reader: Reader, collection: OpenCollection, report: Re
   }
 }
 
+function verifySpares(reader: Reader, report: Report): void {
+  const keys = [DEFINITIONS, SHAPES].flatMap((section) => keysOf(reader, section));
+  const isSpared = (key: Buffer): boolean => reader.get(spareKey(key))?.equals(reader.get(key)!) === true;
+  if (keys.length !== keysOf(reader, SPARES).length || !keys.every(isSpared)) {
+    report('The spare copy of the catalog differs from it.');
+  }
+}
+
 function verifyNoStrays(reader: Reader, ownedIds: number[], report: Report): void {
-  const spaces = ownedIds.map(keySpace).sort((a, b) => a.prefix.compare(b.prefix));
+  const spaces = [...ownedIds.map(keySpace), SPARES].sort((a, b) => a.prefix.compare(b.prefix));
   for (let i = 0; i < spaces.length; i++) {
     const cursor = reader.cursor({ lower: spaces[i].end, upper: spaces[i + 1]?.prefix });
     try {

@@ -1,18 +1,27 @@
-import { dirname, resolve } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
+import { dirname, join, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { totalBytes } from '../compaction/picker.js';
-import { syncParents } from '../directory/create.js';
+import { MANIFEST, WRITER_LOCK, fileNumbers, logPath } from '../directory/file-names.js';
 import { Engine } from '../engine.js';
-import { VarveError, storageError } from '../errors.js';
+import { VarveError, codeOf, storageError } from '../errors.js';
 import type { FileSystem } from '../fs/file-system.js';
+import { openIfPresent } from '../fs/io.js';
 import { checkOptionNames, checkPath } from '../options.js';
 import type { Reader } from '../ordered.js';
 import type { LiveCursor } from '../read/live-cursor.js';
-import { BackupReader, BackupWriter } from './container.js';
+import type { View } from '../read/view.js';
 import type { BackupPoint } from './container.js';
 import { writeFull } from './full.js';
+import { mountBackup } from './in-place.js';
 import { readDigest, writeIncrement } from './increment.js';
 import { fingerprintsOf } from './key-runs.js';
+import { BackupReader } from './reader.js';
+import { SteppedIo, runSteps, runStepsAsync } from './steps.js';
+import type { Steps } from './steps.js';
+import { BackupWriter } from './writer.js';
+
+/** How Windows and read-only mounts refuse to sync a file that is open for reading. */
+const NO_SYNC_FOR_READERS = ['EPERM', 'EACCES', 'EBADF', 'EINVAL', 'EROFS'];
 
 export interface BackupOptions {
   /** An earlier backup of this database, full or incremental. Only what changed since then is stored. */
@@ -21,14 +30,14 @@ export interface BackupOptions {
   onProgress?: (progress: { writtenBytes: number; totalBytes: number }) => void;
 }
 
-/** One backup, of the state at its creation. Run it once. */
+/** One backup, of the state when it is run. Run it once. */
 export class Backup {
   private readonly engine: Engine;
-  private readonly fs: FileSystem;
   private readonly path: string;
   private readonly options: BackupOptions;
   private readonly summarize: (state: Reader) => unknown;
   private out: BackupWriter | undefined;
+  private estimatedBytes = 0;
 
   /** What `summarize` returns is stored as JSON. */
   constructor(engine: Engine, path: string, options: BackupOptions, summarize: (state: Reader) => unknown) {
@@ -39,133 +48,142 @@ export class Backup {
       throw new VarveError('InvalidArgument', 'The option onProgress must be a function.');
     }
     this.engine = engine;
-    this.fs = engine.disk;
     this.path = resolve(path);
-    this.options = options;
+    this.options = { since: options.since && resolve(options.since), onProgress: options.onProgress };
     this.summarize = summarize;
-    const isTaken = [this.path, dirname(this.path)].includes(engine.path) || this.fs.kind(this.path) === 'directory';
-    if (isTaken || (options.since !== undefined && resolve(options.since) === this.path)) {
-      const taken = 'a directory, inside the database, or the backup that it follows';
-      throw new VarveError(
-        'InvalidArgument',
-        `A backup cannot go to ${this.path}: that is ${taken}. Name another file.`,
-      );
-    }
   }
 
   run(): void {
+    runSteps(this.steps(new SteppedIo(this.engine.disk, false)), () => this.pause());
+  }
+
+  runAsync(): Promise<void> {
+    return runStepsAsync(this.steps(new SteppedIo(this.engine.disk, true)), () => this.pause());
+  }
+
+  private pause(): void {
+    const writtenBytes = this.out?.writtenBytes ?? 0;
+    this.options.onProgress?.({ writtenBytes, totalBytes: Math.max(this.estimatedBytes, writtenBytes) });
+    this.engine.tree.assertUsable();
+  }
+
+  private *steps(io: SteppedIo): Steps {
     try {
-      for (const _ of this.steps());
-      // Without this, a crash could keep the rename and lose the contents, and with them the earlier backup.
-      this.out!.file.sync('backup');
-      this.out!.publish();
+      this.checkDestination(io.fs);
+      const out = yield* this.write(io);
+      this.options.onProgress?.({ writtenBytes: out.writtenBytes, totalBytes: out.writtenBytes });
+      yield* out.publish();
     } catch (error) {
-      throw this.fail(error);
+      this.out?.abandon();
+      // Closing pulls the files from under a step.
+      this.engine.tree.assertUsable();
+      throw storageError(`back up to ${this.path}`, error);
     }
   }
 
-  async runAsync(): Promise<void> {
-    try {
-      for (const _ of this.steps()) {
-        await setImmediate();
-        this.engine.tree.assertUsable();
-      }
-      await new Promise<void>((done, fail) =>
-        this.out!.file.syncAsync('backup-async', (error) => (error ? fail(error) : done())),
-      );
-      this.out!.publish();
-    } catch (error) {
-      throw this.fail(error);
-    }
-  }
-
-  private fail(cause: unknown): VarveError {
-    this.out?.abandon();
-    return storageError(`back up to ${this.path}`, cause);
-  }
-
-  private *steps(): Generator<void, void> {
-    const { engine, fs } = this;
+  private *write(io: SteppedIo): Steps<BackupWriter> {
+    const { engine } = this;
     const { random } = engine.settings;
-    // A commit that power loss could still take must not be in a backup: its sequence number would be used again.
-    if (engine.isWritable) engine.sync();
     const state = engine.latest();
     const { active, manifest } = engine.tree;
     const point: BackupPoint = {
       databaseId: manifest.databaseId,
       sequence: engine.sequence,
       since: null,
+      stateChecksum: null,
       logNumber: active.logNumber,
-      logHasCommits: active.operationCount > 0,
       createdAt: engine.now(),
       summary: this.summarize(state),
     };
     const view = engine.tree.view.pin();
     const cursor = state.cursor() as LiveCursor;
     try {
-      fs.makeDirectory(dirname(this.path));
-      syncParents(fs, dirname(this.path), 'backup-parents');
-      const out = (this.out = new BackupWriter(fs, this.path, random));
-      const estimate = view.memtables.reduce((sum, { logBytes }) => sum + logBytes, totalBytes(manifest.levels.flat()));
-      const parts =
-        this.options.since === undefined ? writeFull(out, view, point.sequence, random) : this.increment(cursor, point);
-      for (const _ of parts) {
-        this.options.onProgress?.({ writtenBytes: out.writtenBytes, totalBytes: Math.max(estimate, out.writtenBytes) });
-        yield;
+      this.estimatedBytes = view.memtables.reduce((sum, m) => sum + m.logBytes, totalBytes(manifest.levels.flat()));
+      yield* this.syncLogs(io, view);
+      const earlier = this.options.since && (yield* this.readEarlier(io, this.options.since, point));
+      const out = (this.out = new BackupWriter(io, this.path, random));
+      if (earlier) {
+        point.since = earlier.sequence;
+        point.stateChecksum = yield* writeIncrement(out, cursor, earlier.sequence, earlier.fingerprints);
+      } else {
+        yield* writeFull(io, out, view, point.sequence, random);
       }
-      out.finish(point);
-      this.options.onProgress?.({ writtenBytes: out.writtenBytes, totalBytes: out.writtenBytes });
+      yield* out.finish(point);
+      return out;
     } finally {
       cursor.close();
       view.unpin();
     }
   }
 
-  private *increment(cursor: LiveCursor, point: BackupPoint): Generator<void, void> {
-    const earlier = new BackupReader(this.fs, resolve(this.options.since!));
-    let fingerprints: number[];
+  /** Without this, power loss could take a commit that is in the backup, and its sequence number be used again. */
+  private *syncLogs(io: SteppedIo, view: View): Steps {
+    const { engine } = this;
+    if (engine.isWritable) return io.isAsync ? void (yield engine.syncAsync()) : engine.sync();
+    if (!engine.readOnly || io.fs.kind(engine.path) !== 'directory') return;
+    for (const { logNumber } of view.memtables) {
+      // A log that is gone is in tables.
+      const log = openIfPresent(io.fs, logPath(engine.path, logNumber), 'read');
+      try {
+        if (log) yield* io.sync(log, 'backup-log');
+      } catch (error) {
+        if (!NO_SYNC_FOR_READERS.includes(codeOf(error) ?? '')) throw error;
+      } finally {
+        log?.close();
+      }
+    }
+  }
+
+  private *readEarlier(
+    io: SteppedIo,
+    path: string,
+    now: BackupPoint,
+  ): Steps<{ sequence: number; fingerprints: Set<number> }> {
+    const earlier = new BackupReader(io.fs, path);
     try {
-      if (earlier.point.databaseId !== point.databaseId || earlier.point.sequence > point.sequence) {
+      const { databaseId, sequence, since } = earlier.point;
+      if (databaseId !== now.databaseId || sequence > now.sequence) {
         const advice = 'A restored database counts as a new one. Take a full backup';
-        throw new VarveError(
-          'InvalidArgument',
-          `${earlier.path} is not an earlier backup of this database. ${advice}.`,
-        );
+        throw new VarveError('InvalidArgument', `${path} is not an earlier backup of this database. ${advice}.`);
       }
-      point.since = earlier.point.sequence;
-      if (earlier.point.since === null) {
-        fingerprints = yield* this.fingerprintsOfFull(earlier.path);
-      } else {
-        earlier.verify();
-        fingerprints = readDigest(earlier);
-      }
+      if (isDeepStrictEqual(pointAt(io.fs, this.path), earlier.point)) throw this.taken('the backup that it follows');
+      yield* earlier.verify(io);
+      return { sequence, fingerprints: yield* since === null ? fingerprintsOfFull(earlier) : readDigest(earlier) };
     } finally {
       earlier.close();
     }
-    yield* writeIncrement(this.out!, cursor, point.since, new Set(fingerprints));
   }
 
-  private *fingerprintsOfFull(path: string): Generator<void, number[]> {
-    const full = Engine.open(path, { cacheSize: 0 }, { fs: this.fs });
-    try {
-      return yield* fingerprintsOf(full.latest().cursor());
-    } finally {
-      full.close();
-    }
+  /** By what lies there and not by its name, since a link can lead anywhere. */
+  private checkDestination(fs: FileSystem): void {
+    const directory = dirname(this.path);
+    if (fs.kind(this.path) === 'directory') throw this.taken('a directory');
+    if (fs.kind(join(directory, MANIFEST)) === undefined && fs.kind(join(directory, WRITER_LOCK)) === undefined) return;
+    if (fileNumbers(fs.list(directory), 'wal').length > 0) throw this.taken('inside a database');
+  }
+
+  private taken(what: string): VarveError {
+    return new VarveError('InvalidArgument', `A backup cannot go to ${this.path}: that is ${what}. Name another file.`);
   }
 }
 
-/** Reads the whole file, and throws `Corruption` for any damage. */
-export function verifyBackup(fs: FileSystem, path: string): BackupPoint & { sizeBytes: number } {
-  checkPath("The backup's file", path);
-  let backup: BackupReader | undefined;
+function* fingerprintsOfFull(backup: BackupReader): Steps<Set<number>> {
+  const full = Engine.open(backup.path, { readOnly: true, cacheSize: 0 }, { fs: mountBackup(backup) });
   try {
-    backup = new BackupReader(fs, resolve(path));
-    backup.verify();
-    return { ...backup.point, sizeBytes: backup.sizeBytes };
-  } catch (error) {
-    throw storageError(`read ${path}`, error);
+    return yield* fingerprintsOf(full.latest().cursor());
   } finally {
-    backup?.close();
+    full.close();
+  }
+}
+
+/** Undefined if no backup can be read there. */
+function pointAt(fs: FileSystem, path: string): BackupPoint | undefined {
+  try {
+    const backup = new BackupReader(fs, path);
+    backup.close();
+    return backup.point;
+  } catch (error) {
+    if (error instanceof VarveError) return undefined;
+    throw error;
   }
 }

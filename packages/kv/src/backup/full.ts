@@ -1,10 +1,11 @@
 import { Region } from '../bytes/region.js';
 import { MANIFEST, numberedName } from '../directory/file-names.js';
+import { corruption } from '../errors.js';
+import { openIfPresent } from '../fs/io.js';
 import type { Random } from '../random.js';
 import { CurrentKey } from '../read/current-key.js';
 import { Merge } from '../read/merge.js';
 import type { View } from '../read/view.js';
-import { FOOTER_BYTES } from '../table/footer.js';
 import { checkFrame } from '../table/frame.js';
 import type { Table } from '../table/table.js';
 import { TableWriter } from '../table/writer.js';
@@ -12,15 +13,17 @@ import { encodeManifest } from '../version/manifest.js';
 import type { TableMeta } from '../version/manifest.js';
 import { encodeLogHeader } from '../wal/log-file.js';
 import { CHUNK_BYTES } from './container.js';
-import type { BackupWriter } from './container.js';
+import { Pace } from './steps.js';
+import type { SteppedIo, Steps } from './steps.js';
+import type { BackupWriter } from './writer.js';
 
 const BLOCK_BYTES = 4096;
 
-/** Writes the files of a cleanly closed database that equals `view` at `sequence`, yielding between steps. */
-export function* writeFull(out: BackupWriter, view: View, sequence: number, random: Random): Generator<void, void> {
+/** Writes the files of a cleanly closed database that equals `view` at `sequence`. */
+export function* writeFull(io: SteppedIo, out: BackupWriter, view: View, sequence: number, random: Random): Steps {
   const { manifest, tables } = view.version;
   const buffer = Region.allocate(CHUNK_BYTES);
-  for (const table of tables) yield* copyTable(out, table, buffer);
+  for (const table of tables) yield* copyTable(io, out, table, buffer);
   const unflushed = yield* writeMemtables(out, view, sequence, manifest.nextTableNumber);
   const [level0, ...deeper] = manifest.levels;
   const unflushedRanges = view.memtables.toReversed().flatMap((memtable) => memtable.rangeTombstones.all);
@@ -42,44 +45,48 @@ export function* writeFull(out: BackupWriter, view: View, sequence: number, rand
 }
 
 /** Byte for byte, checking each block, so that damage is reported now and not at the restore. */
-function* copyTable(out: BackupWriter, table: Table, buffer: Region): Generator<void, void> {
+function* copyTable(io: SteppedIo, out: BackupWriter, table: Table, buffer: Region): Steps {
+  const { path, meta } = table;
   const { offsets, blockCount } = table.readIndex();
-  out.startPart(numberedName('table', table.meta.number));
-  for (let first = 0, last = 1; first < blockCount; first = last++) {
-    const start = offsets[first];
-    while (last < blockCount && offsets[last + 1] - start <= CHUNK_BYTES) last++;
-    const length = offsets[last] - start;
-    const stored = table.read(start, length, length <= CHUNK_BYTES ? buffer : undefined);
-    for (let i = first; i < last; i++)
-      checkFrame(stored, offsets[i] - start, offsets[i + 1] - start, table.path, offsets[i]);
-    out.write(stored.bytes, 0, length);
-    yield;
+  // The pool may close its descriptor during a read. If a peer has removed the file, the pool closes none.
+  const own = openIfPresent(table.pool.fs, path, 'read');
+  function* read(start: number, end: number): Steps<Region> {
+    const target = end - start <= CHUNK_BYTES ? buffer : Region.allocate(end - start);
+    const length = yield* io.read(own ?? table.openFile(), target.bytes, end - start, start);
+    if (length < end - start) throw corruption(path, start + length, 'the file is cut short');
+    return target;
   }
-  const restBytes = Math.max(FOOTER_BYTES, table.meta.sizeBytes - offsets[blockCount]);
-  out.write(table.read(offsets[blockCount], restBytes).bytes);
+  try {
+    out.startPart(numberedName('table', meta.number));
+    for (let first = 0, last = 1; first < blockCount; first = last++) {
+      const start = offsets[first];
+      while (last < blockCount && offsets[last + 1] - start <= CHUNK_BYTES) last++;
+      const stored = yield* read(start, offsets[last]);
+      for (let i = first; i < last; i++)
+        checkFrame(stored, offsets[i] - start, offsets[i + 1] - start, path, offsets[i]);
+      out.write(stored.bytes, 0, offsets[last] - start);
+      yield* out.drain();
+    }
+    out.write((yield* read(offsets[blockCount], meta.sizeBytes)).bytes, 0, meta.sizeBytes - offsets[blockCount]);
+  } finally {
+    own?.close();
+  }
 }
 
 /** The newest entry of each key in the memtables, as one table, or as none. */
-function* writeMemtables(
-  out: BackupWriter,
-  view: View,
-  sequence: number,
-  number: number,
-): Generator<void, TableMeta[]> {
+function* writeMemtables(out: BackupWriter, view: View, sequence: number, number: number): Steps<TableMeta[]> {
   const merge = new Merge(
     view.memtables.map((memtable) => memtable.cursor(sequence)),
     false,
   );
   const current = new CurrentKey();
   let writer: TableWriter | undefined;
-  let yieldedAtBytes = 0;
+  const pace = new Pace();
   for (merge.seek(undefined); merge.top; merge.advance()) {
+    if (pace.isPauseDue(merge.top.valueEnd - merge.top.valueStart)) yield* out.drain();
     if (merge.top.sequence > sequence || !current.moveTo(merge.top)) continue;
     if (!writer) out.startPart(numberedName('table', number));
     (writer ??= new TableWriter(out, BLOCK_BYTES)).add(merge.top);
-    if (writer.sizeBytes - yieldedAtBytes < CHUNK_BYTES / 4) continue;
-    yieldedAtBytes = writer.sizeBytes;
-    yield;
   }
   return writer ? [writer.finish(number, 0)] : [];
 }

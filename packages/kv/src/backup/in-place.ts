@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { VarveError } from '../errors.js';
 import type { FileSystem } from '../fs/file-system.js';
 import type { Settings } from '../options.js';
-import { BackupReader } from './container.js';
+import { BackupReader } from './reader.js';
 
 /** Settings that show a full backup as a read-only directory, and the backup for the caller to close. */
 export function openInPlace(settings: Settings): { settings: Settings; backup: BackupReader } {
@@ -13,10 +13,16 @@ export function openInPlace(settings: Settings): { settings: Settings; backup: B
     const advice = 'Pass it to Database.restore, after the backups that it follows';
     throw new VarveError('InvalidArgument', `${path} is an incremental backup, which holds only changes. ${advice}.`);
   }
+  return { settings: { ...settings, fs: mountBackup(backup), readOnly: true, shared: false }, backup };
+}
+
+/** A file system in which the backup's path is a directory of its parts. */
+export function mountBackup(backup: BackupReader): FileSystem {
+  const { path } = backup;
   const refuse = (): never => {
     throw writeToBackup(path);
   };
-  const fs: FileSystem = {
+  return {
     kind: (name) => (name === path ? 'directory' : backup.parts.has(basename(name)) ? 'file' : undefined),
     list: () => [...backup.parts.keys()],
     open(name) {
@@ -37,7 +43,6 @@ export function openInPlace(settings: Settings): { settings: Settings; backup: B
     remove: refuse,
     syncDirectory: refuse,
   };
-  return { settings: { ...settings, fs, readOnly: true, shared: false }, backup };
 }
 
 export function writeToBackup(path: string): VarveError {

@@ -1,33 +1,39 @@
 import { ByteReader } from '../bytes/byte-reader.js';
 import { ByteWriter } from '../bytes/byte-writer.js';
+import { checksum } from '../bytes/checksum.js';
 import { compareKeys, keyAfter } from '../bytes/compare.js';
+import { hashKey } from '../bytes/key-hash.js';
 import { Region } from '../bytes/region.js';
 import type { Engine } from '../engine.js';
 import { corruption } from '../errors.js';
 import { readAt } from '../fs/io.js';
 import type { LiveCursor } from '../read/live-cursor.js';
 import { DATA_BLOCK, FRAME_HEADER_BYTES, FRAME_LENGTH_AT, readFrame, writeFrame } from '../table/frame.js';
-import type { BackupReader, BackupWriter } from './container.js';
 import { KeyRun } from './key-runs.js';
 import { Loader } from './loader.js';
+import type { BackupReader } from './reader.js';
+import { Pace } from './steps.js';
+import type { Steps } from './steps.js';
+import type { BackupWriter } from './writer.js';
 
 /** A change is a put, or, under its flags, a run that lists all the keys that its stretch may hold. */
 const PUT = 4;
 const FRAME_BYTES = 64 * 1024;
-const KEYS_PER_STEP = 4096;
 
-/** Writes what turns the earlier backup's state into the cursor's, yielding between steps. */
+/** Writes what turns the earlier backup's state into the cursor's, and returns the checksum of that state. */
 export function* writeIncrement(
   out: BackupWriter,
   cursor: LiveCursor,
   since: number,
   earlier: Set<number>,
-): Generator<void, void> {
+): Steps<number> {
   const changes = new ByteWriter();
   const frame = new ByteWriter();
   const digest = new ByteWriter();
   const run = new KeyRun();
+  const pace = new Pace();
   let offset = 0;
+  let stateChecksum = 0;
   const endFrame = (): void => {
     writeFrame(frame, offset, DATA_BLOCK, changes.written());
     offset += out.write(frame.written());
@@ -44,28 +50,50 @@ export function* writeIncrement(
   };
 
   out.startPart('changes');
-  for (let count = 1; cursor.next(); count++) {
+  while (cursor.next()) {
+    stateChecksum = withEntry(stateChecksum, cursor);
     if (cursor.sequence > since) {
       changes.varint(PUT);
       changes.sized(cursor.keyBytes.subarray(0, cursor.keyLength));
       changes.sized(cursor.valueBytes.subarray(cursor.valueStart, cursor.valueEnd));
     }
     if (run.add(cursor)) endRun(false);
-    const isFrameFull = changes.length >= FRAME_BYTES;
-    if (isFrameFull) endFrame();
-    if (isFrameFull || count % KEYS_PER_STEP === 0) yield;
+    if (changes.length >= FRAME_BYTES) endFrame();
+    if (pace.isPauseDue(cursor.keyLength + cursor.valueEnd - cursor.valueStart)) yield* out.drain();
   }
   endRun(true);
   endFrame();
   out.startPart('digest');
   out.write(digest.written());
+  return stateChecksum;
+}
+
+export function stateChecksumOf(engine: Engine): number {
+  const cursor = engine.latest().cursor() as LiveCursor;
+  try {
+    let sum = 0;
+    while (cursor.next()) sum = withEntry(sum, cursor);
+    return sum;
+  } finally {
+    cursor.close();
+  }
+}
+
+function withEntry(sum: number, entry: LiveCursor): number {
+  const seed = sum ^ hashKey(entry.keyBytes, 0, entry.keyLength);
+  return checksum(entry.valueRegion, entry.valueStart, entry.valueEnd, seed);
 }
 
 /** The fingerprints that an increment stored for the next one. */
-export function readDigest(increment: BackupReader): number[] {
+export function* readDigest(increment: BackupReader): Steps<Set<number>> {
   const part = increment.part('digest');
-  const digest = readAt(part, 0, part.size());
-  return Array.from({ length: digest.length >> 3 }, (_, i) => digest.readDoubleLE(i * 8));
+  const fingerprints = new Set<number>();
+  for (let offset = 0; offset < part.size(); offset += FRAME_BYTES) {
+    const stretch = readAt(part, offset, FRAME_BYTES);
+    for (let at = 0; at + 8 <= stretch.length; at += 8) fingerprints.add(stretch.readDoubleLE(at));
+    yield;
+  }
+  return fingerprints;
 }
 
 export function applyIncrement(increment: BackupReader, engine: Engine): void {

@@ -2,6 +2,8 @@ import { ByteWriter } from '../bytes/byte-writer.js';
 import { checksum } from '../bytes/checksum.js';
 import { hashKey } from '../bytes/key-hash.js';
 import type { Cursor } from '../ordered.js';
+import { Pace } from './steps.js';
+import type { Steps } from './steps.js';
 
 // Sequence numbers say what was put since a backup, but compaction erases the trace of what was deleted. So the keys
 // are cut into runs, at places that the keys themselves decide, and each run has a fingerprint. Only a run whose
@@ -52,15 +54,16 @@ export class KeyRun {
   }
 }
 
-/** Of all the keys under the cursor, yielding between steps. */
-export function* fingerprintsOf(cursor: Cursor): Generator<void, number[]> {
-  const fingerprints: number[] = [];
+/** Of all the keys under the cursor. */
+export function* fingerprintsOf(cursor: Cursor): Steps<Set<number>> {
+  const fingerprints = new Set<number>();
   const run = new KeyRun();
+  const pace = new Pace();
   while (cursor.next()) {
+    if (pace.isPauseDue(cursor.valueEnd - cursor.valueStart)) yield;
     if (!run.add(cursor)) continue;
-    if (fingerprints.push(run.fingerprint(false)) % 64 === 0) yield;
+    fingerprints.add(run.fingerprint(false));
     run.startNext();
   }
-  fingerprints.push(run.fingerprint(true));
-  return fingerprints;
+  return fingerprints.add(run.fingerprint(true));
 }

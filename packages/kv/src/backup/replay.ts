@@ -1,64 +1,101 @@
-import { fileNumbers } from '../directory/file-names.js';
-import { VarveError, corruption } from '../errors.js';
-import type { FileSystem } from '../fs/file-system.js';
-import { archivedLogPath } from '../wal/archive.js';
-import { openLog } from '../wal/log-file.js';
+import { VarveError } from '../errors.js';
+import type { LogFile } from '../wal/log-file.js';
 import { LogReader } from '../wal/reader.js';
+import type { LogRecord } from '../wal/reader.js';
 import type { BackupPoint } from './container.js';
+import type { History } from './history.js';
 import type { Loader } from './loader.js';
 
-/** Applies the archived commits after a backup, up to the last one at or before `until`. */
-export function replayArchive(
-  fs: FileSystem,
-  archiveDir: string,
-  from: BackupPoint,
-  until: Date | number | undefined,
-  loader: Loader,
-): void {
-  if (fs.kind(archiveDir) !== 'directory') {
-    throw new VarveError('InvalidArgument', `There is no archive at ${archiveDir}. Check the path.`);
-  }
-  const prefix = `${from.databaseId}-`;
-  const names = fs.list(archiveDir).filter((name) => name.startsWith(prefix));
-  const lastNumber =
-    fileNumbers(
-      names.map((name) => name.slice(prefix.length)),
-      'wal',
-    ).at(-1) ?? 0;
-  const maxSequence = typeof until === 'number' ? until : Infinity;
-  const maxTimeMs = typeof until === 'object' ? until.getTime() : Infinity;
-  let { sequence } = from;
-  let reachedMs = from.createdAt;
+/** Applies the commits after a backup, up to the last one at or before `until`. */
+export class Replay {
+  private readonly history: History;
+  private readonly from: BackupPoint;
+  private readonly until: Date | number | undefined;
+  private readonly maxSequence: number;
+  private readonly maxTimeMs: number;
+  private sequence: number;
+  private reachedMs: number;
 
-  for (let number = from.logNumber; sequence < maxSequence; number++) {
-    const path = archivedLogPath(archiveDir, from.databaseId, number);
-    const log = openLog(fs, path, 'read');
-    if (!log) {
-      if (number < lastNumber || (number === from.logNumber && from.logHasCommits))
-        throw corruption(path, 0, 'the file is missing');
-      if (until === undefined || reachedMs >= maxTimeMs) return;
-      throw new VarveError(
-        'InvalidArgument',
-        `The archive ends at sequence number ${sequence}, ${new Date(reachedMs).toISOString()}, which is before until. ` +
-          `Either ${path} is missing, or nothing later was archived: leave until out to restore all of it.`,
-      );
-    }
-    try {
-      if (log.databaseId !== from.databaseId || log.number !== number || log.sequence > sequence) {
-        throw corruption(path, 0, 'it is not the log that belongs here');
+  constructor(history: History, from: BackupPoint, until: Date | number | undefined) {
+    this.history = history;
+    this.from = from;
+    this.until = until;
+    this.maxSequence = typeof until === 'number' ? until : Infinity;
+    this.maxTimeMs = typeof until === 'object' ? until.getTime() : Infinity;
+    this.sequence = from.sequence;
+    this.reachedMs = from.createdAt;
+  }
+
+  into(loader: Loader): void {
+    const { history } = this;
+    for (let number = this.from.logNumber; this.sequence < this.maxSequence; number++) {
+      const found = history.open(number);
+      if (!found) {
+        if (history.goesOn(number, this.sequence)) throw this.gap(history.archivedPath(number), 0, 'is missing');
+        return this.checkEnd(history.isClosedAt(number), history.archivedPath(number));
       }
-      const reader = new LogReader(log);
-      for (let record = reader.next(); ; record = reader.next()) {
-        if (!record) throw corruption(path, log.endBytes, 'commits cannot be read');
-        const isNew = record.sequence > sequence;
-        if (isNew && (record.sequence > maxSequence || record.timeMs > maxTimeMs)) return;
-        if (isNew) loader.replay(record);
-        sequence = Math.max(sequence, record.sequence);
-        reachedMs = Math.max(reachedMs, record.timeMs);
-        if (record.operationCount === 0) break;
+      try {
+        if (!this.replayLog(found.log, found.isArchived, loader)) return;
+      } finally {
+        found.log.file.close();
       }
-    } finally {
-      log.file.close();
     }
+  }
+
+  /** Tells whether to go on to the next log. */
+  private replayLog(log: LogFile, isArchived: boolean, loader: Loader): boolean {
+    const reader = new LogReader(log);
+    // Only the backup's own log holds commits that the backup has too.
+    const overlaps = log.number === this.from.logNumber;
+    while (this.sequence < this.maxSequence) {
+      const record = this.nextRecord(reader, log, isArchived);
+      if (!record) {
+        this.checkEnd(true, log.path);
+        return false;
+      }
+      if (overlaps && record.sequence <= this.sequence && record.operationCount > 0) continue;
+      if (record.sequence - record.operationCount !== this.sequence) {
+        throw this.gap(log.path, log.endBytes - record.length, 'does not continue the history before it');
+      }
+      if (record.operationCount > 0 && (record.sequence > this.maxSequence || record.timeMs > this.maxTimeMs)) break;
+      loader.replay(record);
+      this.sequence = record.sequence;
+      this.reachedMs = Math.max(this.reachedMs, record.timeMs);
+      if (record.operationCount === 0) return record.timeMs <= this.maxTimeMs;
+    }
+    return false;
+  }
+
+  /** Undefined only at the true end of the newest log. */
+  private nextRecord(reader: LogReader, log: LogFile, isArchived: boolean): LogRecord | undefined {
+    let record = reader.next();
+    if (record) return record;
+    const hasMore =
+      isArchived ||
+      log.sequence < this.sequence ||
+      reader.findsProofOfLoss() ||
+      this.history.goesOn(log.number, log.sequence);
+    if (!hasMore) return undefined;
+    // A live writer may have gone on since we looked.
+    record = reader.next();
+    if (record) return record;
+    throw this.gap(log.path, log.endBytes, `is damaged at byte ${log.endBytes}`);
+  }
+
+  /** `isWhole`: no commit is known to have followed, so any later time is reached too. */
+  private checkEnd(isWhole: boolean, nextPath: string): void {
+    const { until, sequence, reachedMs } = this;
+    if (until === undefined || (typeof until === 'object' && (isWhole || reachedMs >= this.maxTimeMs))) return;
+    const doubt = isWhole ? '' : ` Later commits would be in ${nextPath}, which is missing or was never archived.`;
+    throw new VarveError(
+      'InvalidArgument',
+      `The archive ends at sequence number ${sequence}, ${new Date(reachedMs).toISOString()}, which is before until.` +
+        `${doubt} Leave until out to restore all that there is.`,
+    );
+  }
+
+  private gap(file: string, offset: number, problem: string): VarveError {
+    const advice = `Put that log back, or restore what comes before it with { until: ${this.sequence} }`;
+    return new VarveError('Corruption', `${file} ${problem}. ${advice}.`, { file, offset });
   }
 }

@@ -1,6 +1,14 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { createDatabase, holdsDatabase, syncParents } from '../directory/create.js';
-import { READER_LOCK, STAGING, fileNumbers, logPath, tablePath } from '../directory/file-names.js';
+import {
+  READER_LOCK,
+  STAGING,
+  WRITER_LOCK,
+  fileNumbers,
+  isLockName,
+  logPath,
+  tablePath,
+} from '../directory/file-names.js';
 import { lockForWriting } from '../directory/locks.js';
 import { Engine } from '../engine.js';
 import { VarveError, codeOf, storageError } from '../errors.js';
@@ -37,24 +45,23 @@ export function replaceDatabase(
   try {
     const targetExists = holdsAnyDatabase(fs, target);
     const isDirectory = fs.kind(target) !== undefined;
-    if (isDirectory) {
-      locks.push(lockForWriting(fs, target, false));
-      excludeReaders(fs, target).close();
-    }
     if (targetExists && !overwrite) {
       throw new VarveError(
         'InvalidArgument',
         `${target} holds a database. Choose another path, or restore with { overwrite: true }.`,
       );
     }
-    // On the target's file system, so that its files can be renamed into place.
-    const root = (staging = isDirectory
-      ? join(target, STAGING)
-      : join(dirname(target), `.${basename(target)}.${STAGING}`));
-    if (!isDirectory) {
-      fs.makeDirectory(root);
-      locks.push(lockForWriting(fs, root, false));
+    // Where no writer has left lock files, none is made until the result is ready: a failure leaves no trace.
+    const locksFirst = isDirectory && hasLockFiles(fs, target);
+    if (locksFirst) {
+      locks.push(lockForWriting(fs, target, false));
+      excludeReaders(fs, target).close();
     }
+    // On the target's file system, so that its files can be renamed into place.
+    const root = isDirectory ? join(target, STAGING) : join(dirname(target), `.${basename(target)}.${STAGING}`);
+    fs.makeDirectory(root);
+    locks.push(claim(fs, join(root, WRITER_LOCK), `Another restore or repair is writing ${target}. Wait for it.`));
+    staging = root;
     const make = (name: string): string => {
       const directory = join(root, name);
       removeTree(fs, directory);
@@ -62,6 +69,11 @@ export function replaceDatabase(
       return directory;
     };
     const built = build({ targetExists, make });
+    if (isDirectory && !locksFirst) {
+      if (hasLockFiles(fs, target)) throw openedMeanwhile(target);
+      locks.push(lockForWriting(fs, target, false));
+    }
+    if (holdsAnyDatabase(fs, target) !== targetExists) throw openedMeanwhile(target);
     if (targetExists) {
       const logNumber = nextLogNumber(fs, target);
       locks.push(excludeReaders(fs, target));
@@ -135,11 +147,24 @@ function holdsAnyDatabase(fs: FileSystem, target: string): boolean {
   }
 }
 
+function hasLockFiles(fs: FileSystem, directory: string): boolean {
+  return fs.list(directory).some(isLockName);
+}
+
+function openedMeanwhile(target: string): VarveError {
+  return new VarveError('Locked', `A writer opened ${target} meanwhile, so it was left as it is. Try again.`);
+}
+
 function excludeReaders(fs: FileSystem, target: string): FileLock {
-  const lock = fs.openLock(join(target, READER_LOCK), 'create');
+  const refusal = `${target} is open for reading. Close every handle before restoring over it.`;
+  return claim(fs, join(target, READER_LOCK), refusal);
+}
+
+function claim(fs: FileSystem, path: string, refusal: string): FileLock {
+  const lock = fs.openLock(path, 'create');
   if (lock.tryAcquire('exclusive')) return lock;
   lock.close();
-  throw new VarveError('Locked', `${target} is open for reading. Close every handle before restoring over it.`);
+  throw new VarveError('Locked', refusal);
 }
 
 /** What cannot be removed only wastes space, until the next restore to the same path. */

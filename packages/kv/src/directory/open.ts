@@ -4,6 +4,7 @@ import { Health } from '../health.js';
 import type { Settings } from '../options.js';
 import { withCurrentManifest } from '../version/manifest.js';
 import { Tree } from '../version/tree.js';
+import { noteSource } from '../wal/archive.js';
 import { Journal } from '../wal/journal.js';
 import { CommitLock } from './commit-lock.js';
 import { createDatabase, holdsDatabase, notADatabase } from './create.js';
@@ -54,6 +55,7 @@ export function openDirectory(settings: Settings): OpenDirectory {
     if (!tree.hasPeers) checkTablesExist(settings, tree);
     journal = new Journal(settings, tree, health);
     journal.recover();
+    if (!readOnly) noteOpening(settings, tree, health);
     commitLock?.release();
     const nextTableNumber = tree.hasPeers ? 0 : tidy(settings, tree, health);
     return { tree, journal, health, commitLock, nextTableNumber, release };
@@ -68,6 +70,14 @@ function checkTablesExist({ fs, directory }: Settings, tree: Tree): void {
   const present = new Set(fileNumbers(fs.list(directory), 'table'));
   const missing = tree.manifest.levels.flat().find(({ number }) => !present.has(number));
   if (missing) throw corruption(tablePath(directory, missing.number), 0, 'the file is missing');
+}
+
+function noteOpening(settings: Settings, { manifest }: Tree, health: Health): void {
+  try {
+    noteSource(settings, manifest.databaseId, { logNumber: manifest.logNumber, isClosed: false });
+  } catch (error) {
+    health.note(storageError(`write to the archive ${settings.archiveDir}`, error));
+  }
 }
 
 function tidy(settings: Settings, { manifest }: Tree, health: Health): number {

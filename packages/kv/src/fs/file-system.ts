@@ -25,7 +25,7 @@ export type SyncPoint =
 
 /** The same, for making and restoring backups. */
 export type BackupSyncPoint =
-  'backup-parents' | 'backup' | 'backup-async' | 'backup-directory' | 'restore' | 'restore-parents';
+  'backup-log' | 'backup-parents' | 'backup' | 'backup-async' | 'backup-directory' | 'restore' | 'restore-parents';
 
 /** `read` and `write` need the file to exist. `create` makes it, or empties it. Both `write` and `create` can read. */
 export type OpenMode = 'read' | 'write' | 'create';
@@ -36,6 +36,9 @@ export interface File {
   read(target: Uint8Array, start: number, length: number, position: number): number;
   /** Returns the bytes written, which may be fewer than asked. */
   write(source: Uint8Array, start: number, length: number, position: number): number;
+  /** `read` and `write` off the event loop, where the file system can. Keep the file open until they settle. */
+  readAsync?(target: Uint8Array, start: number, length: number, position: number): Promise<number>;
+  writeAsync?(source: Uint8Array, start: number, length: number, position: number): Promise<number>;
   size(): number;
   truncate(size: number): void;
   /** Makes the contents and size durable, but not the name. */
@@ -72,4 +75,7 @@ export interface FileSystem {
   remove(path: string): void;
   /** Makes the directory's creations, renames and removals durable. */
   syncDirectory(path: string, point: SyncPoint | BackupSyncPoint): void;
+  /** `rename` and `syncDirectory` off the event loop, where the file system can. */
+  renameAsync?(from: string, to: string): Promise<void>;
+  syncDirectoryAsync?(path: string): Promise<void>;
 }

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { promisify } from 'node:util';
 import { codeOf } from '../errors.js';
 import { closeDescriptor } from './descriptor.js';
 import type { File, FileSystem, OpenMode } from './file-system.js';
@@ -24,6 +25,14 @@ class NodeFile implements File {
 
   write(source: Uint8Array, start: number, length: number, position: number): number {
     return fs.writeSync(this.fd, source, start, length, position);
+  }
+
+  async readAsync(target: Uint8Array, start: number, length: number, position: number): Promise<number> {
+    return (await promisify(fs.read)(this.fd, target, start, length, position)).bytesRead;
+  }
+
+  async writeAsync(source: Uint8Array, start: number, length: number, position: number): Promise<number> {
+    return (await promisify(fs.write)(this.fd, source, start, length, position)).bytesWritten;
   }
 
   size(): number {
@@ -75,6 +84,18 @@ function syncDirectory(path: string): void {
   }
 }
 
+async function syncDirectoryAsync(path: string): Promise<void> {
+  let directory: fs.promises.FileHandle | undefined;
+  try {
+    directory = await fs.promises.open(path, 'r');
+    await directory.sync();
+  } catch (error) {
+    if (!NO_DIRECTORY_SYNC.includes(codeOf(error) ?? '')) throw error;
+  } finally {
+    await directory?.close();
+  }
+}
+
 export const nodeFileSystem: FileSystem = {
   open: (path, mode) => new NodeFile(fs.openSync(path, OPEN_FLAGS[mode])),
   openLock: (path, mode) => (osLocksAvailable() ? openOsLock(path, mode) : new OwnerFileLock(path)),
@@ -88,4 +109,7 @@ export const nodeFileSystem: FileSystem = {
   rename,
   remove: (path) => fs.unlinkSync(path),
   syncDirectory,
+  // A failed rename changes nothing, and the other form knows when to try again.
+  renameAsync: (from, to) => fs.promises.rename(from, to).catch(() => rename(from, to)),
+  syncDirectoryAsync,
 };

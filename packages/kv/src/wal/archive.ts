@@ -1,15 +1,31 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { openEnvelope, sealEnvelope } from '../bytes/envelope.js';
 import { syncParents } from '../directory/create.js';
 import { logPath, numberedName } from '../directory/file-names.js';
-import type { FileSystem } from '../fs/file-system.js';
-import { copyFile, withFile } from '../fs/io.js';
+import { VarveError } from '../errors.js';
+import type { File, FileSystem } from '../fs/file-system.js';
+import { copyFile, readAt, withFile, writeFully } from '../fs/io.js';
+import type { Settings } from '../options.js';
+
+const SOURCE_MAGIC = 'VARVESRC';
+const COMPARED_BYTES = 1024 * 1024;
+
+/** What an archive knows of its database, as of when a writer last opened or closed it. */
+export interface ArchiveSource {
+  /** Where the logs are that have not been archived. */
+  directory: string;
+  /** Every log before this one was finished. */
+  logNumber: number;
+  /** Whether the only writer has closed, and left that log empty. */
+  isClosed: boolean;
+}
 
 /** With the database's id in the name, several databases can share an archive, a restored one with its source too. */
 export function archivedLogPath(archiveDir: string, databaseId: string, number: number): string {
   return join(archiveDir, `${databaseId}-${numberedName('wal', number)}`);
 }
 
-/** Copies a finished log into the archive, durably. */
+/** Copies a finished log into the archive, durably. Never replaces a different one. */
 export function archiveLog(
   fs: FileSystem,
   directory: string,
@@ -17,17 +33,60 @@ export function archiveLog(
   databaseId: string,
   number: number,
 ): void {
+  const path = archivedLogPath(archiveDir, databaseId, number);
+  withFile(fs, logPath(directory, number), 'read', (log) => {
+    if (fs.kind(path) === 'file' && !withFile(fs, path, 'read', (archived) => startsWith(log, archived))) {
+      throw new VarveError(
+        'StorageError',
+        `${path} holds other commits than that log of ${directory}: it is damaged, or comes from a copy of that ` +
+          'directory. Move it away, or give each copy its own archiveDir.',
+      );
+    }
+    store(fs, path, (copy) => copyFile(log, copy));
+  });
+}
+
+/** Does nothing without an archive. A writer calls it before its first commit, holding the commit lock. */
+export function noteSource(
+  { fs, directory, archiveDir }: Settings,
+  databaseId: string,
+  state: Omit<ArchiveSource, 'directory'>,
+): void {
+  if (archiveDir === undefined) return;
+  const note = sealEnvelope(SOURCE_MAGIC, Buffer.from(JSON.stringify({ directory, ...state })));
+  store(fs, sourcePath(archiveDir, databaseId), (file) => writeFully(file, note, note.length, 0));
+}
+
+export function readSource(fs: FileSystem, archiveDir: string, databaseId: string): ArchiveSource | undefined {
+  const path = sourcePath(archiveDir, databaseId);
+  if (fs.kind(path) !== 'file') return undefined;
+  const note = withFile(fs, path, 'read', (file) => readAt(file, 0, file.size()));
+  return JSON.parse(openEnvelope(SOURCE_MAGIC, note, path, 0).toString()) as ArchiveSource;
+}
+
+function sourcePath(archiveDir: string, databaseId: string): string {
+  return join(archiveDir, `${databaseId}.source`);
+}
+
+function store(fs: FileSystem, path: string, fill: (file: File) => void): void {
+  const archiveDir = dirname(path);
+  const partialPath = `${path}.partial`;
   fs.makeDirectory(archiveDir);
   syncParents(fs, archiveDir, 'archive-parents');
-  const path = archivedLogPath(archiveDir, databaseId, number);
-  const partialPath = `${path}.partial`;
-  withFile(fs, logPath(directory, number), 'read', (source) =>
-    withFile(fs, partialPath, 'create', (copy) => {
-      copyFile(source, copy);
-      // Without this and the next, a crash could tear or lose the copy after the original is removed.
-      copy.sync('archive');
-    }),
-  );
+  withFile(fs, partialPath, 'create', (file) => {
+    fill(file);
+    // Without this and the next, a crash could tear or lose the copy of a log after the original is removed.
+    file.sync('archive');
+  });
   fs.rename(partialPath, path);
   fs.syncDirectory(archiveDir, 'archive-directory');
+}
+
+function startsWith(file: File, start: File): boolean {
+  const sizeBytes = start.size();
+  for (let at = 0; at < sizeBytes; at += COMPARED_BYTES) {
+    const length = Math.min(COMPARED_BYTES, sizeBytes - at);
+    if (!readAt(file, at, length).equals(readAt(start, at, length))) return false;
+  }
+  return true;
 }

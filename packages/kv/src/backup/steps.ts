@@ -1,0 +1,86 @@
+import { setImmediate } from 'node:timers/promises';
+import type { BackupSyncPoint, File, FileSystem } from '../fs/file-system.js';
+import { writeFully } from '../fs/io.js';
+
+/** Work that runs either way. It yields nothing to offer a pause, or a promise to be resumed with its outcome. */
+export type Steps<Result = void> = Generator<Promise<unknown> | void, Result, unknown>;
+
+/** For steps that yield no promise. A throw from `onPause` is thrown into them. */
+export function runSteps<Result>(steps: Steps<Result>, onPause?: () => void): Result {
+  for (let step = steps.next(); ;) {
+    if (step.done) return step.value;
+    try {
+      onPause?.();
+    } catch (error) {
+      step = steps.throw(error);
+      continue;
+    }
+    step = steps.next();
+  }
+}
+
+/** Takes the first step at once, and lets the event loop turn before each of the others. */
+export async function runStepsAsync(steps: Steps, onPause: () => void): Promise<void> {
+  for (let step = steps.next(); !step.done;) {
+    let outcome: unknown;
+    try {
+      outcome = await (step.value ?? setImmediate().then(onPause));
+    } catch (error) {
+      step = steps.throw(error);
+      continue;
+    }
+    step = steps.next(outcome);
+  }
+}
+
+/** Counts work on entries, to pause after a millisecond or two of it. */
+export class Pace {
+  private workBytes = 0;
+
+  isPauseDue(entryBytes: number): boolean {
+    this.workBytes += entryBytes + 128;
+    if (this.workBytes < 256 * 1024) return false;
+    this.workBytes = 0;
+    return true;
+  }
+}
+
+export type Readable = Pick<File, 'read' | 'readAsync'>;
+
+/** The calls that can wait long for the disk, as steps: off the event loop if `isAsync` and the file system can. */
+export class SteppedIo {
+  readonly fs: FileSystem;
+  readonly isAsync: boolean;
+
+  constructor(fs: FileSystem, isAsync: boolean) {
+    this.fs = fs;
+    this.isAsync = isAsync;
+  }
+
+  *read(file: Readable, target: Uint8Array, length: number, position: number): Steps<number> {
+    if (!this.isAsync || !file.readAsync) return file.read(target, 0, length, position);
+    return (yield file.readAsync(target, 0, length, position)) as number;
+  }
+
+  *write(file: File, source: Uint8Array, position: number): Steps {
+    let done = 0;
+    if (this.isAsync && file.writeAsync) done = (yield file.writeAsync(source, 0, source.length, position)) as number;
+    writeFully(file, source.subarray(done), source.length - done, position + done);
+  }
+
+  *sync(file: File, point: BackupSyncPoint): Steps {
+    if (!this.isAsync) return file.sync(point);
+    yield new Promise<void>((done, fail) => file.syncAsync(point, (error) => (error ? fail(error) : done())));
+  }
+
+  *syncDirectory(path: string, point: BackupSyncPoint): Steps {
+    if (this.isAsync && this.fs.syncDirectoryAsync) yield this.fs.syncDirectoryAsync(path);
+    else this.fs.syncDirectory(path, point);
+  }
+
+  /** Replacing a large file frees its blocks, which takes long. */
+  *rename(from: string, to: string): Steps {
+    if (this.isAsync && this.fs.renameAsync) yield this.fs.renameAsync(from, to);
+    else this.fs.rename(from, to);
+  }
+}
