@@ -1,68 +1,74 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { TextIndex, TextStore } from '../../packages/fts/src/index.js';
-import { readerOf, writerOf } from '../../packages/fts/src/store/adapter.js';
+import { readerOf } from '../../packages/fts/src/store/adapter.js';
 import { Store } from '../../packages/kv/src/public.js';
 import { scratchDatabase } from '../support/database.js';
 import { thrownBy } from '../support/errors.js';
 import { scratchDirectory } from '../support/scratch.js';
+import { PREFIX, scratchStore, settle, write } from './bare-index.js';
 
-const PREFIX = Buffer.from('x');
 const documents = Array.from({ length: 4000 }, (_, i) => [`d${i}`, [[`common walking w${i % 50}`]]]);
+const asRemovals = (entries) => entries.map(([id, texts]) => [id, undefined, texts]);
 
-function scratchStore(directory = scratchDirectory()) {
-  const store = Store.open(directory, { durability: 'write' });
-  onTestFinished(() => store.close());
-  return store;
-}
-
-function write(store, index, entries) {
-  const tx = store.begin();
-  index.write(writerOf(tx), new Map(entries.map(([id, texts]) => [id, { texts }])));
-  tx.commit();
-}
-
-test('deletes leave only the state, even when the analyser has come to give other terms', () => {
+test.each([
+  ['a stemmer', 'english', 'walking'],
+  ['the Unicode tables', undefined, 'wälking'],
+  ['the Unicode tables, for what is no letter yet', undefined, 'walking \u{1fffd}'],
+])('deletes leave only the state, even when other terms would now come from %s', (_, language, text) => {
   const store = scratchStore();
-  write(store, new TextIndex(PREFIX, { language: 'english' }), documents);
-  const removals = documents.map(([id]) => [id, undefined]);
-  for (const half of [0, 1])
-    write(
-      store,
-      new TextIndex(PREFIX),
-      removals.filter((_, i) => i % 2 === half),
-    );
+  const index = new TextIndex(PREFIX, { language });
+  write(
+    store,
+    index,
+    documents.map(([id], i) => [id, [[`common ${text} w${i % 50}`]]]),
+  );
+  settle(store, index);
+  for (const half of [0, 1]) {
+    const removals = documents.filter((_entry, i) => i % 2 === half).map(([id]) => [id, undefined, [['other words']]]);
+    write(store, new TextIndex(PREFIX), removals);
+  }
   expect([...store.keys()].map(String)).toEqual(['xs']);
 });
 
-test.each(['b', 'e', 'h', 'i', 's'])('verify notices a lost, changed or stray key in section %s', (section) => {
+test.each(['b', 'e', 'h', 'i', 'r', 's'])('verify notices a lost, changed or stray key in section %s', (section) => {
   const store = scratchStore();
   const index = new TextIndex(PREFIX);
-  write(store, index, documents);
-  expect(index.verify(readerOf(store), documents)).toEqual([]);
-  const [[key, value]] = store.scan({ prefix: `x${section}` });
-  const changed = Buffer.from(value);
-  changed[changed.length - 1] ^= 1;
-  const faults = [(tx) => tx.delete(key), (tx) => tx.put(key, changed)];
+  write(store, index, documents.slice(0, 300));
+  settle(store, index);
+  write(store, index, [...documents.slice(300, 310), ...asRemovals(documents.slice(0, 5))]);
+  const left = documents.slice(5, 310);
+  expect(index.verify(readerOf(store), left)).toEqual([]);
+  const [key, value] = [...store.scan({ prefix: `x${section}` })].at(-1);
+  const faults = [(tx) => tx.delete(key)];
+  for (let at = 0; at < Math.min(value.length, 150); at++) {
+    faults.push((tx) =>
+      tx.put(
+        key,
+        value.map((byte, i) => (i === at ? byte ^ 1 : byte)),
+      ),
+    );
+  }
   if (section !== 's') faults.push((tx) => tx.put(`x${section}zzzzzz`, value));
-  for (const fault of faults) {
+  faults.forEach((fault, i) => {
     const tx = store.begin();
     fault(tx);
-    expect(index.verify(readerOf(tx), documents)).not.toEqual([]);
+    expect(index.verify(readerOf(tx), left), `fault ${i}`).not.toEqual([]);
     tx.rollback();
-  }
+  });
 });
 
-test('verify notices text that the index has not seen', () => {
+test.each([undefined, 'english'])('verify notices text that the index has not seen, with language %s', (language) => {
   const store = scratchStore();
-  const index = new TextIndex(PREFIX);
+  const index = new TextIndex(PREFIX, { language });
   write(store, index, [['a', [['old']]]]);
-  expect(index.verify(readerOf(store), [['a', [['new']]]])).toEqual([expect.stringContaining("'a'")]);
+  expect(index.verify(readerOf(store), [['a', [['new']]]])).toEqual([expect.stringMatching(/terms/)]);
 });
 
 test('top-k reads fewer postings than scoring everything', () => {
   const store = scratchStore();
   const index = new TextIndex(PREFIX);
   write(store, index, [['best', [['common']]], ...documents]);
+  settle(store, index);
   const bytesRead = (limit) => {
     let reads = 0;
     const counted = (bytes) => new Proxy(bytes, { get: (target, name) => (reads++, target[name]) });
@@ -105,4 +111,14 @@ test('a TextStore searches texts in a key-value store', () => {
   expect(texts.search('"lazy dogs" gone')).toMatchObject([{ docId: 'b' }]);
   expect(thrownBy(() => texts.write([['d', 5]])).code).toBe('InvalidArgument');
   expect(thrownBy(() => new TextStore(store, 'notes/').search('fox')).code).toBe('IndexExists');
+});
+
+test('a TextStore starts afresh after its keys are deleted', () => {
+  const store = scratchStore();
+  const texts = new TextStore(store, 'a');
+  for (const id of ['first', 'second']) {
+    texts.write([[id, 'fox']]);
+    expect(texts.search('fox')).toMatchObject([{ docId: id }]);
+    store.deleteRange('a', 'b');
+  }
 });

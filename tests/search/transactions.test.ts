@@ -76,7 +76,7 @@ test('shared writers and a follower see each other’s text', () => {
 
 test('deletes give their space back', () => {
   const { db, posts } = withIndex();
-  posts.insertMany(many(6000));
+  posts.insertMany(many(9000));
   db.garbageCollect();
   const { fileSize } = db.info();
   posts.deleteMany({});

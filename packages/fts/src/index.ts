@@ -1,5 +1,6 @@
 export type { Texts } from './analysis/analyser.js';
 export { RANK_OPTIONS, checkAnalysis } from './options.js';
-export type { Change } from './postings/commit.js';
+export type { Change } from './postings/chunk.js';
 export * from './public.js';
-export { type Documents, TEXT_FORMAT_VERSION, TextIndex } from './text-index.js';
+export { TEXT_FORMAT_VERSION, checkTextFormat } from './format.js';
+export { type Documents, TextIndex } from './text-index.js';

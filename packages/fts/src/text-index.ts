@@ -1,8 +1,10 @@
 import type { Reader, Writer } from '../../kv/src/index.js';
 import { Analyser, type Texts } from './analysis/analyser.js';
 import { type AnalysisOptions, type RankOptions, checkAnalysis, checkSearch } from './options.js';
-import { type Changes, Commit } from './postings/commit.js';
+import type { Changes } from './postings/chunk.js';
+import { Commit, RUN_LIMITS, type RunLimits } from './postings/commit.js';
 import type { PostingsCursor } from './postings/cursor.js';
+import { IdCache } from './postings/id-pages.js';
 import { Keys } from './postings/keys.js';
 import { RunCache } from './postings/run.js';
 import { Verifier } from './postings/verify.js';
@@ -14,9 +16,6 @@ import { parseQuery } from './query/parser.js';
 import { Collector, type Hit } from './scoring/collector.js';
 import { termScore } from './scoring/formulas.js';
 import { rank } from './scoring/rank.js';
-
-/** Of the analyser and the stored postings together: see docs/format-text.md. */
-export const TEXT_FORMAT_VERSION = 1;
 
 /** What a search needs to know of the documents, which the index does not store. */
 export interface Documents {
@@ -42,16 +41,24 @@ export class TextIndex {
   private readonly keys: Keys;
   private readonly analyser: Analyser;
   private readonly runs = new RunCache();
+  private readonly ids = new IdCache();
+  private readonly limits: RunLimits;
 
-  constructor(prefix: Uint8Array, options: AnalysisOptions = {}) {
+  constructor(prefix: Uint8Array, options: AnalysisOptions = {}, limits: RunLimits = RUN_LIMITS) {
     checkAnalysis(options);
+    this.limits = limits;
     this.keys = new Keys(prefix);
     this.analyser = new Analyser(options.language, options.weights ?? []);
   }
 
   /** Stores changes. The writer must see the newest state, and commit atomically. */
   write(writer: Writer, changes: Changes): void {
-    if (changes.size > 0) new Commit(writer, this.keys).apply(changes, this.analyser);
+    if (changes.size > 0) new Commit(writer, this.keys, this.limits).apply(changes, this.analyser);
+  }
+
+  /** Merges the recent changes into the term lists, after which nothing is left of removed documents. As for `write`. */
+  settle(writer: Writer): void {
+    new Commit(writer, this.keys, this.limits).settle();
   }
 
   /** Best first, ties by id. The reader must see a committed state of the index. */
@@ -60,7 +67,7 @@ export class TextIndex {
     const { analyser } = this;
     const { scoring = 'tfidf', limit = Infinity, offset = 0 } = options;
     if (limit === 0) return [];
-    const view = new IndexView(reader, this.keys, this.runs);
+    const view = new IndexView(reader, this.keys, this.runs, this.ids);
     if (documents.changes) view.overlay(documents.changes, analyser);
     const conditions = conditionsOf(parseQuery(query, options), view, analyser);
     const factors = new Map<string, number>();
@@ -84,7 +91,7 @@ export class TextIndex {
       const only = documents.only && view.numbersOf(documents.only);
       const matches = matcherOf(conditions, cursors, analyser, (number) => documents.textsOf(view.idOf(number)));
       const accepts = (number: number): boolean =>
-        !view.removed.has(number) &&
+        !view.isRemoved(number) &&
         (only?.has(number) ?? true) &&
         matches(number) &&
         (documents.accepts?.(view.idOf(number)) ?? true);
@@ -101,6 +108,6 @@ export class TextIndex {
 
   /** What is wrong with the index, given every document. Empty if nothing is. */
   verify(reader: Reader, documents: Iterable<readonly [id: string, texts: Texts]>): string[] {
-    return new Verifier(reader, this.keys).run(documents, this.analyser);
+    return new Verifier(reader, this.keys).check(documents, this.analyser);
   }
 }

@@ -1,5 +1,5 @@
-import { TEXT_FORMAT_VERSION, TextIndex, type Texts } from '../../../fts/src/index.js';
-import { type ValueSlice, VarveError } from '../../../kv/src/index.js';
+import { TextIndex, type Texts, checkTextFormat } from '../../../fts/src/index.js';
+import type { ValueSlice } from '../../../kv/src/index.js';
 import type { TextIndexDefinition } from '../catalog/definition.js';
 import { keySpace } from '../catalog/keys.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
@@ -40,12 +40,8 @@ export class OpenTextIndex extends TextIndex {
 
 function supportedSettings(definition: TextIndexDefinition): TextSettings {
   const settings = definition.settings as TextSettings;
-  if (settings.version === TEXT_FORMAT_VERSION) return settings;
-  throw new VarveError(
-    'UnsupportedFormat',
-    `The text index '${definition.name}' has format ${settings.version}, and this VarveDB reads ` +
-      `${TEXT_FORMAT_VERSION}. Upgrade VarveDB, or drop the index and create it again.`,
-  );
+  checkTextFormat(`The text index '${definition.name}'`, settings.version);
+  return settings;
 }
 
 // Each handle parses its own definitions, so two databases never share an index's cache.

@@ -22,10 +22,11 @@ export class TextIndexWriter implements IndexWriter {
 
   change(id: string, before: Fields | undefined, after: Fields | undefined): void {
     const { changes, index } = this;
+    const old = before && index.textsOf(before);
     const texts = after && index.textsOf(after);
-    if (texts !== undefined && before !== undefined && isSame(texts, index.textsOf(before))) return;
+    if (texts !== undefined && old !== undefined && isSame(texts, old)) return;
     const earlier = changes.get(id);
-    changes.set(id, { texts, isNew: earlier ? earlier.isNew : before === undefined });
+    changes.set(id, { before: earlier ? earlier.before : old, after: texts });
     this.undoLog.add(() => (earlier ? changes.set(id, earlier) : changes.delete(id)));
   }
 

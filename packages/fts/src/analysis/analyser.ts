@@ -17,6 +17,7 @@ export class Tokens extends Scanner {
   isStopWord = false;
   /** This unspaced character with the one that touches it on the left, if there is one. */
   pair: string | undefined;
+  private unspacedEnd = -1;
   private readonly stemmer: Stemmer | undefined;
 
   constructor(text: string, stemmer: Stemmer | undefined) {
@@ -24,39 +25,32 @@ export class Tokens extends Scanner {
     this.stemmer = stemmer;
   }
 
-  override next(): boolean {
-    const unspacedEnd = this.isUnspaced ? this.end : -1;
-    while (super.next()) {
-      const written = this.text.slice(this.start, this.end);
-      const normal = this.isAscii ? written.toLowerCase() : normalize(written);
-      if (!this.isUnspaced && isOneCharacter(normal)) continue;
-      const word = this.isAscii || this.isUnspaced ? shorten(normal) : fold(normal);
-      this.pair = this.isUnspaced && this.start === unspacedEnd ? this.word + word : undefined;
-      this.word = this.term = word;
-      this.isStopWord = false;
-      if (this.stemmer !== undefined && !this.isUnspaced) {
-        const stem = this.stemmer.stem(word);
-        if (stem === undefined) this.isStopWord = true;
-        else this.term = STEM_MARK + stem;
-      }
-      return true;
-    }
+  next(): boolean {
+    while (this.scan()) if (this.spell()) return true;
     return false;
+  }
+
+  /** Sets the fields above for the unit that was scanned last. False if that is too short to be a word. */
+  spell(): boolean {
+    const written = this.text.slice(this.start, this.end);
+    const normal = this.isAscii ? written.toLowerCase() : normalize(written);
+    if (!this.isUnspaced && isOneCharacter(normal)) return false;
+    const word = this.isAscii || this.isUnspaced ? shorten(normal) : fold(normal);
+    this.pair = this.isUnspaced && this.start === this.unspacedEnd ? this.word + word : undefined;
+    if (this.isUnspaced) this.unspacedEnd = this.end;
+    const stemmer = this.isUnspaced ? undefined : this.stemmer;
+    this.isStopWord = stemmer?.isStopWord(normal) ?? false;
+    this.word = word;
+    this.term = stemmer === undefined || this.isStopWord ? word : STEM_MARK + stemmer.stem(word);
+    return true;
   }
 }
 
-/** What an index keeps of a document's text. */
-export interface TermCounts {
-  /** Its words, without stop words. */
-  readonly length: number;
-  /** The occurrences of each term, times the weights of their fields. */
-  readonly frequencies: ReadonlyMap<string, number>;
-}
-
-/** Turns text into terms. Any change to what it gives needs a new version of the stored format. */
+/** How one index turns text into terms. Any change to what it gives needs a new version of the stored format. */
 export class Analyser {
-  private readonly language: Language | undefined;
-  private readonly weights: readonly number[];
+  readonly language: Language | undefined;
+  /** By field. One that has none counts as 1. */
+  readonly weights: readonly number[];
 
   constructor(language: Language | undefined, weights: readonly number[]) {
     this.language = language;
@@ -65,25 +59,5 @@ export class Analyser {
 
   tokens(text: string): Tokens {
     return new Tokens(text, this.language && stemmerOf(this.language));
-  }
-
-  count(texts: Texts): TermCounts {
-    const frequencies = new Map<string, number>();
-    let length = 0;
-    for (let field = 0; field < texts.length; field++) {
-      const weight = this.weights[field] ?? 1;
-      for (const text of texts[field]) {
-        for (const tokens = this.tokens(text); tokens.next();) {
-          if (tokens.isStopWord) continue;
-          const { word, term, pair } = tokens;
-          length++;
-          frequencies.set(term, (frequencies.get(term) ?? 0) + weight);
-          // Prefixes, suffixes and typos are about spelling, so a stemmed index keeps the words as well.
-          const other = word === term ? pair : word;
-          if (other !== undefined) frequencies.set(other, (frequencies.get(other) ?? 0) + weight);
-        }
-      }
-    }
-    return { length, frequencies };
   }
 }

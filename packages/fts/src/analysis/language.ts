@@ -1,5 +1,6 @@
 import { load } from '../../../kv/src/index.js';
-import { fold, normalize } from './spelling.js';
+import { fold } from './spelling.js';
+import { stopWordsOf } from './stop-words.js';
 
 export const LANGUAGES = [
   'danish',
@@ -31,7 +32,7 @@ const MAX_REMEMBERED_STEMS = 50_000;
 /** No language has longer words, and a stemmer may take more than linear time. */
 const MAX_STEMMED_LENGTH = 64;
 
-/** The stems and stop words of one language, over folded words. Its packages are pinned: stems are stored. */
+/** The stems and stop words of one language. The stemmers' package is pinned, because stems are stored. */
 export class Stemmer {
   private readonly stemWord: (word: string) => string;
   private readonly stopWords: ReadonlySet<string>;
@@ -40,16 +41,17 @@ export class Stemmer {
 
   constructor(language: Language) {
     this.stemWord = load(`@orama/stemmers/${language}`).stemmer;
-    // Orama's Spanish list holds words that people search for, such as trabajo and tiempo.
-    const stopWords: string[] =
-      language === 'spanish' ? load('stopword').spa : load(`@orama/stopwords/${language}`).stopwords;
-    this.stopWords = new Set(stopWords.map((word) => fold(normalize(word))));
+    this.stopWords = new Set(stopWordsOf(language).flatMap((word) => [word, fold(word)]));
     this.clitic = CLITICS[language];
   }
 
-  /** Undefined for a stop word. */
-  stem(word: string): string | undefined {
-    if (this.stopWords.has(word)) return undefined;
+  /** Takes a word with its accents, which may be all that tells it from a stop word: Swedish år and är. */
+  isStopWord(normalized: string): boolean {
+    return this.stopWords.has(normalized);
+  }
+
+  /** Takes a folded word. */
+  stem(word: string): string {
     if (word.length > MAX_STEMMED_LENGTH) return word;
     let stem = this.stems.get(word);
     if (stem === undefined) {

@@ -39,17 +39,20 @@ export class Scanner {
   end = 0;
   isUnspaced = false;
   isAscii = true;
+  /** Of all the text up to here, between the units too. */
+  isAllAscii = true;
   protected readonly text: string;
 
   constructor(text: string) {
     this.text = text;
   }
 
-  next(): boolean {
+  scan(): boolean {
     const { text } = this;
     for (let at = this.end; at < text.length;) {
       const codePoint = text.codePointAt(at)!;
       const kind = kindOf(codePoint);
+      if (codePoint >= 0x80) this.isAllAscii = false;
       this.start = at;
       at += codePoint > 0xffff ? 2 : 1;
       if (kind === SEPARATOR || kind === MARK) continue;
@@ -76,5 +79,6 @@ export class Scanner {
     }
     this.end = at;
     this.isAscii = seenBits < 0x80;
+    this.isAllAscii &&= this.isAscii;
   }
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 
 /** In UTF-16 code units. Normalizing is quadratic in a run of marks, so a longer word is not normalized. */
-const MAX_WORD_LENGTH = 256;
+export const MAX_WORD_LENGTH = 256;
 const KEPT_LENGTH = 64;
 
 const INVISIBLE = /\xad|\u200c|\u200d|\p{Variation_Selector}/gu;

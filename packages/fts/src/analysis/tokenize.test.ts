@@ -1,7 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Analyser } from './analyser.js';
+import { TermCounter } from './term-counter.js';
 import { tokenize } from './tokenize.js';
+
+function count(text, language) {
+  const counter = new TermCounter(new Analyser(language, []));
+  counter.count([[text]]);
+  return { length: counter.length, frequencies: counter.toMap() };
+}
 
 test.each([
   ["Hello, World! Let's build a database.", "hello world let's build database"],
@@ -21,7 +28,7 @@ test('the index counts the words that tokenize gives', () => {
   fc.assert(
     fc.property(text, (written) => {
       const words = tokenize(written);
-      const { length, frequencies } = new Analyser(undefined, []).count([[written]]);
+      const { length, frequencies } = count(written);
       expect(length).toBe(words.length);
       expect([...frequencies.keys()]).toEqual([...new Set(words)]);
     }),
@@ -30,7 +37,7 @@ test('the index counts the words that tokenize gives', () => {
 });
 
 test('normal forms give the same terms', () => {
-  const terms = (text) => new Analyser(undefined, []).count([[text]]).frequencies;
+  const terms = (text) => count(text).frequencies;
   for (const text of ['Crème brûlée', 'Tiếng Việt', '데이터베이스를', 'がぎぐ', 'Ёжик йод', 'ἀρχή']) {
     expect(terms(text.normalize('NFD'))).toEqual(terms(text.normalize('NFC')));
   }
@@ -38,7 +45,7 @@ test('normal forms give the same terms', () => {
 
 // Anything quadratic would outlast the test's time limit by hours.
 test.each(['a', 'word ', '数据', '\u0301\u0323', "a'"])('two million code units of %j give short terms', (unit) => {
-  const { frequencies } = new Analyser('english', []).count([[`xx${unit.repeat(2e6 / unit.length)}`]]);
+  const { frequencies } = count(`xx${unit.repeat(2e6 / unit.length)}`, 'english');
   expect(frequencies.size).toBeGreaterThan(0);
   for (const term of frequencies.keys()) expect(term.length).toBeLessThan(300);
 });

@@ -19,7 +19,7 @@ export interface Word {
 export function* wordsOf(text: string): Generator<Word> {
   let runStart = 0;
   let runEnd = 0;
-  for (const scanner = new Scanner(text); scanner.next();) {
+  for (const scanner = new Scanner(text); scanner.scan();) {
     const { start, end, isUnspaced } = scanner;
     if (!isUnspaced || start > runEnd || end - runStart > MAX_RUN_LENGTH) {
       if (runEnd > runStart) yield* splitRun(text.slice(runStart, runEnd));

@@ -1,29 +1,42 @@
 import type { ByteReader, ByteWriter } from '../../../kv/src/index.js';
-import { type Postings, STRIDE, readPostings, writePostings } from './postings.js';
+import { type Postings, STRIDE } from './postings.js';
 import { readFrequency, startValue, writeFrequency } from './values.js';
 
 /** Never falls as the frequency rises, and never rises with the length. */
 export type Score = (frequency: number, length: number) => number;
 
-/** The frequencies and lengths that no posting beats in both. Under any `Score`, the best posting is one of them. */
-function peaksOf(postings: Postings): [frequency: number, length: number][] {
-  const shortest = new Map<number, number>();
-  for (let i = 0; i < postings.length; i += STRIDE) {
-    if (postings[i + 2] < (shortest.get(postings[i + 1]) ?? Infinity)) shortest.set(postings[i + 1], postings[i + 2]);
-  }
-  let least = Infinity;
-  return [...shortest].sort((a, b) => b[0] - a[0]).filter(([, length]) => length < least && (least = length) > 0);
+interface Peak {
+  readonly frequency: number;
+  readonly length: number;
 }
 
-export function encodeBlock(postings: Postings): ByteWriter {
+/** The frequencies and lengths that no posting beats in both. Under any `Score`, the best posting is one of them. */
+function peaksOf({ values }: Postings, start: number, end: number): Peak[] {
+  const peaks: Peak[] = [];
+  for (let i = start; i < end; i += STRIDE) {
+    const frequency = values[i + 1];
+    const length = values[i + 2];
+    // Frequencies and lengths both fall along the peaks.
+    let at = 0;
+    while (at < peaks.length && peaks[at].frequency > frequency) at++;
+    if (at > 0 && peaks[at - 1].length <= length) continue;
+    if (at < peaks.length && peaks[at].frequency === frequency && peaks[at].length <= length) continue;
+    let beaten = 0;
+    while (at + beaten < peaks.length && peaks[at + beaten].length >= length) beaten++;
+    peaks.splice(at, beaten, { frequency, length });
+  }
+  return peaks;
+}
+
+export function encodeBlock(postings: Postings, start: number = 0, end: number = postings.end): ByteWriter {
   const output = startValue();
-  const peaks = peaksOf(postings);
+  const peaks = peaksOf(postings, start, end);
   output.varint(peaks.length);
-  for (const [frequency, length] of peaks) {
+  for (const { frequency, length } of peaks) {
     writeFrequency(output, frequency);
     output.varint(length);
   }
-  writePostings(output, postings, 0);
+  postings.write(output, 0, start, end);
   return output;
 }
 
@@ -36,7 +49,11 @@ export function readBestScore(input: ByteReader, score: Score): number {
   return best;
 }
 
-export function decodeBlock(input: ByteReader): Postings {
-  readBestScore(input, () => 0);
-  return readPostings(input);
+/** Appends to `postings`. */
+export function readBlock(input: ByteReader, postings: Postings): Postings {
+  for (let peaks = input.varint(); peaks > 0; peaks--) {
+    readFrequency(input);
+    input.varint();
+  }
+  return postings.read(input);
 }

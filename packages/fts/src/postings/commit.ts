@@ -1,110 +1,91 @@
 import type { Writer } from '../../../kv/src/index.js';
-import type { Analyser, TermCounts, Texts } from '../analysis/analyser.js';
-import { encodeEntry, readEntry, readNumber } from './entry.js';
+import type { Analyser } from '../analysis/analyser.js';
+import { type Changes, ChunkBuilder } from './chunk.js';
+import { encodeEntry } from './entry.js';
+import { mergeIds } from './id-pages.js';
 import type { Keys } from './keys.js';
 import { Run } from './run.js';
 import { type State, readState, writeState } from './state.js';
-import { appendPostings, removePostings } from './term-list.js';
-import { putValue, startValue } from './values.js';
+import { mergeLists } from './term-list.js';
+import { putValue } from './values.js';
 
-/** A commit that leaves this many postings in the run merges it. So none merges more than these and its own. */
-const RUN_POSTINGS = 8192;
-/** A large commit holds no more than about this many postings in memory. */
-const BUFFERED_POSTINGS = 500_000;
-
-/** What becomes of one document. */
-export interface Change {
-  /** Undefined removes it. */
-  readonly texts: Texts | undefined;
-  /** Promises that the index does not hold the id, which saves a read. */
-  readonly isNew?: boolean;
+/** When a run is merged. A longer one makes writing cheaper, but its merge and the first search slower. */
+export interface RunLimits {
+  readonly sizeBytes: number;
+  readonly chunks: number;
 }
 
-export type Changes = ReadonlyMap<string, Change>;
+export const RUN_LIMITS: RunLimits = { sizeBytes: 4 * 1024 * 1024, chunks: 1024 };
+
+/** A run is also merged once it removes more documents than this for each that is left, to give their space back. */
+const MAX_REMOVED_SHARE = 0.25;
 
 /** Writes changes on top of the newest state, with no other writer at work. */
 export class Commit {
   private readonly writer: Writer;
   private readonly keys: Keys;
+  private readonly limits: RunLimits;
   private readonly state: State;
-  /** By term, the documents to take out of its list. */
-  private readonly removals = new Map<string, number[]>();
-  private removalCount = 0;
-  /** The newest documents of the run, which need not be read back. */
-  private readonly added: TermCounts[] = [];
-  private run: Run | undefined;
 
-  constructor(writer: Writer, keys: Keys) {
+  constructor(writer: Writer, keys: Keys, limits: RunLimits) {
     this.writer = writer;
     this.keys = keys;
+    this.limits = limits;
     this.state = readState(writer, keys);
   }
 
   apply(changes: Changes, analyser: Analyser): void {
-    for (const [id, { isNew }] of changes) if (!isNew) this.remove(id);
-    this.storeRemovals();
-    for (const [id, { texts }] of changes) if (texts !== undefined) this.add(id, analyser.count(texts));
-    this.storeRun();
-    writeState(this.writer, this.keys, this.state);
-  }
-
-  private remove(id: string): void {
-    const { writer, keys, state, removals } = this;
-    const number = readNumber(writer, keys, id);
-    if (number === undefined) return;
-    const { length, frequencies } = readEntry(writer, keys, number);
-    writer.delete(keys.number(id));
-    writer.delete(keys.entry(number));
-    state.documents--;
-    state.totalLength -= length;
-    if (number >= state.runStart) {
-      state.runPostings -= frequencies.size;
-      return;
+    const { writer, keys, state } = this;
+    let chunk = new ChunkBuilder(state.nextNumber, analyser);
+    for (const [id, { before, after }] of changes) {
+      // A large commit holds no more than a run in memory.
+      if (chunk.estimatedBytes >= this.limits.sizeBytes) {
+        this.store(chunk);
+        chunk = new ChunkBuilder(state.nextNumber, analyser);
+      }
+      const wasIndexed = before !== undefined && chunk.remove(writer, keys, id, before);
+      const number = after && chunk.add(id, after);
+      if (number !== undefined) putValue(writer, keys.entry(id), encodeEntry(number, chunk.counter));
+      else if (wasIndexed) writer.delete(keys.entry(id));
     }
-    for (const term of frequencies.keys()) {
-      if (removals.get(term)?.push(number) === undefined) removals.set(term, [number]);
-    }
-    if ((this.removalCount += frequencies.size) >= BUFFERED_POSTINGS) this.storeRemovals();
+    this.store(chunk);
+    writeState(writer, keys, state);
   }
 
-  private storeRemovals(): void {
-    for (const [term, numbers] of this.removals) removePostings(this.writer, this.keys, term, numbers);
-    this.removals.clear();
-    this.removalCount = 0;
+  /** Merges the run, however short it is. */
+  settle(): void {
+    const { writer, keys, state } = this;
+    if (state.firstChunk === state.nextChunk) return;
+    this.merge(new Run(state.runStart).load(writer, keys, state));
+    writeState(writer, keys, state);
   }
 
-  private add(id: string, counts: TermCounts): void {
-    if (counts.length === 0) return;
-    const { writer, keys, state, added } = this;
-    const number = state.nextNumber++;
-    const value = startValue();
-    value.varint(number);
-    putValue(writer, keys.number(id), value);
-    putValue(writer, keys.entry(number), encodeEntry(id, counts));
-    state.documents++;
-    state.totalLength += counts.length;
-    state.runPostings += counts.frequencies.size;
-    if (this.run === undefined) added.push(counts);
-    else this.run.add(number, counts);
-    // The numbers count too: a search steps over the deleted entries of the run.
-    if (this.run === undefined && Math.max(state.runPostings, number - state.runStart) >= RUN_POSTINGS)
-      this.startMerge();
-    if (state.runPostings >= BUFFERED_POSTINGS) this.storeRun();
+  private store(chunk: ChunkBuilder): void {
+    const { writer, keys, state, limits } = this;
+    const { addedCount, removedNumbers } = chunk;
+    if (addedCount + removedNumbers.length === 0) return;
+    const value = chunk.encode();
+    state.documents += addedCount - removedNumbers.length;
+    state.totalLength += chunk.lengthChange;
+    state.nextNumber += addedCount;
+    state.runBytes += value.length;
+    state.runRemovals += removedNumbers.length;
+    const isFull =
+      state.runBytes >= limits.sizeBytes ||
+      state.nextChunk - state.firstChunk >= limits.chunks ||
+      state.runRemovals > state.documents * MAX_REMOVED_SHARE;
+    if (isFull) this.merge(new Run(state.runStart).load(writer, keys, state).add(Buffer.from(value.written())));
+    else putValue(writer, keys.chunk(state.nextChunk++), value);
   }
 
-  private startMerge(): void {
-    const { state, added } = this;
-    const firstAdded = state.nextNumber - added.length;
-    const run = (this.run = new Run().load(this.writer, this.keys, state.runStart, firstAdded));
-    added.splice(0).forEach((counts, i) => run.add(firstAdded + i, counts));
-  }
-
-  private storeRun(): void {
-    const { run, state } = this;
-    if (run === undefined) return;
-    for (const [term, postings] of run.postings) appendPostings(this.writer, this.keys, term, postings);
-    this.run = undefined;
+  private merge(run: Run): void {
+    const { writer, keys, state } = this;
+    mergeLists(writer, keys, run);
+    mergeIds(writer, keys, run);
+    for (let chunk = state.firstChunk; chunk < state.nextChunk; chunk++) writer.delete(keys.chunk(chunk));
+    // Skipping a number tells this run from the next, even if it had no stored chunk.
+    state.firstChunk = ++state.nextChunk;
     state.runStart = state.nextNumber;
-    state.runPostings = 0;
+    state.runBytes = state.runRemovals = 0;
   }
 }

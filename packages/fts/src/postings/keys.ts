@@ -4,12 +4,13 @@ import type { Bounds, Cursor, Reader } from '../../../kv/src/index.js';
 export const BLOCKS = 0x62;
 export const ENTRIES = 0x65;
 export const HEADS = 0x68;
-export const NUMBERS = 0x69;
-export const STATE = 0x73;
+export const ID_PAGES = 0x69;
+export const CHUNKS = 0x72;
+const STATE = 0x73;
 
 const NUMBER_BYTES = 6;
 /** Above every document number. */
-export const NUMBER_LIMIT: number = 2 ** 48 - 1;
+const NUMBER_LIMIT: number = 2 ** 48 - 1;
 
 /** Makes and reads the keys of one index. Each key is a new buffer. */
 export class Keys {
@@ -21,13 +22,16 @@ export class Keys {
     this.state = this.make(STATE, '', 0);
   }
 
-  /** Holds the number of a document. */
-  number(id: string): Buffer {
-    return this.make(NUMBERS, id, 0);
+  entry(id: string): Buffer {
+    return this.make(ENTRIES, id, 0);
   }
 
-  entry(number: number): Buffer {
-    return withNumber(this.make(ENTRIES, '', NUMBER_BYTES), number);
+  idPage(page: number): Buffer {
+    return withNumber(this.make(ID_PAGES, '', NUMBER_BYTES), page);
+  }
+
+  chunk(chunk: number): Buffer {
+    return withNumber(this.make(CHUNKS, '', NUMBER_BYTES), chunk);
   }
 
   head(term: string): Buffer {
@@ -50,7 +54,7 @@ export class Keys {
     return { lower: upper.subarray(0, -1), upper };
   }
 
-  /** The term of a head, or the id of a number. */
+  /** The term of a head. */
   textAt(cursor: Cursor): string {
     return cursor.keyBytes.toString('utf8', this.prefix.length + 1, cursor.keyLength);
   }
@@ -75,7 +79,7 @@ function withNumber(key: Buffer, number: number): Buffer {
   return key;
 }
 
-/** The number that ends the key of an entry or a block. */
+/** The number that ends the key of a block or an id page. */
 export function numberAt(cursor: Cursor): number {
   return cursor.keyBytes.readUIntBE(cursor.keyLength - NUMBER_BYTES, NUMBER_BYTES);
 }

@@ -3,39 +3,126 @@ import { readFrequency, writeFrequency } from './values.js';
 
 export const BLOCK_POSTINGS = 128;
 
-/** The numbers that make one posting. */
+/** The values that make one posting. */
 export const STRIDE = 3;
 
-/** Document number, frequency and document length, for one posting after another, by rising number. */
-export type Postings = number[];
+const MAX_SPARES = 16;
+const MAX_SPARE_POSTINGS = 32_768;
+const spares: Postings[] = [];
 
-/** Each number is written as its distance from the one before, and the first as its distance from `previous`. */
-export function writePostings(output: ByteWriter, postings: Postings, previous: number): void {
-  for (let i = 0; i < postings.length; i += STRIDE) {
-    output.varint(postings[i] - previous);
-    writeFrequency(output, postings[i + 1]);
-    output.varint(postings[i + 2]);
-    previous = postings[i];
+/** A list of postings by rising number. Clearing it keeps its memory. */
+export class Postings {
+  /** Document number, frequency and document length, up to `end`. It holds until the list next grows. */
+  values: Float64Array = new Float64Array(16 * STRIDE);
+  end = 0;
+
+  /** An empty list, without the cost of allocating one. */
+  static take(): Postings {
+    return spares.pop()?.clear() ?? new Postings();
   }
-}
 
-/** Reads to the end of the input. */
-export function readPostings(input: ByteReader): Postings {
-  const postings: Postings = [];
-  const { bytes, end } = input;
-  for (let number = 0; input.position < end;) {
-    const at = input.position;
-    const quarters = bytes[at + 1];
-    if ((bytes[at] | quarters | bytes[at + 2]) < 0x80 && quarters !== 0) {
-      postings.push((number += bytes[at]), quarters / 4, bytes[at + 2]);
-      input.position = at + 3;
-    } else {
-      postings.push((number += input.varint()), readFrequency(input), input.varint());
+  /** Nothing may use it afterwards. */
+  recycle(): void {
+    if (spares.length < MAX_SPARES && this.values.length <= MAX_SPARE_POSTINGS * STRIDE) spares.push(this);
+  }
+
+  get count(): number {
+    return this.end / STRIDE;
+  }
+
+  /** Of a list that is not empty. */
+  get lastNumber(): number {
+    return this.values[this.end - STRIDE];
+  }
+
+  clear(): this {
+    this.end = 0;
+    return this;
+  }
+
+  push(number: number, frequency: number, length: number): void {
+    if (this.end === this.values.length) this.grow();
+    const { values, end } = this;
+    values[end] = number;
+    values[end + 1] = frequency;
+    values[end + 2] = length;
+    this.end = end + STRIDE;
+  }
+
+  append({ values, end }: Postings): void {
+    for (let i = 0; i < end; i += STRIDE) this.push(values[i], values[i + 1], values[i + 2]);
+  }
+
+  /** Where the first posting at or past `number` is, or `end`. */
+  indexOf(number: number): number {
+    let low = 0;
+    for (let high = this.count; low < high;) {
+      const middle = (low + high) >>> 1;
+      if (this.values[middle * STRIDE] < number) low = middle + 1;
+      else high = middle;
+    }
+    return low * STRIDE;
+  }
+
+  remove(numbers: Pick<ReadonlySet<number>, 'has'>): void {
+    const { values, end } = this;
+    this.end = 0;
+    for (let i = 0; i < end; i += STRIDE)
+      if (!numbers.has(values[i])) this.push(values[i], values[i + 1], values[i + 2]);
+  }
+
+  /** Appends what `write` wrote with the same `previous`, up to the position `end`. */
+  read(input: ByteReader, previous: number = 0, end: number = input.end): this {
+    const { bytes } = input;
+    let at = input.position;
+    for (let number = previous; at < end;) {
+      let distance = bytes[at];
+      let next = at + 1;
+      if (distance >= 0x80) distance = (distance & 0x7f) | (bytes[next++] << 7);
+      const quarters = bytes[next];
+      const length = bytes[next + 1];
+      if (distance < 0x4000 && (quarters | length) < 0x80 && quarters !== 0 && next + 2 <= end) {
+        this.push((number += distance), quarters / 4, length);
+        at = next + 2;
+      } else {
+        input.position = at;
+        this.push((number += input.varint()), readFrequency(input), input.varint());
+        at = input.position;
+      }
+    }
+    input.position = at;
+    return this;
+  }
+
+  /** Each number is written as its distance from the one before, and the first as its distance from `previous`. */
+  write(output: ByteWriter, previous: number = 0, start: number = 0, end: number = this.end): void {
+    const { values } = this;
+    for (let i = start; i < end; i += STRIDE) {
+      writePosting(output, values[i] - previous, values[i + 1], values[i + 2]);
+      previous = values[i];
     }
   }
-  return postings;
+
+  private grow(): void {
+    const old = this.values;
+    this.values = new Float64Array(old.length * 2);
+    this.values.set(old);
+  }
 }
 
-export function without(postings: Postings, numbers: ReadonlySet<number>): Postings {
-  return postings.filter((_, i) => !numbers.has(postings[i - (i % STRIDE)]));
+export function writePosting(output: ByteWriter, distance: number, frequency: number, length: number): void {
+  const quarters = frequency * 4;
+  if (distance < 0x4000 && length < 0x80 && quarters === (quarters & 0x7f)) {
+    const bytes = output.reserve(4);
+    let at = output.length;
+    if (distance >= 0x80) bytes[at++] = distance | 0x80;
+    bytes[at] = distance >= 0x80 ? distance >> 7 : distance;
+    bytes[at + 1] = quarters;
+    bytes[at + 2] = length;
+    output.length = at + 3;
+  } else {
+    output.varint(distance);
+    writeFrequency(output, frequency);
+    output.varint(length);
+  }
 }

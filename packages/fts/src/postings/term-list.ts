@@ -1,84 +1,126 @@
 // The stored postings of one term: blocks, and a head with the count and the newest postings.
-import type { ByteReader, ByteWriter, Writer } from '../../../kv/src/index.js';
-import { decodeBlock, encodeBlock } from './block.js';
+import { ByteReader, ByteWriter, type Writer } from '../../../kv/src/index.js';
+import { encodeBlock, readBlock } from './block.js';
 import { type Keys, numberAt } from './keys.js';
-import { BLOCK_POSTINGS, type Postings, STRIDE, readPostings, without, writePostings } from './postings.js';
+import { BLOCK_POSTINGS, Postings, STRIDE } from './postings.js';
+import type { Run } from './run.js';
 import { inputOf, putValue, readValue, startValue } from './values.js';
 
-export interface Head {
-  /** Postings in the blocks and the tail together. */
-  readonly count: number;
-  readonly tail: Postings;
-}
-
-export function decodeHead(input: ByteReader | undefined): Head {
-  if (input === undefined) return { count: 0, tail: [] };
-  const count = input.varint();
+/** Appends a head's tail to `tail`, and gives the number of postings in the blocks. */
+export function readHead(input: ByteReader | undefined, tail: Postings): number {
+  if (input === undefined) return 0;
+  const inBlocks = input.varint();
   if (input.varint() > 0) input.varint();
-  return { count, tail: readPostings(input) };
+  tail.read(input);
+  return inBlocks;
 }
 
-function startHead(count: number, tailCount: number, last: number): ByteWriter {
+function startHead(inBlocks: number, tailCount: number, postings: Postings): ByteWriter {
   const output = startValue();
-  output.varint(count);
+  output.varint(inBlocks);
   output.varint(tailCount);
-  if (tailCount > 0) output.varint(last);
+  if (tailCount > 0) output.varint(postings.lastNumber);
   return output;
 }
 
-export function encodeHead({ count, tail }: Head): ByteWriter {
-  const output = startHead(count, tail.length / STRIDE, tail[tail.length - STRIDE]);
-  writePostings(output, tail, 0);
+/** The tail is the postings from `start` on. */
+export function encodeHead(inBlocks: number, postings: Postings, start: number = 0): ByteWriter {
+  const output = startHead(inBlocks, (postings.end - start) / STRIDE, postings);
+  postings.write(output, 0, start);
   return output;
 }
 
-/** The new postings have higher numbers than all that are stored. */
-export function appendPostings(writer: Writer, keys: Keys, term: string, added: Postings): void {
-  const key = keys.head(term);
-  const input = readValue(writer, key);
-  const count = (input?.varint() ?? 0) + added.length / STRIDE;
-  const oldTailCount = input?.varint() ?? 0;
-  const oldLast = oldTailCount > 0 ? input!.varint() : 0;
-  const tailCount = oldTailCount + added.length / STRIDE;
-  if (tailCount < BLOCK_POSTINGS) {
-    const output = startHead(count, tailCount, added[added.length - STRIDE]);
-    if (input) output.append(input.bytes, input.position, input.end - input.position);
-    writePostings(output, added, oldLast);
-    return putValue(writer, key, output);
-  }
-  const postings = input ? readPostings(input).concat(added) : added;
-  const blockLength = BLOCK_POSTINGS * STRIDE;
-  let start = 0;
-  for (; start + blockLength <= postings.length; start += blockLength) {
-    const block = postings.slice(start, start + blockLength);
-    putValue(writer, keys.block(term, block[blockLength - STRIDE]), encodeBlock(block));
-  }
-  putValue(writer, key, encodeHead({ count, tail: postings.slice(start) }));
+/** Brings the list of every term of a run up to date. */
+export function mergeLists(writer: Writer, keys: Keys, run: Run): void {
+  // In the order of the keys, each read and each write lands near the one before.
+  const terms = run.table.sorted();
+  // All reads come first, since a transaction must index its writes to read after them.
+  const heads = new ByteWriter();
+  const headEnds = terms.map((term) => {
+    const head = run.firstNumber === 0 ? undefined : readValue(writer, keys.head(run.table.textOf(term)));
+    if (head !== undefined) heads.append(head.bytes, head.position, head.end - head.position);
+    return heads.length;
+  });
+  const gained = new Postings();
+  const list = new ListWriter(writer, keys);
+  terms.forEach((term, i) => {
+    const removed: number[] = [];
+    run.collect(term, gained.clear(), removed);
+    if (removed.length > 0) gained.remove(run.removedIn);
+    const start = i === 0 ? 0 : headEnds[i - 1];
+    const head = start === headEnds[i] ? undefined : new ByteReader(heads.region.bytes, start, headEnds[i]);
+    const listed = removed.length === 0 ? removed : removed.filter((number) => number < run.firstNumber);
+    if (gained.end > 0 || listed.length > 0) list.update(run.table.textOf(term), head, gained, listed);
+  });
 }
 
-/** Rewrites only the blocks that hold these documents. */
-export function removePostings(writer: Writer, keys: Keys, term: string, numbers: readonly number[]): void {
-  const key = keys.head(term);
-  const { count, tail } = decodeHead(readValue(writer, key));
-  const removed = new Set(numbers);
-  const inBlocks = numbers.filter((number) => tail.length === 0 || number < tail[0]).sort((a, b) => a - b);
-  if (inBlocks.length > 0) {
+class ListWriter {
+  private readonly writer: Writer;
+  private readonly keys: Keys;
+  private readonly tail = new Postings();
+  private readonly block = new Postings();
+
+  constructor(writer: Writer, keys: Keys) {
+    this.writer = writer;
+    this.keys = keys;
+  }
+
+  /** `gained` has higher numbers than the list, and `removed` is in it. */
+  update(term: string, head: ByteReader | undefined, gained: Postings, removed: number[]): void {
+    const { writer, keys, tail } = this;
+    if (head !== undefined && removed.length === 0 && this.extendTail(term, head, gained)) return;
+    let inBlocks = readHead(head, tail.clear());
+    if (removed.length > 0) {
+      const numbers = new Set(removed);
+      const older = removed.filter((number) => tail.end === 0 || number < tail.values[0]).sort((a, b) => a - b);
+      if (older.length > 0) this.removeFromBlocks(term, older, numbers);
+      inBlocks -= older.length;
+      tail.remove(numbers);
+    }
+    tail.append(gained);
+    let start = 0;
+    for (let end = BLOCK_POSTINGS * STRIDE; end <= tail.end; start = end, end += BLOCK_POSTINGS * STRIDE) {
+      putValue(writer, keys.block(term, tail.values[end - STRIDE]), encodeBlock(tail, start, end));
+      inBlocks += BLOCK_POSTINGS;
+    }
+    if (inBlocks <= 0 && tail.end === 0) writer.delete(keys.head(term));
+    else putValue(writer, keys.head(term), encodeHead(Math.max(inBlocks, 0), tail, start));
+  }
+
+  /** Without decoding it. Does nothing and gives false if the tail would fill a block. */
+  private extendTail(term: string, head: ByteReader, gained: Postings): boolean {
+    const { position } = head;
+    const inBlocks = head.varint();
+    const tailCount = head.varint();
+    if (tailCount + gained.count >= BLOCK_POSTINGS) {
+      head.position = position;
+      return false;
+    }
+    const last = tailCount > 0 ? head.varint() : 0;
+    const output = startHead(inBlocks, tailCount + gained.count, gained);
+    output.append(head.bytes, head.position, head.end - head.position);
+    gained.write(output, last);
+    putValue(this.writer, this.keys.head(term), output);
+    return true;
+  }
+
+  /** Rewrites only the blocks that hold these documents. */
+  private removeFromBlocks(term: string, sorted: readonly number[], numbers: ReadonlySet<number>): void {
+    const { writer, keys, block } = this;
     const cursor = writer.cursor(keys.blocksOf(term));
     try {
       let last = -1;
-      for (const number of inBlocks) {
+      for (const number of sorted) {
         if (number <= last) continue;
         cursor.seek(keys.block(term, number));
         if (!cursor.next()) break;
         last = numberAt(cursor);
-        const kept = without(decodeBlock(inputOf(cursor)), removed);
-        if (kept.length === 0) writer.delete(keys.block(term, last));
-        else putValue(writer, keys.block(term, last), encodeBlock(kept));
+        readBlock(inputOf(cursor), block.clear()).remove(numbers);
+        if (block.end === 0) writer.delete(keys.block(term, last));
+        else putValue(writer, keys.block(term, last), encodeBlock(block));
       }
     } finally {
       cursor.close();
     }
   }
-  if (count <= numbers.length) writer.delete(key);
-  else putValue(writer, key, encodeHead({ count: count - numbers.length, tail: without(tail, removed) }));
 }

@@ -1,4 +1,11 @@
-import { ByteReader, ByteWriter, type Reader, type ValueSlice, type Writer } from '../../../kv/src/index.js';
+import {
+  ByteReader,
+  ByteWriter,
+  type Reader,
+  type ValueSlice,
+  VarveError,
+  type Writer,
+} from '../../../kv/src/index.js';
 
 const scratch = new ByteWriter();
 
@@ -32,4 +39,30 @@ export function writeFrequency(output: ByteWriter, frequency: number): void {
 
 export function readFrequency(input: ByteReader): number {
   return input.varint() / 4 || input.bytes.readDoubleLE(input.skip(8));
+}
+
+/** The length of its UTF-8 as a varint, then that. */
+export function writeText(output: ByteWriter, text: string): void {
+  const bytes = output.reserve(text.length + 1);
+  let at = output.length;
+  let seenBits = (bytes[at++] = text.length);
+  for (let i = 0; i < text.length; i++) seenBits |= bytes[at++] = text.charCodeAt(i);
+  if (seenBits < 0x80) output.length = at;
+  else output.sized(Buffer.from(text));
+}
+
+export function readText(input: ByteReader): string {
+  const start = input.skip(input.varint());
+  return input.bytes.toString('utf8', start, input.position);
+}
+
+/** The rest of the input, for the caller to keep. */
+export function copyOf({ bytes, position, end }: ByteReader): Buffer {
+  const copy = Buffer.allocUnsafe(end - position);
+  bytes.copy(copy, 0, position, end);
+  return copy;
+}
+
+export function lost(what: string): VarveError {
+  return new VarveError('Corruption', `A text index has lost ${what}. Drop it and create it again.`);
 }

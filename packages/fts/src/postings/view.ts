@@ -1,107 +1,115 @@
-import type { Reader } from '../../../kv/src/index.js';
-import { type Analyser, STEM_MARK, type TermCounts, type Texts } from '../analysis/analyser.js';
+import type { ByteReader, Reader } from '../../../kv/src/index.js';
+import { type Analyser, STEM_MARK } from '../analysis/analyser.js';
 import type { Score } from './block.js';
-import type { Changes } from './commit.js';
+import { type Changes, ChunkBuilder } from './chunk.js';
 import { PostingsCursor } from './cursor.js';
-import { readEntry, readId, readNumber } from './entry.js';
+import { readNumber } from './entry.js';
+import type { IdCache } from './id-pages.js';
 import { HEADS, type Keys, forEachKey } from './keys.js';
-import { STRIDE } from './postings.js';
+import { Postings } from './postings.js';
 import { Run, type RunCache } from './run.js';
-import { readState } from './state.js';
-import { decodeHead } from './term-list.js';
+import { type State, readState } from './state.js';
+import { readHead } from './term-list.js';
 import { inputOf, readValue } from './values.js';
-
-/** Spares a transaction that searches often from analysing its own writes each time. */
-const analysed = new WeakMap<Texts, TermCounts>();
 
 /** An index as one search sees it: the term lists, the run, and changes that are not yet committed. */
 export class IndexView {
   totalLength: number;
-  /** Documents that the changes replace or remove. Cursors still yield them. */
-  readonly removed: Set<number> = new Set();
   private readonly reader: Reader;
   private readonly keys: Keys;
+  private readonly ids: IdCache;
+  private readonly state: State;
   private readonly run: Run;
-  private readonly removedByTerm = new Map<string, number>();
-  private readonly added = new Run();
-  private readonly addedIds: string[] = [];
-  private readonly firstAdded: number;
+  private readonly chunkCount: number;
+  private uncommitted: Run | undefined;
 
-  constructor(reader: Reader, keys: Keys, runs: RunCache) {
-    const state = readState(reader, keys);
+  constructor(reader: Reader, keys: Keys, runs: RunCache, ids: IdCache) {
+    const state = (this.state = readState(reader, keys));
     this.reader = reader;
     this.keys = keys;
+    this.ids = ids;
     this.run = runs.of(reader, keys, state);
+    this.chunkCount = state.nextChunk - state.firstChunk;
     this.totalLength = state.totalLength;
-    this.firstAdded = state.nextNumber;
   }
 
   overlay(changes: Changes, analyser: Analyser): void {
-    for (const [id, { texts, isNew }] of changes) {
-      if (!isNew) this.hide(id);
-      if (texts === undefined) continue;
-      const counts = analysed.get(texts) ?? analyser.count(texts);
-      analysed.set(texts, counts);
-      this.added.add(this.firstAdded + this.addedIds.length, counts);
-      this.addedIds.push(id);
-      this.totalLength += counts.length;
+    const chunk = new ChunkBuilder(this.state.nextNumber, analyser);
+    for (const [id, { before, after }] of changes) {
+      if (before !== undefined) chunk.remove(this.reader, this.keys, id, before);
+      if (after !== undefined) chunk.add(id, after);
     }
+    this.uncommitted = new Run(this.state.nextNumber).add(Buffer.from(chunk.encode().written()));
+    this.totalLength += chunk.lengthChange;
+  }
+
+  /** Cursors still yield the documents that were replaced or removed since the last merge. */
+  isRemoved(number: number): boolean {
+    if (this.state.runRemovals > 0 && this.run.removedIn.get(number)! < this.chunkCount) return true;
+    return this.uncommitted?.removedIn.has(number) ?? false;
   }
 
   /** `scorer` is told how many documents have the term. */
   open(term: string, scorer: (documents: number) => Score): PostingsCursor {
     const { reader, keys } = this;
-    const { count, tail } = decodeHead(readValue(reader, keys.head(term)));
-    const newest = tail.concat(this.run.postings.get(term) ?? [], this.added.postings.get(term) ?? []);
-    const blocks = count > tail.length / STRIDE ? reader.cursor(keys.blocksOf(term)) : undefined;
-    return new PostingsCursor(blocks, newest, scorer(this.countOf(term, count)));
+    const newest = Postings.take();
+    const inBlocks = readHead(readValue(reader, keys.head(term)), newest);
+    const removedCount = this.collect(term, newest);
+    const documents = inBlocks + newest.count - removedCount;
+    const blocks = inBlocks > 0 ? reader.cursor(keys.blocksOf(term)) : undefined;
+    return new PostingsCursor(blocks, newest, documents, scorer(documents));
   }
 
   /** The words, not the stems, that some document has, that start with `prefix` and that `accepts` takes. */
   words(prefix: string, accepts: (word: string) => boolean): Set<string> {
     const { keys } = this;
     const words = new Set<string>();
+    const gained = new Postings();
+    const consider = (word: string, head?: ByteReader): void => {
+      const listed = head ? head.varint() + head.varint() : 0;
+      const removedCount = this.collect(word, gained.clear());
+      if (listed + gained.count > removedCount) words.add(word);
+    };
     const { lower, upper } = keys.section(HEADS, prefix);
     const pastStems = keys.section(HEADS, STEM_MARK).upper;
     forEachKey(this.reader, { lower: prefix === '' ? pastStems : lower, upper }, (cursor) => {
       const word = keys.textAt(cursor);
-      if (accepts(word) && this.countOf(word, inputOf(cursor).varint()) > 0) words.add(word);
+      if (accepts(word)) consider(word, inputOf(cursor));
     });
-    for (const { postings } of [this.run, this.added]) {
-      for (const word of postings.keys()) {
-        if (word[0] !== STEM_MARK && word.startsWith(prefix) && accepts(word) && this.countOf(word, 0) > 0) {
-          words.add(word);
-        }
+    for (const run of [this.run, this.uncommitted]) {
+      for (const word of run?.table.startingWith(prefix) ?? []) {
+        if (word[0] !== STEM_MARK && accepts(word) && !words.has(word)) consider(word);
       }
     }
     return words;
   }
 
   idOf(number: number): string {
-    return number < this.firstAdded ? readId(this.reader, this.keys, number) : this.addedIds[number - this.firstAdded];
+    const { runStart, nextNumber } = this.state;
+    if (number < runStart) return this.ids.idOf(this.reader, this.keys, number);
+    return (number < nextNumber ? this.run : this.uncommitted!).idOf(number);
   }
 
   numbersOf(ids: ReadonlySet<string>): Set<number> {
+    const { uncommitted } = this;
     const numbers = new Set<number>();
     for (const id of ids) {
       const number = readNumber(this.reader, this.keys, id);
       if (number !== undefined) numbers.add(number);
     }
-    this.addedIds.forEach((id, i) => ids.has(id) && numbers.add(this.firstAdded + i));
+    if (uncommitted === undefined) return numbers;
+    for (let number = uncommitted.firstNumber; number < uncommitted.nextNumber; number++) {
+      if (ids.has(uncommitted.idOf(number))) numbers.add(number);
+    }
     return numbers;
   }
 
-  private countOf(term: string, listed: number): number {
-    const unlisted = (this.run.postings.get(term)?.length ?? 0) + (this.added.postings.get(term)?.length ?? 0);
-    return listed + unlisted / STRIDE - (this.removedByTerm.get(term) ?? 0);
-  }
-
-  private hide(id: string): void {
-    const number = readNumber(this.reader, this.keys, id);
-    if (number === undefined) return;
-    const { length, frequencies } = readEntry(this.reader, this.keys, number);
-    this.removed.add(number);
-    this.totalLength -= length;
-    for (const term of frequencies.keys()) this.removedByTerm.set(term, (this.removedByTerm.get(term) ?? 0) + 1);
+  /** Appends the postings that are in no list yet, and gives the number of documents that lost the term. */
+  private collect(term: string, gained: Postings): number {
+    const { run, uncommitted } = this;
+    const removed: number[] = [];
+    if (this.chunkCount > 0) run.collect(run.table.find(term), gained, removed, this.chunkCount);
+    uncommitted?.collect(uncommitted.table.find(term), gained, removed);
+    return removed.length;
   }
 }

@@ -2,8 +2,9 @@ import { inspect } from 'node:util';
 import { type Bytes, VarveError, checkOptionNames } from '../../../kv/src/index.js';
 import type { Texts } from '../analysis/analyser.js';
 import { type AnalysisOptions, RANK_OPTIONS, type RankOptions } from '../options.js';
-import type { Change } from '../postings/commit.js';
-import { TEXT_FORMAT_VERSION, type TextHit, TextIndex } from '../text-index.js';
+import type { Change } from '../postings/chunk.js';
+import { TEXT_FORMAT_VERSION, checkTextFormat } from '../format.js';
+import { type TextHit, TextIndex } from '../text-index.js';
 import { type Readable, type Writable, readerOf, writerOf } from './adapter.js';
 
 /** A `Store` of `varvedb/kv` is one. */
@@ -19,7 +20,8 @@ export type Text = string | readonly (string | readonly string[])[];
 export class TextStore {
   private readonly store: OrderedStore;
   private readonly prefix: Buffer;
-  private readonly index: TextIndex;
+  private readonly options: AnalysisOptions;
+  private index: TextIndex;
   private readonly settings: string;
 
   constructor(store: OrderedStore, prefix: Bytes, options: AnalysisOptions = {}) {
@@ -27,21 +29,24 @@ export class TextStore {
     this.store = store;
     this.prefix = Buffer.from(prefix);
     this.index = new TextIndex(this.prefix, options);
+    this.options = { ...options };
     this.settings = JSON.stringify([TEXT_FORMAT_VERSION, options.language ?? null, options.weights ?? []]);
   }
 
   /** In one commit, adds or replaces the text of each id. An undefined text removes its id. */
   write(texts: Iterable<readonly [id: string, text: Text | undefined]>): void {
-    const changes = new Map<string, Change>();
-    for (const [id, text] of texts) changes.set(checkId(id), { texts: text === undefined ? text : textsOf(text) });
+    const given = new Map<string, Texts | undefined>();
+    for (const [id, text] of texts) given.set(checkId(id), text === undefined ? text : textsOf(text));
     const tx = this.store.begin();
     try {
       let count = this.count(tx);
-      for (const [id, change] of changes) {
-        const key = this.key(`t${id}`);
-        count += Number(change.texts !== undefined) - Number(tx.has(key));
-        if (change.texts === undefined) tx.delete(key);
-        else tx.put(key, JSON.stringify(change.texts));
+      const changes = new Map<string, Change>();
+      for (const [id, after] of given) {
+        const before = this.stored(tx, id);
+        changes.set(id, { before, after });
+        count += Number(after !== undefined) - Number(before !== undefined);
+        if (after === undefined) tx.delete(this.key(`t${id}`));
+        else tx.put(this.key(`t${id}`), JSON.stringify(after));
       }
       tx.put(this.key('m'), JSON.stringify([count, this.settings]));
       this.index.write(writerOf(tx), changes);
@@ -56,8 +61,9 @@ export class TextStore {
     checkOptionNames(options, RANK_OPTIONS);
     const snapshot = this.store.snapshot();
     try {
-      const stored = (id: string): Texts => JSON.parse(snapshot.get(this.key(`t${id}`))!.toString());
-      return this.index.search(readerOf(snapshot), query, { count: this.count(snapshot), textsOf: stored }, options);
+      const stored = (id: string): Texts => this.stored(snapshot, id)!;
+      const count = this.count(snapshot);
+      return this.index.search(readerOf(snapshot), query, { count, textsOf: stored }, options);
     } finally {
       snapshot.release();
     }
@@ -65,12 +71,23 @@ export class TextStore {
 
   private count(source: Readable): number {
     const stored = source.get(this.key('m'));
-    const [count, settings] = stored ? JSON.parse(stored.toString()) : [0, this.settings];
+    if (stored === undefined) {
+      // The keys may have been deleted, and what the index remembers of them must go too.
+      this.index = new TextIndex(this.prefix, this.options);
+      return 0;
+    }
+    const [count, settings] = JSON.parse(stored.toString());
     if (settings === this.settings) return count;
+    checkTextFormat('The text store', JSON.parse(settings)[0]);
     throw new VarveError(
       'IndexExists',
       `These texts were indexed with the format, language and weights ${settings}, not ${this.settings}.`,
     );
+  }
+
+  private stored(source: Readable, id: string): Texts | undefined {
+    const stored = source.get(this.key(`t${id}`));
+    return stored && JSON.parse(stored.toString());
   }
 
   private key(rest: string): Buffer {

@@ -1,0 +1,146 @@
+import { ByteWriter } from '../../../kv/src/index.js';
+
+export const NO_TERM = -1;
+
+/** Unknown to whoever writes the texts, who could otherwise choose words that collide. It reaches no stored byte. */
+const SEED = (Math.random() * 2 ** 32) | 0;
+/** Makes a capital small, and is already set in every other character of an ASCII word. */
+const LOWER_CASE_BIT = 0x20;
+
+function mix(hash: number, byte: number): number {
+  const product = Math.imul(hash ^ byte, 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
+
+/** Numbers terms from 0 in the order of their arrival. It keeps them as UTF-8, and makes no string of any. */
+export class TermTable {
+  /** The terms one after another. A term that is being looked for lies past the end. */
+  private readonly text = new ByteWriter();
+  private readonly starts = [0];
+  /** Pairs of a hash and one more than a term's number, by open addressing. */
+  private slots = new Int32Array(128);
+
+  get size(): number {
+    return this.starts.length - 1;
+  }
+
+  get sizeBytes(): number {
+    return this.text.length;
+  }
+
+  /** Adds a word that the scanner found to be ASCII, in lower case. */
+  addAsciiWord(source: string, start: number, end: number): number {
+    const bytes = this.text.reserve(end - start);
+    let at = this.text.length;
+    let hash = SEED;
+    for (let i = start; i < end; i++) hash = mix(hash, (bytes[at++] = source.charCodeAt(i) | LOWER_CASE_BIT));
+    return this.lookUp(hash, at, true);
+  }
+
+  addBytes(source: Uint8Array, start: number, end: number): number {
+    const bytes = this.text.reserve(end - start);
+    let at = this.text.length;
+    let hash = SEED;
+    for (let i = start; i < end; i++) hash = mix(hash, (bytes[at++] = source[i]));
+    return this.lookUp(hash, at, true);
+  }
+
+  add(term: string): number {
+    return this.lookUpString(term, true);
+  }
+
+  /** `NO_TERM` if it was never added. */
+  find(term: string): number {
+    return this.lookUpString(term, false);
+  }
+
+  textOf(term: number): string {
+    return this.text.region.bytes.toString('utf8', this.starts[term], this.starts[term + 1]);
+  }
+
+  startingWith(prefix: string): string[] {
+    const { starts } = this;
+    const { bytes } = this.text.region;
+    const wanted = Buffer.from(prefix);
+    const found = [];
+    for (let term = 0; term < this.size; term++) {
+      const start = starts[term];
+      let same = 0;
+      while (same < wanted.length && bytes[start + same] === wanted[same]) same++;
+      if (same === wanted.length && start + same <= starts[term + 1]) found.push(this.textOf(term));
+    }
+    return found;
+  }
+
+  /** Every term, in the order of their first four bytes. */
+  sorted(): number[] {
+    const { starts, size } = this;
+    const { bytes } = this.text.region;
+    const scale = Math.max(2 ** 21, 2 ** Math.ceil(Math.log2(size)));
+    const ranks = new Float64Array(size);
+    for (let term = 0; term < size; term++) {
+      let rank = 0;
+      for (let at = starts[term]; at < starts[term] + 4; at++)
+        rank = rank * 256 + (at < starts[term + 1] ? bytes[at] : 0);
+      // Past 2 ** 21 terms, the low bits of the bytes make way for the term.
+      ranks[term] = Math.floor((rank * 2 ** 21) / scale) * scale + term;
+    }
+    return Array.from(ranks.sort(), (rank) => rank % scale);
+  }
+
+  /** Its length as a varint, then its bytes. */
+  write(output: ByteWriter, term: number): void {
+    const start = this.starts[term];
+    const length = this.starts[term + 1] - start;
+    output.varint(length);
+    output.append(this.text.region.bytes, start, length);
+  }
+
+  private lookUpString(term: string, adds: boolean): number {
+    const bytes = this.text.reserve(term.length * 3);
+    const start = this.text.length;
+    let end = start;
+    let seenBits = 0;
+    for (let i = 0; i < term.length; i++) seenBits |= bytes[end++] = term.charCodeAt(i);
+    if (seenBits >= 0x80) end = start + bytes.write(term, start);
+    let hash = SEED;
+    for (let at = start; at < end; at++) hash = mix(hash, bytes[at]);
+    return this.lookUp(hash, end, adds);
+  }
+
+  private lookUp(hash: number, end: number, adds: boolean): number {
+    const { slots, starts, text } = this;
+    const { bytes } = text.region;
+    const mask = slots.length - 2;
+    let slot = hash & mask;
+    for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
+      if (slots[slot] !== hash) continue;
+      const term = slots[slot + 1] - 1;
+      let known = starts[term];
+      let at = text.length;
+      if (starts[term + 1] - known !== end - at) continue;
+      while (at < end && bytes[at] === bytes[known++]) at++;
+      if (at === end) return term;
+    }
+    if (!adds) return NO_TERM;
+    const term = this.size;
+    starts.push((text.length = end));
+    slots[slot] = hash;
+    slots[slot + 1] = term + 1;
+    if (term * 4 > slots.length) this.grow();
+    return term;
+  }
+
+  private grow(): void {
+    const old = this.slots;
+    const slots = (this.slots = new Int32Array(old.length * 4));
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let slot = old[from] & mask;
+      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+      slots[slot] = old[from];
+      slots[slot + 1] = old[from + 1];
+    }
+  }
+}

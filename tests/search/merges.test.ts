@@ -1,0 +1,63 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { TextIndex } from '../../packages/fts/src/index.js';
+import { readerOf } from '../../packages/fts/src/store/adapter.js';
+import { PREFIX, changesOf, scratchStore, settle, write } from './bare-index.js';
+
+const WEIGHT = 0.3;
+const WORDS = Array.from({ length: 200 }, (_, i) => (i % 50 === 9 ? `ж${i}` : `w${i}`));
+
+/** TF-IDF over two fields, the second of them weighted, summed in the order of the query. */
+function bruteForce(model, query) {
+  const scores = new Map();
+  for (const term of new Set(query)) {
+    const holders = [...model].filter(([, fields]) => fields.some((words) => words.includes(term)));
+    for (const [id, [plain, weighted]] of holders) {
+      let frequency = plain.filter((word) => word === term).length;
+      for (const word of weighted) if (word === term) frequency += WEIGHT;
+      const share = (frequency / (plain.length + weighted.length)) * Math.log(model.size / holders.length);
+      scores.set(id, (scores.get(id) ?? 0) + share);
+    }
+  }
+  return Array.from(scores, ([docId, score]) => ({ docId, score })).sort(
+    (a, b) => b.score - a.score || (a.docId < b.docId ? -1 : 1),
+  );
+}
+
+test('hits equal brute force wherever the merges fall, in old snapshots and with uncommitted changes', () => {
+  const limits = fc.record({ sizeBytes: fc.constantFrom(500, 8000, 1e6), chunks: fc.constantFrom(0, 3, 1000) });
+  fc.assert(
+    fc.property(fc.noShrink(fc.tuple(fc.integer({ min: 1, max: 2 ** 30 }), limits)), ([seed, runLimits]) => {
+      const random = (bound) => (seed = (seed * 48271) % 0x7fffffff) % bound;
+      const words = (count) => Array.from({ length: count }, () => WORDS[Math.floor(200 * (random(1000) / 1000) ** 4)]);
+      const textsOf = (fields) => fields?.map((field) => [field.join(' ')]);
+      const store = scratchStore();
+      const [writing, searching] = [0, 1].map(() => new TextIndex(PREFIX, { weights: [1, WEIGHT] }, runLimits));
+      const check = ({ snapshot, model }, changes) => {
+        const [query, limit] = [words(1 + random(4)), [1, 10, Infinity][random(3)]];
+        const hits = searching.search(readerOf(snapshot), query.join(' '), { count: model.size, changes }, { limit });
+        expect(hits).toEqual(bruteForce(model, query).slice(0, limit));
+      };
+      const states = [{ snapshot: store.snapshot(), model: new Map() }];
+      for (let step = 0; step < 25; step++) {
+        const { snapshot, model: before } = states.at(-1);
+        const model = new Map(before);
+        const ids = new Set(Array.from({ length: [1, 3, 40, 600][random(4)] }, () => `d${random(3000)}`));
+        for (const id of ids) {
+          if (random(5) === 0) model.delete(id);
+          else model.set(id, [words(random(100) === 0 ? 200 : random(9)), words(random(3))]);
+        }
+        const changes = Array.from(ids, (id) => [id, textsOf(model.get(id)), textsOf(before.get(id))]);
+        check({ snapshot, model }, changesOf(changes));
+        write(store, writing, changes);
+        if (random(10) === 0) settle(store, writing);
+        states.push({ snapshot: store.snapshot(), model });
+        for (const state of [states.at(-1), states[random(states.length)], states.at(-2)]) check(state);
+      }
+      const documents = Array.from(states.at(-1).model, ([id, fields]) => [id, textsOf(fields)]);
+      expect(searching.verify(readerOf(store), documents)).toEqual([]);
+      store.close();
+    }),
+    { numRuns: 14 },
+  );
+});
