@@ -28,7 +28,7 @@ export class MemtableCursor extends EntryCursor {
 
   seek(target: Uint8Array | undefined): void {
     const { list } = this;
-    this.moveTo(list.words[(target ? list.before(target, target.length) : HEAD) + NEXT]);
+    this.moveTo(target ? list.words[list.before(target, target.length) + NEXT] : list.first());
   }
 
   seekBefore(target: Uint8Array | undefined): void {

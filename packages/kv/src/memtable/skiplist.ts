@@ -18,7 +18,12 @@ const MAX_HEIGHT = 12;
 export const HEAD: number = MAX_HEIGHT;
 /** Ends each level. */
 export const NONE = 0;
-const MAX_NODE_OVERHEAD_BYTES = (MAX_HEIGHT + KEY + 1) * 4;
+const RECENT_SLOTS = 16;
+/** Nodes are linked in groups, because a system call between two searches empties the processor's caches. */
+const MAX_UNLINKED = 128;
+/** Nodes of height 1, 2, 3 and more each lie together, so that the top of a search stays in the processor's caches. */
+const ZONES = 4;
+const CHUNKS_PER_ARENA = 512;
 
 /** The key being searched for, as big-endian words, which compare in byte order. */
 const probe = new Uint32Array(MAX_KEY_BYTES / 4 + 2);
@@ -50,6 +55,14 @@ export class Skiplist {
   private usedValueBytes = 0;
   private height = 1;
   private random = 0x2545f491;
+  /** The node that was added last, by the low bits of its first byte. Keys often rise within each such range. */
+  private readonly recent = new Int32Array(RECENT_SLOTS);
+  /** Pairs of a node and its height. Every search links them first. */
+  private readonly unlinked = new Int32Array(2 * MAX_UNLINKED);
+  private unlinkedCount = 0;
+  /** For each zone, what is left of the chunk of the arena that it is filling. */
+  private readonly chunkStarts = new Int32Array(ZONES);
+  private readonly chunkEnds = new Int32Array(ZONES);
 
   /** The arenas are zeroed, or hold a finished skiplist that will only be read. */
   constructor({ nodes, values }: Arenas) {
@@ -58,6 +71,7 @@ export class Skiplist {
   }
 
   get arenas(): Arenas {
+    this.linkAll();
     return { nodes: this.words.buffer, values: this.values.bytes.buffer };
   }
 
@@ -66,43 +80,41 @@ export class Skiplist {
     this.usedWords = HEAD + KEY;
     this.usedValueBytes = 0;
     this.height = 1;
+    this.recent.fill(NONE);
+    this.chunkEnds.fill(0);
+    this.unlinkedCount = 0;
   }
 
   /** Adds the newest version of a key. The value follows the key in `source`; a length of -1 is a tombstone. */
   insert(source: Region, keyStart: number, keyLength: number, valueLength: number, ordinal: number): void {
-    this.reserve(keyLength + MAX_NODE_OVERHEAD_BYTES, valueLength);
-    loadProbe(source.bytes, keyStart, keyLength);
-    const previous = this.findBefore(keyLength);
     const height = this.randomHeight();
-    while (this.height < height) path[this.height++] = HEAD;
-
-    const { words } = this;
-    const node = this.usedWords + height;
     const keyWords = (keyLength + 3) >> 2;
-    this.usedWords = node + KEY + keyWords;
+    const node = this.allocate(Math.min(height, ZONES) - 1, height + KEY + keyWords) + height;
+    const { words } = this;
+    // Pads the key. If that is empty, this is a field, which is set later.
+    words[node + KEY + keyWords - 1] = 0;
+    copyRegion(source, keyStart, keyLength, this.nodes, (node + KEY) * 4);
     words[node + KEY_LENGTH] = keyLength;
     words[node + ORDINAL] = ordinal;
     words[node + VALUE_START] = this.usedValueBytes;
     words[node + VALUE_LENGTH] = valueLength;
-    words[node + PREVIOUS] = previous;
-    const { view } = this.nodes;
-    for (let i = 0; i < keyWords; i++) view.setUint32((node + KEY + i) * 4, probe[i]);
     if (valueLength > 0) {
+      if (this.usedValueBytes + valueLength > this.values.bytes.length) {
+        this.values = new Region(Buffer.from(enlarge(this.values, this.usedValueBytes, valueLength)));
+      }
       copyRegion(source, keyStart + keyLength, valueLength, this.values, this.usedValueBytes);
       this.usedValueBytes += valueLength;
     }
-    for (let level = 0; level < height; level++) {
-      words[node + NEXT - level] = words[path[level] + NEXT - level];
-      words[path[level] + NEXT - level] = node;
-    }
-    const next = words[node + NEXT];
-    if (next !== NONE) words[next + PREVIOUS] = node;
+    this.unlinked[2 * this.unlinkedCount] = node;
+    this.unlinked[2 * this.unlinkedCount + 1] = height;
+    if (++this.unlinkedCount === MAX_UNLINKED) this.linkAll();
   }
 
   /** Unlinks the newest version of a key that is present. A cursor that stands on it can still move on. */
   removeNewest(key: Uint8Array): void {
     const { words } = this;
     const previous = this.before(key, key.length);
+    this.recent.fill(NONE);
     const node = words[previous + NEXT];
     for (let level = 0; level < this.height && words[path[level] + NEXT - level] === node; level++) {
       words[path[level] + NEXT - level] = words[node + NEXT - level];
@@ -113,6 +125,7 @@ export class Skiplist {
 
   /** The last node whose key is less than the given one, or `HEAD`. */
   before(key: Uint8Array, length: number): number {
+    if (this.unlinkedCount > 0) this.linkAll();
     // No stored key is longer, so the rest cannot change the order.
     const comparedLength = Math.min(length, MAX_KEY_BYTES + 1);
     loadProbe(key, 0, comparedLength);
@@ -129,14 +142,52 @@ export class Skiplist {
     return NONE;
   }
 
+  /** The first node, or `NONE`. */
+  first(): number {
+    this.linkAll();
+    return this.words[HEAD + NEXT];
+  }
+
   /** The last node, or `HEAD`. */
   last(): number {
+    this.linkAll();
     const { words } = this;
     let node = HEAD;
     for (let level = MAX_HEIGHT - 1; level >= 0; level--) {
       while (words[node + NEXT - level] !== NONE) node = words[node + NEXT - level];
     }
     return node;
+  }
+
+  private linkAll(): void {
+    const { unlinked } = this;
+    for (let i = 0; i < this.unlinkedCount; i++) this.link(unlinked[2 * i], unlinked[2 * i + 1]);
+    this.unlinkedCount = 0;
+  }
+
+  private link(node: number, height: number): void {
+    const { words, recent } = this;
+    const { view } = this.nodes;
+    const keyLength = words[node + KEY_LENGTH];
+    for (let i = 0; 4 * i < keyLength; i++) probe[i] = view.getUint32((node + KEY + i) * 4);
+    const slot = (probe[0] >>> 24) % RECENT_SLOTS;
+    if (height === 1 && this.isJustBefore(recent[slot], keyLength)) path[0] = recent[slot];
+    else this.findBefore(keyLength);
+    recent[slot] = node;
+    while (this.height < height) path[this.height++] = HEAD;
+    for (let level = 0; level < height; level++) {
+      words[node + NEXT - level] = words[path[level] + NEXT - level];
+      words[path[level] + NEXT - level] = node;
+    }
+    words[node + PREVIOUS] = path[0];
+    const next = words[node + NEXT];
+    if (next !== NONE) words[next + PREVIOUS] = node;
+  }
+
+  private isJustBefore(node: number, length: number): boolean {
+    if (node === NONE || this.compareWithProbe(node, length) >= 0) return false;
+    const next = this.words[node + NEXT];
+    return next === NONE || this.compareWithProbe(next, length) >= 0;
   }
 
   private findBefore(length: number): number {
@@ -177,13 +228,16 @@ export class Skiplist {
     return Math.min(1 + (Math.clz32(bits) >> 1), MAX_HEIGHT);
   }
 
-  private reserve(nodeBytes: number, valueBytes: number): void {
-    const usedNodeBytes = this.usedWords * 4;
-    if (usedNodeBytes + nodeBytes > this.nodes.bytes.length)
-      this.useNodes(enlarge(this.nodes, usedNodeBytes, nodeBytes));
-    if (this.usedValueBytes + valueBytes > this.values.bytes.length) {
-      this.values = new Region(Buffer.from(enlarge(this.values, this.usedValueBytes, valueBytes)));
+  private allocate(zone: number, wordCount: number): number {
+    const { chunkStarts, chunkEnds } = this;
+    if (chunkStarts[zone] + wordCount > chunkEnds[zone]) {
+      const chunkWords = Math.max(wordCount, Math.floor(this.words.length / CHUNKS_PER_ARENA));
+      if (this.usedWords + chunkWords > this.words.length)
+        this.useNodes(enlarge(this.nodes, this.usedWords * 4, chunkWords * 4));
+      chunkStarts[zone] = this.usedWords;
+      chunkEnds[zone] = this.usedWords += chunkWords;
     }
+    return (chunkStarts[zone] += wordCount) - wordCount;
   }
 
   private useNodes(arena: ArrayBufferLike): void {

@@ -3,7 +3,7 @@ import type { ValueSlice } from '../ordered.js';
 
 const INITIAL_KEY_BYTES = 64;
 
-/** One version of a key: a value or a tombstone. The value's bytes never change. */
+/** One version of a key: a value or a tombstone. */
 export class Entry implements ValueSlice {
   sequence = 0;
   isTombstone = false;

@@ -1,10 +1,13 @@
-import { Region } from '../bytes/region.js';
+import { Region, copyRegion } from '../bytes/region.js';
 import type { BlockCursor } from './block-cursor.js';
+import type { SoundFrame } from './frame.js';
 
 const MAX_PAGE_BYTES = 256 * 1024;
 const MIN_PAGE_BYTES = 8 * 1024;
 /** A slot's second number is `start + length * START_SPAN`. */
 const START_SPAN = 2 ** 20;
+/** In place of a page's number: a long scan has read the block without keeping it. */
+const SCANNED = -1;
 
 /**
  * Decompressed blocks, packed into pages in the order of their arrival, with no object per block. The oldest page is
@@ -35,9 +38,11 @@ export class BlockCache {
     this.pages = Array.from({ length: 2 ** Math.ceil(Math.log2(capacityBytes / this.pageBytes + 2)) });
   }
 
-  /** Whether another block fits without evicting. */
-  get hasRoom(): boolean {
-    return this.sizeBytes + 2 * this.pageBytes <= this.capacityBytes;
+  /** A long scan evicts nothing, and keeps a block only at the second reading, so that a single scan takes no memory. */
+  admitsScanned(slots: Float64Array, block: number): boolean {
+    if (slots[2 * block] !== 0) return this.sizeBytes + 2 * this.pageBytes <= this.capacityBytes;
+    slots[2 * block] = SCANNED;
+    return false;
   }
 
   /** Opens `cursor` on the block if it is cached. */
@@ -52,28 +57,38 @@ export class BlockCache {
     const place = slots[2 * block + 1];
     const start = place & (START_SPAN - 1);
     cursor.open(page, start);
-    if (serial < this.agingPage)
-      this.add(slots, block, page.bytes.subarray(start, start + (place - start) / START_SPAN));
+    if (serial < this.agingPage) {
+      const length = (place - start) / START_SPAN;
+      copyRegion(page, start, length, this.pageFor(length), this.usedPageBytes);
+      this.keep(slots, block, length);
+    }
     return true;
   }
 
-  /** Copies the block in, unless it would take much of the cache, and opens `cursor` on the copy. */
-  add(slots: Float64Array, block: number, contents: Buffer, cursor?: BlockCursor): boolean {
-    if (Math.max(contents.length, this.pageBytes) > this.capacityBytes / 2) return false;
-    let page = this.pages[this.newestPage & (this.pages.length - 1)];
-    if (!page || this.usedPageBytes + contents.length > page.bytes.length) page = this.addPage(contents.length);
-    const start = this.usedPageBytes;
-    page.bytes.set(contents, start);
-    this.usedPageBytes += contents.length;
-    slots[2 * block] = this.newestPage;
-    slots[2 * block + 1] = start + contents.length * START_SPAN;
-    cursor?.open(page, start);
+  /** Unpacks the block into the cache and opens `cursor` on it, unless it would take much of the cache. */
+  add(slots: Float64Array, block: number, frame: SoundFrame, cursor: BlockCursor): boolean {
+    if (Math.max(frame.length, this.pageBytes) > this.capacityBytes / 2) return false;
+    const page = this.pageFor(frame.length);
+    cursor.open(frame.unpackInto(page, this.usedPageBytes), this.usedPageBytes);
+    this.keep(slots, block, frame.length);
     return true;
   }
 
   clear(): void {
     while (this.oldestPage <= this.newestPage) this.dropOldestPage();
     this.sparePage = undefined;
+  }
+
+  /** The newest page, with room for `length` bytes past `usedPageBytes`. */
+  private pageFor(length: number): Region {
+    const page = this.pages[this.newestPage & (this.pages.length - 1)];
+    return page && this.usedPageBytes + length <= page.bytes.length ? page : this.addPage(length);
+  }
+
+  private keep(slots: Float64Array, block: number, length: number): void {
+    slots[2 * block] = this.newestPage;
+    slots[2 * block + 1] = this.usedPageBytes + length * START_SPAN;
+    this.usedPageBytes += length;
   }
 
   private addPage(leastBytes: number): Region {

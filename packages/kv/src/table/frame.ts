@@ -1,8 +1,9 @@
 import type { ByteWriter } from '../bytes/byte-writer.js';
 import { checksum } from '../bytes/checksum.js';
-import type { Region } from '../bytes/region.js';
+import { Region, copyRegion } from '../bytes/region.js';
 import { VarveError, corruption } from '../errors.js';
-import { compress, decompress } from './compression.js';
+import { compress } from './compression.js';
+import { decodeLz4 } from './lz4-decoder.js';
 
 // How a block is stored: checksum, length, kind, codec, contents. Frames give their own length, so that repair can
 // walk a table whose index is lost.
@@ -17,6 +18,10 @@ export const INDEX_BLOCK = 2;
 
 const PLAIN = 0;
 const LZ4 = 1;
+/** An LZ4 block follows the length of its contents. */
+const LZ4_BLOCK_AT = FRAME_HEADER_BYTES + 4;
+/** LZ4 cannot shrink its input further than this. */
+const MAX_RATIO = 255;
 
 /** Appends the frame that will lie at `offset` in its file, and returns its checksum. */
 export function writeFrame(out: ByteWriter, offset: number, kind: number, contents: Buffer): number {
@@ -43,18 +48,53 @@ export function checkFrame(source: Region, start: number, end: number, path: str
   if (!isSound) throw corruption(path, offset, "a block's checksum does not match");
 }
 
-/** Checks a frame and gives its contents, which may borrow from `source`. */
-export function readFrame(source: Region, start: number, end: number, path: string, offset: number): Buffer {
-  checkFrame(source, start, end, path, offset);
-  const stored = source.bytes.subarray(start + FRAME_HEADER_BYTES, end);
-  const codec = source.bytes[start + CODEC_AT];
-  if (codec === PLAIN) return stored;
-  if (codec !== LZ4) {
-    throw new VarveError('UnsupportedFormat', `${path} uses the unknown codec ${codec}. Upgrade varvedb.`, {
-      file: path,
-    });
+/** A frame whose checksum holds, and whose contents are yet to be unpacked. It borrows `source`. */
+export class SoundFrame {
+  /** Of the contents. */
+  readonly length: number;
+  private readonly source: Region;
+  private readonly start: number;
+  private readonly end: number;
+  private readonly path: string;
+  private readonly offset: number;
+
+  constructor(source: Region, start: number, end: number, path: string, offset: number) {
+    checkFrame(source, start, end, path, offset);
+    this.source = source;
+    this.start = start;
+    this.end = end;
+    this.path = path;
+    this.offset = offset;
+    const codec = source.bytes[start + CODEC_AT];
+    if (codec === PLAIN) {
+      this.length = end - start - FRAME_HEADER_BYTES;
+    } else if (codec === LZ4) {
+      this.length = end - start > LZ4_BLOCK_AT ? source.view.getUint32(start + FRAME_HEADER_BYTES, true) : Infinity;
+      if (this.length > (end - start) * MAX_RATIO) throw this.malformed();
+    } else {
+      const message = `${path} uses the unknown codec ${codec}. Upgrade varvedb.`;
+      throw new VarveError('UnsupportedFormat', message, { file: path });
+    }
   }
-  const contents = decompress(stored);
-  if (!contents) throw corruption(path, offset, 'a block does not decompress');
-  return contents;
+
+  unpackInto(target: Region, at: number): Region {
+    const { source, start, end, length } = this;
+    if (source.bytes[start + CODEC_AT] === PLAIN) copyRegion(source, end - length, length, target, at);
+    else if (!decodeLz4(source, start + LZ4_BLOCK_AT, end, target, at, at + length)) throw this.malformed();
+    return target;
+  }
+
+  /** Into memory of its own. */
+  unpack(): Region {
+    return this.unpackInto(Region.allocate(this.length), 0);
+  }
+
+  private malformed(): VarveError {
+    return corruption(this.path, this.offset, 'a block does not decompress');
+  }
+}
+
+/** Checks a frame and gives a copy of its contents. */
+export function readFrame(source: Region, start: number, end: number, path: string, offset: number): Buffer {
+  return new SoundFrame(source, start, end, path, offset).unpack().bytes;
 }

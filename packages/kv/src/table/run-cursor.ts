@@ -1,7 +1,7 @@
 import { compareKeys, compareSlices } from '../bytes/compare.js';
 import { EMPTY_REGION, Region } from '../bytes/region.js';
 import { BlockCursor } from './block-cursor.js';
-import { readFrame } from './frame.js';
+import { SoundFrame } from './frame.js';
 import type { TableIndex } from './table-index.js';
 import type { Table } from './table.js';
 
@@ -33,6 +33,8 @@ export class RunCursor extends BlockCursor {
   private window = EMPTY_REGION;
   private windowStart = 0;
   private windowEnd = 0;
+  /** The current block of a long forward scan, if the cache did not take it. */
+  private unpacked = EMPTY_REGION;
 
   constructor(run: readonly Table[]) {
     super();
@@ -116,10 +118,12 @@ export class RunCursor extends BlockCursor {
     const end = index.offsets[block + 1];
     if (end - start > READ_AHEAD_BYTES) return table.loadBlock(index, block, this);
     if (start < this.windowStart || end > this.windowEnd) this.readAhead(table, start, end);
-    const contents = readFrame(this.window, start - this.windowStart, end - this.windowStart, table.path, start);
-    if (cache.hasRoom && cache.add(index.cacheSlots, block, contents, this)) return;
-    const borrowsWindow = contents.buffer === this.window.bytes.buffer;
-    this.open(new Region(borrowsWindow ? Buffer.from(contents) : contents), 0);
+    const frame = new SoundFrame(this.window, start - this.windowStart, end - this.windowStart, table.path, start);
+    if (cache.admitsScanned(index.cacheSlots, block) && cache.add(index.cacheSlots, block, frame, this)) return;
+    // In reverse, a value is read after the cursor has moved past its key.
+    if (this.blocksInRow < 0) return this.open(frame.unpack(), 0);
+    if (frame.length > this.unpacked.bytes.length) this.unpacked = this.unpacked.grown(frame.length, 0);
+    this.open(frame.unpackInto(this.unpacked, 0), 0);
   }
 
   private readAhead(table: Table, start: number, end: number): void {

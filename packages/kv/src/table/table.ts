@@ -8,7 +8,7 @@ import type { TableMeta } from '../version/manifest.js';
 import { BlockCursor } from './block-cursor.js';
 import { FILTER_LINE_BYTES, mayContain } from './bloom.js';
 import { FOOTER_BYTES, decodeFooter } from './footer.js';
-import { readFrame } from './frame.js';
+import { SoundFrame, readFrame } from './frame.js';
 import { TableIndex } from './table-index.js';
 import type { TablePool } from './table-pool.js';
 
@@ -69,9 +69,8 @@ export class Table {
     const offset = index.offsets[block];
     const length = index.offsets[block + 1] - offset;
     const stored = this.read(offset, length, length <= scratch.bytes.length ? scratch : undefined);
-    const contents = readFrame(stored, 0, length, this.path, offset);
-    if (this.pool.cache.add(index.cacheSlots, block, contents, cursor)) return;
-    cursor.open(new Region(stored === scratch ? Buffer.from(contents) : contents), 0);
+    const frame = new SoundFrame(stored, 0, length, this.path, offset);
+    if (!this.pool.cache.add(index.cacheSlots, block, frame, cursor)) cursor.open(frame.unpack(), 0);
   }
 
   /** Reads exactly `length` stored bytes. */
