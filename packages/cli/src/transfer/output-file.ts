@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { createWriteStream, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
+import { createWriteStream, openSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { storageError } from '../../../kv/src/index.js';
@@ -14,8 +14,9 @@ export async function writeLinesToFile(path: string, lines: Iterable<string>): P
     // A device or a named pipe cannot be replaced.
     const target = earlier?.isFile() ? realpathSync(path) : path;
     if (earlier?.isFile() ?? true) partial = `${target}.${randomUUID().slice(0, 8)}.partial`;
-    const options = { mode: earlier?.mode, flush: partial !== undefined };
-    const file = createWriteStream(partial ?? path, options);
+    // Opened at once: a stream would create the file later, maybe after a failure has removed it.
+    const fd = openSync(partial ?? path, 'w', earlier?.mode);
+    const file = createWriteStream(path, { fd, flush: partial !== undefined });
     await (/\.gz$/i.test(path) ? pipeline(chunksOf(lines), createGzip(), file) : pipeline(chunksOf(lines), file));
     if (partial !== undefined) renameSync(partial, target);
   } catch (error) {
