@@ -5,9 +5,9 @@ import { OutputClosed, note } from './terminal/output.js';
 const ADVICE: [library: RegExp, command: string][] = [
   [/Database\.restore\(file, newPath\)/, 'varvedb restore DB BACKUP'],
   [/Database\.verifyBackup lists/, 'varvedb info BACKUP lists'],
-  [/(?:Database|db)\.(repair|restore|verify)\b(?:\(\))?/, 'varvedb $1'],
+  [/(?<= )(?:Database\.(repair|restore)\b|db\.(verify)\(\))/, 'varvedb $1$2'],
   [/db\.listCollections\(\)/, 'varvedb info'],
-  [/db\.listIndexes/, 'varvedb index DB COLLECTION'],
+  [/(?<=See )db\.listIndexes/, 'varvedb index DB COLLECTION'],
   [/db\.createTextIndex\(.*\)/, 'varvedb index DB COLLECTION FIELDS --text'],
   [/Set the option index/, 'Set --index'],
   [/restore with \{ overwrite: true \}/, 'add --overwrite'],
