@@ -48,7 +48,7 @@ test('help lists the verbs, each of which has examples; a slip gets a suggestion
 describe('the shell', () => {
   test('runs a piped script, over many lines and with await, up to its first error', async () => {
     const path = databaseWith();
-    const script = `
+    const script = `'use strict'
       const users = db.collection('users')
       let age; age = 40
       users.query()

@@ -16,6 +16,7 @@ export function compileScript(source: string, format: FormatOptions): () => Prom
   const { code, program } = parse(source);
   const statements = program.body.map((statement) => {
     const text = ({ start, end }: { start: number; end: number }): string => code.slice(start, end);
+    if ('directive' in statement) return `${text(statement)};`;
     const isPrinted = statement.type === 'ExpressionStatement' && statement.expression.type !== 'AssignmentExpression';
     const run = isPrinted ? `await ${HOOKS}.print((${text(statement.expression)}))` : text(statement);
     return `${HOOKS}.line = ${statement.loc!.start.line}; ${run};`;

@@ -25,7 +25,8 @@ export async function withProgress<T>(
     return await work((done, total) => {
       if (Date.now() - drawnAtMs < REDRAW_MS) return;
       drawnAtMs = Date.now();
-      draw(total ? `${label} ${bar(done / total)}  ${format(done)} of ${format(total)}` : `${label} ${format(done)}`);
+      if (total) draw(`${label} ${bar(done / total)}`, `  ${format(done)} of ${format(total)}`);
+      else draw(label, ` ${format(done)}`);
     });
   } finally {
     eraseProgress();
@@ -37,8 +38,11 @@ export function eraseProgress(): void {
   if (isShowing) draw('');
 }
 
-function draw(line: string): void {
-  process.stderr.write(ERASE_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
+/** The figures show whole or not at all. */
+function draw(start: string, figures = ''): void {
+  const room = (process.stderr.columns || 80) - 1;
+  const line = start.length + figures.length <= room ? start + figures : start.slice(0, room);
+  process.stderr.write(ERASE_LINE + line);
   isShowing = line !== '';
 }
 
