@@ -27,6 +27,7 @@ import { type IndexOptions, checkIndexFields, declareIndex, dropIndex, readIndex
 import { type IndexInfo, describeIndexes } from './index/describe.js';
 import { type SchemaOptions, removeSchema, setSchema } from './schema/declare.js';
 import { type TextIndexOptions, textSettings } from './search/definition.js';
+import { purgeTextIndexes, settleBeforeClose } from './search/settle.js';
 import { Connection, type TransactionCounters } from './transaction/connection.js';
 import { type TransactionConfig, TransactionRunner } from './transaction/retry.js';
 import { Transaction } from './transaction/transaction.js';
@@ -233,6 +234,7 @@ export class Database {
 
   /** Rewrites the tables without what no snapshot can see. It counts index entries as well as documents. */
   garbageCollect(): CompactionResult {
+    purgeTextIndexes(this.connection);
     return this.engine.compact();
   }
 
@@ -254,7 +256,11 @@ export class Database {
 
   /** Rolls back open transactions. Closing again does nothing. */
   close(): void {
-    this.engine.close();
+    try {
+      settleBeforeClose(this.connection);
+    } finally {
+      this.engine.close();
+    }
   }
 
   [Symbol.dispose](): void {

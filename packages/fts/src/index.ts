@@ -3,4 +3,4 @@ export { RANK_OPTIONS, checkAnalysis } from './options.js';
 export type { Change } from './postings/chunk.js';
 export * from './public.js';
 export { TEXT_FORMAT_VERSION, checkTextFormat } from './format.js';
-export { type Documents, TextIndex } from './text-index.js';
+export { type Backlog, type Documents, TextIndex } from './text-index.js';

@@ -7,6 +7,7 @@ import type { PostingsCursor } from './postings/cursor.js';
 import { IdCache } from './postings/id-pages.js';
 import { Keys } from './postings/keys.js';
 import { RunCache } from './postings/run.js';
+import { readState } from './postings/state.js';
 import { Verifier } from './postings/verify.js';
 import { IndexView } from './postings/view.js';
 import { conditionsOf } from './query/conditions.js';
@@ -29,6 +30,13 @@ export interface Documents {
   readonly only?: ReadonlySet<string>;
   /** Only those that pass may be hits. */
   readonly accepts?: (id: string) => boolean;
+}
+
+/** The changes that are not merged into the term lists yet. */
+export interface Backlog {
+  readonly sizeBytes: number;
+  /** Documents that were deleted or replaced. */
+  readonly removals: number;
 }
 
 export interface TextHit extends Hit {
@@ -56,7 +64,12 @@ export class TextIndex {
     if (changes.size > 0) new Commit(writer, this.keys, this.limits).apply(changes, this.analyser);
   }
 
-  /** Merges the recent changes into the term lists, after which nothing is left of removed documents. As for `write`. */
+  backlog(reader: Reader): Backlog {
+    const { runBytes, runRemovals } = readState(reader, this.keys);
+    return { sizeBytes: runBytes, removals: runRemovals };
+  }
+
+  /** Merges the backlog, after which nothing is left of removed documents. As for `write`. */
   settle(writer: Writer): void {
     new Commit(writer, this.keys, this.limits).settle();
   }

@@ -15,7 +15,7 @@ export interface RunLimits {
   readonly chunks: number;
 }
 
-export const RUN_LIMITS: RunLimits = { sizeBytes: 4 * 1024 * 1024, chunks: 1024 };
+export const RUN_LIMITS: RunLimits = { sizeBytes: 8 * 1024 * 1024, chunks: 1024 };
 
 /** A run is also merged once it removes more documents than this for each that is left, to give their space back. */
 const MAX_REMOVED_SHARE = 0.25;
@@ -80,8 +80,9 @@ export class Commit {
 
   private merge(run: Run): void {
     const { writer, keys, state } = this;
-    mergeLists(writer, keys, run);
+    // The ids first: a read after the lists' many writes would make the transaction sort them all.
     mergeIds(writer, keys, run);
+    mergeLists(writer, keys, run);
     for (let chunk = state.firstChunk; chunk < state.nextChunk; chunk++) writer.delete(keys.chunk(chunk));
     // Skipping a number tells this run from the next, even if it had no stored chunk.
     state.firstChunk = ++state.nextChunk;
