@@ -1,4 +1,4 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { Collection, Value } from '../../../doc/src/index.js';
@@ -49,11 +49,12 @@ function runExport(path: string, name: string, file: string = '-', given: Partia
     const tally = { documents: 0 };
     const lines = (advance: Advance): Iterable<string> =>
       exportLines(selected(collection, options, tally, advance), options);
-    if (file === '-' && process.stdout.isTTY) return writeLines(forTerminal(lines(() => {})));
-    if (file === '-') return withProgress('Exporting', (advance) => writeLines(lines(advance)));
+    const isStdout = file === '-' || file === '/dev/stdout';
+    if (isStdout && process.stdout.isTTY) return writeLines(forTerminal(lines(() => {})));
+    if (isStdout) return withProgress('Exporting', (advance) => writeLines(lines(advance)));
     checkTarget(file, path);
     await withProgress('Exporting', (advance) => writeLinesToFile(file, lines(advance)));
-    if (!file.startsWith('/dev/')) await write(`Exported ${plural(tally.documents, 'document')}.\n`);
+    await write(`Exported ${plural(tally.documents, 'document')}.\n`);
   });
 }
 
@@ -85,7 +86,8 @@ function checkTarget(file: string, databasePath: string): void {
     throw usageError(`'${file}' looks like a filter, not a file. Pass it with --filter.`);
   }
   if (!existsSync(dirname(file))) throw usageError(`There is no folder ${dirname(file)}. Check the path.`);
-  const places = existsSync(file) && !file.startsWith('/dev/') ? [realpathSync(file), dirname(realpathSync(file))] : [];
-  if (![...places, realpathSync(dirname(file))].includes(realpathSync(databasePath))) return;
+  const earlier = statSync(file, { throwIfNoEntry: false })?.isFile() ? realpathSync(file) : undefined;
+  const places = earlier === undefined ? [realpathSync(dirname(file))] : [earlier, dirname(earlier)];
+  if (!places.includes(realpathSync(databasePath))) return;
   throw usageError(`${file} would be written into the database itself. Choose another path.`);
 }

@@ -21,7 +21,7 @@ export interface Load<Row extends LoadRow> {
   readonly upsert?: boolean;
   /** To add, unless the collection has their like. */
   readonly indexes?: readonly Omit<IndexDefinition, 'id'>[];
-  /** Called in the order of the rows, for one that has left no trace. Return to go on without it, or throw to cancel the load. */
+  /** Called in the order of the rows. Return to go on without this one, or throw to cancel the load. */
   onRefused(row: Row, error: VarveError): void;
 }
 

@@ -25,13 +25,14 @@ export function findHeader(records: CsvRecord[]): CsvRecord {
     throw unclearHeader(`${problem}, so either may be the header`, header.line);
   }
   const unnamed = header.cells.flatMap((cell, column) => (cell === '' && column > 0 ? [column] : []));
-  if (unnamed.some((column) => records[at + 1]?.cells[column]) && namesNumbers(records, at + 1)) {
+  const isDoubtful = header.cells.some(isNumeric) || unnamed.some((column) => records[at + 1]?.cells[column]);
+  if (isDoubtful && namesNumbers(records, at + 1)) {
     throw unclearHeader(
       `Lines ${header.line} and ${records[at + 1].line} both look like headers`,
       records[at + 1].line,
     );
   }
-  if (header.cells.every((cell) => cell === '' || isNumeric(cell))) {
+  if (looksLikeData(records, at)) {
     const problem = `Line ${header.line} looks like data, not a header: ${excerpt(header.cells.join(', '))}`;
     const advice = `Name the columns with --columns a,b,c, or pass --header-line ${header.line} if it is the header`;
     throw new VarveError('InvalidArgument', `${problem}. ${advice}.`);
@@ -39,9 +40,16 @@ export function findHeader(records: CsvRecord[]): CsvRecord {
   return header;
 }
 
+/** Years often name columns. Other numbers do so only beside a word that names a column of numbers. */
+function looksLikeData(records: CsvRecord[], at: number): boolean {
+  const { cells } = records[at];
+  if (cells.every((cell) => cell === '' || isNumeric(cell))) return true;
+  const hasFigures = cells.some((cell) => isNumeric(cell) && !/^(?:1[89]|2[01])\d\d$/.test(cell));
+  return hasFigures && !cells.some((cell, column) => !isNumeric(cell) && isAboveNumbers(records, at, column));
+}
+
 function isBelowTitle(records: CsvRecord[], at: number): boolean {
-  if (records[at].cells.filter(isNumeric).length * 2 >= records[at].cells.length && !isSetApart(records, at - 1))
-    return false;
+  if (looksLikeData(records, at) && !isSetApart(records, at - 1)) return false;
   if (isSetApart(records, at - 1) || namesNumbers(records, at)) return true;
   // One bare word could as well name a single column whose values have commas.
   return records
@@ -58,13 +66,16 @@ function isSetApart(records: CsvRecord[], at: number): boolean {
   return hasGap(at) && !hasGap(at + 1);
 }
 
-/** Whether the record has no number, and a word above each of the columns that hold only numbers. */
+/** Whether the record has no number, and a word above a column that holds only numbers. */
 function namesNumbers(records: CsvRecord[], at: number): boolean {
-  const { cells } = records[at];
-  const below = records.slice(at + 1);
-  const isNumbers = (column: number): boolean => below.every((record) => isNumeric(record.cells[column] ?? ''));
+  const cells = records[at]?.cells ?? [];
   const isWords = cells.slice(0, filledWidth(cells)).every((cell) => /\p{L}/u.test(cell));
-  return below.length > 0 && isWords && cells.some((cell, column) => cell !== '' && isNumbers(column));
+  return isWords && cells.some((cell, column) => cell !== '' && isAboveNumbers(records, at, column));
+}
+
+function isAboveNumbers(records: CsvRecord[], at: number, column: number): boolean {
+  const below = records.slice(at + 1);
+  return below.length > 0 && below.every(({ cells }) => isNumeric(cells[column] ?? ''));
 }
 
 function unclearHeader(problem: string, likelyLine: number): VarveError {

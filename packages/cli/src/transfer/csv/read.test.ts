@@ -124,6 +124,8 @@ test.each([
       { a: 3, b: 4 },
     ],
   ],
+  ['Ann,30\n', /looks like data/, { columns: ['a', 'b'] }, [{ a: 'Ann', b: 30 }]],
+  ['May, 2024\na,b\nx,1\n', /both look like headers/, { headerLine: 2 }, [{ a: 'x', b: 1 }]],
   ['a,a\n1,2\n', /Two columns.*--columns/, { columns: ['a', 'b'], headerLine: 1 }, [{ a: 1, b: 2 }]],
   ['name\nDoe, J\nRoe, K\n', /--header-line/, { delimiter: '\t' }, [{ name: 'Doe, J' }, { name: 'Roe, K' }]],
   [
