@@ -9,6 +9,8 @@ export class OpenIndex implements IndexDefinition, KeySpace {
   readonly id: number;
   readonly name: string;
   readonly fields: readonly string[];
+  /** The steps of each field. */
+  readonly paths: readonly string[][];
   readonly unique: boolean;
   readonly prefix: Buffer;
   readonly end: Buffer;
@@ -24,6 +26,7 @@ export class OpenIndex implements IndexDefinition, KeySpace {
     this.id = id;
     this.name = name;
     this.fields = fields;
+    this.paths = fields.map((field) => field.split('.'));
     this.unique = unique;
     ({ prefix: this.prefix, end: this.end } = keySpace(id));
   }

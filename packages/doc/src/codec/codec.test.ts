@@ -2,9 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { isDeepStrictEqual } from 'node:util';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
+import { Unpackr } from 'msgpackr';
 import { describe, expect, test } from 'vitest';
 import { thrownBy } from '../../../../tests/support/errors.js';
 import { DocumentCodec } from './document-codec.js';
+import { skipHeader } from './header.js';
 import { MAX_SHAPES, ShapeTable } from './shapes.js';
 
 const newCodec = (isOnlyWriter = true) => new DocumentCodec(new ShapeTable(Buffer.from('k'), isOnlyWriter));
@@ -139,18 +141,66 @@ test('size and nesting stop exactly at their limits', () => {
   expect(thrownBy(() => roundTrip({ explosion })).code).toBe('LimitExceeded');
 });
 
-test("text comes back exactly without msgpackr's addon", () => {
+test('msgpackr reads the same bytes', () => {
+  const codec = newCodec();
+  fc.assert(
+    fc.property(value, (v) => {
+      // It drops a leading U+FEFF.
+      fc.pre(!JSON.stringify(v).includes('"\ufeff'));
+      const { valueBytes, valueEnd } = codec.encode({ v }, 1, 0, 0);
+      const structures = codec.table.shapes.map((shape, number) =>
+        Object.assign([...shape], number >= 32 && { highByte: (number >> 5) - 1 }),
+      );
+      const unpackr = new Unpackr({ structures, mapsAsObjects: true, copyBuffers: true });
+      const body = Buffer.from(valueBytes.subarray(skipHeader(valueBytes, 0), valueEnd));
+      expect(isDeepStrictEqual(unpackr.unpack(body), { _id: null, v })).toBe(true);
+    }),
+  );
+});
+
+test.each([[[]], [['--disallow-code-generation-from-strings']]])('names are never run as code, with %j', (flags) => {
   const built = new URL('../../../../dist/doc/src/codec/', import.meta.url);
   const script = `
     import { DocumentCodec } from '${built}document-codec.js';
     import { ShapeTable } from '${built}shapes.js';
-    const codec = new DocumentCodec(new ShapeTable(Buffer.from('k'), false));
-    console.log(JSON.stringify(codec.decode('x', codec.encode(JSON.parse(process.argv[1]), 1, 0, 0))));`;
-  const marked = `\ufeff${'é'.repeat(80)}`;
-  const document = { [marked]: marked, short: '\ufeffa', emoji: '😀'.repeat(40) };
-  const env = { ...process.env, MSGPACKR_NATIVE_ACCELERATION_DISABLED: 'true' };
-  const output = execFileSync(process.execPath, ['--input-type=module', '-e', script, JSON.stringify(document)], {
-    env,
-  });
-  expect(JSON.parse(output.toString())).toEqual({ _id: 'x', ...document });
+    const codec = new DocumentCodec(new ShapeTable(Buffer.from('k'), true));
+    const stored = codec.encode(JSON.parse(process.argv[1]), 1, 0, 0);
+    console.log(JSON.stringify(Array.from({ length: 40 }, () => codec.decode('x', stored))));`;
+  const document = {
+    '": process.exit(3), "': 1,
+    '\\': 2,
+    '\n\u2028*/${x}`': 3,
+    7: 4,
+    '': 5,
+    constructor: { '\ufeff': 6 },
+  };
+  const output = execFileSync(process.execPath, [
+    ...flags,
+    '--input-type=module',
+    '-e',
+    script,
+    JSON.stringify(document),
+  ]);
+  expect(JSON.parse(output.toString())).toEqual(Array(40).fill({ _id: 'x', ...document }));
+});
+
+test('changed bytes give some document or a SerializationError, and cut ones the error', () => {
+  const codec = newCodec();
+  fc.assert(
+    fc.property(fields, fc.nat(), fc.nat(255), (document, place, byte) => {
+      const { valueBytes, valueEnd } = codec.encode(document, 1, 0, 0);
+      const stored = { valueBytes: Buffer.from(valueBytes.subarray(0, valueEnd)), valueStart: 0, valueEnd };
+      const at = place % valueEnd;
+      expect(thrownBy(() => codec.decode('x', { ...stored, valueEnd: at })).code).toBe('SerializationError');
+      stored.valueBytes[at] = byte;
+      let outcome;
+      try {
+        outcome = codec.decode('x', stored)._id;
+      } catch (error) {
+        outcome = error.code;
+      }
+      expect(['x', 'SerializationError']).toContain(outcome);
+    }),
+    { numRuns: 500 },
+  );
 });

@@ -1,9 +1,10 @@
 import type { ValueSlice } from '../../../kv/src/index.js';
-import { Decoder, unreadable } from './decoder.js';
-import { Encoder } from './encoder.js';
+import { Decoder } from './decoder.js';
+import { type Encoded, Encoder } from './encoder.js';
 import { FieldReader } from './field-reader.js';
 import { readHeader, skipHeader } from './header.js';
 import type { ShapeTable } from './shapes.js';
+import { unreadable } from './unreadable.js';
 import type { Envelope, StoredDocument } from './value.js';
 
 const encoder = new Encoder();
@@ -19,7 +20,7 @@ export class DocumentCodec {
   }
 
   /** Validates a plain object. The result holds until any codec next encodes. */
-  encode(document: object, version: number, createdAt: number, updatedAt: number): ValueSlice {
+  encode(document: object, version: number, createdAt: number, updatedAt: number): Encoded {
     return encoder.encode(this.table, document, version, createdAt, updatedAt);
   }
 

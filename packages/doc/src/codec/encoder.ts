@@ -17,8 +17,14 @@ class Fault {
   }
 }
 
+/** A document's bytes, just after they were written. */
+export interface Encoded extends ValueSlice {
+  /** What was stored for a top-level field: undefined if nothing, and null if only the bytes can tell. */
+  scalar(name: string): string | number | boolean | null | undefined;
+}
+
 /** Validates a document and writes its bytes in one pass, reading each property once. */
-export class Encoder implements ValueSlice {
+export class Encoder implements Encoded {
   valueBytes: Buffer;
   readonly valueStart = 0;
   valueEnd = 0;
@@ -27,6 +33,7 @@ export class Encoder implements ValueSlice {
   private readonly names: string[] = [];
   private readonly values: unknown[] = [];
   private top = 0;
+  private topLevelCount = 0;
   private table: ShapeTable | undefined;
 
   constructor() {
@@ -34,7 +41,7 @@ export class Encoder implements ValueSlice {
   }
 
   /** The result holds until the next call. The document's `_id` is left to the key. */
-  encode(table: ShapeTable, document: object, version: number, createdAt: number, updatedAt: number): ValueSlice {
+  encode(table: ShapeTable, document: object, version: number, createdAt: number, updatedAt: number): Encoded {
     if (this.table !== undefined) {
       throw new VarveError('InvalidArgument', 'A getter of a document cannot write while that document is stored.');
     }
@@ -58,6 +65,11 @@ export class Encoder implements ValueSlice {
     this.valueBytes = output.bytes;
     this.valueEnd = output.length;
     return this;
+  }
+
+  scalar(name: string): ReturnType<Encoded['scalar']> {
+    for (let i = 0; i < this.topLevelCount; i++) if (this.names[i] === name) return this.values[i] as string | null;
+    return undefined;
   }
 
   private value(value: unknown, level: number): void {
@@ -114,6 +126,7 @@ export class Encoder implements ValueSlice {
       values[end++] = value;
     }
     this.top = end;
+    if (level === 1) this.topLevelCount = end;
     let shapeNumber = this.table!.find(names, start, end);
     if (shapeNumber < 0) {
       for (let i = start; i < end; i++) checkName(names[i], object);
@@ -126,7 +139,7 @@ export class Encoder implements ValueSlice {
       for (; i < end; i++) {
         if (shapeNumber < 0) output.string(names[i]);
         this.value(values[i], level);
-        values[i] = null;
+        if (level > 1 || typeof values[i] === 'object') values[i] = null;
       }
     } catch (error) {
       throw withStep(error, names[i], object);

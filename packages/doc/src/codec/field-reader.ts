@@ -1,10 +1,11 @@
 import type { ValueSlice } from '../../../kv/src/index.js';
-import { type Decoder, unreadable } from './decoder.js';
+import type { Decoder } from './decoder.js';
 import { skipHeader } from './header.js';
 import type { Shape } from './shapes.js';
 import { readShortText } from './short-text.js';
 import { countAt, recordNumber, skipToken, skipValues } from './skip.js';
 import * as token from './tokens.js';
+import { unreadable } from './unreadable.js';
 import type { Value } from './value.js';
 
 /** Where the wanted fields lie in one shape: pairs of (values to skip before it, place in the result). */

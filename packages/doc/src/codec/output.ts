@@ -64,8 +64,7 @@ export class Output {
     const sizeBytes = Buffer.byteLength(text);
     if (sizeBytes !== length && !isWellFormed(text)) return false;
     this.reserve(sizeBytes);
-    if (text.charCodeAt(0) === 0xfeff) this.extension(token.MARKED_STRING_TYPE, sizeBytes);
-    else this.stringToken(sizeBytes);
+    this.stringToken(sizeBytes);
     this.length += this.bytes.write(text, this.length, sizeBytes);
     return true;
   }

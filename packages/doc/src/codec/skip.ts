@@ -1,6 +1,6 @@
-import { unreadable } from './decoder.js';
 import type { Shape } from './shapes.js';
 import * as token from './tokens.js';
+import { unreadable } from './unreadable.js';
 
 /** By first byte: the size of a token that holds no other values and states no length. Otherwise 0. */
 const SCALAR_BYTES = new Uint8Array(256).fill(1, 0, token.RECORD).fill(1, token.NEGATIVE);

@@ -37,5 +37,3 @@ export const NEGATIVE = 0xe0;
 export const TIMESTAMP_TYPE = 0xff;
 export const TYPED_ARRAY_TYPE = 0x74;
 export const UINT8_ARRAY_KIND = 1;
-/** A string that starts with U+FEFF, which msgpackr without its addon would drop as a byte-order mark. */
-export const MARKED_STRING_TYPE = 0x56;

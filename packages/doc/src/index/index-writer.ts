@@ -1,5 +1,6 @@
 import type { ValueSlice, Writer } from '../../../kv/src/index.js';
 import type { DocumentCodec } from '../codec/document-codec.js';
+import type { Encoded } from '../codec/encoder.js';
 import type { FieldReader } from '../codec/field-reader.js';
 import type { Fields } from '../codec/value.js';
 
@@ -31,6 +32,17 @@ export class IndexedFields {
     for (let i = 0; i < names.length; i++) {
       const value = values[i];
       if (value !== undefined && names[i] !== '_id') fields[names[i]] = value;
+    }
+    return fields;
+  }
+
+  /** `of`, without reading back the strings, numbers and booleans that were just written. */
+  ofEncoded(id: string, encoded: Encoded): Fields {
+    const fields: Fields = { _id: id };
+    for (const name of this.names) {
+      const value = name === '_id' ? undefined : encoded.scalar(name);
+      if (value === null) return this.of(id, encoded);
+      if (value !== undefined) fields[name] = value === 0 ? 0 : value;
     }
     return fields;
   }

@@ -2,8 +2,11 @@ import { inspect } from 'node:util';
 import { VarveError, type Writer } from '../../../kv/src/index.js';
 import type { OpenIndex } from '../catalog/open-index.js';
 import type { Fields, Value } from '../codec/value.js';
-import { type IndexEntry, indexEntries } from '../ordered/index-entries.js';
+import { type IndexEntry, indexEntries, plainKey, plainValue } from '../ordered/index-entries.js';
+import { KeyWriter } from '../ordered/key-writer.js';
 import type { IndexWriter } from './index-writer.js';
+
+const claimant = new KeyWriter();
 
 /** Writes the difference between a document's old and new entries, and enforces uniqueness. */
 export class OrderedIndexWriter implements IndexWriter {
@@ -17,6 +20,7 @@ export class OrderedIndexWriter implements IndexWriter {
 
   change(id: string, before: Fields | undefined, after: Fields | undefined): void {
     const { index, tx } = this;
+    if (after !== undefined && (before === undefined ? this.addPlain(id, after) : this.isSame(before, after))) return;
     let removed = before === undefined ? [] : indexEntries(index, id, before).entries;
     let added: IndexEntry[] = [];
     if (after !== undefined) {
@@ -36,6 +40,24 @@ export class OrderedIndexWriter implements IndexWriter {
 
   store(latest: Writer): void {
     this.index.store(latest);
+  }
+
+  /** False, with nothing written, if the entry is not plain or its value is taken. */
+  private addPlain(id: string, document: Fields): boolean {
+    const { index, tx } = this;
+    const key = plainKey(index, id, document);
+    if (key === undefined || (index.unique && tx.peek(key.bytes, key.length) !== undefined)) return false;
+    const { bytes, length } = claimant.reset().utf8(index.unique ? id : '');
+    tx.putSlice(key.bytes, key.length, bytes, 0, length);
+    return true;
+  }
+
+  /** False where it cannot tell cheaply. */
+  private isSame(before: Fields, after: Fields): boolean {
+    return this.index.paths.every((path) => {
+      const value = plainValue(before, path);
+      return value !== undefined && value === plainValue(after, path);
+    });
   }
 }
 

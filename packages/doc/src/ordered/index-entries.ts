@@ -22,26 +22,43 @@ export interface IndexEntries {
 }
 
 const writer = new KeyWriter();
-const pathsByIndex = new WeakMap<OpenIndex, string[][]>();
 
 /** What an index holds for one document. */
 export function indexEntries(index: OpenIndex, id: string, document: Fields): IndexEntries {
-  let paths = pathsByIndex.get(index);
-  if (paths === undefined) pathsByIndex.set(index, (paths = index.fields.map((field) => field.split('.'))));
+  const { paths } = index;
   const result: IndexEntries = { entries: [], arrayFields: 0 };
   const values = paths.map((path) => fieldOf(document, path[0]) ?? null);
   const depths = paths.map(() => 1);
-  expand({ index, id, paths, result }, values, depths);
+  expand({ index, id, result }, values, depths);
   if (result.entries.length > 1) {
     result.entries = [...new Map(result.entries.map((entry) => [entry.key.toString('latin1'), entry])).values()];
   }
   return result;
 }
 
+/**
+ * The common case of `indexEntries`, without allocating: if each field holds a string, number or boolean that needs no
+ * cutting, the key of the one entry, borrowed until the next call. In a unique index it is a claim.
+ */
+export function plainKey(index: OpenIndex, id: string, document: Fields): KeyWriter | undefined {
+  writer.reset().raw(index.prefix);
+  for (const path of index.paths) {
+    const value = plainValue(document, path);
+    if (value === undefined || !writer.component(value)) return undefined;
+  }
+  return index.unique ? writer : writer.utf8(id);
+}
+
+/** The string, number or boolean that a path reaches through objects alone. */
+export function plainValue(document: Fields, path: readonly string[]): Value | undefined {
+  let value = Object.hasOwn(document, path[0]) ? document[path[0]] : undefined;
+  for (let depth = 1; depth < path.length; depth++) value = fieldOf(value, path[depth]);
+  return typeof value === 'object' ? undefined : value;
+}
+
 interface Expansion {
   readonly index: OpenIndex;
   readonly id: string;
-  readonly paths: string[][];
   readonly result: IndexEntries;
 }
 
@@ -50,7 +67,8 @@ interface Expansion {
  * the path marks an element of the final array, which is indexed whole.
  */
 function expand(expansion: Expansion, values: Value[], depths: number[]): void {
-  const { paths, result } = expansion;
+  const { result } = expansion;
+  const { paths } = expansion.index;
   let forking = 0;
   let first = -1;
   for (let i = 0; i < paths.length; i++) {

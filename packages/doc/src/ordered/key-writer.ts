@@ -7,8 +7,9 @@ const float = new DataView(new ArrayBuffer(8));
 
 /** Writes values so that their bytes sort as `compareValues` sorts them, and none is a prefix of another. */
 export class KeyWriter {
-  private bytes = Buffer.allocUnsafeSlow(SCRATCH_BYTES);
-  private length = 0;
+  /** What was written is the first `length` bytes. */
+  bytes: Buffer = Buffer.allocUnsafeSlow(SCRATCH_BYTES);
+  length = 0;
 
   reset(): this {
     if (this.bytes.length > SCRATCH_BYTES) this.bytes = Buffer.allocUnsafeSlow(SCRATCH_BYTES);

@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import { type ValueSlice, VarveError, type Writer } from '../../../kv/src/index.js';
 import { addToCount } from '../catalog/counts.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
+import type { Encoded } from '../codec/encoder.js';
 import { readHeader } from '../codec/header.js';
 import type { Envelope, Fields } from '../codec/value.js';
 import { type IndexWriter, IndexedFields } from '../index/index-writer.js';
@@ -121,10 +122,10 @@ export class CollectionWriter {
     for (const writer of this.indexWriters) writer.store(latest);
   }
 
-  private put(operation: Change['operation'], id: string, before: Fields | undefined, stored: ValueSlice): void {
+  private put(operation: Change['operation'], id: string, before: Fields | undefined, stored: Encoded): void {
     const { collection, rules } = this;
     rules.validator?.check(collection.codec.decode(id, stored));
-    const after = rules.indexedFields?.of(id, stored);
+    const after = rules.indexedFields?.ofEncoded(id, stored);
     for (const writer of this.indexWriters) writer.change(id, before, after);
     const { keyBytes, keyLength } = collection.key(id)!;
     this.session.tx.putSlice(keyBytes, keyLength, stored.valueBytes, stored.valueStart, stored.valueEnd);

@@ -23,7 +23,9 @@ export function insertMany(session: Session, name: string, documents: readonly u
   }
   if (documents.length === 0) return [];
   const writer = session.writer(name);
-  return Array.from(documents, (document) => writer.insert(document));
+  const ids: string[] = [];
+  for (const document of documents) ids.push(writer.insert(document));
+  return ids;
 }
 
 /** For a write to one document, which a missing collection cannot have. */
