@@ -1,194 +1,186 @@
-import { basename, dirname } from 'node:path';
+import { dirname } from 'node:path';
+import { SimulatedFile } from './simulated-file.js';
+import { SimulatedTree, newDirectory, systemError } from './simulated-tree.js';
 
-/** Far smaller than a real one, so that small files tear too. */
-const SECTOR_BYTES = 64;
+const SHORT_WRITE_SHARE = 0.08;
 
-const systemError = (code) => Object.assign(new Error(`${code} (simulated)`), { code });
-const newDirectory = () => ({ entries: new Map(), durable: new Map(), pending: [] });
-const sectorOf = (bytes, at) => bytes.subarray(at, at + SECTOR_BYTES);
-const resized = (bytes, size) => Buffer.concat([bytes], size);
-
-/** A file system in memory that knows what has been synced. */
+/** A file system in memory that knows what has been synced, as one process sees it. */
 export class SimulatedDisk {
-  /** How many steps that change something have been taken. */
+  /** How many calls that change something this process has made. */
   steps = 0;
-  /** From this step on, every call fails, as if the process were gone. */
+  /** At this step the process dies: its locks end, and every call fails. */
   haltAt = Infinity;
   /** This one step fails. A write stores half of its bytes first. */
   failAt = Infinity;
-  /** The sync point that does nothing. */
-  omitted = undefined;
-  #root = newDirectory();
-  #locks = new Map();
-  #random;
+  /** Files and locks that this process has not closed. */
+  openCount = 0;
+  /**
+   * What the processes share. `omitted` names a sync that does nothing. `observe(process, call)` hears of each call
+   * before it happens, and may answer `'fault'` or `'death'`.
+   */
+  machine;
 
   /** `random()` is in [0, 1). */
-  constructor(random) {
-    this.#random = random;
+  constructor(random, tree = new SimulatedTree()) {
+    this.machine = { random, tree, locks: new Set(), omitted: undefined, observe: undefined };
+  }
+
+  get isDead() {
+    return this.steps >= this.haltAt;
+  }
+
+  newProcess() {
+    return Object.assign(new SimulatedDisk(), { machine: this.machine });
+  }
+
+  /** Another machine with what this one would hold if all its processes were killed now. */
+  copy(random) {
+    return new SimulatedDisk(random, this.machine.tree.copy());
   }
 
   /** Ends every process. With `powerLoss`, any subset of what was not synced is lost. */
   restart(powerLoss) {
+    const { locks, tree, random } = this.machine;
     this.haltAt = this.failAt = Infinity;
-    this.#locks = new Map();
-    if (powerLoss) this.#losePower(this.#root);
+    locks.clear();
+    if (powerLoss) tree.losePower(random);
   }
 
   open(path, mode) {
-    if (mode === 'create' || this.steps >= this.haltAt) this.#step('EMFILE');
-    if (mode === 'create' && !this.kind(path))
-      this.#link(path, { bytes: Buffer.alloc(0), durable: Buffer.alloc(0), dropped: new Set() });
-    const file = this.#existing(path);
-    if (mode === 'create') file.bytes = Buffer.alloc(0);
+    this.#call({ name: 'open', path, changes: mode === 'create' }, 'EMFILE');
+    const file = this.#file(path, mode);
+    if (mode === 'create') file.truncate(0);
+    return this.#descriptor(file, path, mode);
+  }
+
+  openLock(path, mode) {
+    this.#call({ name: 'openLock', path, changes: mode === 'create' && !this.machine.tree.find(path) }, 'EMFILE');
+    const { locks } = this.machine;
+    const lock = { file: this.#file(path, mode), process: this };
+    const release = () => void locks.delete(lock);
+    const tryAcquire = (wanted) => {
+      if (this.isDead) throw systemError('EIO');
+      const holders = [...locks].filter(({ file, process }) => file === lock.file && !process.isDead);
+      const isFree = holders.every(({ held }) => held === 'shared' && wanted === 'shared');
+      if (isFree) locks.add(Object.assign(lock, { held: wanted }));
+      return isFree;
+    };
+    return { tryAcquire, release, close: this.#closer(release) };
+  }
+
+  kind(path) {
+    this.#call({ name: 'kind', path });
+    const node = this.machine.tree.find(path);
+    return node && (node.entries ? 'directory' : 'file');
+  }
+
+  list(path) {
+    this.#call({ name: 'list', path }, 'EMFILE');
+    return [...this.machine.tree.existing(path).entries.keys()];
+  }
+
+  makeDirectory(path) {
+    const { tree } = this.machine;
+    if (tree.find(path)) return;
+    this.makeDirectory(dirname(path));
+    this.#call({ name: 'makeDirectory', path, changes: true }, 'ENOSPC');
+    if (!tree.find(path)) tree.change([path, newDirectory()]);
+  }
+
+  rename(from, to) {
+    const { tree } = this.machine;
+    this.#call({ name: 'rename', path: to, changes: true });
+    tree.change([from], [to, tree.existing(from)]);
+  }
+
+  remove(path) {
+    const { tree } = this.machine;
+    this.#call({ name: 'remove', path, changes: true });
+    if (tree.existing(path).entries?.size > 0) throw systemError('ENOTEMPTY');
+    tree.change([path]);
+  }
+
+  removeDirectory(path) {
+    this.remove(path);
+  }
+
+  syncDirectory(path, point) {
+    const { tree, omitted } = this.machine;
+    this.#call({ name: 'syncDirectory', path, point, changes: true });
+    const directory = tree.existing(path);
+    if (point !== omitted) tree.sync(directory);
+  }
+
+  #file(path, mode) {
+    const { tree } = this.machine;
+    if (mode === 'create' && !tree.find(path)) tree.change([path, new SimulatedFile()]);
+    return tree.existing(path);
+  }
+
+  #descriptor(file, path, mode) {
+    let isClosed = false;
+    let seenFailedSyncs = file.failedSyncs;
+    const call = (details, code, beforeFailing) => {
+      if (isClosed || (mode === 'read' && details.changes && details.name !== 'sync')) throw systemError('EBADF');
+      this.#call({ path, ...details }, code, beforeFailing);
+    };
     const sync = (point) => {
-      // As on Linux, a failed sync drops the dirty sectors: they can still be read, but no later sync writes them.
-      for (let at = 0; this.steps + 1 === this.failAt && at < file.bytes.length; at += SECTOR_BYTES) {
-        if (!sectorOf(file.bytes, at).equals(sectorOf(file.durable, at))) file.dropped.add(at);
-      }
-      this.#step('EIO');
-      if (point === this.omitted) return;
-      const previous = resized(file.durable, file.bytes.length);
-      file.durable = Buffer.from(file.bytes);
-      for (const at of file.dropped) if (at < previous.length) sectorOf(previous, at).copy(file.durable, at);
+      call({ name: 'sync', point, changes: true }, 'EIO', () => {
+        if (!this.isDead) file.failSync();
+        seenFailedSyncs = file.failedSyncs;
+      });
+      if (point !== this.machine.omitted) file.sync();
+      // As on Linux, each descriptor that was open at a failure hears of it once.
+      const hasNews = seenFailedSyncs < file.failedSyncs;
+      seenFailedSyncs = file.failedSyncs;
+      if (hasNews) throw systemError('EIO');
     };
     return {
-      read: (target, start, length, at) =>
-        at < file.bytes.length ? file.bytes.copy(target, start, at, at + length) : 0,
+      read: (target, start, length, at) => {
+        call({ name: 'read' });
+        return at < file.bytes.length ? file.bytes.copy(target, start, at, at + length) : 0;
+      },
       write: (source, start, length, at) => {
-        const isWhole = this.steps + 1 < this.haltAt && this.steps + 1 !== this.failAt && this.#random() > 0.05;
-        const stored = this.steps >= this.haltAt ? 0 : isWhole ? length : Math.ceil(length / 2);
-        if (stored > 0 && at + stored > file.bytes.length) file.bytes = resized(file.bytes, at + stored);
-        if (stored > 0) file.bytes.set(source.subarray(start, start + stored), at);
-        for (let sector = at - (at % SECTOR_BYTES); sector < at + stored; sector += SECTOR_BYTES)
-          file.dropped.delete(sector);
-        this.#step('ENOSPC');
-        return stored;
+        const bytes = source.subarray(start, start + length);
+        const store = (count) => (file.write(bytes.subarray(0, count), at), count);
+        const storeHalf = () => store(Math.ceil(length / 2));
+        call({ name: 'write', bytes, changes: true }, 'ENOSPC', storeHalf);
+        return this.machine.random() < SHORT_WRITE_SHARE ? storeHalf() : store(length);
       },
-      size: () => file.bytes.length,
-      truncate: (size) => {
-        this.#step('EIO');
-        file.bytes = resized(file.bytes, size);
-      },
+      size: () => (call({ name: 'size' }), file.bytes.length),
+      truncate: (size) => (call({ name: 'truncate', changes: true }), file.truncate(size)),
       sync,
       syncAsync(point, done) {
         let failure = null;
         try {
           sync(point);
         } catch (error) {
+          if (error.code !== 'EIO') throw error;
           failure = error;
         }
-        queueMicrotask(() => done(failure));
+        setImmediate(done, failure);
       },
-      close() {},
+      close: this.#closer(() => (isClosed = true)),
     };
   }
 
-  openLock(path, mode) {
-    if (!this.kind(path)) this.open(path, mode);
-    const file = this.#existing(path);
-    if (!this.#locks.has(file)) this.#locks.set(file, new Map());
-    const holders = this.#locks.get(file);
-    const release = () => void holders.delete(lock);
-    const lock = {
-      tryAcquire(wanted) {
-        const isFree = [...holders.values()].every((held) => held === 'shared' && wanted === 'shared');
-        if (isFree) holders.set(lock, wanted);
-        return isFree;
-      },
-      release,
-      close: release,
+  #closer(onClose) {
+    let isOpen = true;
+    this.openCount++;
+    return () => {
+      if (isOpen) this.openCount--;
+      isOpen = false;
+      onClose();
     };
-    return lock;
   }
 
-  kind(path) {
-    const node = this.#find(path);
-    return node && (node.entries ? 'directory' : 'file');
-  }
-
-  list(path) {
-    return [...this.#existing(path).entries.keys()];
-  }
-
-  makeDirectory(path) {
-    if (this.kind(path)) return;
-    this.makeDirectory(dirname(path));
-    this.#step('ENOSPC');
-    this.#link(path, newDirectory());
-  }
-
-  rename(from, to) {
-    const node = this.#existing(from);
-    this.#step('EIO');
-    if (dirname(from) === dirname(to)) return this.#change(dirname(to), [[basename(from)], [basename(to), node]]);
-    this.#link(from, undefined);
-    this.#link(to, node);
-  }
-
-  remove(path) {
-    this.#existing(path);
-    this.#step('EIO');
-    this.#link(path, undefined);
-  }
-
-  removeDirectory(path) {
-    if (this.list(path).length > 0) throw systemError('ENOTEMPTY');
-    this.remove(path);
-  }
-
-  syncDirectory(path, point) {
-    const directory = this.#existing(path);
-    this.#step('EIO');
-    if (point !== this.omitted) Object.assign(directory, { durable: new Map(directory.entries), pending: [] });
-  }
-
-  #step(code) {
-    if (++this.steps >= this.haltAt || this.steps === this.failAt) throw systemError(code);
-  }
-
-  #find(path) {
-    return path.split('/').reduce((node, name) => (name ? node?.entries?.get(name) : node), this.#root);
-  }
-
-  #existing(path) {
-    const node = this.#find(path);
-    if (!node) throw systemError('ENOENT');
-    return node;
-  }
-
-  #link(path, node) {
-    this.#change(dirname(path), [[basename(path), node]]);
-  }
-
-  /** The links of one change last together or not at all. */
-  #change(path, links) {
-    const directory = this.#existing(path);
-    directory.pending.push(links);
-    applyLinks(directory.entries, links);
-  }
-
-  #losePower(node) {
-    if (!node.entries) return this.#tear(node);
-    for (const links of node.pending) if (this.#random() < 0.5) applyLinks(node.durable, links);
-    Object.assign(node, { entries: new Map(node.durable), pending: [] });
-    for (const child of node.entries.values()) this.#losePower(child);
-  }
-
-  #tear(file) {
-    const { bytes, durable } = file;
-    const keptShare = [0, 0.5, 0.9, 1][Math.floor(this.#random() * 4)];
-    const torn = resized(durable, this.#random() < 0.7 ? bytes.length : durable.length);
-    if (this.#random() < 0.3) torn.fill('garbage', Math.min(durable.length, torn.length));
-    for (let at = 0; at < Math.min(bytes.length, torn.length); at += SECTOR_BYTES) {
-      if (this.#random() < keptShare && !file.dropped.has(at)) bytes.copy(torn, at, at, at + SECTOR_BYTES);
-    }
-    Object.assign(file, { bytes: torn, durable: Buffer.from(torn), dropped: new Set() });
-  }
-}
-
-function applyLinks(entries, links) {
-  for (const [name, node] of links) {
-    if (node) entries.set(name, node);
-    else entries.delete(name);
+  #call(call, code = 'EIO', beforeFailing) {
+    if (this.isDead) throw systemError(code);
+    const incident = this.machine.observe?.(this, call);
+    if (call.changes) this.steps++;
+    if (incident === 'death') this.haltAt = this.steps;
+    if (!incident && !this.isDead && !(call.changes && this.steps === this.failAt)) return;
+    beforeFailing?.();
+    throw systemError(code);
   }
 }

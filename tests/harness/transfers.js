@@ -2,12 +2,13 @@
 import { writeSync } from 'node:fs';
 import { Database } from '../../dist/doc/src/public.js';
 
-const [path, durability] = process.argv.slice(2);
-const db = Database.open(path, { durability, memtableSize: 16 * 1024 });
+const [path, clerk, options] = process.argv.slice(2);
+const db = Database.open(path, { memtableSize: 16 * 1024, lockTimeoutMs: 60_000, ...JSON.parse(options) });
+db.setTransactionConfig({ retryBackoffBaseMs: 1 });
 for (;;) {
   const number = db.runTransaction((tx) => {
     const accounts = tx.collection('accounts');
-    const next = accounts.increment('clerk', 'transfers', 1);
+    const next = accounts.increment(clerk, 'transfers', 1);
     accounts.increment(`a${next % 7}`, 'balance', -next);
     accounts.increment(`a${(next * 3) % 10}`, 'balance', next);
     return next;

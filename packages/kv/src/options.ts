@@ -59,6 +59,8 @@ export interface Environment {
   /** The source of every id, salt and name that reaches the disk. */
   random?: Random;
   tuning?: Partial<Tuning>;
+  /** The option's default, which also holds for the handles that a restore opens. */
+  memtableSize?: number;
   /** Runs jobs inline, this many steps before each commit. At 0 they run only when a caller waits for them. */
   inlineSteps?: number;
 }
@@ -120,7 +122,7 @@ export function resolveSettings(directory: string, options: StoreOptions, enviro
   for (const [name, value] of Object.entries(options)) {
     if (value !== undefined) check(`The option ${name}`, value, RULES[name as keyof StoreOptions]);
   }
-  const memtableSize = options.memtableSize ?? 16 * MIB;
+  const memtableSize = options.memtableSize ?? environment.memtableSize ?? 16 * MIB;
   const tableBytes = Math.min(Math.max(memtableSize >> 1, 2048), 8 * MIB);
   return {
     directory: resolve(directory),

@@ -168,7 +168,8 @@ export class Backup {
 }
 
 function* fingerprintsOfFull(backup: BackupReader): Steps<Set<number>> {
-  const full = Engine.open(backup.path, { readOnly: true, cacheSize: 0 }, { fs: mountBackup(backup) });
+  // Its log is empty, so a memtable of the default size would only cost time.
+  const full = Engine.open(backup.path, { readOnly: true, cacheSize: 0, memtableSize: 1 }, { fs: mountBackup(backup) });
   try {
     return yield* fingerprintsOf(full.latest().cursor());
   } finally {

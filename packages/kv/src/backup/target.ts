@@ -33,12 +33,13 @@ export interface Workshop {
  * The result has a new id, since its history parts from its source's.
  */
 export function replaceDatabase(
-  { fs = nodeFileSystem, random = secureRandom }: Environment,
+  environment: Environment,
   path: string,
   overwrite: boolean,
   build: (workshop: Workshop) => string,
 ): void {
   checkPath("The database's location", path);
+  const { fs = nodeFileSystem, random = secureRandom } = environment;
   const target = resolve(path);
   const locks: FileLock[] = [];
   let staging: string | undefined;
@@ -75,7 +76,7 @@ export function replaceDatabase(
     }
     if (holdsAnyDatabase(fs, target) !== targetExists) throw openedMeanwhile(target);
     if (targetExists) {
-      const logNumber = nextLogNumber(fs, target);
+      const logNumber = nextLogNumber({ ...environment, fs }, target);
       locks.push(excludeReaders(fs, target));
       adopt(fs, built, target, logNumber, random);
     } else if (isDirectory) {
@@ -127,14 +128,14 @@ function adopt(fs: FileSystem, built: string, target: string, logNumber: number,
 }
 
 /** The log that the old database would start next. An empty one there does it no harm, should the restore not finish. */
-function nextLogNumber(fs: FileSystem, target: string): number {
+function nextLogNumber(environment: Environment & { fs: FileSystem }, target: string): number {
   try {
-    const old = Engine.open(target, { readOnly: true, cacheSize: 0 }, { fs });
+    const old = Engine.open(target, { readOnly: true, cacheSize: 0 }, environment);
     old.close();
     return old.tree.active.logNumber + 1;
   } catch (error) {
     if (codeOf(error) !== 'Corruption') throw error;
-    return (fileNumbers(fs.list(target), 'wal').at(-1) ?? 0) + 1;
+    return (fileNumbers(environment.fs.list(target), 'wal').at(-1) ?? 0) + 1;
   }
 }
 

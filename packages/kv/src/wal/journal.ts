@@ -10,7 +10,7 @@ import { GroupCommit } from './group-commit.js';
 import { createLog, openLog } from './log-file.js';
 import type { LogFile } from './log-file.js';
 import { LogReader, operationsOf } from './reader.js';
-import { appendRecord, cutTail, endLog, preallocate, recoverLog, syncLog } from './writer.js';
+import { appendRecord, cutTail, endLog, preallocate, recoverLog, rewriteUnsynced, syncLog } from './writer.js';
 
 /** How long a handle with peers may go on with an old manifest, which keeps deleted tables on the disk. */
 const MANIFEST_REFRESH_MS = 100;
@@ -33,6 +33,8 @@ export class Journal {
   private failure: { cause: unknown } | undefined;
   /** The torn tail that was last found harmless, so that each read need not search it again. */
   private checkedTail: string | undefined;
+  /** The log was opened behind a peer, and what that one left unsynced has not been written again. */
+  private isLate = false;
   private manifestReadAtMs: number;
 
   constructor(settings: Settings, tree: Tree, health: Health) {
@@ -47,6 +49,7 @@ export class Journal {
     this.readOn();
     this.checkTail();
     if (!this.settings.readOnly) recoverLog(this.log, 'log-recovery');
+    this.isLate = false;
   }
 
   /** Applies other handles' commits. With the commit lock, also clears away what a killed writer left half written. */
@@ -60,6 +63,8 @@ export class Journal {
     } catch (error) {
       throw storageError(`read the log of ${this.settings.directory}`, error);
     }
+    if (this.isLate && !this.failure) this.writing(() => rewriteUnsynced(this.log));
+    this.isLate = false;
     if (hasCommitLock && this.reader.isTorn) this.writing(() => recoverLog(this.log, 'log-torn'));
   }
 
@@ -82,7 +87,8 @@ export class Journal {
   append(operations: OperationBuffer, async: boolean): Promise<void> | undefined {
     const { log, settings } = this;
     const syncs = settings.durability === 'fsync';
-    if (syncs && async) this.group ??= this.startGroupCommit();
+    const { endBytes, sequence } = log;
+    if (syncs && async && !this.group) this.startGroupCommit();
     try {
       if (syncs) preallocate(log, operations.length);
       appendRecord(log, operations.region, operations.length, operations.count, settings.now());
@@ -90,6 +96,8 @@ export class Journal {
       if (syncs && !async) syncLog(log, 'log-commit');
       this.tree.active.apply(operations.read());
     } catch (error) {
+      // Peers may build on a record whose sync failed, so this handle must come to it again as it follows them.
+      Object.assign(log, { endBytes, sequence });
       // With no sync involved, the commits before this one can still be made durable.
       throw syncs ? this.fail(error) : this.health.refuseWrites(error);
     }
@@ -103,12 +111,13 @@ export class Journal {
   }
 
   syncAsync(): Promise<void> {
-    return (this.group ??= this.startGroupCommit()).join();
+    return (this.group ?? this.startGroupCommit()).join();
   }
 
   /** Ends the log and freezes its memtable. The next log exists before this one names it, so its loss is noticed. */
   rotate(): void {
     const { log, settings } = this;
+    const { endBytes } = log;
     let next: LogFile;
     try {
       next = createLog(settings, log.databaseId, log.number + 1, log.sequence);
@@ -121,6 +130,8 @@ export class Journal {
       this.tree.rotate();
     } catch (error) {
       next.file.close();
+      // As with a commit: peers may follow the end record.
+      log.endBytes = endBytes;
       throw this.fail(error);
     }
     this.use(next);
@@ -195,6 +206,7 @@ export class Journal {
     const { sealedLogNumber, sealedLogBytes } = tree.manifest;
     if (sealedLogNumber === logNumber) log.syncedBytes = sealedLogBytes;
     this.use(log);
+    this.isLate = !readOnly;
   }
 
   /** The previous log is durable by now, or is in tables. */
@@ -239,10 +251,13 @@ export class Journal {
 
   private startGroupCommit(): GroupCommit {
     try {
-      return new GroupCommit(this.settings.fs, this.log, (cause) => this.fail(cause));
+      this.group = new GroupCommit(this.settings.fs, this.log, (cause) => this.fail(cause));
     } catch (error) {
       throw storageError(`open ${this.log.path}`, error);
     }
+    // The group's own descriptor is new to the log.
+    if (this.settings.shared) this.writing(() => rewriteUnsynced(this.log));
+    return this.group;
   }
 
   private writing(write: () => void): void {

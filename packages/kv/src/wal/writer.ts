@@ -50,15 +50,20 @@ export function cutTail(log: LogFile): boolean {
 }
 
 /**
- * Makes what another handle left in the log durable, and nothing beyond it.
- * After a failed sync the kernel may serve pages that it will never write, so the doubtful part is written again.
+ * Writes the records that are not known to be durable again. After a failed sync the kernel may serve pages that it
+ * will never write, and a descriptor that was opened since does not hear of it.
  */
-export function recoverLog(log: LogFile, point: SyncPoint): void {
-  if (!cutTail(log) && log.syncedBytes >= log.endBytes) return;
+export function rewriteUnsynced(log: LogFile): void {
   for (let at = log.syncedBytes; at < log.endBytes; at += REWRITE_CHUNK_BYTES) {
     const chunk = readAt(log.file, at, Math.min(REWRITE_CHUNK_BYTES, log.endBytes - at));
     writeFully(log.file, chunk, chunk.length, at);
   }
+}
+
+/** Makes what another handle left in the log durable, and nothing beyond it. */
+export function recoverLog(log: LogFile, point: SyncPoint): void {
+  if (!cutTail(log) && log.syncedBytes >= log.endBytes) return;
+  rewriteUnsynced(log);
   // Without this, a crash could undo what was read, or bring back a record of the tail behind a new one.
   log.file.sync(point);
   log.syncedBytes = log.endBytes;

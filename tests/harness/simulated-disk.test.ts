@@ -1,41 +1,9 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { nodeFileSystem } from '../../packages/kv/src/index.js';
 import { thrownBy } from '../support/errors.js';
 import { scratchDirectory } from '../support/scratch.js';
-import { killTransfers } from './kills.js';
 import { SimulatedDisk } from './simulated-disk.js';
-import { sweep, sweepBackup } from './sweep.js';
-
-const SEEDS = [1, 2, 3];
-
-/** From the source, so that a new sync cannot be left out of this test. */
-function syncPoints(type) {
-  const source = readFileSync(new URL('../../packages/kv/src/fs/file-system.ts', import.meta.url), 'utf8');
-  return source.match(new RegExp(`type ${type} =([^;]*);`))[1].match(/[a-z-]+/g);
-}
-
-it.each(SEEDS)('loses nothing at any step of workload %i', async (seed) => {
-  expect(await sweep(seed)).toBeGreaterThan(100);
-});
-
-it('keeps the old or the new state at any step of a backup and a restore', () => {
-  expect(sweepBackup()).toBeGreaterThan(20);
-});
-
-it.each(syncPoints('SyncPoint'))('notices when the sync %s is left out', async (omitted) => {
-  const sweepAll = async () => {
-    for (const seed of SEEDS) await sweep(seed, omitted);
-  };
-  await expect(sweepAll()).rejects.toThrow('fails at I/O step');
-});
-
-it.each(syncPoints('BackupSyncPoint'))('notices when the sync %s is left out', (omitted) => {
-  expect(() => sweepBackup(omitted)).toThrow(/is wrong after step|is damaged|not a VarveDB database/);
-});
-
-it('keeps every acknowledged transfer of a killed process', () => killTransfers(scratchDirectory(), 1, 4));
 
 describe.each([
   ['the real file system', () => nodeFileSystem],
@@ -79,6 +47,16 @@ describe.each([
     fs.remove(two);
     expect([contents(file), thrownBy(() => fs.open(two, 'write')).code]).toEqual(['a', 'ENOENT']);
     file.close();
+  });
+
+  it('lets a reader sync but not write, and a closed file do neither', () => {
+    const { fs, one } = setUp();
+    fs.open(one, 'create').close();
+    const file = fs.open(one, 'read');
+    file.sync('table');
+    expect(thrownBy(() => file.write(Buffer.from('a'), 0, 1, 0)).code).toBe('EBADF');
+    file.close();
+    expect(() => file.sync('table')).toThrow();
   });
 
   it('shares a lock, or gives it to one', () => {

@@ -1,0 +1,86 @@
+import { openDatabase } from '../../dist/doc/src/index.js';
+import { oneOf } from './random.js';
+
+// The model has an entry for each collection, document and index. A document is known by its field `key`.
+const entryOf = (name, { key }) => `${name}/document/${key}`;
+const store = (model, name, documents) =>
+  Object.assign(model, { [name]: true }, ...documents.map((document) => ({ [entryOf(name, document)]: document })));
+
+function removeWhere(model, accepts) {
+  for (const [entry, value] of Object.entries(model)) if (accepts(entry, value)) delete model[entry];
+}
+
+/** With generated ids. */
+export const insertMany = (name, documents) => ({
+  commit: (db) => db.collection(name).insertMany(documents),
+  apply: (model) => store(model, name, documents),
+});
+
+export const upsert = (name, document) => ({
+  commit: (db) => db.collection(name).upsert({ key: document.key }, document),
+  apply: (model) => store(model, name, [document]),
+});
+
+export const deleteBelow = (name, n) => ({
+  commit: (db) => db.collection(name).deleteMany({ n: { $lt: n } }),
+  apply: (model) => removeWhere(model, (entry, value) => entry.startsWith(`${name}/document/`) && value.n < n),
+});
+
+/** Takes one commit for every two documents. */
+export const index = (name, field) => ({
+  commit: (db) => (field === 'text' ? db.createTextIndex(name, field, [field]) : db.createIndex(name, field, field)),
+  apply: (model) => Object.assign(model, { [name]: true, [`${name}/index/${field}`]: true }),
+});
+
+const drop = (name) => ({
+  commit: (db) => db.listCollections().includes(name) && db.dropCollection(name),
+  apply: (model) => removeWhere(model, (entry) => entry === name || entry.startsWith(`${name}/`)),
+});
+
+const asyncTransaction = (...steps) => ({
+  commit: (db) => db.runTransactionAsync((tx) => steps.forEach((step) => step.commit(tx))),
+  apply: (model) => steps.forEach((step) => step.apply(model)),
+});
+
+/** Gives a new document at each call. */
+export function documentMaker(random) {
+  let count = 0;
+  return (key = `k${count}`) => ({ key, n: count++, text: `${oneOf(random, 'red', 'green', 'blue')} thing${count}` });
+}
+
+/** The document database as the subject of a workload. */
+export const documents = {
+  open: openDatabase,
+  engineOf: (db) => db.connection.engine,
+  marker: upsert('marker', { key: 'set', n: 0, text: '' }),
+
+  read(db) {
+    const model = {};
+    for (const name of db.listCollections()) {
+      const found = db.collection(name).findAll();
+      store(
+        model,
+        name,
+        found.map(({ key, n, text }) => ({ key, n, text })),
+      );
+      if (new Set(found.map(({ key }) => key)).size < found.length) model[name] = 'has a document twice';
+      for (const described of db.listIndexes(name)) model[`${name}/index/${described.name}`] = true;
+    }
+    return model;
+  },
+
+  /** The first commit, and others to be taken in any order. */
+  commits(random) {
+    const next = documentMaker(random);
+    return [
+      insertMany('a', [next(), next(), next(), next(), next()]),
+      index('a', 'n'),
+      index('a', 'text'),
+      upsert('a', next('k1')),
+      insertMany(oneOf(random, 'a', 'b'), [next(), next()]),
+      asyncTransaction(upsert('a', next('k3')), upsert('b', next())),
+      deleteBelow('a', oneOf(random, 1, 3)),
+      drop(oneOf(random, 'a', 'b', 'b')),
+    ];
+  },
+};

@@ -1,0 +1,27 @@
+import { BACKUP_KINDS, backingUp, restoring } from './backups.js';
+import { documents } from './documents.js';
+import { keyValues } from './key-values.js';
+import { oneOf, seeded } from './random.js';
+import { workload } from './workload.js';
+
+/** Each makes a scenario from a seed. */
+export const SCENARIOS = {
+  'key-values': (seed) => workload(keyValues, seed),
+  documents: (seed) => workload(documents, seed),
+  'shared key-values': (seed) => workload(keyValues, seed, { writers: 2 + (seed % 2), followers: 1 }),
+  'shared documents': (seed) => workload(documents, seed, { writers: 2, followers: 1 }),
+  followers: (seed) => workload(keyValues, seed, { followers: 2, shared: false }),
+  backup: (seed) => backingUp(seed, oneOf(seeded(seed), ...BACKUP_KINDS)),
+  restore(seed) {
+    const random = seeded(seed);
+    const source = oneOf(random, 'full', 'chain', 'archive');
+    return restoring(seed, source, oneOf(random, 'new path', 'empty directory', 'database', 'collections'));
+  },
+};
+
+/** The kinds of scenario take turns. */
+export function scenarioOf(seed) {
+  const names = Object.keys(SCENARIOS);
+  const name = names[seed % names.length];
+  return { name, ...SCENARIOS[name](seed) };
+}

@@ -1,0 +1,71 @@
+import assert from 'node:assert/strict';
+import { archivedLogPath } from '../../dist/kv/src/wal/archive.js';
+import { openLog } from '../../dist/kv/src/wal/log-file.js';
+import { LogReader } from '../../dist/kv/src/wal/reader.js';
+import { DATABASE_PATH } from './actor.js';
+import { Ledger, stateOf } from './ledger.js';
+import { below, oneOf, seeded, shuffled } from './random.js';
+import { SimulatedDisk } from './simulated-disk.js';
+import { Stage } from './stage.js';
+
+export const UPKEEP = {
+  sync: { sync: (engine) => engine.sync() },
+  flush: { sync: (engine) => engine.flush() },
+  compact: { sync: (engine) => engine.compact() },
+  reopen: { reopens: true },
+  look: { looks: true },
+  // After one turn of the event loop a group's sync is under way, and after two it has ended.
+  turn: { turns: 1 },
+  wait: { turns: 2 },
+};
+
+/**
+ * A scenario in which `writers` handles take every kind of step, in the seed's order and under the seed's settings,
+ * beside some `followers`. `fixed` holds the options that the seed does not choose, and `script`
+ * gives steps to take one after the other instead.
+ */
+export function workload(subject, seed, { writers = 1, followers = 0, script, ...fixed } = {}) {
+  const random = seeded(seed, 1);
+  const options = {
+    durability: oneOf(random, 'fsync', 'write'),
+    memtableSize: oneOf(random, 400, 1000, 4000),
+    cacheSize: oneOf(random, 0, 65536),
+    shared: writers > 1 || random() < 0.25,
+    archiveDir: oneOf(random, undefined, undefined, '/archive/logs'),
+    inlineSteps: oneOf(random, 0, 1, 2, Infinity),
+    lockTimeoutMs: 0,
+    ...fixed,
+  };
+  const roles = [
+    ...Array(writers).fill(options),
+    ...Array(followers).fill({ readOnly: true, cacheSize: options.cacheSize, memtableSize: options.memtableSize }),
+  ];
+  const [first, ...commits] = subject.commits(random);
+  const mixed = shuffled(random, [...commits, ...Object.values(UPKEEP), UPKEEP.look, UPKEEP.wait]);
+  const steps = script ?? [first, ...mixed].map((step) => ({ ...step, actor: below(random, writers) }));
+  return {
+    hasPeers: roles.length > 1,
+    start: { disk: new SimulatedDisk(), ledger: new Ledger() },
+    play: (trial) => new Stage(trial, subject, roles).play(steps, !script && roles.length > 1),
+    recover: (trial) => new Stage(trial, subject, [options]).play([UPKEEP.look, subject.marker]),
+    check(trial) {
+      const { inlineSteps, ...storeOptions } = options;
+      const handle = subject.open(DATABASE_PATH, storeOptions, trial.environment(trial.disk, inlineSteps));
+      trial.ledger.see(stateOf(subject.read(handle)));
+      assert.deepEqual(handle.verify().problems, []);
+      if (options.archiveDir) checkArchive(trial.disk, options.archiveDir, subject.engineOf(handle).tree.manifest);
+    },
+  };
+}
+
+/** Every log that has left the database is whole in the archive. */
+function checkArchive(disk, archiveDir, { databaseId, logNumber }) {
+  const kept = disk.list(DATABASE_PATH).filter((name) => name.endsWith('.wal'));
+  for (let number = 1; number < logNumber; number++) {
+    if (kept.some((name) => parseInt(name, 10) === number)) continue;
+    const log = openLog(disk, archivedLogPath(archiveDir, databaseId, number), 'read');
+    assert(log, `Log ${number} is not in the archive.`);
+    const reader = new LogReader(log);
+    for (let record; record?.operationCount !== 0;) assert((record = reader.next()), `${log.path} is cut short.`);
+  }
+}
