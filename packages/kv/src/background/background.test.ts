@@ -1,4 +1,6 @@
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { expect, it, vi } from 'vitest';
 import { run } from '../../../../tests/support/command.js';
 import { thrownBy } from '../../../../tests/support/errors.js';
@@ -78,3 +80,16 @@ it.runIf(process.platform === 'linux').each([3, 6])(
     );
   },
 );
+
+it.runIf(process.platform === 'linux')('leaks no descriptor by closing while the worker loads', async () => {
+  const path = scratchDirectory();
+  const descriptors = () => readdirSync('/proc/self/fd').length;
+  const before = descriptors();
+  for (let delayMs = 10; delayMs < 200; delayMs += 15) {
+    const engine = Engine.open(path);
+    engine['background'].submit();
+    await setTimeout(delayMs);
+    engine.close();
+  }
+  await vi.waitFor(() => expect(descriptors()).toBeLessThanOrEqual(before), 20_000);
+});

@@ -117,6 +117,7 @@ export class WorkerRunner implements Runner {
 
   dispose(): void {
     this.port.close();
-    void this.worker.terminate();
+    // One that is called off ends by itself. Terminated while it loads modules, it would leak their descriptors.
+    if (!this.callOff()) void this.worker.terminate();
   }
 }

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import type { OperationBuffer } from '../batch/operations.js';
-import { MANIFEST, logPath } from '../directory/file-names.js';
+import { MANIFEST, fileNumbers, logPath } from '../directory/file-names.js';
 import { codeOf, corruption, storageError } from '../errors.js';
 import type { Health } from '../health.js';
 import type { Settings } from '../options.js';
-import { withCurrentManifest } from '../version/manifest.js';
+import { readManifest, withCurrentManifest } from '../version/manifest.js';
 import type { Tree } from '../version/tree.js';
 import { GroupCommit } from './group-commit.js';
 import { createLog, openLog } from './log-file.js';
@@ -160,11 +160,16 @@ export class Journal {
     this.log?.file.close();
   }
 
+  /** Reads at least all that was logged before the call, but does not chase a faster writer from log to log. */
   private readOn(): void {
     const { tree } = this;
+    let lastLogNumber: number | undefined;
     for (;;) {
       if (this.isEnded && this.log.number === tree.active.logNumber) this.leaveEndedLog();
-      if (this.log?.number !== tree.active.logNumber) this.openActiveLog();
+      if (this.log?.number !== tree.active.logNumber) {
+        this.openActiveLog();
+        if (tree.hasPeers && this.log.number > (lastLogNumber ??= newestLogNumber(this.settings))) return;
+      }
       const record = this.reader.next();
       if (!record) return;
       this.isEnded = record.operationCount === 0;
@@ -230,14 +235,13 @@ export class Journal {
 
   /** Where the records end, only bytes that were never durable may be missing. */
   private checkTail(): void {
-    while (this.hasLostRecords()) {
-      // A live writer may have finished the record since we looked.
-      const { log } = this;
-      const { endBytes } = log;
-      this.readOn();
-      if (this.log === log && log.endBytes === endBytes) {
-        throw corruption(log.path, endBytes, 'commits that had been made durable cannot be read');
-      }
+    if (!this.hasLostRecords()) return;
+    // A live writer may have finished the record since we looked.
+    const { log } = this;
+    const { endBytes } = log;
+    this.readOn();
+    if (this.log === log && log.endBytes === endBytes) {
+      throw corruption(log.path, endBytes, 'commits that had been made durable cannot be read');
     }
   }
 
@@ -274,6 +278,13 @@ export class Journal {
     this.group?.close(error);
     return error;
   }
+}
+
+/** No commit that was logged before the call is in a later log. */
+function newestLogNumber({ fs, directory }: Settings): number {
+  const listed = fileNumbers(fs.list(directory), 'wal');
+  // A log that the listing missed is newer than the call, or was removed, and then the manifest is past it.
+  return Math.max(listed.at(-1) ?? 0, readManifest(fs, directory).logNumber);
 }
 
 /** A log that was being created at a crash may be missing, torn or empty. */
