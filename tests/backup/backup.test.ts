@@ -12,7 +12,7 @@ import fs, {
   writeFileSync,
 } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { Database } from '../../packages/doc/src/index.js';
 import { SteppedIo, runSteps } from '../../packages/kv/src/backup/steps.js';
 import { BackupWriter } from '../../packages/kv/src/backup/writer.js';
@@ -20,12 +20,6 @@ import { nodeFileSystem, replaceDatabase, withRecovery } from '../../packages/kv
 import { scratchDatabase } from '../support/database.js';
 import { thrownBy } from '../support/errors.js';
 import { contents, contentsAt, error, fileIn, filesIn, flipBit, open, sample } from './sample.js';
-
-function spyOnFs(name) {
-  const spy = vi.spyOn(fs, name);
-  onTestFinished(() => spy.mockRestore());
-  return spy;
-}
 
 describe('a full backup', () => {
   it('opens in place, describes itself and restores', () => {
@@ -99,7 +93,7 @@ describe('a full backup', () => {
   it('makes the commits that a follower backs up durable first', () => {
     const { at } = sample({}, 1);
     const synced = [];
-    spyOnFs('fdatasyncSync').mockImplementation((fd) => synced.push(fs.fstatSync(fd).ino));
+    vi.spyOn(fs, 'fdatasyncSync').mockImplementation((fd) => synced.push(fs.fstatSync(fd).ino));
     open(at('db'), { readOnly: true }).backup(at('full'));
     expect(synced).toEqual([fileIn(at('db'), '.wal'), at('full')].map((path) => statSync(path).ino));
   });
@@ -141,8 +135,8 @@ describe('an async backup', () => {
 
   it('writes, syncs and renames off the event loop, and reads little in one turn', async () => {
     const { db, at, fill } = large();
-    const reads = spyOnFs('readSync');
-    const blocking = ['writeSync', 'fsyncSync', 'fdatasyncSync', 'renameSync'].map(spyOnFs);
+    const reads = vi.spyOn(fs, 'readSync');
+    const blocking = ['writeSync', 'fsyncSync', 'fdatasyncSync', 'renameSync'].map((name) => vi.spyOn(fs, name));
     for (const [name, since] of [['full'], ['one', at('full')], ['two', at('one')]]) {
       if (name === 'one') fill();
       for (const spy of [reads, ...blocking]) spy.mockClear();

@@ -1,5 +1,5 @@
 import fs, { readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { Database } from '../../packages/doc/src/index.js';
 import { definitionKey, spareKey } from '../../packages/doc/src/catalog/keys.js';
 import { nodeFileSystem } from '../../packages/kv/src/index.js';
@@ -70,12 +70,11 @@ it('saves the documents around a sector that the disk cannot read', () => {
   db.close();
   const { ino } = statSync(fileIn(at('db'), '.table'));
   const { readSync } = fs;
-  const spy = vi.spyOn(fs, 'readSync').mockImplementation((fd, target, start, length, position) => {
+  vi.spyOn(fs, 'readSync').mockImplementation((fd, target, start, length, position) => {
     const isBad = fs.fstatSync(fd).ino === ino && position <= 5000 && position + length > 5000;
     if (isBad) throw Object.assign(new Error('i/o error'), { code: 'EIO' });
     return readSync(fd, target, start, length, position);
   });
-  onTestFinished(() => spy.mockRestore());
   const report = Database.repair(at('db'), at('new'));
   expect(report.lost).toEqual([expect.stringContaining('.table cannot be read')]);
   expect(report.totalDocuments).toBeGreaterThan(1000);

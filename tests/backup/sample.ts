@@ -1,9 +1,15 @@
-import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import fs, { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished } from 'vitest';
+import { beforeEach, expect, onTestFinished, vi } from 'vitest';
 import { openDatabase } from '../../packages/doc/src/index.js';
 import { scratchDatabase } from '../support/database.js';
 import { scratchDirectory } from '../support/scratch.js';
+
+// Waiting for the disk would be most of these tests' time, and only the crash harness can tell whether a sync was made.
+beforeEach(() => {
+  for (const name of ['fsyncSync', 'fdatasyncSync']) vi.spyOn(fs, name).mockImplementation(() => {});
+  return () => vi.restoreAllMocks();
+});
 
 /** Its jobs run inline unless `environment` says otherwise, since a worker takes longer to start than most tests. */
 export function open(path, options = {}, environment = {}) {
