@@ -45,6 +45,8 @@ export interface Tuning {
   /** Past this many, tables are rewritten only to retire range tombstones. */
   maxRangeTombstones: number;
   maxOpenTables: number;
+  /** After compacting this much, a shared handle lets the others flush. */
+  jobTurnBytes: number;
   /** Closing flushes a log longer than this, so that the next open is quick. */
   flushOnCloseBytes: number;
   /** One commit of an index build covers at most this many documents. */
@@ -147,6 +149,7 @@ export function resolveSettings(directory: string, options: StoreOptions, enviro
       level0StallTables: 12,
       maxRangeTombstones: 256,
       maxOpenTables: 200,
+      jobTurnBytes: 32 * MIB,
       flushOnCloseBytes: 128 * 1024,
       buildChunkDocuments: 4096,
       ...environment.tuning,

@@ -19,6 +19,9 @@ import type { Command, FrozenMemtable, Goal, JobReport, MaintainerConfig, Report
 /** `blocked`: another handle's maintainer is at work. `failed`: a job waits to be tried again. */
 export type Progress = 'working' | 'blocked' | 'failed' | 'idle';
 
+/** A runner polls for the job lock between blocked steps, so this many give every waiting one a try. */
+const STEPS_BETWEEN_TURNS = 4;
+
 interface Lane {
   action: string;
   job: Job | undefined;
@@ -46,6 +49,9 @@ export class Maintainer {
   private compacting: Manifest | undefined;
   private lock: FileLock | undefined;
   private blockedSinceMs: number | undefined;
+  /** Read by compactions since the job lock was taken. */
+  private turnBytes = 0;
+  private stepsToSitOut = 0;
   private hasWork = false;
   private fatal: VarveError | undefined;
 
@@ -77,6 +83,11 @@ export class Maintainer {
   step(): Progress {
     if (!this.hasWork) return 'idle';
     if (this.fatal) return this.rest(this.fatal);
+    if (this.config.shared && this.turnBytes >= this.config.tuning.jobTurnBytes) this.endTurn();
+    if (this.stepsToSitOut > 0) {
+      this.stepsToSitOut--;
+      return 'blocked';
+    }
     try {
       if (!this.manifest && !this.takeOver()) return this.waitForLock();
     } catch (error) {
@@ -141,6 +152,7 @@ export class Maintainer {
       return;
     }
     this.manifest = manifest;
+    this.turnBytes += job.readBytes;
     this.report({ type: 'installed', manifest, job });
     // An exclusive handle deletes tables itself, when its scans are done with them.
     this.tidy(this.config.shared && !this.compactions.job, edit.flushed !== undefined);
@@ -187,6 +199,13 @@ export class Maintainer {
     return 'blocked';
   }
 
+  /** Only the holder of the job lock can flush, and it knows nothing of the memtables that others wait on. */
+  private endTurn(): void {
+    this.halt();
+    this.hasWork = true;
+    this.stepsToSitOut = STEPS_BETWEEN_TURNS;
+  }
+
   private rest(failure: VarveError | undefined): Progress {
     this.halt();
     if (this.goal) this.settle(failure);
@@ -199,6 +218,7 @@ export class Maintainer {
       lane.job = undefined;
     }
     this.hasWork = false;
+    this.turnBytes = 0;
     this.lock?.close();
     this.lock = undefined;
     if (this.config.shared) this.manifest = undefined;
