@@ -2,7 +2,15 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { Collection, Value } from '../../../doc/src/index.js';
-import { commaList, parseFilterArgument } from '../arguments.js';
+import {
+  type SortKey,
+  collectionArgument,
+  commaList,
+  parseFilterArgument,
+  sortKeys,
+  sourceArgument,
+  wholeNumber,
+} from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';
 import { existingCollection, withReader } from '../open.js';
@@ -16,17 +24,21 @@ import { writeLinesToFile } from './output-file.js';
 
 interface Options extends ExportOptions {
   filter?: string;
+  sort?: SortKey[];
+  limit?: number;
 }
 
 export function registerExport(program: Command): void {
   program
     .command('export')
     .description('write a collection as JSON Lines for mongoimport, or as JSON, CSV or TSV')
-    .argument('<db>', "the database's directory, or a full backup")
-    .argument('<collection>', "the collection's name")
+    .addArgument(sourceArgument())
+    .addArgument(collectionArgument())
     .argument('[file]', 'where to write; stdout if left out')
     .addOption(new Option('--format <format>', "by default from the file's name, or jsonl").choices(EXPORT_FORMATS))
     .option('--filter <filter>', 'only the documents that match; text or JSON')
+    .option('-s, --sort <fields>', 'sort by these; -age or age:desc goes downwards', sortKeys)
+    .option('-n, --limit <count>', 'write at most this many', wholeNumber)
     .option('-f, --fields <fields>', 'only these; JSON has _id too', commaList)
     .option('--canonical', 'JSON: wrap numbers too, as canonical Extended JSON does')
     .option('--delimiter <character>', 'CSV: one character, or tab', delimiterArgument)
@@ -61,13 +73,15 @@ function runExport(path: string, name: string, file: string = '-', given: Partia
 /** Builds the query at once, so that a bad filter is reported before anything is written. */
 function selected(
   collection: Collection,
-  { filter, fields, format }: Options,
+  { filter, sort = [], limit, fields, format }: Options,
   tally: { documents: number },
   advance: Advance,
 ): Iterable<Record<string, Value>> {
-  const matches = collection.query().filter(parseFilterArgument(filter));
+  let matches = collection.query().filter(parseFilterArgument(filter));
+  for (const [field, direction] of sort) matches = matches.sortBy(field, direction);
+  if (limit !== undefined) matches = matches.limit(limit);
   const query = fields && format.startsWith('json') ? matches.project(fields) : matches;
-  const total = filter === undefined ? collection.count() : undefined;
+  const total = filter === undefined ? Math.min(collection.count(), limit ?? Infinity) : undefined;
   function* counted(): Generator<Record<string, Value>> {
     for (const document of query) {
       advance(++tally.documents, total);

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { commaList, wholeNumber } from '../arguments.js';
+import { collectionArgument, commaList, wholeNumber } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';
 import { type WriterOptions, archiveOption, withWriter } from '../open.js';
@@ -19,7 +19,7 @@ export function registerImport(program: Command): void {
     .command('import')
     .description('add the rows of a JSON, JSON Lines, CSV, TSV, mongoexport or NeDB file, all or nothing')
     .argument('<db>', 'a database, which is created if need be')
-    .argument('<collection>')
+    .addArgument(collectionArgument())
     .argument('[file]', 'a file, or - for stdin')
     .addOption(new Option('--format <format>', 'by default, from the name and the contents').choices(IMPORT_FORMATS))
     .option('--encoding <name>', 'such as utf-16le, windows-1251 or shift_jis', encodingArgument)

@@ -1,5 +1,6 @@
 // Chooses the reader for a file.
 
+import { VarveError } from '../../../kv/src/index.js';
 import { type CsvOptions, openCsv } from './csv/read.js';
 import { detectEncoding } from './input/encoding.js';
 import type { InputFile } from './input/input-file.js';
@@ -16,7 +17,12 @@ export interface SourceOptions extends CsvOptions {
 }
 
 /** Surveys the file. Whatever is ambiguous throws here, before a database is opened. */
-export function openSource(file: InputFile, path: string, options: SourceOptions, notify: (note: string) => void): Source {
+export function openSource(
+  file: InputFile,
+  path: string,
+  options: SourceOptions,
+  notify: (note: string) => void,
+): Source {
   const text = new Text(file, detectEncoding(file, options.encoding, notify));
   const sample = text.sample().trimStart();
   const named = formatOfName(path);
@@ -24,6 +30,11 @@ export function openSource(file: InputFile, path: string, options: SourceOptions
   if (format === 'csv' || format === 'tsv') {
     const delimiter = options.delimiter ?? (options.format === 'tsv' ? '\t' : undefined);
     return openCsv(text, { ...options, delimiter }, format === 'tsv' ? '\t' : ',', notify);
+  }
+  const { delimiter, decimal, headerLine, columns, types, missing, quotes } = options;
+  if (delimiter ?? decimal ?? headerLine ?? columns ?? types ?? missing ?? quotes === false) {
+    const advice = 'Leave out the flags for CSV, or pass --format csv';
+    throw new VarveError('InvalidArgument', `The file is read as JSON, which has no columns. ${advice}.`);
   }
   // Files named .json often hold JSON Lines, and now and then the other way round.
   if (format === 'json' || (options.format === undefined && /^\[\s*\{/.test(sample))) {

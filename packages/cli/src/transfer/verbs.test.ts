@@ -48,6 +48,14 @@ test('a bad row fails the import on one line, or is counted', () => {
   expect(varvedb('export app.db c --format csv --fields b,a --filter b>1 --bom').stdout).toBe('\ufeffb,a\n1.5,x\n');
 });
 
+test('an export can be sorted and limited', () => {
+  const { open, varvedb } = workplace();
+  open()
+    .collection('c')
+    .insertMany([{ n: 2 }, { n: 3 }, { n: 1 }]);
+  expect(varvedb('export app.db c --format tsv -f n --sort -n --limit 2').stdout).toBe('n\n3\n2\n');
+});
+
 test('a file that is missing or ambiguous creates no database', () => {
   const { cwd, varvedb } = workplace();
   expect(varvedb('import app.db c nothing.csv').stderr).toMatch(/There is no file nothing.csv/);

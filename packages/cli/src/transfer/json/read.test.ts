@@ -36,6 +36,10 @@ test('an array splits the same wherever its chunks end', () => {
   );
 });
 
+test('a flag for CSV is refused, not ignored', async () => {
+  await expect(imported('a.json', '{}', { types: new Map([['at', 'date']]) })).rejects.toThrow(/flags for CSV/);
+});
+
 test('an id of any type becomes text', async () => {
   const ids = ['7', '9007199254740993', '{"$oid":"5f1d7f3b9d3e2a0017a1b2c3"}', '{"$numberLong":"8"}', '{"a":1}'];
   const { documents } = await imported('a.json', ids.map((id) => `{"_id":${id}}`).join('\n'));
