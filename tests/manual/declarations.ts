@@ -17,6 +17,7 @@ function linksOf(file, keyword) {
   );
 }
 
+/** Each name that `file` exports, with the file in which to look it up. */
 export function exportsOf(file) {
   const text = withoutComments(file);
   return [
@@ -29,7 +30,7 @@ export function exportsOf(file) {
 /** The methods and fields of a class or interface, and apart from them those that it inherits from our own types. */
 export function membersOf(name, file) {
   const link = [...linksOf(file, 'export'), ...linksOf(file, 'import')].find(({ local }) => local === name);
-  if (link?.source) return membersOf(link.original, link.source);
+  if (link?.source) return membersOf(...exportsOf(link.source).find(([exported]) => exported === link.original));
   const [, heading = '', body = ''] =
     new RegExp(`(?:class|interface) ${name}\\b(.*){\\n((?:    .*\\n)*)}`).exec(withoutComments(file)) ?? [];
   const own = Array.from(body.matchAll(/^    (?:static |readonly |get )*(\w+)[?:(<]/gm), ([, member]) => member);

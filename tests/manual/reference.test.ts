@@ -39,9 +39,10 @@ test.each([
   ['`lockTimeoutMs`', 'StoreOptions.lockTimeoutMs'],
   ['`release()`', 'Snapshot.release'],
   ['`until`', 'RestoreOptions.until'],
+  ['`fuzzy`', 'SearchOptions.fuzzy'],
   ['`AnalysisOptions`', 'AnalysisOptions'],
 ])('without %s, it would be found wanting', (text, gap) => {
-  expect(gapsIn(page.replace(text, ''))).toContain(gap);
+  expect(gapsIn(page.replaceAll(text, ''))).toContain(gap);
 });
 
 test('the reference shows no call that does not exist', () => {
