@@ -19,7 +19,7 @@ import { BackupWriter } from '../../packages/kv/src/backup/writer.js';
 import { nodeFileSystem, replaceDatabase, withRecovery } from '../../packages/kv/src/index.js';
 import { scratchDatabase } from '../support/database.js';
 import { thrownBy } from '../support/errors.js';
-import { contents, contentsAt, error, fileIn, filesIn, flipBit, open, sample } from './sample.js';
+import { contents, contentsAt, error, fileIn, filesIn, flipBit, open, restoreSmall, sample } from './sample.js';
 
 describe('a full backup', () => {
   it('opens in place, describes itself and restores', () => {
@@ -282,7 +282,7 @@ describe('increments', () => {
           db.backup(at(`${chain.length}`), { since: chain.at(-1) });
           chain.push(at(`${chain.length}`));
         }
-        Database.restore(chain, at('new'));
+        restoreSmall(chain, at('new'));
         expect(contentsAt(at('new'))).toEqual(contents(db));
         db.close();
       },
@@ -322,6 +322,8 @@ describe('increments', () => {
 
   it('are as small as the change, and are refused out of their chain', () => {
     const { db, at } = sample({ memtableSize: 1 << 20 }, 10_000);
+    // The first merge of a text index's backlog rewrites that index, which is a large change.
+    db.garbageCollect();
     db.backup(at('full'));
     for (const [name, since] of [
       ['one', 'full'],

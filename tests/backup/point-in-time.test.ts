@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { Database } from '../../packages/doc/src/index.js';
 import { thrownBy } from '../support/errors.js';
-import { contents, contentsAt, error, fileIn, filesIn, flipBit, open, sample } from './sample.js';
+import { contents, contentsAt, error, fileIn, filesIn, flipBit, open, restoreSmall, sample } from './sample.js';
 
 const FAR_FUTURE = new Date('2999-01-01');
 
@@ -20,7 +20,7 @@ function history(options = {}) {
     return { sequence: db.metrics().sequence, time: new Date(nowMs), state: contents(db) };
   });
   const recover = (until, chain = ['full']) => {
-    Database.restore(chain.map(at), at('new'), { archiveDir: at('archive'), until, overwrite: true });
+    restoreSmall(chain.map(at), at('new'), { archiveDir: at('archive'), until, overwrite: true });
     return contentsAt(at('new'));
   };
   const archivedLogs = () =>

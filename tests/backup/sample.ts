@@ -1,8 +1,7 @@
 import fs, { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, onTestFinished, vi } from 'vitest';
-import { openDatabase } from '../../packages/doc/src/index.js';
-import { scratchDatabase } from '../support/database.js';
+import { openDatabase, restore } from '../../packages/doc/src/index.js';
 import { scratchDirectory } from '../support/scratch.js';
 
 // Waiting for the disk would be most of these tests' time, and only the crash harness can tell whether a sync was made.
@@ -21,6 +20,10 @@ export function open(path, options = {}, environment = {}) {
   onTestFinished(() => db.close());
   return db;
 }
+
+/** `Database.restore` with small memtables: zeroing those of the default size would take longer than the work. */
+export const restoreSmall = (files, path, options = {}) =>
+  restore(files, path, options, { memtableSize: 64 * 1024, inlineSteps: Infinity });
 
 /** A database with every kind of index and a schema, part in tables and part in the log, and a maker of paths beside it. */
 export function sample(options = {}, count = 300, environment = {}) {
@@ -51,7 +54,7 @@ export function contents(db) {
 }
 
 export function contentsAt(path) {
-  const db = scratchDatabase({ readOnly: true }, path);
+  const db = open(path, { readOnly: true });
   const found = contents(db);
   db.close();
   return found;
