@@ -109,7 +109,7 @@ export interface StoreStats {
   tableMoves: number;
   compactionReadBytes: number;
   compactionWrittenBytes: number;
-  /** Writes that waited for a flush. */
+  /** Writes that waited for a flush or compaction. */
   stalls: number;
   stallMs: number;
   /** Where flushes and compactions run; `'idle'` before the first. */

@@ -1,10 +1,11 @@
 import type { CompactionResult, StoreStats, TransactionOptions, VerifyResult } from './api.js';
 import { Background } from './background/background.js';
+import { Pacer } from './background/pacer.js';
 import { isBackupFile } from './backup/container.js';
 import { openInPlace, writeToBackup } from './backup/in-place.js';
 import type { BackupReader } from './backup/reader.js';
 import type { OperationBuffer } from './batch/operations.js';
-import { pickCompaction, totalBytes } from './compaction/picker.js';
+import { totalBytes } from './compaction/picker.js';
 import { openDirectory } from './directory/open.js';
 import type { OpenDirectory } from './directory/open.js';
 import { sealLog } from './directory/seal.js';
@@ -38,10 +39,11 @@ export class Engine {
   readonly settings: Settings;
   private readonly directory: OpenDirectory;
   private readonly background: Background;
+  private readonly pacer: Pacer;
   private readonly snapshots = new SnapshotList();
   private readonly reader: Latest;
   private readonly commitsAtOpen: number;
-  private readonly counters = { framesWritten: 0, logBytesWritten: 0, stalls: 0, stallMs: 0 };
+  private readonly counters = { framesWritten: 0, logBytesWritten: 0 };
   /** How many nested calls hold the commit lock. */
   private lockDepth = 0;
 
@@ -71,8 +73,8 @@ export class Engine {
     this.reader = new Latest(tree);
     this.commitsAtOpen = journal.commitsRead;
     this.background = new Background({ settings, tree, health, snapshots: this.snapshots, nextTableNumber });
-    const hasWork = (): boolean => tree.frozen.length > 0 || !!pickCompaction(tree.manifest, settings.tuning, Infinity);
-    if (!this.readOnly && hasWork()) this.background.submit();
+    this.pacer = new Pacer(settings, tree, this.background);
+    if (!this.readOnly && tree.frozen.length > 0) this.background.submit();
     health.report();
   }
 
@@ -94,7 +96,9 @@ export class Engine {
   /** Catches up with other handles. What it reads is consistent until this handle next writes or catches up. */
   latest(): Latest {
     this.tree.assertUsable();
-    if (this.tree.hasPeers && this.lockDepth === 0) this.directory.journal.catchUp(false);
+    if (this.lockDepth > 0) return this.reader;
+    if (this.tree.hasPeers) this.directory.journal.catchUp(false);
+    this.pacer.beforeRead();
     return this.reader;
   }
 
@@ -141,7 +145,7 @@ export class Engine {
   commit(operations: OperationBuffer, async: boolean, transaction?: Transaction): Promise<void> | undefined {
     this.lock();
     try {
-      this.background.poll();
+      this.pacer.beforeCommit(operations.length);
       this.assertWritable();
       if (this.tree.active.isFull) this.rotate();
       transaction?.prepare();
@@ -212,6 +216,8 @@ export class Engine {
       memtableBytes: view.memtables.reduce((sum, { sizeBytes }) => sum + sizeBytes, 0),
       frameCount: this.frameCount,
       ...this.counters,
+      stalls: this.pacer.stalls,
+      stallMs: this.pacer.stallMs,
       levels: manifest.levels.map((tables) => ({
         tables: tables.length,
         sizeBytes: totalBytes(tables),
@@ -303,16 +309,9 @@ export class Engine {
 
   /** Starts a new log and memtable, after waiting for room if flushes are behind. */
   private rotate(): void {
-    const { tree, counters } = this;
-    const { frozen } = tree;
+    const { frozen } = this.tree;
     if (frozen.length >= MAX_FROZEN_MEMTABLES) {
-      const startedAt = performance.now();
-      counters.stalls++;
-      try {
-        this.waitFor(frozen.at(-MAX_FROZEN_MEMTABLES)!.logNumber + 1, false);
-      } finally {
-        counters.stallMs += performance.now() - startedAt;
-      }
+      this.pacer.stall(() => this.waitFor(frozen.at(-MAX_FROZEN_MEMTABLES)!.logNumber + 1, false));
     }
     this.directory.journal.rotate();
     this.background.submit();

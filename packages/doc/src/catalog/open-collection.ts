@@ -46,12 +46,6 @@ export class OpenCollection implements KeySpace {
     return key && reader.peek(key.keyBytes, key.keyLength);
   }
 
-  /** `peek` for an id that is already UTF-8, such as the one in an index entry. */
-  peekBytes(reader: Reader, idBytes: Uint8Array, idStart: number, idEnd: number): ValueSlice | undefined {
-    const key = this.keys.ofBytes(idBytes, idStart, idEnd);
-    return reader.peek(key.keyBytes, key.keyLength);
-  }
-
   get(reader: Reader, id: string): StoredDocument | undefined {
     const stored = this.peek(reader, id);
     return stored && this.codec.decode(id, stored);

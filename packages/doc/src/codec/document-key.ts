@@ -31,12 +31,4 @@ export class DocumentKeys implements DocumentKey {
     this.keyLength = idStart + length;
     return this;
   }
-
-  ofBytes(idBytes: Uint8Array, start: number, end: number): DocumentKey {
-    const { keyBytes } = this;
-    let at = this.idStart;
-    for (let i = start; i < end; i++) keyBytes[at++] = idBytes[i];
-    this.keyLength = at;
-    return this;
-  }
 }

@@ -4,7 +4,7 @@ import { markAsUntransferable } from 'node:worker_threads';
 export class Region {
   readonly bytes: Buffer;
   readonly view: DataView;
-  /** Set once its bytes may be read after the call that found them, so that its owner must never reuse it. */
+  /** Set once a cursor has stood on it, so that its owner must never reuse it. */
   isLent = false;
 
   constructor(bytes: Buffer) {

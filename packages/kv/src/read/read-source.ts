@@ -26,9 +26,7 @@ export abstract class ReadSource implements Reader, Readable {
 
   peek(keyBytes: Uint8Array, keyLength: number): ValueSlice | undefined {
     const entry = this.find(keyBytes, keyLength);
-    if (!entry || entry.isTombstone) return undefined;
-    entry.valueRegion.isLent = true;
-    return entry;
+    return entry?.isTombstone === false ? entry : undefined;
   }
 
   scan(range: ScanRange = {}): Scan<[Buffer, Buffer]> {

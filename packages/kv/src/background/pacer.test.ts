@@ -1,0 +1,45 @@
+import { beforeEach, expect, test, vi } from 'vitest';
+import { scratchDirectory } from '../../../../tests/support/scratch.js';
+import { Engine } from '../engine.js';
+import { sleep } from '../fs/sleep.js';
+import { Store } from '../store.js';
+import { Pacer } from './pacer.js';
+
+vi.mock('../fs/sleep.js', () => ({ sleep: vi.fn() }));
+beforeEach(() => vi.mocked(sleep).mockClear());
+
+const MIB = 1024 * 1024;
+
+function delaysAt(level0Tables, commitSizes) {
+  const tree = { manifest: { levels: [Array(level0Tables)] }, active: { sizeBytes: 0 } };
+  const pacer = new Pacer({ tuning: { level0StallTables: 12 } }, tree, { mode: 'worker', poll() {} });
+  for (const sizeBytes of commitSizes) pacer.beforeCommit(sizeBytes);
+  const delays = vi.mocked(sleep).mock.calls.map(([durationMs]) => durationMs);
+  expect(pacer.stalls).toBe(delays.length);
+  return delays;
+}
+
+test.each([
+  [7, [MIB], []],
+  [8, [MIB], [15.625]],
+  [10, [MIB, MIB], [62.5, 62.5]],
+  [8, [MIB / 16, MIB / 16, MIB / 16, MIB / 16], [2.9296875]],
+  [12, [100 * MIB], [100]],
+])('with %i tables in level 0, commits of %j bytes wait %j ms', (tables, sizes, delays) => {
+  expect(delaysAt(tables, sizes)).toEqual(delays);
+});
+
+test('a compaction that is due at opening waits until the handle is in steady use', () => {
+  const directory = scratchDirectory();
+  const engine = Engine.open(directory, {}, { inlineSteps: 0, tuning: { level0Tables: 100 } });
+  for (let i = 0; i < 5; i++) {
+    engine.write((tx) => tx.put('key', `${i}`));
+    engine.flush();
+  }
+  engine.close();
+  using store = Store.open(directory);
+  expect(store.get('key').toString()).toBe('4');
+  expect(store.stats().backgroundMode).toBe('idle');
+  for (let i = 0; i < 1024; i++) store.get('key');
+  expect(store.stats().backgroundMode).not.toBe('idle');
+});

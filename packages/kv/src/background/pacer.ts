@@ -1,0 +1,64 @@
+import { pickCompaction } from '../compaction/picker.js';
+import { sleep } from '../fs/sleep.js';
+import type { Settings } from '../options.js';
+import type { Tree } from '../version/tree.js';
+import type { Background } from './background.js';
+
+/** A handle that closes sooner would only abandon the compaction that it started. */
+const CALLS_PER_LOOK = 1024;
+/** Writes slow down when level 0 is this many tables short of stopping them. Each further table doubles the delay. */
+const SLOWING_TABLES = 4;
+const FIRST_DELAY_MS_PER_BYTE = 1000 / (64 * 1024 * 1024);
+const LEAST_SLEEP_MS = 2;
+const LONGEST_SLEEP_MS = 100;
+
+/** Keeps a writing handle and its maintainer in step: wakes that in time, and slows writes that outrun it. */
+export class Pacer {
+  /** Each wait of a write for the maintainer. */
+  stalls = 0;
+  stallMs = 0;
+  private readonly settings: Settings;
+  private readonly tree: Tree;
+  private readonly background: Background;
+  private calls = 0;
+  private owedMs = 0;
+
+  constructor(settings: Settings, tree: Tree, background: Background) {
+    this.settings = settings;
+    this.tree = tree;
+    this.background = background;
+  }
+
+  /** A caller that only reads, and never yields, gains from compactions too. */
+  beforeRead(): void {
+    if (++this.calls % CALLS_PER_LOOK !== 0 || this.settings.readOnly) return;
+    const { background, tree, settings } = this;
+    if (background.mode === 'worker') background.poll();
+    else if (background.mode === 'idle' && pickCompaction(tree.manifest, settings.tuning, Infinity))
+      background.submit();
+  }
+
+  beforeCommit(sizeBytes: number): void {
+    const { background, tree, settings } = this;
+    background.poll();
+    // The worker is then ready when the memtable is full.
+    if (background.mode === 'idle' && tree.active.sizeBytes * 2 > settings.memtableSize) background.submit();
+    const excess = tree.manifest.levels[0].length - (settings.tuning.level0StallTables - SLOWING_TABLES);
+    if (excess < 0 || background.mode !== 'worker') return;
+    // Many short waits, in place of one that lasts a whole compaction.
+    this.owedMs += sizeBytes * FIRST_DELAY_MS_PER_BYTE * 2 ** excess;
+    if (this.owedMs < LEAST_SLEEP_MS) return;
+    this.stall(() => sleep(Math.min(this.owedMs, LONGEST_SLEEP_MS)));
+    this.owedMs = 0;
+  }
+
+  stall(wait: () => void): void {
+    const startMs = performance.now();
+    this.stalls++;
+    try {
+      wait();
+    } finally {
+      this.stallMs += performance.now() - startMs;
+    }
+  }
+}
