@@ -322,7 +322,8 @@ describe('increments', () => {
 
   it('are as small as the change, and are refused out of their chain', () => {
     const { db, at } = sample({ memtableSize: 1 << 20 }, 10_000);
-    // The first merge of a text index's backlog rewrites that index, which is a large change.
+    // Collecting a deletion merges the text index's backlog, which the first time rewrites all of that index.
+    db.collection('users').deleteOne({});
     db.garbageCollect();
     db.backup(at('full'));
     for (const [name, since] of [
