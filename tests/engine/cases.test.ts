@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, symlinkSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { expect, it, vi } from 'vitest';
@@ -42,6 +43,38 @@ it('a half-written commit stops writes, is absent after reopening, and does not 
   expect(keysOf(restart().latest())).toEqual(['a', 'b']);
 });
 
+it('a write after a torn tail survives the next crash', () => {
+  const { fs, engine, restart } = simulated();
+  fill(engine, 2);
+  flip(fs, '/db/000001.wal', logEnd(engine) - 5);
+  put(restart(), 'new');
+  fs.restart(true);
+  expect(keysOf(restart().latest())).toEqual(['k1000', 'new']);
+});
+
+it('ENOSPC at each write in turn, after half of its bytes, takes nothing that was acknowledged', () => {
+  const keys = Array.from({ length: 30 }, (_, n) => `k${n + 10}`);
+  for (let firstRefused = 1, writes = 1; writes >= firstRefused - 1; firstRefused++) {
+    const { fs, engine, restart } = simulated({ memtableSize: 400 }, { tuning: { level0Tables: 2 } });
+    const acknowledged = [];
+    writes = 0;
+    // The disk stays full until the restart.
+    fs.machine.observe = (_, { name }) => (name === 'write' && ++writes >= firstRefused ? 'fault' : undefined);
+    try {
+      for (const key of keys) acknowledged.push((put(engine, key, 'x'.repeat(50)), key));
+      engine.close();
+    } catch (error) {
+      expect(error).toMatchObject({ code: 'StorageError', message: expect.stringContaining('ENOSPC') });
+    }
+    fs.machine.observe = undefined;
+    fs.restart(true);
+    const reopened = restart();
+    expect([acknowledged, keys.slice(0, acknowledged.length + 1)]).toContainEqual(keysOf(reopened.latest()));
+    put(reopened, 'more');
+    expect(reopened.verify().problems).toEqual([]);
+  }
+});
+
 it('damage to the 50th of 100 synced commits is Corruption; a cut last one is a tail', () => {
   const { fs, engine, restart } = simulated();
   fill(engine, 100);
@@ -51,15 +84,25 @@ it('damage to the 50th of 100 synced commits is Corruption; a cut last one is a 
   expect(thrownBy(restart)).toMatchObject({ code: 'Corruption', file: '/db/000001.wal' });
 });
 
-it('a crash with the flush queue full recovers, but not past damage in an older log', () => {
-  for (const isDamaged of [false, true]) {
-    const { fs, engine, restart } = simulated({ durability: 'write', memtableSize: 500 }, { inlineSteps: 0 });
-    fill(engine, 15);
-    expect(engine.tree.frozen).toHaveLength(2);
-    if (isDamaged) flip(fs, '/db/000001.wal', 200);
-    if (isDamaged) expect(thrownBy(restart)).toMatchObject({ code: 'Corruption', file: '/db/000001.wal' });
-    else expect((fill(restart(), 60), keysOf(restart().latest()))).toHaveLength(60);
-  }
+function withFullFlushQueue() {
+  const made = simulated({ durability: 'write', memtableSize: 500 }, { inlineSteps: 0 });
+  fill(made.engine, 15);
+  expect(made.engine.tree.frozen).toHaveLength(2);
+  return made;
+}
+
+it('writes go on after a crash with the flush queue full', () => {
+  const { restart } = withFullFlushQueue();
+  const reopened = restart();
+  expect(keysOf(reopened.latest())).toHaveLength(15);
+  fill(reopened, 60);
+  expect(keysOf(restart().latest())).toHaveLength(60);
+});
+
+it('damage in an older unflushed log never shows the newer writes without it', () => {
+  const { fs, restart } = withFullFlushQueue();
+  flip(fs, '/db/000001.wal', 200);
+  expect(thrownBy(restart)).toMatchObject({ code: 'Corruption', file: '/db/000001.wal' });
 });
 
 it('a manifest whose sync reports failure keeps its files', () => {
@@ -129,21 +172,31 @@ it('a range deleted across tables is right in both views, and deleting everythin
   expect(fs.list('/db').reduce((sum, name) => sum + fs.open(`/db/${name}`, 'read').size(), 0)).toBeLessThan(200);
 });
 
-it.runIf(existsSync('/proc/self/fd'))('closing amid work settles every promise, and leaves no descriptor', async () => {
-  const descriptors = () => readdirSync('/proc/self/fd').length;
-  async function closeAmidWork() {
+it.runIf(existsSync('/proc/self/task'))(
+  'closing amid work settles every promise, and leaves no thread or descriptor',
+  async () => {
+    const held = () => ({ threads: readdirSync('/proc/self/task'), descriptors: readdirSync('/proc/self/fd') });
+    // Starts the runtime's own thread pool, which stays.
+    await stat('.');
+    const before = held();
     const engine = Engine.open(scratchDirectory(), { memtableSize: 2000 });
-    const commits = Array.from({ length: 200 }, (_, n) =>
+    fill(engine, 100);
+    engine.flush();
+    const commits = Array.from({ length: 400 }, (_, n) =>
       new WriteBatch(engine).put(`k${n}`, 'x'.repeat(50)).commitAsync(),
     );
-    engine.latest().scan().next();
+    const scan = engine.latest().scan();
+    scan.next();
+    expect(held().threads.filter((thread) => !before.threads.includes(thread))).not.toEqual([]);
     engine.close();
     await Promise.all(commits);
-  }
-  const before = descriptors();
-  await closeAmidWork();
-  await vi.waitFor(() => expect(descriptors()).toBeLessThanOrEqual(before), 20_000);
-});
+    expect(thrownBy(() => [...scan]).code).toBe('Closed');
+    await vi.waitFor(() => {
+      expect(before.threads).toEqual(expect.arrayContaining(held().threads));
+      expect(held().descriptors.length).toBeLessThanOrEqual(before.descriptors.length);
+    }, 20_000);
+  },
+);
 
 it('a second writer is Locked: here, through a link, in a thread and in a process', async () => {
   const parent = scratchDirectory();

@@ -3,6 +3,8 @@ import { expect, it } from 'vitest';
 import { checksum } from '../../packages/kv/src/bytes/checksum.js';
 import { Region } from '../../packages/kv/src/bytes/region.js';
 import { Engine } from '../../packages/kv/src/index.js';
+import { FOOTER_BYTES } from '../../packages/kv/src/table/footer.js';
+import { LOG_HEADER_BYTES } from '../../packages/kv/src/wal/log-file.js';
 import { SimulatedDisk } from '../harness/simulated-disk.js';
 import { thrownBy } from '../support/errors.js';
 
@@ -11,63 +13,97 @@ const valueOf = (key) => `${key} `.repeat(8);
 const FILES = ['/db/MANIFEST', '/db/000002.wal', '/db/000001.table'];
 const open = (fs) => Engine.open('/db', { memtableSize: 8192, cacheSize: 65536 }, { fs, tuning: { blockBytes: 256 } });
 
-/** A closed database, half in a table and half in the log, with one file changed, or deleted for undefined. */
-function damaged(path, change) {
+/** A database, half in a table and half in the log. */
+function made(isClosed) {
   const fs = new SimulatedDisk(() => 0.5);
   const engine = open(fs);
+  const logEnds = [];
   KEYS.forEach((key, n) => {
     engine.write((tx) => tx.put(key, valueOf(key)));
     if (n === 20) engine.flush();
+    if (n > 20) logEnds.push(engine.tree.active.logBytes);
   });
-  engine.close();
+  if (isClosed) engine.close();
+  return { original: fs, logEnds };
+}
+const MADE = { closed: made(true), unclean: made(false) };
+
+/** A copy with one file changed, or deleted for undefined. */
+function damaged(path, change, isClosed = true) {
+  const { original, logEnds } = isClosed ? MADE.closed : MADE.unclean;
+  const fs = original.copy(() => 0.5);
   const file = fs.open(path, 'read');
   const bytes = Buffer.alloc(file.size());
   file.read(bytes, 0, bytes.length, 0);
-  const changed = change(bytes);
+  const changed = change(bytes, logEnds);
   if (changed) fs.open(path, 'create').write(changed, 0, changed.length, 0);
   else fs.remove(path);
   return fs;
 }
 
-function expectRightOrCorruption(path, change) {
-  const fs = damaged(path, change);
+const flipped = (bytes, at) => bytes.fill(bytes[at] ^ (1 << (at % 8)), at, at + 1);
+
+/** `'Corruption'`, which names the file, or how many commits are there. They are the first ones, and right. */
+function outcomeOf(path, change, isClosed) {
+  const fs = damaged(path, change, isClosed);
   let found;
   try {
     const state = open(fs).latest();
-    found = [KEYS.map((key) => String(state.get(key))), [...state.scan()].map(([, value]) => String(value))];
+    found = [
+      KEYS.flatMap((key) => state.get(key)?.toString() ?? []),
+      [...state.scan()].map(([, value]) => String(value)),
+    ];
   } catch (error) {
     expect(error).toMatchObject({ code: 'Corruption', file: path });
     return 'Corruption';
   }
-  expect(found).toEqual([KEYS.map(valueOf), KEYS.map(valueOf)]);
+  const values = KEYS.slice(0, found[0].length).map(valueOf);
+  expect(found).toEqual([values, values]);
+  return values.length;
 }
 
-it.each(FILES)('%s: a flipped bit, a cut and a deletion are each reported', (path) => {
+it.each([
+  ...FILES.map((path) => [path, 'a close', true]),
+  ...[FILES[0], FILES[2]].map((path) => [path, 'an unclean stop', false]),
+])('%s after %s: a flipped bit, a cut and a deletion are each reported', (path, _, isClosed) => {
   let size;
-  damaged(path, (bytes) => void (size = bytes.length));
-  expect(expectRightOrCorruption(path, () => undefined)).toBe('Corruption');
+  damaged(path, (bytes) => void (size = bytes.length), isClosed);
+  expect(outcomeOf(path, () => undefined, isClosed)).toBe('Corruption');
   for (let at = 0; at < size; at += 3) {
-    expect(expectRightOrCorruption(path, (bytes) => bytes.fill(bytes[at] ^ (1 << (at % 8)), at, at + 1))).toBe(
-      'Corruption',
+    expect(outcomeOf(path, (bytes) => flipped(bytes, at), isClosed)).toBe('Corruption');
+    expect(outcomeOf(path, (bytes) => bytes.subarray(0, at), isClosed)).toBe('Corruption');
+  }
+});
+
+it('the log after an unclean stop: only damage that reaches its end passes for a torn write', () => {
+  const path = FILES[1];
+  let size, ends;
+  damaged(path, (bytes, logEnds) => void ([size, ends] = [bytes.length, logEnds]), false);
+  expect(outcomeOf(path, () => undefined, false)).toBe('Corruption');
+  for (let at = 0; at < size; at += 3) {
+    const wholeCommits = KEYS.length - ends.filter((end) => end > at).length;
+    expect(outcomeOf(path, (bytes) => flipped(bytes, at), false)).toBe(at < ends.at(-2) ? 'Corruption' : wholeCommits);
+    expect(outcomeOf(path, (bytes) => bytes.subarray(0, at), false)).toBe(
+      at < LOG_HEADER_BYTES ? 'Corruption' : wholeCommits,
     );
-    expect(expectRightOrCorruption(path, (bytes) => bytes.subarray(0, at))).toBe('Corruption');
   }
 });
 
 it.each(FILES)('%s: spliced noise never gives a wrong answer', (path) => {
   const property = fc.property(fc.nat(), fc.nat(60), fc.uint8Array({ maxLength: 60 }), (place, removed, noise) => {
-    expectRightOrCorruption(path, (bytes) => {
+    const outcome = outcomeOf(path, (bytes) => {
       const at = place % (bytes.length + 1);
       return Buffer.concat([bytes.subarray(0, at), noise, bytes.subarray(at + removed)]);
     });
+    expect(['Corruption', KEYS.length]).toContain(outcome);
   });
   fc.assert(property, { numRuns: 200 });
 });
 
 it.each([
   [FILES[0], (bytes) => bytes],
-  [FILES[1], (bytes) => bytes.subarray(0, 52)],
-  [FILES[2], (bytes) => bytes.subarray(-36)],
+  [FILES[1], (bytes) => bytes.subarray(0, LOG_HEADER_BYTES)],
+  [FILES[2], (bytes) => bytes.subarray(-FOOTER_BYTES)],
 ])('%s of a newer format is UnsupportedFormat', (path, envelopeOf) => {
   const fs = damaged(path, (bytes) => {
     const envelope = envelopeOf(bytes);

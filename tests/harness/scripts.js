@@ -20,5 +20,6 @@ export const SCRIPTS = {
   'writing behind a torn record': scripted('write', by(0, put('b'), put('c')), by(1, putShort('d'), putShort('e'))),
   'following into a new log': scripted('fsync', by(0, flush, put('b')), by(1, put('c'))),
   'a first async commit': scripted('fsync', by(0, put('b')), by(1, putAsync('c'), wait)),
+  'closing after a failure': scripted('write', by(0, put('b'), flush, look)),
   'reading on after a failure': scripted('fsync', by(0, put('b'), flush), by(1, put('c'), flush), by(0, look)),
 };

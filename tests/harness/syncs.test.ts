@@ -24,6 +24,7 @@ const WITNESSES = [
   [(seed) => backingUp(seed, 'from a follower'), 'backup-log'],
   [(seed) => backingUp(seed, 'async'), 'backup-parents backup-async'],
   [(seed) => restoring(seed, 'full', 'new path'), 'restore restore-parents'],
+  [(seed) => restoring(seed, 'full', 'empty directory'), 'restore-target'],
 ].flatMap(([scenarioOf, names]) => names.split(' ').map((name) => [name, scenarioOf]));
 
 it('has a witness for each call site of a sync', () => {

@@ -3,6 +3,8 @@ import { Database } from '../../dist/doc/src/public.js';
 
 const [path, name, count] = process.argv.slice(2);
 const db = Database.open(path, { shared: true, durability: 'write', memtableSize: 256 * 1024, lockTimeoutMs: 60_000 });
+// A retry holds the commit lock, so one is enough.
+db.setTransactionConfig({ maxRetries: 1, retryBackoffBaseMs: 1 });
 const counters = db.collection('counters');
 
 function succeeds(write, code) {
@@ -21,9 +23,10 @@ function incrementByVersion() {
 }
 
 for (let i = 0; i < Number(count); i++) {
-  db.runTransaction((tx) =>
-    tx.updateById('counters', 'byTransaction', { n: tx.findById('counters', 'byTransaction').n + 1 }),
-  );
+  db.runTransaction((tx) => {
+    tx.updateById('counters', 'byTransaction', { n: tx.findById('counters', 'byTransaction').n + 1 });
+    tx.insert('turns', { one: 1 });
+  });
   while (!succeeds(incrementByVersion, 'VersionMismatch'));
   if (i % 10 > 0) continue;
   const claim = () => db.collection('seats').insert({ seat: i, [name]: true, note: `taken by ${name}` });

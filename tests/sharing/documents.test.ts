@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { expect, it } from 'vitest';
@@ -9,7 +10,7 @@ import { scratchDirectory } from '../support/scratch.js';
 
 const program = fileURLToPath(new URL('./contender.js', import.meta.url));
 
-it('loses no increment of 4 processes and 4 threads, and gives each unique value one winner', async () => {
+it('loses no increment of 4 processes and 4 threads, and gives each unique value one winner, before a follower', async () => {
   const path = scratchDirectory();
   const db = scratchDatabase({ shared: true }, path);
   db.collection('counters').insertMany(['byTransaction', 'byVersion', 'wins'].map((_id) => ({ _id, n: 0 })));
@@ -19,15 +20,16 @@ it('loses no increment of 4 processes and 4 threads, and gives each unique value
     spawn(process.execPath, [program, path, `process${n}`, '1000'], { stdio: 'inherit' }),
     new Worker(program, { argv: [path, `thread${n}`, '1000'] }),
   ]);
-  expect(await Promise.all(contenders.map((contender) => once(contender, 'exit').then(([code]) => code)))).toEqual(
-    Array(8).fill(0),
-  );
-  expect(
-    db
-      .collection('counters')
-      .findAll()
-      .map(({ n }) => n),
-  ).toEqual([8000, 8000, 100]);
+  const exits = Promise.all(contenders.map((contender) => once(contender, 'exit').then(([code]) => code)));
+  const follower = scratchDatabase({ readOnly: true }, path);
+  do {
+    const state = follower.beginTransaction();
+    expect(state.collection('turns').query().sum('one')).toBe(state.findById('counters', 'byTransaction').n);
+    state.rollback();
+  } while (!(await Promise.race([exits, setTimeout(100)])));
+  expect(await exits).toEqual(Array(8).fill(0));
+  const counters = follower.collection('counters').query().envelopes();
+  expect(counters.map(({ _version, data }) => [data.n, _version])).toEqual([8000, 8000, 100].map((n) => [n, n + 1]));
   expect([db.collection('seats').search('taken').length, db.verify().problems]).toEqual([100, []]);
 });
 

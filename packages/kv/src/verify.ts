@@ -6,8 +6,7 @@ import { logPath } from './directory/file-names.js';
 import type { View } from './read/view.js';
 import { mayContain } from './table/bloom.js';
 import { BlockCursor } from './table/block-cursor.js';
-import { Region } from './bytes/region.js';
-import { readFrame } from './table/frame.js';
+import { BlockFrame } from './table/block-frame.js';
 import type { Table } from './table/table.js';
 import { readManifest } from './version/manifest.js';
 import { openLog } from './wal/log-file.js';
@@ -61,7 +60,7 @@ function verifyTable(table: Table, predecessor: Table | undefined): void {
   for (let block = 0; block < index.blockCount; block++) {
     const offset = index.offsets[block];
     const length = index.offsets[block + 1] - offset;
-    cursor.open(new Region(readFrame(table.read(offset, length), 0, length, path, offset)), 0);
+    cursor.open(new BlockFrame(table.read(offset, length), 0, length, path, offset).unpack(), 0);
     for (cursor.seek(undefined); cursor.valid; cursor.next(), count++) {
       const { keyLength, sequence } = cursor;
       const key = cursor.keyRegion.bytes;

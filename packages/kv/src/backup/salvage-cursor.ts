@@ -3,6 +3,7 @@ import { codeOf } from '../errors.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { readAt, withFile } from '../fs/io.js';
 import { BlockCursor } from '../table/block-cursor.js';
+import { BlockFrame } from '../table/block-frame.js';
 import { FOOTER_BYTES } from '../table/footer.js';
 import {
   DATA_BLOCK,
@@ -10,7 +11,7 @@ import {
   FRAME_KIND_AT,
   FRAME_LENGTH_AT,
   INDEX_BLOCK,
-  readFrame,
+  SoundFrame,
 } from '../table/frame.js';
 
 const WINDOW_BYTES = 64 * 1024;
@@ -51,18 +52,20 @@ export class SalvageCursor extends BlockCursor {
       this.losses.push(`${this.path} cannot be read from byte ${start}${frame ? ` to ${this.offset}` : ' on'}.`);
     if (frame?.kind !== DATA_BLOCK) return;
     this.offset += frame.length;
-    this.open(new Region(frame.contents), 0);
+    this.open(frame.contents, 0);
     super.seek(undefined);
   }
 
-  private frame(): { kind: number; length: number; contents: Buffer } | undefined {
+  private frame(): { kind: number; length: number; contents: Region } | undefined {
     const header = this.read(FRAME_HEADER_BYTES);
     if (header.length < FRAME_HEADER_BYTES) return undefined;
     const length = header.readUInt32LE(FRAME_LENGTH_AT);
     const kind = header[FRAME_KIND_AT];
     if (kind > INDEX_BLOCK || length <= FRAME_HEADER_BYTES || length > this.sizeBytes - this.offset) return undefined;
     try {
-      return { kind, length, contents: readFrame(new Region(this.read(length)), 0, length, this.path, this.offset) };
+      const Frame = kind === DATA_BLOCK ? BlockFrame : SoundFrame;
+      const contents = new Frame(new Region(this.read(length)), 0, length, this.path, this.offset).unpack();
+      return { kind, length, contents };
     } catch (error) {
       if (codeOf(error) !== 'Corruption') throw error;
       return undefined;

@@ -76,6 +76,8 @@ export function replaceDatabase(
     }
     if (holdsAnyDatabase(fs, target) !== targetExists) throw openedMeanwhile(target);
     if (targetExists) {
+      // Whoever wrote its manifest may have failed to sync the name, and tables without one are a damaged database.
+      fs.syncDirectory(target, 'restore-target');
       const logNumber = nextLogNumber({ ...environment, fs }, target);
       locks.push(excludeReaders(fs, target));
       adopt(fs, built, target, logNumber, random);

@@ -25,7 +25,14 @@ export type SyncPoint =
 
 /** The same, for making and restoring backups. */
 export type BackupSyncPoint =
-  'backup-log' | 'backup-parents' | 'backup' | 'backup-async' | 'backup-directory' | 'restore' | 'restore-parents';
+  | 'backup-log'
+  | 'backup-parents'
+  | 'backup'
+  | 'backup-async'
+  | 'backup-directory'
+  | 'restore'
+  | 'restore-target'
+  | 'restore-parents';
 
 /** `read` and `write` need the file to exist. `create` makes it, or empties it. Both `write` and `create` can read. */
 export type OpenMode = 'read' | 'write' | 'create';

@@ -1,6 +1,7 @@
 import { compareKeys, compareSlices, compareTo, keyAfter } from '../bytes/compare.js';
 import { copyOut } from '../bytes/region.js';
 import type { Bounds, Cursor } from '../ordered.js';
+import type { RangeTombstone } from '../version/range-tombstones.js';
 import { CurrentKey } from './current-key.js';
 import { Entry } from './entry-cursor.js';
 import type { EntryCursor } from './entry-cursor.js';
@@ -22,6 +23,8 @@ export class LiveCursor extends Entry implements Cursor {
   private readonly upper: Uint8Array | undefined;
   private readonly reverse: boolean;
   private readonly current = new CurrentKey();
+  /** One jump for each is enough, and a second could go round for ever in a table whose keys are out of order. */
+  private jumped: Set<RangeTombstone> | undefined;
   private isPlaced = false;
   /** A failed read is kept, so that trying again cannot skip keys. */
   private failure: unknown;
@@ -86,6 +89,7 @@ export class LiveCursor extends Entry implements Cursor {
   private place(target: Uint8Array | undefined): void {
     this.current.length = -1;
     this.isPlaced = true;
+    this.jumped = undefined;
     this.merge.seek(target);
   }
 
@@ -138,6 +142,8 @@ export class LiveCursor extends Entry implements Cursor {
     for (const { tombstones, limit } of this.layers) {
       const tombstone = tombstones.covering(this.keyBytes, this.keyLength, limit);
       if (!tombstone || tombstone.sequence < this.sequence) continue;
+      if (this.jumped?.has(tombstone)) return true;
+      (this.jumped ??= new Set()).add(tombstone);
       this.merge.skipOlder(this.reverse ? tombstone.start : tombstone.end, tombstone.sequence);
       return true;
     }

@@ -9,7 +9,7 @@ import {
   RESTART_COUNT_AT,
 } from './block-builder.js';
 
-/** Moves over one data block in place. It trusts the block, whose checksum has been checked. */
+/** Moves over one data block in place. It trusts the block, whose layout has been checked. */
 export class BlockCursor extends EntryCursor {
   private restartsStart = 0;
   private keysStart = 0;

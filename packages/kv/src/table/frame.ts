@@ -55,8 +55,8 @@ export class SoundFrame {
   private readonly source: Region;
   private readonly start: number;
   private readonly end: number;
-  private readonly path: string;
-  private readonly offset: number;
+  protected readonly path: string;
+  protected readonly offset: number;
 
   constructor(source: Region, start: number, end: number, path: string, offset: number) {
     checkFrame(source, start, end, path, offset);

@@ -1,7 +1,8 @@
 import { compareKeys, compareSlices } from '../bytes/compare.js';
 import { EMPTY_REGION, Region } from '../bytes/region.js';
+import { corruption } from '../errors.js';
 import { BlockCursor } from './block-cursor.js';
-import { SoundFrame } from './frame.js';
+import { BlockFrame } from './block-frame.js';
 import type { TableIndex } from './table-index.js';
 import type { Table } from './table.js';
 
@@ -110,6 +111,7 @@ export class RunCursor extends BlockCursor {
     const table = this.run[this.position];
     const index = this.index!;
     const { cache } = table.pool;
+    if (block === index.blockCount) throw corruption(table.path, 0, 'its index ends before its last key');
     this.block = block;
     if (cache.open(index.cacheSlots, block, this)) return;
     if (Math.abs(this.blocksInRow) < LONG_SCAN_BLOCKS) return table.loadBlock(index, block, this);
@@ -118,7 +120,7 @@ export class RunCursor extends BlockCursor {
     const end = index.offsets[block + 1];
     if (end - start > READ_AHEAD_BYTES) return table.loadBlock(index, block, this);
     if (start < this.windowStart || end > this.windowEnd) this.readAhead(table, start, end);
-    const frame = new SoundFrame(this.window, start - this.windowStart, end - this.windowStart, table.path, start);
+    const frame = new BlockFrame(this.window, start - this.windowStart, end - this.windowStart, table.path, start);
     if (cache.admitsScanned(index.cacheSlots, block) && cache.add(index.cacheSlots, block, frame, this)) return;
     // In reverse, a value is read after the cursor has moved past its key.
     if (this.blocksInRow < 0) return this.open(frame.unpack(), 0);

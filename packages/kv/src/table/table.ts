@@ -6,9 +6,10 @@ import { openIfPresent } from '../fs/io.js';
 import type { Entry } from '../read/entry-cursor.js';
 import type { TableMeta } from '../version/manifest.js';
 import { BlockCursor } from './block-cursor.js';
+import { BlockFrame } from './block-frame.js';
 import { FILTER_LINE_BYTES, mayContain } from './bloom.js';
 import { FOOTER_BYTES, decodeFooter } from './footer.js';
-import { SoundFrame, readFrame } from './frame.js';
+import { readFrame } from './frame.js';
 import { TableIndex } from './table-index.js';
 import type { TablePool } from './table-pool.js';
 
@@ -69,7 +70,7 @@ export class Table {
     const offset = index.offsets[block];
     const length = index.offsets[block + 1] - offset;
     const stored = this.read(offset, length, length <= scratch.bytes.length ? scratch : undefined);
-    const frame = new SoundFrame(stored, 0, length, this.path, offset);
+    const frame = new BlockFrame(stored, 0, length, this.path, offset);
     if (!this.pool.cache.add(index.cacheSlots, block, frame, cursor)) cursor.open(frame.unpack(), 0);
   }
 

@@ -30,7 +30,7 @@ export class Journal {
   /** Where the last commit that this handle returned without a sync ends. */
   private returnedBytes = 0;
   /** Set once a sync may have failed. Another could then report success for bytes that the kernel has dropped. */
-  private failure: { cause: unknown } | undefined;
+  private failure: { cause: unknown; strandsCommits: boolean } | undefined;
   /** The torn tail that was last found harmless, so that each read need not search it again. */
   private checkedTail: string | undefined;
   /** The log was opened behind a peer, and what that one left unsynced has not been written again. */
@@ -144,7 +144,7 @@ export class Journal {
       // Without this, power loss could take commits after a close, and bytes that the seal promises.
       this.writing(() => syncLog(log, 'log-close'));
       this.group?.close();
-    } else if (log.syncedBytes < this.returnedBytes) {
+    } else if (this.failure.strandsCommits) {
       throw storageError(`make the last commits to ${settings.directory} durable`, this.failure.cause);
     }
   }
@@ -273,7 +273,8 @@ export class Journal {
   }
 
   private fail(cause: unknown): Error {
-    this.failure ??= { cause };
+    // Decided now, since following peers into their next log forgets this one.
+    this.failure ??= { cause, strandsCommits: this.log.syncedBytes < this.returnedBytes };
     const error = this.health.refuseWrites(cause);
     this.group?.close(error);
     return error;

@@ -1,0 +1,73 @@
+import { MAX_VARINT_BYTES } from '../bytes/byte-writer.js';
+import type { Region } from '../bytes/region.js';
+import { corruption } from '../errors.js';
+import { MAX_KEY_BYTES } from '../limits.js';
+import {
+  BASE_SEQUENCE_AT,
+  BLOCK_HEADER_BYTES,
+  KEYS_LENGTH_AT,
+  RESTART_BYTES,
+  RESTART_COUNT_AT,
+} from './block-builder.js';
+import { SoundFrame } from './frame.js';
+
+/** The frame of a data block. A checksum shows only that the block is as it was written, so its layout is checked too. */
+export class BlockFrame extends SoundFrame {
+  override unpackInto(target: Region, at: number): Region {
+    super.unpackInto(target, at);
+    if (!isWellFormed(target, at, at + this.length)) throw corruption(this.path, this.offset, 'a block is malformed');
+    return target;
+  }
+}
+
+/** Whether a cursor stays inside the block, and every restart point leads to an entry. */
+function isWellFormed({ bytes, view }: Region, start: number, end: number): boolean {
+  if (end - start < BLOCK_HEADER_BYTES + RESTART_BYTES) return false;
+  let restart = start + BLOCK_HEADER_BYTES;
+  const keysStart = restart + view.getUint16(start + RESTART_COUNT_AT, true) * RESTART_BYTES;
+  const keysEnd = keysStart + view.getUint16(start + KEYS_LENGTH_AT, true);
+  if (keysEnd > end || keysStart === restart || view.getUint32(restart, true) !== 0) return false;
+  if (!Number.isSafeInteger(view.getFloat64(start + BASE_SEQUENCE_AT, true))) return false;
+  let at = keysStart;
+  let restartAt = keysStart;
+  let valueEnd = keysEnd;
+  let keyLength = 0;
+  while (at < keysEnd) {
+    if (at === restartAt) {
+      if (bytes[at] !== 0 || keysEnd + view.getUint16(restart + 2, true) !== valueEnd) return false;
+      restart += RESTART_BYTES;
+      restartAt = restart < keysStart ? keysStart + view.getUint16(restart, true) : -1;
+    }
+    let shared = bytes[at];
+    let suffixLength = bytes[at + 1];
+    let valueTag = bytes[at + 2];
+    if ((shared | suffixLength | valueTag) < 0x80) {
+      at += 3;
+    } else {
+      shared = varintAt(bytes, at);
+      suffixLength = varintAt(bytes, (at = afterVarint(bytes, at)));
+      valueTag = varintAt(bytes, (at = afterVarint(bytes, at)));
+      at = afterVarint(bytes, at);
+    }
+    // Written so that NaN fails too.
+    if (!(shared <= keyLength && shared + suffixLength <= MAX_KEY_BYTES)) return false;
+    keyLength = shared + suffixLength;
+    const suffixAt = afterVarint(bytes, at);
+    if (suffixAt - at > MAX_VARINT_BYTES) return false;
+    at = suffixAt + suffixLength;
+    if (valueTag !== 0) valueEnd += valueTag - 1;
+  }
+  return at === keysEnd && valueEnd === end && restart === keysStart;
+}
+
+function varintAt(bytes: Uint8Array, at: number): number {
+  for (let value = 0, scale = 1; ; scale *= 128) {
+    value += (bytes[at] & 0x7f) * scale;
+    if (!(bytes[at++] > 0x7f)) return value;
+  }
+}
+
+function afterVarint(bytes: Uint8Array, at: number): number {
+  while (bytes[at++] > 0x7f);
+  return at;
+}
