@@ -33,13 +33,27 @@ function joins(codePoint: number, before: number, after: number): boolean {
   return before === DIGIT ? codePoint === 0x2e || codePoint === 0x2c : codePoint === 0x27 || codePoint === 0x2019;
 }
 
+/** By ASCII code: a letter or digit in lower case, and 0 for any other character. */
+export const ASCII_LOWER_CASE: Uint8Array = Uint8Array.from({ length: 0x80 }, (_, code) => {
+  const character = String.fromCharCode(code).toLowerCase();
+  return /[a-z0-9]/.test(character) ? character.charCodeAt(0) : 0;
+});
+
+/** Whether a word is sure to end at `at`, after an ASCII letter or digit. If not, a `Scanner` must decide. */
+export function plainlyEnds(text: string, at: number): boolean {
+  if (at === text.length) return true;
+  const code = text.charCodeAt(at);
+  if (code === 0x27 || code === 0x2c || code === 0x2e) return at + 1 === text.length || text.charCodeAt(at + 1) <= 0x22;
+  return code < 0x80 && ASCII_LOWER_CASE[code] === 0;
+}
+
 /** Finds the units of a text in one pass: words, and single characters of the unspaced scripts. */
 export class Scanner {
   start = 0;
   end = 0;
   isUnspaced = false;
   isAscii = true;
-  /** Of all the text up to here, between the units too. */
+  /** Of all the text that it has walked, between the units too. */
   isAllAscii = true;
   protected readonly text: string;
 

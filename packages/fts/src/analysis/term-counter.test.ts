@@ -4,7 +4,7 @@ import { Analyser } from './analyser.js';
 import { TermCounter } from './term-counter.js';
 
 test.each([undefined, 'english'])('the counter finds the terms that a query would, with language %s', (language) => {
-  const pieces = [..."aZz09 .,'’-_@[`é数据", 'The ', 'Running', "dog's", 'X'.repeat(255)];
+  const pieces = [..."aZz09 .,'’-_@[`!\né\u0301\xad数据🚀", 'The ', 'Running', "dog's", 'X'.repeat(255)];
   const analyser = new Analyser(language, []);
   const counter = new TermCounter(analyser);
   fc.assert(

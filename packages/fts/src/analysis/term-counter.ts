@@ -1,4 +1,5 @@
 import type { Analyser, Texts, Tokens } from './analyser.js';
+import { ASCII_LOWER_CASE, plainlyEnds } from './scanner.js';
 import { MAX_WORD_LENGTH } from './spelling.js';
 import { NO_TERM, TermTable } from './term-table.js';
 
@@ -16,7 +17,7 @@ export class TermCounter {
   readonly frequencies: number[] = [];
   /** Nothing outside this package, such as a Unicode table or a stemmer, had a say in the document's terms. */
   isRepeatable = true;
-  /** By the term of an ASCII word, the term of its stem. `NO_TERM` for a stop word. */
+  /** By the term of a plain word, the term of its stem. `NO_TERM` for a stop word. */
   private readonly stems: number[] = [];
   private readonly analyser: Analyser;
 
@@ -43,14 +44,7 @@ export class TermCounter {
     this.isRepeatable = analyser.language === undefined;
     for (let field = 0; field < texts.length; field++) {
       const weight = analyser.weights[field] ?? 1;
-      for (const text of texts[field]) {
-        const tokens = analyser.tokens(text);
-        while (tokens.scan()) {
-          if (tokens.isAscii && tokens.end - tokens.start <= MAX_WORD_LENGTH) this.addAsciiWord(text, tokens, weight);
-          else this.addWord(tokens, weight);
-        }
-        this.isRepeatable &&= tokens.isAllAscii;
-      }
+      for (const text of texts[field]) this.addText(text, weight);
     }
   }
 
@@ -58,6 +52,29 @@ export class TermCounter {
   toMap(): Map<string, number> {
     const terms = this.terms.slice(0, this.termCount);
     return new Map(terms.map((term) => [this.table.textOf(term), this.frequencies[term]]));
+  }
+
+  /** Plain ASCII words, which most texts are made of, take a short cut past the analyser. */
+  private addText(text: string, weight: number): void {
+    let tokens: Tokens | undefined;
+    for (let at = 0; at < text.length;) {
+      const code = text.charCodeAt(at);
+      if (code < 0x80 && ASCII_LOWER_CASE[code] === 0) {
+        at++;
+        continue;
+      }
+      const end = this.table.readAscii(text, at, Math.min(text.length, at + MAX_WORD_LENGTH));
+      if (plainlyEnds(text, end)) {
+        if (end - at > 1) this.addPlainWord(this.table.addRead(), weight);
+        at = end;
+      } else {
+        tokens ??= this.analyser.tokens(text);
+        tokens.end = at;
+        if (tokens.scan()) this.addWord(tokens, weight);
+        at = tokens.end;
+      }
+    }
+    if (tokens?.isAllAscii === false) this.isRepeatable = false;
   }
 
   private addWord(tokens: Tokens, weight: number): void {
@@ -71,11 +88,9 @@ export class TermCounter {
   }
 
   /** Does what `addWord` would, and makes strings only to stem a word for the first time. */
-  private addAsciiWord(text: string, tokens: Tokens, weight: number): void {
-    if (tokens.end - tokens.start === 1) return;
-    const word = this.table.addAsciiWord(text, tokens.start, tokens.end);
+  private addPlainWord(word: number, weight: number): void {
     if (this.analyser.language !== undefined) {
-      const stem = this.stemOf(word, tokens);
+      const stem = this.stemOf(word);
       if (stem === NO_TERM) return;
       this.add(stem, weight);
     }
@@ -83,11 +98,12 @@ export class TermCounter {
     this.add(word, weight);
   }
 
-  private stemOf(word: number, tokens: Tokens): number {
+  private stemOf(word: number): number {
     const { stems } = this;
     while (stems.length <= word) stems.push(UNKNOWN_STEM);
     if (stems[word] !== UNKNOWN_STEM) return stems[word];
-    tokens.spell();
+    const tokens = this.analyser.tokens(this.table.textOf(word));
+    tokens.next();
     return (stems[word] = tokens.isStopWord ? NO_TERM : this.table.add(tokens.term));
   }
 }

@@ -1,11 +1,14 @@
 import { ByteWriter } from '../../../kv/src/index.js';
+import { ASCII_LOWER_CASE } from './scanner.js';
 
 export const NO_TERM = -1;
 
 /** Unknown to whoever writes the texts, who could otherwise choose words that collide. It reaches no stored byte. */
 const SEED = (Math.random() * 2 ** 32) | 0;
-/** Makes a capital small, and is already set in every other character of an ASCII word. */
-const LOWER_CASE_BIT = 0x20;
+/** As many as tell most words from their neighbours. */
+const SORTED_BYTES = 6;
+/** For counting sorts. */
+const places = new Int32Array(257);
 
 function mix(hash: number, byte: number): number {
   const product = Math.imul(hash ^ byte, 0x9e3779b1);
@@ -19,6 +22,8 @@ export class TermTable {
   private readonly starts = [0];
   /** Pairs of a hash and one more than a term's number, by open addressing. */
   private slots = new Int32Array(128);
+  private readHash = 0;
+  private readEnd = 0;
 
   get size(): number {
     return this.starts.length - 1;
@@ -28,13 +33,26 @@ export class TermTable {
     return this.text.length;
   }
 
-  /** Adds a word that the scanner found to be ASCII, in lower case. */
-  addAsciiWord(source: string, start: number, end: number): number {
-    const bytes = this.text.reserve(end - start);
+  /** Reads ASCII letters and digits from `start`, but not past `limit`, for `addRead`. Gives where they end. */
+  readAscii(source: string, start: number, limit: number): number {
+    const bytes = this.text.reserve(limit - start);
     let at = this.text.length;
     let hash = SEED;
-    for (let i = start; i < end; i++) hash = mix(hash, (bytes[at++] = source.charCodeAt(i) | LOWER_CASE_BIT));
-    return this.lookUp(hash, at, true);
+    let end = start;
+    for (; end < limit; end++) {
+      const code = source.charCodeAt(end);
+      const byte = code < 0x80 ? ASCII_LOWER_CASE[code] : 0;
+      if (byte === 0) break;
+      hash = mix(hash, (bytes[at++] = byte));
+    }
+    this.readHash = hash;
+    this.readEnd = at;
+    return end;
+  }
+
+  /** Adds, in lower case, what the call just before this one read. */
+  addRead(): number {
+    return this.lookUp(this.readHash, this.readEnd, true);
   }
 
   addBytes(source: Uint8Array, start: number, end: number): number {
@@ -72,20 +90,32 @@ export class TermTable {
     return found;
   }
 
-  /** Every term, in the order of their first four bytes. */
-  sorted(): number[] {
-    const { starts, size } = this;
-    const { bytes } = this.text.region;
-    const scale = Math.max(2 ** 21, 2 ** Math.ceil(Math.log2(size)));
-    const ranks = new Float64Array(size);
-    for (let term = 0; term < size; term++) {
-      let rank = 0;
-      for (let at = starts[term]; at < starts[term] + 4; at++)
-        rank = rank * 256 + (at < starts[term + 1] ? bytes[at] : 0);
-      // Past 2 ** 21 terms, the low bits of the bytes make way for the term.
-      ranks[term] = Math.floor((rank * 2 ** 21) / scale) * scale + term;
+  /** Every term, in the order of their first bytes. */
+  sorted(): Int32Array {
+    let terms: Int32Array | undefined;
+    for (let offset = SORTED_BYTES - 1; offset >= 0; offset--)
+      terms = this.sortedBy((term) => this.byteOf(term, offset), terms);
+    return terms!;
+  }
+
+  /** Every term, by a byte. Those with the same one keep their order in `before`, or else that of their arrival. */
+  sortedBy(byteOf: (term: number) => number, before?: Int32Array): Int32Array {
+    const { size } = this;
+    places.fill(0);
+    for (let term = 0; term < size; term++) places[byteOf(term) + 1]++;
+    for (let byte = 1; byte < places.length; byte++) places[byte] += places[byte - 1];
+    const sorted = new Int32Array(size);
+    for (let i = 0; i < size; i++) {
+      const term = before === undefined ? i : before[i];
+      sorted[places[byteOf(term)]++] = term;
     }
-    return Array.from(ranks.sort(), (rank) => rank % scale);
+    return sorted;
+  }
+
+  /** 0 past its end. */
+  byteOf(term: number, offset: number): number {
+    const at = this.starts[term] + offset;
+    return at < this.starts[term + 1] ? this.text.region.bytes[at] : 0;
   }
 
   /** Its length as a varint, then its bytes. */

@@ -5,6 +5,7 @@ import { Chains, NO_LINK } from './chains.js';
 import { decodeEntry } from './entry.js';
 import type { Keys } from './keys.js';
 import { writePosting } from './postings.js';
+import { groupOf } from './term-group.js';
 import { readValue, startValue, writeText } from './values.js';
 
 /** What becomes of one document. */
@@ -18,9 +19,7 @@ export interface Change {
 export type Changes = ReadonlyMap<string, Change>;
 
 /** About what a posting takes when it is stored. */
-const POSTING_BYTES = 4;
-/** One term's postings, while their size is not known. */
-const list = new ByteWriter();
+const POSTING_BYTES = 3;
 
 /** Gathers changes to documents, and encodes them by term as one chunk of the run. */
 export class ChunkBuilder {
@@ -83,29 +82,39 @@ export class ChunkBuilder {
   }
 
   encode(): ByteWriter {
-    const { postings, lengths, removals } = this;
     const { table } = this.counter;
     const output = startValue();
     output.varint(this.addedCount);
     output.append(this.ids.region.bytes, 0, this.ids.length);
     writeNumbers(output, this.removedNumbers);
-    for (let term = 0; term < table.size; term++) {
-      const removed = removals.size === 0 ? undefined : removals.get(term);
-      let link = postings.first(term);
-      // The table also holds the stop words.
-      if (link === NO_LINK && removed === undefined) continue;
-      table.write(output, term);
-      list.length = 0;
-      for (let previous = 0; link !== NO_LINK; link = postings.next(link)) {
-        const place = postings.left(link);
-        writePosting(list, place - previous, this.unpack(postings.right(link)), lengths[place]);
-        previous = place;
-      }
-      output.varint(list.length * 2 + (removed === undefined ? 0 : 1));
-      output.append(list.region.bytes, 0, list.length);
-      if (removed !== undefined) writeNumbers(output, removed);
+    const terms = table.sortedBy((term) => groupOf(table, term));
+    for (let i = 0; i < terms.length;) {
+      const group = groupOf(table, terms[i]);
+      const groupStart = output.length;
+      output.reserve(1)[output.length++] = group;
+      const start = leaveRoomForSize(output);
+      for (; i < terms.length && groupOf(table, terms[i]) === group; i++) this.writePiece(output, terms[i]);
+      if (output.length === start) output.length = groupStart;
+      else writeSize(output, start, output.length - start);
     }
     return output;
+  }
+
+  private writePiece(output: ByteWriter, term: number): void {
+    const { postings, lengths, removals } = this;
+    const removed = removals.size === 0 ? undefined : removals.get(term);
+    let link = postings.first(term);
+    // The table also holds the stop words.
+    if (link === NO_LINK && removed === undefined) return;
+    this.counter.table.write(output, term);
+    const start = leaveRoomForSize(output);
+    for (let previous = 0; link !== NO_LINK; link = postings.next(link)) {
+      const place = postings.left(link);
+      writePosting(output, place - previous, this.unpack(postings.right(link)), lengths[place]);
+      previous = place;
+    }
+    writeSize(output, start, (output.length - start) * 2 + (removed === undefined ? 0 : 1));
+    if (removed !== undefined) writeNumbers(output, removed);
   }
 
   /** A whole frequency stands for itself, and any other for its place in `fractions`, negated and from 1. */
@@ -121,4 +130,23 @@ export class ChunkBuilder {
 function writeNumbers(output: ByteWriter, numbers: readonly number[]): void {
   output.varint(numbers.length);
   for (const number of numbers) output.varint(number);
+}
+
+/** One byte, which most sizes need. Gives the position after it. */
+function leaveRoomForSize(output: ByteWriter): number {
+  output.reserve(1);
+  return ++output.length;
+}
+
+/** Writes a varint before `start`, and moves what follows if one byte is not enough. */
+function writeSize(output: ByteWriter, start: number, size: number): void {
+  const end = output.length;
+  let extraBytes = 0;
+  for (let rest = size >>> 7; rest > 0; rest >>>= 7) extraBytes++;
+  if (extraBytes > 0) output.reserve(extraBytes).copyWithin(start + extraBytes, start, end);
+  output.length = end + extraBytes;
+  const { bytes } = output.region;
+  let at = start - 1;
+  for (; size > 0x7f; size >>>= 7) bytes[at++] = size | 0x80;
+  bytes[at] = size;
 }

@@ -29,6 +29,10 @@ export class PostingsCursor {
     this.score = score;
   }
 
+  get isDecoded(): boolean {
+    return this.undecoded === undefined;
+  }
+
   /** Moves to the first block that reaches `target`. */
   seek(target: number): void {
     while (this.last < target) this.nextBlock();

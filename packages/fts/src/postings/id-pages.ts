@@ -1,27 +1,34 @@
 // The ids of the merged documents, by number. A page holds those of many, so that naming hits takes few reads.
-import { ByteReader, type Reader, type Writer } from '../../../kv/src/index.js';
+import { isAscii } from 'node:buffer';
+import type { ByteReader, Reader, Writer } from '../../../kv/src/index.js';
 import type { Keys } from './keys.js';
 import type { Run } from './run.js';
-import { copyOf, lost, putValue, readValue, startValue } from './values.js';
+import { lost, putValue, readText, readValue, startValue } from './values.js';
 
 export const PAGE_IDS = 64;
-const CACHE_BYTES = 8 * 1024 * 1024;
-/** About what keeping a page costs beside its bytes. */
-const PAGE_OVERHEAD_BYTES = 200;
+const CACHE_BYTES = 16 * 1024 * 1024;
+/** About what keeping a page costs beside the text of its ids. */
+const PAGE_OVERHEAD_BYTES = PAGE_IDS * 40;
+
+type Page = (string | undefined)[];
 
 function pageOf(number: number): number {
   return Math.floor(number / PAGE_IDS);
 }
 
-/** Undefined for a document that is gone, or that came after this copy of the page. */
-function idIn(page: Buffer, slot: number): string | undefined {
-  const input = new ByteReader(page);
+/** By slot. Undefined for a document that is gone, or that came after this copy of the page. */
+function decodePage(input: ByteReader): Page {
+  const { bytes, position, end } = input;
+  const page: Page = [];
+  for (let slot = 0; slot < PAGE_IDS; slot++) page.push(undefined);
+  // Cutting up one string costs far less than decoding each id. Slots and short lengths are ASCII too.
+  const text = isAscii(bytes.subarray(position, end)) ? bytes.toString('latin1', position, end) : undefined;
   while (!input.done) {
-    const found = input.byte();
-    const start = input.skip(input.varint());
-    if (found === slot) return page.toString('utf8', start, input.position);
+    const slot = input.byte();
+    if (text === undefined) page[slot] = readText(input);
+    else page[slot] = text.slice(input.skip(input.byte()) - position, input.position - position);
   }
-  return undefined;
+  return page;
 }
 
 /** Adds the ids of a run's documents, and takes out those that it removes. */
@@ -51,27 +58,27 @@ export function mergeIds(writer: Writer, keys: Keys, run: Run): void {
 
 /** Keeps pages between searches. A number never gets another id, so a page of any committed state is right. */
 export class IdCache {
-  private readonly pages = new Map<number, Buffer>();
+  private readonly pages = new Map<number, Page>();
   private sizeBytes = 0;
 
   idOf(reader: Reader, keys: Keys, number: number): string {
     const page = pageOf(number);
-    const slot = number % PAGE_IDS;
-    const kept = this.pages.get(page);
-    const id = (kept && idIn(kept, slot)) ?? idIn(this.load(reader, keys, page), slot);
+    const slot = number - page * PAGE_IDS;
+    const id = this.pages.get(page)?.[slot] ?? this.load(reader, keys, page)?.[slot];
     if (id === undefined) throw lost(`the id of its document ${number}`);
     return id;
   }
 
-  private load(reader: Reader, keys: Keys, page: number): Buffer {
+  private load(reader: Reader, keys: Keys, page: number): Page | undefined {
     const input = readValue(reader, keys.idPage(page));
-    const bytes = input ? copyOf(input) : Buffer.alloc(0);
+    if (input === undefined) return undefined;
     if (this.sizeBytes > CACHE_BYTES) {
       this.pages.clear();
       this.sizeBytes = 0;
     }
-    this.sizeBytes += bytes.length + PAGE_OVERHEAD_BYTES;
-    this.pages.set(page, bytes);
-    return bytes;
+    this.sizeBytes += input.end - input.position + PAGE_OVERHEAD_BYTES;
+    const ids = decodePage(input);
+    this.pages.set(page, ids);
+    return ids;
   }
 }

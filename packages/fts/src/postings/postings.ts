@@ -49,8 +49,9 @@ export class Postings {
     this.end = end + STRIDE;
   }
 
-  append({ values, end }: Postings): void {
+  append({ values, end }: Postings): this {
     for (let i = 0; i < end; i += STRIDE) this.push(values[i], values[i + 1], values[i + 2]);
+    return this;
   }
 
   /** Where the first posting at or past `number` is, or `end`. */
@@ -79,14 +80,15 @@ export class Postings {
       let distance = bytes[at];
       let next = at + 1;
       if (distance >= 0x80) distance = (distance & 0x7f) | (bytes[next++] << 7);
-      const quarters = bytes[next];
-      const length = bytes[next + 1];
-      if (distance < 0x4000 && (quarters | length) < 0x80 && quarters !== 0 && next + 2 <= end) {
-        this.push((number += distance), quarters / 4, length);
-        at = next + 2;
+      const lengthAndFlag = bytes[next];
+      if (distance < 0x4000 && (lengthAndFlag & 0x81) === 0 && next < end) {
+        this.push((number += distance), 1, lengthAndFlag >> 1);
+        at = next + 1;
       } else {
         input.position = at;
-        this.push((number += input.varint()), readFrequency(input), input.varint());
+        number += input.varint();
+        const flagged = input.varint();
+        this.push(number, flagged & 1 ? readFrequency(input) : 1, flagged >>> 1);
         at = input.position;
       }
     }
@@ -110,19 +112,18 @@ export class Postings {
   }
 }
 
+/** Most frequencies are 1, and are left out. The lowest bit beside the length says that another follows. */
 export function writePosting(output: ByteWriter, distance: number, frequency: number, length: number): void {
-  const quarters = frequency * 4;
-  if (distance < 0x4000 && length < 0x80 && quarters === (quarters & 0x7f)) {
-    const bytes = output.reserve(4);
+  if (distance < 0x4000 && length < 0x40 && frequency === 1) {
+    const bytes = output.reserve(3);
     let at = output.length;
     if (distance >= 0x80) bytes[at++] = distance | 0x80;
     bytes[at] = distance >= 0x80 ? distance >> 7 : distance;
-    bytes[at + 1] = quarters;
-    bytes[at + 2] = length;
-    output.length = at + 3;
+    bytes[at + 1] = length << 1;
+    output.length = at + 2;
   } else {
     output.varint(distance);
-    writeFrequency(output, frequency);
-    output.varint(length);
+    output.varint(length * 2 + (frequency === 1 ? 0 : 1));
+    if (frequency !== 1) writeFrequency(output, frequency);
   }
 }

@@ -1,31 +1,24 @@
 import { ByteReader, type Reader } from '../../../kv/src/index.js';
-import { NO_TERM, TermTable } from '../analysis/term-table.js';
-import { Chains, NO_LINK } from './chains.js';
 import { Integers } from './integers.js';
 import type { Keys } from './keys.js';
-import type { Postings } from './postings.js';
 import type { State } from './state.js';
+import { type Chunk, TermGroup, groupOfText } from './term-group.js';
 import { copyOf, lost, readText, readValue } from './values.js';
-
-interface Chunk {
-  readonly input: ByteReader;
-  readonly firstNumber: number;
-}
 
 /**
  * Changes that are in no term's list yet. It keeps their chunks as they are stored, and finds a term's pieces in them.
  * A reader of an earlier state passes its own `chunkCount`, and sees nothing of the later chunks.
  */
 export class Run {
-  readonly table: TermTable = new TermTable();
   readonly firstNumber: number;
   /** By the number of a removed document, the chunk that removed it. */
   readonly removedIn: Map<number, number> = new Map();
   private readonly chunks: Chunk[] = [];
   /** For each document: its chunk, and where its id is in that. */
   private readonly idPlaces = new Integers();
-  /** By term: a chunk, and where the term's piece is in that. */
-  private readonly pieces = new Chains();
+  /** By a group's byte: the chunk, start and end of each of its parts that is not indexed yet. */
+  private readonly unindexed = new Map<number, number[]>();
+  private readonly groups = new Map<number, TermGroup>();
 
   constructor(firstNumber: number) {
     this.firstNumber = firstNumber;
@@ -51,7 +44,7 @@ export class Run {
 
   /** Keeps the bytes. */
   add(bytes: Buffer): this {
-    const { idPlaces, pieces, table } = this;
+    const { idPlaces, unindexed } = this;
     const input = new ByteReader(bytes);
     const chunk = this.chunks.push({ input, firstNumber: this.nextNumber }) - 1;
     for (let left = input.varint(); left > 0; left--) {
@@ -62,26 +55,22 @@ export class Run {
     }
     for (let left = input.varint(); left > 0; left--) this.removedIn.set(input.varint(), chunk);
     while (!input.done) {
+      const byte = input.byte();
       const start = input.skip(input.varint());
-      pieces.append(table.addBytes(bytes, start, input.position), chunk, input.position);
-      const sizeAndFlag = input.varint();
-      input.skip(sizeAndFlag >>> 1);
-      if (sizeAndFlag & 1) for (let left = input.varint(); left > 0; left--) input.varint();
+      if (!unindexed.has(byte)) unindexed.set(byte, []);
+      unindexed.get(byte)!.push(chunk, start, input.position);
     }
     return this;
   }
 
-  /** Appends the postings that a term gained, and the numbers of the documents that lost it, old or new. */
-  collect(term: number, gained: Postings, removed: number[], chunkCount: number = this.chunkCount): void {
-    if (term === NO_TERM) return;
-    const { pieces } = this;
-    for (let link = pieces.first(term); link !== NO_LINK && pieces.left(link) < chunkCount; link = pieces.next(link)) {
-      const { input, firstNumber } = this.chunks[pieces.left(link)];
-      input.position = pieces.right(link);
-      const sizeAndFlag = input.varint();
-      gained.read(input, firstNumber, input.position + (sizeAndFlag >>> 1));
-      if (sizeAndFlag & 1) for (let left = input.varint(); left > 0; left--) removed.push(input.varint());
-    }
+  /** The group of the terms that start as `text` does. */
+  groupFor(text: string): TermGroup | undefined {
+    return this.group(groupOfText(text));
+  }
+
+  /** By rising byte. */
+  allGroups(): TermGroup[] {
+    return [...this.unindexed.keys()].sort((a, b) => a - b).map((byte) => this.group(byte)!);
   }
 
   /** Positioned at the text of a document's id. It holds until the next call. */
@@ -94,6 +83,16 @@ export class Run {
 
   idOf(number: number): string {
     return readText(this.idInput(number));
+  }
+
+  private group(byte: number): TermGroup | undefined {
+    const parts = this.unindexed.get(byte);
+    let group = this.groups.get(byte);
+    if (parts === undefined || parts.length === 0) return group;
+    if (group === undefined) this.groups.set(byte, (group = new TermGroup(this.chunks)));
+    for (let i = 0; i < parts.length; i += 3) group.index(parts[i], parts[i + 1], parts[i + 2]);
+    parts.length = 0;
+    return group;
   }
 }
 

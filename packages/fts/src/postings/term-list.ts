@@ -4,6 +4,7 @@ import { encodeBlock, readBlock } from './block.js';
 import { type Keys, numberAt } from './keys.js';
 import { BLOCK_POSTINGS, Postings, STRIDE } from './postings.js';
 import type { Run } from './run.js';
+import type { TermGroup } from './term-group.js';
 import { inputOf, putValue, readValue, startValue } from './values.js';
 
 /** Appends a head's tail to `tail`, and gives the number of postings in the blocks. */
@@ -33,41 +34,52 @@ export function encodeHead(inBlocks: number, postings: Postings, start: number =
 /** Brings the list of every term of a run up to date. */
 export function mergeLists(writer: Writer, keys: Keys, run: Run): void {
   // In the order of the keys, each read and each write lands near the one before.
-  const terms = run.table.sorted();
+  const groups = run.allGroups().map((group) => ({ group, terms: group.table.sorted() }));
   // All reads come first, since a transaction must index its writes to read after them.
   const heads = new ByteWriter();
-  const headEnds = terms.map((term) => {
-    const head = run.firstNumber === 0 ? undefined : readValue(writer, keys.head(run.table.textOf(term)));
-    if (head !== undefined) heads.append(head.bytes, head.position, head.end - head.position);
-    return heads.length;
-  });
-  const gained = new Postings();
-  const list = new ListWriter(writer, keys);
-  terms.forEach((term, i) => {
-    const removed: number[] = [];
-    run.collect(term, gained.clear(), removed);
-    if (removed.length > 0) gained.remove(run.removedIn);
-    const start = i === 0 ? 0 : headEnds[i - 1];
-    const head = start === headEnds[i] ? undefined : new ByteReader(heads.region.bytes, start, headEnds[i]);
-    const listed = removed.length === 0 ? removed : removed.filter((number) => number < run.firstNumber);
-    if (gained.end > 0 || listed.length > 0) list.update(run.table.textOf(term), head, gained, listed);
-  });
+  const headEnds = [0];
+  for (const { group, terms } of groups) {
+    for (const term of terms) {
+      const head = run.firstNumber === 0 ? undefined : readValue(writer, keys.head(group.table.textOf(term)));
+      if (head !== undefined) heads.append(head.bytes, head.position, head.end - head.position);
+      headEnds.push(heads.length);
+    }
+  }
+  const list = new ListWriter(writer, keys, run);
+  let done = 0;
+  for (const { group, terms } of groups) {
+    for (const term of terms) {
+      const start = headEnds[done];
+      const end = headEnds[++done];
+      list.update(group, term, start === end ? undefined : new ByteReader(heads.region.bytes, start, end));
+    }
+  }
 }
 
 class ListWriter {
   private readonly writer: Writer;
   private readonly keys: Keys;
+  private readonly run: Run;
+  private readonly gained = new Postings();
   private readonly tail = new Postings();
   private readonly block = new Postings();
 
-  constructor(writer: Writer, keys: Keys) {
+  constructor(writer: Writer, keys: Keys, run: Run) {
     this.writer = writer;
     this.keys = keys;
+    this.run = run;
   }
 
-  /** `gained` has higher numbers than the list, and `removed` is in it. */
-  update(term: string, head: ByteReader | undefined, gained: Postings, removed: number[]): void {
-    const { writer, keys, tail } = this;
+  update(group: TermGroup, groupTerm: number, head: ByteReader | undefined): void {
+    const { writer, keys, run, gained, tail } = this;
+    let removed: number[] = [];
+    group.collect(groupTerm, gained.clear(), removed);
+    if (removed.length > 0) {
+      gained.remove(run.removedIn);
+      removed = removed.filter((number) => number < run.firstNumber);
+    }
+    if (gained.end === 0 && removed.length === 0) return;
+    const term = group.table.textOf(groupTerm);
     if (head !== undefined && removed.length === 0 && this.extendTail(term, head, gained)) return;
     let inBlocks = readHead(head, tail.clear());
     if (removed.length > 0) {
@@ -77,14 +89,14 @@ class ListWriter {
       inBlocks -= older.length;
       tail.remove(numbers);
     }
-    tail.append(gained);
+    const postings = tail.end === 0 ? gained : tail.append(gained);
     let start = 0;
-    for (let end = BLOCK_POSTINGS * STRIDE; end <= tail.end; start = end, end += BLOCK_POSTINGS * STRIDE) {
-      putValue(writer, keys.block(term, tail.values[end - STRIDE]), encodeBlock(tail, start, end));
+    for (let end = BLOCK_POSTINGS * STRIDE; end <= postings.end; start = end, end += BLOCK_POSTINGS * STRIDE) {
+      putValue(writer, keys.block(term, postings.values[end - STRIDE]), encodeBlock(postings, start, end));
       inBlocks += BLOCK_POSTINGS;
     }
-    if (inBlocks <= 0 && tail.end === 0) writer.delete(keys.head(term));
-    else putValue(writer, keys.head(term), encodeHead(Math.max(inBlocks, 0), tail, start));
+    if (inBlocks <= 0 && postings.end === 0) writer.delete(keys.head(term));
+    else putValue(writer, keys.head(term), encodeHead(Math.max(inBlocks, 0), postings, start));
   }
 
   /** Without decoding it. Does nothing and gives false if the tail would fill a block. */

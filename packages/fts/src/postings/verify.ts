@@ -105,13 +105,16 @@ export class Verifier {
     this.expect('unmerged removals', state.runRemovals, run.removedIn.size);
     this.expect('document numbers', state.nextNumber, run.nextNumber);
     const gained = new Postings();
-    for (let term = 0; term < run.table.size; term++) {
-      const text = run.table.textOf(term);
-      const removed: number[] = [];
-      run.collect(term, gained.clear(), removed);
-      for (const number of removed) this.removals.add(`${text} ${number}`, 1);
-      if (!this.visit(text, gained, run.firstNumber - 1, run))
-        this.report(`the postings of "${text}" are out of order`);
+    for (const group of run.allGroups()) {
+      for (let term = 0; term < group.table.size; term++) {
+        const text = group.table.textOf(term);
+        const removed: number[] = [];
+        group.collect(term, gained.clear(), removed);
+        for (const number of removed) this.removals.add(`${text} ${number}`, 1);
+        if (!this.visit(text, gained, run.firstNumber - 1, run) || run.groupFor(text) !== group) {
+          this.report(`the recent postings of ${JSON.stringify(text)} are out of order`);
+        }
+      }
     }
   }
 

@@ -77,8 +77,10 @@ export class IndexView {
       if (accepts(word)) consider(word, inputOf(cursor));
     });
     for (const run of [this.run, this.uncommitted]) {
-      for (const word of run?.table.startingWith(prefix) ?? []) {
-        if (word[0] !== STEM_MARK && accepts(word) && !words.has(word)) consider(word);
+      for (const group of prefix === '' ? (run?.allGroups() ?? []) : [run?.groupFor(prefix)]) {
+        for (const word of group?.table.startingWith(prefix) ?? []) {
+          if (word[0] !== STEM_MARK && accepts(word) && !words.has(word)) consider(word);
+        }
       }
     }
     return words;
@@ -106,10 +108,11 @@ export class IndexView {
 
   /** Appends the postings that are in no list yet, and gives the number of documents that lost the term. */
   private collect(term: string, gained: Postings): number {
-    const { run, uncommitted } = this;
     const removed: number[] = [];
-    if (this.chunkCount > 0) run.collect(run.table.find(term), gained, removed, this.chunkCount);
-    uncommitted?.collect(uncommitted.table.find(term), gained, removed);
+    const stored = this.run.groupFor(term);
+    stored?.collect(stored.table.find(term), gained, removed, this.chunkCount);
+    const own = this.uncommitted?.groupFor(term);
+    own?.collect(own.table.find(term), gained, removed);
     return removed.length;
   }
 }

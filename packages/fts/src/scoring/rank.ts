@@ -74,6 +74,22 @@ class Window {
   }
 }
 
+/** The only term that has postings in a window needs no sums. */
+function offerAlone(
+  cursor: PostingsCursor,
+  { first, last }: Window,
+  collector: Collector,
+  accepts: (number: number) => boolean,
+): void {
+  if (!cursor.isDecoded && cursor.bestScore() * ROUNDING_MARGIN < collector.threshold) return;
+  const postings = cursor.postings();
+  const { values, end } = postings;
+  for (let i = postings.indexOf(first); i < end && values[i] <= last; i += STRIDE) {
+    const score = cursor.score(values[i + 1], values[i + 2]);
+    if (score >= collector.threshold && accepts(values[i])) collector.add(values[i], score);
+  }
+}
+
 /** A clean window. A search that throws, or one inside another, does without it. */
 let spareWindow: Window | undefined;
 
@@ -105,9 +121,19 @@ export function rank(
     for (const cursor of others) last = Math.min(last, cursor.last);
     window.first = first;
     window.last = last;
-    if (collector.threshold > 0 && !window.mayReach(collector.threshold, commonestFirst)) continue;
-    for (const cursor of scored) window.add(cursor);
-    window.offer(collector, accepts);
+    let present = 0;
+    let latest = scored[0];
+    for (const cursor of scored) {
+      if (cursor.first > last) continue;
+      present++;
+      latest = cursor;
+    }
+    if (present === 1) {
+      offerAlone(latest, window, collector, accepts);
+    } else if (collector.threshold <= 0 || window.mayReach(collector.threshold, commonestFirst)) {
+      for (const cursor of scored) window.add(cursor);
+      window.offer(collector, accepts);
+    }
   }
   spareWindow = window;
 }
