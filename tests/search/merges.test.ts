@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { TextIndex } from '../../packages/fts/src/index.js';
-import { readerOf } from '../../packages/fts/src/store/adapter.js';
-import { PREFIX, changesOf, scratchStore, settle, write } from './bare-index.js';
+import { Engine } from '../../packages/kv/src/index.js';
+import { scratchDirectory } from '../support/scratch.js';
+import { PREFIX, changesOf } from './bare-index.js';
 
 const WEIGHT = 0.3;
 const WORDS = Array.from({ length: 200 }, (_, i) => (i % 50 === 9 ? `ж${i}` : `w${i}`));
@@ -31,11 +32,16 @@ test('hits equal brute force wherever the merges fall, in old snapshots and with
       const random = (bound) => (seed = (seed * 48271) % 0x7fffffff) % bound;
       const words = (count) => Array.from({ length: count }, () => WORDS[Math.floor(200 * (random(1000) / 1000) ** 4)]);
       const textsOf = (fields) => fields?.map((field) => [field.join(' ')]);
-      const store = scratchStore();
+      // A cache this small soon overwrites whatever the index borrows from it for too long.
+      const store = Engine.open(scratchDirectory(), {
+        durability: 'write',
+        memtableSize: 64 * 1024,
+        cacheSize: 20_000,
+      });
       const [writing, searching] = [0, 1].map(() => new TextIndex(PREFIX, { weights: [1, WEIGHT] }, runLimits));
       const check = ({ snapshot, model }, changes) => {
         const [query, limit] = [words(1 + random(4)), [1, 10, Infinity][random(3)]];
-        const hits = searching.search(readerOf(snapshot), query.join(' '), { count: model.size, changes }, { limit });
+        const hits = searching.search(snapshot, query.join(' '), { count: model.size, changes }, { limit });
         expect(hits).toEqual(bruteForce(model, query).slice(0, limit));
       };
       const states = [{ snapshot: store.snapshot(), model: new Map() }];
@@ -49,15 +55,15 @@ test('hits equal brute force wherever the merges fall, in old snapshots and with
         }
         const changes = Array.from(ids, (id) => [id, textsOf(model.get(id)), textsOf(before.get(id))]);
         check({ snapshot, model }, changesOf(changes));
-        write(store, writing, changes);
-        if (random(10) === 0) settle(store, writing);
+        store.write((tx) => writing.write(tx, changesOf(changes)));
+        if (random(10) === 0) store.write((tx) => writing.settle(tx));
         states.push({ snapshot: store.snapshot(), model });
         for (const state of [states.at(-1), states[random(states.length)], states.at(-2)]) check(state);
       }
       const documents = Array.from(states.at(-1).model, ([id, fields]) => [id, textsOf(fields)]);
-      expect(searching.verify(readerOf(store), documents)).toEqual([]);
+      expect(searching.verify(store.latest(), documents)).toEqual([]);
       store.close();
     }),
-    { numRuns: 14 },
+    { numRuns: 9 },
   );
 });

@@ -98,7 +98,7 @@ test('hits and scores equal brute force through writes, rollbacks, old snapshots
   fc.assert(
     fc.property(fc.noShrink(fc.integer({ min: 1, max: 2 ** 30 })), (seed) => {
       const random = (bound) => (seed = (seed * 48271) % 0x7fffffff) % bound;
-      const options = { memtableSize: 256 * 1024 };
+      const options = { memtableSize: 256 * 1024, cacheSize: 20_000 };
       let db = scratchDatabase(options);
       let model = new Map();
       change(db.collection('posts'), model, random);

@@ -109,9 +109,47 @@ test('an exact word outranks its typo', () => {
   expect(indexed(['horse', 'house', 'zebra']).ranked('house~')).toEqual([1, 0]);
 });
 
-test('a pattern stands for the 1,024 shortest words', () => {
-  const { found } = indexed(Array.from({ length: 1100 }, (_, i) => `w${i}`));
-  expect(found('w*')).toEqual(Array.from({ length: 1024 }, (_, i) => i));
+test('a pattern stands for every word that fits, and scores as those words would', () => {
+  const texts = Array.from({ length: 3000 }, (_, i) => `w${i} w${(i * 7) % 3000} w${i % 3}5`);
+  const { db, posts, found } = indexed(texts);
+  posts.deleteById('2999');
+  db.garbageCollect();
+  posts.updateById('1', { body: (texts[1] = 'w1x5 w15') });
+  expect(found('w*')).toHaveLength(2999);
+  const words = (pattern) => [...new Set(texts.join(' ').match(pattern))].join(' ');
+  const plain = posts.search(words(/\bw1\w*|\w*5\b/g));
+  const expected = plain.filter(({ docId }) => /\bw1/.test(texts[docId]) && !/\bw12/.test(texts[docId]));
+  const hits = posts.search('+w1* *5 -w12*');
+  const rounded = (list) => new Map(list.map(({ docId, score }) => [docId, score.toFixed(9)]));
+  expect(rounded(hits)).toEqual(rounded(expected));
+  expect(posts.search('+w1* *5 -w12*', { limit: 7 })).toEqual(hits.slice(0, 7));
+});
+
+test('a long phrase needs each of its words', () => {
+  const words = Array.from({ length: 30 }, (_, i) => `w${i}`);
+  expect(indexed([words.join(' '), words.slice(1).join(' ')]).found(`"${words.join(' ')}"`)).toEqual([0]);
+});
+
+test.each([
+  ['french', 'été maïs thé'],
+  ['hungarian', 'nap év úr rossz száz tavaly balra ok'],
+  ['romanian', 'timp noroc frumos zi vreme mai'],
+  ['russian', 'человек жизнь сказал сегодня хорошо'],
+  ['spanish', 'trabajo tiempo té'],
+  ['swedish', 'år hår'],
+  ['english', 'will may mine us'],
+])('%s keeps %s', (language, text) => {
+  const { found } = indexed([text], { language });
+  for (const word of text.split(' ')) expect(found(word), word).toEqual([0]);
+});
+
+test('a stop word is one without its accents too', () => {
+  const { found } = indexed(['Geschenk für Mutter'], { language: 'german' });
+  expect([found('für'), found('geschenk fur mutter', { match: 'all' }), found('"geschenk fur mutter"')]).toEqual([
+    [],
+    [0],
+    [0],
+  ]);
 });
 
 test('no text is a syntax error', () => {

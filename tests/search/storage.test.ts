@@ -122,3 +122,40 @@ test('a TextStore starts afresh after its keys are deleted', () => {
     store.deleteRange('a', 'b');
   }
 });
+
+function keysAndValues(directory) {
+  const store = Store.open(directory, { readOnly: true });
+  onTestFinished(() => store.close());
+  return [...store.scan()].map(([key, value]) => ({
+    section: String.fromCharCode(key[1]),
+    all: Buffer.concat([key, value]),
+  }));
+}
+
+test('garbageCollect leaves nothing of a deleted document in the index', () => {
+  const directory = scratchDirectory();
+  const db = scratchDatabase({}, directory);
+  db.createTextIndex('posts', 'text', ['body']);
+  const posts = db.collection('posts');
+  posts.insertMany(documents.slice(0, 20).map(([_id]) => ({ _id, body: 'kept' })));
+  posts.insert({ _id: 'private', body: 'secret' });
+  posts.deleteById('private');
+  const traces = () => keysAndValues(directory).filter(({ all }) => /secret|private/.test(String(all)));
+  expect(traces()).not.toEqual([]);
+  db.garbageCollect();
+  expect(traces()).toEqual([]);
+});
+
+test.each([
+  [10, 1],
+  [4500, 0],
+])('closing after a load of %i long words leaves %i chunks for the first search to read', (count, chunks) => {
+  const directory = scratchDirectory();
+  const db = scratchDatabase({}, directory);
+  db.createTextIndex('posts', 'text', ['body']);
+  const word = (i) => String(i).padStart(250, 'w');
+  db.collection('posts').insert({ _id: 'a', body: Array.from({ length: count }, (_, i) => word(i)) });
+  db.close();
+  expect(keysAndValues(directory).filter(({ section }) => section === 'r')).toHaveLength(chunks);
+  expect(scratchDatabase({}, directory).collection('posts').search(word(7))).toMatchObject([{ docId: 'a' }]);
+});

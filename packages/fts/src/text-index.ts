@@ -3,7 +3,6 @@ import { Analyser, type Texts } from './analysis/analyser.js';
 import { type AnalysisOptions, type RankOptions, checkAnalysis, checkSearch } from './options.js';
 import type { Changes } from './postings/chunk.js';
 import { Commit, RUN_LIMITS, type RunLimits } from './postings/commit.js';
-import type { PostingsCursor } from './postings/cursor.js';
 import { IdCache } from './postings/id-pages.js';
 import { Keys } from './postings/keys.js';
 import { RunCache } from './postings/run.js';
@@ -14,6 +13,7 @@ import { conditionsOf } from './query/conditions.js';
 import { type Highlight, highlighterOf } from './query/highlight.js';
 import { matcherOf } from './query/matcher.js';
 import { parseQuery } from './query/parser.js';
+import { TermCursors } from './query/term-cursors.js';
 import { Collector, type Hit } from './scoring/collector.js';
 import { termScore } from './scoring/formulas.js';
 import { rank } from './scoring/rank.js';
@@ -83,34 +83,23 @@ export class TextIndex {
     const view = new IndexView(reader, this.keys, this.runs, this.ids);
     if (documents.changes) view.overlay(documents.changes, analyser);
     const conditions = conditionsOf(parseQuery(query, options), view, analyser);
-    const factors = new Map<string, number>();
-    for (const { presence, terms } of conditions) {
-      for (const [term, factor] of terms) {
-        factors.set(term, Math.max(factors.get(term) ?? 0, presence === 'excluded' ? 0 : factor));
-      }
-    }
-
     const corpus = { documents: documents.count, totalLength: view.totalLength };
     const collector = new Collector(offset + limit);
-    const cursors = new Map<string, PostingsCursor>();
+    const cursors = new TermCursors();
     try {
-      const scored: PostingsCursor[] = [];
-      const others: PostingsCursor[] = [];
-      for (const [term, factor] of factors) {
-        const cursor = view.open(term, (withTerm) => termScore(scoring, corpus, withTerm, factor));
-        cursors.set(term, cursor);
-        (factor > 0 ? scored : others).push(cursor);
-      }
+      cursors.open(conditions, (term, factor) =>
+        view.open(term, (withTerm) => termScore(scoring, corpus, withTerm, factor)),
+      );
       const only = documents.only && view.numbersOf(documents.only);
-      const matches = matcherOf(conditions, cursors, analyser, (number) => documents.textsOf(view.idOf(number)));
+      const matches = matcherOf(conditions, cursors.byTerm, analyser, (number) => documents.textsOf(view.idOf(number)));
       const accepts = (number: number): boolean =>
         !view.isRemoved(number) &&
         (only?.has(number) ?? true) &&
         matches(number) &&
         (documents.accepts?.(view.idOf(number)) ?? true);
-      rank(scored, others, accepts, collector);
+      rank(cursors.scored, cursors.others, accepts, collector);
     } finally {
-      for (const cursor of cursors.values()) cursor.close();
+      cursors.close();
     }
 
     const hits = collector.hits((number) => view.idOf(number)).slice(offset);

@@ -1,5 +1,5 @@
-// Part of the stored format: a changed list needs a new version. They hold articles, pronouns, conjunctions, common
-// prepositions and auxiliaries. A word that is also one that people look for (will, may, été, Romanian mai) stays out.
+// Part of the stored format: a changed list needs a new version. They hold only articles, pronouns, conjunctions,
+// auxiliaries, particles and common prepositions, and leave out those better known as something else (will, may, été).
 import type { Language } from './language.js';
 
 const STOP_WORDS: Record<Language, string> = {
@@ -32,7 +32,7 @@ const STOP_WORDS: Record<Language, string> = {
   hungarian: `abban ahogy ahol aki akik akkor alatt amely amelyek ami amikor amit annak arra az azok azonban azt azért
     csak de ebben egy ennek erre ez ezek ezt ezért ha hanem hogy illetve is között lesz maga majd meg mely mert mi mint
     mit már még ne nekem neki nem nincs nélkül pedig sem szerint te ti után vagy vagyok valamint van vannak vele volna
-    volt voltak én és így úgy ön ő ők őket`,
+    volt voltak én és így úgy ön ő őket`,
   italian: `abbiamo ad agli ai al alla alle allo anche avete aveva che chi ci col come con cui da dagli dai dal dalla
     dalle dallo degli dei del della delle dello di dove ed erano fra gli ha hai hanno ho il in io la le lei lo loro lui
     ma mi mia mio ne negli nei nel nella nelle nello noi non nostra nostro per perché quella quelle quelli quello questa

@@ -60,8 +60,11 @@ export class IndexView {
     return new PostingsCursor(blocks, newest, documents, scorer(documents));
   }
 
-  /** The words, not the stems, that some document has, that start with `prefix` and that `accepts` takes. */
-  words(prefix: string, accepts: (word: string) => boolean): Set<string> {
+  /**
+   * The words, not the stems, that some document has, that start with `prefix` and that `accepts` takes. They are
+   * sorted, so that no sum of scores depends on where they are stored.
+   */
+  words(prefix: string, accepts: (word: string) => boolean): string[] {
     const { keys } = this;
     const words = new Set<string>();
     const gained = new Postings();
@@ -83,7 +86,7 @@ export class IndexView {
         }
       }
     }
-    return words;
+    return [...words].sort();
   }
 
   idOf(number: number): string {

@@ -4,9 +4,6 @@ import { distanceFrom } from './edit-distance.js';
 import type { Clause, Presence } from './parser.js';
 import type { Step } from './phrase.js';
 
-/** The most words that one prefix, suffix or typo stands for. */
-const MAX_EXPANSIONS = 1024;
-
 /** A clause in the terms of one index. */
 export interface Condition {
   readonly presence: Presence;
@@ -29,7 +26,7 @@ export function conditionsOf(clauses: readonly Clause[], view: IndexView, analys
     } else {
       const { kind, word } = clause;
       const accepts = (other: string): boolean => (kind === 'suffix' ? other.endsWith(word) : other.includes(word));
-      const words = nearest(view.words(kind === 'prefix' ? word : '', accepts), (other) => other.length);
+      const words = view.words(kind === 'prefix' ? word : '', accepts);
       conditions.push({ presence, terms: new Map(words.map((other) => [other, 1])) });
     }
   }
@@ -53,13 +50,5 @@ function addTypos(terms: Map<string, number>, word: string, maxEdits: number, vi
   if (maxEdits === 0) return;
   const distanceTo = distanceFrom(word, maxEdits);
   const typos = view.words('', (other) => other !== word && distanceTo(other) <= maxEdits);
-  for (const typo of nearest(typos, distanceTo)) terms.set(typo, 1 / (1 + distanceTo(typo)));
-}
-
-/** In an order that does not depend on where the words were stored, so that neither do sums of scores. */
-function nearest(words: Set<string>, distanceTo: (word: string) => number): string[] {
-  return Array.from(words, (word) => ({ word, distance: distanceTo(word) }))
-    .sort((a, b) => a.distance - b.distance || (a.word < b.word ? -1 : 1))
-    .slice(0, MAX_EXPANSIONS)
-    .map(({ word }) => word);
+  for (const typo of typos) terms.set(typo, 1 / (1 + distanceTo(typo)));
 }

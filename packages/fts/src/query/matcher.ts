@@ -20,7 +20,7 @@ export function matcherOf(
     excluded: [],
   };
   for (const { presence, terms, phrase } of conditions) {
-    const own = Array.from(terms.keys(), (term) => cursors.get(term)!);
+    const own = [...new Set(Array.from(terms.keys(), (term) => cursors.get(term)!))];
     if (phrase === undefined) {
       tests[presence].unshift((number) => own.some((cursor) => cursor.has(number)));
     } else {
