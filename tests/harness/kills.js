@@ -10,18 +10,15 @@ const PROGRAM = fileURLToPath(new URL('./transfers.js', import.meta.url));
 const ACCOUNTS = Array.from({ length: 10 }, (_, n) => `a${n}`);
 const MAX_LIFE_MS = 200;
 
-/** A real process, with its real worker, that moves money. */
-class Clerk {
+/** A real process, with its real worker, that moves money in a clerk's name. */
+class Shift {
   acknowledged = 0;
+  isRunning = false;
 
-  constructor(name) {
-    this.name = name;
-  }
-
-  start(path, options) {
+  constructor(path, clerk, options) {
     let unfinishedLine = '';
-    this.child = spawn(process.execPath, [PROGRAM, path, this.name, JSON.stringify(options)], {
-      stdio: ['ignore', 'pipe', 'inherit'],
+    this.child = spawn(process.execPath, [PROGRAM, path, clerk, JSON.stringify(options)], {
+      stdio: ['pipe', 'pipe', 'inherit'],
     });
     this.ended = once(this.child, 'close');
     this.child.stdout.on('data', (chunk) => {
@@ -31,46 +28,57 @@ class Clerk {
     });
   }
 
-  async makesTransfer() {
+  start() {
+    this.isRunning = true;
+    this.child.stdin.end();
+  }
+
+  async prints() {
     const hasEnded = await Promise.race([once(this.child.stdout, 'data').then(() => false), this.ended]);
-    assert(!hasEnded, `The process of ${this.name} ended by itself.`);
+    assert(!hasEnded, 'A process ended by itself.');
   }
 
   async kill() {
     this.child.kill('SIGKILL');
-    assert.deepEqual(await this.ended, [null, 'SIGKILL']);
-    this.child = undefined;
+    assert.deepEqual(await this.ended, [null, 'SIGKILL'], 'A process ended by itself.');
+    this.isRunning = false;
   }
 }
 
 /**
- * Has `writers` processes move money in a new database at `path`, and `count` times kills one while the rest go on.
+ * Has `writers` processes move money in a new database at `path`, and kills `count` processes, one at a
+ * time. While there are more to come, a new one takes each one's place.
  */
 export async function killTransfers(path, seed, count, writers) {
   const random = seeded(seed);
-  const clerks = Array.from({ length: writers }, (_, n) => new Clerk(`clerk${n}`));
-  const running = () => clerks.filter(({ child }) => child);
+  const clerks = Array.from({ length: writers }, (_, n) => `clerk${n}`);
   const db = Database.open(path);
   db.createIndex('accounts', 'balance', 'balance');
-  db.collection('accounts').insertMany([...ACCOUNTS, ...clerks.map(({ name }) => name)].map((_id) => ({ _id })));
+  db.collection('accounts').insertMany([...ACCOUNTS, ...clerks].map((_id) => ({ _id })));
   db.close();
+  const shifts = Array.from({ length: count }, (_, n) => {
+    return new Shift(path, clerks[n % writers], { durability: oneOf(random, 'fsync', 'write'), shared: writers > 1 });
+  });
   try {
-    for (let kill = 0; kill < count; kill++) {
-      const options = { durability: kill % 2 ? 'write' : 'fsync', shared: writers > 1 };
-      for (const clerk of clerks) if (!clerk.child) clerk.start(path, options);
-      await Promise.all(clerks.map((clerk) => clerk.makesTransfer()));
+    // All are loaded first: beside busy writers that would take long.
+    await Promise.all(shifts.map((shift) => shift.prints()));
+    const latest = {};
+    for (const [n, victim] of shifts.entries()) {
+      const working = shifts.slice(n, n + writers);
+      for (const [i, shift] of working.entries())
+        if (!shift.isRunning) (latest[clerks[(n + i) % writers]] = shift).start();
+      await Promise.all(working.map((shift) => shift.prints()));
       await setTimeout(random() * MAX_LIFE_MS);
-      await oneOf(random, ...clerks).kill();
-      checkAccounts(path, clerks);
+      await victim.kill();
+      checkAccounts(path, latest);
     }
   } finally {
-    await Promise.all(running().map((clerk) => clerk.kill()));
+    for (const { child } of shifts) child.kill('SIGKILL');
   }
-  checkAccounts(path, clerks);
 }
 
 /** Read-only, so that the next process is the one that recovers. */
-function checkAccounts(path, clerks) {
+function checkAccounts(path, shifts) {
   const db = Database.open(path, { readOnly: true });
   const accounts = Object.fromEntries(
     db
@@ -79,9 +87,9 @@ function checkAccounts(path, clerks) {
       .map((account) => [account._id, account]),
   );
   const balances = ACCOUNTS.map(() => 0);
-  for (const { name, acknowledged, child } of clerks) {
+  for (const [name, { acknowledged, isRunning }] of Object.entries(shifts)) {
     const { transfers } = accounts[name];
-    const isRight = transfers >= acknowledged && (child || transfers <= acknowledged + 1);
+    const isRight = transfers >= acknowledged && (isRunning || transfers <= acknowledged + 1);
     assert(isRight, `${acknowledged} transfers of ${name} were acknowledged, and ${transfers} stored.`);
     for (let n = 1; n <= transfers; n++) {
       balances[n % 7] -= n;

@@ -49,7 +49,6 @@ export class Journal {
     this.readOn();
     this.checkTail();
     if (!this.settings.readOnly) recoverLog(this.log, 'log-recovery');
-    this.isLate = false;
   }
 
   /** Applies other handles' commits. With the commit lock, also clears away what a killed writer left half written. */
@@ -63,8 +62,6 @@ export class Journal {
     } catch (error) {
       throw storageError(`read the log of ${this.settings.directory}`, error);
     }
-    if (this.isLate && !this.failure) this.writing(() => rewriteUnsynced(this.log));
-    this.isLate = false;
     if (hasCommitLock && this.reader.isTorn) this.writing(() => recoverLog(this.log, 'log-torn'));
   }
 
@@ -171,13 +168,18 @@ export class Journal {
         if (tree.hasPeers && this.log.number > (lastLogNumber ??= newestLogNumber(this.settings))) return;
       }
       const record = this.reader.next();
-      if (!record) return;
+      if (!record) return this.rewriteIfLate();
       this.isEnded = record.operationCount === 0;
       if (this.isEnded) continue;
       tree.active.apply(operationsOf(record));
       this.countCommit();
       this.commitsRead++;
     }
+  }
+
+  private rewriteIfLate(): void {
+    if (this.isLate && !this.failure) this.writing(() => rewriteUnsynced(this.log));
+    this.isLate = false;
   }
 
   private countCommit(): void {
@@ -210,8 +212,9 @@ export class Journal {
     }
     const { sealedLogNumber, sealedLogBytes } = tree.manifest;
     if (sealedLogNumber === logNumber) log.syncedBytes = sealedLogBytes;
+    // The log that a handle starts with is recovered instead.
+    this.isLate = this.settings.shared && !readOnly && this.log !== undefined;
     this.use(log);
-    this.isLate = !readOnly;
   }
 
   /** The previous log is durable by now, or is in tables. */
