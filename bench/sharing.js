@@ -4,9 +4,11 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { Worker, isMainThread, parentPort, workerData } from 'node:worker_threads';
 import { people, person } from '../dist/cli/src/bench/doc/data.js';
+import { keyOf, valueOf } from '../dist/cli/src/bench/kv/data.js';
 import { shuffled } from '../dist/cli/src/bench/random.js';
 import { scaled } from '../dist/cli/src/bench/suite.js';
 import { Database } from '../dist/doc/src/public.js';
+import { Store } from '../dist/kv/src/public.js';
 
 /** The two sides of a ratio take turns, so that a slow spell of the machine falls on both. */
 const ROUNDS = 5;
@@ -53,6 +55,26 @@ function insertEach(db, count) {
   return count;
 }
 
+/** Gives the number of commits made. */
+async function compareCommits(recorder, scale, things, commitAsync, commit) {
+  const each = scaled(300, scale, 1);
+  const serial = scaled(2000, scale, 10);
+  async function commitInTurn() {
+    for (let i = 0; i < each; i++) await commitAsync();
+  }
+  await compare(recorder, `64 concurrent async ${things} over serial ones`, 'commits/s', {
+    async [`${things}, 64 at once`]() {
+      await Promise.all(Array.from({ length: CONCURRENT_COMMITS }, commitInTurn));
+      return CONCURRENT_COMMITS * each;
+    },
+    [`${things}, one by one`]() {
+      for (let i = 0; i < serial; i++) commit();
+      return serial;
+    },
+  });
+  return (CONCURRENT_COMMITS * each + serial) * (ROUNDS + 1);
+}
+
 export const describe = (scale) => `${documentCount(scale).toLocaleString('en-US')} documents, synced commits`;
 
 export const heats = {
@@ -81,25 +103,31 @@ export const heats = {
       db.close();
     }
   },
-  async 'async commits'({ directory, scale, recorder }) {
-    const db = Database.open(join(directory, 'async'));
-    const each = scaled(300, scale, 1);
-    const serial = scaled(2000, scale, 10);
-    async function commitMany() {
-      for (let number = 0; number < each; number++)
-        await db.runTransactionAsync((tx) => tx.insert('notes', { number }));
-    }
-    await compare(recorder, '64 concurrent async commits over serial ones', 'commits/s', {
-      async 'runTransactionAsync, 64 at once'() {
-        await Promise.all(Array.from({ length: CONCURRENT_COMMITS }, commitMany));
-        return CONCURRENT_COMMITS * each;
-      },
-      'runTransaction, one by one'() {
-        for (let number = 0; number < serial; number++) db.runTransaction((tx) => tx.insert('notes', { number }));
-        return serial;
-      },
-    });
-    assert.equal(db.collection('notes').count(), (CONCURRENT_COMMITS * each + serial) * (ROUNDS + 1));
+  async 'async batches'({ directory, scale, recorder }) {
+    const store = Store.open(join(directory, 'batches'));
+    let entry = 0;
+    const batch = () => store.batch().put(keyOf(entry), valueOf(entry++));
+    const count = await compareCommits(
+      recorder,
+      scale,
+      'batches',
+      () => batch().commitAsync(),
+      () => batch().commit(),
+    );
+    assert.equal(Array.from(store.keys()).length, count);
+    store.close();
+  },
+  async 'async transactions'({ directory, scale, recorder }) {
+    const db = Database.open(join(directory, 'transactions'));
+    const insert = (tx) => tx.insert('notes', { text: 'a note' });
+    const count = await compareCommits(
+      recorder,
+      scale,
+      'transactions',
+      () => db.runTransactionAsync(insert),
+      () => db.runTransaction(insert),
+    );
+    assert.equal(db.collection('notes').count(), count);
     db.close();
   },
 };

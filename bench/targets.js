@@ -43,7 +43,8 @@ const TARGETS = {
   sharing: [
     atLeast(1.7, 'two reader threads over one'),
     atLeast(0.8, 'a lone shared writer over an exclusive one'),
-    atLeast(15, '64 concurrent async commits over serial ones'),
+    atLeast(15, '64 concurrent async batches over serial ones'),
+    atLeast(15, '64 concurrent async transactions over serial ones'),
   ],
 };
 

@@ -28,6 +28,7 @@ export class CatalogDraft {
   private readonly tx: Transaction;
   private readonly undoLog: UndoLog;
   private readonly seesNewest: boolean;
+  private readonly startSequence: number;
   private readonly slots = new Map<string, Slot>();
   private readonly newIds: number[] = [];
   private readonly droppedIds: number[] = [];
@@ -39,12 +40,13 @@ export class CatalogDraft {
     this.tx = tx;
     this.undoLog = undoLog;
     this.seesNewest = seesNewest;
+    this.startSequence = tx.sequence;
   }
 
   /** For reading. */
   find(name: string): OpenCollection | undefined {
     // `serializable` must notice a collection that comes, goes or changes after it was read.
-    if (!this.seesNewest && (this.slots.get(name)?.use ?? 'read') === 'read') this.tx.has(definitionKey(name));
+    if (this.tx.recordsReads && (this.slots.get(name)?.use ?? 'read') === 'read') this.tx.has(definitionKey(name));
     return this.slot(name).after;
   }
 
@@ -115,7 +117,7 @@ export class CatalogDraft {
 
   /** For the commit hook. Throws `TransactionConflict`. */
   store(latest: Writer): void {
-    const sharedIds = this.seesNewest ? [] : this.check(latest);
+    const sharedIds = this.tx.sequence === this.startSequence ? [] : this.check(latest);
     if (!this.hasChanges) return;
     for (const id of this.newIds) {
       if (sharedIds.includes(id)) continue;
@@ -158,7 +160,7 @@ export class CatalogDraft {
     let slot = this.slots.get(name);
     if (slot === undefined) {
       const { catalog, tx } = this;
-      const found = this.seesNewest ? catalog.newest(tx, name) : tx.unguarded(() => catalog.find(tx, name));
+      const found = tx.unguarded(() => (tx.isCurrent ? catalog.newest(tx, name) : catalog.find(tx, name)));
       this.slots.set(name, (slot = { before: found, after: found, use: 'read' }));
     }
     return slot;

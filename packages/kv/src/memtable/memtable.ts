@@ -7,6 +7,8 @@ import { MemtableCursor, readNode } from './cursor.js';
 import { NONE, Skiplist } from './skiplist.js';
 
 const MIN_ARENA_BYTES = 1024;
+/** Most handles never write more, and need not pay for whole arenas. */
+const FIRST_ARENA_BYTES = 256 * 1024;
 const CAPACITY_BYTES_PER_FILTER_WORD = 256;
 /** Overlapping range tombstones take quadratic room, so this many fill a memtable. */
 const MAX_RANGE_TOMBSTONES = 512;
@@ -34,7 +36,8 @@ export class Memtable {
   constructor(capacityBytes: number, shareable: boolean) {
     const arenaBytes = Math.max(MIN_ARENA_BYTES, Math.ceil((capacityBytes * 1.125) / 8) * 8);
     const Arena = shareable ? SharedArrayBuffer : ArrayBuffer;
-    this.list = new Skiplist({ nodes: new Arena(arenaBytes), values: new Arena(arenaBytes) });
+    const firstBytes = Math.min(arenaBytes, FIRST_ARENA_BYTES);
+    this.list = new Skiplist({ nodes: new Arena(firstBytes), values: new Arena(firstBytes) }, arenaBytes);
     this.filter = new Int32Array(2 ** Math.floor(Math.log2(arenaBytes / CAPACITY_BYTES_PER_FILTER_WORD)));
     this.capacityBytes = capacityBytes;
   }
@@ -47,7 +50,7 @@ export class Memtable {
     return this.sizeBytes >= this.capacityBytes || this.rangeTombstones.all.length >= MAX_RANGE_TOMBSTONES;
   }
 
-  /** Whether its arenas are still near their first size. */
+  /** Whether its arenas are still near their usual size. */
   get isWorthReusing(): boolean {
     return this.sizeBytes <= this.capacityBytes * 1.5 + MIN_ARENA_BYTES;
   }

@@ -51,6 +51,7 @@ export class Skiplist {
   words!: Int32Array;
   nodes: Region = EMPTY_REGION;
   values: Region = EMPTY_REGION;
+  private readonly grownBytes: number;
   private usedWords = HEAD + KEY;
   private usedValueBytes = 0;
   private height = 1;
@@ -64,8 +65,9 @@ export class Skiplist {
   private readonly chunkStarts = new Int32Array(ZONES);
   private readonly chunkEnds = new Int32Array(ZONES);
 
-  /** The arenas are zeroed, or hold a finished skiplist that will only be read. */
-  constructor({ nodes, values }: Arenas) {
+  /** The arenas are zeroed, or hold a finished skiplist that will only be read. A full one grows to `grownBytes` at least. */
+  constructor({ nodes, values }: Arenas, grownBytes: number = 0) {
+    this.grownBytes = grownBytes;
     this.useNodes(nodes);
     this.values = new Region(Buffer.from(values));
   }
@@ -100,7 +102,11 @@ export class Skiplist {
     words[node + VALUE_LENGTH] = valueLength;
     if (valueLength > 0) {
       if (this.usedValueBytes + valueLength > this.values.bytes.length) {
-        this.values = new Region(Buffer.from(enlarge(this.values, this.usedValueBytes, valueLength)));
+        this.values = new Region(
+          Buffer.from(
+            enlarge(this.values, this.usedValueBytes, Math.max(this.usedValueBytes + valueLength, this.grownBytes)),
+          ),
+        );
       }
       copyRegion(source, keyStart + keyLength, valueLength, this.values, this.usedValueBytes);
       this.usedValueBytes += valueLength;
@@ -233,7 +239,9 @@ export class Skiplist {
     if (chunkStarts[zone] + wordCount > chunkEnds[zone]) {
       const chunkWords = Math.max(wordCount, Math.floor(this.words.length / CHUNKS_PER_ARENA));
       if (this.usedWords + chunkWords > this.words.length)
-        this.useNodes(enlarge(this.nodes, this.usedWords * 4, chunkWords * 4));
+        this.useNodes(
+          enlarge(this.nodes, this.usedWords * 4, Math.max((this.usedWords + chunkWords) * 4, this.grownBytes)),
+        );
       chunkStarts[zone] = this.usedWords;
       chunkEnds[zone] = this.usedWords += chunkWords;
     }
@@ -247,8 +255,8 @@ export class Skiplist {
 }
 
 /** Offsets stay valid in the copy, and the old arena stays intact for whoever borrowed from it. */
-function enlarge({ bytes }: Region, usedBytes: number, extraBytes: number): ArrayBufferLike {
-  const sizeBytes = Math.ceil(Math.max(usedBytes + extraBytes, bytes.length * 1.5) / 8) * 8;
+function enlarge({ bytes }: Region, usedBytes: number, leastBytes: number): ArrayBufferLike {
+  const sizeBytes = Math.ceil(Math.max(leastBytes, bytes.length * 1.5) / 8) * 8;
   const arena = bytes.buffer instanceof ArrayBuffer ? new ArrayBuffer(sizeBytes) : new SharedArrayBuffer(sizeBytes);
   bytes.copy(Buffer.from(arena), 0, 0, usedBytes);
   return arena;

@@ -19,7 +19,8 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   private readonly engine: Engine;
   private snapshot: Snapshot;
   private readonly writes = new WriteSet();
-  private recordsReads: boolean;
+  /** Whether what is read now must be unchanged at commit. */
+  recordsReads: boolean;
   /** By their bytes as latin1, so that a key read many times is kept once. */
   private guardedKeys: Set<string> | undefined;
   private guardedRanges: Bounds[] | undefined;
@@ -36,6 +37,11 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   /** Of the snapshot that it reads. */
   get sequence(): number {
     return this.snapshot.sequence;
+  }
+
+  /** Whether this handle knows of no commit since its snapshot. */
+  get isCurrent(): boolean {
+    return this.snapshot.sequence === this.engine.sequence;
   }
 
   isActive(): boolean {
@@ -181,7 +187,7 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
 
   /** Called by the engine under the commit lock, when it has caught up. */
   prepare(): void {
-    if (this.engine.tree.sequence !== this.snapshot.sequence) {
+    if (!this.isCurrent) {
       if (this.conflicts()) {
         const message = 'Another commit changed what this transaction relies on, so nothing was stored. Run it again.';
         throw new VarveError('TransactionConflict', message);
