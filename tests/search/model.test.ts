@@ -79,8 +79,8 @@ function checkSearch(posts, model, random) {
   expect(posts.search(query, { ...options, limit, offset }), query).toEqual(hits.slice(offset, offset + limit));
 }
 
-function change(posts, model, random) {
-  for (let left = [1, 5, 60, 900][random(4)]; left > 0; left--) {
+function change(posts, model, random, count = [1, 5, 60, 900][random(4)]) {
+  for (let left = count; left > 0; left--) {
     const id = `d${random(1500)}`;
     const document = randomDocument(random);
     if (!model.has(id)) posts.insert({ _id: id, ...document });
@@ -109,6 +109,8 @@ test('hits and scores equal brute force through writes, rollbacks, old snapshots
         const [tx, draft] = [db.beginTransaction(), new Map(model)];
         change(tx.collection('posts'), draft, random);
         checkSearch(tx.collection('posts'), draft, random);
+        change(tx.collection('posts'), draft, random, 2);
+        checkSearch(tx.collection('posts'), draft, random);
         if (random(5)) {
           tx.commit();
           model = draft;
@@ -122,6 +124,6 @@ test('hits and scores equal brute force through writes, rollbacks, old snapshots
       expect(db.verify().problems).toEqual([]);
       db.close();
     }),
-    { numRuns: 6 },
+    { numRuns: 5 },
   );
 });

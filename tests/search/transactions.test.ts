@@ -48,6 +48,7 @@ test('a call that throws leaves no text behind', () => {
     const inside = tx.collection('posts');
     inside.insert({ _id: 'a', body: 'kept', n: 1 });
     inside.insert({ _id: 'b', body: 'kept', n: 'text' });
+    expect(ids(inside.search('kept'))).toEqual(['a', 'b']);
     thrownBy(() => inside.insertMany([{ body: 'lost' }, { _id: 'a' }]));
     thrownBy(() => inside.updateMany({}, { body: 'lost', $inc: { n: 1 } }));
     expect([ids(inside.search('kept')), inside.search('lost')]).toEqual([['a', 'b'], []]);

@@ -1,13 +1,14 @@
 import type { ByteReader, Reader } from '../../../kv/src/index.js';
 import { type Analyser, STEM_MARK } from '../analysis/analyser.js';
 import type { Score } from './block.js';
-import { type Changes, ChunkBuilder } from './chunk.js';
+import type { Changes } from './chunk.js';
 import { PostingsCursor } from './cursor.js';
 import { readNumber } from './entry.js';
 import type { IdCache } from './id-pages.js';
 import { HEADS, type Keys, forEachKey } from './keys.js';
+import { overlayOf } from './overlay.js';
 import { Postings } from './postings.js';
-import { Run, type RunCache } from './run.js';
+import type { Run, RunCache } from './run.js';
 import { type State, readState } from './state.js';
 import { readHead } from './term-list.js';
 import { inputOf, readValue } from './values.js';
@@ -34,13 +35,9 @@ export class IndexView {
   }
 
   overlay(changes: Changes, analyser: Analyser): void {
-    const chunk = new ChunkBuilder(this.state.nextNumber, analyser);
-    for (const [id, { before, after }] of changes) {
-      if (before !== undefined) chunk.remove(this.reader, this.keys, id, before);
-      if (after !== undefined) chunk.add(id, after);
-    }
-    this.uncommitted = new Run(this.state.nextNumber).add(Buffer.from(chunk.encode().written()));
-    this.totalLength += chunk.lengthChange;
+    const { run, lengthChange } = overlayOf(this.reader, this.keys, analyser, changes, this.state.nextNumber);
+    this.uncommitted = run;
+    this.totalLength += lengthChange;
   }
 
   /** Cursors still yield the documents that were replaced or removed since the last merge. */
