@@ -101,13 +101,15 @@ test("shared writers honour each other's shapes, unique values and schemas", () 
 });
 
 test('shared writers never give one key space to two collections', () => {
+  // These names hash to one id.
+  const [a, b] = ['c5', 'c1251'];
   const one = scratchDatabase({ shared: true });
   const two = scratchDatabase({ shared: true }, one.info().path);
   const tx = one.beginTransaction();
-  tx.insert('a', { _id: 'first' });
-  two.collection('b').upsertById('b', { n: 1 });
+  tx.insert(a, { _id: 'first' });
+  two.collection(b).upsertById('b', { n: 1 });
   expect(codeOf(() => tx.commit())).toBe('TransactionConflict');
-  one.collection('a').insert({ _id: 'a' });
-  expect(two.collection('a').findAll()).toEqual([{ _id: 'a' }]);
-  expect(one.collection('b').findAll()).toEqual([{ _id: 'b', n: 1 }]);
+  one.collection(a).insert({ _id: 'a' });
+  expect(two.collection(a).findAll()).toEqual([{ _id: 'a' }]);
+  expect(one.collection(b).findAll()).toEqual([{ _id: 'b', n: 1 }]);
 });
