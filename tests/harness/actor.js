@@ -9,7 +9,7 @@ const entriesOf = (reader) => [...reader.scan()].map((entry) => entry.map((bytes
  * A process with one handle. It takes steps, holds what it sees against the ledger, reopens when its handle refuses
  * writes, and is started anew when it has died.
  *
- * A step is `{ commit(handle), apply(model) }`, `{ sync(engine) }`, `{ looks: true }` or `{ reopens: true }`.
+ * A step is `{ commit(handle), apply(model) }`, `{ sync(engine, handle) }`, `{ looks: true }` or `{ reopens: true }`.
  */
 export class Actor {
   isBusy = false;
@@ -127,7 +127,7 @@ export class Actor {
 
   #sync({ sync }) {
     const floor = this.ledger.acknowledged;
-    sync(this.#engine);
+    sync(this.#engine, this.#handle);
     this.ledger.secure(floor);
   }
 

@@ -11,7 +11,7 @@ import { Stage } from './stage.js';
 export const UPKEEP = {
   sync: { sync: (engine) => engine.sync() },
   flush: { sync: (engine) => engine.flush() },
-  compact: { sync: (engine) => engine.compact() },
+  compact: { sync: (engine, handle) => (handle === engine ? engine.compact() : handle.garbageCollect()) },
   reopen: { reopens: true },
   look: { looks: true },
   // After one turn of the event loop a group's sync is under way, and after two it has ended.
@@ -50,9 +50,11 @@ export function workload(subject, seed, { writers = 1, followers = 0, script, ..
     recover: (trial) => new Stage(trial, subject, [options]).play([UPKEEP.look, subject.marker]),
     check(trial) {
       const { inlineSteps, ...storeOptions } = options;
+      const problems = [];
+      storeOptions.onError = (error) => problems.push(error.message);
       const handle = subject.open(DATABASE_PATH, storeOptions, trial.environment(trial.disk, inlineSteps));
       trial.ledger.see(stateOf(subject.read(handle)));
-      assert.deepEqual(handle.verify().problems, []);
+      assert.deepEqual([...handle.verify().problems, ...problems], []);
       if (options.archiveDir) checkArchive(trial.disk, options.archiveDir, subject.engineOf(handle).tree.manifest);
     },
   };
