@@ -6,15 +6,15 @@ const MAX_PAGE_BYTES = 256 * 1024;
 const MIN_PAGE_BYTES = 8 * 1024;
 /** A slot's second number is `start + length * START_SPAN`. */
 const START_SPAN = 2 ** 20;
-/** In place of a page's number: a long scan has read the block without keeping it. */
-const SCANNED = -1;
+const USUAL_BLOCK_BYTES = 4096;
 
 /**
  * Decompressed blocks, packed into pages in the order of their arrival, with no object per block. The oldest page is
  * dropped whole; a block that is read while its page is near that end moves to the newest. A page that was lent is
  * never reused, so a cursor can stay on a block that has left the cache.
  *
- * The caller keeps two numbers for each block, its slot: the page's serial number, and the place in that page.
+ * The caller keeps two numbers for each block, its slot: the page's serial number, and the place in that page. For a
+ * block that was read and not kept, the first is minus the count of misses at that time.
  */
 export class BlockCache {
   hits = 0;
@@ -40,9 +40,16 @@ export class BlockCache {
 
   /** A long scan evicts nothing, and keeps a block only at the second reading, so that a single scan takes no memory. */
   admitsScanned(slots: Float64Array, block: number): boolean {
-    if (slots[2 * block] !== 0) return this.sizeBytes + 2 * this.pageBytes <= this.capacityBytes;
-    slots[2 * block] = SCANNED;
+    if (slots[2 * block] !== 0) return this.hasRoom;
+    slots[2 * block] = -this.misses;
     return false;
+  }
+
+  /** A lookup evicts only for a block that was missed so lately that it would still be here. */
+  admitsLookedUp(slots: Float64Array, block: number): boolean {
+    const missedAt = -slots[2 * block];
+    slots[2 * block] = -this.misses;
+    return this.hasRoom || (missedAt > 0 && (this.misses - missedAt) * USUAL_BLOCK_BYTES < this.capacityBytes);
   }
 
   /** Opens `cursor` on the block if it is cached. */
@@ -77,6 +84,10 @@ export class BlockCache {
   clear(): void {
     while (this.oldestPage <= this.newestPage) this.dropOldestPage();
     this.sparePage = undefined;
+  }
+
+  private get hasRoom(): boolean {
+    return this.sizeBytes + 2 * this.pageBytes <= this.capacityBytes;
   }
 
   /** The newest page, with room for `length` bytes past `usedPageBytes`. */

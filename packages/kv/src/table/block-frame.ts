@@ -14,17 +14,35 @@ import { SoundFrame } from './frame.js';
 /** The frame of a data block. A checksum shows only that the block is as it was written, so its layout is checked too. */
 export class BlockFrame extends SoundFrame {
   override unpackInto(target: Region, at: number): Region {
-    super.unpackInto(target, at);
-    if (!isWellFormed(target, at, at + this.length)) throw corruption(this.path, this.offset, 'a block is malformed');
+    this.unpackKeys(target, at);
+    this.unpackUpTo(at + this.length);
+    return target;
+  }
+
+  /** Enough for a cursor to move. Call `unpackUpTo` before reading a value. */
+  unpackKeys(target: Region, at: number): Region {
+    const end = at + this.length;
+    const isLongEnough = this.length >= BLOCK_HEADER_BYTES + RESTART_BYTES;
+    if (isLongEnough) {
+      this.startUnpacking(target, at);
+      this.unpackUpTo(at + BLOCK_HEADER_BYTES);
+      this.unpackUpTo(Math.min(keysStartOf(target, at) + target.view.getUint16(at + KEYS_LENGTH_AT, true), end));
+    }
+    if (!isLongEnough || !isWellFormed(target, at, end))
+      throw corruption(this.path, this.offset, 'a block is malformed');
     return target;
   }
 }
 
+function keysStartOf({ view }: Region, start: number): number {
+  return start + BLOCK_HEADER_BYTES + view.getUint16(start + RESTART_COUNT_AT, true) * RESTART_BYTES;
+}
+
 /** Whether a cursor stays inside the block, and every restart point leads to an entry. */
-function isWellFormed({ bytes, view }: Region, start: number, end: number): boolean {
-  if (end - start < BLOCK_HEADER_BYTES + RESTART_BYTES) return false;
+function isWellFormed(block: Region, start: number, end: number): boolean {
+  const { bytes, view } = block;
   let restart = start + BLOCK_HEADER_BYTES;
-  const keysStart = restart + view.getUint16(start + RESTART_COUNT_AT, true) * RESTART_BYTES;
+  const keysStart = keysStartOf(block, start);
   const keysEnd = keysStart + view.getUint16(start + KEYS_LENGTH_AT, true);
   if (keysEnd > end || keysStart === restart || view.getUint32(restart, true) !== 0) return false;
   if (!Number.isSafeInteger(view.getFloat64(start + BASE_SEQUENCE_AT, true))) return false;

@@ -3,7 +3,7 @@ import { checksum } from '../bytes/checksum.js';
 import { Region, copyRegion } from '../bytes/region.js';
 import { VarveError, corruption } from '../errors.js';
 import { compress } from './compression.js';
-import { decodeLz4 } from './lz4-decoder.js';
+import { Lz4Decoder } from './lz4-decoder.js';
 
 // How a block is stored: checksum, length, kind, codec, contents. Frames give their own length, so that repair can
 // walk a table whose index is lost.
@@ -55,6 +55,7 @@ export class SoundFrame {
   private readonly source: Region;
   private readonly start: number;
   private readonly end: number;
+  private decoder: Lz4Decoder | undefined;
   protected readonly path: string;
   protected readonly offset: number;
 
@@ -78,10 +79,20 @@ export class SoundFrame {
   }
 
   unpackInto(target: Region, at: number): Region {
+    this.startUnpacking(target, at);
+    this.unpackUpTo(at + this.length);
+    return target;
+  }
+
+  /** Goes on unpacking until the target is filled up to this position. */
+  unpackUpTo(wantedEnd: number): void {
+    if (this.decoder?.decodeUpTo(wantedEnd) === false) throw this.malformed();
+  }
+
+  protected startUnpacking(target: Region, at: number): void {
     const { source, start, end, length } = this;
     if (source.bytes[start + CODEC_AT] === PLAIN) copyRegion(source, end - length, length, target, at);
-    else if (!decodeLz4(source, start + LZ4_BLOCK_AT, end, target, at, at + length)) throw this.malformed();
-    return target;
+    else this.decoder = new Lz4Decoder(source, start + LZ4_BLOCK_AT, end, target, at, at + length);
   }
 
   /** Into memory of its own. */

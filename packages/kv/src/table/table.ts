@@ -1,3 +1,4 @@
+import { checksumScratch } from '../bytes/checksum.js';
 import { compareSlices } from '../bytes/compare.js';
 import { Region } from '../bytes/region.js';
 import { corruption, storageError } from '../errors.js';
@@ -14,7 +15,8 @@ import { TableIndex } from './table-index.js';
 import type { TablePool } from './table-pool.js';
 
 const lookup = new BlockCursor();
-const scratch = Region.allocate(64 * 1024);
+/** The block of the last lookup, if the cache did not take it. */
+const passing = Region.allocate(64 * 1024);
 
 /** Reads one table. Its file and its index are opened on demand, and the pool may close them again. */
 export class Table {
@@ -50,11 +52,16 @@ export class Table {
     }
     const first = index.findBlock(key, length);
     for (let block = first; block < index.blockCount; block++) {
-      if (!this.pool.cache.open(index.cacheSlots, block, lookup)) this.loadBlock(index, block, lookup);
+      const unfinished = this.pool.cache.open(index.cacheSlots, block, lookup)
+        ? undefined
+        : this.loadForLookup(index, block);
       let isSameKey = lookup.seekInBlock(key, length);
       if (!isSameKey && block === first) break;
       while (isSameKey) {
-        if (lookup.sequence <= limit) return lookup;
+        if (lookup.sequence <= limit) {
+          unfinished?.unpackUpTo(lookup.valueEnd);
+          return lookup;
+        }
         lookup.next();
         isSameKey = lookup.valid && compareSlices(lookup.keyRegion.bytes, 0, lookup.keyLength, key, 0, length) === 0;
       }
@@ -67,11 +74,27 @@ export class Table {
 
   /** Reads a block into the cache, and opens `cursor` on it. */
   loadBlock(index: TableIndex, block: number, cursor: BlockCursor): void {
+    const frame = this.readBlock(index, block);
+    if (!this.pool.cache.add(index.cacheSlots, block, frame, cursor)) cursor.open(frame.unpack(), 0);
+  }
+
+  /** Of a block that the cache does not take, it unpacks only the keys, and returns the frame. */
+  private loadForLookup(index: TableIndex, block: number): BlockFrame | undefined {
+    const { cache } = this.pool;
+    const frame = this.readBlock(index, block);
+    if (cache.admitsLookedUp(index.cacheSlots, block) && cache.add(index.cacheSlots, block, frame, lookup))
+      return undefined;
+    lookup.open(frame.unpackKeys(frame.length <= passing.bytes.length ? passing : Region.allocate(frame.length), 0), 0);
+    return frame;
+  }
+
+  /** It holds until the next is read. */
+  private readBlock(index: TableIndex, block: number): BlockFrame {
     const offset = index.offsets[block];
     const length = index.offsets[block + 1] - offset;
+    const scratch = checksumScratch();
     const stored = this.read(offset, length, length <= scratch.bytes.length ? scratch : undefined);
-    const frame = new BlockFrame(stored, 0, length, this.path, offset);
-    if (!this.pool.cache.add(index.cacheSlots, block, frame, cursor)) cursor.open(frame.unpack(), 0);
+    return new BlockFrame(stored, 0, length, this.path, offset);
   }
 
   /** Reads exactly `length` stored bytes. */
