@@ -105,7 +105,10 @@ export class SoundFrame {
   }
 }
 
-/** Checks a frame and gives a copy of its contents. */
+/** Checks a frame and gives its contents, which may borrow from `source`. */
 export function readFrame(source: Region, start: number, end: number, path: string, offset: number): Buffer {
-  return new SoundFrame(source, start, end, path, offset).unpack().bytes;
+  const frame = new SoundFrame(source, start, end, path, offset);
+  return source.bytes[start + CODEC_AT] === PLAIN
+    ? source.bytes.subarray(end - frame.length, end)
+    : frame.unpack().bytes;
 }
