@@ -7,6 +7,9 @@ import type { Run } from './run.js';
 import type { TermGroup } from './term-group.js';
 import { inputOf, putValue, readValue, startValue } from './values.js';
 
+/** Every merge rewrites the tails of its terms, so one that is rewritten at this length becomes a block, though not full. */
+const REWRITTEN_TAIL_POSTINGS = 32;
+
 /** Appends a head's tail to `tail`, and gives the number of postings in the blocks. */
 export function readHead(input: ByteReader | undefined, tail: Postings): number {
   if (input === undefined) return 0;
@@ -91,20 +94,23 @@ class ListWriter {
     }
     const postings = tail.end === 0 ? gained : tail.append(gained);
     let start = 0;
-    for (let end = BLOCK_POSTINGS * STRIDE; end <= postings.end; start = end, end += BLOCK_POSTINGS * STRIDE) {
+    const least = head === undefined ? BLOCK_POSTINGS : REWRITTEN_TAIL_POSTINGS;
+    while (postings.end - start >= least * STRIDE) {
+      const end = Math.min(postings.end, start + BLOCK_POSTINGS * STRIDE);
       putValue(writer, keys.block(term, postings.values[end - STRIDE]), encodeBlock(postings, start, end));
-      inBlocks += BLOCK_POSTINGS;
+      inBlocks += (end - start) / STRIDE;
+      start = end;
     }
     if (inBlocks <= 0 && postings.end === 0) writer.delete(keys.head(term));
     else putValue(writer, keys.head(term), encodeHead(Math.max(inBlocks, 0), postings, start));
   }
 
-  /** Without decoding it. Does nothing and gives false if the tail would fill a block. */
+  /** Without decoding it. Does nothing and gives false if the tail would grow too long. */
   private extendTail(term: string, head: ByteReader, gained: Postings): boolean {
     const { position } = head;
     const inBlocks = head.varint();
     const tailCount = head.varint();
-    if (tailCount + gained.count >= BLOCK_POSTINGS) {
+    if (tailCount + gained.count >= REWRITTEN_TAIL_POSTINGS) {
       head.position = position;
       return false;
     }
