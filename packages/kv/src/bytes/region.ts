@@ -29,6 +29,7 @@ export const EMPTY_REGION: Region = Region.allocate(0);
 
 const NATIVE_COPY_BYTES = 160;
 
+/** The two stretches must not overlap. */
 export function copyRegion(source: Region, start: number, length: number, target: Region, at: number): void {
   if (length >= NATIVE_COPY_BYTES) {
     source.bytes.copy(target.bytes, at, start, start + length);
@@ -36,12 +37,33 @@ export function copyRegion(source: Region, start: number, length: number, target
   }
   const from = source.view;
   const to = target.view;
-  let i = 0;
-  for (; i + 8 <= length; i += 8) {
-    to.setInt32(at + i, from.getInt32(start + i, true), true);
-    to.setInt32(at + i + 4, from.getInt32(start + i + 4, true), true);
+  if (length < 4) {
+    for (let i = 0; i < length; i++) to.setUint8(at + i, from.getUint8(start + i));
+    return;
   }
-  for (; i < length; i++) to.setUint8(at + i, from.getUint8(start + i));
+  // `| 0` spares the checks for overflow. The last word may overlap the one before it.
+  const last = (start + length - 4) | 0;
+  const shift = (at - start) | 0;
+  let i = start | 0;
+  for (; ((i + 12) | 0) < last; i = (i + 16) | 0) {
+    to.setInt32((i + shift) | 0, from.getInt32(i, true), true);
+    to.setInt32((i + shift + 4) | 0, from.getInt32((i + 4) | 0, true), true);
+    to.setInt32((i + shift + 8) | 0, from.getInt32((i + 8) | 0, true), true);
+    to.setInt32((i + shift + 12) | 0, from.getInt32((i + 12) | 0, true), true);
+  }
+  for (; i < last; i = (i + 4) | 0) to.setInt32((i + shift) | 0, from.getInt32(i, true), true);
+  to.setInt32((last + shift) | 0, from.getInt32(last, true), true);
+}
+
+/** How many of their first `length` bytes two regions have in common. */
+export function commonLength({ view: a }: Region, { view: b }: Region, length: number): number {
+  let at = 0;
+  for (; at + 4 <= length; at += 4) {
+    const difference = a.getInt32(at) ^ b.getInt32(at);
+    if (difference !== 0) return at + (Math.clz32(difference) >> 3);
+  }
+  while (at < length && a.getUint8(at) === b.getUint8(at)) at++;
+  return at;
 }
 
 /** For sources that come without a view. */

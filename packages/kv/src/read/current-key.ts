@@ -1,4 +1,4 @@
-import { Region } from '../bytes/region.js';
+import { Region, commonLength } from '../bytes/region.js';
 import type { EntryCursor } from './entry-cursor.js';
 
 /** Remembers the key that a merge is on, to tell a new key from another version of the same. */
@@ -14,8 +14,7 @@ export class CurrentKey {
     if (keyLength > this.region.bytes.length) this.region = this.region.grown(keyLength, Math.max(this.length, 0));
     const { bytes } = this.region;
     const end = keyLength < this.length ? keyLength : this.length;
-    let at = 0;
-    while (at < end && bytes[at] === source[at]) at++;
+    let at = commonLength(this.region, entry.keyRegion, end);
     if (at === keyLength && keyLength === this.length) return false;
     for (; at < keyLength; at++) bytes[at] = source[at];
     this.length = keyLength;

@@ -1,4 +1,5 @@
 import { compareSlices } from '../bytes/compare.js';
+import { commonLength } from '../bytes/region.js';
 import type { EntryCursor } from './entry-cursor.js';
 
 /** Interleaves cursors into one order, or its reverse. There are few of them, so a sorted array beats a heap. */
@@ -38,9 +39,15 @@ export class Merge {
     if (this.reverse) child.previous();
     else child.next();
     if (!child.valid) return this.sort();
-    let at = 0;
-    for (; at + 1 < this.count && this.precedes(children[at + 1], child); at++) children[at] = children[at + 1];
-    children[at] = child;
+    if (this.count === 1 || !this.precedes(children[1], child)) return;
+    let place = 1;
+    for (let high = this.count - 1; place < high;) {
+      const middle = (place + high + 1) >> 1;
+      if (this.precedes(children[middle], child)) place = middle;
+      else high = middle - 1;
+    }
+    for (let at = 0; at < place; at++) children[at] = children[at + 1];
+    children[place] = child;
     this.top = children[0];
   }
 
@@ -65,8 +72,12 @@ export class Merge {
   }
 
   private precedes(a: EntryCursor, b: EntryCursor): boolean {
+    const length = a.keyLength < b.keyLength ? a.keyLength : b.keyLength;
+    const at = commonLength(a.keyRegion, b.keyRegion, length);
     const order =
-      compareSlices(a.keyRegion.bytes, 0, a.keyLength, b.keyRegion.bytes, 0, b.keyLength) || b.sequence - a.sequence;
+      at < length
+        ? a.keyRegion.bytes[at] - b.keyRegion.bytes[at]
+        : a.keyLength - b.keyLength || b.sequence - a.sequence;
     return this.reverse ? order > 0 : order < 0;
   }
 }

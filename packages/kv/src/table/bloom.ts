@@ -8,10 +8,11 @@ function lineStart(filter: Uint8Array, hash: number): number {
   return ((hash >>> 1) % ((filter.length / FILTER_LINE_BYTES) | 0)) * FILTER_LINE_BYTES;
 }
 
-export function buildFilter(hashes: readonly number[]): Buffer {
+export function buildFilter(hashes: ArrayLike<number>): Buffer {
   const lines = Math.max(1, Math.ceil((hashes.length * BITS_PER_KEY) / (FILTER_LINE_BYTES * 8)));
   const filter = Buffer.alloc(lines * FILTER_LINE_BYTES);
-  for (let hash of hashes) {
+  for (let i = 0; i < hashes.length; i++) {
+    let hash = hashes[i];
     const start = lineStart(filter, hash);
     for (let probe = 0; probe < PROBES; probe++) {
       hash = Math.imul(hash, PROBE_MULTIPLIER);

@@ -1,6 +1,6 @@
 import { ByteWriter } from '../bytes/byte-writer.js';
 import { hashKey } from '../bytes/key-hash.js';
-import { Region, copyRegion } from '../bytes/region.js';
+import { Region, commonLength, copyRegion } from '../bytes/region.js';
 import type { File } from '../fs/file-system.js';
 import { writeFully } from '../fs/io.js';
 import { MAX_KEY_BYTES } from '../limits.js';
@@ -20,7 +20,9 @@ export class TableWriter {
   private readonly block = new BlockBuilder();
   private readonly index = new ByteWriter();
   private readonly unwritten = new ByteWriter();
-  private readonly hashes: number[] = [];
+  /** Of each distinct key. */
+  private hashes = new Int32Array(1024);
+  private keyCount = 0;
   private readonly lastKey = Region.allocate(MAX_KEY_BYTES);
   private lastKeyLength = 0;
   private smallest: Buffer | undefined;
@@ -46,15 +48,14 @@ export class TableWriter {
     const key = entry.keyRegion.bytes;
     const last = this.lastKey.bytes;
     const end = Math.min(keyLength, this.lastKeyLength);
-    let shared = 0;
-    while (shared < end && key[shared] === last[shared]) shared++;
+    const shared = commonLength(entry.keyRegion, this.lastKey, end);
 
     if (this.block.sizeBytes >= this.blockBytes) {
       // The index needs any key from this block's last up to, but not including, the next one's first.
       const canShorten = shared + 1 < end;
       this.endBlock(canShorten ? key.subarray(0, shared + 1) : last.subarray(0, this.lastKeyLength));
     }
-    if (shared < keyLength || this.entryCount === 0) this.hashes.push(hashKey(key, 0, keyLength));
+    if (shared < keyLength || this.entryCount === 0) this.addHash(hashKey(key, 0, keyLength));
     this.smallest ??= Buffer.from(key.subarray(0, keyLength));
     this.block.add(entry, shared);
     copyRegion(entry.keyRegion, shared, keyLength - shared, this.lastKey, shared);
@@ -70,7 +71,7 @@ export class TableWriter {
     const largest = Buffer.from(this.lastKey.bytes.subarray(0, this.lastKeyLength));
     this.endBlock(largest);
     const filterOffset = this.sizeBytes;
-    this.addFrame(FILTER_BLOCK, buildFilter(this.hashes));
+    this.addFrame(FILTER_BLOCK, buildFilter(this.hashes.subarray(0, this.keyCount)));
     const indexOffset = this.sizeBytes;
     this.addFrame(INDEX_BLOCK, this.index.written());
     const { digest, minSequence, maxSequence, entryCount, tombstoneCount } = this;
@@ -84,11 +85,20 @@ export class TableWriter {
       maxSequence,
       entryCount,
       tombstoneCount,
-      shadowedCount: entryCount - this.hashes.length,
+      shadowedCount: entryCount - this.keyCount,
       purgedSequence,
       smallest: this.smallest!,
       largest,
     };
+  }
+
+  private addHash(hash: number): void {
+    if (this.keyCount === this.hashes.length) {
+      const larger = new Int32Array(this.keyCount * 4);
+      larger.set(this.hashes);
+      this.hashes = larger;
+    }
+    this.hashes[this.keyCount++] = hash;
   }
 
   private endBlock(separator: Buffer): void {
