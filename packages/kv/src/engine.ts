@@ -182,7 +182,9 @@ export class Engine {
 
   /** `sync`, off the event loop. Concurrent calls share one. */
   syncAsync(): Promise<void> {
-    return this.exclusively(() => this.directory.journal.syncAsync());
+    this.assertWritable();
+    this.latest();
+    return this.directory.journal.syncAsync();
   }
 
   flush(): void {

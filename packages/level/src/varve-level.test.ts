@@ -125,6 +125,20 @@ describe('durability', () => {
     await db.close().catch(() => {});
   });
 
+  test('a stored write is not reported as locked out when another handle gets in before its sync', async () => {
+    const db = level({ shared: true, lockTimeoutMs: 0 });
+    await db.open();
+    const peer = Engine.open(db.location, { shared: true });
+    onTestFinished(() => peer.close());
+    const { syncAsync } = Engine.prototype;
+    const spy = vi.spyOn(Engine.prototype, 'syncAsync').mockImplementation(function () {
+      return peer.exclusively(() => syncAsync.call(this));
+    });
+    onTestFinished(() => spy.mockRestore());
+    await db.put('a', '1', sync);
+    expect([spy.mock.calls.length, String(peer.latest().get('a'))]).toEqual([1, '1']);
+  });
+
   test('closing settles the writes that wait for a sync', async () => {
     const db = level();
     await db.open();
@@ -139,6 +153,19 @@ test('a batch with a bad operation stores nothing', async () => {
   const tooLong = { type: 'put', key: 'k'.repeat(20_000), value: '' };
   await expect(db.batch([...puts(3), tooLong])).rejects.toMatchObject({ code: 'LimitExceeded' });
   expect(await db.keys().all()).toEqual([]);
+});
+
+test('a chained batch takes its bytes at each call, so that a buffer can be reused', async () => {
+  const db = level({ keyEncoding: 'buffer', valueEncoding: 'buffer' });
+  await db.open();
+  const scratch = Buffer.alloc(1);
+  const batch = db.batch().put(scratch.fill('x'), scratch).clear();
+  for (const letter of 'abc') batch.put(scratch.fill(letter), scratch);
+  batch.del(scratch.fill('b'));
+  expect(() => batch.put(Buffer.alloc(20_000), scratch)).toThrow('over the limit');
+  scratch.fill('z');
+  await batch.write();
+  expect((await db.iterator().all()).map(String)).toEqual(['a,a', 'c,c']);
 });
 
 test('a bound or a target may be longer than any key', async () => {

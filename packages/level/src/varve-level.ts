@@ -2,6 +2,7 @@ import type { AbstractDatabaseOptions } from 'abstract-level';
 import { WriteBatch, checkPath } from '../../kv/src/index.js';
 import type { Bytes, Engine, Reader, StoreStats } from '../../kv/src/index.js';
 import type { Level, VarveLevelOpenOptions, VarveLevelOptions, VarveLevelWriteOptions } from './api.js';
+import { ChainedBatch } from './chained-batch.js';
 import { clearRange } from './clear.js';
 import type { ClearOptions } from './clear.js';
 import { throwAsLevelError } from './errors.js';
@@ -130,6 +131,11 @@ export class VarveLevel<Key = string, Value = string> extends AbstractLevel<Key,
     } catch (error) {
       throwAsLevelError(error);
     }
+  }
+
+  /** @internal */
+  _chainedBatch(): object {
+    return new ChainedBatch(this, this.#engine, (batch, options) => this.#commit(batch, options));
   }
 
   /** @internal */

@@ -37,3 +37,27 @@ it('forgets the collections and indexes that another handle has dropped', () => 
   expect(Math.max(codecs.size, indexes.size, recent.size)).toBeLessThan(150);
   expect(reader.collection('kept').findAll()).toEqual([{ _id: 'a', n: 1 }]);
 });
+
+it('shows onError the catalog of the commit that it follows', () => {
+  let found, tx;
+  const db = scratchDatabase({
+    onError() {
+      found = db.collection('c').find({ n: 1 });
+      tx = db.beginTransaction();
+      tx.collection('c').count();
+    },
+  });
+  const failInBackground = () => db.connection.engine.directory.health.note(new Error('a flush failed'));
+  db.createIndex('c', 'by_n', 'n');
+  db.collection('c').insert({ _id: 'a', n: 1 });
+  failInBackground();
+  db.dropIndex('c', 'by_n');
+  expect.soft(found).toEqual([{ _id: 'a', n: 1 }]);
+
+  db.collection('c').count();
+  failInBackground();
+  db.dropCollection('c');
+  tx.insert('c', { _id: 'b' });
+  tx.commit();
+  expect([db.collection('c').findAll(), db.verify().problems]).toEqual([[{ _id: 'b' }], []]);
+});

@@ -83,7 +83,7 @@ export class Catalog {
     return index;
   }
 
-  /** Call it after a commit of this handle that changed a definition or added shapes. */
+  /** Call it for each commit of this handle that changes a definition or adds shapes. */
   changed(): void {
     this.current.clear();
   }

@@ -119,6 +119,8 @@ export class CatalogDraft {
   store(latest: Writer): void {
     const sharedIds = this.tx.sequence === this.startSequence ? [] : this.check(latest);
     if (!this.hasChanges) return;
+    // Not after the commit: `onError` may read as that ends, and one whose sync failed may be visible all the same.
+    this.catalog.changed();
     for (const id of this.newIds) {
       if (sharedIds.includes(id)) continue;
       if (latest.has(USED_IDS.key(id))) throw conflict('Another process created a collection or an index');
@@ -136,11 +138,9 @@ export class CatalogDraft {
     }
   }
 
-  /** Call it after every attempt to commit: one whose sync failed may be visible all the same. */
-  ended(isCommitted: boolean): void {
-    if (this.hasChanges) this.catalog.changed();
-    // A collection that lives on must keep its codec, or two tables would number its shapes.
-    if (isCommitted) for (const id of this.droppedIds) this.catalog.forget(id);
+  /** Only after a commit: a collection that lives on must keep its codec, or two tables would number its shapes. */
+  forgetDropped(): void {
+    for (const id of this.droppedIds) this.catalog.forget(id);
   }
 
   /** Returns the ids of the implied collections that another commit has already created. */

@@ -137,7 +137,7 @@ export class Session implements Scope {
 
   private ended(isCommitted: boolean, error?: unknown): void {
     this.connection.countEnd(isCommitted, error);
-    this.draft.ended(isCommitted);
+    if (isCommitted) this.draft.forgetDropped();
     if (this.hasNewShapes) this.connection.catalog.changed();
   }
 }
