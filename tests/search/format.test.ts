@@ -89,7 +89,7 @@ const ENDINGS = `s es ed ing ation ness ly en er ene erne heden ssa lla ksi ment
 const DIGESTS = {
   danish: 'e14bba00ae2112a2',
   dutch: 'f241761517f61eda',
-  english: 'cc6e6bd6f13ec015',
+  english: '95a5ef9736ded8d6',
   finnish: 'ae8d222a21a7d689',
   french: '764b828a489cd4e2',
   german: 'd07044119414264e',
@@ -116,7 +116,11 @@ test.each(LANGUAGES)('the stop words and stems of %s are those of version 1', (l
 
 test('the stemmers are pinned', () => {
   const { dependencies } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url)));
-  expect(dependencies['@orama/stemmers']).toBe('3.1.18');
+  expect(dependencies).toMatchObject({ '@orama/stemmers': '3.1.18', porter2: '1.1.0' });
+});
+
+test.each(['connect', 'adopt', 'discuss'])('%s shares its stem with its noun in -ion', (verb) => {
+  expect(stemmerOf('english').stem(`${verb}ions`)).toBe(stemmerOf('english').stem(verb));
 });
 
 test('a newer text index is UnsupportedFormat to search and write, but can be dropped and leaves reads alone', () => {

@@ -32,7 +32,7 @@ const MAX_REMEMBERED_STEMS = 50_000;
 /** No language has longer words, and a stemmer may take more than linear time. */
 const MAX_STEMMED_LENGTH = 64;
 
-/** The stems and stop words of one language. The stemmers' package is pinned, because stems are stored. */
+/** The stems and stop words of one language. The stemmers' packages are pinned, because stems are stored. */
 export class Stemmer {
   private readonly stemWord: (word: string) => string;
   private readonly stopWords: ReadonlySet<string>;
@@ -40,7 +40,8 @@ export class Stemmer {
   private readonly stems = new Map<string, string>();
 
   constructor(language: Language) {
-    this.stemWord = load(`@orama/stemmers/${language}`).stemmer;
+    // Orama's English stemmer cuts a letter too many from -tion and -sion, which parts "connection" from "connect".
+    this.stemWord = language === 'english' ? load('porter2').stem : load(`@orama/stemmers/${language}`).stemmer;
     this.stopWords = new Set(stopWordsOf(language).flatMap((word) => [word, fold(word)]));
     this.clitic = CLITICS[language];
   }
