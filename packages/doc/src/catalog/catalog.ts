@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Engine, Reader } from '../../../kv/src/index.js';
 import { DocumentCodec } from '../codec/document-codec.js';
 import { ShapeTable } from '../codec/shapes.js';
-import type { CollectionDefinition, IndexDefinition } from './definition.js';
+import { type CollectionDefinition, type IndexDefinition, parseDefinition } from './definition.js';
 import { keysOf, lastKeyOf } from './entries.js';
 import { DEFINITIONS, SHAPES, USED_IDS, definitionKey } from './keys.js';
 import { OpenCollection } from './open-collection.js';
@@ -69,7 +69,7 @@ export class Catalog {
   open(name: string, json: string): OpenCollection {
     let collection = this.recent.get(name);
     if (collection?.json !== json) {
-      const { id, indexes }: CollectionDefinition = JSON.parse(json);
+      const { id, indexes } = parseDefinition(name, json);
       const open = indexes.map((index) => this.index(index));
       collection = new OpenCollection(name, json, this.codec(id), open);
       this.recent.set(name, collection);

@@ -80,6 +80,7 @@ export class Decoder {
         return bytes.readDoubleBE(this.take(8));
       case token.EXTENSION_OF_8_BYTES: {
         const high = bytes.readUInt32BE(this.take(9) + 1);
+        checkTimestampType(bytes[start + 1]);
         return dateOf((high & 3) * 2 ** 32 + bytes.readUInt32BE(start + 6), high >>> 2);
       }
       default:
@@ -109,8 +110,9 @@ export class Decoder {
     if (first < token.EXTENSION_8)
       return Buffer.from(bytes.subarray(start + 1 + (1 << (first - token.BINARY_8)), after));
     const typeAt = start + 1 + (1 << (first - token.EXTENSION_8));
-    if (bytes[typeAt] === token.TYPED_ARRAY_TYPE) return new Uint8Array(bytes.subarray(typeAt + 2, after));
-    if (bytes[typeAt] !== token.TIMESTAMP_TYPE) throw unreadable(`no extension has the type ${bytes[typeAt]}`);
+    if (bytes[typeAt] === token.TYPED_ARRAY_TYPE && bytes[typeAt + 1] === token.UINT8_ARRAY_KIND)
+      return new Uint8Array(bytes.subarray(typeAt + 2, after));
+    checkTimestampType(bytes[typeAt]);
     return dateOf(Number(bytes.readBigInt64BE(typeAt + 5)), bytes.readUInt32BE(typeAt + 1));
   }
 
@@ -176,6 +178,10 @@ function compileReader(shape: Shape): RecordReader | undefined {
 function checkName(name: Value): string {
   if (typeof name === 'string' && name !== '__proto__') return name;
   throw unreadable('a field has an impossible name');
+}
+
+function checkTimestampType(type: number): void {
+  if (type !== token.TIMESTAMP_TYPE) throw unreadable(`it has an unknown extension of the type ${type}`);
 }
 
 function dateOf(seconds: number, nanoseconds: number): Date {

@@ -40,7 +40,7 @@ export class OpenTextIndex extends TextIndex {
 
 function supportedSettings(definition: TextIndexDefinition): TextSettings {
   const settings = definition.settings as TextSettings;
-  checkTextFormat(`The text index '${definition.name}'`, settings.version);
+  checkTextFormat(`The text index '${definition.name}'`, settings.version, settings.language);
   return settings;
 }
 

@@ -5,7 +5,7 @@ import { compareKeys, keyAfter } from '../bytes/compare.js';
 import { hashKey } from '../bytes/key-hash.js';
 import { Region } from '../bytes/region.js';
 import type { Engine } from '../engine.js';
-import { corruption } from '../errors.js';
+import { VarveError, corruption } from '../errors.js';
 import { readAt } from '../fs/io.js';
 import type { LiveCursor } from '../read/live-cursor.js';
 import { DATA_BLOCK, FRAME_HEADER_BYTES, FRAME_LENGTH_AT, readFrame, writeFrame } from '../table/frame.js';
@@ -105,6 +105,10 @@ export function applyIncrement(increment: BackupReader, engine: Engine): void {
     const stored = new Region(readAt(part, offset, length));
     for (const input = new ByteReader(readFrame(stored, 0, length, increment.path, offset)); !input.done;) {
       const kind = input.varint();
+      if (kind > PUT) {
+        const message = `${increment.path} holds a change of the unknown kind ${kind}. Upgrade varvedb.`;
+        throw new VarveError('UnsupportedFormat', message, { file: increment.path });
+      }
       if (kind === PUT) loader.next().put(input.sized(), input.sized());
       else deleteUnlisted(engine, loader, kind, input.sized());
     }
