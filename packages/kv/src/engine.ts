@@ -147,9 +147,9 @@ export class Engine {
     try {
       this.pacer.beforeCommit(operations.length);
       this.assertWritable();
-      if (this.tree.active.isFull) this.rotate();
       transaction?.prepare();
       if (operations.count === 0) return undefined;
+      if (!this.tree.active.hasRoomFor(operations.sizeBytes)) this.rotate();
       const durable = this.directory.journal.append(operations, async);
       this.counters.framesWritten++;
       this.counters.logBytesWritten += operations.length;

@@ -178,3 +178,15 @@ it('keeps the cache within its size, and reads rightly through eviction', () => 
   }
   expect(store.stats().cacheBytes).toBeLessThanOrEqual(100_000);
 });
+
+test('large batches that are built side by side, and one after another, keep their own bytes', () => {
+  using store = Store.open(scratchDirectory(), { durability: 'write' });
+  const valueOf = (key) => Buffer.alloc(1_100_000, key);
+  const keys = [];
+  for (const round of 'abc') {
+    const batches = [store.batch(), store.batch()];
+    for (let i = 0; i < 6; i++) batches[i % 2].put(keys[keys.push(round + i) - 1], valueOf(round + i));
+    for (const batch of batches) batch.commit();
+  }
+  expect(keys.filter((key) => !store.get(key).equals(valueOf(key)))).toEqual([]);
+});

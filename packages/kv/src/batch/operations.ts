@@ -4,6 +4,7 @@ import { compareKeys } from '../bytes/compare.js';
 import { boundInput, keyInput, valueInput } from '../bytes/input.js';
 import { copyBytes } from '../bytes/region.js';
 import type { Region } from '../bytes/region.js';
+import { Spare } from '../bytes/spare.js';
 import { VarveError } from '../errors.js';
 import { MAX_COMMIT_BYTES, OPERATION_OVERHEAD_BYTES } from '../limits.js';
 import type { Bytes } from '../ordered.js';
@@ -18,6 +19,8 @@ const NO_BYTES = Buffer.alloc(0);
 const MAX_POOLED_BYTES = 2 * 1024 * 1024;
 const MAX_POOLED_BUFFERS = 4;
 const pool: OperationBuffer[] = [];
+const MAX_SPARE_BYTES = 32 * 1024 * 1024;
+const spareLarge = new Spare<Region>();
 
 /** The writes of one commit, laid out as their log record, so that committing copies nothing. */
 export class OperationBuffer extends ByteWriter {
@@ -36,10 +39,22 @@ export class OperationBuffer extends ByteWriter {
 
   /** The buffer must not be used afterwards. */
   recycle(): void {
-    if (pool.length === MAX_POOLED_BUFFERS || this.region.bytes.length > MAX_POOLED_BYTES) return;
+    const capacityBytes = this.region.bytes.length;
+    if (capacityBytes > MAX_POOLED_BYTES && capacityBytes <= MAX_SPARE_BYTES) spareLarge.keep(this.region);
+    if (pool.length === MAX_POOLED_BUFFERS || capacityBytes > MAX_POOLED_BYTES) return;
     this.length = RECORD_HEADER_BYTES;
     this.count = this.sizeBytes = 0;
     pool.push(this);
+  }
+
+  override reserve(extraBytes: number): Buffer {
+    const neededBytes = this.length + extraBytes;
+    const large = neededBytes > this.region.bytes.length && neededBytes > MAX_POOLED_BYTES / 4 && spareLarge.take();
+    if (large && large.bytes.length >= neededBytes) {
+      this.region.bytes.copy(large.bytes, 0, 0, this.length);
+      this.region = large;
+    }
+    return super.reserve(extraBytes);
   }
 
   put(key: Bytes, value: Bytes): void {

@@ -29,6 +29,7 @@ export class Memtable {
   /** How many views read it. */
   references = 0;
   private readonly capacityBytes: number;
+  private readonly arenaBytes: number;
   /** A Bloom filter with three bits in one word, which spares most lookups the search. */
   private readonly filter: Int32Array;
 
@@ -40,14 +41,18 @@ export class Memtable {
     this.list = new Skiplist({ nodes: new Arena(firstBytes), values: new Arena(firstBytes) }, arenaBytes);
     this.filter = new Int32Array(2 ** Math.floor(Math.log2(arenaBytes / CAPACITY_BYTES_PER_FILTER_WORD)));
     this.capacityBytes = capacityBytes;
+    this.arenaBytes = arenaBytes;
   }
 
   get sequence(): number {
     return this.baseSequence + this.operationCount;
   }
 
-  get isFull(): boolean {
-    return this.sizeBytes >= this.capacityBytes || this.rangeTombstones.all.length >= MAX_RANGE_TOMBSTONES;
+  /** False also for a commit that would make the arenas grow, unless it would do that to empty ones too. */
+  hasRoomFor(commitBytes: number): boolean {
+    const { sizeBytes, capacityBytes } = this;
+    if (sizeBytes >= capacityBytes || this.rangeTombstones.all.length >= MAX_RANGE_TOMBSTONES) return false;
+    return sizeBytes + commitBytes <= this.arenaBytes || commitBytes > capacityBytes;
   }
 
   /** Whether its arenas are still near their usual size. */

@@ -13,15 +13,18 @@ import { DATA_BLOCK, FILTER_BLOCK, INDEX_BLOCK, writeFrame } from './frame.js';
 
 const WRITE_CHUNK_BYTES = 256 * 1024;
 
+/** The buffers of the last finished writer. They are reused because the garbage collector frees them late. */
+let spare: { unwritten: ByteWriter; hashes: Int32Array } | undefined;
+
 /** Writes entries, given in order, to a file as one table. The caller syncs and closes the file. */
 export class TableWriter {
   private readonly file: Pick<File, 'write'>;
   private readonly blockBytes: number;
   private readonly block = new BlockBuilder();
   private readonly index = new ByteWriter();
-  private readonly unwritten = new ByteWriter();
+  private readonly unwritten: ByteWriter;
   /** Of each distinct key. */
-  private hashes = new Int32Array(1024);
+  private hashes: Int32Array;
   private keyCount = 0;
   private readonly lastKey = Region.allocate(MAX_KEY_BYTES);
   private lastKeyLength = 0;
@@ -36,6 +39,9 @@ export class TableWriter {
   constructor(file: Pick<File, 'write'>, blockBytes: number) {
     this.file = file;
     this.blockBytes = blockBytes;
+    this.unwritten = spare?.unwritten ?? new ByteWriter();
+    this.hashes = spare?.hashes ?? new Int32Array(1024);
+    spare = undefined;
   }
 
   /** Without the block being built. */
@@ -77,9 +83,10 @@ export class TableWriter {
     const { digest, minSequence, maxSequence, entryCount, tombstoneCount } = this;
     this.unwritten.append(encodeFooter({ filterOffset, indexOffset, digest }));
     this.write();
+    spare = { unwritten: this.unwritten, hashes: this.hashes };
     return {
       number,
-      sizeBytes: this.sizeBytes,
+      sizeBytes: this.writtenBytes,
       digest,
       minSequence,
       maxSequence,
@@ -94,7 +101,7 @@ export class TableWriter {
 
   private addHash(hash: number): void {
     if (this.keyCount === this.hashes.length) {
-      const larger = new Int32Array(this.keyCount * 4);
+      const larger = new Int32Array(this.keyCount * 2);
       larger.set(this.hashes);
       this.hashes = larger;
     }
