@@ -98,7 +98,7 @@ export class Engine {
     this.tree.assertUsable();
     if (this.lockDepth > 0) return this.reader;
     if (this.tree.hasPeers) this.directory.journal.catchUp(false);
-    this.pacer.beforeRead();
+    if (this.isWritable) this.pacer.beforeRead();
     return this.reader;
   }
 

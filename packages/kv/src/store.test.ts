@@ -179,7 +179,7 @@ it('keeps the cache within its size, and reads rightly through eviction', () => 
   expect(store.stats().cacheBytes).toBeLessThanOrEqual(100_000);
 });
 
-test('large batches that are built side by side, and one after another, keep their own bytes', () => {
+it('keeps the bytes of large batches that are built side by side, and one after another', () => {
   using store = Store.open(scratchDirectory(), { durability: 'write' });
   const valueOf = (key) => Buffer.alloc(1_100_000, key);
   const keys = [];

@@ -31,7 +31,7 @@ export class Pacer {
 
   /** A caller that only reads, and never yields, gains from compactions too. */
   beforeRead(): void {
-    if (++this.calls % CALLS_PER_LOOK !== 0 || this.settings.readOnly) return;
+    if (++this.calls % CALLS_PER_LOOK !== 0) return;
     const { background, tree, settings } = this;
     if (background.mode === 'worker') background.poll();
     else if (background.mode === 'idle' && pickCompaction(tree.manifest, settings.tuning, Infinity))

@@ -89,7 +89,7 @@ async function readPages({ recorder }: Context, store: DocStore, all: Person[]):
   });
   const order = shuffled(questions.length, 2);
   await recorder.time('equality, range, sort and limit 20', {
-    calls: Math.ceil(all.length / 10),
+    calls: Math.ceil(all.length / 20),
     things: 'queries',
     call(i) {
       const { city, leastAge, ages } = questions[order[i % order.length]];
