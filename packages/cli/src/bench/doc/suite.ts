@@ -88,16 +88,16 @@ async function readPages({ recorder }: Context, store: DocStore, all: Person[]):
     });
   });
   const order = shuffled(questions.length, 2);
-  await recorder.time('equality, range, sort and limit 20', {
-    calls: Math.ceil(all.length / 20),
-    things: 'queries',
-    call(i) {
-      const { city, leastAge, ages } = questions[order[i % order.length]];
-      const isRight = (page: Person[]): boolean =>
-        page.length === ages.length && page.every((one, at) => one.age === ages[at] && one.city === city);
-      return check(store.page(city, leastAge), 'a page', isRight);
-    },
-  });
+  function call(i: number): unknown {
+    const { city, leastAge, ages } = questions[order[i % order.length]];
+    const isRight = (page: Person[]): boolean =>
+      page.length === ages.length && page.every((one, at) => one.age === ages[at] && one.city === city);
+    return check(store.page(city, leastAge), 'a page', isRight);
+  }
+  const calls = Math.ceil(all.length / 20);
+  // To warm the cache, as for the lookups.
+  for (let i = 0; i < Math.min(calls, order.length); i++) await call(i);
+  await recorder.time('equality, range, sort and limit 20', { calls, things: 'queries', call });
 }
 
 async function scan({ recorder }: Context, store: DocStore, all: Person[]): Promise<void> {
