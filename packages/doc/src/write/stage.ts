@@ -87,7 +87,10 @@ export class Stage {
 
   private claimSpaces({ draft, tx }: Session): void {
     const { indexes = [], textIndexes = [], ...rest } = this.original?.definition ?? {};
-    const inNewSpace = <T extends object>(definition: T): T & { id: number } => ({ ...definition, id: draft.newSpace() });
+    const inNewSpace = <T extends object>(definition: T): T & { id: number } => ({
+      ...definition,
+      id: draft.newSpace(),
+    });
     this.definition = {
       ...inNewSpace(rest),
       indexes: [...indexes, ...this.newIndexes].map(inNewSpace),
@@ -106,7 +109,11 @@ export class Stage {
     try {
       for (let next = envelopes.next(); !next.done;) {
         this.write((_, writer) => {
-          for (let count = 0, bytes = 0; !next.done && count < buildChunkDocuments && bytes < COPY_CHUNK_BYTES; count++) {
+          for (
+            let count = 0, bytes = 0;
+            !next.done && count < buildChunkDocuments && bytes < COPY_CHUNK_BYTES;
+            count++
+          ) {
             bytes += writer.restore(next.value);
             next = envelopes.next();
           }

@@ -20,7 +20,10 @@ const NEEDS_QUOTES = /[",;|\t\r\n]|^\s|\s$/;
 export function* csvOfFields(documents: Iterable<Fields>, fields: string[], delimiter: string): Generator<string> {
   yield joinCells(fields, delimiter);
   for (const document of documents) {
-    yield joinCells(fields.map((field) => valueAt(document, field)), delimiter);
+    yield joinCells(
+      fields.map((field) => valueAt(document, field)),
+      delimiter,
+    );
   }
 }
 
@@ -84,7 +87,8 @@ class Columns {
 function valueAt(value: Value | undefined, path: string): Value | undefined {
   if (!isFields(value) && !Array.isArray(value)) return undefined;
   if (Array.isArray(value) && !/^\d+(?:\.|$)/.test(path)) return value.flatMap((item) => valueAt(item, path) ?? []);
-  const member = (name: string): Value | undefined => (Object.hasOwn(value, name) ? (value as Fields)[name] : undefined);
+  const member = (name: string): Value | undefined =>
+    Object.hasOwn(value, name) ? (value as Fields)[name] : undefined;
   const dot = path.indexOf('.');
   return member(path) ?? (dot < 0 ? undefined : valueAt(member(path.slice(0, dot)), path.slice(dot + 1)));
 }

@@ -81,6 +81,9 @@ function checkWestern(file: InputFile): void {
     line += text.slice(0, at < 0 ? undefined : at).split('\n').length - 1;
     if (at < 0) continue;
     const advice = 'Name its encoding, as in --encoding windows-1251, shift_jis, gbk or macintosh';
-    throw new VarveError('InvalidArgument', `Line ${line} is not UTF-8, and does not look like Windows-1252. ${advice}.`);
+    throw new VarveError(
+      'InvalidArgument',
+      `Line ${line} is not UTF-8, and does not look like Windows-1252. ${advice}.`,
+    );
   }
 }

@@ -32,7 +32,8 @@ export class InputFile {
         file.close();
       }
     } catch (error) {
-      if (codeOf(error) === 'ENOENT') throw new VarveError('InvalidArgument', `There is no file ${path}. Check the path.`);
+      if (codeOf(error) === 'ENOENT')
+        throw new VarveError('InvalidArgument', `There is no file ${path}. Check the path.`);
       throw storageError(`read ${path === '-' ? 'stdin' : path}`, error);
     }
   }

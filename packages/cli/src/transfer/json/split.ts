@@ -3,7 +3,8 @@
 import { MAX_ROW_LENGTH, type Passage, rowTooLong } from '../input/text.js';
 import { type BadRow, badRow } from '../rows.js';
 
-const [LF, SPACE, QUOTE, COMMA, OPEN_ARRAY, BACKSLASH, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('\n ",[\\]{}');
+const [LF, SPACE, QUOTE, COMMA, OPEN_ARRAY, BACKSLASH, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] =
+  Buffer.from('\n ",[\\]{}');
 const BYTE_ORDER_MARK = 0xfeff;
 
 /** The elements of arrays at the top, and any other values there. Commas between them are optional. */
