@@ -1,6 +1,5 @@
 import type { Transaction as PublicTransaction } from '../api.js';
 import { DELETE_RANGE } from '../batch/operations.js';
-import { boundInput, keyInput } from '../bytes/input.js';
 import { hashKey } from '../bytes/key-hash.js';
 import type { Engine } from '../engine.js';
 import { VarveError } from '../errors.js';
@@ -103,15 +102,6 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   /** Undoes the writes since the savepoint. */
   rollbackTo(savepoint: number): void {
     if (this.isActive()) this.writes.rollbackTo(savepoint);
-  }
-
-  /** Makes the commit conflict if another has changed the key. */
-  guard(key: Bytes): void {
-    this.guardSlice(keyInput.read(key), keyInput.length);
-  }
-
-  guardRange(start: Bytes, end: Bytes): void {
-    (this.guardedRanges ??= []).push({ lower: boundInput.copy(start), upper: boundInput.copy(end) });
   }
 
   /** Keeps the reads inside `read` out of what `serializable` checks. */
