@@ -24,5 +24,6 @@ export { replaceDatabase } from './backup/target.js';
 export type { Workshop } from './backup/target.js';
 export { ByteReader } from './bytes/byte-reader.js';
 export { ByteWriter } from './bytes/byte-writer.js';
+export { afterVarint, varintAt, writeVarint } from './bytes/varint.js';
 export { Store } from './store.js';
 export { isBackupFile } from './backup/container.js';

@@ -1,4 +1,4 @@
-import type { ValueSlice } from '../../../kv/src/index.js';
+import { type ValueSlice, afterVarint, varintAt, writeVarint } from '../../../kv/src/index.js';
 import type { Envelope } from './value.js';
 
 export type Header = Pick<Envelope, '_version' | '_createdAt' | '_updatedAt'>;
@@ -19,31 +19,14 @@ export function writeHeader(bytes: Buffer, version: number, createdAt: number, u
 }
 
 export function readHeader({ valueBytes, valueStart }: ValueSlice): Header {
-  const _version = readVarint(valueBytes, valueStart);
-  const at = skipVarint(valueBytes, valueStart);
+  const _version = varintAt(valueBytes, valueStart);
+  const at = afterVarint(valueBytes, valueStart);
   const _createdAt = valueBytes.readUIntBE(at, TIME_BYTES);
-  const ageMs = _version === 1 ? 0 : readVarint(valueBytes, at + TIME_BYTES);
+  const ageMs = _version === 1 ? 0 : varintAt(valueBytes, at + TIME_BYTES);
   return { _version, _createdAt, _updatedAt: _createdAt + ageMs };
 }
 
 /** Where the document starts, given where its header does. */
 export function skipHeader(bytes: Buffer, at: number): number {
-  return bytes[at] === 1 ? at + 1 + TIME_BYTES : skipVarint(bytes, skipVarint(bytes, at) + TIME_BYTES);
-}
-
-function writeVarint(bytes: Buffer, at: number, value: number): number {
-  for (; value > 0x7f; value = Math.floor(value / 128)) bytes[at++] = (value & 0x7f) | 0x80;
-  bytes[at] = value;
-  return at + 1;
-}
-
-function readVarint(bytes: Buffer, start: number): number {
-  let value = 0;
-  for (let at = skipVarint(bytes, start) - 1; at >= start; at--) value = value * 128 + (bytes[at] & 0x7f);
-  return value;
-}
-
-function skipVarint(bytes: Buffer, at: number): number {
-  while (bytes[at] > 0x7f) at++;
-  return at + 1;
+  return bytes[at] === 1 ? at + 1 + TIME_BYTES : afterVarint(bytes, afterVarint(bytes, at) + TIME_BYTES);
 }

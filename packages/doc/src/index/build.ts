@@ -1,4 +1,4 @@
-import { codeOf } from '../../../kv/src/index.js';
+import { codeOf, keyAfter } from '../../../kv/src/index.js';
 import { readCount } from '../catalog/counts.js';
 import type { CollectionDefinition } from '../catalog/definition.js';
 import { keysOf } from '../catalog/entries.js';
@@ -80,7 +80,7 @@ export class IndexBuild {
   /** Returns true at the end of the collection. */
   private indexChunk({ tx }: Session, collection: OpenCollection, writer: IndexWriter): boolean {
     const fields = new IndexedFields(collection.codec, [this.blueprint]);
-    const lower = this.lastKey ? Buffer.concat([this.lastKey], this.lastKey.length + 1) : collection.prefix;
+    const lower = this.lastKey ? keyAfter(this.lastKey) : collection.prefix;
     const { buildChunkDocuments } = this.connection.engine.settings.tuning;
     const cursor = tx.cursor({ lower, upper: collection.end });
     try {

@@ -1,5 +1,6 @@
 import { ByteReader } from '../bytes/byte-reader.js';
-import { ByteWriter, MAX_VARINT_BYTES, writeVarint } from '../bytes/byte-writer.js';
+import { ByteWriter } from '../bytes/byte-writer.js';
+import { MAX_VARINT_BYTES, writeVarint } from '../bytes/varint.js';
 import { compareKeys } from '../bytes/compare.js';
 import { boundInput, keyInput, valueInput } from '../bytes/input.js';
 import { copyBytes } from '../bytes/region.js';

@@ -1,4 +1,4 @@
-import { MAX_VARINT_BYTES } from './byte-writer.js';
+import { MAX_VARINT_BYTES } from './varint.js';
 
 /** Reads what a `ByteWriter` wrote. Throws a `RangeError` rather than read past `end`. */
 export class ByteReader {

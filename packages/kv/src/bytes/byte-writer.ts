@@ -1,21 +1,5 @@
 import { Region, copyBytes, copyRegion } from './region.js';
-
-export const MAX_VARINT_BYTES = 8;
-
-/** Writes an integer below 2^53, seven bits a byte, low bits first. Returns the position after it. */
-export function writeVarint(bytes: Uint8Array, at: number, value: number): number {
-  while (value > 0x7fffffff) {
-    bytes[at++] = (value & 0x7f) | 0x80;
-    value = Math.floor(value / 128);
-  }
-  let rest = value | 0;
-  while (rest > 0x7f) {
-    bytes[at++] = (rest & 0x7f) | 0x80;
-    rest >>= 7;
-  }
-  bytes[at] = rest;
-  return at + 1;
-}
+import { MAX_VARINT_BYTES, writeVarint } from './varint.js';
 
 /** Appends to a buffer that grows. */
 export class ByteWriter {

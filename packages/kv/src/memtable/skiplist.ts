@@ -102,11 +102,7 @@ export class Skiplist {
     words[node + VALUE_LENGTH] = valueLength;
     if (valueLength > 0) {
       if (this.usedValueBytes + valueLength > this.values.bytes.length) {
-        this.values = new Region(
-          Buffer.from(
-            enlarge(this.values, this.usedValueBytes, Math.max(this.usedValueBytes + valueLength, this.grownBytes)),
-          ),
-        );
+        this.values = new Region(Buffer.from(this.enlarge(this.values, this.usedValueBytes, valueLength)));
       }
       copyRegion(source, keyStart + keyLength, valueLength, this.values, this.usedValueBytes);
       this.usedValueBytes += valueLength;
@@ -239,9 +235,7 @@ export class Skiplist {
     if (chunkStarts[zone] + wordCount > chunkEnds[zone]) {
       const chunkWords = Math.max(wordCount, Math.floor(this.words.length / CHUNKS_PER_ARENA));
       if (this.usedWords + chunkWords > this.words.length)
-        this.useNodes(
-          enlarge(this.nodes, this.usedWords * 4, Math.max((this.usedWords + chunkWords) * 4, this.grownBytes)),
-        );
+        this.useNodes(this.enlarge(this.nodes, this.usedWords * 4, chunkWords * 4));
       chunkStarts[zone] = this.usedWords;
       chunkEnds[zone] = this.usedWords += chunkWords;
     }
@@ -252,12 +246,12 @@ export class Skiplist {
     this.words = new Int32Array(arena);
     this.nodes = new Region(Buffer.from(arena));
   }
-}
 
-/** Offsets stay valid in the copy, and the old arena stays intact for whoever borrowed from it. */
-function enlarge({ bytes }: Region, usedBytes: number, leastBytes: number): ArrayBufferLike {
-  const sizeBytes = Math.ceil(Math.max(leastBytes, bytes.length * 1.5) / 8) * 8;
-  const arena = bytes.buffer instanceof ArrayBuffer ? new ArrayBuffer(sizeBytes) : new SharedArrayBuffer(sizeBytes);
-  bytes.copy(Buffer.from(arena), 0, 0, usedBytes);
-  return arena;
+  /** Offsets stay valid in the copy, and the old arena stays intact for whoever borrowed from it. */
+  private enlarge({ bytes }: Region, usedBytes: number, extraBytes: number): ArrayBufferLike {
+    const sizeBytes = Math.ceil(Math.max(usedBytes + extraBytes, this.grownBytes, bytes.length * 1.5) / 8) * 8;
+    const arena = bytes.buffer instanceof ArrayBuffer ? new ArrayBuffer(sizeBytes) : new SharedArrayBuffer(sizeBytes);
+    bytes.copy(Buffer.from(arena), 0, 0, usedBytes);
+    return arena;
+  }
 }

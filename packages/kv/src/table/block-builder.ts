@@ -1,4 +1,5 @@
-import { ByteWriter, MAX_VARINT_BYTES, writeVarint } from '../bytes/byte-writer.js';
+import { ByteWriter } from '../bytes/byte-writer.js';
+import { MAX_VARINT_BYTES, writeVarint } from '../bytes/varint.js';
 import { copyRegion } from '../bytes/region.js';
 import type { EntryCursor } from '../read/entry-cursor.js';
 

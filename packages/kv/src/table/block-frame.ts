@@ -1,5 +1,5 @@
-import { MAX_VARINT_BYTES } from '../bytes/byte-writer.js';
 import type { Region } from '../bytes/region.js';
+import { MAX_VARINT_BYTES, afterVarint, varintAt } from '../bytes/varint.js';
 import { corruption } from '../errors.js';
 import { MAX_KEY_BYTES } from '../limits.js';
 import {
@@ -76,16 +76,4 @@ function isWellFormed(block: Region, start: number, end: number): boolean {
     if (valueTag !== 0) valueEnd += valueTag - 1;
   }
   return at === keysEnd && valueEnd === end && restart === keysStart;
-}
-
-function varintAt(bytes: Uint8Array, at: number): number {
-  for (let value = 0, scale = 1; ; scale *= 128) {
-    value += (bytes[at] & 0x7f) * scale;
-    if (!(bytes[at++] > 0x7f)) return value;
-  }
-}
-
-function afterVarint(bytes: Uint8Array, at: number): number {
-  while (bytes[at++] > 0x7f);
-  return at;
 }
