@@ -1,11 +1,16 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const local = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+
 export default defineConfig({
   resolve: {
-    // A worker thread cannot load TypeScript, so tests of the source start the built worker.
     alias: {
-      './worker-url.js': fileURLToPath(new URL('./dist/kv/src/background/worker-url.js', import.meta.url)),
+      '#kv': local('./packages/kv/src/index.ts'),
+      '#fts': local('./packages/fts/src/index.ts'),
+      '#doc': local('./packages/doc/src/index.ts'),
+      // A worker thread cannot load TypeScript, so tests of the source start the built worker.
+      './worker-url.js': local('./dist/kv/src/background/worker-url.js'),
     },
   },
   test: {

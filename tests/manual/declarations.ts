@@ -1,9 +1,17 @@
 // Reads the public surface from the built declarations, whose layout the compiler keeps regular.
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { repositoryRoot } from '../support/command.js';
 
 const withoutComments = (file) => readFileSync(file, 'utf8').replace(/\/\*\*.*?\*\//gs, '');
+const { imports } = JSON.parse(readFileSync(join(repositoryRoot, 'package.json'), 'utf8'));
 const sibling = (file, specifier) => join(dirname(file), specifier.replace(/\.js$/, '.d.ts'));
+
+/** The declarations that `specifier` names, or undefined if they are a dependency's. */
+function resolve(file, specifier) {
+  if (specifier in imports) return sibling(join(repositoryRoot, 'package.json'), imports[specifier]);
+  return specifier.startsWith('.') ? sibling(file, specifier) : undefined;
+}
 
 /** Each `{ local, original, source }` that `file` takes from another by `keyword`. */
 function linksOf(file, keyword) {
@@ -12,7 +20,7 @@ function linksOf(file, keyword) {
     Array.from(names.matchAll(/(?:type )?(\w+)(?: as (\w+))?/g), ([, original, local = original]) => ({
       local,
       original,
-      source: specifier.startsWith('.') ? sibling(file, specifier) : undefined,
+      source: resolve(file, specifier),
     })),
   );
 }

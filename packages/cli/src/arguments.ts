@@ -1,5 +1,5 @@
 import { Argument, InvalidArgumentError } from 'commander';
-import type { AnyDocument, Filter, SortDirection } from '../../doc/src/index.js';
+import type { AnyDocument, Filter, SortDirection } from '#doc';
 import { usageError } from './failure.js';
 import { parseTyped } from './literal.js';
 

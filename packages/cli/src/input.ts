@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
-import { VarveError, storageError } from '../../kv/src/index.js';
+import { VarveError, storageError } from '#kv';
 
 /** All of a UTF-8 file, or of stdin for `-`, without its byte-order mark. */
 export async function readText(file: string): Promise<string> {

@@ -1,6 +1,6 @@
 import type { Expression, Node, Property, SpreadElement } from 'acorn';
-import type { Value } from '../../doc/src/index.js';
-import { VarveError, load, messageOf } from '../../kv/src/index.js';
+import type { Value } from '#doc';
+import { VarveError, load, messageOf } from '#kv';
 import { parseExtendedJson, unwrap } from './transfer/extended-json.js';
 
 /** The calls that MongoDB's shell prints, and the Extended JSON that they stand for. */

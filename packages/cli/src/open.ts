@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { Option } from 'commander';
-import { type Collection, Database } from '../../doc/src/index.js';
-import { VarveError, codeOf, isBackupFile, nodeFileSystem } from '../../kv/src/index.js';
+import { type Collection, Database } from '#doc';
+import { VarveError, codeOf, isBackupFile, nodeFileSystem } from '#kv';
 import { note } from './terminal/output.js';
 
 export interface WriterOptions {

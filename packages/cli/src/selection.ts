@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import type { AnyDocument, Collection, Filter } from '../../doc/src/index.js';
+import type { AnyDocument, Collection, Filter } from '#doc';
 import { parseFilterArgument } from './arguments.js';
 import { usageError } from './failure.js';
 import { collectionOrEmpty, withReader } from './open.js';

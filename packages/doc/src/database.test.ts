@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { reopened, scratchDatabase } from '../../../tests/support/database.js';
 import { thrownBy } from '../../../tests/support/errors.js';
 import { scratchDirectory } from '../../../tests/support/scratch.js';
-import { Engine } from '../../kv/src/index.js';
+import { Engine } from '#kv';
 import { Database } from './index.js';
 
 const codeOf = (action) => thrownBy(action).code;

@@ -8,9 +8,9 @@ import {
   type TransactionOptions,
   VarveError,
   type VerifyResult,
-} from '../../kv/src/index.js';
-import { Backup } from '../../kv/src/index.js';
-import type { BackupOptions } from '../../kv/src/index.js';
+} from '#kv';
+import { Backup } from '#kv';
+import type { BackupOptions } from '#kv';
 import { repair } from './backup/repair.js';
 import type { RepairReport } from './backup/repair.js';
 import { restore } from './backup/restore.js';

@@ -1,6 +1,6 @@
-export { tokenize } from '../../fts/src/index.js';
-export { VarveError } from '../../kv/src/index.js';
-export type { CompactionResult, ErrorCode, TransactionOptions, VerifyResult } from '../../kv/src/index.js';
+export { tokenize } from '#fts';
+export { VarveError } from '#kv';
+export type { CompactionResult, ErrorCode, TransactionOptions, VerifyResult } from '#kv';
 export type { JsonSchema } from './catalog/definition.js';
 export type { Envelope, Value } from './codec/value.js';
 export type { Collection } from './collection.js';
@@ -34,7 +34,7 @@ export type { VersionOptions } from './write/arguments.js';
 export type { BulkWrite, BulkWriteResult } from './write/bulk-write.js';
 export type { UpsertResult } from './write/operations.js';
 export type { ChangeEvent, Subscription } from './write/watchers.js';
-export type { BackupOptions } from '../../kv/src/index.js';
+export type { BackupOptions } from '#kv';
 export type { RepairReport } from './backup/repair.js';
 export type { RestoreOptions } from './backup/restore.js';
 export type { BackupInfo } from './backup/summary.js';

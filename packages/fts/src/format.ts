@@ -1,4 +1,4 @@
-import { VarveError } from '../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { LANGUAGES, type Language } from './analysis/language.js';
 
 /** Of the analyser and the stored postings together: see docs/format-text.md. */

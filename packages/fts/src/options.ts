@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { VarveError } from '../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { LANGUAGES, type Language } from './analysis/language.js';
 import type { ParseOptions } from './query/parser.js';
 import type { Scoring } from './scoring/formulas.js';

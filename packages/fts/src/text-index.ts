@@ -1,4 +1,4 @@
-import type { Reader, Writer } from '../../kv/src/index.js';
+import type { Reader, Writer } from '#kv';
 import { Analyser, type Texts } from './analysis/analyser.js';
 import { type AnalysisOptions, type RankOptions, checkAnalysis, checkSearch } from './options.js';
 import type { Changes } from './postings/chunk.js';

@@ -9,7 +9,7 @@ import type {
   AbstractOpenOptions,
   AbstractPutOptions,
 } from 'abstract-level';
-import type { StoreOptions } from '../../kv/src/index.js';
+import type { StoreOptions } from '#kv';
 
 // The types that users of `varvedb/level` see.
 

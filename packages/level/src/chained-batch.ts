@@ -1,5 +1,5 @@
-import { WriteBatch } from '../../kv/src/index.js';
-import type { Bytes, Engine } from '../../kv/src/index.js';
+import { WriteBatch } from '#kv';
+import type { Bytes, Engine } from '#kv';
 import type { VarveLevelWriteOptions } from './api.js';
 import { throwAsLevelError } from './errors.js';
 import { peer } from './peer.js';

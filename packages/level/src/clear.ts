@@ -1,5 +1,5 @@
-import { WriteBatch, keyAfter } from '../../kv/src/index.js';
-import type { Bounds, Engine, Reader } from '../../kv/src/index.js';
+import { WriteBatch, keyAfter } from '#kv';
+import type { Bounds, Engine, Reader } from '#kv';
 import { boundsOf } from './range.js';
 import type { Range } from './range.js';
 import { LevelSnapshot } from './snapshot.js';

@@ -1,5 +1,5 @@
-import { VarveError } from '../../kv/src/index.js';
-import type { ErrorCode } from '../../kv/src/index.js';
+import { VarveError } from '#kv';
+import type { ErrorCode } from '#kv';
 
 /** The faults for which Level programs already test a code. */
 const LEVEL_CODES: Partial<Record<ErrorCode, string>> = {

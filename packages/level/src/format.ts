@@ -1,4 +1,4 @@
-import type { Bytes, Cursor, Reader } from '../../kv/src/index.js';
+import type { Bytes, Cursor, Reader } from '#kv';
 
 /** The forms that we give to abstract-level, which makes its other encodings from them. */
 export type Format = 'buffer' | 'utf8';

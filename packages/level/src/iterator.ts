@@ -1,4 +1,4 @@
-import type { Bounds, Bytes, Cursor, Engine } from '../../kv/src/index.js';
+import type { Bounds, Bytes, Cursor, Engine } from '#kv';
 import { throwAsLevelError, throwIfAborted } from './errors.js';
 import { keyAt, valueAt } from './format.js';
 import type { Format } from './format.js';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { Engine, VarveError, holdsDatabase, nodeFileSystem } from '../../kv/src/index.js';
+import { Engine, VarveError, holdsDatabase, nodeFileSystem } from '#kv';
 import type { VarveLevelOpenOptions } from './api.js';
 
 /** Other options pass unchecked, since Level hands a program's own options through `open` to its hooks. */

@@ -1,5 +1,5 @@
 import type * as AbstractLevelModule from 'abstract-level';
-import { VarveError, codeOf, load } from '../../kv/src/index.js';
+import { VarveError, codeOf, load } from '#kv';
 
 function missingPeer(found: string, cause?: unknown): VarveError {
   const message = `varvedb/level needs abstract-level 3.1 or later, and ${found}. Run: npm install abstract-level@3`;

@@ -1,5 +1,5 @@
-import { keyAfter } from '../../kv/src/index.js';
-import type { Bounds, Bytes } from '../../kv/src/index.js';
+import { keyAfter } from '#kv';
+import type { Bounds, Bytes } from '#kv';
 
 /** A range as abstract-level hands it over, with its keys encoded. */
 export interface Range {

@@ -1,5 +1,5 @@
-import { VarveError } from '../../kv/src/index.js';
-import type { Engine, Reader, Snapshot } from '../../kv/src/index.js';
+import { VarveError } from '#kv';
+import type { Engine, Reader, Snapshot } from '#kv';
 import { peer } from './peer.js';
 
 /** Its typings leave out the constructor's argument. */

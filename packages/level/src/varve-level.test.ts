@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { scratchDirectory } from '../../../tests/support/scratch.js';
-import { Engine } from '../../kv/src/index.js';
+import { Engine } from '#kv';
 import { VarveLevel } from './public.js';
 
 function level(options = {}, location = scratchDirectory()) {

@@ -1,6 +1,6 @@
 import type { AbstractDatabaseOptions } from 'abstract-level';
-import { WriteBatch, checkPath } from '../../kv/src/index.js';
-import type { Bytes, Engine, Reader, StoreStats } from '../../kv/src/index.js';
+import { WriteBatch, checkPath } from '#kv';
+import type { Bytes, Engine, Reader, StoreStats } from '#kv';
 import type { Level, VarveLevelOpenOptions, VarveLevelOptions, VarveLevelWriteOptions } from './api.js';
 import { ChainedBatch } from './chained-batch.js';
 import { clearRange } from './clear.js';

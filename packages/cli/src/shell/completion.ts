@@ -1,4 +1,4 @@
-import type { Collection, Database } from '../../../doc/src/index.js';
+import type { Collection, Database } from '#doc';
 import { escapeControls } from '../terminal/escape.js';
 
 /** The candidates, and the end of the line that each of them would replace. */

@@ -1,5 +1,5 @@
 import { inspect, types } from 'node:util';
-import { codeOf } from '../../../kv/src/index.js';
+import { codeOf } from '#kv';
 import { screenColumns } from '../results.js';
 import { escapeControls } from '../terminal/escape.js';
 

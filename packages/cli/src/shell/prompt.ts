@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import type { AsyncCompleter } from 'node:readline';
 import { type REPLEval, type REPLServer, start } from 'node:repl';
 import { runInThisContext } from 'node:vm';
-import type { Database } from '../../../doc/src/index.js';
+import type { Database } from '#doc';
 import { escapeControls } from '../terminal/escape.js';
 import { plural } from '../terminal/figures.js';
 import { note } from '../terminal/output.js';

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { inspect } from 'node:util';
-import { Database, VarveError, where } from '../../../doc/src/index.js';
+import { Database, VarveError, where } from '#doc';
 import { screenColumns } from '../results.js';
 import { note } from '../terminal/output.js';
 import { documentTable } from '../terminal/table.js';

@@ -1,5 +1,5 @@
 import type { Program } from 'acorn';
-import { VarveError, load, messageOf } from '../../../kv/src/index.js';
+import { VarveError, load, messageOf } from '#kv';
 import { type FormatOptions, isForPeople, jsonLine } from '../results.js';
 import { OutputClosed, writeLines } from '../terminal/output.js';
 import { describeError, display } from './display.js';

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
-import type { Collection, Value } from '../../../doc/src/index.js';
+import type { Collection, Value } from '#doc';
 import {
   type SortKey,
   collectionArgument,

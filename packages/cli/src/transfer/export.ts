@@ -1,4 +1,4 @@
-import type { Value } from '../../../doc/src/index.js';
+import type { Value } from '#doc';
 import { escapeControls } from '../terminal/escape.js';
 import { csvOfAllFields, csvOfFields } from './csv/write.js';
 import { stringifyExtendedJson } from './extended-json.js';

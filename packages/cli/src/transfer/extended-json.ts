@@ -1,7 +1,7 @@
 // MongoDB's Extended JSON, relaxed and canonical: see docs/import-export.md.
 
-import type { Value } from '../../../doc/src/index.js';
-import { VarveError, messageOf } from '../../../kv/src/index.js';
+import type { Value } from '#doc';
+import { VarveError, messageOf } from '#kv';
 import { quoteLongIntegers } from './exact-numbers.js';
 import { WRAPPERS } from './wrappers.js';
 

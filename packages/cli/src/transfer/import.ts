@@ -1,5 +1,5 @@
-import { type Database, loadCollection } from '../../../doc/src/index.js';
-import { VarveError } from '../../../kv/src/index.js';
+import { type Database, loadCollection } from '#doc';
+import { VarveError } from '#kv';
 import type { BadRow, Row, Source } from './rows.js';
 
 export interface ImportOptions {

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { createWriteStream, openSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import { storageError } from '../../../kv/src/index.js';
+import { storageError } from '#kv';
 
 const CHUNK_LENGTH = 64 * 1024;
 

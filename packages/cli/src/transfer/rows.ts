@@ -1,7 +1,7 @@
 // What every format's reader gives the import.
 
-import type { Load, Value } from '../../../doc/src/index.js';
-import { VarveError } from '../../../kv/src/index.js';
+import type { Load, Value } from '#doc';
+import { VarveError } from '#kv';
 import { isFields, stringifyExtendedJson } from './extended-json.js';
 
 export interface Row {

@@ -1,6 +1,6 @@
 // Chooses the reader for a file.
 
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { type CsvOptions, openCsv } from './csv/read.js';
 import { detectEncoding } from './input/encoding.js';
 import type { InputFile } from './input/input-file.js';

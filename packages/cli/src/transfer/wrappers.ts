@@ -1,7 +1,7 @@
 // The one-key objects that stand for a value in Extended JSON and in NeDB's files.
 
-import type { Value } from '../../../doc/src/index.js';
-import { VarveError } from '../../../kv/src/index.js';
+import type { Value } from '#doc';
+import { VarveError } from '#kv';
 import { isLongInteger, survivesAsDouble } from './exact-numbers.js';
 
 /** Gives undefined for an operand of the wrong form. */

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
-import type { Database } from '../../../doc/src/index.js';
-import { VarveError } from '../../../kv/src/index.js';
+import type { Database } from '#doc';
+import { VarveError } from '#kv';
 import { databaseArgument } from '../arguments.js';
 import { examples } from '../help.js';
 import { isBackup, isFile, withReader } from '../open.js';

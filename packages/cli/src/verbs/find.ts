@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { AnyDocument, Query } from '../../../doc/src/index.js';
+import type { AnyDocument, Query } from '#doc';
 import { type SortKey, commaList, sortKeys, wholeNumber } from '../arguments.js';
 import { collectionArgument, filterArgument, sourceArgument } from '../arguments.js';
 import { examples } from '../help.js';

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { BuildProgress, Database, IndexInfo, TextIndexOptions } from '../../../doc/src/index.js';
+import type { BuildProgress, Database, IndexInfo, TextIndexOptions } from '#doc';
 import { commaList, databaseArgument } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type BackupInfo, type CollectionInfo, Database, type DatabaseInfo } from '../../../doc/src/index.js';
+import { type BackupInfo, type CollectionInfo, Database, type DatabaseInfo } from '#doc';
 import { examples } from '../help.js';
 import { existingCollection, isBackup, withReader } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome, screenColumns, tableOption } from '../results.js';

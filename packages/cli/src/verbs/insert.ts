@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { AnyDocument, Value } from '../../../doc/src/index.js';
-import { VarveError } from '../../../kv/src/index.js';
+import type { AnyDocument, Value } from '#doc';
+import { VarveError } from '#kv';
 import { collectionArgument, databaseArgument } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { Database, type RepairReport } from '../../../doc/src/index.js';
-import { VarveError } from '../../../kv/src/index.js';
+import { Database, type RepairReport } from '#doc';
+import { VarveError } from '#kv';
 import { examples } from '../help.js';
 import { isOccupied } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome } from '../results.js';

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { Database, type RestoreOptions } from '../../../doc/src/index.js';
+import { Database, type RestoreOptions } from '#doc';
 import { commaList, wholeNumber } from '../arguments.js';
 import { examples } from '../help.js';
 import { isFile, withReader } from '../open.js';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { Collection, SearchHit, SearchOptions } from '../../../doc/src/index.js';
+import type { Collection, SearchHit, SearchOptions } from '#doc';
 import { collectionArgument, commaList, parseFilterArgument, sourceArgument, wholeNumber } from '../arguments.js';
 import { examples } from '../help.js';
 import { existingCollection, withReader } from '../open.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { Database } from '../../../doc/src/index.js';
-import { codeOf } from '../../../kv/src/index.js';
+import type { Database } from '#doc';
+import { codeOf } from '#kv';
 import { sourceArgument } from '../arguments.js';
 import { examples } from '../help.js';
 import { readText } from '../input.js';

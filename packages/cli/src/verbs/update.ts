@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { AnyDocument, Collection, Filter, Update } from '../../../doc/src/index.js';
+import type { AnyDocument, Collection, Filter, Update } from '#doc';
 import { collectionArgument, databaseArgument, filterArgument } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { Database, type VerifyResult } from '../../../doc/src/index.js';
-import { VarveError, codeOf, messageOf } from '../../../kv/src/index.js';
+import { Database, type VerifyResult } from '#doc';
+import { VarveError, codeOf, messageOf } from '#kv';
 import { inCommandTerms } from '../failure.js';
 import { examples } from '../help.js';
 import { isFile, withReader } from '../open.js';

@@ -1,5 +1,5 @@
-import { VarveError } from '../../../kv/src/index.js';
-import type { Reader, Transaction } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
+import type { Reader, Transaction } from '#kv';
 import { collectionNames, readDefinition } from '../catalog/catalog.js';
 import type { CollectionDefinition } from '../catalog/definition.js';
 import { keysOf } from '../catalog/entries.js';

@@ -9,7 +9,7 @@ import {
   replaceDatabase,
   salvage,
   withStagedEngine,
-} from '../../../kv/src/index.js';
+} from '#kv';
 import { collectionNames } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
 import type { CollectionDefinition } from '../catalog/definition.js';

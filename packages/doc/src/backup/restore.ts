@@ -1,14 +1,6 @@
 import { join } from 'node:path';
-import {
-  Backup,
-  Engine,
-  VarveError,
-  checkOptionNames,
-  replaceDatabase,
-  withRecovery,
-  withStagedEngine,
-} from '../../../kv/src/index.js';
-import type { Environment, RecoveryOptions, Workshop } from '../../../kv/src/index.js';
+import { Backup, Engine, VarveError, checkOptionNames, replaceDatabase, withRecovery, withStagedEngine } from '#kv';
+import type { Environment, RecoveryOptions, Workshop } from '#kv';
 import { checkDocumentFormat } from '../catalog/format.js';
 import { checkCollectionName } from '../catalog/names.js';
 import { Connection } from '../transaction/connection.js';

@@ -1,5 +1,5 @@
-import { nodeFileSystem, verifyBackup } from '../../../kv/src/index.js';
-import type { Engine, Reader } from '../../../kv/src/index.js';
+import { nodeFileSystem, verifyBackup } from '#kv';
+import type { Engine, Reader } from '#kv';
 import { Catalog } from '../catalog/catalog.js';
 import { DOCUMENT_FORMAT_VERSION } from '../catalog/format.js';
 import { describeCollections } from '../upkeep/info.js';

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Engine, Reader } from '../../../kv/src/index.js';
+import type { Engine, Reader } from '#kv';
 import { DocumentCodec } from '../codec/document-codec.js';
 import { ShapeTable } from '../codec/shapes.js';
 import { type CollectionDefinition, type IndexDefinition, parseDefinition } from './definition.js';

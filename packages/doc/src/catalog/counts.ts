@@ -1,4 +1,4 @@
-import type { Reader, Writer } from '../../../kv/src/index.js';
+import type { Reader, Writer } from '#kv';
 import type { OpenCollection } from './open-collection.js';
 
 const COUNT_BYTES = 6;

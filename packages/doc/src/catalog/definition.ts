@@ -1,5 +1,5 @@
 // What the catalog stores about a collection, as JSON.
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 
 export interface IndexDefinition {
   /** Of its key space. */

@@ -1,4 +1,4 @@
-import { type Transaction, VarveError, type Writer } from '../../../kv/src/index.js';
+import { type Transaction, VarveError, type Writer } from '#kv';
 import type { UndoLog } from '../transaction/undo-log.js';
 import { type Catalog, collectionNames, readDefinition } from './catalog.js';
 import type { CollectionDefinition } from './definition.js';

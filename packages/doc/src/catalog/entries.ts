@@ -1,4 +1,4 @@
-import type { Reader, Writer } from '../../../kv/src/index.js';
+import type { Reader, Writer } from '#kv';
 import { type KeySpace, spareKey } from './keys.js';
 
 /** Stores, or with no value deletes, an entry without which no document could be read, and its spare copy. */

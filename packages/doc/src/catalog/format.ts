@@ -1,4 +1,4 @@
-import { type Reader, VarveError, type Writer } from '../../../kv/src/index.js';
+import { type Reader, VarveError, type Writer } from '#kv';
 import { FORMAT_KEY } from './keys.js';
 
 /** The version of docs/format-documents.md. */

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { isWellFormed } from '../codec/value.js';
 
 const MAX_NAME_BYTES = 1024;

@@ -1,4 +1,4 @@
-import type { Cursor, Reader, ValueSlice } from '../../../kv/src/index.js';
+import type { Cursor, Reader, ValueSlice } from '#kv';
 import type { DocumentCodec } from '../codec/document-codec.js';
 import { type DocumentKey, DocumentKeys } from '../codec/document-key.js';
 import type { StoredDocument } from '../codec/value.js';

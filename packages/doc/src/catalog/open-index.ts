@@ -1,4 +1,4 @@
-import type { Reader, Writer } from '../../../kv/src/index.js';
+import type { Reader, Writer } from '#kv';
 import type { IndexDefinition } from './definition.js';
 import { ARRAY_FIELDS, type KeySpace, keySpace } from './keys.js';
 

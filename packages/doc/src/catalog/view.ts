@@ -1,4 +1,4 @@
-import type { Reader } from '../../../kv/src/index.js';
+import type { Reader } from '#kv';
 import type { IndexWriter } from '../index/index-writer.js';
 import type { OpenCollection } from './open-collection.js';
 

@@ -1,4 +1,4 @@
-import { VarveError, messageOf } from '../../../kv/src/index.js';
+import { VarveError, messageOf } from '#kv';
 import type { Shape } from './shapes.js';
 import { countAt, recordNumber, skipToken } from './skip.js';
 import * as token from './tokens.js';

@@ -1,4 +1,4 @@
-import type { ValueSlice } from '../../../kv/src/index.js';
+import type { ValueSlice } from '#kv';
 import { Decoder } from './decoder.js';
 import { type Encoded, Encoder } from './encoder.js';
 import { FieldReader } from './field-reader.js';

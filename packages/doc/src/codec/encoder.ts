@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { type ValueSlice, VarveError } from '../../../kv/src/index.js';
+import { type ValueSlice, VarveError } from '#kv';
 import { writeHeader } from './header.js';
 import { Output, checkDocumentSize } from './output.js';
 import type { ShapeTable } from './shapes.js';

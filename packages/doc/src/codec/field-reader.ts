@@ -1,4 +1,4 @@
-import type { ValueSlice } from '../../../kv/src/index.js';
+import type { ValueSlice } from '#kv';
 import type { Decoder } from './decoder.js';
 import { skipHeader } from './header.js';
 import type { Shape } from './shapes.js';

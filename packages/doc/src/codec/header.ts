@@ -1,4 +1,4 @@
-import { type ValueSlice, afterVarint, varintAt, writeVarint } from '../../../kv/src/index.js';
+import { type ValueSlice, afterVarint, varintAt, writeVarint } from '#kv';
 import type { Envelope } from './value.js';
 
 export type Header = Pick<Envelope, '_version' | '_createdAt' | '_updatedAt'>;

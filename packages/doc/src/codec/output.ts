@@ -1,4 +1,4 @@
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { MAX_HEADER_BYTES } from './header.js';
 import * as token from './tokens.js';
 import { MAX_DOCUMENT_BYTES, isWellFormed } from './value.js';

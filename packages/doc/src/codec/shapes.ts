@@ -1,4 +1,4 @@
-import type { Reader, Writer } from '../../../kv/src/index.js';
+import type { Reader, Writer } from '#kv';
 import { storeWithSpare } from '../catalog/entries.js';
 
 /** The field names of an object, in order. */

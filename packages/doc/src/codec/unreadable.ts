@@ -1,4 +1,4 @@
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 
 export function unreadable(problem: string, cause?: unknown): VarveError {
   return new VarveError('SerializationError', `A stored document cannot be read: ${problem}. Run db.verify().`, {

@@ -1,4 +1,4 @@
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 
 export interface Token {
   /** A `name` was written in backticks, and so is never a keyword. */

@@ -1,5 +1,5 @@
 import { inspect, types } from 'node:util';
-import { messageOf } from '../../../kv/src/index.js';
+import { messageOf } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import { isPlainObject } from '../codec/value.js';
 import { filterOperand } from './operand.js';

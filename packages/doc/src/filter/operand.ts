@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import { type Fields, MAX_NESTING, type Value, isPlainObject, isWellFormed } from '../codec/value.js';
 import { invalidQuery } from './tree.js';

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { type ErrorCode, VarveError } from '../../../kv/src/index.js';
+import { type ErrorCode, VarveError } from '#kv';
 import { type Fields, MAX_NESTING, type Value } from '../codec/value.js';
 import { OBJECT, rankOf } from '../ordered/tags.js';
 

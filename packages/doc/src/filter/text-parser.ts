@@ -1,4 +1,4 @@
-import type { VarveError } from '../../../kv/src/index.js';
+import type { VarveError } from '#kv';
 import type { Value } from '../codec/value.js';
 import { type Token, syntaxError, tokenizeFilter } from './lexer.js';
 import { equality } from './object-parser.js';

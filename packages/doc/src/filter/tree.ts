@@ -1,4 +1,4 @@
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { MAX_NESTING, type Value } from '../codec/value.js';
 import type { Steps } from './path.js';
 

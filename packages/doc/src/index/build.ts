@@ -1,4 +1,4 @@
-import { codeOf, keyAfter } from '../../../kv/src/index.js';
+import { codeOf, keyAfter } from '#kv';
 import { readCount } from '../catalog/counts.js';
 import type { CollectionDefinition } from '../catalog/definition.js';
 import { keysOf } from '../catalog/entries.js';

@@ -1,4 +1,4 @@
-import type { Reader } from '../../../kv/src/index.js';
+import type { Reader } from '#kv';
 import type { OpenIndex } from '../catalog/open-index.js';
 import type { StoredDocument } from '../codec/value.js';
 import { indexEntries } from '../ordered/index-entries.js';

@@ -1,5 +1,5 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
-import { VarveError, checkOptionNames } from '../../../kv/src/index.js';
+import { VarveError, checkOptionNames } from '#kv';
 import type { CollectionDefinition, IndexDefinition, TextIndexDefinition } from '../catalog/definition.js';
 import { checkCollectionName, checkIndexName } from '../catalog/names.js';
 import { MAX_INDEX_FIELDS } from '../catalog/open-index.js';

@@ -1,4 +1,4 @@
-import type { ValueSlice, Writer } from '../../../kv/src/index.js';
+import type { ValueSlice, Writer } from '#kv';
 import type { DocumentCodec } from '../codec/document-codec.js';
 import type { Encoded } from '../codec/encoder.js';
 import type { FieldReader } from '../codec/field-reader.js';

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { VarveError, type Writer } from '../../../kv/src/index.js';
+import { VarveError, type Writer } from '#kv';
 import type { OpenIndex } from '../catalog/open-index.js';
 import type { Fields, Value } from '../codec/value.js';
 import { type IndexEntry, indexEntries, plainKey, plainValue } from '../ordered/index-entries.js';

@@ -1,4 +1,4 @@
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import type { OpenIndex } from '../catalog/open-index.js';
 import type { Fields, Value } from '../codec/value.js';
 import { fieldOf, isFields, positionIn } from '../filter/path.js';

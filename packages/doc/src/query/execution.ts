@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { Reader } from '../../../kv/src/index.js';
+import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { type FieldValues, valuesPredicate } from '../filter/predicate.js';

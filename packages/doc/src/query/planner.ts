@@ -1,4 +1,4 @@
-import type { Reader } from '../../../kv/src/index.js';
+import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
 import { type Access, type Delivery, UNORDERED, accessesOf, deliveryOf, hasAtMostOne } from './access.js';

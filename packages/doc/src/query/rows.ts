@@ -1,4 +1,4 @@
-import { type Reader, type ValueSlice, VarveError } from '../../../kv/src/index.js';
+import { type Reader, type ValueSlice, VarveError } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { OpenIndex } from '../catalog/open-index.js';
 import type { FieldValues } from '../filter/predicate.js';

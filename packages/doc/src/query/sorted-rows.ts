@@ -1,4 +1,4 @@
-import type { Reader, ValueSlice } from '../../../kv/src/index.js';
+import type { Reader, ValueSlice } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { type FieldValues, slotOf } from '../filter/predicate.js';
 import { compareStrings } from '../ordered/compare.js';

@@ -1,4 +1,4 @@
-import type { Cursor, Reader, ValueSlice } from '../../../kv/src/index.js';
+import type { Cursor, Reader, ValueSlice } from '#kv';
 import type { Access } from './access.js';
 import type { Interval } from './intervals.js';
 

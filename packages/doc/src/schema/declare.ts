@@ -1,4 +1,4 @@
-import { VarveError, checkOptionNames, messageOf } from '../../../kv/src/index.js';
+import { VarveError, checkOptionNames, messageOf } from '#kv';
 import type { JsonSchema } from '../catalog/definition.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { kindOf } from '../codec/encoder.js';

@@ -1,5 +1,5 @@
 import type { ErrorObject, Options, ValidateFunction } from 'ajv';
-import { VarveError, load, messageOf } from '../../../kv/src/index.js';
+import { VarveError, load, messageOf } from '#kv';
 import type { JsonSchema } from '../catalog/definition.js';
 import { invalidFieldValue } from '../codec/encoder.js';
 import type { StoredDocument } from '../codec/value.js';

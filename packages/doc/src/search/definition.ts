@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
-import { type Language, TEXT_FORMAT_VERSION, checkAnalysis } from '../../../fts/src/index.js';
-import { VarveError, checkOptionNames } from '../../../kv/src/index.js';
+import { type Language, TEXT_FORMAT_VERSION, checkAnalysis } from '#fts';
+import { VarveError, checkOptionNames } from '#kv';
 import { isPlainObject } from '../codec/value.js';
 
 export interface TextIndexOptions {

@@ -1,5 +1,5 @@
-import { TextIndex, type Texts, checkTextFormat } from '../../../fts/src/index.js';
-import type { ValueSlice } from '../../../kv/src/index.js';
+import { TextIndex, type Texts, checkTextFormat } from '#fts';
+import type { ValueSlice } from '#kv';
 import type { TextIndexDefinition } from '../catalog/definition.js';
 import { keySpace } from '../catalog/keys.js';
 import type { OpenCollection } from '../catalog/open-collection.js';

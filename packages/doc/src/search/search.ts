@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
-import { type Documents, type Highlight, RANK_OPTIONS, type RankOptions } from '../../../fts/src/index.js';
-import { VarveError, checkOptionNames } from '../../../kv/src/index.js';
+import { type Documents, type Highlight, RANK_OPTIONS, type RankOptions } from '#fts';
+import { VarveError, checkOptionNames } from '#kv';
 import type { TextIndexDefinition } from '../catalog/definition.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';

@@ -1,6 +1,6 @@
 // A text index merges its recent changes when enough have gathered. These are the two moments not to wait for that.
-import { type Backlog, TEXT_FORMAT_VERSION } from '../../../fts/src/index.js';
-import { VarveError } from '../../../kv/src/index.js';
+import { type Backlog, TEXT_FORMAT_VERSION } from '#fts';
+import { VarveError } from '#kv';
 import type { Connection } from '../transaction/connection.js';
 import type { TextSettings } from './definition.js';
 import { openTextIndex } from './open-text-index.js';

@@ -1,5 +1,5 @@
-import type { Texts } from '../../../fts/src/index.js';
-import type { Reader } from '../../../kv/src/index.js';
+import type { Texts } from '#fts';
+import type { Reader } from '#kv';
 import type { TextIndexDefinition } from '../catalog/definition.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { openTextIndex } from './open-text-index.js';

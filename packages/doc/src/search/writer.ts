@@ -1,5 +1,5 @@
-import type { Change, Texts } from '../../../fts/src/index.js';
-import type { Writer } from '../../../kv/src/index.js';
+import type { Change, Texts } from '#fts';
+import type { Writer } from '#kv';
 import type { TextIndexDefinition } from '../catalog/definition.js';
 import type { Fields } from '../codec/value.js';
 import type { IndexWriter } from '../index/index-writer.js';

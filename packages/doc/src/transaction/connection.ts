@@ -1,4 +1,4 @@
-import { type Engine, type Reader, type TransactionOptions, VarveError, codeOf } from '../../../kv/src/index.js';
+import { type Engine, type Reader, type TransactionOptions, VarveError, codeOf } from '#kv';
 import { Catalog } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
 import type { OpenCollection } from '../catalog/open-collection.js';

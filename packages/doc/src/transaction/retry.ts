@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { type TransactionOptions, VarveError, checkOptionNames, codeOf, sleep } from '../../../kv/src/index.js';
+import { type TransactionOptions, VarveError, checkOptionNames, codeOf, sleep } from '#kv';
 import type { Connection } from './connection.js';
 import { Transaction } from './transaction.js';
 

@@ -1,4 +1,4 @@
-import type { Transaction, Writer } from '../../../kv/src/index.js';
+import type { Transaction, Writer } from '#kv';
 import { readCount } from '../catalog/counts.js';
 import { CatalogDraft } from '../catalog/draft.js';
 import type { OpenCollection } from '../catalog/open-collection.js';

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import type { Fields } from '../codec/value.js';
 import { Place, cannotUpdate } from './place.js';

@@ -1,4 +1,4 @@
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import { type Fields, MAX_DOCUMENT_BYTES, type Value } from '../codec/value.js';
 import { type OperandRules, copyOperand } from '../filter/operand.js';

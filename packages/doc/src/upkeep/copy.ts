@@ -1,4 +1,4 @@
-import type { Reader } from '../../../kv/src/index.js';
+import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { CollectionDefinition } from '../catalog/definition.js';
 import type { Envelope } from '../codec/value.js';

@@ -1,4 +1,4 @@
-import type { Reader } from '../../../kv/src/index.js';
+import type { Reader } from '#kv';
 import type { Catalog } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
 import { DOCUMENT_FORMAT_VERSION } from '../catalog/format.js';

@@ -1,4 +1,4 @@
-import { type Engine, type Reader, VarveError, type VerifyResult } from '../../../kv/src/index.js';
+import { type Engine, type Reader, VarveError, type VerifyResult } from '#kv';
 import { Catalog, collectionNames } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
 import { keysOf } from '../catalog/entries.js';

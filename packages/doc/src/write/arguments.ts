@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { VarveError, checkOptionNames } from '../../../kv/src/index.js';
+import { VarveError, checkOptionNames } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import { MAX_ID_BYTES, isPlainObject, isWellFormed } from '../codec/value.js';
 

@@ -1,4 +1,4 @@
-import { VarveError, type ErrorCode } from '../../../kv/src/index.js';
+import { VarveError, type ErrorCode } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import type { Scope } from '../transaction/scope.js';
 import type { Session } from '../transaction/session.js';

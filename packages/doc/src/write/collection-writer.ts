@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { type ValueSlice, VarveError, type Writer } from '../../../kv/src/index.js';
+import { type ValueSlice, VarveError, type Writer } from '#kv';
 import { addToCount } from '../catalog/counts.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { Encoded } from '../codec/encoder.js';

@@ -1,6 +1,6 @@
 // Stores any number of documents, all or nothing, in bounded memory.
 
-import { type ErrorCode, VarveError } from '../../../kv/src/index.js';
+import { type ErrorCode, VarveError } from '#kv';
 import type { IndexDefinition } from '../catalog/definition.js';
 import { checkCollectionName } from '../catalog/names.js';
 import type { Fields } from '../codec/value.js';

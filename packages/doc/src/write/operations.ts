@@ -1,6 +1,6 @@
 // The writes of a collection, each within a session that makes it all or nothing.
 
-import { type ValueSlice, VarveError } from '../../../kv/src/index.js';
+import { type ValueSlice, VarveError } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import type { Fields } from '../codec/value.js';
 import { type FilterNode, parseFilter } from '../filter/parse.js';

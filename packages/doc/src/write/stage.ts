@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import type { CollectionDefinition, IndexDefinition } from '../catalog/definition.js';
 import { UNFINISHED_BUILDS } from '../catalog/keys.js';
 import { checkIndexName } from '../catalog/names.js';

@@ -1,4 +1,4 @@
-import { type ValueSlice, messageOf } from '../../../kv/src/index.js';
+import { type ValueSlice, messageOf } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { StoredDocument } from '../codec/value.js';
 

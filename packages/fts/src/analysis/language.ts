@@ -1,4 +1,4 @@
-import { load } from '../../../kv/src/index.js';
+import { load } from '#kv';
 import { fold } from './spelling.js';
 import { stopWordsOf } from './stop-words.js';
 

@@ -1,4 +1,4 @@
-import { ByteWriter } from '../../../kv/src/index.js';
+import { ByteWriter } from '#kv';
 import { ASCII_LOWER_CASE } from './scanner.js';
 
 export const NO_TERM = -1;

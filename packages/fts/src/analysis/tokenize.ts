@@ -1,4 +1,4 @@
-import { VarveError } from '../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { Scanner } from './scanner.js';
 import { isOneCharacter, normalize } from './spelling.js';
 

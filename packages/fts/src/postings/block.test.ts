@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ByteReader } from '../../../kv/src/index.js';
+import { ByteReader } from '#kv';
 import { encodeBlock, readBestScore, readBlock } from './block.js';
 import { Postings } from './postings.js';
 

@@ -1,4 +1,4 @@
-import type { ByteReader, ByteWriter } from '../../../kv/src/index.js';
+import type { ByteReader, ByteWriter } from '#kv';
 import { type Postings, STRIDE } from './postings.js';
 import { readFrequency, startValue, writeFrequency } from './values.js';
 

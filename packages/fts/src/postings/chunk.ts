@@ -1,4 +1,4 @@
-import { ByteWriter, type Reader } from '../../../kv/src/index.js';
+import { ByteWriter, type Reader } from '#kv';
 import type { Analyser, Texts } from '../analysis/analyser.js';
 import { TermCounter } from '../analysis/term-counter.js';
 import { Chains, NO_LINK } from './chains.js';

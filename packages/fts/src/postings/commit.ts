@@ -1,4 +1,4 @@
-import type { Writer } from '../../../kv/src/index.js';
+import type { Writer } from '#kv';
 import type { Analyser } from '../analysis/analyser.js';
 import { type Changes, ChunkBuilder } from './chunk.js';
 import { encodeEntry } from './entry.js';

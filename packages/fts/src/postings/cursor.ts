@@ -1,4 +1,4 @@
-import type { ByteReader, Cursor } from '../../../kv/src/index.js';
+import type { ByteReader, Cursor } from '#kv';
 import { type Score, readBestScore } from './block.js';
 import { numberAt } from './keys.js';
 import { Postings, STRIDE } from './postings.js';

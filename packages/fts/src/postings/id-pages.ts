@@ -1,6 +1,6 @@
 // The ids of the merged documents, by number. A page holds those of many, so that naming hits takes few reads.
 import { isAscii } from 'node:buffer';
-import type { ByteReader, Reader, Writer } from '../../../kv/src/index.js';
+import type { ByteReader, Reader, Writer } from '#kv';
 import type { Keys } from './keys.js';
 import type { Run } from './run.js';
 import { lost, putValue, readText, readValue, startValue } from './values.js';

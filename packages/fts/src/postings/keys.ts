@@ -1,5 +1,5 @@
 // The key layout: see docs/format-text.md.
-import type { Bounds, Cursor, Reader } from '../../../kv/src/index.js';
+import type { Bounds, Cursor, Reader } from '#kv';
 
 export const BLOCKS = 0x62;
 export const ENTRIES = 0x65;

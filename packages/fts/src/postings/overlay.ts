@@ -1,4 +1,4 @@
-import type { Reader } from '../../../kv/src/index.js';
+import type { Reader } from '#kv';
 import type { Analyser } from '../analysis/analyser.js';
 import { type Change, type Changes, ChunkBuilder } from './chunk.js';
 import type { Keys } from './keys.js';

@@ -1,4 +1,4 @@
-import type { ByteReader, ByteWriter } from '../../../kv/src/index.js';
+import type { ByteReader, ByteWriter } from '#kv';
 import { readFrequency, writeFrequency } from './values.js';
 
 export const BLOCK_POSTINGS = 128;

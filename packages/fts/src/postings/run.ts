@@ -1,4 +1,4 @@
-import { ByteReader, type Reader } from '../../../kv/src/index.js';
+import { ByteReader, type Reader } from '#kv';
 import { Integers } from './integers.js';
 import type { Keys } from './keys.js';
 import type { State } from './state.js';

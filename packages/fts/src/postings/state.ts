@@ -1,4 +1,4 @@
-import type { Reader, Writer } from '../../../kv/src/index.js';
+import type { Reader, Writer } from '#kv';
 import type { Keys } from './keys.js';
 import { putValue, readValue, startValue } from './values.js';
 

@@ -1,6 +1,6 @@
 // A chunk keeps its terms in groups by their first byte. A search indexes only the groups that it needs, and a merge
 // works on one at a time, which fits in the processor's cache.
-import type { ByteReader } from '../../../kv/src/index.js';
+import type { ByteReader } from '#kv';
 import { STEM_MARK } from '../analysis/analyser.js';
 import { NO_TERM, TermTable } from '../analysis/term-table.js';
 import { Chains, NO_LINK } from './chains.js';

@@ -1,5 +1,5 @@
 // The stored postings of one term: blocks, and a head with the count and the newest postings.
-import { ByteReader, ByteWriter, type Writer } from '../../../kv/src/index.js';
+import { ByteReader, ByteWriter, type Writer } from '#kv';
 import { encodeBlock, readBlock } from './block.js';
 import { type Keys, numberAt } from './keys.js';
 import { BLOCK_POSTINGS, Postings, STRIDE } from './postings.js';

@@ -1,11 +1,4 @@
-import {
-  ByteReader,
-  ByteWriter,
-  type Reader,
-  type ValueSlice,
-  VarveError,
-  type Writer,
-} from '../../../kv/src/index.js';
+import { ByteReader, ByteWriter, type Reader, type ValueSlice, VarveError, type Writer } from '#kv';
 
 const scratch = new ByteWriter();
 

@@ -1,4 +1,4 @@
-import { type ByteWriter, type Cursor, type Reader, codeOf, messageOf } from '../../../kv/src/index.js';
+import { type ByteWriter, type Cursor, type Reader, codeOf, messageOf } from '#kv';
 import type { Analyser, Texts } from '../analysis/analyser.js';
 import { TermCounter } from '../analysis/term-counter.js';
 import { encodeBlock, readBlock } from './block.js';

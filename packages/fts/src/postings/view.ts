@@ -1,4 +1,4 @@
-import type { ByteReader, Reader } from '../../../kv/src/index.js';
+import type { ByteReader, Reader } from '#kv';
 import { type Analyser, STEM_MARK } from '../analysis/analyser.js';
 import type { Score } from './block.js';
 import type { Changes } from './chunk.js';

@@ -1,5 +1,5 @@
 // The engine's narrow interface, over what a `Store` gives its users.
-import type { Bounds, Bytes, Cursor, Reader, ValueSlice, Writer } from '../../../kv/src/index.js';
+import type { Bounds, Bytes, Cursor, Reader, ValueSlice, Writer } from '#kv';
 
 /** What a text store needs of a snapshot or transaction of `varvedb/kv`. */
 export interface Readable {

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { type Bytes, VarveError, checkOptionNames } from '../../../kv/src/index.js';
+import { type Bytes, VarveError, checkOptionNames } from '#kv';
 import type { Texts } from '../analysis/analyser.js';
 import { type AnalysisOptions, RANK_OPTIONS, type RankOptions } from '../options.js';
 import type { Change } from '../postings/chunk.js';

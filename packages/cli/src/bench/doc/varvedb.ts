@@ -1,4 +1,4 @@
-import { type Collection, Database } from '../../../../doc/src/index.js';
+import { type Collection, Database } from '#doc';
 import { CACHE_BYTES } from '../suite.js';
 import { type CityFigures, PAGE_LENGTH, type Person } from './data.js';
 import type { DocStore } from './suite.js';

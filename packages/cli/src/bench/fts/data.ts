@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { codeOf, load } from '../../../../kv/src/index.js';
+import { codeOf, load } from '#kv';
 import { words } from '../doc/data.js';
 import { randomNumbers, skewedRank } from '../random.js';
 import { scaled } from '../suite.js';

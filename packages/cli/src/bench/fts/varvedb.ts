@@ -1,4 +1,4 @@
-import { Database } from '../../../../doc/src/index.js';
+import { Database } from '#doc';
 import { CACHE_BYTES } from '../suite.js';
 import { TOP_HITS } from './data.js';
 import type { TextStore } from './suite.js';

@@ -1,4 +1,4 @@
-import { type ScanRange, Store } from '../../../../kv/src/index.js';
+import { type ScanRange, Store } from '#kv';
 import { ENTRIES_PER_SEEK, keyOf, valueOf } from './data.js';
 import type { KvOptions, KvStore, Visit } from './suite.js';
 

@@ -1,7 +1,7 @@
 // Turns a record's cells into a document.
 
-import type { Value } from '../../../../doc/src/index.js';
-import { VarveError } from '../../../../kv/src/index.js';
+import type { Value } from '#doc';
+import { VarveError } from '#kv';
 import { parseExtendedJson } from '../extended-json.js';
 import { excerpt } from '../rows.js';
 import { parseIsoDate } from '../wrappers.js';

@@ -1,6 +1,6 @@
 // Gives each column one type, from all of its cells.
 
-import { VarveError } from '../../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import type { Passage } from '../input/text.js';
 import { excerpt } from '../rows.js';
 import type { ColumnType } from './cells.js';

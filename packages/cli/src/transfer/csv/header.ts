@@ -1,6 +1,6 @@
 // Tells a header from the title above it and from the data below.
 
-import { VarveError } from '../../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { excerpt } from '../rows.js';
 import { isNumeric } from './numbers.js';
 import { type CsvRecord, filledWidth } from './records.js';

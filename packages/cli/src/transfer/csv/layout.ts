@@ -1,6 +1,6 @@
 // Finds a file's delimiter and header from its first rows.
 
-import { VarveError } from '../../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import type { Text } from '../input/text.js';
 import { findHeader, usualWidth } from './header.js';
 import { isNumeric } from './numbers.js';

@@ -1,6 +1,6 @@
 // Reads CSV and TSV in two passes: the first settles the type of each column.
 
-import { VarveError } from '../../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { plural } from '../../terminal/figures.js';
 import type { Text } from '../input/text.js';
 import { type BadRow, type Row, type Source, badRow, readRow } from '../rows.js';

@@ -1,7 +1,7 @@
 // Writes documents as CSV or TSV that a spreadsheet shows, and never runs.
 
-import type { Value } from '../../../../doc/src/index.js';
-import { VarveError } from '../../../../kv/src/index.js';
+import type { Value } from '#doc';
+import { VarveError } from '#kv';
 import { isFields, stringifyExtendedJson } from '../extended-json.js';
 import { InputFile } from '../input/input-file.js';
 import { Text } from '../input/text.js';

@@ -1,7 +1,7 @@
 // Works out how a file's bytes spell text.
 
 import { isAscii } from 'node:buffer';
-import { VarveError, codeOf } from '../../../../kv/src/index.js';
+import { VarveError, codeOf } from '#kv';
 import type { InputFile } from './input-file.js';
 
 export interface Encoding {

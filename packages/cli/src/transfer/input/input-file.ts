@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
-import { VarveError, codeOf, storageError } from '../../../../kv/src/index.js';
+import { VarveError, codeOf, storageError } from '#kv';
 
 const CHUNK_BYTES = 64 * 1024;
 const GZIP_MAGIC = Buffer.of(0x1f, 0x8b, 0x08);

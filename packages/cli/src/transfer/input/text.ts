@@ -1,4 +1,4 @@
-import { VarveError } from '../../../../kv/src/index.js';
+import { VarveError } from '#kv';
 import { type Encoding, decode } from './encoding.js';
 import type { InputFile } from './input-file.js';
 

@@ -3,8 +3,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Value } from '../../../../doc/src/index.js';
-import { Engine, VarveError } from '../../../../kv/src/index.js';
+import type { Value } from '#doc';
+import { Engine, VarveError } from '#kv';
 import { isLongInteger, quoteLongIntegers } from '../exact-numbers.js';
 import { isFields, parseJson, unwrap } from '../extended-json.js';
 import { inScratch } from '../input/input-file.js';
