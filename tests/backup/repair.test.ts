@@ -1,7 +1,7 @@
 import fs, { readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
 import { Database } from '../../packages/doc/src/index.js';
-import { definitionKey, spareKey } from '../../packages/doc/src/catalog/keys.js';
+import { definitionKey, spareKey } from '../../packages/doc/src/codec/keys.js';
 import { nodeFileSystem } from '../../packages/kv/src/index.js';
 import { Store } from '../../packages/kv/src/public.js';
 import { createLog } from '../../packages/kv/src/wal/log-file.js';

@@ -1,5 +1,5 @@
 export * from './public.js';
-export { openDatabase } from './database.js';
-export { restore } from './backup/restore.js';
-export { loadCollection } from './write/load.js';
-export type { Load, LoadRow } from './write/load.js';
+export { openDatabase } from './api/database.js';
+export { restore } from './upkeep/backup/restore.js';
+export { loadCollection } from './upkeep/load.js';
+export type { Load, LoadRow } from './upkeep/load.js';

@@ -3,10 +3,10 @@ import type { Engine, Reader } from '#kv';
 import { DocumentCodec } from '../codec/document-codec.js';
 import { ShapeTable } from '../codec/shapes.js';
 import { type CollectionDefinition, type IndexDefinition, parseDefinition } from './definition.js';
-import { keysOf, lastKeyOf } from './entries.js';
-import { DEFINITIONS, SHAPES, USED_IDS, definitionKey } from './keys.js';
+import { keysOf, lastKeyOf } from '../codec/entries.js';
+import { DEFINITIONS, SHAPES, USED_IDS, definitionKey } from '../codec/keys.js';
 import { OpenCollection } from './open-collection.js';
-import { OpenIndex } from './open-index.js';
+import { OpenIndex } from '../index/ordered/open-index.js';
 
 const MAX_RESERVATIONS = 1024;
 /** The ids that take three bytes in a key. */

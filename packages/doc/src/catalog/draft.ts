@@ -1,10 +1,10 @@
 import { type Transaction, VarveError, type Writer } from '#kv';
-import type { UndoLog } from '../transaction/undo-log.js';
+import type { UndoLog } from './undo-log.js';
 import { type Catalog, collectionNames, readDefinition } from './catalog.js';
 import type { CollectionDefinition } from './definition.js';
-import { storeWithSpare } from './entries.js';
+import { storeWithSpare } from '../codec/entries.js';
 import { stampDocumentFormat } from './format.js';
-import { ARRAY_FIELDS, COUNTS, SHAPES, USED_IDS, definitionKey, keySpace } from './keys.js';
+import { ARRAY_FIELDS, COUNTS, SHAPES, USED_IDS, definitionKey, keySpace } from '../codec/keys.js';
 import type { OpenCollection } from './open-collection.js';
 
 /** What one transaction knows of one name. */

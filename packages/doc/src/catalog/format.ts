@@ -1,5 +1,5 @@
 import { type Reader, VarveError, type Writer } from '#kv';
-import { FORMAT_KEY } from './keys.js';
+import { FORMAT_KEY } from '../codec/keys.js';
 
 /** The version of docs/format-documents.md. */
 export const DOCUMENT_FORMAT_VERSION = 1;

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { VarveError } from '#kv';
-import { isWellFormed } from '../codec/value.js';
+import { isWellFormed } from '../value/value.js';
 
 const MAX_NAME_BYTES = 1024;
 

@@ -1,10 +1,10 @@
 import type { Cursor, Reader, ValueSlice } from '#kv';
 import type { DocumentCodec } from '../codec/document-codec.js';
 import { type DocumentKey, DocumentKeys } from '../codec/document-key.js';
-import type { StoredDocument } from '../codec/value.js';
+import type { StoredDocument } from '../value/value.js';
 import type { CollectionDefinition, TextIndexDefinition } from './definition.js';
-import { COUNTS, type KeySpace, keySpace } from './keys.js';
-import type { OpenIndex } from './open-index.js';
+import { COUNTS, type KeySpace, keySpace } from '../codec/keys.js';
+import type { OpenIndex } from '../index/ordered/open-index.js';
 
 /**
  * One definition of a collection, ready for use. A changed definition makes a new object, so what is compiled from

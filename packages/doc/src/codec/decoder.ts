@@ -3,7 +3,7 @@ import type { Shape } from './shapes.js';
 import { countAt, recordNumber, skipToken } from './skip.js';
 import * as token from './tokens.js';
 import { unreadable } from './unreadable.js';
-import type { Fields, Value } from './value.js';
+import type { Fields, Value } from '../value/value.js';
 
 /** Reads the values of one shape into a new object. */
 type RecordReader = (decoder: Decoder) => Fields;

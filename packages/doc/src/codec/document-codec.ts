@@ -5,7 +5,7 @@ import { FieldReader } from './field-reader.js';
 import { readHeader, skipHeader } from './header.js';
 import type { ShapeTable } from './shapes.js';
 import { unreadable } from './unreadable.js';
-import type { Envelope, StoredDocument } from './value.js';
+import type { Envelope, StoredDocument } from '../value/value.js';
 
 const encoder = new Encoder();
 

@@ -1,4 +1,4 @@
-import { MAX_ID_BYTES, isWellFormed } from './value.js';
+import { MAX_ID_BYTES, isWellFormed } from '../value/value.js';
 
 export interface DocumentKey {
   readonly keyBytes: Buffer;

@@ -4,7 +4,7 @@ import { writeHeader } from './header.js';
 import { Output, checkDocumentSize } from './output.js';
 import type { ShapeTable } from './shapes.js';
 import * as token from './tokens.js';
-import { MAX_NESTING, isPlainObject, isWellFormed } from './value.js';
+import { MAX_NESTING, isPlainObject, isWellFormed } from '../value/value.js';
 
 /** Thrown from deep in a document. It gathers its path on the way out, so that valid documents pay nothing for one. */
 class Fault {

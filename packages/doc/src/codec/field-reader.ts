@@ -6,7 +6,7 @@ import { readShortText } from './short-text.js';
 import { countAt, recordNumber, skipToken, skipValues } from './skip.js';
 import * as token from './tokens.js';
 import { unreadable } from './unreadable.js';
-import type { Value } from './value.js';
+import type { Value } from '../value/value.js';
 
 /** Where the wanted fields lie in one shape: pairs of (values to skip before it, place in the result). */
 type Route = number[];

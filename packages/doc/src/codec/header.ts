@@ -1,5 +1,5 @@
 import { type ValueSlice, afterVarint, varintAt, writeVarint } from '#kv';
-import type { Envelope } from './value.js';
+import type { Envelope } from '../value/value.js';
 
 export type Header = Pick<Envelope, '_version' | '_createdAt' | '_updatedAt'>;
 

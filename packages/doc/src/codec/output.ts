@@ -1,7 +1,7 @@
 import { VarveError } from '#kv';
 import { MAX_HEADER_BYTES } from './header.js';
 import * as token from './tokens.js';
-import { MAX_DOCUMENT_BYTES, isWellFormed } from './value.js';
+import { MAX_DOCUMENT_BYTES, isWellFormed } from '../value/value.js';
 
 const USUAL_CAPACITY_BYTES = 64 * 1024;
 /** Past this length, a native call copies a string faster than a loop. */

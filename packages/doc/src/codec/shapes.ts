@@ -1,5 +1,5 @@
 import type { Reader, Writer } from '#kv';
-import { storeWithSpare } from '../catalog/entries.js';
+import { storeWithSpare } from './entries.js';
 
 /** The field names of an object, in order. */
 export type Shape = readonly string[];

@@ -1,9 +1,9 @@
 import { inspect, types } from 'node:util';
 import { messageOf } from '#kv';
 import { kindOf } from '../codec/encoder.js';
-import { isPlainObject } from '../codec/value.js';
+import { isPlainObject } from '../value/value.js';
 import { filterOperand } from './operand.js';
-import { parsePath } from './path.js';
+import { parsePath } from '../value/path.js';
 import { type Field, type FilterNode, allOf, anyOf, checkNesting, condition, invalidQuery, not } from './tree.js';
 
 const LOGICAL_OPERATORS = ['$and', '$or', '$nor'];

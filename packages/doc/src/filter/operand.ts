@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { VarveError } from '#kv';
 import { kindOf } from '../codec/encoder.js';
-import { type Fields, MAX_NESTING, type Value, isPlainObject, isWellFormed } from '../codec/value.js';
+import { type Fields, MAX_NESTING, type Value, isPlainObject, isWellFormed } from '../value/value.js';
 import { invalidQuery } from './tree.js';
 
 /** Whose operand is being copied. */

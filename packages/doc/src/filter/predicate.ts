@@ -1,8 +1,8 @@
-import type { Fields, Value } from '../codec/value.js';
-import { compareValues } from '../ordered/compare.js';
-import { identityOf } from '../ordered/key-writer.js';
-import { rankOf } from '../ordered/tags.js';
-import { fieldOf, isFields, someAtPath } from './path.js';
+import type { Fields, Value } from '../value/value.js';
+import { compareValues } from '../value/compare.js';
+import { identityOf } from '../value/key-writer.js';
+import { rankOf } from '../value/tags.js';
+import { fieldOf, isFields, someAtPath } from '../value/path.js';
 import type { Comparison, Condition, FilterNode, Test } from './tree.js';
 
 type Predicate<Subject> = (subject: Subject) => boolean;

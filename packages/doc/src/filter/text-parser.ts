@@ -1,9 +1,9 @@
 import type { VarveError } from '#kv';
-import type { Value } from '../codec/value.js';
+import type { Value } from '../value/value.js';
 import { type Token, syntaxError, tokenizeFilter } from './lexer.js';
 import { equality } from './object-parser.js';
 import { filterOperand } from './operand.js';
-import { parsePath } from './path.js';
+import { parsePath } from '../value/path.js';
 import { type Comparison, type Field, type FilterNode, allOf, anyOf, checkNesting, condition, not } from './tree.js';
 
 const COMPARISONS: [string, Comparison][] = [

@@ -1,6 +1,6 @@
 import { VarveError } from '#kv';
-import { MAX_NESTING, type Value } from '../codec/value.js';
-import type { Steps } from './path.js';
+import { MAX_NESTING, type Value } from '../value/value.js';
+import type { Steps } from '../value/path.js';
 
 export type Comparison = '$gt' | '$gte' | '$lt' | '$lte';
 

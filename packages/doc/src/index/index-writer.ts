@@ -2,7 +2,7 @@ import type { ValueSlice, Writer } from '#kv';
 import type { DocumentCodec } from '../codec/document-codec.js';
 import type { Encoded } from '../codec/encoder.js';
 import type { FieldReader } from '../codec/field-reader.js';
-import type { Fields } from '../codec/value.js';
+import type { Fields } from '../value/value.js';
 
 /** Keeps one index, of either kind, in step with one transaction's writes. */
 export interface IndexWriter {

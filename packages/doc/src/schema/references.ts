@@ -1,5 +1,5 @@
 import type { JsonSchema } from '../catalog/definition.js';
-import { isPlainObject } from '../codec/value.js';
+import { isPlainObject } from '../value/value.js';
 
 /** The names in a JSON Pointer. */
 export function pointerSteps(pointer: string): string[] {

@@ -2,7 +2,7 @@ import type { ErrorObject, Options, ValidateFunction } from 'ajv';
 import { VarveError, load, messageOf } from '#kv';
 import type { JsonSchema } from '../catalog/definition.js';
 import { invalidFieldValue } from '../codec/encoder.js';
-import type { StoredDocument } from '../codec/value.js';
+import type { StoredDocument } from '../value/value.js';
 import { namesId, pointerSteps } from './references.js';
 
 const DRAFT_07 = 'ajv';

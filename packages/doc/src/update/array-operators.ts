@@ -1,12 +1,12 @@
 import { inspect } from 'node:util';
 import { kindOf } from '../codec/encoder.js';
-import { type Fields, type Value, isPlainObject } from '../codec/value.js';
+import { type Fields, type Value, isPlainObject } from '../value/value.js';
 import { hasOperators, namesFields, parseField, parseObjectFilter } from '../filter/object-parser.js';
-import { fieldOf, isFields, parsePath } from '../filter/path.js';
+import { fieldOf, isFields, parsePath } from '../value/path.js';
 import { type ValueTest, documentPredicate, valuePredicate } from '../filter/predicate.js';
 import { invalidQuery } from '../filter/tree.js';
-import { compareValues } from '../ordered/compare.js';
-import { identityOf } from '../ordered/key-writer.js';
+import { compareValues } from '../value/compare.js';
+import { identityOf } from '../value/key-writer.js';
 import { type Place, cannotUpdate, updateOperand } from './place.js';
 
 /** One operator on one field, ready to run on any number of documents. */

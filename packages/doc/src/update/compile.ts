@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
 import { kindOf } from '../codec/encoder.js';
-import { isPlainObject } from '../codec/value.js';
+import { isPlainObject } from '../value/value.js';
 import { hasOperators } from '../filter/object-parser.js';
 import { invalidQuery } from '../filter/tree.js';
-import { compareValues } from '../ordered/compare.js';
+import { compareValues } from '../value/compare.js';
 import { type Change, addToSet, pop, pull, push } from './array-operators.js';
 import { changeNumber } from './increment.js';
 import { Place, cannotUpdate, checkDisjoint, updateOperand } from './place.js';

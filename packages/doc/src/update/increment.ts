@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { VarveError } from '#kv';
 import { kindOf } from '../codec/encoder.js';
-import type { Fields } from '../codec/value.js';
+import type { Fields } from '../value/value.js';
 import { Place, cannotUpdate } from './place.js';
 
 /** Adds to a field in place, and returns its new value. */

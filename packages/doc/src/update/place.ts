@@ -1,8 +1,8 @@
 import { VarveError } from '#kv';
 import { kindOf } from '../codec/encoder.js';
-import { type Fields, MAX_DOCUMENT_BYTES, type Value } from '../codec/value.js';
+import { type Fields, MAX_DOCUMENT_BYTES, type Value } from '../value/value.js';
 import { type OperandRules, copyOperand } from '../filter/operand.js';
-import { fieldOf, isFields, isPosition, parsePath } from '../filter/path.js';
+import { fieldOf, isFields, isPosition, parsePath } from '../value/path.js';
 import { invalidQuery } from '../filter/tree.js';
 
 type Container = Fields | Value[];

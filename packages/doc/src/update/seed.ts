@@ -1,4 +1,4 @@
-import type { Fields } from '../codec/value.js';
+import type { Fields } from '../value/value.js';
 import { type FilterNode, conjunctsOf } from '../filter/tree.js';
 import { Place, checkDisjoint, updateOperand } from './place.js';
 

@@ -1,9 +1,9 @@
 import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { CollectionDefinition } from '../catalog/definition.js';
-import type { Envelope } from '../codec/value.js';
-import { declareIndex } from '../index/declare.js';
-import type { Connection } from '../transaction/connection.js';
+import type { Envelope } from '../value/value.js';
+import { declareIndex } from './declare-index.js';
+import type { Connection } from '../session/connection.js';
 
 const CHUNK_BYTES = 2 * 1024 * 1024;
 

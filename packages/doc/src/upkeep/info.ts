@@ -3,7 +3,7 @@ import type { Catalog } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
 import { DOCUMENT_FORMAT_VERSION } from '../catalog/format.js';
 import { type IndexInfo, describeIndexes } from '../index/describe.js';
-import type { Connection } from '../transaction/connection.js';
+import type { Connection } from '../session/connection.js';
 
 export interface CollectionInfo {
   name: string;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { thrownBy } from '../../../../tests/support/errors.js';
 import { scratchDirectory } from '../../../../tests/support/scratch.js';
-import { openDatabase } from '../database.js';
+import { openDatabase } from '../api/database.js';
 
 /** Its jobs run only while a caller waits for them, so that each count is exact. */
 function lazyDatabase(options = {}, tuning = {}) {

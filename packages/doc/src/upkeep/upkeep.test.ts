@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { scratchDatabase } from '../../../../tests/support/database.js';
 import { thrownBy } from '../../../../tests/support/errors.js';
-import { ARRAY_FIELDS, SHAPES, keySpace, spareKey } from '../catalog/keys.js';
+import { ARRAY_FIELDS, SHAPES, keySpace, spareKey } from '../codec/keys.js';
 import { copyCollection } from './copy.js';
 
 function sample() {

@@ -1,11 +1,11 @@
 import { type Engine, type Reader, VarveError, type VerifyResult } from '#kv';
 import { Catalog, collectionNames } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
-import { keysOf } from '../catalog/entries.js';
-import { DEFINITIONS, SHAPES, SPARES, UNFINISHED_BUILDS, USED_IDS, keySpace, spareKey } from '../catalog/keys.js';
+import { keysOf } from '../codec/entries.js';
+import { DEFINITIONS, SHAPES, SPARES, UNFINISHED_BUILDS, USED_IDS, keySpace, spareKey } from '../codec/keys.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import { IndexCheck } from '../index/check.js';
-import { verifyTextIndex } from '../search/verify.js';
+import { IndexCheck } from '../index/ordered/verify.js';
+import { verifyTextIndex } from '../index/text/verify.js';
 
 /** One fault can show in every document. The rest are only counted. */
 const MAX_PROBLEMS = 100;

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { VarveError, checkOptionNames } from '#kv';
 import { kindOf } from '../codec/encoder.js';
-import { MAX_ID_BYTES, isPlainObject, isWellFormed } from '../codec/value.js';
+import { MAX_ID_BYTES, isPlainObject, isWellFormed } from '../value/value.js';
 
 export interface VersionOptions {
   /** The write happens only if the document's `_version` is this. Otherwise it throws `VersionMismatch`. */

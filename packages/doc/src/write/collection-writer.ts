@@ -4,12 +4,12 @@ import { addToCount } from '../catalog/counts.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { Encoded } from '../codec/encoder.js';
 import { readHeader } from '../codec/header.js';
-import type { Envelope, Fields } from '../codec/value.js';
+import type { Envelope, Fields } from '../value/value.js';
 import { type IndexWriter, IndexedFields } from '../index/index-writer.js';
-import { OrderedIndexWriter, repeatedValue } from '../index/ordered-writer.js';
+import { OrderedIndexWriter, repeatedValue } from '../index/ordered/writer.js';
 import { Validator } from '../schema/validator.js';
-import { TextIndexWriter } from '../search/writer.js';
-import type { Session } from '../transaction/session.js';
+import { TextIndexWriter } from '../index/text/writer.js';
+import type { Session } from '../session/session.js';
 import { checkDocument, checkId } from './arguments.js';
 import type { Change } from './watchers.js';
 

@@ -1,6 +1,6 @@
 import { type ValueSlice, messageOf } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import type { StoredDocument } from '../codec/value.js';
+import type { StoredDocument } from '../value/value.js';
 
 export interface ChangeEvent<T = StoredDocument> {
   /** A replacement is an `'update'`. */

@@ -1,0 +1,127 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { type TransactionOptions, VarveError, checkOptionNames, codeOf, sleep } from '#kv';
+import type { Connection } from '../session/connection.js';
+import { Transaction } from './transaction.js';
+
+export interface TransactionConfig {
+  /** How many times a callback runs again after a conflict. The default is 5. */
+  maxRetries: number;
+  /** The longest wait before the first retry. It doubles with each one. The default is 10. */
+  retryBackoffBaseMs: number;
+  /** No wait is longer. The default is 1,000. */
+  maxRetryBackoffMs: number;
+}
+
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** Runs callbacks in transactions, again after each conflict. */
+export class TransactionRunner {
+  config: TransactionConfig = { maxRetries: 5, retryBackoffBaseMs: 10, maxRetryBackoffMs: 1000 };
+  private readonly connection: Connection;
+  /** Settles when the async retry that queued last has committed or failed. */
+  private lastTurn: Promise<void> = Promise.resolve();
+
+  constructor(connection: Connection) {
+    this.connection = connection;
+  }
+
+  configure(changes: Partial<TransactionConfig>): void {
+    checkOptionNames(changes, Object.keys(this.config));
+    const given = Object.entries(changes).filter(([, value]) => value !== undefined);
+    for (const [name, value] of given) {
+      const isCount = name === 'maxRetries';
+      if (typeof value === 'number' && value >= 0 && (isCount ? Number.isInteger(value) : value <= MAX_TIMER_MS))
+        continue;
+      const expectation = isCount ? 'a whole number, 0 or more' : `a number from 0 to ${MAX_TIMER_MS}`;
+      throw new VarveError('InvalidArgument', `${name} must be ${expectation}, not ${String(value)}.`);
+    }
+    this.config = { ...this.config, ...Object.fromEntries(given) };
+  }
+
+  run<T>(callback: (tx: Transaction) => T, options?: TransactionOptions): T {
+    let tx: Transaction | undefined;
+    const attempt = (): T => {
+      tx = new Transaction(this.connection.begin(options));
+      try {
+        const result = refusePromise(callback(tx));
+        if (!tx.wasEndedByCaller) tx.commit();
+        return result;
+      } finally {
+        tx.rollback();
+      }
+    };
+    for (let retries = 0; ; retries++) {
+      try {
+        // A retry holds the commit lock throughout, so no other process can beat it again.
+        return retries === 0 ? attempt() : this.connection.engine.exclusively(attempt);
+      } catch (error) {
+        if (!this.mayRetry(error, retries, tx)) throw error;
+      }
+      sleep(this.backoffMs(retries));
+    }
+  }
+
+  async runAsync<T>(callback: (tx: Transaction) => T | Promise<T>, options?: TransactionOptions): Promise<T> {
+    for (let retries = 0; ; retries++) {
+      const endTurn = retries === 0 ? undefined : await this.takeTurn();
+      let tx: Transaction | undefined;
+      try {
+        tx = new Transaction(this.connection.begin(options));
+        const returned = callback(tx);
+        // A callback that awaits nothing commits before any other can start.
+        const result = isPromise(returned) ? await returned : returned;
+        const durable = tx.wasEndedByCaller ? undefined : tx.commitAsync();
+        endTurn?.();
+        await durable;
+        return result;
+      } catch (error) {
+        tx?.rollback();
+        endTurn?.();
+        if (!this.mayRetry(error, retries, tx)) throw error;
+      }
+      await delay(this.backoffMs(retries));
+    }
+  }
+
+  /**
+   * No lock can be held across an await, so async retries stand in line to keep from beating each other. The wait is
+   * bounded, because the one ahead may be waiting for this one.
+   */
+  private async takeTurn(): Promise<() => void> {
+    const previous = this.lastTurn;
+    let endTurn!: () => void;
+    this.lastTurn = new Promise((resolve) => (endTurn = resolve));
+    let timer;
+    await Promise.race([
+      previous,
+      new Promise((resolve) => (timer = setTimeout(resolve, this.config.maxRetryBackoffMs))),
+    ]);
+    clearTimeout(timer);
+    return endTurn;
+  }
+
+  private mayRetry(error: unknown, retries: number, tx: Transaction | undefined): boolean {
+    return codeOf(error) === 'TransactionConflict' && retries < this.config.maxRetries && !tx?.hasCommitted;
+  }
+
+  /** From half of the step's limit to all of it, so that rivals drift apart. */
+  private backoffMs(retries: number): number {
+    const { retryBackoffBaseMs, maxRetryBackoffMs } = this.config;
+    const limitMs = Math.min(retryBackoffBaseMs * 2 ** Math.min(retries, 64), maxRetryBackoffMs);
+    return (limitMs * (1 + Math.random())) / 2;
+  }
+}
+
+function isPromise<T>(value: T | PromiseLike<T>): value is PromiseLike<T> {
+  return typeof (value as Partial<PromiseLike<T>> | null | undefined)?.then === 'function';
+}
+
+function refusePromise<T>(result: T): T {
+  if (!isPromise(result)) return result;
+  // What is left of the callback will find its transaction closed. The error below reports that already.
+  result.then(undefined, () => {});
+  throw new VarveError(
+    'InvalidArgument',
+    'The callback of runTransaction returned a promise, so nothing was stored. Use runTransactionAsync.',
+  );
+}

@@ -1,0 +1,45 @@
+import type { Source, View } from '../catalog/view.js';
+import type { Fields } from '../value/value.js';
+import { documentPredicate } from '../filter/predicate.js';
+import { Execution, type Request, mapRows } from './execution.js';
+import { idOf } from './reads.js';
+import type { Row } from './rows.js';
+
+/** Turns a match into what the caller gets, from either form in which it may come. */
+export interface Shaper {
+  ofRow(row: Row, execution: Execution): Fields;
+  ofDocument(document: Fields): Fields;
+}
+
+/** Yields matches one at a time from the state at the first step, which it holds until it ends. */
+export function* stream(source: Source, request: Request, shaper: Shaper): Generator<Fields, void, undefined> {
+  const view = source.pin();
+  try {
+    if (view.collection === undefined) return;
+    if ('put' in view.reader) {
+      yield* streamInTransaction(view, request, shaper);
+      return;
+    }
+    const execution = new Execution(view.reader, view.collection, request);
+    const rows = execution.open();
+    try {
+      for (let row; (row = rows.next()) !== undefined;) yield shaper.ofRow(row, execution);
+    } finally {
+      rows.close();
+    }
+  } finally {
+    view.release();
+  }
+}
+
+/**
+ * A transaction sees what the loop's body writes. Settling the ids first, and then reading each document as it is by
+ * its turn, gives the same answer whichever index is used.
+ */
+function* streamInTransaction(view: View, request: Request, shaper: Shaper): Generator<Fields, void, undefined> {
+  const matches = documentPredicate(request.filter);
+  for (const id of mapRows(view, { ...request, names: [] }, idOf)) {
+    const document = view.collection!.get(view.reader, id);
+    if (document !== undefined && matches(document)) yield shaper.ofDocument(document);
+  }
+}

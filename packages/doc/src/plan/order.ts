@@ -1,0 +1,65 @@
+import { inspect } from 'node:util';
+import type { Value } from '../value/value.js';
+import { parsePath, someAtPath } from '../value/path.js';
+import type { FieldValues } from '../filter/predicate.js';
+import { type Field, invalidQuery } from '../filter/tree.js';
+import { compareValues } from '../value/compare.js';
+
+export type Sign = 1 | -1;
+
+export interface SortKey extends Field {
+  readonly sign: Sign;
+}
+
+/** A total order: by the keys, and then by `_id`. */
+export interface Order {
+  readonly keys: readonly SortKey[];
+  readonly idSign: Sign;
+}
+
+export const BY_ID: Order = { keys: [], idSign: 1 };
+
+export function sortKey(path: string, direction: unknown): SortKey {
+  if (direction !== 'asc' && direction !== 'desc') {
+    throw invalidQuery(`A sort direction is 'asc' or 'desc', not ${inspect(direction)}.`);
+  }
+  return { path, steps: parsePath(path), sign: direction === 'asc' ? 1 : -1 };
+}
+
+export function orderOf(keys: readonly SortKey[]): Order {
+  if (keys.length === 0) return BY_ID;
+  const idAt = keys.findIndex(({ path }) => path === '_id');
+  return idAt < 0 ? { keys, idSign: keys.at(-1)!.sign } : { keys: keys.slice(0, idAt), idSign: keys[idAt].sign };
+}
+
+/**
+ * What a document sorts by, given the value of the key's first step: of an array, the element that comes first in the
+ * key's direction. Undefined stands for an empty array, which MongoDB puts below null.
+ */
+export function sortValue(top: Value | undefined, { steps, sign }: SortKey): Value | undefined {
+  if (steps.length === 1 && !Array.isArray(top)) return top ?? null;
+  let best: Value | undefined = null;
+  let isFirst = true;
+  someAtPath(top, steps, 1, (found = null) => {
+    for (const value of !Array.isArray(found) ? [found] : found.length > 0 ? found : [undefined]) {
+      if (isFirst || compareSortValues(value, best) * sign < 0) best = value;
+      isFirst = false;
+    }
+    return false;
+  });
+  return best;
+}
+
+/** Compares the results of `sortValue` for the first `count` keys. */
+export function compareByKeys(a: FieldValues, b: FieldValues, keys: readonly SortKey[], count = keys.length): number {
+  for (let i = 0; i < count; i++) {
+    const order = compareSortValues(a[i], b[i]);
+    if (order !== 0) return order * keys[i].sign;
+  }
+  return 0;
+}
+
+function compareSortValues(a: Value | undefined, b: Value | undefined): number {
+  if (a === undefined || b === undefined) return Number(b === undefined) - Number(a === undefined);
+  return compareValues(a, b);
+}

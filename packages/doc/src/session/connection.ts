@@ -1,0 +1,115 @@
+import { type Engine, type Reader, type TransactionOptions, VarveError, codeOf } from '#kv';
+import { Catalog } from '../catalog/catalog.js';
+import { readCount } from '../catalog/counts.js';
+import type { OpenCollection } from '../catalog/open-collection.js';
+import type { PinnedView, View } from '../catalog/view.js';
+import type { IdGenerator } from '../codec/id-generator.js';
+import { Watchers } from '../write/watchers.js';
+import type { Scope } from './scope.js';
+import { Session } from './session.js';
+
+/** A write outside a transaction counts as a transaction of its own. */
+export interface TransactionCounters {
+  transactionsBegun: number;
+  transactionsCommitted: number;
+  /** By a call to `rollback`, by an error or by a conflict. */
+  transactionsRolledBack: number;
+  transactionConflicts: number;
+}
+
+class CommittedView implements View {
+  readonly reader: Reader;
+  readonly collection: OpenCollection | undefined;
+
+  constructor(reader: Reader, collection: OpenCollection | undefined) {
+    this.reader = reader;
+    this.collection = collection;
+  }
+
+  count(): number {
+    return this.collection === undefined ? 0 : readCount(this.reader, this.collection);
+  }
+}
+
+/** What all the collections and transactions of one handle share. As a scope, it commits each write by itself. */
+export class Connection implements Scope {
+  readonly engine: Engine;
+  readonly catalog: Catalog;
+  readonly ids: IdGenerator;
+  readonly watchers: Watchers = new Watchers();
+  readonly counters: TransactionCounters = {
+    transactionsBegun: 0,
+    transactionsCommitted: 0,
+    transactionsRolledBack: 0,
+    transactionConflicts: 0,
+  };
+  private isBusy = false;
+
+  constructor(engine: Engine, ids: IdGenerator) {
+    this.engine = engine;
+    this.catalog = new Catalog(engine);
+    this.ids = ids;
+  }
+
+  view(name: string): View {
+    const reader = this.engine.latest();
+    return new CommittedView(reader, this.catalog.newest(reader, name));
+  }
+
+  pin(name: string): PinnedView {
+    const snapshot = this.engine.snapshot();
+    try {
+      const view = new CommittedView(snapshot, this.catalog.newest(snapshot, name));
+      return Object.assign(view, { release: () => snapshot.release() });
+    } catch (error) {
+      snapshot.release();
+      throw error;
+    }
+  }
+
+  write<T>(action: (session: Session) => T): T {
+    let session: Session | undefined;
+    let result: T;
+    this.enter();
+    try {
+      result = this.engine.write((tx) => action((session = new Session(this, tx, true))));
+    } catch (error) {
+      session?.failed(error);
+      throw error;
+    } finally {
+      this.leave();
+    }
+    session!.committed();
+    return result;
+  }
+
+  begin(options?: TransactionOptions): Session {
+    return new Session(this, this.engine.begin(options), false);
+  }
+
+  /** Refuses writes that a getter or a callback would start while `action` has one half done. */
+  withoutWrites<T>(action: () => T): T {
+    this.enter();
+    try {
+      return action();
+    } finally {
+      this.leave();
+    }
+  }
+
+  countEnd(isCommitted: boolean, error?: unknown): void {
+    this.counters[isCommitted ? 'transactionsCommitted' : 'transactionsRolledBack']++;
+    if (codeOf(error) === 'TransactionConflict') this.counters.transactionConflicts++;
+  }
+
+  private enter(): void {
+    if (this.isBusy) {
+      throw new VarveError('InvalidArgument', 'A write cannot start inside another, as from a getter or onProgress.');
+    }
+    this.isBusy = true;
+  }
+
+  private leave(): void {
+    this.isBusy = false;
+  }
+}

@@ -1,0 +1,81 @@
+import { join } from 'node:path';
+import { Backup, Engine, VarveError, checkOptionNames, replaceDatabase, withRecovery, withStagedEngine } from '#kv';
+import type { Environment, RecoveryOptions, Workshop } from '#kv';
+import { checkDocumentFormat } from '../../catalog/format.js';
+import { checkCollectionName } from '../../catalog/names.js';
+import { Connection } from '../../session/connection.js';
+import { copyCollection, envelopesOf } from '../copy.js';
+import { IdGenerator } from '../../codec/id-generator.js';
+
+export interface RestoreOptions extends RecoveryOptions {
+  /** Replaces a database that is at the path. */
+  overwrite?: boolean;
+  /** Restores only these. In a database that is at the path, it replaces them and keeps the others. */
+  collections?: readonly string[];
+}
+
+export function restore(
+  files: string | readonly string[],
+  path: string,
+  options: RestoreOptions,
+  environment: Environment = {},
+): void {
+  checkOptionNames(options, ['overwrite', 'collections', 'archiveDir', 'until']);
+  const { overwrite = false, collections } = options;
+  if (typeof overwrite !== 'boolean')
+    throw new VarveError('InvalidArgument', 'The option overwrite must be true or false.');
+  if (collections !== undefined && !(Array.isArray(collections) && collections.length > 0)) {
+    throw new VarveError('InvalidArgument', 'The option collections must list at least one name.');
+  }
+  collections?.forEach((name) => checkCollectionName(name));
+  withRecovery(files, options, environment, (recover) =>
+    replaceDatabase(environment, path, overwrite || collections !== undefined, (workshop) => {
+      const recovered = workshop.make('recovered');
+      recover(recovered);
+      if (collections === undefined) return recovered;
+      // The changes go into a copy of the target, which then replaces it in one step.
+      const merged = workshop.make('merged');
+      if (workshop.targetExists) copyDatabase(path, merged, workshop, environment);
+      withStagedConnection(recovered, environment, (source) =>
+        withStagedConnection(merged, environment, (target) => {
+          for (const name of new Set(collections)) replaceCollection(source, target, name);
+        }),
+      );
+      return merged;
+    }),
+  );
+}
+
+export function withStagedConnection<T>(
+  directory: string,
+  environment: Environment,
+  use: (connection: Connection) => T,
+): T {
+  return withStagedEngine(directory, environment, (engine) => {
+    checkDocumentFormat(engine.latest(), directory);
+    return use(new Connection(engine, new IdGenerator(0)));
+  });
+}
+
+function copyDatabase(path: string, directory: string, workshop: Workshop, environment: Environment): void {
+  const file = join(workshop.make('existing'), 'backup');
+  const engine = Engine.open(path, { readOnly: true }, environment);
+  try {
+    new Backup(engine, file, {}, () => null).run();
+  } finally {
+    engine.close();
+  }
+  withRecovery(file, {}, environment, (recover) => recover(directory));
+}
+
+function replaceCollection(source: Connection, target: Connection, name: string): void {
+  const { reader, collection } = source.view(name);
+  if (collection === undefined) {
+    throw new VarveError(
+      'CollectionNotFound',
+      `The backup has no collection '${name}'. Database.verifyBackup lists them.`,
+    );
+  }
+  if (target.view(name).collection) target.write(({ draft }) => draft.drop(name));
+  copyCollection(target, name, collection.definition, envelopesOf(reader, collection));
+}
