@@ -14,8 +14,8 @@ import fs, {
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
 import { Database } from '../../packages/doc/src/index.js';
-import { SteppedIo, runSteps } from '../../packages/kv/src/backup/steps.js';
-import { BackupWriter } from '../../packages/kv/src/backup/writer.js';
+import { SteppedIo, runSteps } from '../../packages/kv/src/backup-file/steps.js';
+import { BackupWriter } from '../../packages/kv/src/backup-file/writer.js';
 import { nodeFileSystem, replaceDatabase, withRecovery } from '../../packages/kv/src/index.js';
 import { scratchDatabase } from '../support/database.js';
 import { thrownBy } from '../support/errors.js';

@@ -4,12 +4,13 @@ import fc from 'fast-check';
 import { expect, it, vi } from 'vitest';
 import { OperationBuffer } from '../../packages/kv/src/batch/operations.js';
 import { Region } from '../../packages/kv/src/bytes/region.js';
+import { RECORD_HEADER_BYTES } from '../../packages/kv/src/format.js';
+
 import { Engine, VarveError, WriteBatch } from '../../packages/kv/src/index.js';
 import { BASE_SEQUENCE_AT } from '../../packages/kv/src/table/block-builder.js';
 import { DATA_BLOCK, FILTER_BLOCK, INDEX_BLOCK } from '../../packages/kv/src/table/frame.js';
 import { openLog } from '../../packages/kv/src/wal/log-file.js';
 import { LogReader } from '../../packages/kv/src/wal/reader.js';
-import { RECORD_HEADER_BYTES } from '../../packages/kv/src/wal/record.js';
 import { appendRecord } from '../../packages/kv/src/wal/writer.js';
 import { seeded } from '../harness/random.js';
 import { SimulatedDisk } from '../harness/simulated-disk.js';

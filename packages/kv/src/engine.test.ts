@@ -2,9 +2,9 @@ import { expect, it, vi } from 'vitest';
 import { SimulatedDisk } from '../../../tests/harness/simulated-disk.js';
 import { thrownBy } from '../../../tests/support/errors.js';
 import { scratchDirectory } from '../../../tests/support/scratch.js';
-import { WriteBatch } from './batch/batch.js';
 import { Engine } from './engine.js';
 import { nodeFileSystem } from './fs/node-file-system.js';
+import { WriteBatch } from './transaction/batch.js';
 
 const put = (engine, key) => engine.write((tx) => tx.put(key, 'value'));
 const putAsync = (engine, key) => new WriteBatch(engine).put(key, 'value').commitAsync();

@@ -1,9 +1,9 @@
 import type { CompactionResult, StoreStats, TransactionOptions, VerifyResult } from './api.js';
 import { Background } from './background/background.js';
-import { Pacer } from './background/pacer.js';
-import { isBackupFile } from './backup/container.js';
-import { openInPlace, writeToBackup } from './backup/in-place.js';
-import type { BackupReader } from './backup/reader.js';
+import { WriteController } from './background/write-controller.js';
+import { isBackupFile } from './backup-file/container.js';
+import { openInPlace, writeToBackup } from './backup-file/in-place.js';
+import type { BackupReader } from './backup-file/reader.js';
 import type { OperationBuffer } from './batch/operations.js';
 import { totalBytes } from './compaction/picker.js';
 import { openDirectory } from './directory/open.js';
@@ -14,6 +14,7 @@ import type { FileSystem } from './fs/file-system.js';
 import { checkOptionNames, resolveSettings } from './options.js';
 import type { Environment, Settings, StoreOptions } from './options.js';
 import { Latest } from './read/latest.js';
+import type { Committer, Preparable } from './transaction/committer.js';
 import { Snapshot, SnapshotList } from './transaction/snapshot.js';
 import { Transaction } from './transaction/transaction.js';
 import { verifyFiles } from './verify.js';
@@ -24,7 +25,7 @@ import { noteSource } from './wal/archive.js';
 const MAX_FROZEN_MEMTABLES = 2;
 
 /** One handle on a database: it orders commits, and brings the log, the tree and the background work together. */
-export class Engine {
+export class Engine implements Committer {
   readonly path: string;
   readonly readOnly: boolean;
   readonly shared: boolean;
@@ -39,7 +40,7 @@ export class Engine {
   readonly settings: Settings;
   private readonly directory: OpenDirectory;
   private readonly background: Background;
-  private readonly pacer: Pacer;
+  private readonly writeController: WriteController;
   private readonly snapshots = new SnapshotList();
   private readonly reader: Latest;
   private readonly commitsAtOpen: number;
@@ -73,7 +74,7 @@ export class Engine {
     this.reader = new Latest(tree);
     this.commitsAtOpen = journal.commitsRead;
     this.background = new Background({ settings, tree, health, snapshots: this.snapshots, nextTableNumber });
-    this.pacer = new Pacer(settings, tree, this.background);
+    this.writeController = new WriteController(settings, tree, this.background);
     if (!this.readOnly && tree.frozen.length > 0) this.background.submit();
     health.report();
   }
@@ -98,7 +99,7 @@ export class Engine {
     this.tree.assertUsable();
     if (this.lockDepth > 0) return this.reader;
     if (this.tree.hasPeers) this.directory.journal.catchUp(false);
-    if (this.isWritable) this.pacer.beforeRead();
+    if (this.isWritable) this.writeController.beforeRead();
     return this.reader;
   }
 
@@ -125,6 +126,8 @@ export class Engine {
       const result = work(transaction);
       transaction.commit();
       return result;
+    } catch (error) {
+      throw this.stopIfBroken(error);
     } finally {
       transaction?.rollback();
       this.unlock();
@@ -136,16 +139,18 @@ export class Engine {
     this.lock();
     try {
       return work();
+    } catch (error) {
+      throw this.stopIfBroken(error);
     } finally {
       this.unlock();
     }
   }
 
   /** The one way in for writes. Returns a promise only if `async` and there is a sync to wait for. */
-  commit(operations: OperationBuffer, async: boolean, transaction?: Transaction): Promise<void> | undefined {
+  commit(operations: OperationBuffer, async: boolean, transaction?: Preparable): Promise<void> | undefined {
     this.lock();
     try {
-      this.pacer.beforeCommit(operations.length);
+      this.writeController.beforeCommit(operations.length);
       this.assertWritable();
       transaction?.prepare();
       if (operations.count === 0) return undefined;
@@ -156,9 +161,17 @@ export class Engine {
       if (this.checkpointFrames > 0 && this.frameCount >= this.checkpointFrames)
         this.reportingFailure(() => this.flush());
       return durable;
+    } catch (error) {
+      throw this.stopIfBroken(error);
     } finally {
       this.unlock();
     }
+  }
+
+  /** Stops this handle's writes if `error` is a broken invariant, and returns it. Commits do this by themselves. */
+  stopIfBroken(error: unknown): unknown {
+    this.directory.health.stopIfBroken(error);
+    return error;
   }
 
   get isWritable(): boolean {
@@ -218,8 +231,8 @@ export class Engine {
       memtableBytes: view.memtables.reduce((sum, { sizeBytes }) => sum + sizeBytes, 0),
       frameCount: this.frameCount,
       ...this.counters,
-      stalls: this.pacer.stalls,
-      stallMs: this.pacer.stallMs,
+      stalls: this.writeController.stalls,
+      stallMs: this.writeController.stallMs,
       levels: manifest.levels.map((tables) => ({
         tables: tables.length,
         sizeBytes: totalBytes(tables),
@@ -313,7 +326,7 @@ export class Engine {
   private rotate(): void {
     const { frozen } = this.tree;
     if (frozen.length >= MAX_FROZEN_MEMTABLES) {
-      this.pacer.stall(() => this.waitFor(frozen.at(-MAX_FROZEN_MEMTABLES)!.logNumber + 1, false));
+      this.writeController.stall(() => this.waitFor(frozen.at(-MAX_FROZEN_MEMTABLES)!.logNumber + 1, false));
     }
     this.directory.journal.rotate();
     this.background.submit();

@@ -12,3 +12,6 @@ export function checkFormatVersion(version: number, path: string): void {
     { file: path },
   );
 }
+
+/** A log record starts with this much header, for which a commit's buffer leaves room. */
+export const RECORD_HEADER_BYTES = 36;

@@ -1,4 +1,5 @@
 import { VarveError, messageOf } from './errors.js';
+import { BrokenInvariant } from './invariant.js';
 
 /** Whether a handle may still write, and the background errors that its user has yet to hear of. */
 export class Health {
@@ -13,6 +14,7 @@ export class Health {
 
   /** After a failed log or manifest write, what the disk holds is unknown, and trying again could hide a loss. */
   refuseWrites(cause: unknown): VarveError {
+    this.stopIfBroken(cause);
     return (this.refusal ??= new VarveError(
       'StorageError',
       `A write failed (${messageOf(cause)}), and whether the commit in progress was stored is unknown until the ` +
@@ -21,7 +23,13 @@ export class Health {
     ));
   }
 
+  /** Refuses writes from now on if `error` is a broken invariant. */
+  stopIfBroken(error: unknown): void {
+    if (error instanceof BrokenInvariant) this.refusal ??= error;
+  }
+
   note(error: VarveError): void {
+    this.stopIfBroken(error);
     this.unreported.push(error);
   }
 

@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { thrownBy } from '../../../tests/support/errors.js';
 import { scratchDirectory } from '../../../tests/support/scratch.js';
-import { WriteBatch } from './batch/batch.js';
 import { Engine } from './engine.js';
 import { nodeFileSystem } from './fs/node-file-system.js';
+import { WriteBatch } from './transaction/batch.js';
 
 // The model keeps keys and values as latin1 strings, which sort as their bytes do.
 const bytes = (text) => Buffer.from(text, 'latin1');

@@ -10,10 +10,10 @@ import type {
   TransactionOptions,
   VerifyResult,
 } from './api.js';
-import { WriteBatch } from './batch/batch.js';
 import { Engine } from './engine.js';
 import type { StoreOptions } from './options.js';
 import type { Bytes } from './ordered.js';
+import { WriteBatch } from './transaction/batch.js';
 
 /** An ordered key-value store. Keys and values are bytes, or strings that stand for their UTF-8. */
 export class Store implements Readable, Disposable {

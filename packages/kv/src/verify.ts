@@ -1,14 +1,14 @@
 import { compareKeys, compareTo } from './bytes/compare.js';
 import { hashKey } from './bytes/key-hash.js';
 import { codeOf, corruption, messageOf } from './errors.js';
+import { logPath } from './fs/file-names.js';
 import type { Settings } from './options.js';
-import { logPath } from './directory/file-names.js';
-import type { View } from './read/view.js';
-import { mayContain } from './table/bloom.js';
 import { BlockCursor } from './table/block-cursor.js';
 import { BlockFrame } from './table/block-frame.js';
+import { mayContain } from './table/bloom.js';
 import type { Table } from './table/table.js';
 import { readManifest } from './version/manifest.js';
+import type { View } from './version/view.js';
 import { openLog } from './wal/log-file.js';
 import { LogReader } from './wal/reader.js';
 

@@ -2,6 +2,7 @@ import { runMerge } from '../compaction/merge-job.js';
 import { totalBytes } from '../compaction/picker.js';
 import type { Plan } from '../compaction/picker.js';
 import { Retention } from '../compaction/retention.js';
+import { RangeTombstones } from '../entry/range-tombstones.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { MemtableCursor } from '../memtable/cursor.js';
 import { Skiplist } from '../memtable/skiplist.js';
@@ -10,7 +11,6 @@ import { RunCursor } from '../table/run-cursor.js';
 import { TablePool } from '../table/table-pool.js';
 import type { Edit } from '../version/edit.js';
 import type { Manifest } from '../version/manifest.js';
-import { RangeTombstones } from '../version/range-tombstones.js';
 import type { FrozenMemtable, JobReport } from './protocol.js';
 
 /** The state of things when a job starts. */

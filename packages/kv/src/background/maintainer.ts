@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import { pickCompaction, pickFull } from '../compaction/picker.js';
 import { lockTimedOut } from '../directory/commit-lock.js';
-import { JOB_LOCK } from '../directory/file-names.js';
 import { removeOrphanTables, retireLogs } from '../directory/tidy.js';
 import type { Site } from '../directory/tidy.js';
 import { storageError } from '../errors.js';
 import type { VarveError } from '../errors.js';
+import { JOB_LOCK } from '../fs/file-names.js';
 import type { FileLock, FileSystem } from '../fs/file-system.js';
+import { BrokenInvariant } from '../invariant.js';
 import { applyEdit } from '../version/edit.js';
 import type { Edit } from '../version/edit.js';
 import { readManifest, writeManifest } from '../version/manifest.js';
@@ -142,13 +143,14 @@ export class Maintainer {
   }
 
   private install(edit: Edit, job: JobReport): void {
-    const edited = applyEdit(this.manifest!, edit, this.snapshots[0] ?? Infinity);
-    const manifest = { ...edited, nextTableNumber: this.nextTableNumber };
+    let manifest: Manifest;
     try {
+      const edited = applyEdit(this.manifest!, edit, this.snapshots[0] ?? Infinity);
+      manifest = { ...edited, nextTableNumber: this.nextTableNumber };
       writeManifest(this.site.fs, this.site.directory, manifest);
     } catch (error) {
       // Either manifest may be the one that lasts, so the files of both must stay.
-      this.fatal = this.fail('write the manifest', error, true);
+      this.fail('write the manifest', error, { isFatal: true });
       return;
     }
     this.manifest = manifest;
@@ -229,8 +231,13 @@ export class Maintainer {
     this.report({ type: 'settled', commandId: this.commandId, error: error && toPortable(error) });
   }
 
-  private fail(action: string, cause: unknown, isFatal: boolean = false): VarveError {
+  private fail(
+    action: string,
+    cause: unknown,
+    { isFatal = cause instanceof BrokenInvariant }: { isFatal?: boolean } = {},
+  ): VarveError {
     const error = storageError(`${action} in ${this.site.directory}`, cause);
+    if (isFatal) this.fatal = error;
     this.report({ type: 'failed', error: toPortable(error), isFatal });
     return error;
   }

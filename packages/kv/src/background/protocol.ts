@@ -1,9 +1,9 @@
+import type { RangeTombstone } from '../entry/range-tombstones.js';
 import { VarveError } from '../errors.js';
 import type { ErrorCode } from '../errors.js';
 import type { Arenas } from '../memtable/skiplist.js';
 import type { Tuning } from '../options.js';
 import type { Manifest } from '../version/manifest.js';
-import type { RangeTombstone } from '../version/range-tombstones.js';
 
 // What a handle and its maintainer say to each other. All of it survives a structured clone.
 

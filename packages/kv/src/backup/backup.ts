@@ -1,24 +1,24 @@
 import { dirname, join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import type { BackupPoint } from '../backup-file/container.js';
+import { mountBackup } from '../backup-file/in-place.js';
+import { BackupReader } from '../backup-file/reader.js';
+import { SteppedIo, runSteps, runStepsAsync } from '../backup-file/steps.js';
+import type { Steps } from '../backup-file/steps.js';
+import { BackupWriter } from '../backup-file/writer.js';
 import { totalBytes } from '../compaction/picker.js';
-import { MANIFEST, WRITER_LOCK, fileNumbers, logPath } from '../directory/file-names.js';
 import { Engine } from '../engine.js';
 import { VarveError, codeOf, storageError } from '../errors.js';
+import { MANIFEST, WRITER_LOCK, fileNumbers, logPath } from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { openIfPresent } from '../fs/io.js';
 import { checkOptionNames, checkPath } from '../options.js';
 import type { Reader } from '../ordered.js';
 import type { LiveCursor } from '../read/live-cursor.js';
-import type { View } from '../read/view.js';
-import type { BackupPoint } from './container.js';
+import type { View } from '../version/view.js';
 import { writeFull } from './full.js';
-import { mountBackup } from './in-place.js';
 import { readDigest, writeIncrement } from './increment.js';
 import { fingerprintsOf } from './key-runs.js';
-import { BackupReader } from './reader.js';
-import { SteppedIo, runSteps, runStepsAsync } from './steps.js';
-import type { Steps } from './steps.js';
-import { BackupWriter } from './writer.js';
 
 /** How Windows and read-only mounts refuse to sync a file that is open for reading. */
 const NO_SYNC_FOR_READERS = ['EPERM', 'EACCES', 'EBADF', 'EINVAL', 'EROFS'];

@@ -1,21 +1,21 @@
+import { CHUNK_BYTES } from '../backup-file/container.js';
+import { Pace } from '../backup-file/steps.js';
+import type { SteppedIo, Steps } from '../backup-file/steps.js';
+import type { BackupWriter } from '../backup-file/writer.js';
 import { Region } from '../bytes/region.js';
-import { MANIFEST, numberedName } from '../directory/file-names.js';
 import { corruption } from '../errors.js';
+import { MANIFEST, numberedName } from '../fs/file-names.js';
 import { openIfPresent } from '../fs/io.js';
 import type { Random } from '../random.js';
 import { CurrentKey } from '../read/current-key.js';
 import { Merge } from '../read/merge.js';
-import type { View } from '../read/view.js';
 import { checkFrame } from '../table/frame.js';
+import type { TableMeta } from '../table/meta.js';
 import type { Table } from '../table/table.js';
 import { TableWriter } from '../table/writer.js';
 import { encodeManifest } from '../version/manifest.js';
-import type { TableMeta } from '../version/manifest.js';
+import type { View } from '../version/view.js';
 import { encodeLogHeader } from '../wal/log-file.js';
-import { CHUNK_BYTES } from './container.js';
-import { Pace } from './steps.js';
-import type { SteppedIo, Steps } from './steps.js';
-import type { BackupWriter } from './writer.js';
 
 const BLOCK_BYTES = 4096;
 

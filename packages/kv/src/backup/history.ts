@@ -1,5 +1,5 @@
-import { fileNumbers, logPath } from '../directory/file-names.js';
 import { VarveError, codeOf, corruption } from '../errors.js';
+import { fileNumbers, logPath } from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { archivedLogPath, readSource } from '../wal/archive.js';
 import type { ArchiveSource } from '../wal/archive.js';

@@ -1,3 +1,7 @@
+import type { BackupReader } from '../backup-file/reader.js';
+import { Pace } from '../backup-file/steps.js';
+import type { Steps } from '../backup-file/steps.js';
+import type { BackupWriter } from '../backup-file/writer.js';
 import { ByteReader } from '../bytes/byte-reader.js';
 import { ByteWriter } from '../bytes/byte-writer.js';
 import { checksum } from '../bytes/checksum.js';
@@ -11,10 +15,6 @@ import type { LiveCursor } from '../read/live-cursor.js';
 import { DATA_BLOCK, FRAME_HEADER_BYTES, FRAME_LENGTH_AT, readFrame, writeFrame } from '../table/frame.js';
 import { KeyRun } from './key-runs.js';
 import { Loader } from './loader.js';
-import type { BackupReader } from './reader.js';
-import { Pace } from './steps.js';
-import type { Steps } from './steps.js';
-import type { BackupWriter } from './writer.js';
 
 /** A change is a put, or, under its flags, a run that lists all the keys that its stretch may hold. */
 const PUT = 4;

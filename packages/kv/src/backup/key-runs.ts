@@ -1,9 +1,9 @@
+import { Pace } from '../backup-file/steps.js';
+import type { Steps } from '../backup-file/steps.js';
 import { ByteWriter } from '../bytes/byte-writer.js';
 import { checksum } from '../bytes/checksum.js';
 import { hashKey } from '../bytes/key-hash.js';
 import type { Cursor } from '../ordered.js';
-import { Pace } from './steps.js';
-import type { Steps } from './steps.js';
 
 // Sequence numbers say what was put since a backup, but compaction erases the trace of what was deleted. So the keys
 // are cut into runs, at places that the keys themselves decide, and each run has a fingerprint. Only a run whose

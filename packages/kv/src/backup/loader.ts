@@ -1,6 +1,6 @@
 import { DELETE, PUT } from '../batch/operations.js';
-import { WriteBatch } from '../batch/batch.js';
 import type { Engine } from '../engine.js';
+import { WriteBatch } from '../transaction/batch.js';
 import { operationsOf } from '../wal/reader.js';
 import type { LogRecord } from '../wal/reader.js';
 

@@ -1,18 +1,18 @@
 import { join, resolve } from 'node:path';
 import { inspect, types } from 'node:util';
+import type { BackupPoint } from '../backup-file/container.js';
+import { openVerified } from '../backup-file/reader.js';
+import type { BackupReader } from '../backup-file/reader.js';
 import { Engine } from '../engine.js';
 import { VarveError, storageError } from '../errors.js';
-import { nodeFileSystem } from '../fs/node-file-system.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { copyFile, withFile } from '../fs/io.js';
+import { nodeFileSystem } from '../fs/node-file-system.js';
 import { checkPath } from '../options.js';
 import type { Environment } from '../options.js';
-import type { BackupPoint } from './container.js';
 import { History } from './history.js';
 import { applyIncrement, stateChecksumOf } from './increment.js';
 import { Loader } from './loader.js';
-import { openVerified } from './reader.js';
-import type { BackupReader } from './reader.js';
 import { Replay } from './replay.js';
 
 export interface RecoveryOptions {

@@ -1,20 +1,20 @@
-import { fileNumbers, logPath, tablePath } from '../directory/file-names.js';
+import { isBackupFile } from '../backup-file/container.js';
+import { mountBackup } from '../backup-file/in-place.js';
+import { BackupReader } from '../backup-file/reader.js';
 import type { Engine } from '../engine.js';
+import { RangeTombstones } from '../entry/range-tombstones.js';
 import { VarveError, codeOf } from '../errors.js';
+import { fileNumbers, logPath, tablePath } from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { CurrentKey } from '../read/current-key.js';
 import { Merge } from '../read/merge.js';
 import { readManifest } from '../version/manifest.js';
 import type { Manifest } from '../version/manifest.js';
-import { RangeTombstones } from '../version/range-tombstones.js';
 import { openLog } from '../wal/log-file.js';
 import type { LogFile } from '../wal/log-file.js';
 import { LogReader } from '../wal/reader.js';
 import { pastBadSectors } from './bad-sectors.js';
-import { isBackupFile } from './container.js';
-import { mountBackup } from './in-place.js';
 import { Loader } from './loader.js';
-import { BackupReader } from './reader.js';
 import { SalvageCursor } from './salvage-cursor.js';
 
 /**

@@ -1,20 +1,13 @@
 import { basename, dirname, join, resolve } from 'node:path';
-import { createDatabase, holdsDatabase, syncParents } from '../directory/create.js';
-import {
-  READER_LOCK,
-  STAGING,
-  WRITER_LOCK,
-  fileNumbers,
-  isLockName,
-  logPath,
-  tablePath,
-} from '../directory/file-names.js';
+import { createDatabase, holdsDatabase } from '../directory/create.js';
 import { lockForWriting } from '../directory/locks.js';
 import { Engine } from '../engine.js';
 import { VarveError, codeOf, storageError } from '../errors.js';
+import { READER_LOCK, STAGING, WRITER_LOCK, fileNumbers, isLockName, logPath, tablePath } from '../fs/file-names.js';
 import type { FileLock, FileSystem } from '../fs/file-system.js';
 import { discard } from '../fs/io.js';
 import { nodeFileSystem } from '../fs/node-file-system.js';
+import { syncParents } from '../fs/sync-parents.js';
 import { checkPath } from '../options.js';
 import type { Environment } from '../options.js';
 import { secureRandom } from '../random.js';
@@ -22,7 +15,7 @@ import type { Random } from '../random.js';
 import { emptyManifest, readManifest } from '../version/manifest.js';
 
 /** Where a database is put together. `make` gives an empty directory inside it. */
-export interface Workshop {
+export interface StagingDirectory {
   /** Whether the target holds a database, which may be opened read-only meanwhile. */
   targetExists: boolean;
   make(name: string): string;
@@ -36,7 +29,7 @@ export function replaceDatabase(
   environment: Environment,
   path: string,
   overwrite: boolean,
-  build: (workshop: Workshop) => string,
+  build: (staging: StagingDirectory) => string,
 ): void {
   checkPath("The database's location", path);
   const { fs = nodeFileSystem, random = secureRandom } = environment;

@@ -1,15 +1,15 @@
 import { ByteReader } from '../bytes/byte-reader.js';
 import { ByteWriter } from '../bytes/byte-writer.js';
-import { MAX_VARINT_BYTES, writeVarint } from '../bytes/varint.js';
 import { compareKeys } from '../bytes/compare.js';
 import { boundInput, keyInput, valueInput } from '../bytes/input.js';
 import { copyBytes } from '../bytes/region.js';
 import type { Region } from '../bytes/region.js';
 import { Spare } from '../bytes/spare.js';
+import { MAX_VARINT_BYTES, writeVarint } from '../bytes/varint.js';
 import { VarveError } from '../errors.js';
+import { RECORD_HEADER_BYTES } from '../format.js';
 import { MAX_COMMIT_BYTES, OPERATION_OVERHEAD_BYTES } from '../limits.js';
 import type { Bytes } from '../ordered.js';
-import { RECORD_HEADER_BYTES } from '../wal/record.js';
 
 export const DELETE = 0;
 export const PUT = 1;

@@ -1,12 +1,12 @@
 import { compareTo } from '../bytes/compare.js';
-import { tablePath } from '../directory/file-names.js';
+import type { EntryCursor } from '../entry/entry-cursor.js';
+import { tablePath } from '../fs/file-names.js';
 import type { File, FileSystem } from '../fs/file-system.js';
 import { discard } from '../fs/io.js';
 import { CurrentKey } from '../read/current-key.js';
-import type { EntryCursor } from '../read/entry-cursor.js';
 import { Merge } from '../read/merge.js';
+import type { TableMeta } from '../table/meta.js';
 import { TableWriter } from '../table/writer.js';
-import type { TableMeta } from '../version/manifest.js';
 import type { Retention } from './retention.js';
 
 const STEP_BYTES = 1024 * 1024;

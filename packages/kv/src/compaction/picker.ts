@@ -1,8 +1,9 @@
 import { compareKeys } from '../bytes/compare.js';
 import type { Tuning } from '../options.js';
+import type { TableMeta } from '../table/meta.js';
 import { mayHide } from '../version/edit.js';
 import { LEVEL_COUNT } from '../version/manifest.js';
-import type { Manifest, TableMeta } from '../version/manifest.js';
+import type { Manifest } from '../version/manifest.js';
 
 const LAST_LEVEL = LEVEL_COUNT - 1;
 /** Fewer tombstones than this are not worth a rewrite, however dense. */

@@ -1,7 +1,7 @@
 import { compareKeys, compareTo } from '../bytes/compare.js';
-import type { EntryCursor } from '../read/entry-cursor.js';
-import type { TableMeta } from '../version/manifest.js';
-import type { RangeTombstones } from '../version/range-tombstones.js';
+import type { EntryCursor } from '../entry/entry-cursor.js';
+import type { RangeTombstones } from '../entry/range-tombstones.js';
+import type { TableMeta } from '../table/meta.js';
 
 /** Decides which entries a flush or compaction keeps. Give it every entry, in order. */
 export class Retention {

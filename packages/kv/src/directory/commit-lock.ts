@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { VarveError } from '../errors.js';
+import { COMMIT_LOCK, TURN_LOCK } from '../fs/file-names.js';
 import type { FileLock } from '../fs/file-system.js';
 import { sleep } from '../fs/sleep.js';
 import type { Settings } from '../options.js';
-import { COMMIT_LOCK, TURN_LOCK } from './file-names.js';
 
 /** A waiter claims the next turn after this long. Sooner would force a costly hand-over at every commit. */
 const PATIENCE_MS = 4;

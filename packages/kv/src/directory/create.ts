@@ -1,12 +1,13 @@
-import { dirname, join } from 'node:path';
-import { VarveError, codeOf, corruption } from '../errors.js';
-import type { BackupSyncPoint, FileSystem, SyncPoint } from '../fs/file-system.js';
+import { join } from 'node:path';
+import { VarveError, corruption } from '../errors.js';
+import { MANIFEST, NEW_MANIFEST, STAGING, fileNumbers, isLockName, logPath, numberedName } from '../fs/file-names.js';
+import type { FileSystem } from '../fs/file-system.js';
 import { readAt, withFile } from '../fs/io.js';
+import { syncParents } from '../fs/sync-parents.js';
 import type { Settings } from '../options.js';
 import { MANIFEST_MAGIC, emptyManifest, writeManifest } from '../version/manifest.js';
 import type { Manifest } from '../version/manifest.js';
 import { LOG_HEADER_BYTES, createLog } from '../wal/log-file.js';
-import { MANIFEST, NEW_MANIFEST, STAGING, fileNumbers, isLockName, logPath, numberedName } from './file-names.js';
 
 /** What file managers and file systems leave in a directory that its user thinks of as empty. */
 const STRAYS = ['.DS_Store', 'Thumbs.db', 'desktop.ini', 'lost+found'];
@@ -45,19 +46,6 @@ export function createDatabase(
   syncParents(fs, directory, 'database-parents');
   createLog(site, manifest.databaseId, manifest.logNumber, manifest.flushedSequence).file.close();
   writeManifest(fs, directory, manifest);
-}
-
-/** Without this, a crash could take a new directory, and all that was synced inside it. */
-export function syncParents(fs: FileSystem, directory: string, point: SyncPoint | BackupSyncPoint): void {
-  for (let child = directory; dirname(child) !== child; child = dirname(child)) {
-    try {
-      fs.syncDirectory(dirname(child), point);
-    } catch (error) {
-      // We cannot have created anything in a directory that is closed to us.
-      if (['EACCES', 'EPERM', 'EROFS'].includes(codeOf(error) ?? '')) return;
-      throw error;
-    }
-  }
 }
 
 function hasMagic(fs: FileSystem, path: string): boolean {

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { VarveError, codeOf } from '../errors.js';
+import { READER_LOCK, WRITER_LOCK } from '../fs/file-names.js';
 import type { FileLock, FileSystem } from '../fs/file-system.js';
 import { OwnerFileLock, hasOwner, ownerPath } from '../fs/owner-file-lock.js';
-import { READER_LOCK, WRITER_LOCK } from './file-names.js';
 
 /** Claims the database for a writer's lifetime. */
 export function lockForWriting(fs: FileSystem, directory: string, shared: boolean): FileLock {

@@ -1,4 +1,5 @@
 import { corruption, storageError } from '../errors.js';
+import { fileNumbers, tablePath } from '../fs/file-names.js';
 import type { FileLock } from '../fs/file-system.js';
 import { Health } from '../health.js';
 import type { Settings } from '../options.js';
@@ -8,7 +9,6 @@ import { noteSource } from '../wal/archive.js';
 import { Journal } from '../wal/journal.js';
 import { CommitLock } from './commit-lock.js';
 import { createDatabase, holdsDatabase, notADatabase } from './create.js';
-import { fileNumbers, tablePath } from './file-names.js';
 import { lockForWriting, markAsRead } from './locks.js';
 import { removeOrphanTables, retireLogs } from './tidy.js';
 

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
+import { JOB_LOCK } from '../fs/file-names.js';
 import type { Settings } from '../options.js';
 import { readManifest, writeManifest } from '../version/manifest.js';
 import { LOG_HEADER_BYTES } from '../wal/log-file.js';
 import type { LogFile } from '../wal/log-file.js';
-import { JOB_LOCK } from './file-names.js';
 
 /**
  * Records in the manifest how much of the log is durable, so that later damage to it, a cut too, is not taken for a

@@ -1,8 +1,8 @@
-import { discard } from '../fs/io.js';
+import { fileNumbers, logPath, tablePath } from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
+import { discard } from '../fs/io.js';
 import type { Manifest } from '../version/manifest.js';
 import { archiveLog } from '../wal/archive.js';
-import { fileNumbers, logPath, tablePath } from './file-names.js';
 
 export interface Site {
   fs: FileSystem;

@@ -1,6 +1,6 @@
 import { copyRegion } from '../bytes/region.js';
-import { EntryCursor } from '../read/entry-cursor.js';
-import type { Entry } from '../read/entry-cursor.js';
+import { EntryCursor } from '../entry/entry-cursor.js';
+import type { Entry } from '../entry/entry-cursor.js';
 import { HEAD, KEY, KEY_LENGTH, NEXT, NONE, ORDINAL, PREVIOUS, VALUE_LENGTH, VALUE_START } from './skiplist.js';
 import type { Skiplist } from './skiplist.js';
 

@@ -1,8 +1,8 @@
 import { DELETE_RANGE, PUT } from '../batch/operations.js';
 import type { OperationReader } from '../batch/operations.js';
 import { hashKey } from '../bytes/key-hash.js';
-import { Entry } from '../read/entry-cursor.js';
-import { RangeTombstones } from '../version/range-tombstones.js';
+import { Entry } from '../entry/entry-cursor.js';
+import { RangeTombstones } from '../entry/range-tombstones.js';
 import { MemtableCursor, readNode } from './cursor.js';
 import { NONE, Skiplist } from './skiplist.js';
 

@@ -1,5 +1,5 @@
 import { Region, commonLength } from '../bytes/region.js';
-import type { EntryCursor } from './entry-cursor.js';
+import type { EntryCursor } from '../entry/entry-cursor.js';
 
 /** Remembers the key that a merge is on, to tell a new key from another version of the same. */
 export class CurrentKey {

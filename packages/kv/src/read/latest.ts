@@ -1,9 +1,9 @@
+import type { Entry } from '../entry/entry-cursor.js';
 import type { Bounds, Cursor } from '../ordered.js';
 import type { Tree } from '../version/tree.js';
-import type { Entry } from './entry-cursor.js';
+import type { ScanSources } from '../version/view.js';
 import { LiveCursor } from './live-cursor.js';
 import { ReadSource } from './read-source.js';
-import type { ScanSources } from './view.js';
 
 /** Reads the newest commit that this handle knows of. */
 export class Latest extends ReadSource {

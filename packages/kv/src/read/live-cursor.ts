@@ -1,12 +1,12 @@
 import { compareKeys, compareSlices, compareTo, keyAfter } from '../bytes/compare.js';
 import { copyOut } from '../bytes/region.js';
+import { Entry } from '../entry/entry-cursor.js';
+import type { EntryCursor } from '../entry/entry-cursor.js';
+import type { RangeTombstone } from '../entry/range-tombstones.js';
 import type { Bounds, Cursor } from '../ordered.js';
-import type { RangeTombstone } from '../version/range-tombstones.js';
+import type { ScanSources, TombstoneLayer, View } from '../version/view.js';
 import { CurrentKey } from './current-key.js';
-import { Entry } from './entry-cursor.js';
-import type { EntryCursor } from './entry-cursor.js';
 import { Merge } from './merge.js';
-import type { ScanSources, TombstoneLayer, View } from './view.js';
 
 /** What a cursor reads through. It throws once that has ended. */
 export interface CursorOwner {

@@ -1,6 +1,6 @@
 import { compareSlices } from '../bytes/compare.js';
 import { commonLength } from '../bytes/region.js';
-import type { EntryCursor } from './entry-cursor.js';
+import type { EntryCursor } from '../entry/entry-cursor.js';
 
 /** Interleaves cursors into one order, or its reverse. There are few of them, so a sorted array beats a heap. */
 export class Merge {

@@ -1,8 +1,8 @@
 import type { Readable, Scan, ScanRange } from '../api.js';
 import { keyInput } from '../bytes/input.js';
 import { copyOut } from '../bytes/region.js';
+import type { Entry } from '../entry/entry-cursor.js';
 import type { Bounds, Bytes, Cursor, Reader, ValueSlice } from '../ordered.js';
-import type { Entry } from './entry-cursor.js';
 import { ScanIterator } from './scan.js';
 
 const readPair = (cursor: Cursor): [Buffer, Buffer] => [cursor.key(), cursor.value()];

@@ -1,7 +1,7 @@
 import { ByteWriter } from '../bytes/byte-writer.js';
-import { MAX_VARINT_BYTES, writeVarint } from '../bytes/varint.js';
 import { copyRegion } from '../bytes/region.js';
-import type { EntryCursor } from '../read/entry-cursor.js';
+import { MAX_VARINT_BYTES, writeVarint } from '../bytes/varint.js';
+import type { EntryCursor } from '../entry/entry-cursor.js';
 
 // A data block: header, restart points, keys, values. Keys lie together so that a search touches little memory.
 export const RESTART_COUNT_AT = 0;

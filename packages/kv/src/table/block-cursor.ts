@@ -1,6 +1,6 @@
 import { compareSlices } from '../bytes/compare.js';
 import type { Region } from '../bytes/region.js';
-import { EntryCursor } from '../read/entry-cursor.js';
+import { EntryCursor } from '../entry/entry-cursor.js';
 import {
   BASE_SEQUENCE_AT,
   BLOCK_HEADER_BYTES,

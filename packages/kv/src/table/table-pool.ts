@@ -1,8 +1,8 @@
-import { tablePath } from '../directory/file-names.js';
+import { tablePath } from '../fs/file-names.js';
 import type { File, FileSystem } from '../fs/file-system.js';
 import { discard } from '../fs/io.js';
-import type { TableMeta } from '../version/manifest.js';
 import { BlockCache } from './block-cache.js';
+import type { TableMeta } from './meta.js';
 import type { TableIndex } from './table-index.js';
 import { Table } from './table.js';
 

@@ -1,16 +1,16 @@
 import { checksumScratch } from '../bytes/checksum.js';
 import { compareSlices } from '../bytes/compare.js';
 import { Region } from '../bytes/region.js';
+import type { Entry } from '../entry/entry-cursor.js';
 import { corruption, storageError } from '../errors.js';
 import type { File } from '../fs/file-system.js';
 import { openIfPresent } from '../fs/io.js';
-import type { Entry } from '../read/entry-cursor.js';
-import type { TableMeta } from '../version/manifest.js';
 import { BlockCursor } from './block-cursor.js';
 import { BlockFrame } from './block-frame.js';
 import { FILTER_LINE_BYTES, mayContain } from './bloom.js';
 import { FOOTER_BYTES, decodeFooter } from './footer.js';
 import { readFrame } from './frame.js';
+import type { TableMeta } from './meta.js';
 import { TableIndex } from './table-index.js';
 import type { TablePool } from './table-pool.js';
 

@@ -1,15 +1,15 @@
 import { ByteWriter } from '../bytes/byte-writer.js';
 import { hashKey } from '../bytes/key-hash.js';
 import { Region, commonLength, copyRegion } from '../bytes/region.js';
+import type { EntryCursor } from '../entry/entry-cursor.js';
 import type { File } from '../fs/file-system.js';
 import { writeFully } from '../fs/io.js';
 import { MAX_KEY_BYTES } from '../limits.js';
-import type { EntryCursor } from '../read/entry-cursor.js';
-import type { TableMeta } from '../version/manifest.js';
 import { BlockBuilder } from './block-builder.js';
 import { buildFilter } from './bloom.js';
 import { encodeFooter } from './footer.js';
 import { DATA_BLOCK, FILTER_BLOCK, INDEX_BLOCK, writeFrame } from './frame.js';
+import type { TableMeta } from './meta.js';
 
 const WRITE_CHUNK_BYTES = 256 * 1024;
 

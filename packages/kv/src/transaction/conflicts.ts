@@ -2,8 +2,8 @@ import { compareTo } from '../bytes/compare.js';
 import type { Bounds, Cursor } from '../ordered.js';
 import { Latest } from '../read/latest.js';
 import { Merge } from '../read/merge.js';
-import type { ScanSources } from '../read/view.js';
 import type { Tree } from '../version/tree.js';
+import type { ScanSources } from '../version/view.js';
 import type { Snapshot } from './snapshot.js';
 
 // Compaction keeps the deletions that this handle's snapshots could conflict with. Another handle's compaction does

@@ -1,11 +1,11 @@
 import type { Snapshot as PublicSnapshot } from '../api.js';
+import type { Entry } from '../entry/entry-cursor.js';
 import { VarveError } from '../errors.js';
 import type { Bounds, Cursor } from '../ordered.js';
-import type { Entry } from '../read/entry-cursor.js';
 import { LiveCursor } from '../read/live-cursor.js';
 import { ReadSource } from '../read/read-source.js';
-import type { ScanSources, View } from '../read/view.js';
 import type { Tree } from '../version/tree.js';
+import type { ScanSources, View } from '../version/view.js';
 
 /** The open snapshots, oldest first, linked through themselves so that taking one costs no lookup. */
 export class SnapshotList {

@@ -1,21 +1,21 @@
 import type { Transaction as PublicTransaction } from '../api.js';
 import { DELETE_RANGE } from '../batch/operations.js';
 import { hashKey } from '../bytes/key-hash.js';
-import type { Engine } from '../engine.js';
+import type { Entry } from '../entry/entry-cursor.js';
 import { VarveError } from '../errors.js';
 import type { Bounds, Bytes, Cursor, Writer } from '../ordered.js';
-import type { Entry } from '../read/entry-cursor.js';
 import { LiveCursor } from '../read/live-cursor.js';
 import { ReadSource } from '../read/read-source.js';
-import { addMemtable, orRangeDeletion } from '../read/view.js';
-import type { ScanSources } from '../read/view.js';
+import { addMemtable, orRangeDeletion } from '../version/view.js';
+import type { ScanSources } from '../version/view.js';
+import type { Committer } from './committer.js';
 import { keyChanged, rangeChanged } from './conflicts.js';
 import type { Snapshot } from './snapshot.js';
 import { WriteSet } from './write-set.js';
 
 /** Optimistic: it reads a snapshot, gathers its writes, and at commit checks that nobody got there first. */
 export class Transaction extends ReadSource implements Writer, PublicTransaction {
-  private readonly engine: Engine;
+  private readonly engine: Committer;
   private snapshot: Snapshot;
   private readonly writes = new WriteSet();
   /** Whether what is read now must be unchanged at commit. */
@@ -26,7 +26,7 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   private hooks: ((latest: Writer) => void)[] | undefined;
   private isEnded = false;
 
-  constructor(engine: Engine, snapshot: Snapshot, serializable: boolean) {
+  constructor(engine: Committer, snapshot: Snapshot, serializable: boolean) {
     super();
     this.engine = engine;
     this.snapshot = snapshot;

@@ -1,6 +1,7 @@
 import { compareKeys } from '../bytes/compare.js';
-import type { Manifest, TableMeta } from './manifest.js';
-import type { RangeTombstone } from './range-tombstones.js';
+import type { RangeTombstone } from '../entry/range-tombstones.js';
+import type { TableMeta } from '../table/meta.js';
+import type { Manifest } from './manifest.js';
 
 export interface Edit {
   removed: readonly TableMeta[];

@@ -2,33 +2,17 @@ import { join } from 'node:path';
 import { ByteReader } from '../bytes/byte-reader.js';
 import { ByteWriter } from '../bytes/byte-writer.js';
 import { openEnvelope, sealEnvelope } from '../bytes/envelope.js';
-import { MANIFEST, NEW_MANIFEST } from '../directory/file-names.js';
+import type { RangeTombstone } from '../entry/range-tombstones.js';
 import { codeOf, corruption } from '../errors.js';
+import { MANIFEST, NEW_MANIFEST } from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { openIfPresent, readAt, withFile, writeFully } from '../fs/io.js';
 import { randomHex } from '../random.js';
 import type { Random } from '../random.js';
-import type { RangeTombstone } from './range-tombstones.js';
+import type { TableMeta } from '../table/meta.js';
 
 export const MANIFEST_MAGIC = 'VARVEMAN';
 export const LEVEL_COUNT = 7;
-
-export interface TableMeta {
-  number: number;
-  sizeBytes: number;
-  /** Also in the table's footer, so that another table under this name is noticed. */
-  digest: number;
-  minSequence: number;
-  maxSequence: number;
-  entryCount: number;
-  tombstoneCount: number;
-  /** Entries that are not the newest of their key, kept for snapshots. */
-  shadowedCount: number;
-  /** The table holds nothing that a range tombstone up to this sequence number hides. */
-  purgedSequence: number;
-  smallest: Uint8Array;
-  largest: Uint8Array;
-}
 
 /** What the database consists of, beside its unflushed logs. Never changed in place. */
 export interface Manifest {

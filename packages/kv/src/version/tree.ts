@@ -1,10 +1,10 @@
 import { VarveError } from '../errors.js';
 import { Memtable } from '../memtable/memtable.js';
 import type { Settings } from '../options.js';
-import { View } from '../read/view.js';
 import { TablePool } from '../table/table-pool.js';
 import type { Manifest } from './manifest.js';
 import { Version } from './version.js';
+import { View } from './view.js';
 
 const MAX_SPARE_MEMTABLES = 2;
 

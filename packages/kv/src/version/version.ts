@@ -1,7 +1,7 @@
+import { RangeTombstones } from '../entry/range-tombstones.js';
 import type { TablePool } from '../table/table-pool.js';
 import type { Table } from '../table/table.js';
 import type { Manifest } from './manifest.js';
-import { RangeTombstones } from './range-tombstones.js';
 
 /** A manifest made ready for reading. It holds a reference to each of its tables. */
 export class Version {

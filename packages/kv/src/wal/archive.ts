@@ -1,10 +1,10 @@
 import { dirname, join } from 'node:path';
 import { openEnvelope, sealEnvelope } from '../bytes/envelope.js';
-import { syncParents } from '../directory/create.js';
-import { logPath, numberedName } from '../directory/file-names.js';
 import { VarveError } from '../errors.js';
+import { logPath, numberedName } from '../fs/file-names.js';
 import type { File, FileSystem } from '../fs/file-system.js';
 import { copyFile, readAt, withFile, writeFully } from '../fs/io.js';
+import { syncParents } from '../fs/sync-parents.js';
 import type { Settings } from '../options.js';
 
 const SOURCE_MAGIC = 'VARVESRC';

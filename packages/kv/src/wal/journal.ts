@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { OperationBuffer } from '../batch/operations.js';
-import { MANIFEST, fileNumbers, logPath } from '../directory/file-names.js';
 import { codeOf, corruption, storageError } from '../errors.js';
+import { MANIFEST, fileNumbers, logPath } from '../fs/file-names.js';
 import type { Health } from '../health.js';
 import type { Settings } from '../options.js';
 import { readManifest, withCurrentManifest } from '../version/manifest.js';

@@ -1,6 +1,6 @@
 import { ENVELOPE_BYTES, openEnvelope, sealEnvelope } from '../bytes/envelope.js';
-import { logPath } from '../directory/file-names.js';
 import { corruption } from '../errors.js';
+import { logPath } from '../fs/file-names.js';
 import type { File, FileSystem } from '../fs/file-system.js';
 import { openIfPresent, readAt, writeFully } from '../fs/io.js';
 import type { Settings } from '../options.js';

@@ -1,9 +1,10 @@
 import { DELETE_RANGE, OperationReader } from '../batch/operations.js';
 import { EMPTY_REGION, Region } from '../bytes/region.js';
 import { corruption } from '../errors.js';
+import { RECORD_HEADER_BYTES } from '../format.js';
 import { MAX_COMMIT_BYTES, MAX_KEY_BYTES } from '../limits.js';
 import type { LogFile } from './log-file.js';
-import { RECORD_HEADER_BYTES, claimedLength, openRecord, recordMark } from './record.js';
+import { claimedLength, openRecord, recordMark } from './record.js';
 import type { RecordHeader } from './record.js';
 
 const FIRST_READ_BYTES = 512;

@@ -8,7 +8,6 @@ const LENGTH_AT = 8;
 const SEQUENCE_AT = 12;
 const TIME_AT = 20;
 const SYNCED_AT = 28;
-export const RECORD_HEADER_BYTES = 36;
 
 export interface RecordHeader {
   /** The sequence number of the last operation in the log up to and including this record. */

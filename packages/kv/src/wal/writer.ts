@@ -1,8 +1,9 @@
 import { Region } from '../bytes/region.js';
+import { RECORD_HEADER_BYTES } from '../format.js';
 import type { SyncPoint } from '../fs/file-system.js';
 import { readAt, writeFully } from '../fs/io.js';
 import type { LogFile } from './log-file.js';
-import { RECORD_HEADER_BYTES, recordMark, sealRecord } from './record.js';
+import { recordMark, sealRecord } from './record.js';
 
 const MAX_PREALLOCATION_BYTES = 256 * 1024;
 /** Past this, writing zeros first costs more than the size update that it saves. */

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { Backup, Engine, VarveError, checkOptionNames, replaceDatabase, withRecovery, withStagedEngine } from '#kv';
-import type { Environment, RecoveryOptions, Workshop } from '#kv';
+import type { Environment, RecoveryOptions, StagingDirectory } from '#kv';
 import { checkDocumentFormat } from '../../catalog/format.js';
 import { checkCollectionName } from '../../catalog/names.js';
 import { Connection } from '../../session/connection.js';
@@ -29,13 +29,13 @@ export function restore(
   }
   collections?.forEach((name) => checkCollectionName(name));
   withRecovery(files, options, environment, (recover) =>
-    replaceDatabase(environment, path, overwrite || collections !== undefined, (workshop) => {
-      const recovered = workshop.make('recovered');
+    replaceDatabase(environment, path, overwrite || collections !== undefined, (staging) => {
+      const recovered = staging.make('recovered');
       recover(recovered);
       if (collections === undefined) return recovered;
       // The changes go into a copy of the target, which then replaces it in one step.
-      const merged = workshop.make('merged');
-      if (workshop.targetExists) copyDatabase(path, merged, workshop, environment);
+      const merged = staging.make('merged');
+      if (staging.targetExists) copyDatabase(path, merged, staging, environment);
       withStagedConnection(recovered, environment, (source) =>
         withStagedConnection(merged, environment, (target) => {
           for (const name of new Set(collections)) replaceCollection(source, target, name);
@@ -57,8 +57,8 @@ export function withStagedConnection<T>(
   });
 }
 
-function copyDatabase(path: string, directory: string, workshop: Workshop, environment: Environment): void {
-  const file = join(workshop.make('existing'), 'backup');
+function copyDatabase(path: string, directory: string, staging: StagingDirectory, environment: Environment): void {
+  const file = join(staging.make('existing'), 'backup');
   const engine = Engine.open(path, { readOnly: true }, environment);
   try {
     new Backup(engine, file, {}, () => null).run();

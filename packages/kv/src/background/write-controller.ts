@@ -13,7 +13,7 @@ const LEAST_SLEEP_MS = 2;
 const LONGEST_SLEEP_MS = 100;
 
 /** Keeps a writing handle and its maintainer in step: wakes that in time, and slows writes that outrun it. */
-export class Pacer {
+export class WriteController {
   /** Each wait of a write for the maintainer. */
   stalls = 0;
   stallMs = 0;

@@ -1,14 +1,14 @@
 import type { Batch } from '../api.js';
-import type { Engine } from '../engine.js';
+import { OperationBuffer } from '../batch/operations.js';
 import { VarveError } from '../errors.js';
 import type { Bytes } from '../ordered.js';
-import { OperationBuffer } from './operations.js';
+import type { Committer } from './committer.js';
 
 export class WriteBatch implements Batch {
-  private readonly engine: Engine;
+  private readonly engine: Committer;
   private pending: OperationBuffer | undefined = OperationBuffer.take();
 
-  constructor(engine: Engine) {
+  constructor(engine: Committer) {
     this.engine = engine;
   }
 

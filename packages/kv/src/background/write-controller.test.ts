@@ -3,7 +3,7 @@ import { scratchDirectory } from '../../../../tests/support/scratch.js';
 import { Engine } from '../engine.js';
 import { sleep } from '../fs/sleep.js';
 import { Store } from '../store.js';
-import { Pacer } from './pacer.js';
+import { WriteController } from './write-controller.js';
 
 vi.mock('../fs/sleep.js', () => ({ sleep: vi.fn() }));
 beforeEach(() => vi.mocked(sleep).mockClear());
@@ -12,10 +12,13 @@ const MIB = 1024 * 1024;
 
 function delaysAt(level0Tables, commitSizes) {
   const tree = { manifest: { levels: [Array(level0Tables)] }, active: { sizeBytes: 0 } };
-  const pacer = new Pacer({ tuning: { level0StallTables: 12 } }, tree, { mode: 'worker', poll() {} });
-  for (const sizeBytes of commitSizes) pacer.beforeCommit(sizeBytes);
+  const writeController = new WriteController({ tuning: { level0StallTables: 12 } }, tree, {
+    mode: 'worker',
+    poll() {},
+  });
+  for (const sizeBytes of commitSizes) writeController.beforeCommit(sizeBytes);
   const delays = vi.mocked(sleep).mock.calls.map(([durationMs]) => durationMs);
-  expect(pacer.stalls).toBe(delays.length);
+  expect(writeController.stalls).toBe(delays.length);
   return delays;
 }
 

@@ -1,13 +1,13 @@
 import { compareKeys, compareTo } from '../bytes/compare.js';
 import { hashKey } from '../bytes/key-hash.js';
+import { Entry } from '../entry/entry-cursor.js';
+import type { EntryCursor } from '../entry/entry-cursor.js';
+import type { RangeTombstones } from '../entry/range-tombstones.js';
 import type { Memtable } from '../memtable/memtable.js';
 import type { Bounds } from '../ordered.js';
 import { RunCursor, findTable } from '../table/run-cursor.js';
 import type { Table } from '../table/table.js';
-import type { RangeTombstones } from '../version/range-tombstones.js';
-import type { Version } from '../version/version.js';
-import { Entry } from './entry-cursor.js';
-import type { EntryCursor } from './entry-cursor.js';
+import type { Version } from './version.js';
 
 /** Range tombstones, and the highest sequence number among them that a reader sees. */
 export interface TombstoneLayer {
