@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { expect, it, vi } from 'vitest';
 import { Engine, WriteBatch } from '../../packages/kv/src/index.js';
-import { SimulatedDisk } from '../harness/simulated-disk.js';
+import { SimulatedDisk } from '../harness/disk/simulated-disk.js';
 import { thrownBy } from '../support/errors.js';
 import { scratchDirectory } from '../support/scratch.js';
 

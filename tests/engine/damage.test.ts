@@ -5,7 +5,7 @@ import { Region } from '../../packages/kv/src/bytes/region.js';
 import { Engine } from '../../packages/kv/src/index.js';
 import { FOOTER_BYTES } from '../../packages/kv/src/table/footer.js';
 import { LOG_HEADER_BYTES } from '../../packages/kv/src/wal/log-file.js';
-import { SimulatedDisk } from '../harness/simulated-disk.js';
+import { SimulatedDisk } from '../harness/disk/simulated-disk.js';
 import { thrownBy } from '../support/errors.js';
 
 const KEYS = Array.from({ length: 30 }, (_, n) => `key${n + 10}`);

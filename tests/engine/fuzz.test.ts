@@ -13,7 +13,7 @@ import { openLog } from '../../packages/kv/src/wal/log-file.js';
 import { LogReader } from '../../packages/kv/src/wal/reader.js';
 import { appendRecord } from '../../packages/kv/src/wal/writer.js';
 import { seeded } from '../harness/random.js';
-import { SimulatedDisk } from '../harness/simulated-disk.js';
+import { SimulatedDisk } from '../harness/disk/simulated-disk.js';
 
 const RUNS = Number(process.env.FUZZ_RUNS ?? 100);
 const HANG_MS = 10_000;

@@ -3,9 +3,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parentPort } from 'node:worker_threads';
-import { killTransfers } from './kills.js';
-import { scenarioOf } from './scenarios.js';
-import { sweep } from './sweep.js';
+import { killTransfers } from './kills/kills.js';
+import { scenarioOf } from './scenarios/index.js';
+import { sweep } from './simulation/sweep.js';
 
 async function kill(seed, kills) {
   const path = mkdtempSync(join(tmpdir(), 'varvedb-crash-'));

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { expect, it } from 'vitest';
-import { BACKUP_KINDS, backingUp, restoring } from './backups.js';
-import { SCENARIOS } from './scenarios.js';
-import { SCRIPTS } from './scripts.js';
-import { sweep } from './sweep.js';
-import { Trial, describeCall } from './trial.js';
+import { BACKUP_KINDS, backingUp, restoring } from './scenarios/backups.js';
+import { SCENARIOS } from './scenarios/index.js';
+import { SCRIPTS } from './scenarios/scripts.js';
+import { sweep } from './simulation/sweep.js';
+import { Trial, describeCall } from './simulation/trial.js';
 
 const SEED = Number(process.env.SEED ?? 1);
 const WORKLOADS = Object.keys(SCENARIOS).filter((name) => name !== 'backup' && name !== 'restore');

@@ -3,11 +3,11 @@ import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { repositoryRoot } from '../support/command.js';
-import { backingUp, restoring } from './backups.js';
-import { keyValues } from './key-values.js';
-import { SCRIPTS } from './scripts.js';
-import { sweep } from './sweep.js';
-import { workload } from './workload.js';
+import { backingUp, restoring } from './scenarios/backups.js';
+import { keyValues } from './subjects/key-values.js';
+import { SCRIPTS } from './scenarios/scripts.js';
+import { sweep } from './simulation/sweep.js';
+import { workload } from './scenarios/workload.js';
 
 const MAX_SEEDS = 12;
 const alone = (durability) => (seed) => workload(keyValues, seed, { durability, shared: false, archiveDir: '/a/b' });

@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { SimulatedDisk } from '../../../tests/harness/simulated-disk.js';
+import { SimulatedDisk } from '../../../tests/harness/disk/simulated-disk.js';
 import { thrownBy } from '../../../tests/support/errors.js';
 import { scratchDirectory } from '../../../tests/support/scratch.js';
 import { Engine } from './engine.js';

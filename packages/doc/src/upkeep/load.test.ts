@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { SimulatedDisk } from '../../../../tests/harness/simulated-disk.js';
+import { SimulatedDisk } from '../../../../tests/harness/disk/simulated-disk.js';
 import { reopened, scratchDatabase } from '../../../../tests/support/database.js';
 import { loadCollection, openDatabase } from '../index.js';
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { SimulatedDisk } from '../../../../tests/harness/simulated-disk.js';
+import { SimulatedDisk } from '../../../../tests/harness/disk/simulated-disk.js';
 import { Engine } from '../engine.js';
 import { Maintainer } from './maintainer.js';
 

@@ -1,7 +1,7 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { SimulatedDisk } from '../../../../tests/harness/simulated-disk.js';
+import { SimulatedDisk } from '../../../../tests/harness/disk/simulated-disk.js';
 import { scratchDirectory } from '../../../../tests/support/scratch.js';
 import { Engine } from '../engine.js';
 import { nodeFileSystem } from '../fs/node-file-system.js';

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
-import { archivedLogPath } from '../../dist/kv/src/wal/archive.js';
-import { openLog } from '../../dist/kv/src/wal/log-file.js';
-import { LogReader } from '../../dist/kv/src/wal/reader.js';
-import { DATABASE_PATH } from './actor.js';
-import { Ledger, stateOf } from './ledger.js';
-import { below, oneOf, seeded, shuffled } from './random.js';
-import { SimulatedDisk } from './simulated-disk.js';
-import { Stage } from './stage.js';
+import { archivedLogPath } from '../../../dist/kv/src/wal/archive.js';
+import { openLog } from '../../../dist/kv/src/wal/log-file.js';
+import { LogReader } from '../../../dist/kv/src/wal/reader.js';
+import { DATABASE_PATH } from '../simulation/actor.js';
+import { Ledger, stateOf } from '../simulation/ledger.js';
+import { below, oneOf, seeded, shuffled } from '../random.js';
+import { SimulatedDisk } from '../disk/simulated-disk.js';
+import { Stage } from '../simulation/stage.js';
 
 export const UPKEEP = {
   sync: { sync: (engine) => engine.sync() },

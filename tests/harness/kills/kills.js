@@ -3,8 +3,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { Database } from '../../dist/doc/src/public.js';
-import { oneOf, seeded } from './random.js';
+import { Database } from '../../../dist/doc/src/public.js';
+import { oneOf, seeded } from '../random.js';
 
 const PROGRAM = fileURLToPath(new URL('./transfers.js', import.meta.url));
 const ACCOUNTS = Array.from({ length: 10 }, (_, n) => `a${n}`);

@@ -1,5 +1,5 @@
 // Short workloads for two shared writers, which lead into corners that random ones seldom reach.
-import { batch, keyValues } from './key-values.js';
+import { batch, keyValues } from '../subjects/key-values.js';
 import { UPKEEP, workload } from './workload.js';
 
 const { compact, flush, look, wait } = UPKEEP;

@@ -1,5 +1,5 @@
 import { it } from 'vitest';
-import { scratchDirectory } from '../support/scratch.js';
+import { scratchDirectory } from '../../support/scratch.js';
 import { killTransfers } from './kills.js';
 
 it('keeps every acknowledged transfer of a killed process', () => killTransfers(scratchDirectory(), 1, 3, 1));

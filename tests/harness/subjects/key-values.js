@@ -1,5 +1,5 @@
-import { Engine, WriteBatch } from '../../dist/kv/src/index.js';
-import { below } from './random.js';
+import { Engine, WriteBatch } from '../../../dist/kv/src/index.js';
+import { below } from '../random.js';
 
 const keyOf = (n) => `key${n + 10}`;
 const KEY_COUNT = 16;

@@ -1,5 +1,5 @@
-import { openDatabase } from '../../dist/doc/src/index.js';
-import { oneOf } from './random.js';
+import { openDatabase } from '../../../dist/doc/src/index.js';
+import { oneOf } from '../random.js';
 
 // The model has an entry for each collection, document and index. A document is known by its field `key`.
 const entryOf = (name, { key }) => `${name}/document/${key}`;

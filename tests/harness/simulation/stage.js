@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { setImmediate } from 'node:timers/promises';
 import { Actor } from './actor.js';
-import { oneOf } from './random.js';
+import { oneOf } from '../random.js';
 
 /** How many steps are still taken after a fault or a death. */
 const STEPS_AFTER_INCIDENT = 4;

@@ -1,4 +1,4 @@
-import { oneOf } from './random.js';
+import { oneOf } from '../random.js';
 
 /** Far smaller than a real one, so that small files tear too. */
 const SECTOR_BYTES = 64;

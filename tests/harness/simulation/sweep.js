@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { below, seeded } from './random.js';
+import { below, seeded } from '../random.js';
 import { Trial, describeCall } from './trial.js';
 
 /**

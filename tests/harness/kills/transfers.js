@@ -1,8 +1,8 @@
 // Once its input ends, moves money for ever, and prints the number of each transfer once it is acknowledged.
 import { once } from 'node:events';
 import { writeSync } from 'node:fs';
-import { Database } from '../../dist/doc/src/public.js';
-import { sleep } from '../../dist/kv/src/index.js';
+import { Database } from '../../../dist/doc/src/public.js';
+import { sleep } from '../../../dist/kv/src/index.js';
 
 /** Starting a worker makes the output non-blocking, and the reader may be busy. */
 function print(line) {

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { dirname } from 'node:path';
-import { openDatabase, restore } from '../../dist/doc/src/index.js';
-import { deleteBelow, documentMaker, documents, index, insertMany, upsert } from './documents.js';
-import { Ledger, modelOf, stateOf } from './ledger.js';
-import { SimulatedDisk } from './simulated-disk.js';
-import { Trial } from './trial.js';
+import { openDatabase, restore } from '../../../dist/doc/src/index.js';
+import { deleteBelow, documentMaker, documents, index, insertMany, upsert } from '../subjects/documents.js';
+import { Ledger, modelOf, stateOf } from '../simulation/ledger.js';
+import { SimulatedDisk } from '../disk/simulated-disk.js';
+import { Trial } from '../simulation/trial.js';
 
 const SOURCE = '/source';
 const TARGET = '/restored/app/db';

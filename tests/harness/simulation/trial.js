@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { seeded } from './random.js';
+import { seeded } from '../random.js';
 
 const TUNING = {
   blockBytes: 256,

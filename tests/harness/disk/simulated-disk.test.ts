@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { nodeFileSystem } from '../../packages/kv/src/index.js';
-import { thrownBy } from '../support/errors.js';
-import { scratchDirectory } from '../support/scratch.js';
+import { nodeFileSystem } from '../../../packages/kv/src/index.js';
+import { thrownBy } from '../../support/errors.js';
+import { scratchDirectory } from '../../support/scratch.js';
 import { SimulatedDisk } from './simulated-disk.js';
 
 describe.each([

@@ -1,7 +1,7 @@
 import { BACKUP_KINDS, backingUp, restoring } from './backups.js';
-import { documents } from './documents.js';
-import { keyValues } from './key-values.js';
-import { oneOf, seeded } from './random.js';
+import { documents } from '../subjects/documents.js';
+import { keyValues } from '../subjects/key-values.js';
+import { oneOf, seeded } from '../random.js';
 import { workload } from './workload.js';
 
 /** Each makes a scenario from a seed. */
