@@ -18,11 +18,25 @@ export interface ScanRange {
 export interface Scan<Item> extends IterableIterator<Item>, Disposable {}
 
 export interface Readable {
-  /** The value, which is the caller's own, or undefined. */
+  /**
+   * The value, which is the caller's own, or undefined.
+   * @example store.get('a')?.toString(); // => '1'
+   */
   get(key: Bytes): Buffer | undefined;
+  /**
+   * Whether the key has a value.
+   * @example store.has('z'); // => false
+   */
   has(key: Bytes): boolean;
-  /** Keys and values in byte order. */
+  /**
+   * Keys and values in byte order.
+   * @example [...store.scan({ gte: 'b' })].map(([key, value]) => `${key}=${value}`); // => ['b=2']
+   */
   scan(range?: ScanRange): Scan<[key: Buffer, value: Buffer]>;
+  /**
+   * The keys alone, in byte order.
+   * @example [...store.keys({ reverse: true })].map(String); // => ['b', 'a']
+   */
   keys(range?: ScanRange): Scan<Buffer>;
 }
 
@@ -30,6 +44,13 @@ export interface Readable {
 export interface Snapshot extends Readable, Disposable {
   /** The sequence number of the commit that it shows. */
   readonly sequence: number;
+  /**
+   * Lets compaction drop what only this snapshot could see. Releasing again does nothing.
+   * @example
+   * const snapshot = store.snapshot();
+   * snapshot.release();
+   * store.stats().openSnapshots; // => 0
+   */
   release(): void;
 }
 
@@ -37,12 +58,38 @@ export interface Snapshot extends Readable, Disposable {
 export interface Batch {
   /** How many operations it holds. */
   readonly length: number;
+  /**
+   * Adds a write.
+   * @example store.batch().put('c', '3').length; // => 1
+   */
   put(key: Bytes, value: Bytes): this;
+  /**
+   * Adds a delete.
+   * @example
+   * store.batch().delete('a').commit();
+   * store.has('a'); // => false
+   */
   delete(key: Bytes): this;
-  /** `end` is exclusive. */
+  /**
+   * Adds a delete of the keys from `start` up to, but not including, `end`.
+   * @example
+   * store.batch().deleteRange('a', 'b').commit();
+   * [...store.keys()].map(String); // => ['b']
+   */
   deleteRange(start: Bytes, end: Bytes): this;
+  /**
+   * Stores all the operations, or none.
+   * @example
+   * store.batch().put('c', '3').put('d', '4').commit();
+   * store.has('d'); // => true
+   */
   commit(): void;
-  /** Visible at once; resolves when durable. Concurrent calls share one sync, off the event loop. */
+  /**
+   * Visible at once; resolves when durable. Concurrent calls share one sync, off the event loop.
+   * @example
+   * await store.batch().put('c', '3').commitAsync();
+   * store.has('c'); // => true
+   */
   commitAsync(): Promise<void>;
 }
 
@@ -53,16 +100,62 @@ export interface TransactionOptions {
 
 /** Reads a snapshot and its own writes. Disposing of it rolls it back. */
 export interface Transaction extends Readable, Disposable {
+  /**
+   * Stores a value, which others see after the commit.
+   * @example
+   * const tx = store.begin();
+   * tx.put('c', '3');
+   * [tx.has('c'), store.has('c')]; // => [true, false]
+   */
   put(key: Bytes, value: Bytes): void;
+  /**
+   * Deletes a key. A missing key is no error.
+   * @example
+   * const tx = store.begin();
+   * tx.delete('a');
+   * tx.has('a'); // => false
+   */
   delete(key: Bytes): void;
-  /** `end` is exclusive. */
+  /**
+   * Deletes from `start` up to, but not including, `end`.
+   * @example
+   * const tx = store.begin();
+   * tx.deleteRange('a', 'b');
+   * [...tx.keys()].map(String); // => ['b']
+   */
   deleteRange(start: Bytes, end: Bytes): void;
+  /**
+   * False once it has ended, or the store has closed.
+   * @example
+   * const tx = store.begin();
+   * tx.isActive(); // => true
+   */
   isActive(): boolean;
-  /** Throws `TransactionConflict` if another commit got there first. The transaction ends either way. */
+  /**
+   * Throws `TransactionConflict` if another commit got there first. The transaction ends either way.
+   * @example
+   * const tx = store.begin();
+   * tx.put('c', '3');
+   * tx.commit();
+   * store.has('c'); // => true
+   */
   commit(): void;
-  /** Visible at once; resolves when durable. */
+  /**
+   * Visible at once; resolves when durable.
+   * @example
+   * const tx = store.begin();
+   * tx.put('c', '3');
+   * await tx.commitAsync();
+   */
   commitAsync(): Promise<void>;
-  /** Does nothing if the transaction has ended. */
+  /**
+   * Does nothing if the transaction has ended.
+   * @example
+   * const tx = store.begin();
+   * tx.delete('a');
+   * tx.rollback();
+   * store.has('a'); // => true
+   */
   rollback(): void;
 }
 

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { inspect } from 'node:util';
+import { checkOptionNames } from './arguments.js';
 import { VarveError } from './errors.js';
 import type { FileSystem } from './fs/file-system.js';
 import { nodeFileSystem } from './fs/node-file-system.js';
@@ -107,15 +108,6 @@ function check(name: string, value: unknown, [expectation, accepts]: Rule): void
 
 export function checkPath(name: string, path: unknown): void {
   check(name, path, PATH);
-}
-
-/** Refuses anything but an object whose keys are among `known`. */
-export function checkOptionNames(options: unknown, known: readonly string[]): void {
-  check('The options', options, ['an object', (value) => typeof value === 'object' && value !== null]);
-  for (const name in options as object) {
-    if (known.includes(name)) continue;
-    throw new VarveError('InvalidArgument', `Unknown option ${inspect(name)}. The options are ${known.join(', ')}.`);
-  }
 }
 
 export function resolveSettings(directory: string, options: StoreOptions, environment: Environment): Settings {

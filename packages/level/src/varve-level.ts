@@ -1,5 +1,5 @@
 import type { AbstractDatabaseOptions } from 'abstract-level';
-import { WriteBatch, checkPath } from '#kv';
+import { WriteBatch, checkOptionNames, checkPath, refuseSurplus } from '#kv';
 import type { Bytes, Engine, Reader, StoreStats } from '#kv';
 import type { Level, VarveLevelOpenOptions, VarveLevelOptions, VarveLevelWriteOptions } from './api.js';
 import { ChainedBatch } from './chained-batch.js';
@@ -46,20 +46,37 @@ export class VarveLevel<Key = string, Value = string> extends AbstractLevel<Key,
   #engine!: Engine;
   #syncsEveryWrite = false;
 
-  /** Starts to open the database in `location`. Calls made meanwhile wait for it. */
+  /**
+   * Starts to open the database in `location`. Calls made meanwhile wait for it.
+   * @example
+   * const people = new VarveLevel('./people', { valueEncoding: 'json' });
+   * await people.put('ann', { age: 34 });
+   * await people.get('ann'); // => { age: 34 }
+   * await people.close();
+   */
   constructor(location: string, options?: VarveLevelOptions<Key, Value>) {
+    refuseSurplus('new VarveLevel', arguments, 2);
     checkPath("The database's location", location);
     super(MANIFEST, options);
     this.location = location;
   }
 
-  /** Drops all that no snapshot can see. The range is accepted for classic-level's sake: everything is compacted. */
-  async compactRange(_start?: Key, _end?: Key, _options?: object): Promise<void> {
+  /**
+   * Drops all that no snapshot can see. The range is accepted for classic-level's sake: everything is compacted.
+   * @example await level.compactRange('a', 'z');
+   */
+  async compactRange(_start?: Key, _end?: Key, options: { keyEncoding?: unknown } = {}): Promise<void> {
+    refuseSurplus('compactRange', arguments, 3);
+    checkOptionNames(options, ['keyEncoding']);
     await this.#whenOpen((engine) => engine.compact());
   }
 
-  /** The engine's counters, as `Store.stats` gives them. */
-  stats(): Promise<StoreStats> {
+  /**
+   * The engine's counters, as `Store.stats` gives them.
+   * @example (await level.stats()).openSnapshots; // => 0
+   */
+  async stats(): Promise<StoreStats> {
+    refuseSurplus('stats', arguments, 0);
     return this.#whenOpen((engine) => engine.stats());
   }
 

@@ -1,4 +1,5 @@
 import type { Readable, Scan, ScanRange } from '../api.js';
+import { refuseSurplus } from '../arguments.js';
 import { keyInput } from '../bytes/input.js';
 import { copyOut } from '../bytes/region.js';
 import type { Entry } from '../entry/entry-cursor.js';
@@ -15,12 +16,14 @@ export abstract class ReadSource implements Reader, Readable {
   abstract cursor(bounds?: Bounds): Cursor;
 
   get(key: Bytes): Buffer | undefined {
+    refuseSurplus('get', arguments, 1);
     const entry = this.find(keyInput.read(key), keyInput.length);
     if (!entry || entry.isTombstone) return undefined;
     return copyOut(entry.valueRegion, entry.valueStart, entry.valueEnd - entry.valueStart);
   }
 
   has(key: Bytes): boolean {
+    refuseSurplus('has', arguments, 1);
     return this.find(keyInput.read(key), keyInput.length)?.isTombstone === false;
   }
 
@@ -30,10 +33,12 @@ export abstract class ReadSource implements Reader, Readable {
   }
 
   scan(range: ScanRange = {}): Scan<[Buffer, Buffer]> {
+    refuseSurplus('scan', arguments, 1);
     return new ScanIterator(this, range, readPair);
   }
 
   keys(range: ScanRange = {}): Scan<Buffer> {
+    refuseSurplus('keys', arguments, 1);
     return new ScanIterator(this, range, readKey);
   }
 }

@@ -2,7 +2,7 @@ import type { Scan, ScanRange } from '../api.js';
 import { compareKeys, keyAfter, prefixEnd } from '../bytes/compare.js';
 import { boundInput } from '../bytes/input.js';
 import { VarveError } from '../errors.js';
-import { checkOptionNames } from '../options.js';
+import { checkOptionNames } from '../arguments.js';
 import type { Bounds, Cursor, Reader } from '../ordered.js';
 
 const RANGE_OPTIONS = ['gt', 'gte', 'lt', 'lte', 'prefix', 'reverse', 'limit'];

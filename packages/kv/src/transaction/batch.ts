@@ -1,4 +1,5 @@
 import type { Batch } from '../api.js';
+import { refuseSurplus } from '../arguments.js';
 import { OperationBuffer } from '../batch/operations.js';
 import { VarveError } from '../errors.js';
 import type { Bytes } from '../ordered.js';
@@ -22,25 +23,30 @@ export class WriteBatch implements Batch {
   }
 
   put(key: Bytes, value: Bytes): this {
+    refuseSurplus('put', arguments, 2);
     this.operations().put(key, value);
     return this;
   }
 
   delete(key: Bytes): this {
+    refuseSurplus('delete', arguments, 1);
     this.operations().delete(key);
     return this;
   }
 
   deleteRange(start: Bytes, end: Bytes): this {
+    refuseSurplus('deleteRange', arguments, 2);
     this.operations().deleteRange(start, end);
     return this;
   }
 
   commit(): void {
+    refuseSurplus('commit', arguments, 0);
     this.finish(false);
   }
 
   async commitAsync(): Promise<void> {
+    refuseSurplus('commitAsync', arguments, 0);
     return this.finish(true);
   }
 

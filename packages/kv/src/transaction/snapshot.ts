@@ -1,4 +1,5 @@
 import type { Snapshot as PublicSnapshot } from '../api.js';
+import { refuseSurplus } from '../arguments.js';
 import type { Entry } from '../entry/entry-cursor.js';
 import { VarveError } from '../errors.js';
 import type { Bounds, Cursor } from '../ordered.js';
@@ -70,6 +71,7 @@ export class Snapshot extends ReadSource implements PublicSnapshot {
   }
 
   release(): void {
+    refuseSurplus('release', arguments, 0);
     if (this.isReleased) return;
     this.isReleased = true;
     this.list.remove(this);

@@ -1,4 +1,5 @@
 import type { Transaction as PublicTransaction } from '../api.js';
+import { refuseSurplus } from '../arguments.js';
 import { DELETE_RANGE } from '../batch/operations.js';
 import { hashKey } from '../bytes/key-hash.js';
 import type { Entry } from '../entry/entry-cursor.js';
@@ -44,6 +45,7 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   }
 
   isActive(): boolean {
+    refuseSurplus('isActive', arguments, 0);
     return !this.isEnded && !this.engine.tree.isClosed;
   }
 
@@ -54,14 +56,17 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   }
 
   put(key: Bytes, value: Bytes): void {
+    refuseSurplus('put', arguments, 2);
     this.writable().put(key, value);
   }
 
   delete(key: Bytes): void {
+    refuseSurplus('delete', arguments, 1);
     this.writable().delete(key);
   }
 
   deleteRange(start: Bytes, end: Bytes): void {
+    refuseSurplus('deleteRange', arguments, 2);
     this.writable().deleteRange(start, end);
   }
 
@@ -121,14 +126,17 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   }
 
   commit(): void {
+    refuseSurplus('commit', arguments, 0);
     this.finish(false);
   }
 
   async commitAsync(): Promise<void> {
+    refuseSurplus('commitAsync', arguments, 0);
     return this.finish(true);
   }
 
   rollback(): void {
+    refuseSurplus('rollback', arguments, 0);
     if (this.isEnded) return;
     this.isEnded = true;
     this.snapshot.release();
