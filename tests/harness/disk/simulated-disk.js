@@ -4,6 +4,13 @@ import { SimulatedTree, newDirectory, systemError } from './simulated-tree.js';
 
 const SHORT_WRITE_SHARE = 0.08;
 
+const ids = new WeakMap();
+let lastId = 0;
+function idOf(node) {
+  if (!ids.has(node)) ids.set(node, String(++lastId));
+  return ids.get(node);
+}
+
 /** A file system in memory that knows what has been synced, as one process sees it. */
 export class SimulatedDisk {
   /** How many calls that change something this process has made. */
@@ -55,8 +62,30 @@ export class SimulatedDisk {
 
   openLock(path, mode) {
     this.#call({ name: 'openLock', path, changes: mode === 'create' && !this.machine.tree.find(path) }, 'EMFILE');
+    const file = this.#file(path, mode);
+    const { tryAcquire, release } = this.#lockOn(file);
+    return { tryAcquire, release, identify: () => ({ path, id: idOf(file) }), close: this.#closer(release) };
+  }
+
+  identify(path) {
+    this.#call({ name: 'identify', path });
+    const node = this.machine.tree.find(path);
+    return node && idOf(node);
+  }
+
+  openDirectory(path) {
+    this.#call({ name: 'openDirectory', path }, 'EMFILE');
+    const directory = this.machine.tree.existing(path);
+    const sync = (point) => {
+      this.#call({ name: 'syncDirectory', path, point, changes: true });
+      if (point !== this.machine.omitted) this.machine.tree.sync(directory);
+    };
+    return { sync, close: this.#closer(() => {}) };
+  }
+
+  #lockOn(lockedFile) {
     const { locks } = this.machine;
-    const lock = { file: this.#file(path, mode), process: this };
+    const lock = { file: lockedFile, process: this };
     const release = () => void locks.delete(lock);
     const tryAcquire = (wanted) => {
       if (this.isDead) throw systemError('EIO');
@@ -65,7 +94,7 @@ export class SimulatedDisk {
       if (isFree) locks.add(Object.assign(lock, { held: wanted }));
       return isFree;
     };
-    return { tryAcquire, release, close: this.#closer(release) };
+    return { tryAcquire, release };
   }
 
   kind(path) {
@@ -119,6 +148,7 @@ export class SimulatedDisk {
 
   #descriptor(file, path, mode) {
     let isClosed = false;
+    const lock = this.#lockOn(file);
     let seenFailedSyncs = file.failedSyncs;
     const call = (details, code, beforeFailing) => {
       if (isClosed || (mode === 'read' && details.changes && details.name !== 'sync')) throw systemError('EBADF');
@@ -160,7 +190,10 @@ export class SimulatedDisk {
         }
         setImmediate(done, failure);
       },
-      close: this.#closer(() => (isClosed = true)),
+      identify: () => idOf(file),
+      tryLock: () => lock.tryAcquire('exclusive'),
+      unlock: lock.release,
+      close: this.#closer(() => (lock.release(), (isClosed = true))),
     };
   }
 

@@ -29,6 +29,7 @@ export function mountBackup(backup: BackupReader): FileSystem {
       if (!backup.parts.has(basename(name))) throw Object.assign(new Error(`${name} is missing`), { code: 'ENOENT' });
       return {
         ...backup.part(basename(name)),
+        identify: () => name,
         close() {},
         write: refuse,
         truncate: refuse,
@@ -36,7 +37,9 @@ export function mountBackup(backup: BackupReader): FileSystem {
         syncAsync: refuse,
       };
     },
+    identify: (name) => name,
     openLock: refuse,
+    openDirectory: refuse,
     makeDirectory: refuse,
     removeDirectory: refuse,
     rename: refuse,

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { VarveError, codeOf } from '../errors.js';
 import { READER_LOCK, WRITER_LOCK } from '../fs/file-names.js';
 import type { FileLock, FileSystem } from '../fs/file-system.js';
-import { OwnerFileLock, hasOwner, ownerPath } from '../fs/owner-file-lock.js';
+import { OwnerFileLock, isClaimed, ownerPath } from '../fs/owner-file-lock.js';
 
 /** Claims the database for a writer's lifetime. */
 export function lockForWriting(fs: FileSystem, directory: string, shared: boolean): FileLock {
@@ -11,7 +11,8 @@ export function lockForWriting(fs: FileSystem, directory: string, shared: boolea
   try {
     const isAcquired = lock.tryAcquire(shared ? 'shared' : 'exclusive');
     // A writer on a platform without OS locks, as in a container on this volume, shows only by its owner file.
-    const isOwned = lock instanceof OwnerFileLock ? !isAcquired : fs.kind(ownerPath(path)) && hasOwner(path);
+    const isOwned =
+      lock instanceof OwnerFileLock ? !isAcquired : fs.kind(ownerPath(path)) && isClaimed(ownerPath(path));
     if (isOwned) throw ownedRefusal(directory, ownerPath(path));
     if (!isAcquired) throw refusal(lock, directory, shared);
     fs.openLock(join(directory, READER_LOCK), 'create').close();

@@ -37,6 +37,9 @@ export type BackupSyncPoint =
 /** `read` and `write` need the file to exist. `create` makes it, or empties it. Both `write` and `create` can read. */
 export type OpenMode = 'read' | 'write' | 'create';
 
+/** Tells one file or directory from every other that exists at the same time, whatever their names. */
+export type FileId = string;
+
 /** An open file. It stays usable after its name is removed or replaced. */
 export interface File {
   /** Returns the bytes read: fewer than asked only at the end of the file. */
@@ -52,25 +55,53 @@ export interface File {
   sync(point: SyncPoint | BackupSyncPoint): void;
   /** `sync` off the event loop. `done` is never called synchronously; keep the file open until it is. */
   syncAsync(point: SyncPoint | BackupSyncPoint, done: (error: Error | null) => void): void;
+  identify(): FileId;
+  /**
+   * An exclusive advisory lock on the file itself, which no deletion of a lock file can undo. It never waits, hinders
+   * no reader, and ends at `unlock` or `close`. Undefined where the system has no such locks.
+   */
+  tryLock?(): boolean | undefined;
+  unlock?(): void;
+  /** Never throws. */
+  close(): void;
+}
+
+/** A directory that is open, so that no shortage of descriptors can come between a change and its sync. */
+export interface Directory {
+  sync(point: SyncPoint | BackupSyncPoint): void;
   /** Never throws. */
   close(): void;
 }
 
 export type LockMode = 'exclusive' | 'shared';
 
+/** What must lie at a path. */
+export interface Landmark {
+  path: string;
+  id: FileId;
+}
+
 /** An advisory lock that ends with its holder. Two locks on one path exclude each other, within one thread too. */
 export interface FileLock {
   /** Never waits. Must not be called while this lock is held. */
   tryAcquire(mode: LockMode): boolean;
   release(): void;
+  /** The file that stands for the lock while it is held. Once another lies at its path, the lock excludes nobody. */
+  identify(): Landmark;
   /** Also releases. Never throws. */
   close(): void;
 }
 
 export interface FileSystem {
-  open(path: string, mode: OpenMode): File;
+  /** A file that is created takes the permissions of `model`, if that exists, and its owner where that is allowed. */
+  open(path: string, mode: OpenMode, model?: string): File;
   /** `create` makes the file if it is missing. `read` changes nothing, and allows only shared holds. */
-  openLock(path: string, mode: 'create' | 'read'): FileLock;
+  openLock(path: string, mode: 'create' | 'read', model?: string): FileLock;
+  openDirectory(path: string): Directory;
+  /** Gives an existing file the access that `open` would have taken from `model`. */
+  copyAccess?(model: string, path: string): void;
+  /** Undefined if nothing lies there. */
+  identify(path: string): FileId | undefined;
   kind(path: string): 'file' | 'directory' | undefined;
   list(directory: string): string[];
   /** Makes missing parents too. An existing directory is no error. */

@@ -1,19 +1,22 @@
 import fs from 'node:fs';
 import { promisify } from 'node:util';
 import { codeOf } from '../errors.js';
-import { closeDescriptor } from './descriptor.js';
-import type { File, FileSystem, OpenMode } from './file-system.js';
-import { openOsLock, osLocksAvailable } from './os-lock.js';
+import { withDescriptors } from '../shortage.js';
+import { closeDescriptor, copyAccess, identifyDescriptor, idOf, openDescriptor } from './descriptor.js';
+import type { Directory, File, FileId, FileSystem, OpenMode } from './file-system.js';
+import { openOsLock, osLocksAvailable, tryLockFile, unlockFile } from './os-lock.js';
 import { OwnerFileLock } from './owner-file-lock.js';
 import { sleep } from './sleep.js';
+import { IS_WINDOWS, statIfPresent } from './stat.js';
 
-const OPEN_FLAGS: Record<OpenMode, string> = { read: 'r', write: 'r+', create: 'w+' };
-const IS_WINDOWS = process.platform === 'win32';
+const { O_RDONLY, O_RDWR, O_CREAT, O_TRUNC } = fs.constants;
+const OPEN_FLAGS: Record<OpenMode, number> = { read: O_RDONLY, write: O_RDWR, create: O_RDWR | O_CREAT | O_TRUNC };
 const NO_DIRECTORY_SYNC = ['EINVAL', 'ENOTSUP', ...(IS_WINDOWS ? ['EPERM', 'EISDIR', 'EACCES'] : [])];
 const RENAME_ATTEMPTS = 10;
 
 class NodeFile implements File {
   private fd: number;
+  private isLocked = false;
 
   constructor(fd: number) {
     this.fd = fd;
@@ -51,7 +54,23 @@ class NodeFile implements File {
     fs.fdatasync(this.fd, done);
   }
 
+  identify(): FileId {
+    return identifyDescriptor(this.fd);
+  }
+
+  tryLock(): boolean | undefined {
+    const isAcquired = tryLockFile(this.fd);
+    this.isLocked = isAcquired === true;
+    return isAcquired;
+  }
+
+  unlock(): void {
+    if (this.isLocked) unlockFile(this.fd);
+    this.isLocked = false;
+  }
+
   close(): void {
+    this.unlock();
     const { fd } = this;
     // The number may soon belong to another file.
     this.fd = -1;
@@ -72,15 +91,18 @@ function rename(from: string, to: string): void {
   }
 }
 
-function syncDirectory(path: string): void {
-  let fd: number | undefined;
+function openDirectory(path: string): Directory {
+  const fd = whereDirectoriesSync(() => openDescriptor(path, O_RDONLY));
+  if (fd === undefined) return { sync() {}, close() {} };
+  return { sync: () => whereDirectoriesSync(() => fs.fsyncSync(fd)), close: () => closeDescriptor(fd) };
+}
+
+function whereDirectoriesSync<T>(action: () => T): T | undefined {
   try {
-    fd = fs.openSync(path, 'r');
-    fs.fsyncSync(fd);
+    return action();
   } catch (error) {
-    if (!NO_DIRECTORY_SYNC.includes(codeOf(error) ?? '')) throw error;
-  } finally {
-    if (fd !== undefined) closeDescriptor(fd);
+    if (NO_DIRECTORY_SYNC.includes(codeOf(error) ?? '')) return undefined;
+    throw error;
   }
 }
 
@@ -96,19 +118,38 @@ async function syncDirectoryAsync(path: string): Promise<void> {
   }
 }
 
+function kind(path: string): 'file' | 'directory' | undefined {
+  const stats = statIfPresent(path);
+  return stats && (stats.isDirectory() ? 'directory' : 'file');
+}
+
 export const nodeFileSystem: FileSystem = {
-  open: (path, mode) => new NodeFile(fs.openSync(path, OPEN_FLAGS[mode])),
-  openLock: (path, mode) => (osLocksAvailable() ? openOsLock(path, mode) : new OwnerFileLock(path)),
-  kind(path) {
-    const stats = fs.statSync(path, { throwIfNoEntry: false });
-    return stats && (stats.isDirectory() ? 'directory' : 'file');
+  open: (path, mode, model) => new NodeFile(openDescriptor(path, OPEN_FLAGS[mode], model)),
+  openLock: (path, mode, model) =>
+    osLocksAvailable() ? openOsLock(path, mode, model) : new OwnerFileLock(path, model),
+  openDirectory,
+  copyAccess,
+  identify(path) {
+    const stats = statIfPresent(path);
+    return stats && idOf(stats);
   },
-  list: (directory) => fs.readdirSync(directory),
-  makeDirectory: (path) => void fs.mkdirSync(path, { recursive: true }),
+  kind,
+  list: (directory) => withDescriptors(() => fs.readdirSync(directory)),
+  makeDirectory(path) {
+    // Windows refuses to make the root of a drive, though it exists.
+    if (kind(path) !== 'directory') fs.mkdirSync(path, { recursive: true });
+  },
   removeDirectory: (path) => fs.rmdirSync(path),
   rename,
   remove: (path) => fs.unlinkSync(path),
-  syncDirectory,
+  syncDirectory(path, point) {
+    const directory = openDirectory(path);
+    try {
+      directory.sync(point);
+    } finally {
+      directory.close();
+    }
+  },
   // A failed rename changes nothing, and the other form knows when to try again.
   renameAsync: (from, to) => fs.promises.rename(from, to).catch(() => rename(from, to)),
   syncDirectoryAsync,
