@@ -24,7 +24,7 @@ const VERBS: Record<string, () => Promise<Register>> = {
   backup: async () => (await import('./verbs/backup.js')).registerBackup,
   restore: async () => (await import('./verbs/restore.js')).registerRestore,
   repair: async () => (await import('./verbs/repair.js')).registerRepair,
-  bench: async () => (await import('./bench/command.js')).registerBench,
+  bench: async () => (await import('./verbs/bench.js')).registerBench,
 };
 
 /** Runs the command line, and resolves to its exit status. */

@@ -1,0 +1,22 @@
+import { Database } from '#doc';
+import { CACHE_BYTES } from '../../harness/suite.js';
+import { TOP_HITS } from './data.js';
+import type { TextStore } from './suite.js';
+
+export function open(directory: string): TextStore {
+  const connect = (): Database => Database.open(directory, { cacheSize: CACHE_BYTES });
+  let db = connect();
+  let texts = db.collection('texts');
+  db.createTextIndex('texts', 'by_text', ['text']);
+  return {
+    add: (batch) => texts.insertMany(batch.map(({ number, text }) => ({ _id: String(number).padStart(8, '0'), text }))),
+    reopen() {
+      db.close();
+      db = connect();
+      texts = db.collection('texts');
+    },
+    search: (words) =>
+      texts.search(words.join(' '), { scoring: 'bm25', limit: TOP_HITS }).map(({ docId }) => Number(docId)),
+    close: () => db.close(),
+  };
+}
