@@ -9,6 +9,7 @@ export default defineConfig({
       '#kv': local('./packages/kv/src/index.ts'),
       '#fts': local('./packages/fts/src/index.ts'),
       '#doc': local('./packages/doc/src/index.ts'),
+      '#bench': local('./packages/bench/src/index.ts'),
       // A worker thread cannot load TypeScript, so tests of the source start the built worker.
       './worker-url.js': local('./dist/kv/src/background/worker-url.js'),
     },

@@ -64,8 +64,9 @@ const TARGETS: Record<string, Target[]> = {
 export function judge({ suite, engines, results }: Report): Verdict[] {
   return TARGETS[suite].flatMap((target) => {
     const result = results.find(({ name }) => name === target.name);
-if (result === undefined) throw new Error(`The suite ${suite} did not measure "${target.name}", which has a target.`);
-const { medians, ratios } = result;
+    if (result === undefined)
+      throw new Error(`The suite ${suite} did not measure "${target.name}", which has a target.`);
+    const { medians, ratios } = result;
     const ratio = target.peer ? ratios[target.peer] : medians[engines[0]].value;
     if (ratio === undefined) return [];
     return { ...target, ratio, isMet: target.isCeiling ? ratio <= target.bound : ratio >= target.bound };

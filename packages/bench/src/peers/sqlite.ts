@@ -16,7 +16,9 @@ export interface Sqlite {
   pragma(text: string): unknown;
   exec(sql: string): void;
   prepare<Row = unknown>(sql: string): Statement<Row>;
-  transaction<Parameters extends unknown[], Result>(body: (...parameters: Parameters) => Result): (...parameters: Parameters) => Result;
+  transaction<Parameters extends unknown[], Result>(
+    body: (...parameters: Parameters) => Result,
+  ): (...parameters: Parameters) => Result;
   close(): void;
 }
 

@@ -51,7 +51,8 @@ async function timed(name: string, work: () => unknown): Promise<void> {
   const seconds = (performance.now() - startedAt) / 1000;
   await setTimeout(5);
   delays.disable();
-  const pause = pending instanceof Promise ? `, longest pause of the event loop ${Math.round(delays.max / 1e6)} ms` : '';
+  const pause =
+    pending instanceof Promise ? `, longest pause of the event loop ${Math.round(delays.max / 1e6)} ms` : '';
   console.log(`${name}: ${seconds.toFixed(1)} s, ${Math.round(megabytes(full) / seconds)} MB/s${pause}`);
 }
 
@@ -77,7 +78,10 @@ async function measure(db: Database, blobs: Collection): Promise<void> {
   // This restore compares every key and value with a checksum taken from the source.
   await timed('restore with the increment', () => Database.restore([full, increment], restored));
   const check = Database.open(restored, { readOnly: true });
-  const sampleOf = (collection: Collection): unknown => [collection.count(), changedIds.map((id) => collection.getEnvelope(id))];
+  const sampleOf = (collection: Collection): unknown => [
+    collection.count(),
+    changedIds.map((id) => collection.getEnvelope(id)),
+  ];
   assert.deepEqual(sampleOf(check.collection('blobs')), sampleOf(blobs));
   check.close();
   console.log(`full ${Math.round(megabytes(full))} MB, increment ${megabytes(increment).toFixed(1)} MB`);

@@ -16,7 +16,8 @@ const xOf = (ratio: number): number => {
   const share = Math.log(Math.min(Math.max(ratio, least), most) / least) / Math.log(most / least);
   return Math.round(LABEL_WIDTH + share * (WIDTH - LABEL_WIDTH - 60));
 };
-const text = (x: number, y: number, words: string, attributes = ''): string => `<text x="${x}" y="${y}" ${attributes}>${words}</text>`;
+const text = (x: number, y: number, words: string, attributes = ''): string =>
+  `<text x="${x}" y="${y}" ${attributes}>${words}</text>`;
 
 function row({ name, peer, bound, isCeiling, ratio, isMet }: Verdict, y: number): string[] {
   // Sizes and times are inverted, so that further right is always better.

@@ -9,7 +9,9 @@ const DEPTH = 10;
 
 const [folder] = process.argv.slice(2);
 if (folder === undefined) {
-  console.error('Usage: node dist/bench/src/scripts/cranfield.js FOLDER, where FOLDER holds cran.all.1400, cran.qry and cranqrel');
+  console.error(
+    'Usage: node dist/bench/src/scripts/cranfield.js FOLDER, where FOLDER holds cran.all.1400, cran.qry and cranqrel',
+  );
   process.exit(2);
 }
 
@@ -17,7 +19,8 @@ function readRecords(file: string): { _id: string; title: string; text: string }
   const records = readFileSync(join(folder, file), 'utf8').split(/^\.I /m).slice(1);
   return records.map((record) => {
     const parts = record.split(/^(?=\.[TABW]\s*$)/m);
-    const part = (tag: string): string => parts.flatMap((text) => (text.startsWith(tag) ? text.slice(2) : [])).join(' ');
+    const part = (tag: string): string =>
+      parts.flatMap((text) => (text.startsWith(tag) ? text.slice(2) : [])).join(' ');
     return { _id: String(Number(parts[0])), title: part('.T'), text: part('.W') };
   });
 }
@@ -29,7 +32,8 @@ for (const line of readFileSync(join(folder, 'cranqrel'), 'utf8').trim().split('
   if (Number(grade) >= 1 && Number(grade) <= 4) queries[Number(position) - 1].relevant.add(id);
 }
 
-const discountedGain = (gains: number[]): number => gains.reduce((sum, gain, rank) => sum + gain / Math.log2(rank + 2), 0);
+const discountedGain = (gains: number[]): number =>
+  gains.reduce((sum, gain, rank) => sum + gain / Math.log2(rank + 2), 0);
 
 function meanNdcg(papers: Collection, options: SearchOptions): number {
   let sum = 0;

@@ -17,7 +17,12 @@ const [kind = 'array', megabytes = '1000'] = process.argv.slice(2);
 
 const notes = (n: number): string =>
   Array.from({ length: 56 }, (_, i) => (((n + 1) * (i + 7919) * 31) % 2 ** 31).toString(36)).join(' ');
-const row = (n: number): object => ({ name: `Zoë ${n}`, zip: String(n % 99_999).padStart(5, '0'), price: n / 4, notes: notes(n) });
+const row = (n: number): object => ({
+  name: `Zoë ${n}`,
+  zip: String(n % 99_999).padStart(5, '0'),
+  price: n / 4,
+  notes: notes(n),
+});
 
 interface Format {
   start?: string;
@@ -31,7 +36,10 @@ const FORMATS: Record<string, Format> = {
   array: { start: '[', rowText: (n) => `${n > 0 ? ',' : ''}${JSON.stringify(row(n))}`, end: ']' },
   jsonl: { rowText: (n) => `${JSON.stringify(row(n))}\n` },
   csv: { start: 'name,zip,price,notes\n', rowText: (n) => `${Object.values(row(n))}\n` },
-  nedb: { rowText: (n) => `${JSON.stringify({ _id: `id${n >> 1}`, at: { $$date: n }, ...row(n) })}\n`, rowsPerDocument: 2 },
+  nedb: {
+    rowText: (n) => `${JSON.stringify({ _id: `id${n >> 1}`, at: { $$date: n }, ...row(n) })}\n`,
+    rowsPerDocument: 2,
+  },
 };
 assert(Object.hasOwn(FORMATS, kind), `The kind must be one of ${Object.keys(FORMATS).join(', ')}, not ${kind}.`);
 const { start = '', rowText, end = '', rowsPerDocument = 1 } = FORMATS[kind];
@@ -53,10 +61,13 @@ async function step(words: string[], chunks: Iterable<string>): Promise<void> {
     stdio: ['pipe', 'pipe', 'inherit'],
   });
   const [output] = await Promise.all([text(child.stdout), once(child, 'exit'), pipeline(chunks, child.stdin)]);
-  const [, count, peakKib] = /([\d,]+) documents[^]*peak (\d+)/.exec(output) ?? assert.fail(`The command printed: ${output}`);
+  const [, count, peakKib] =
+    /([\d,]+) documents[^]*peak (\d+)/.exec(output) ?? assert.fail(`The command printed: ${output}`);
   assert.equal(Number(count.replaceAll(',', '')), rows / rowsPerDocument);
   const seconds = Math.round((Date.now() - startMs) / 1000);
-  console.log(`${words[0]} ${kind}: ${count} documents, ${seconds} s, peak ${Math.round(Number(peakKib) * 1.024e-3)} MB`);
+  console.log(
+    `${words[0]} ${kind}: ${count} documents, ${seconds} s, peak ${Math.round(Number(peakKib) * 1.024e-3)} MB`,
+  );
 }
 
 const directory = mkdtempSync(join(tmpdir(), 'varvedb-'));

@@ -42,5 +42,7 @@ if (unknown !== undefined) command.error(`There is no peer "${unknown}". The pee
 const races = command.processedArgs[0].map((name: string) => raceFor(name, flags.peers));
 for await (const report of runRaces(races, flags, console.error)) {
   const verdicts = judge(report);
-  console.log(flags.json ? JSON.stringify({ ...report, verdicts }) : `${formatReport(report)}\n\n${formatVerdicts(verdicts)}\n`);
+  console.log(
+    flags.json ? JSON.stringify({ ...report, verdicts }) : `${formatReport(report)}\n\n${formatVerdicts(verdicts)}\n`,
+  );
 }

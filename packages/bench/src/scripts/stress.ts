@@ -51,7 +51,11 @@ function peakResidentMb(): number {
   return (process.resourceUsage().maxRSS * 1024) / 1e6;
 }
 
-function withDatabase<T>(path: string, options: DatabaseOptions, action: (db: Database, users: Collection<User>) => T): T {
+function withDatabase<T>(
+  path: string,
+  options: DatabaseOptions,
+  action: (db: Database, users: Collection<User>) => T,
+): T {
   const db = Database.open(path, options);
   try {
     return action(db, db.collection<User>('users'));

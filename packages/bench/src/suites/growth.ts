@@ -25,7 +25,12 @@ interface Subject {
 const entryCount = (scale: number): number => scaled(1000, scale, 1) * BATCH_LENGTH;
 const documentCount = (scale: number): number => scaled(200, scale, 1) * BATCH_LENGTH;
 
-function grow({ recorder, directory }: PhaseContext<unknown>, things: string, count: number, { write, read, stats, close }: Subject): void {
+function grow(
+  { recorder, directory }: PhaseContext<unknown>,
+  things: string,
+  count: number,
+  { write, read, stats, close }: Subject,
+): void {
   let longestMs = 0;
   let openFiles = 0;
   const startMs = performance.now();

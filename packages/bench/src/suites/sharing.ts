@@ -18,7 +18,12 @@ const CONCURRENT_COMMITS = 64;
 const documentCount = (scale: number): number => scaled(100_000, scale, 100);
 
 /** Each side does some work and gives how much. */
-async function compare(recorder: Recorder, name: string, unit: string, sides: Record<string, () => number | Promise<number>>): Promise<void> {
+async function compare(
+  recorder: Recorder,
+  name: string,
+  unit: string,
+  sides: Record<string, () => number | Promise<number>>,
+): Promise<void> {
   const totals = Object.entries(sides).map(([side, work]) => ({ side, work, count: 0, ms: 0 }));
   // Round 0 warms up.
   for (let round = 0; round <= ROUNDS; round++) {
@@ -39,8 +44,8 @@ function serveReads({ directory, count }: { directory: string; count: number }):
   const followed = Database.open(directory, { readOnly: true }).collection('people');
   const ids = Array.from(shuffled(count, 1), (number) => person(number)._id);
   const port = parentPort;
-assert(port);
-port.on('message', () => {
+  assert(port);
+  port.on('message', () => {
     for (const id of ids) assert.equal(followed.findById(id)?._id, id);
     port.postMessage(count);
   });
@@ -59,7 +64,13 @@ function insertEach(db: Database, count: number): number {
 }
 
 /** Gives the number of commits made. */
-async function compareCommits(recorder: Recorder, scale: number, things: string, commitAsync: () => Promise<unknown>, commit: () => unknown): Promise<number> {
+async function compareCommits(
+  recorder: Recorder,
+  scale: number,
+  things: string,
+  commitAsync: () => Promise<unknown>,
+  commit: () => unknown,
+): Promise<number> {
   const each = scaled(300, scale, 1);
   const serial = scaled(2000, scale, 10);
   async function commitInTurn(): Promise<void> {
@@ -78,7 +89,8 @@ async function compareCommits(recorder: Recorder, scale: number, things: string,
   return (CONCURRENT_COMMITS * each + serial) * (ROUNDS + 1);
 }
 
-export const describe = (scale: number): string => `${documentCount(scale).toLocaleString('en-US')} documents, synced commits`;
+export const describe = (scale: number): string =>
+  `${documentCount(scale).toLocaleString('en-US')} documents, synced commits`;
 
 export const phases: Suite<unknown>['phases'] = {
   async readers({ directory, scale, recorder }) {

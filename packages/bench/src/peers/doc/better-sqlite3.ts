@@ -9,11 +9,14 @@ export function open(directory: string): DocStore {
     CREATE TABLE IF NOT EXISTS people (id TEXT PRIMARY KEY, body TEXT NOT NULL);
     CREATE UNIQUE INDEX IF NOT EXISTS by_email ON people (body ->> '$.email');
     CREATE INDEX IF NOT EXISTS by_city_age ON people (body ->> '$.city', body ->> '$.age');`);
-  const select = (where: string): Statement<string> => db.prepare<string>(`SELECT body FROM people WHERE ${where}`).pluck();
+  const select = (where: string): Statement<string> =>
+    db.prepare<string>(`SELECT body FROM people WHERE ${where}`).pluck();
   const byId = select('id = ?');
   const byEmail = select("body ->> '$.email' = ?");
   const page = select(`body ->> '$.city' = ? AND body ->> '$.age' >= ? ORDER BY body ->> '$.age' LIMIT ${PAGE_LENGTH}`);
-  const count = db.prepare<number>("SELECT count(*) FROM people WHERE body ->> '$.active' AND body ->> '$.score' > ?").pluck();
+  const count = db
+    .prepare<number>("SELECT count(*) FROM people WHERE body ->> '$.active' AND body ->> '$.score' > ?")
+    .pluck();
   const group = db.prepare<CityFigures>(
     "SELECT body ->> '$.city' AS city, count(*) AS count, avg(body ->> '$.score') AS averageScore FROM people GROUP BY 1",
   );

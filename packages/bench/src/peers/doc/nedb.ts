@@ -40,7 +40,7 @@ export async function open(directory: string): Promise<DocStore> {
       const sums = new Map<string, { count: number; score: number }>();
       for (const { city, score } of db.getAllData()) {
         let sum = sums.get(city);
-if (sum === undefined) sums.set(city, (sum = { count: 0, score: 0 }));
+        if (sum === undefined) sums.set(city, (sum = { count: 0, score: 0 }));
         sum.count++;
         sum.score += score;
       }

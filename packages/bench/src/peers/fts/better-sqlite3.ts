@@ -13,7 +13,9 @@ function connect(directory: string): Connection {
   const db = openSqlite(directory, { cacheBytes: CACHE_BYTES, syncs: true });
   db.exec('CREATE VIRTUAL TABLE IF NOT EXISTS texts USING fts5(text)');
   const insert = db.prepare('INSERT INTO texts (rowid, text) VALUES (?, ?)');
-  const best = db.prepare<number>(`SELECT rowid FROM texts WHERE texts MATCH ? ORDER BY bm25(texts) LIMIT ${TOP_HITS}`).pluck();
+  const best = db
+    .prepare<number>(`SELECT rowid FROM texts WHERE texts MATCH ? ORDER BY bm25(texts) LIMIT ${TOP_HITS}`)
+    .pluck();
   const add = db.transaction((texts: Text[]) => {
     for (const { number, text } of texts) insert.run(number, text);
   });

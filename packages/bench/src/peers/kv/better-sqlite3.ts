@@ -11,7 +11,9 @@ export function open(directory: string, options: KvOptions): KvStore {
   const put = db.prepare('INSERT OR REPLACE INTO kv VALUES (?, ?)');
   const get = db.prepare<Buffer>('SELECT value FROM kv WHERE key = ?').pluck();
   const all = db.prepare<Entry>('SELECT key, value FROM kv ORDER BY key').raw();
-  const from = db.prepare<Entry>(`SELECT key, value FROM kv WHERE key >= ? ORDER BY key LIMIT ${ENTRIES_PER_SEEK}`).raw();
+  const from = db
+    .prepare<Entry>(`SELECT key, value FROM kv WHERE key >= ? ORDER BY key LIMIT ${ENTRIES_PER_SEEK}`)
+    .raw();
   return {
     put: (key, value) => put.run(key, value),
     write: db.transaction((entries: Uint32Array) => {

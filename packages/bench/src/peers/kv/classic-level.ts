@@ -31,7 +31,7 @@ export async function open(directory: string, { cacheBytes, syncs }: KvOptions):
   await db.open();
   const options = syncs ? { sync: true } : undefined;
   // One iterator serves every seek, which saves opening and closing one each time.
-let seeker: LevelIterator | undefined;
+  let seeker: LevelIterator | undefined;
   return {
     put: (key, value) => db.put(key, value, options),
     write(entries) {

@@ -143,4 +143,9 @@ async function writeSingly({ engine, directory, scale, recorder }: Context): Pro
 
 export const describe = (scale: number): string => `${documentCount(scale).toLocaleString('en-US')} documents`;
 
-export const phases: Suite<DocEngine>['phases'] = { fill, open: openAndRead, reads: read, 'single writes': writeSingly };
+export const phases: Suite<DocEngine>['phases'] = {
+  fill,
+  open: openAndRead,
+  reads: read,
+  'single writes': writeSingly,
+};

@@ -1,7 +1,15 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { inOrder, randomNumbers, shuffled, skewedRank } from '../../harness/random.js';
-import { CACHE_BYTES, type PhaseContext, type Suite, batchAt, batchCount, scaled, wrongAnswer } from '../../harness/suite.js';
+import {
+  CACHE_BYTES,
+  type PhaseContext,
+  type Suite,
+  batchAt,
+  batchCount,
+  scaled,
+  wrongAnswer,
+} from '../../harness/suite.js';
 import { ENTRIES_PER_SEEK, absentKeyAfter, fullCheck, keyOf, spotCheck, valueOf } from './data.js';
 
 export type Visit = (key: Buffer, value: Buffer) => void;
