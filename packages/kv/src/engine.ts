@@ -99,7 +99,8 @@ export class Engine implements Committer {
   latest(): Latest {
     this.tree.assertUsable();
     if (this.lockDepth > 0) return this.reader;
-    if (this.tree.hasPeers) this.directory.journal.catchUp(false);
+    const { journal } = this.directory;
+    if (journal.mayBeBehind) journal.beforeRead();
     if (this.isWritable) this.writeController.beforeRead();
     return this.reader;
   }
@@ -291,7 +292,7 @@ export class Engine implements Committer {
     const archives = settings.archiveDir !== undefined;
     if (commitLock && this.lockDepth === 0 && !commitLock.tryAcquire()) return;
     try {
-      if (commitLock) journal.catchUp(true);
+      if (commitLock) journal.catchUp({ hasCommitLock: true });
       journal.trim();
       const isDue = archives || journal.log.endBytes > settings.tuning.flushOnCloseBytes;
       if (isDue && tree.active.operationCount > 0) this.reportingFailure(() => journal.rotate());
@@ -308,7 +309,7 @@ export class Engine implements Committer {
     if (commitLock && this.lockDepth === 0) {
       commitLock.acquire();
       try {
-        journal.catchUp(true);
+        journal.catchUp({ hasCommitLock: true });
       } catch (error) {
         commitLock.release();
         throw error;
@@ -348,7 +349,7 @@ export class Engine implements Committer {
 
   private waitFor(logNumber: number, compact: boolean): void {
     this.background.reach({ logNumber, compact });
-    if (this.shared) this.directory.journal.catchUp(false, true);
+    if (this.shared) this.directory.journal.catchUp({ hasCommitLock: false, expectsManifest: true });
     this.assertWritable();
   }
 

@@ -30,6 +30,6 @@ it('lets another shared handle flush in the course of a long compaction, and the
   while (maintainer.step() !== 'idle');
   expect(reports.at(-1)).toEqual({ type: 'settled', commandId: 2, error: undefined });
   peer.flush();
-  peer['directory'].journal.catchUp(false, true);
+  peer['directory'].journal.catchUp({ hasCommitLock: false, expectsManifest: true });
   expect(peer.stats().levels.reduce((sum, { entries }) => sum + entries, 0)).toBe(keys.length + 1);
 });

@@ -10,6 +10,7 @@ import { GroupCommit } from './group-commit.js';
 import { createLog, openLog } from './log-file.js';
 import type { LogFile } from './log-file.js';
 import { LogReader, operationsOf } from './reader.js';
+import type { LogRecord } from './reader.js';
 import { appendRecord, cutTail, endLog, preallocate, recoverLog, rewriteUnsynced, syncLog } from './writer.js';
 
 /** How long a handle with peers may go on with an old manifest, which keeps deleted tables on the disk. */
@@ -20,6 +21,8 @@ export class Journal {
   log!: LogFile;
   /** Rises whenever commits arrive by reading. */
   commitsRead = 0;
+  /** Whether the log may hold commits that the tree lacks: those of peers, or one of this handle's that failed. */
+  mayBeBehind: boolean;
   private readonly settings: Settings;
   private readonly tree: Tree;
   private readonly health: Health;
@@ -41,6 +44,7 @@ export class Journal {
     this.settings = settings;
     this.tree = tree;
     this.health = health;
+    this.mayBeBehind = tree.hasPeers;
     this.manifestReadAtMs = settings.now();
   }
 
@@ -52,7 +56,7 @@ export class Journal {
   }
 
   /** Applies other handles' commits. With the commit lock, also clears away what a killed writer left half written. */
-  catchUp(hasCommitLock: boolean, expectsManifest: boolean = false): void {
+  catchUp({ hasCommitLock, expectsManifest }: { hasCommitLock: boolean; expectsManifest?: boolean }): void {
     try {
       // The clock may have been set back.
       const ageMs = Math.abs(this.settings.now() - this.manifestReadAtMs);
@@ -63,6 +67,18 @@ export class Journal {
       throw storageError(`read the log of ${this.settings.directory}`, error);
     }
     if (hasCommitLock && this.reader.isTorn) this.writing(() => recoverLog(this.log, 'log-torn'));
+  }
+
+  /** Brings the tree up to date for a read. */
+  beforeRead(): void {
+    if (this.tree.hasPeers) return this.catchUp({ hasCommitLock: false });
+    try {
+      const record = this.reader.next();
+      if (record && record.operationCount > 0) this.apply(record);
+    } catch (error) {
+      throw storageError(`read the log of ${this.settings.directory}`, error);
+    }
+    this.mayBeBehind = false;
   }
 
   /** Adopts the manifest on the disk, if it is newer. Read on afterwards. */
@@ -82,7 +98,7 @@ export class Journal {
 
   /** Logs and applies a commit. Returns a promise only if `async` and there is a sync to wait for. */
   append(operations: OperationBuffer, async: boolean): Promise<void> | undefined {
-    const { log, settings } = this;
+    const { log, settings, tree } = this;
     const syncs = settings.durability === 'fsync';
     const { endBytes, sequence } = log;
     if (syncs && async && !this.group) this.startGroupCommit();
@@ -91,10 +107,11 @@ export class Journal {
       appendRecord(log, operations.region, operations.length, operations.count, settings.now());
       // Without this, power loss could take a commit that was acknowledged.
       if (syncs && !async) syncLog(log, 'log-commit');
-      this.tree.active.apply(operations.read());
+      tree.active.apply(operations.read());
     } catch (error) {
-      // Peers may build on a record whose sync failed, so this handle must come to it again as it follows them.
+      // If the record is whole, others may show it or build on it. This handle agrees with them by reading it too.
       Object.assign(log, { endBytes, sequence });
+      this.mayBeBehind ||= tree.sequence === sequence;
       // With no sync involved, the commits before this one can still be made durable.
       throw syncs ? this.fail(error) : this.health.refuseWrites(error);
     }
@@ -170,11 +187,14 @@ export class Journal {
       const record = this.reader.next();
       if (!record) return this.rewriteIfLate();
       this.isEnded = record.operationCount === 0;
-      if (this.isEnded) continue;
-      tree.active.apply(operationsOf(record));
-      this.countCommit();
-      this.commitsRead++;
+      if (!this.isEnded) this.apply(record);
     }
+  }
+
+  private apply(record: LogRecord): void {
+    this.tree.active.apply(operationsOf(record));
+    this.countCommit();
+    this.commitsRead++;
   }
 
   private rewriteIfLate(): void {
