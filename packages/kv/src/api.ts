@@ -186,6 +186,8 @@ export interface StoreStats {
   rangeTombstones: number;
   openSnapshots: number;
   openTables: number;
+  /** Entries that scans stepped over as deleted or superseded. */
+  entriesSkipped: number;
   cacheHits: number;
   cacheMisses: number;
   cacheBytes: number;

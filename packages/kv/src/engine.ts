@@ -243,6 +243,7 @@ export class Engine implements Committer {
       rangeTombstones: manifest.rangeTombstones.length,
       openSnapshots: this.snapshots.count,
       openTables: pool.openFileCount,
+      entriesSkipped: this.tree.reads.entriesSkipped,
       cacheHits: pool.cache.hits,
       cacheMisses: pool.cache.misses,
       cacheBytes: pool.cache.sizeBytes,

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { inspect } from 'node:util';
 import { checkOptionNames } from './arguments.js';
+import { wallClockMs } from './clock.js';
 import { VarveError } from './errors.js';
 import type { FileSystem } from './fs/file-system.js';
 import { nodeFileSystem } from './fs/node-file-system.js';
@@ -129,7 +130,7 @@ export function resolveSettings(directory: string, options: StoreOptions, enviro
     archiveDir: options.archiveDir && resolve(options.archiveDir),
     onError: options.onError ?? ((error): void => process.emitWarning(error)),
     fs: environment.fs ?? nodeFileSystem,
-    now: environment.now ?? Date.now,
+    now: environment.now ?? wallClockMs,
     random: environment.random ?? secureRandom,
     inlineSteps: environment.inlineSteps ?? (environment.fs && Infinity),
     tuning: {

@@ -26,6 +26,8 @@ export interface Cursor extends ValueSlice {
   /** The key is the first `keyLength` bytes. */
   readonly keyBytes: Buffer;
   readonly keyLength: number;
+  /** How many entries it has stepped over as deleted, superseded or newer than its state. It stays readable after `close`. */
+  readonly skipped: number;
   next(): boolean;
   /** Makes `next` land on the first key at or past `target` in the cursor's direction, within its bounds. */
   seek(target: Uint8Array): void;

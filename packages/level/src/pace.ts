@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
+import { nextTurn } from '#kv';
 
 const ENTRIES_PER_TURN = 1000;
 
@@ -12,5 +12,5 @@ export function paced<Result>(result: Result, entries: number = 1): Result | Pro
   entriesThisTurn += entries;
   if (entriesThisTurn < ENTRIES_PER_TURN) return result;
   entriesThisTurn = 0;
-  return setImmediate(result);
+  return nextTurn().then(() => result);
 }

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { Value } from './value.js';
 
 // The first byte of an encoded value: see docs/format-indexes.md. Its high half is the rank of the type.
@@ -30,5 +31,6 @@ export function rankOf(value: Value | undefined): number {
   if (value === null || value === undefined) return NULL;
   if (Array.isArray(value)) return ARRAY;
   if (ArrayBuffer.isView(value)) return BINARY;
-  return value instanceof Date ? DATE : OBJECT;
+  // Not `instanceof`: a test runner may have replaced the global `Date` since this one was made.
+  return value.constructor !== Object && types.isDate(value) ? DATE : OBJECT;
 }

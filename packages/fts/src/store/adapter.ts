@@ -14,6 +14,8 @@ const EMPTY: Buffer = Buffer.alloc(0);
 
 /** Forward only, as the text index reads. */
 class ScanCursor implements Cursor {
+  /** A public scan does not tell. */
+  readonly skipped = 0;
   keyBytes = EMPTY;
   keyLength = 0;
   valueBytes = EMPTY;

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { monotonicMs } from '../clock.js';
 import { pickCompaction, pickFull } from '../compaction/picker.js';
 import { lockTimedOut } from '../directory/commit-lock.js';
 import { removeOrphanTables, retireLogs } from '../directory/tidy.js';
@@ -190,14 +191,13 @@ export class Maintainer {
   private waitForLock(): Progress {
     const { goal } = this;
     if (!goal) return 'blocked';
-    this.blockedSinceMs ??= performance.now();
+    this.blockedSinceMs ??= monotonicMs();
     if (
       goal.isOptional ||
       (!goal.compact && readManifest(this.site.fs, this.site.directory).logNumber >= goal.logNumber)
     )
       this.settle(undefined);
-    else if (performance.now() - this.blockedSinceMs >= this.config.lockTimeoutMs)
-      this.settle(lockTimedOut(this.config));
+    else if (monotonicMs() - this.blockedSinceMs >= this.config.lockTimeoutMs) this.settle(lockTimedOut(this.config));
     return 'blocked';
   }
 

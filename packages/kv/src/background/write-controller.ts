@@ -1,3 +1,4 @@
+import { monotonicMs } from '../clock.js';
 import { pickCompaction } from '../compaction/picker.js';
 import { sleep } from '../fs/sleep.js';
 import type { Settings } from '../options.js';
@@ -53,12 +54,12 @@ export class WriteController {
   }
 
   stall(wait: () => void): void {
-    const startMs = performance.now();
+    const startMs = monotonicMs();
     this.stalls++;
     try {
       wait();
     } finally {
-      this.stallMs += performance.now() - startMs;
+      this.stallMs += monotonicMs() - startMs;
     }
   }
 }

@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
+import { nextTurn } from '../clock.js';
 import type { BackupSyncPoint, File, FileSystem } from '../fs/file-system.js';
 import { writeFully } from '../fs/io.js';
 
@@ -24,7 +24,7 @@ export async function runStepsAsync(steps: Steps, onPause: () => void): Promise<
   for (let step = steps.next(); !step.done;) {
     let outcome: unknown;
     try {
-      outcome = await (step.value ?? setImmediate().then(onPause));
+      outcome = await (step.value ?? nextTurn().then(onPause));
     } catch (error) {
       step = steps.throw(error);
       continue;
@@ -58,7 +58,8 @@ export class SteppedIo {
   }
 
   *read(file: Readable, target: Uint8Array, length: number, position: number): Steps<number> {
-    if (!this.isAsync || !file.readAsync) return file.read(target, 0, length, position);
+    // Node.js answers an empty read through `process.nextTick`, which may be faked.
+    if (!this.isAsync || !file.readAsync || length === 0) return file.read(target, 0, length, position);
     return (yield file.readAsync(target, 0, length, position)) as number;
   }
 

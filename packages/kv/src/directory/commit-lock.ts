@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { monotonicMs } from '../clock.js';
 import { VarveError } from '../errors.js';
 import { COMMIT_LOCK, TURN_LOCK } from '../fs/file-names.js';
 import type { FileLock } from '../fs/file-system.js';
@@ -40,13 +41,13 @@ export class CommitLock {
   }
 
   private acquireWithin(timeoutMs: number): boolean {
-    const startedAt = performance.now();
+    const startedAt = monotonicMs();
     let hasTurn = false;
     try {
       for (;;) {
         hasTurn ||= this.turn.tryAcquire('exclusive');
         if (hasTurn && this.commit.tryAcquire('exclusive')) return true;
-        const waitedMs = performance.now() - startedAt;
+        const waitedMs = monotonicMs() - startedAt;
         if (waitedMs >= timeoutMs) return false;
         if (hasTurn && waitedMs < PATIENCE_MS) {
           this.turn.release();

@@ -10,11 +10,13 @@ import { Merge } from './merge.js';
 
 /** What a cursor reads through. It throws once that has ended. */
 export interface CursorOwner {
+  readonly reads: { entriesSkipped: number };
   assertUsable(): void;
 }
 
 /** Shows the newest visible version of each key, unless that is a deletion. */
 export class LiveCursor extends Entry implements Cursor {
+  skipped = 0;
   private readonly owner: CursorOwner;
   private view: View | undefined;
   private readonly merge: Merge;
@@ -105,6 +107,7 @@ export class LiveCursor extends Entry implements Cursor {
       } else {
         merge.advance();
       }
+      this.countSkipped(1);
     }
     return false;
   }
@@ -119,14 +122,23 @@ export class LiveCursor extends Entry implements Cursor {
       do {
         if (entry.sequence <= entry.limit) this.take(entry);
         merge.advance();
+        this.countSkipped(1);
         entry = merge.top;
       } while (
         entry &&
         compareSlices(entry.keyRegion.bytes, 0, entry.keyLength, this.keyBytes, 0, current.length) === 0
       );
-      if (!this.isTombstone && (this.layers.length === 0 || !this.skipIfCovered())) return true;
+      if (!this.isTombstone && (this.layers.length === 0 || !this.skipIfCovered())) {
+        this.countSkipped(-1);
+        return true;
+      }
     }
     return false;
+  }
+
+  private countSkipped(count: number): void {
+    this.skipped += count;
+    this.owner.reads.entriesSkipped += count;
   }
 
   private take(entry: EntryCursor): void {

@@ -1,3 +1,4 @@
+import { nextTurn } from '../clock.js';
 import { load } from '../load.js';
 
 interface Lz4 {
@@ -16,7 +17,7 @@ let bytesThisTurn = 0;
 /** The input's length in four bytes, then an LZ4 block. Undefined where that would not save an eighth. */
 export function compress(input: Buffer): Buffer | undefined {
   if (bytesThisTurn > MAX_BYTES_PER_TURN) return undefined;
-  if (bytesThisTurn === 0) setImmediate(() => (bytesThisTurn = 0)).unref();
+  if (bytesThisTurn === 0) void nextTurn().then(() => (bytesThisTurn = 0));
   bytesThisTurn += input.length + 1;
   const output = (library ??= load('lz4-napi') as Lz4).compressSync(input);
   return output.length <= input.length - (input.length >> 3) ? output : undefined;

@@ -44,6 +44,10 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
     return this.snapshot.sequence === this.engine.sequence;
   }
 
+  get reads(): { entriesSkipped: number } {
+    return this.engine.tree.reads;
+  }
+
   isActive(): boolean {
     refuseSurplus('isActive', arguments, 0);
     return !this.isEnded && !this.engine.tree.isClosed;

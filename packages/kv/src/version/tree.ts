@@ -16,6 +16,7 @@ export class Tree {
   readonly pool: TablePool;
   /** Whether other handles may flush, compact and delete, knowing nothing of this one's snapshots. */
   readonly hasPeers: boolean;
+  readonly reads = { entriesSkipped: 0 };
   isClosed = false;
   private readonly settings: Settings;
   /** Arenas are reused because the garbage collector does not feel their size, and frees them late. */

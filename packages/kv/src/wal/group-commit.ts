@@ -1,3 +1,4 @@
+import { nextTurn } from '../clock.js';
 import type { File, FileSystem } from '../fs/file-system.js';
 import type { LogFile } from './log-file.js';
 
@@ -34,7 +35,7 @@ export class GroupCommit {
   join(): Promise<void> {
     if (!this.waiting) {
       this.waiting = new Group();
-      if (!this.isSyncing) setImmediate(() => this.sync());
+      if (!this.isSyncing) void nextTurn().then(() => this.sync());
     }
     return this.waiting.durable;
   }
@@ -67,7 +68,7 @@ export class GroupCommit {
       }
       if (wasClosed) this.file.close();
       // After a turn, so that those just resolved can join the next group.
-      else if (this.waiting) setImmediate(() => this.sync());
+      else if (this.waiting) void nextTurn().then(() => this.sync());
     });
   }
 }
