@@ -6,7 +6,6 @@ import { scheduler } from 'node:timers/promises';
 /** Documents and ids have room for times from 1970 to this, which is in the year 6429. */
 const LAST_TIME_MS = 2 ** 47;
 
-const uptime = process.uptime.bind(process);
 /** The mock timers of `node:test` hide `wait` on the instance. */
 const { wait = scheduler.wait } = Object.getPrototypeOf(scheduler) as Partial<typeof scheduler>;
 
@@ -17,7 +16,7 @@ export function wallClockMs(): number {
 
 /** For durations and deadlines. It neither jumps nor stands still. */
 export function monotonicMs(): number {
-  return uptime() * 1000;
+  return process.uptime() * 1000;
 }
 
 /** Resolves once the event loop has turned. */

@@ -137,7 +137,7 @@ test('a write stalls when it finds two full memtables waiting, for as long as th
   const db = lazyDatabase({ memtableSize: 1024 });
   const fillMemtable = () => db.collection('c').insert({ text: 'x'.repeat(2000) });
   let clockMs = 0;
-  const clock = vi.spyOn(performance, 'now').mockImplementation(() => (clockMs += 7));
+  const clock = vi.spyOn(process, 'uptime').mockImplementation(() => (clockMs += 7) / 1000);
   onTestFinished(() => clock.mockRestore());
   const changes = [1, 2, 3, 4].map(() => moved(db, fillMemtable));
   expect(changes.map(({ stalls, stallMs }) => [stalls, stallMs])).toEqual([
