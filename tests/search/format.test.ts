@@ -81,6 +81,7 @@ test('a TextStore’s own keys', () => {
   new TextStore(store, 'x', { weights: [2] }).write([['a', ['one', ['two', 'three']]]]);
   expect(String(store.get('xta'))).toBe('[["one"],["two","three"]]');
   expect(String(store.get('xm'))).toBe('[1,"[1,null,[2]]"]');
+  expect(store.get('xg')).toHaveLength(8);
 });
 
 const ENDINGS = `s es ed ing ation ness ly en er ene erne heden ssa lla ksi ment euse ung keit nak ban okat zione mente

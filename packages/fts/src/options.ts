@@ -48,6 +48,7 @@ export const RANK_OPTIONS = Object.keys(RANK_RULES) as readonly (keyof RankOptio
 
 export function checkAnalysis({ language, weights = [] }: AnalysisOptions): void {
   check('language', language, oneOf(LANGUAGES));
+  check('weights', weights, ['a list with a number for each field', Array.isArray]);
   for (const weight of weights) check('weight', weight, WEIGHT);
 }
 

@@ -1,7 +1,7 @@
 import type { Reader, Writer } from '#kv';
 import { Analyser, type Texts } from './analysis/analyser.js';
 import { type AnalysisOptions, type RankOptions, checkAnalysis, checkSearch } from './options.js';
-import type { Changes } from './postings/chunk.js';
+import type { TextChanges } from './postings/chunk.js';
 import { Commit, RUN_LIMITS, type RunLimits } from './postings/commit.js';
 import { IdCache } from './postings/id-pages.js';
 import { Keys } from './postings/keys.js';
@@ -25,7 +25,7 @@ export interface Documents {
   /** For phrases and highlights. */
   textsOf(id: string): Texts;
   /** Changes that the reader does not hold yet. */
-  readonly changes?: Changes;
+  readonly changes?: TextChanges;
   /** Only these may be hits. */
   readonly only?: ReadonlySet<string>;
   /** Only those that pass may be hits. */
@@ -60,7 +60,7 @@ export class TextIndex {
   }
 
   /** Stores changes. The writer must see the newest state, and commit atomically. */
-  write(writer: Writer, changes: Changes): void {
+  write(writer: Writer, changes: TextChanges): void {
     if (changes.size > 0) new Commit(writer, this.keys, this.limits).apply(changes, this.analyser);
   }
 

@@ -63,7 +63,7 @@ const STOP_WORDS: Record<Language, string> = {
     än är åt över`,
 };
 
-/** In normalized spelling. */
+/** The words are in normalized spelling, with their accents. */
 export function stopWordsOf(language: Language): string[] {
   const words = STOP_WORDS[language].split(/\s+/);
   // Romanian is often typed with cedillas in place of its commas.

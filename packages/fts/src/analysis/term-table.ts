@@ -5,9 +5,9 @@ export const NO_TERM = -1;
 
 /** Unknown to whoever writes the texts, who could otherwise choose words that collide. It reaches no stored byte. */
 const SEED = (Math.random() * 2 ** 32) | 0;
-/** As many as tell most words from their neighbours. */
+/** This many bytes tell most words from their neighbours. */
 const SORTED_BYTES = 6;
-/** For counting sorts. */
+/** The counting sorts share this scratch space. */
 const places = new Int32Array(257);
 
 function mix(hash: number, byte: number): number {
@@ -67,7 +67,7 @@ export class TermTable {
     return this.lookUpString(term, true);
   }
 
-  /** `NO_TERM` if it was never added. */
+  /** Gives `NO_TERM` for a term that was never added. */
   find(term: string): number {
     return this.lookUpString(term, false);
   }
@@ -112,13 +112,13 @@ export class TermTable {
     return sorted;
   }
 
-  /** 0 past its end. */
+  /** Gives 0 past the term's end. */
   byteOf(term: number, offset: number): number {
     const at = this.starts[term] + offset;
     return at < this.starts[term + 1] ? this.text.region.bytes[at] : 0;
   }
 
-  /** Its length as a varint, then its bytes. */
+  /** Writes the term's length as a varint, then its bytes. */
   write(output: ByteWriter, term: number): void {
     const start = this.starts[term];
     const length = this.starts[term + 1] - start;

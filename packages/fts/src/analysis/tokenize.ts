@@ -1,4 +1,4 @@
-import { VarveError } from '#kv';
+import { VarveError, refuseSurplus } from '#kv';
 import { Scanner } from './scanner.js';
 import { isOneCharacter, normalize } from './spelling.js';
 
@@ -45,9 +45,10 @@ function* splitRun(run: string): Generator<Word> {
  * The words of a text, in lower case. Keeps contractions and numbers. Drops punctuation, emoji and words of one
  * character, except in scripts such as Chinese.
  *
- * @example tokenize("Let's build a database."); // ["let's", 'build', 'database']
+ * @example tokenize("Let's build a database."); // => ["let's", 'build', 'database']
  */
 export function tokenize(text: string): string[] {
+  refuseSurplus('tokenize', arguments, 1);
   if (typeof text !== 'string') throw new VarveError('InvalidArgument', `tokenize takes a string, not ${typeof text}.`);
   const tokens = [];
   for (const word of wordsOf(text)) {

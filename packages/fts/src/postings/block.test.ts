@@ -10,7 +10,7 @@ const posting = fc.tuple(
   fc.constantFrom(1, 2, 3, 9, 127, 128, 70_000),
 );
 
-test('a block gives its postings back, and its peaks are those that no other beats', () => {
+test('a block gives its postings back, and its impacts are those that no other beats', () => {
   fc.assert(
     fc.property(fc.array(posting, { minLength: 1, maxLength: 20 }), (given) => {
       const postings = new Postings();
@@ -22,9 +22,9 @@ test('a block gives its postings back, and its peaks are those that no other bea
 
       const pairs = [...new Map(given.map(([, ...pair]) => [String(pair), pair])).values()];
       const unbeaten = pairs.filter((a) => !pairs.some((b) => b !== a && b[0] >= a[0] && b[1] <= a[1]));
-      const peaks = [];
-      readBestScore(new ByteReader(bytes), (...peak) => peaks.push(peak));
-      expect(peaks).toEqual(unbeaten.sort((a, b) => b[0] - a[0]));
+      const impacts = [];
+      readBestScore(new ByteReader(bytes), (...peak) => impacts.push(peak));
+      expect(impacts).toEqual(unbeaten.sort((a, b) => b[0] - a[0]));
     }),
     { numRuns: 1000 },
   );

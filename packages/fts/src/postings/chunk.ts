@@ -1,4 +1,4 @@
-import { ByteWriter, type Reader } from '#kv';
+import { ByteWriter, type Reader, invariant } from '#kv';
 import type { Analyser, Texts } from '../analysis/analyser.js';
 import { TermCounter } from '../analysis/term-counter.js';
 import { Chains, NO_LINK } from './chains.js';
@@ -9,14 +9,14 @@ import { groupOf } from './term-group.js';
 import { readValue, startValue, writeText } from './values.js';
 
 /** What becomes of one document. */
-export interface Change {
+export interface TextChange {
   /** The text that the index has for it. Undefined if it is new. */
   readonly before: Texts | undefined;
   /** Undefined removes it. */
   readonly after: Texts | undefined;
 }
 
-export type Changes = ReadonlyMap<string, Change>;
+export type TextChanges = ReadonlyMap<string, TextChange>;
 
 /** About what a posting takes when it is stored. */
 const POSTING_BYTES = 3;
@@ -36,7 +36,7 @@ export class ChunkBuilder {
   private readonly fractions: number[] = [];
   /** By term, the documents that lose it. */
   private readonly removals = new Map<number, number[]>();
-  /** Added and removed. */
+  /** It counts those that are removed too. */
   private postingCount = 0;
 
   constructor(firstNumber: number, analyser: Analyser) {
@@ -72,6 +72,7 @@ export class ChunkBuilder {
     const entry = readValue(reader, keys.entry(id));
     if (entry === undefined) return false;
     const { number } = decodeEntry(entry, texts, counter);
+    invariant(number < this.firstNumber, 'a chunk removes only documents that were numbered before it');
     this.removedNumbers.push(number);
     this.lengthChange -= counter.length;
     this.postingCount += counter.termCount;

@@ -1,6 +1,6 @@
-import type { Writer } from '#kv';
+import { type Writer, invariant } from '#kv';
 import type { Analyser } from '../analysis/analyser.js';
-import { type Changes, ChunkBuilder } from './chunk.js';
+import { type TextChanges, ChunkBuilder } from './chunk.js';
 import { encodeEntry } from './entry.js';
 import { mergeIds } from './id-pages.js';
 import type { Keys } from './keys.js';
@@ -34,7 +34,7 @@ export class Commit {
     this.state = readState(writer, keys);
   }
 
-  apply(changes: Changes, analyser: Analyser): void {
+  apply(changes: TextChanges, analyser: Analyser): void {
     const { writer, keys, state } = this;
     let chunk = new ChunkBuilder(state.nextNumber, analyser);
     for (const [id, { before, after }] of changes) {
@@ -80,6 +80,7 @@ export class Commit {
 
   private merge(run: Run): void {
     const { writer, keys, state } = this;
+    invariant(run.nextNumber === state.nextNumber, 'a merged run has every document that was numbered');
     // The ids first: a read after the lists' many writes would make the transaction sort them all.
     mergeIds(writer, keys, run);
     mergeLists(writer, keys, run);

@@ -42,14 +42,14 @@ export class PostingsCursor {
     this.first = at === undefined ? target : at < decoded.end ? decoded.values[at] : this.last;
   }
 
-  /** Of this block. */
+  /** Decodes the current block. The list holds until the cursor moves to another. */
   postings(): Postings {
     if (this.undecoded !== undefined) this.decoded.clear().read(this.undecoded);
     this.undecoded = undefined;
     return this.decoded;
   }
 
-  /** Of this block. */
+  /** No posting of the current block scores higher. */
   bestScore(): number {
     if (this.best !== undefined) return this.best;
     const { values, end } = this.decoded;
@@ -58,7 +58,7 @@ export class PostingsCursor {
     return (this.best = best);
   }
 
-  /** For a number within this block. */
+  /** The number must not lie past the current block. */
   has(number: number): boolean {
     if (number < this.first) return false;
     const postings = this.postings();

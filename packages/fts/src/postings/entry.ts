@@ -6,7 +6,7 @@ import type { TermCounter } from '../analysis/term-counter.js';
 import type { Keys } from './keys.js';
 import { readFrequency, readValue, startValue, writeFrequency } from './values.js';
 
-/** Of this process's tables: 151 for Unicode 15.1. */
+/** The version of this process's tables is stored in tenths: 151 for Unicode 15.1. */
 export const UNICODE_VERSION: number = Math.round(Number.parseFloat(process.versions.unicode ?? '0') * 10);
 
 export interface Entry {
@@ -15,7 +15,7 @@ export interface Entry {
   readonly unicodeVersion: number | undefined;
 }
 
-/** For the document that the counter holds. */
+/** Encodes the document that the counter holds. */
 export function encodeEntry(number: number, counter: TermCounter): ByteWriter {
   const output = startValue();
   output.varint(number);

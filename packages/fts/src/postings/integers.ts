@@ -1,6 +1,6 @@
 /** A list of 32-bit integers that grows. A large plain array would keep the garbage collector busy. */
 export class Integers {
-  /** Up to `end`. It holds until the list next grows. */
+  /** The integers lie before `end`. The array is replaced when the list grows. */
   values: Int32Array = new Int32Array(16);
   end = 0;
 

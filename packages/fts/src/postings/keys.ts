@@ -9,7 +9,7 @@ export const CHUNKS = 0x72;
 const STATE = 0x73;
 
 const NUMBER_BYTES = 6;
-/** Above every document number. */
+/** Every document number is below this. */
 const NUMBER_LIMIT: number = 2 ** 48 - 1;
 
 /** Makes and reads the keys of one index. Each key is a new buffer. */
@@ -38,7 +38,7 @@ export class Keys {
     return this.make(HEADS, term, 0);
   }
 
-  /** Of the block whose documents have numbers up to `last`. */
+  /** A block is keyed by a number that none of its documents exceeds, so a seek finds the block of a document. */
   block(term: string, last: number): Buffer {
     return withNumber(this.make(BLOCKS, `${term}\0`, NUMBER_BYTES), last);
   }

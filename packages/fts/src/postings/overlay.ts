@@ -1,25 +1,25 @@
 import type { Reader } from '#kv';
 import type { Analyser } from '../analysis/analyser.js';
-import { type Change, type Changes, ChunkBuilder } from './chunk.js';
+import { type TextChange, type TextChanges, ChunkBuilder } from './chunk.js';
 import type { Keys } from './keys.js';
 import { Run } from './run.js';
 
 /** A transaction's own changes, as a run that follows the stored one. */
 export interface Overlay {
   readonly run: Run;
-  readonly changes: Change[];
+  readonly changes: TextChange[];
   lengthChange: number;
 }
 
 /** Spares a transaction that searches often from analysing all its writes each time. */
-const overlays = new WeakMap<Changes, Overlay>();
+const overlays = new WeakMap<TextChanges, Overlay>();
 
 /** One map of changes must always come with the same snapshot, whose next document number is `firstNumber`. */
 export function overlayOf(
   reader: Reader,
   keys: Keys,
   analyser: Analyser,
-  changes: Changes,
+  changes: TextChanges,
   firstNumber: number,
 ): Overlay {
   const known = overlays.get(changes);
@@ -42,7 +42,7 @@ export function overlayOf(
   return overlay;
 }
 
-function hasOnlyGrown(known: readonly Change[], changes: Changes): boolean {
+function hasOnlyGrown(known: readonly TextChange[], changes: TextChanges): boolean {
   const current = changes.values();
   return known.every((change) => change === current.next().value);
 }

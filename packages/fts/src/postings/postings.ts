@@ -30,7 +30,7 @@ export class Postings {
     return this.end / STRIDE;
   }
 
-  /** Of a list that is not empty. */
+  /** The list must not be empty. */
   get lastNumber(): number {
     return this.values[this.end - STRIDE];
   }

@@ -42,7 +42,7 @@ export class Run {
     return this;
   }
 
-  /** Keeps the bytes. */
+  /** The run keeps `bytes`, so the caller must not change them. */
   add(bytes: Buffer): this {
     const { idPlaces, unindexed } = this;
     const input = new ByteReader(bytes);
@@ -68,7 +68,7 @@ export class Run {
     return this.group(groupOfText(text));
   }
 
-  /** By rising byte. */
+  /** The groups come by rising byte. */
   allGroups(): TermGroup[] {
     return [...this.unindexed.keys()].sort((a, b) => a - b).map((byte) => this.group(byte)!);
   }

@@ -1,4 +1,4 @@
-import type { Reader, Writer } from '#kv';
+import { type Reader, type Writer, invariant } from '#kv';
 import type { Keys } from './keys.js';
 import { putValue, readValue, startValue } from './values.js';
 
@@ -35,6 +35,8 @@ export function readState(reader: Reader, keys: Keys): State {
 }
 
 export function writeState(writer: Writer, keys: Keys, state: State): void {
+  invariant(state.documents >= 0 && state.totalLength >= 0, 'a text index removes no more than it holds');
+  invariant(state.runStart <= state.nextNumber && state.firstChunk <= state.nextChunk, 'a run ends after it starts');
   const output = startValue();
   output.varint(state.documents);
   output.varint(state.totalLength);

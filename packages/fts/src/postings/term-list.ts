@@ -1,5 +1,5 @@
 // The stored postings of one term: blocks, and a head with the count and the newest postings.
-import { ByteReader, ByteWriter, type Writer } from '#kv';
+import { ByteReader, ByteWriter, type Writer, invariant } from '#kv';
 import { encodeBlock, readBlock } from './block.js';
 import { type Keys, numberAt } from './keys.js';
 import { BLOCK_POSTINGS, Postings, STRIDE } from './postings.js';
@@ -92,6 +92,7 @@ class ListWriter {
       inBlocks -= older.length;
       tail.remove(numbers);
     }
+    invariant(tail.end === 0 || gained.end === 0 || tail.lastNumber < gained.values[0], 'a term’s postings ascend');
     const postings = tail.end === 0 ? gained : tail.append(gained);
     let start = 0;
     const least = head === undefined ? BLOCK_POSTINGS : REWRITTEN_TAIL_POSTINGS;

@@ -1,7 +1,7 @@
 import type { ByteReader, Reader } from '#kv';
 import { type Analyser, STEM_MARK } from '../analysis/analyser.js';
 import type { Score } from './block.js';
-import type { Changes } from './chunk.js';
+import type { TextChanges } from './chunk.js';
 import { PostingsCursor } from './cursor.js';
 import { readNumber } from './entry.js';
 import type { IdCache } from './id-pages.js';
@@ -34,7 +34,7 @@ export class IndexView {
     this.totalLength = state.totalLength;
   }
 
-  overlay(changes: Changes, analyser: Analyser): void {
+  overlay(changes: TextChanges, analyser: Analyser): void {
     const { run, lengthChange } = overlayOf(this.reader, this.keys, analyser, changes, this.state.nextNumber);
     this.uncommitted = run;
     this.totalLength += lengthChange;
@@ -42,7 +42,7 @@ export class IndexView {
 
   /** Cursors still yield the documents that were replaced or removed since the last merge. */
   isRemoved(number: number): boolean {
-    if (this.state.runRemovals > 0 && this.run.removedIn.get(number)! < this.chunkCount) return true;
+    if (this.state.runRemovals > 0 && (this.run.removedIn.get(number) ?? Infinity) < this.chunkCount) return true;
     return this.uncommitted?.removedIn.has(number) ?? false;
   }
 

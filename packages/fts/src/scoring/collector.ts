@@ -18,7 +18,7 @@ export class Collector {
     this.pruneAt = size * 16;
   }
 
-  /** For a score at or above the threshold. */
+  /** The score must be at or above the threshold. */
   add(number: number, score: number): void {
     if (this.size !== Infinity) this.raiseThreshold(score);
     if (this.kept.push({ number, score }) < this.pruneAt) return;

@@ -1,11 +1,13 @@
-import { inspect } from 'node:util';
-import { type Bytes, VarveError, checkOptionNames } from '#kv';
+import { inspect, types } from 'node:util';
+import { type Bytes, type Reader, VarveError, checkOptionNames, invariant, refuseSurplus } from '#kv';
 import type { Texts } from '../analysis/analyser.js';
-import { type AnalysisOptions, RANK_OPTIONS, type RankOptions } from '../options.js';
-import type { Change } from '../postings/chunk.js';
+import { type AnalysisOptions, RANK_OPTIONS, type RankOptions, checkAnalysis } from '../options.js';
+import type { TextChange } from '../postings/chunk.js';
+import { lost } from '../postings/values.js';
 import { TEXT_FORMAT_VERSION, checkTextFormat } from '../format.js';
-import { type TextHit, TextIndex } from '../text-index.js';
+import { type Documents, type TextHit, TextIndex } from '../text-index.js';
 import { type Readable, type Writable, readerOf, writerOf } from './adapter.js';
+import { Lineage, nextStamps } from './lineage.js';
 
 /** A `Store` of `varvedb/kv` is one. */
 export interface OrderedStore {
@@ -18,81 +20,141 @@ export type Text = string | readonly (string | readonly string[])[];
 
 /** Searchable texts in a key-value store, under keys that start with `prefix`. Nothing else may use those keys. */
 export class TextStore {
-  private readonly store: OrderedStore;
-  private readonly prefix: Buffer;
-  private readonly options: AnalysisOptions;
-  private index: TextIndex;
-  private readonly settings: string;
+  readonly #store: OrderedStore;
+  readonly #prefix: Buffer;
+  readonly #options: AnalysisOptions;
+  readonly #settings: string;
+  readonly #lineage = new Lineage();
+  #index: TextIndex;
 
+  /**
+   * Writes nothing. Texts that are stored under the prefix must have been indexed with the same options.
+   * @example
+   * const notes = new TextStore(store, 'notes/', { language: 'english' });
+   * notes.search('anything'); // => []
+   */
   constructor(store: OrderedStore, prefix: Bytes, options: AnalysisOptions = {}) {
+    refuseSurplus('TextStore', arguments, 3);
+    checkPlace(store, prefix);
     checkOptionNames(options, ['language', 'weights']);
-    this.store = store;
-    this.prefix = Buffer.from(prefix);
-    this.index = new TextIndex(this.prefix, options);
-    this.options = { ...options };
-    this.settings = JSON.stringify([TEXT_FORMAT_VERSION, options.language ?? null, options.weights ?? []]);
+    checkAnalysis(options);
+    const { language, weights = [] } = options;
+    this.#store = store;
+    this.#prefix = Buffer.from(prefix);
+    this.#options = { language, weights: [...weights] };
+    this.#index = new TextIndex(this.#prefix, this.#options);
+    this.#settings = JSON.stringify([TEXT_FORMAT_VERSION, language ?? null, weights]);
   }
 
-  /** In one commit, adds or replaces the text of each id. An undefined text removes its id. */
+  /**
+   * In one commit, adds or replaces the text of each id. An undefined text removes its id.
+   * @example
+   * const notes = new TextStore(store, 'notes/');
+   * notes.write([['first', 'Walking home'], ['second', undefined]]);
+   * notes.search('home').length; // => 1
+   */
   write(texts: Iterable<readonly [id: string, text: Text | undefined]>): void {
-    const given = new Map<string, Texts | undefined>();
-    for (const [id, text] of texts) given.set(checkId(id), text === undefined ? text : textsOf(text));
-    const tx = this.store.begin();
+    refuseSurplus('write', arguments, 1);
+    const given = readTexts(texts);
+    const tx = this.#store.begin();
     try {
-      let count = this.count(tx);
-      const changes = new Map<string, Change>();
+      let count = this.#open(tx);
+      const changes = new Map<string, TextChange>();
       for (const [id, after] of given) {
-        const before = this.stored(tx, id);
+        const before = this.#stored(tx, id);
         changes.set(id, { before, after });
         count += Number(after !== undefined) - Number(before !== undefined);
-        if (after === undefined) tx.delete(this.key(`t${id}`));
-        else tx.put(this.key(`t${id}`), JSON.stringify(after));
+        if (after === undefined) tx.delete(this.#key(`t${id}`));
+        else tx.put(this.#key(`t${id}`), JSON.stringify(after));
       }
-      tx.put(this.key('m'), JSON.stringify([count, this.settings]));
-      this.index.write(writerOf(tx), changes);
+      invariant(count >= 0, 'a text store removes no more texts than it counts');
+      const stamps = nextStamps(tx.get(this.#key('g')));
+      tx.put(this.#key('g'), stamps);
+      tx.put(this.#key('m'), JSON.stringify([count, this.#settings]));
+      this.#index.write(writerOf(tx), changes);
       tx.commit();
+      this.#lineage.follow(stamps);
     } finally {
       tx.rollback();
     }
   }
 
-  /** Best first, ties by id. */
+  /**
+   * The texts that match, best first, with ties in id order.
+   * @example
+   * const notes = new TextStore(store, 'notes/', { language: 'english' });
+   * notes.write([['first', 'Walking home']]);
+   * notes.search('walks').map((hit) => hit.docId); // => ['first']
+   */
   search(query: string, options: RankOptions = {}): TextHit[] {
+    refuseSurplus('search', arguments, 2);
     checkOptionNames(options, RANK_OPTIONS);
-    const snapshot = this.store.snapshot();
+    return this.#read((reader, documents) => this.#index.search(reader, query, documents, options));
+  }
+
+  [inspect.custom](): string {
+    return `TextStore(${inspect(this.#prefix.toString())})`;
+  }
+
+  #read<T>(use: (reader: Reader, documents: Documents) => T): T {
+    const snapshot = this.#store.snapshot();
+    const textsOf = (id: string): Texts => {
+      const texts = this.#stored(snapshot, id);
+      if (texts === undefined) throw lost(`the text of ${inspect(id)}`);
+      return texts;
+    };
     try {
-      const stored = (id: string): Texts => this.stored(snapshot, id)!;
-      const count = this.count(snapshot);
-      return this.index.search(readerOf(snapshot), query, { count, textsOf: stored }, options);
+      return use(readerOf(snapshot), { count: this.#open(snapshot), textsOf });
     } finally {
       snapshot.release();
     }
   }
 
-  private count(source: Readable): number {
-    const stored = source.get(this.key('m'));
-    if (stored === undefined) {
-      // The keys may have been deleted, and what the index remembers of them must go too.
-      this.index = new TextIndex(this.prefix, this.options);
-      return 0;
-    }
+  /** Makes the index fit the state that `source` reads, and gives the number of texts in that. */
+  #open(source: Readable): number {
+    const stored = source.get(this.#key('m'));
+    const isDescendant = this.#lineage.follow(source.get(this.#key('g')));
+    if (stored === undefined || !isDescendant) this.#index = new TextIndex(this.#prefix, this.#options);
+    if (stored === undefined) return 0;
     const [count, settings] = JSON.parse(stored.toString());
-    if (settings === this.settings) return count;
+    if (settings === this.#settings) return count;
     checkTextFormat('The text store', JSON.parse(settings)[0]);
     throw new VarveError(
       'IndexExists',
-      `These texts were indexed with the format, language and weights ${settings}, not ${this.settings}.`,
+      `These texts were indexed with the format, language and weights ${settings}, not ${this.#settings}.`,
     );
   }
 
-  private stored(source: Readable, id: string): Texts | undefined {
-    const stored = source.get(this.key(`t${id}`));
+  #stored(source: Readable, id: string): Texts | undefined {
+    const stored = source.get(this.#key(`t${id}`));
     return stored && JSON.parse(stored.toString());
   }
 
-  private key(rest: string): Buffer {
-    return Buffer.concat([this.prefix, Buffer.from(rest)]);
+  #key(rest: string): Buffer {
+    return Buffer.concat([this.#prefix, Buffer.from(rest)]);
   }
+}
+
+function checkPlace(store: OrderedStore, prefix: Bytes): void {
+  if (typeof store?.snapshot !== 'function' || typeof store.begin !== 'function') {
+    const given = inspect(store, { depth: 0 });
+    throw new VarveError('InvalidArgument', `A TextStore needs what Store.open of varvedb/kv gives, not ${given}.`);
+  }
+  if (typeof prefix === 'string' || types.isUint8Array(prefix)) return;
+  throw new VarveError('InvalidArgument', `The prefix must be a string or bytes, not ${inspect(prefix)}.`);
+}
+
+function readTexts(pairs: Iterable<readonly [string, Text | undefined]>): Map<string, Texts | undefined> {
+  const refusal = (given: unknown): VarveError =>
+    new VarveError('InvalidArgument', `write takes a list of [id, text] pairs, and cannot use ${inspect(given)}.`);
+  if (typeof pairs?.[Symbol.iterator] !== 'function') throw refusal(pairs);
+  const texts = new Map<string, Texts | undefined>();
+  for (const pair of pairs) {
+    // A string would be taken apart into an id and a text of one character each.
+    if (!Array.isArray(pair) || pair.length > 2) throw refusal(pair);
+    texts.set(checkId(pair[0]), pair[1] === undefined ? undefined : fieldsOf(pair[1]));
+  }
+  return texts;
 }
 
 function checkId(id: string): string {
@@ -100,7 +162,7 @@ function checkId(id: string): string {
   throw new VarveError('InvalidDocumentId', `An id must be a well-formed string, not ${inspect(id)}.`);
 }
 
-function textsOf(text: Text): Texts {
+function fieldsOf(text: Text): Texts {
   const fields = [text].flat().map((field) => [field].flat());
   if (fields.flat().every((string) => typeof string === 'string')) return fields;
   throw new VarveError('InvalidArgument', `A text must be made of strings, and ${inspect(text)} is not.`);
