@@ -2,40 +2,15 @@ import { execFileSync } from 'node:child_process';
 import { isDeepStrictEqual } from 'node:util';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
-import { Unpackr } from 'msgpackr';
 import { describe, expect, test } from 'vitest';
 import { thrownBy } from '../../../../tests/support/errors.js';
+import { fields, value } from '../../../../tests/support/values.js';
 import { DocumentCodec } from './document-codec.js';
-import { skipHeader } from './header.js';
 import { MAX_SHAPES, ShapeTable } from './shapes.js';
 
 const newCodec = (isOnlyWriter = true) => new DocumentCodec(new ShapeTable(Buffer.from('k'), isOnlyWriter));
 const roundTrip = (document, codec = newCodec()) => codec.decode('x', codec.encode(document, 1, 0, 0));
 const nested = (levels) => Array.from({ length: levels - 1 }).reduce((inner) => ({ a: inner }), {});
-
-const text = fc.oneof(
-  fc.string({ unit: 'binary' }),
-  fc.string({ minLength: 28, maxLength: 300, size: 'max' }),
-  fc.string({ maxLength: 90, size: 'max' }).map((rest) => `\ufeff${rest}`),
-);
-const name = fc
-  .oneof(fc.constantFrom('a', 'b', '', '0', 'constructor', 'toJSON'), text)
-  .filter((n) => n !== '__proto__');
-const { value, fields } = fc.letrec((tie) => ({
-  value: fc.oneof(
-    { maxDepth: 3 },
-    fc.constantFrom(null, true, false, 63, 64, 255, 256, 65535, 65536, 2 ** 32 - 1, 2 ** 32, -32, -33, -128, -129),
-    fc.constantFrom(-32768, -32769, -(2 ** 31), -(2 ** 31) - 1, new Date(2 ** 34 * 1000 - 1), new Date(2 ** 34 * 1000)),
-    fc.double({ noNaN: true, noDefaultInfinity: true }).map((number) => number + 0),
-    text,
-    fc.date({ noInvalidDate: true }),
-    fc.uint8Array({ maxLength: 300, size: 'max' }),
-    fc.uint8Array().map((bytes) => Buffer.from(bytes)),
-    fc.array(tie('value'), { maxLength: 18 }),
-    tie('fields'),
-  ),
-  fields: fc.dictionary(name, tie('value'), { maxKeys: 18, noNullPrototype: true }),
-}));
 
 describe.each([
   ['with shapes', true],
@@ -139,23 +114,6 @@ test('size and nesting stop exactly at their limits', () => {
   expect(thrownBy(() => roundTrip(nested(101))).code).toBe('LimitExceeded');
   const explosion = Array.from({ length: 60 }).reduce((half) => [half, half], []);
   expect(thrownBy(() => roundTrip({ explosion })).code).toBe('LimitExceeded');
-});
-
-test('msgpackr reads the same bytes', () => {
-  const codec = newCodec();
-  fc.assert(
-    fc.property(value, (v) => {
-      // It drops a leading U+FEFF.
-      fc.pre(!JSON.stringify(v).includes('"\ufeff'));
-      const { valueBytes, valueEnd } = codec.encode({ v }, 1, 0, 0);
-      const structures = codec.table.shapes.map((shape, number) =>
-        Object.assign([...shape], number >= 32 && { highByte: (number >> 5) - 1 }),
-      );
-      const unpackr = new Unpackr({ structures, mapsAsObjects: true, copyBuffers: true });
-      const body = Buffer.from(valueBytes.subarray(skipHeader(valueBytes, 0), valueEnd));
-      expect(isDeepStrictEqual(unpackr.unpack(body), { _id: null, v })).toBe(true);
-    }),
-  );
 });
 
 test.each([[[]], [['--disallow-code-generation-from-strings']]])('names are never run as code, with %j', (flags) => {

@@ -1,4 +1,5 @@
 import { VarveError, messageOf } from '#kv';
+import { LARGE_VALUE_BYTES, LargeDecoder } from './large-decoder.js';
 import type { Shape } from './shapes.js';
 import { countAt, recordNumber, skipToken } from './skip.js';
 import * as token from './tokens.js';
@@ -18,6 +19,7 @@ const NO_BYTES = Buffer.alloc(0);
 export class Decoder {
   private readonly shapes: readonly Shape[];
   private readonly readers: (RecordReader | undefined)[] = [];
+  private readonly large: LargeDecoder;
   private bytes: Buffer = NO_BYTES;
   private at = 0;
   private end = 0;
@@ -27,10 +29,17 @@ export class Decoder {
   /** Follows `shapes` as it grows. */
   constructor(shapes: readonly Shape[]) {
     this.shapes = shapes;
+    this.large = new LargeDecoder(shapes);
   }
 
   /** The value that takes exactly these bytes. */
   decode(bytes: Buffer, start: number, end: number): Value {
+    const value = end - start >= LARGE_VALUE_BYTES ? this.large.decode(bytes, start, end) : undefined;
+    return value ?? this.decodeInPlace(bytes, start, end);
+  }
+
+  /** `decode` without the help of msgpackr. */
+  decodeInPlace(bytes: Buffer, start: number, end: number): Value {
     this.bytes = bytes;
     this.at = this.windowStart = start;
     this.end = end;
