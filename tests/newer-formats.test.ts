@@ -63,7 +63,7 @@ test('a newer backup, archived log or archive note is refused', () => {
   const db = scratchDatabase({ archiveDir });
   db.backup(file);
   db.collection('posts').insert({});
-  const archived = join(archiveDir, db.engine.tree.manifest.databaseId);
+  const archived = join(archiveDir, db.connection.engine.tree.manifest.databaseId);
   db.close();
   for (const [path, envelopeBytes] of [[file, 16], [`${archived}-000001.wal`, 52], [`${archived}.source`]]) {
     const original = readFileSync(path);

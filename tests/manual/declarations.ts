@@ -30,7 +30,7 @@ export function exportsOf(file) {
   const text = withoutComments(file);
   return [
     ...linksOf(file, 'export').map(({ local }) => [local, file]),
-    ...Array.from(text.matchAll(/^export (?:declare )?\w+ (\w+)/gm), ([, name]) => [name, file]),
+    ...Array.from(text.matchAll(/^export (?:declare )?(?:abstract )?\w+ (\w+)/gm), ([, name]) => [name, file]),
     ...[...text.matchAll(/^export (?:type )?\* from '(.*?)'/gm)].flatMap(([, path]) => exportsOf(sibling(file, path))),
   ];
 }

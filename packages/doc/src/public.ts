@@ -5,7 +5,8 @@ export type { JsonSchema } from './catalog/definition.js';
 export type { Envelope, Value } from './value/value.js';
 export type { Collection } from './api/collection.js';
 export { Database } from './api/database.js';
-export type { DatabaseOptions, Metrics } from './api/database.js';
+export type { DatabaseOptions } from './api/database.js';
+export type { Metrics } from './api/database-upkeep.js';
 export { where } from './filter/where.js';
 export type { BuildProgress } from './upkeep/build-index.js';
 export type { IndexOptions } from './upkeep/declare-index.js';
@@ -20,18 +21,28 @@ export type { TransactionConfig } from './api/retry.js';
 export type { Transaction } from './api/transaction.js';
 export type {
   AnyDocument,
+  BulkOperation,
+  BulkWriteOptions,
   Document,
   Filter,
+  FindOptions,
+  Found,
+  MatchOptions,
   NewDocument,
   Path,
   PathValue,
+  Projection,
+  Sort,
   SortDirection,
   Update,
+  UpdateManyOptions,
+  UpdateOptions,
   WithId,
 } from './types/index.js';
 export type { CollectionInfo, DatabaseInfo } from './upkeep/info.js';
 export type { VersionOptions } from './write/arguments.js';
-export type { BulkWrite, BulkWriteResult } from './api/bulk-write.js';
+export type { BulkWrite } from './api/bulk-write.js';
+export type { BulkOperationsResult, BulkWriteResult } from './session/bulk.js';
 export type { UpsertResult } from './session/operations.js';
 export type { ChangeEvent, Subscription } from './write/watchers.js';
 export type { BackupOptions } from '#kv';

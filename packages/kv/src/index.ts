@@ -10,7 +10,14 @@ export { WriteBatch } from './transaction/batch.js';
 export { Engine } from './engine.js';
 export { nodeFileSystem } from './fs/node-file-system.js';
 export { sleep } from './fs/sleep.js';
-export { checkOptionNames, isPlainObject, refuseSurplus, notConstructible, unlessIncidental } from './arguments.js';
+export {
+  checkOptionNames,
+  isPlainObject,
+  isPromise,
+  refuseSurplus,
+  notConstructible,
+  unlessIncidental,
+} from './arguments.js';
 export { checkPath } from './options.js';
 export type { Environment, StoreOptions, Tuning } from './options.js';
 export type { Snapshot } from './transaction/snapshot.js';

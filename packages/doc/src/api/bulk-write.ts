@@ -1,103 +1,110 @@
-import { VarveError, type ErrorCode } from '#kv';
-import { kindOf } from '../codec/encoder.js';
+import { inspect } from 'node:util';
+import { refuseSurplus, unlessIncidental } from '#kv';
+import { type BulkStep, type BulkWriteResult, runBulk } from '../session/bulk.js';
 import type { Scope } from '../session/scope.js';
-import type { Session } from '../session/session.js';
-import type { Filter, NewDocument, Update } from '../types/index.js';
-import { deleteMatches, updateMatches } from '../session/operations.js';
+import type { MatchOptions, Filter, NewDocument, Update, UpdateManyOptions, UpdateOptions } from '../types/index.js';
+import { checkFlag, deleteMany, deleteOne, replaceOne, updateMany, updateOne } from './arguments/filtered-writes.js';
+import { shortForm } from './short-form.js';
 
-export interface BulkWriteResult {
-  insertedCount: number;
-  updatedCount: number;
-  deletedCount: number;
-  /** Of the inserts that succeeded, in order. */
-  insertedIds: string[];
-  /** The operations that failed, by their position. Always empty for an ordered write, which throws instead. */
-  errors: { index: number; error: VarveError }[];
-}
-
-/** Adds to the result only once it has succeeded. */
-type Operation = (session: Session, result: BulkWriteResult) => void;
-
-/** These are no fault of one operation, so they fail an unordered write too. */
-const FATAL: readonly ErrorCode[] = ['Corruption', 'StorageError', 'Closed', 'ReadOnly', 'Locked', 'TransactionClosed'];
-
-/** Gathers writes for one commit. Each sees the effect of those before it. Arguments are read by `execute`. */
+/**
+ * Gathers writes for one commit. Each sees the effect of those before it. Documents, filters and updates are read by
+ * `execute`.
+ */
 export class BulkWrite<T extends object> {
-  private readonly scope: Scope;
-  private readonly name: string;
-  private readonly operations: Operation[] = [];
-  private isOrdered = true;
+  readonly #scope: Scope;
+  readonly #name: string;
+  readonly #steps: BulkStep[] = [];
+  #isOrdered = true;
 
   /** @internal */
   constructor(scope: Scope, name: string) {
-    this.scope = scope;
-    this.name = name;
+    this.#scope = scope;
+    this.#name = name;
   }
 
-  /** Adds an insert. */
+  /**
+   * Adds an insert.
+   * @example users.bulkWrite().insert({ _id: 'di', age: 19 }).execute().insertedIds; // => ['di']
+   */
   insert(document: NewDocument<T>): this {
-    return this.add((session, result) => {
-      result.insertedCount = result.insertedIds.push(session.writer(this.name).insert(document));
-    });
+    refuseSurplus('insert', arguments, 1);
+    return this.#add({ kind: 'insert', document });
   }
 
-  /** Adds an update of the first match. */
-  updateOne(filter: Filter<T>, update: Update<T>): this {
-    return this.add((session, result) => (result.updatedCount += updateMatches(session, this.name, filter, update, 1)));
+  /**
+   * Adds an update of the first match.
+   * @example users.bulkWrite().updateOne({ _id: 'di' }, { age: 19 }, { upsert: true }).execute().upsertedCount; // => 1
+   */
+  updateOne(filter: Filter<T>, update: Update<T>, options?: UpdateOptions<T>): this {
+    refuseSurplus('updateOne', arguments, 3);
+    return this.#add({ kind: 'update', write: updateOne(filter, update, unlessIncidental(options, arguments)) });
   }
 
-  /** Adds an update of every match. */
-  updateMany(filter: Filter<T>, update: Update<T>): this {
-    return this.add((session, result) => (result.updatedCount += updateMatches(session, this.name, filter, update)));
+  /**
+   * Adds an update of every match.
+   * @example users.bulkWrite().updateMany({ city: 'Oslo' }, { $inc: { age: 1 } }).execute().updatedCount; // => 2
+   */
+  updateMany(filter: Filter<T>, update: Update<T>, options?: UpdateManyOptions): this {
+    refuseSurplus('updateMany', arguments, 3);
+    return this.#add({ kind: 'update', write: updateMany(filter, update, unlessIncidental(options, arguments)) });
   }
 
-  /** Adds a delete of the first match. */
-  deleteOne(filter: Filter<T>): this {
-    return this.add((session, result) => (result.deletedCount += deleteMatches(session, this.name, filter, 1)));
+  /**
+   * Adds a replacement of the first match.
+   * @example users.bulkWrite().replaceOne({ name: 'Bo' }, { name: 'Bob' }).execute().updatedCount; // => 1
+   */
+  replaceOne(filter: Filter<T>, document: NewDocument<T>, options?: UpdateOptions<T>): this {
+    refuseSurplus('replaceOne', arguments, 3);
+    return this.#add({ kind: 'update', write: replaceOne(filter, document, unlessIncidental(options, arguments)) });
   }
 
-  /** Adds a delete of every match. */
+  /**
+   * Adds a delete of the first match.
+   * @example users.bulkWrite().deleteOne({ city: 'Oslo' }, { sort: { age: -1 } }).execute().deletedCount; // => 1
+   */
+  deleteOne(filter: Filter<T>, options?: MatchOptions<T>): this {
+    refuseSurplus('deleteOne', arguments, 2);
+    return this.#add({ kind: 'delete', write: deleteOne(filter, unlessIncidental(options, arguments)) });
+  }
+
+  /**
+   * Adds a delete of every match.
+   * @example users.bulkWrite().deleteMany({ city: 'Oslo' }).execute().deletedCount; // => 2
+   */
   deleteMany(filter: Filter<T>): this {
-    return this.add((session, result) => (result.deletedCount += deleteMatches(session, this.name, filter)));
+    refuseSurplus('deleteMany', arguments, 1);
+    return this.#add({ kind: 'delete', write: deleteMany(filter) });
   }
 
   /**
    * Ordered, the default: the first error throws and nothing is stored.
    * Unordered: operations that fail are listed in `errors` and leave no trace, and the rest are stored.
+   * @example
+   * const { errors, insertedIds } = users.bulkWrite().insert({ _id: 'ann' }).insert({ _id: 'di' }).ordered(false).execute();
+   * [errors[0].index, insertedIds]; // => [0, ['di']]
    */
   ordered(isOrdered: boolean = true): this {
-    if (typeof isOrdered !== 'boolean') {
-      throw new VarveError('InvalidArgument', `ordered takes true or false, not ${kindOf(isOrdered)}.`);
-    }
-    this.isOrdered = isOrdered;
+    refuseSurplus('ordered', arguments, 1);
+    this.#isOrdered = checkFlag('ordered', isOrdered);
     return this;
   }
 
-  /** Runs the operations in one commit. */
+  /**
+   * Runs the operations in one commit.
+   * @example users.bulkWrite().insert({ name: 'Di' }).deleteOne({ name: 'Bo' }).execute().deletedCount; // => 1
+   */
   execute(): BulkWriteResult {
-    return this.scope.write((session) => {
-      const result: BulkWriteResult = {
-        insertedCount: 0,
-        updatedCount: 0,
-        deletedCount: 0,
-        insertedIds: [],
-        errors: [],
-      };
-      this.operations.forEach((operation, index) => {
-        if (this.isOrdered) return operation(session, result);
-        try {
-          session.attempt(() => operation(session, result));
-        } catch (error) {
-          if (!(error instanceof VarveError) || FATAL.includes(error.code)) throw error;
-          result.errors.push({ index, error });
-        }
-      });
-      return result;
-    });
+    refuseSurplus('execute', arguments, 0);
+    return this.#scope.write((session) => runBulk(session, this.#name, this.#steps, { isOrdered: this.#isOrdered }));
   }
 
-  private add(operation: Operation): this {
-    this.operations.push(operation);
+  /** @internal */
+  [inspect.custom](): string {
+    return shortForm('BulkWrite', { collection: this.#name, operations: this.#steps.length });
+  }
+
+  #add(step: BulkStep): this {
+    this.#steps.push(step);
     return this;
   }
 }

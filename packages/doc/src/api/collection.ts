@@ -1,194 +1,128 @@
-import { checkCollectionName } from '../catalog/names.js';
-import type { PinnedView, Source, View } from '../catalog/view.js';
-import type { Envelope } from '../value/value.js';
-import { parseFilter } from '../filter/parse.js';
-import { documentPredicate } from '../filter/predicate.js';
-import { Aggregation } from './aggregation.js';
-import { Query } from './query.js';
-import { count, distinct, find, findOne } from '../execute/reads.js';
-import { type SearchHit, type SearchOptions, search } from '../execute/search.js';
+import { checkOptionNames, refuseSurplus, unlessIncidental } from '#kv';
+import { type BulkOperationsResult, runBulk, withMongoNames } from '../session/bulk.js';
+import type { Outcome, UpsertResult } from '../session/operations.js';
 import type { Scope } from '../session/scope.js';
 import type {
   AnyDocument,
-  ElementOf,
+  BulkOperation,
+  BulkWriteOptions,
+  MatchOptions,
   Filter,
   NewDocument,
-  NumberPath,
-  Path,
-  PathValue,
   Update,
-  WithId,
+  UpdateManyOptions,
+  UpdateOptions,
 } from '../types/index.js';
-import { compileUpdate } from '../update/compile.js';
-import { increment } from '../update/increment.js';
-import { type VersionOptions, checkFunction, checkIdType, expectedVersionOf } from '../write/arguments.js';
-import { BulkWrite } from './bulk-write.js';
+import { parseBulkOperations } from './arguments/bulk-operations.js';
 import {
-  type UpsertResult,
-  deleteMatches,
-  insertMany,
-  modify,
-  updateMatches,
+  type FilteredWrite,
+  checkFlag,
+  deleteMany,
+  deleteOne,
+  replaceOne,
+  updateMany,
+  updateOne,
   upsert,
-  upsertById,
-  writerFor,
-} from '../session/operations.js';
-import type { ChangeEvent, Subscription } from '../write/watchers.js';
+} from './arguments/filtered-writes.js';
+import { BulkWrite } from './bulk-write.js';
+import { CollectionIdWrites } from './collection-id-writes.js';
 
 /** Documents by id. It stands for its name, so it stays usable across a drop. Each write is all or nothing. */
-export class Collection<T extends object = AnyDocument> {
-  readonly name: string;
-  private readonly scope: Scope;
-  private readonly source: Source;
+export class Collection<T extends object = AnyDocument> extends CollectionIdWrites<T> {
+  readonly #scope: Scope;
 
   /** @internal */
   constructor(scope: Scope, name: string) {
-    this.name = checkCollectionName(name);
-    this.scope = scope;
-    this.source = { name, view: (): View => scope.view(name), pin: (): PinnedView => scope.pin(name) };
+    super(scope, name);
+    this.#scope = scope;
   }
 
-  /** Returns the document's `_id`, which is generated if it has none. The given object is not changed. */
-  insert(document: NewDocument<T>): string {
-    return this.scope.write((session) => session.writer(this.name).insert(document));
+  /**
+   * Updates the first match, and says whether there was one. So it gives false if `upsert` inserts a document.
+   * @example users.updateOne({ city: 'Oslo' }, { isOldest: true }, { sort: { age: -1 } }); // => true
+   */
+  updateOne(filter: Filter<T>, update: Update<T>, options?: UpdateOptions<T>): boolean {
+    refuseSurplus('updateOne', arguments, 3);
+    return this.#run(updateOne(filter, update, unlessIncidental(options, arguments))).matchedIds.length > 0;
   }
 
-  /** Returns the ids, in order. One commit, and much faster than many. */
-  insertMany(documents: readonly NewDocument<T>[]): string[] {
-    return this.scope.write((session) => insertMany(session, this.name, documents));
+  /**
+   * Returns how many documents matched. The filter `{}` means all.
+   * @example users.updateMany({ city: 'Oslo' }, { $inc: { age: 1 } }); // => 2
+   */
+  updateMany(filter: Filter<T>, update: Update<T>, options?: UpdateManyOptions): number {
+    refuseSurplus('updateMany', arguments, 3);
+    return this.#run(updateMany(filter, update, unlessIncidental(options, arguments))).matchedIds.length;
   }
 
-  /** The document, or null. */
-  findById(id: string): WithId<T> | null {
-    checkIdType(id);
-    const { reader, collection } = this.scope.view(this.name);
-    return (collection?.get(reader, id) as WithId<T> | undefined) ?? null;
+  /**
+   * Replaces every field of the first match but its `_id`, and says whether there was one.
+   * @example
+   * users.replaceOne({ name: 'Bo' }, { name: 'Bob' }); // => true
+   * users.findById('bo'); // => { _id: 'bo', name: 'Bob' }
+   */
+  replaceOne(filter: Filter<T>, document: NewDocument<T>, options?: UpdateOptions<T>): boolean {
+    refuseSurplus('replaceOne', arguments, 3);
+    return this.#run(replaceOne(filter, document, unlessIncidental(options, arguments))).matchedIds.length > 0;
   }
 
-  /** The document with its version and times, or null. */
-  getEnvelope(id: string): Envelope<WithId<T>> | null {
-    checkIdType(id);
-    const { reader, collection } = this.scope.view(this.name);
-    const stored = collection?.peek(reader, id);
-    return stored === undefined ? null : (collection!.codec.envelope(id, stored) as Envelope<WithId<T>>);
+  /**
+   * Deletes the first match, and says whether there was one.
+   * @example users.deleteOne({ city: 'Oslo' }, { sort: { age: 1 } }); // => true
+   */
+  deleteOne(filter: Filter<T>, options?: MatchOptions<T>): boolean {
+    refuseSurplus('deleteOne', arguments, 2);
+    return this.#run(deleteOne(filter, unlessIncidental(options, arguments))).matchedIds.length > 0;
   }
 
-  /** The first match, or null. */
-  findOne(filter?: Filter<T>): WithId<T> | null {
-    return findOne(this.source, filter) as WithId<T> | null;
-  }
-
-  /** Every match, in id order. To sort, page or stream, use `query`. */
-  find(filter?: Filter<T>): WithId<T>[] {
-    return find(this.source, filter) as WithId<T>[];
-  }
-
-  /** Every document, in id order. */
-  findAll(): WithId<T>[] {
-    return this.find();
-  }
-
-  /** How many documents match. Without a filter it takes constant time. */
-  count(filter?: Filter<T>): number {
-    return count(this.source, filter);
-  }
-
-  /** The different values of a field among the matches. An array gives its elements. */
-  distinct<P extends Path<T>>(field: P, filter?: Filter<T>): ElementOf<PathValue<T, P>>[] {
-    return distinct(this.source, field, filter) as ElementOf<PathValue<T, P>>[];
-  }
-
-  /** Starts a query that can sort, page, project and stream. */
-  query(): Query<T> {
-    return new Query<T>(this.source);
-  }
-
-  /** Starts a pipeline that can group. */
-  aggregate(): Aggregation<T> {
-    return new Aggregation<T>(this.source);
-  }
-
-  /** Ranks documents by a text index, best first. */
-  search(text: string, options?: SearchOptions<T>): SearchHit[] {
-    return search(this.scope.view(this.name), this.name, text, options);
-  }
-
-  /** Replaces every field, and returns the new envelope. Throws `DocumentNotFound` or `VersionMismatch`. */
-  replaceById(id: string, document: NewDocument<T>, options?: VersionOptions): Envelope<WithId<T>> {
-    return this.scope.write((session) => {
-      const writer = writerFor(session, this.name, id);
-      const stored = writer.update(id, expectedVersionOf(options), () => document);
-      return writer.collection.codec.envelope(id, stored) as Envelope<WithId<T>>;
-    });
-  }
-
-  /** Applies an update, and returns the new envelope. Throws `DocumentNotFound` or `VersionMismatch`. */
-  updateById(id: string, update: Update<T>, options?: VersionOptions): Envelope<WithId<T>> {
-    return this.scope.write((session) => {
-      const change = compileUpdate(update);
-      const writer = writerFor(session, this.name, id);
-      const stored = modify(writer, id, change, expectedVersionOf(options));
-      return writer.collection.codec.envelope(id, stored) as Envelope<WithId<T>>;
-    });
-  }
-
-  /** Throws `DocumentNotFound` or `VersionMismatch`. */
-  deleteById(id: string, options?: VersionOptions): void {
-    this.scope.write((session) => writerFor(session, this.name, id).delete(id, expectedVersionOf(options)));
-  }
-
-  /** Adds to a number and returns the sum. A missing field counts as 0. Throws `DocumentNotFound`. */
-  increment(id: string, field: NumberPath<T>, delta: number): number {
-    return this.scope.write((session) => {
-      let sum = 0;
-      modify(writerFor(session, this.name, id), id, (document) => (sum = increment(document, field, delta)));
-      return sum;
-    });
-  }
-
-  /** Updates the first match, and says whether there was one. */
-  updateOne(filter: Filter<T>, update: Update<T>): boolean {
-    return this.scope.write((session) => updateMatches(session, this.name, filter, update, 1)) > 0;
-  }
-
-  /** Returns how many documents matched. The filter `{}` means all. */
-  updateMany(filter: Filter<T>, update: Update<T>): number {
-    return this.scope.write((session) => updateMatches(session, this.name, filter, update));
-  }
-
-  /** Deletes the first match, and says whether there was one. */
-  deleteOne(filter: Filter<T>): boolean {
-    return this.scope.write((session) => deleteMatches(session, this.name, filter, 1)) > 0;
-  }
-
-  /** Returns how many documents it deleted. The filter `{}` means all. */
+  /**
+   * Returns how many documents it deleted. The filter `{}` means all.
+   * @example users.deleteMany('age > 30'); // => 2
+   */
   deleteMany(filter: Filter<T>): number {
-    return this.scope.write((session) => deleteMatches(session, this.name, filter));
+    refuseSurplus('deleteMany', arguments, 1);
+    return this.#run(deleteMany(filter)).matchedIds.length;
   }
 
-  /** Updates the first match. Without one, it applies the update to the filter's equalities and inserts that. */
-  upsert(filter: Filter<T>, update: Update<T>): UpsertResult {
-    return this.scope.write((session) => upsert(session, this.name, filter, update));
+  /**
+   * Updates the first match. Without one, it applies the update to the filter's equalities and inserts that.
+   * @example users.upsert({ name: 'Di' }, { $inc: { visits: 1 } }).inserted; // => true
+   */
+  upsert(filter: Filter<T>, update: Update<T>, options?: MatchOptions<T>): UpsertResult {
+    refuseSurplus('upsert', arguments, 3);
+    const { matchedIds, upsertedId } = this.#run(upsert(filter, update, unlessIncidental(options, arguments)));
+    return { id: upsertedId ?? matchedIds[0], inserted: upsertedId !== undefined };
   }
 
-  /** Updates the document, which starts empty if it is missing. */
-  upsertById(id: string, update: Update<T>): UpsertResult {
-    return this.scope.write((session) => upsertById(session, this.name, id, update));
+  /**
+   * Runs MongoDB's list of operations in one commit. If it is ordered, the first error throws and nothing is stored.
+   * @example
+   * const { insertedIds, deletedCount } = users.bulkWrite([
+   *   { insertOne: { document: { _id: 'di', age: 19 } } },
+   *   { deleteMany: { filter: { city: 'Oslo' } } },
+   * ]);
+   * [insertedIds, deletedCount]; // => [['di'], 2]
+   */
+  bulkWrite(operations: readonly BulkOperation<T>[], options?: BulkWriteOptions): BulkOperationsResult;
+  /**
+   * Starts a list of writes for one commit.
+   * @example users.bulkWrite().insert({ name: 'Di' }).deleteOne({ name: 'Bo' }).execute().insertedCount; // => 1
+   */
+  bulkWrite(): BulkWrite<T>;
+  bulkWrite(operations?: unknown, options?: BulkWriteOptions): BulkOperationsResult | BulkWrite<T> {
+    if (operations === undefined) {
+      refuseSurplus('bulkWrite without operations', arguments, 0);
+      return new BulkWrite(this.#scope, this.name);
+    }
+    refuseSurplus('bulkWrite', arguments, 2);
+    const given = unlessIncidental(options, arguments) ?? {};
+    checkOptionNames(given, ['ordered']);
+    const isOrdered = checkFlag('ordered', given.ordered ?? true);
+    const steps = parseBulkOperations(operations);
+    return withMongoNames(this.#scope.write((session) => runBulk(session, this.name, steps, { isOrdered })));
   }
 
-  /** Starts a list of writes for one commit. */
-  bulkWrite(): BulkWrite<T> {
-    return new BulkWrite(this.scope, this.name);
-  }
-
-  /** Calls the listener for each matching write that this handle makes from now on, after its commit, in order. */
-  watch(filter: Filter<T> | undefined, listener: (event: ChangeEvent<WithId<T>>) => void): Subscription {
-    const matches = documentPredicate(parseFilter(filter));
-    checkFunction('The listener', listener);
-    // Throws if the database or the transaction has closed.
-    this.source.view();
-    return this.scope.watchers.add(this.name, (event) => {
-      if (matches(event.document)) listener(event as ChangeEvent<WithId<T>>);
-    });
+  #run(write: FilteredWrite): Outcome {
+    return this.#scope.write((session) => write(session, this.name));
   }
 }

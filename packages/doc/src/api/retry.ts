@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { type TransactionOptions, VarveError, checkOptionNames, codeOf, sleep } from '#kv';
+import { type TransactionOptions, VarveError, checkOptionNames, codeOf, isPromise, sleep } from '#kv';
 import type { Connection } from '../session/connection.js';
+import { OutsideWrites } from './outside-writes.js';
 import { Transaction } from './transaction.js';
 
 export interface TransactionConfig {
@@ -39,12 +40,13 @@ export class TransactionRunner {
   }
 
   run<T>(callback: (tx: Transaction) => T, options?: TransactionOptions): T {
+    const outside = new OutsideWrites(this.connection.counters);
     let tx: Transaction | undefined;
     const attempt = (): T => {
       tx = new Transaction(this.connection.begin(options));
       try {
-        const result = refusePromise(callback(tx));
-        if (!tx.wasEndedByCaller) tx.commit();
+        const result = refusePromise(outside.during(callback, tx));
+        if (tx.ending === undefined) tx.commit();
         return result;
       } finally {
         tx.rollback();
@@ -55,29 +57,32 @@ export class TransactionRunner {
         // A retry holds the commit lock throughout, so no other process can beat it again.
         return retries === 0 ? attempt() : this.connection.engine.exclusively(attempt);
       } catch (error) {
-        if (!this.mayRetry(error, retries, tx)) throw error;
+        if (!this.mayRetry(error, retries, tx)) throw outside.explain(error);
+        outside.warn();
       }
       sleep(this.backoffMs(retries));
     }
   }
 
   async runAsync<T>(callback: (tx: Transaction) => T | Promise<T>, options?: TransactionOptions): Promise<T> {
+    const outside = new OutsideWrites(this.connection.counters);
     for (let retries = 0; ; retries++) {
       const endTurn = retries === 0 ? undefined : await this.takeTurn();
       let tx: Transaction | undefined;
       try {
         tx = new Transaction(this.connection.begin(options));
-        const returned = callback(tx);
+        const returned = outside.during(callback, tx);
         // A callback that awaits nothing commits before any other can start.
-        const result = isPromise(returned) ? await returned : returned;
-        const durable = tx.wasEndedByCaller ? undefined : tx.commitAsync();
+        const result = isPromise(returned) ? await outside.awaiting(returned) : returned;
+        const durable = tx.ending === undefined ? tx.commitAsync() : undefined;
         endTurn?.();
         await durable;
         return result;
       } catch (error) {
         tx?.rollback();
         endTurn?.();
-        if (!this.mayRetry(error, retries, tx)) throw error;
+        if (!this.mayRetry(error, retries, tx)) throw outside.explain(error);
+        outside.warn();
       }
       await delay(this.backoffMs(retries));
     }
@@ -101,7 +106,7 @@ export class TransactionRunner {
   }
 
   private mayRetry(error: unknown, retries: number, tx: Transaction | undefined): boolean {
-    return codeOf(error) === 'TransactionConflict' && retries < this.config.maxRetries && !tx?.hasCommitted;
+    return codeOf(error) === 'TransactionConflict' && retries < this.config.maxRetries && tx?.ending !== 'commit';
   }
 
   /** From half of the step's limit to all of it, so that rivals drift apart. */
@@ -110,10 +115,6 @@ export class TransactionRunner {
     const limitMs = Math.min(retryBackoffBaseMs * 2 ** Math.min(retries, 64), maxRetryBackoffMs);
     return (limitMs * (1 + Math.random())) / 2;
   }
-}
-
-function isPromise<T>(value: T | PromiseLike<T>): value is PromiseLike<T> {
-  return typeof (value as Partial<PromiseLike<T>> | null | undefined)?.then === 'function';
 }
 
 function refusePromise<T>(result: T): T {

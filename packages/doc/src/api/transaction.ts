@@ -1,109 +1,204 @@
+import { inspect } from 'node:util';
+import { refuseSurplus, unlessIncidental } from '#kv';
 import { checkCollectionName } from '../catalog/names.js';
 import { Collection } from './collection.js';
 import type { Envelope } from '../value/value.js';
-import type { AnyDocument, NewDocument, Update, WithId } from '../types/index.js';
+import type { AnyDocument, Filter, NewDocument, Update, WithId } from '../types/index.js';
 import type { VersionOptions } from '../write/arguments.js';
 import type { Session } from '../session/session.js';
+import { shortForm } from './short-form.js';
+
+/** The call by which a transaction's user ended it. */
+type Ending = 'commit' | 'rollback';
 
 /**
  * Reads one snapshot plus its own writes, and commits all of them or none.
  * A call that throws leaves it as it was before that call.
  */
 export class Transaction {
-  /** @internal */
-  hasCommitted = false;
-  /** @internal Unlike `!isActive()`, false if closing the database ended it. */
-  wasEndedByCaller = false;
-  private readonly session: Session;
+  readonly #session: Session;
+  #ending: Ending | undefined;
 
   /** @internal */
   constructor(session: Session) {
-    this.session = session;
+    this.#session = session;
   }
 
-  /** The whole collection API, inside this transaction. */
+  /** @internal Undefined while it is active, and if a failed commit or the closing of the database ended it. */
+  get ending(): Ending | undefined {
+    return this.#ending;
+  }
+
+  /**
+   * The whole collection API, inside this transaction.
+   * @example db.runTransaction((tx) => tx.collection('users').increment('bo', 'age', 1)); // => 28
+   */
   collection<T extends object = AnyDocument>(name: string): Collection<T> {
-    return new Collection(this.session, name);
+    refuseSurplus('collection', arguments, 1);
+    return new Collection(this.#session, name);
   }
 
-  /** Returns the document's id. */
+  /**
+   * Returns the document's id.
+   * @example db.runTransaction((tx) => tx.insert('users', { _id: 'di', age: 19 })); // => 'di'
+   */
   insert<T extends object = AnyDocument>(collection: string, document: NoInfer<NewDocument<T>>): string {
+    refuseSurplus('insert', arguments, 2);
     return this.collection<T>(collection).insert(document);
   }
 
-  /** The document, or null. */
+  /**
+   * The document, or null.
+   * @example db.runTransaction((tx) => tx.findById('users', 'bo')?.age); // => 27
+   */
   findById<T extends object = AnyDocument>(collection: string, id: string): WithId<T> | null {
+    refuseSurplus('findById', arguments, 2);
     return this.collection<T>(collection).findById(id);
   }
 
-  /** Returns the new envelope. Throws `DocumentNotFound` or `VersionMismatch`. */
+  /**
+   * Returns the new envelope. Throws `DocumentNotFound` or `VersionMismatch`.
+   * @example db.runTransaction((tx) => tx.updateById('users', 'bo', { age: 28 })._version); // => 2
+   */
   updateById<T extends object = AnyDocument>(
     collection: string,
     id: string,
     update: NoInfer<Update<T>>,
     options?: VersionOptions,
   ): Envelope<WithId<T>> {
+    refuseSurplus('updateById', arguments, 4);
     return this.collection<T>(collection).updateById(id, update, options);
   }
 
-  /** Throws `DocumentNotFound` or `VersionMismatch`. */
+  /**
+   * Throws `DocumentNotFound` or `VersionMismatch`.
+   * @example
+   * db.runTransaction((tx) => tx.deleteById('users', 'bo'));
+   * users.count(); // => 2
+   */
   deleteById(collection: string, id: string, options?: VersionOptions): void {
+    refuseSurplus('deleteById', arguments, 3);
     this.collection(collection).deleteById(id, options);
   }
 
-  /** Every document, in id order. */
-  findAll<T extends object = AnyDocument>(collection: string): WithId<T>[] {
-    return this.collection<T>(collection).findAll();
+  /**
+   * Every document, or every match, in id order.
+   * @example db.runTransaction((tx) => tx.findAll('users', { city: 'Oslo' }).length); // => 2
+   */
+  findAll<T extends object = AnyDocument>(collection: string, filter?: NoInfer<Filter<T>>): WithId<T>[] {
+    refuseSurplus('findAll', arguments, 2);
+    return this.collection<T>(collection).find(unlessIncidental(filter, arguments));
   }
 
-  /** How many documents a collection has, in constant time. */
-  count(collection: string): number {
-    return this.collection(collection).count();
+  /**
+   * How many documents match. Without a filter it takes constant time.
+   * @example db.runTransaction((tx) => tx.count('users', 'age < 30')); // => 1
+   */
+  count<T extends object = AnyDocument>(collection: string, filter?: NoInfer<Filter<T>>): number {
+    refuseSurplus('count', arguments, 2);
+    return this.collection<T>(collection).count(unlessIncidental(filter, arguments));
   }
 
-  /** Throws `CollectionExists`. */
+  /**
+   * Throws `CollectionExists`.
+   * @example
+   * db.runTransaction((tx) => tx.createCollection('orders'));
+   * db.listCollections(); // => ['orders', 'users']
+   */
   createCollection(name: string): void {
-    this.session.write(({ draft }) => draft.create(checkCollectionName(name)));
+    refuseSurplus('createCollection', arguments, 1);
+    this.#session.write(({ draft }) => draft.create(checkCollectionName(name)));
   }
 
-  /** Keeps the indexes and the schema. Throws `CollectionNotFound` or `CollectionExists`. */
+  /**
+   * Keeps the indexes and the schema. Throws `CollectionNotFound` or `CollectionExists`.
+   * @example
+   * db.runTransaction((tx) => tx.renameCollection('users', 'people'));
+   * db.listCollections(); // => ['people']
+   */
   renameCollection(from: string, to: string): void {
-    this.session.write(({ draft }) => draft.rename(checkCollectionName(from), checkCollectionName(to)));
+    refuseSurplus('renameCollection', arguments, 2);
+    this.#session.write(({ draft }) => draft.rename(checkCollectionName(from), checkCollectionName(to)));
   }
 
-  /** Drops the indexes and the schema too. Throws `CollectionNotFound`. */
+  /**
+   * Drops the indexes and the schema too. Throws `CollectionNotFound`.
+   * @example
+   * db.runTransaction((tx) => tx.dropCollection('users'));
+   * db.listCollections(); // => []
+   */
   dropCollection(name: string): void {
-    this.session.write(({ draft }) => draft.drop(checkCollectionName(name)));
+    refuseSurplus('dropCollection', arguments, 1);
+    this.#session.write(({ draft }) => draft.drop(checkCollectionName(name)));
   }
 
-  /** The names, in code point order. */
+  /**
+   * The names, in code point order.
+   * @example db.runTransaction((tx) => tx.listCollections()); // => ['users']
+   */
   listCollections(): string[] {
-    this.session.tx.assertUsable();
-    return this.session.draft.names();
+    refuseSurplus('listCollections', arguments, 0);
+    this.#session.tx.assertUsable();
+    return this.#session.draft.names();
   }
 
-  /** False after a commit, whether or not it succeeded, after a rollback, and once the database is closed. */
+  /**
+   * False after a commit, whether or not it succeeded, after a rollback, and once the database is closed.
+   * @example
+   * const tx = db.beginTransaction();
+   * tx.rollback();
+   * tx.isActive(); // => false
+   */
   isActive(): boolean {
-    return this.session.tx.isActive();
+    refuseSurplus('isActive', arguments, 0);
+    return this.#session.tx.isActive();
   }
 
-  /** Throws `TransactionConflict` if another transaction committed first. Either way, this one ends. */
+  /**
+   * Throws `TransactionConflict` if another transaction committed first. Either way, this one ends.
+   * @example
+   * const tx = db.beginTransaction();
+   * tx.deleteById('users', 'bo');
+   * tx.commit();
+   * users.count(); // => 2
+   */
   commit(): void {
-    this.session.commit((tx) => tx.commit());
-    this.wasEndedByCaller = this.hasCommitted = true;
+    refuseSurplus('commit', arguments, 0);
+    this.#session.commit((tx) => tx.commit());
+    this.#ending = 'commit';
   }
 
-  /** The commit is visible at once, and the promise resolves when it is durable. Concurrent ones share an fsync. */
+  /**
+   * The commit is visible at once, and the promise resolves when it is durable. Concurrent ones share an fsync.
+   * @example
+   * const tx = db.beginTransaction();
+   * tx.deleteById('users', 'bo');
+   * await tx.commitAsync();
+   */
   async commitAsync(): Promise<void> {
-    const durable = this.session.commit((tx) => tx.finish(true));
-    this.wasEndedByCaller = this.hasCommitted = true;
+    refuseSurplus('commitAsync', arguments, 0);
+    const durable = this.#session.commit((tx) => tx.finish(true));
+    this.#ending = 'commit';
     await durable;
   }
 
-  /** Discards the writes. Does nothing if the transaction has ended. */
+  /**
+   * Discards the writes. Does nothing if the transaction has ended.
+   * @example
+   * const tx = db.beginTransaction();
+   * tx.deleteById('users', 'bo');
+   * tx.rollback();
+   * users.count(); // => 3
+   */
   rollback(): void {
-    if (this.isActive()) this.wasEndedByCaller = true;
-    this.session.rollback();
+    refuseSurplus('rollback', arguments, 0);
+    if (this.isActive()) this.#ending = 'rollback';
+    this.#session.rollback();
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return shortForm('Transaction', { isActive: this.isActive() });
   }
 
   [Symbol.dispose](): void {

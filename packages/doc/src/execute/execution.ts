@@ -7,6 +7,7 @@ import { type FilterNode, invalidQuery } from '../filter/tree.js';
 import { type Access, mayHoldArrays } from '../plan/access.js';
 import type { Order } from '../plan/order.js';
 import { type Plan, plan } from '../plan/planner.js';
+import { checkEnvelopeName, envelopeNamesIn } from './envelope-names.js';
 import { DocumentRows, FilteredRows, IndexRows, PagedRows, type Row, type Rows, UnionRows } from './rows.js';
 import { type Selection, select } from './selection.js';
 import { SortedRows } from './sorted-rows.js';
@@ -49,6 +50,7 @@ export class Execution {
     this.matches = this.plan.residual && valuesPredicate(this.plan.residual, this.filterNames);
     this.selection = names && select(collection, names);
     this.isCovered = names !== undefined && this.covers(names);
+    envelopeNamesIn(request)?.forEach((name) => checkEnvelopeName(reader, collection, name));
   }
 
   /** Close the result. */

@@ -16,18 +16,9 @@ export function idOf(row: Row): string {
   return row.id();
 }
 
-/** The ids of the first matches, in id order. */
-export function matchingIds(view: View, filter: FilterNode, limit = Infinity): string[] {
-  return mapRows(view, { filter, order: BY_ID, skip: 0, limit, names: [] }, idOf);
-}
-
-export function find(source: Source, given: unknown, limit = Infinity): StoredDocument[] {
-  const request: Request = { filter: parseFilter(given), order: BY_ID, skip: 0, limit, names: undefined };
-  return mapRows(source.view(), request, documentOf);
-}
-
-export function findOne(source: Source, filter: unknown): StoredDocument | null {
-  return find(source, filter, 1)[0] ?? null;
+/** The ids of the first matches. */
+export function matchingIds(view: View, filter: FilterNode, limit = Infinity, order = BY_ID): string[] {
+  return mapRows(view, { filter, order, skip: 0, limit, names: [] }, idOf);
 }
 
 export function count(source: Source, given: unknown): number {

@@ -1,4 +1,4 @@
-import type { Source, View } from '../catalog/view.js';
+import type { PinnedView, Source, View } from '../catalog/view.js';
 import type { Fields } from '../value/value.js';
 import { documentPredicate } from '../filter/predicate.js';
 import { Execution, type Request, mapRows } from './execution.js';
@@ -11,9 +11,31 @@ export interface Shaper {
   ofDocument(document: Fields): Fields;
 }
 
-/** Yields matches one at a time from the state at the first step, which it holds until it ends. */
-export function* stream(source: Source, request: Request, shaper: Shaper): Generator<Fields, void, undefined> {
-  const view = source.pin();
+/** What a stream holds on to. It must not refer to the stream, which could then never be collected. */
+interface Held {
+  view?: PinnedView;
+}
+
+const abandoned = new FinalizationRegistry<Held>((held) => held.view?.release());
+
+/**
+ * Yields matches one at a time from the state at the first step. It holds that state until it ends, is disposed of, or
+ * is collected as garbage.
+ */
+export function stream(source: Source, request: Request, shaper: Shaper): IterableIterator<Fields> & Disposable {
+  const held: Held = {};
+  const results = streamHolding(held, source, request, shaper);
+  abandoned.register(results, held, held);
+  return Object.assign(results, { [Symbol.dispose]: () => void results.return() });
+}
+
+function* streamHolding(
+  held: Held,
+  source: Source,
+  request: Request,
+  shaper: Shaper,
+): Generator<Fields, void, undefined> {
+  const view = (held.view = source.pin());
   try {
     if (view.collection === undefined) return;
     if ('put' in view.reader) {
@@ -28,6 +50,7 @@ export function* stream(source: Source, request: Request, shaper: Shaper): Gener
       rows.close();
     }
   } finally {
+    abandoned.unregister(held);
     view.release();
   }
 }

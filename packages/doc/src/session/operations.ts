@@ -3,18 +3,33 @@
 import { type ValueSlice, VarveError } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import type { Fields } from '../value/value.js';
-import { type FilterNode, parseFilter } from '../filter/parse.js';
+import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
+import type { Order } from '../plan/order.js';
 import { matchingIds } from '../execute/reads.js';
 import type { Session } from './session.js';
 import { compileUpdate } from '../update/compile.js';
 import { upsertSeed } from '../update/seed.js';
-import { checkId, checkIdType } from '../write/arguments.js';
+import { checkDocument, checkId, checkIdType } from '../write/arguments.js';
 import { type CollectionWriter, documentNotFound, idChanged } from '../write/collection-writer.js';
 
 export interface UpsertResult {
   id: string;
   /** False if a document was updated. */
   inserted: boolean;
+}
+
+/** Which matches of its filter a write takes, and what it does if there are none. */
+export interface Targets {
+  readonly limit: number;
+  readonly order: Order;
+  readonly expectedVersion: number | undefined;
+  readonly upsert: boolean;
+}
+
+export interface Outcome {
+  readonly matchedIds: readonly string[];
+  /** Of the document that was inserted for want of a match. */
+  readonly upsertedId?: string;
 }
 
 export function insertMany(session: Session, name: string, documents: readonly unknown[]): string[] {
@@ -51,42 +66,83 @@ export function modify(
   });
 }
 
+export function replace(writer: CollectionWriter, id: string, document: unknown, expectedVersion?: number): ValueSlice {
+  return writer.update(id, expectedVersion, () => document);
+}
+
 export function updateMatches(
   session: Session,
   name: string,
-  filter: unknown,
+  filter: FilterNode,
   update: unknown,
-  limit?: number,
-): number {
+  targets: Targets,
+): Outcome {
   const change = compileUpdate(update);
-  return forMatches(session, name, requiredFilter(filter), limit, (writer, id) => modify(writer, id, change)).length;
+  const { expectedVersion, upsert } = targets;
+  const matchedIds = forMatches(session, name, filter, targets, (writer, id) =>
+    modify(writer, id, change, expectedVersion),
+  );
+  if (matchedIds.length > 0 || !upsert) return { matchedIds };
+  checkExpectsNone(expectedVersion);
+  return { matchedIds, upsertedId: insertFrom(session.writer(name), upsertSeed(filter), change) };
 }
 
-export function deleteMatches(session: Session, name: string, filter: unknown, limit?: number): number {
-  return forMatches(session, name, requiredFilter(filter), limit, (writer, id) => writer.delete(id)).length;
+export function replaceMatch(
+  session: Session,
+  name: string,
+  filter: FilterNode,
+  replacement: unknown,
+  targets: Targets,
+): Outcome {
+  const document = checkDocument(replacement);
+  const { expectedVersion, upsert } = targets;
+  const matchedIds = forMatches(session, name, filter, targets, (writer, id) =>
+    replace(writer, id, document, expectedVersion),
+  );
+  if (matchedIds.length > 0 || !upsert) return { matchedIds };
+  checkExpectsNone(expectedVersion);
+  // As in MongoDB, the new document takes nothing from the filter but its `_id`.
+  const { _id } = upsertSeed(allOf(conjunctsOf(filter).filter((node) => 'path' in node && node.path === '_id')));
+  if (_id !== undefined && document._id !== undefined && document._id !== _id)
+    throw idChanged(checkId(_id), document._id);
+  return { matchedIds, upsertedId: session.writer(name).insert(_id === undefined ? document : { ...document, _id }) };
 }
 
-export function upsert(session: Session, name: string, filter: unknown, update: unknown): UpsertResult {
-  const node = requiredFilter(filter);
-  const change = compileUpdate(update);
-  const [id] = forMatches(session, name, node, 1, (writer, match) => modify(writer, match, change));
-  return id === undefined ? insertFrom(session.writer(name), upsertSeed(node), change) : { id, inserted: false };
+export function deleteMatches(session: Session, name: string, filter: FilterNode, targets: Targets): Outcome {
+  const { expectedVersion } = targets;
+  return { matchedIds: forMatches(session, name, filter, targets, (writer, id) => writer.delete(id, expectedVersion)) };
 }
 
-export function upsertById(session: Session, name: string, id: string, update: unknown): UpsertResult {
+export function upsertById(
+  session: Session,
+  name: string,
+  id: string,
+  update: unknown,
+  expectedVersion: number | undefined,
+): UpsertResult {
   checkId(id);
   const change = compileUpdate(update);
   const writer = session.writer(name);
-  if (!writer.has(id)) return insertFrom(writer, { _id: id }, change);
-  modify(writer, id, change);
-  return { id, inserted: false };
+  if (writer.has(id)) {
+    modify(writer, id, change, expectedVersion);
+    return { id, inserted: false };
+  }
+  checkExpectsNone(expectedVersion);
+  return { id: insertFrom(writer, { _id: id }, change), inserted: true };
 }
 
-function insertFrom(writer: CollectionWriter, seed: Fields, change: ReturnType<typeof compileUpdate>): UpsertResult {
+/** A caller who has read a version of a document must not bring it back after its deletion. */
+function checkExpectsNone(expected: number | undefined): void {
+  if (expected === undefined || expected === 0) return;
+  const message = `There is no such document, though version ${expected} was expected. Read it again, then retry.`;
+  throw new VarveError('VersionMismatch', message, { expected, actual: 0 });
+}
+
+function insertFrom(writer: CollectionWriter, seed: Fields, change: ReturnType<typeof compileUpdate>): string {
   const id = seed._id;
   change(seed, true);
   if (id !== undefined && seed._id !== id) throw idChanged(checkId(id), seed._id);
-  return { id: writer.insert(seed), inserted: true };
+  return writer.insert(seed);
 }
 
 /** Finds all the matches before it writes, or a write could move a document to where the search has yet to look. */
@@ -94,17 +150,12 @@ function forMatches(
   session: Session,
   name: string,
   filter: FilterNode,
-  limit: number | undefined,
+  { limit, order }: Targets,
   write: (writer: CollectionWriter, id: string) => void,
 ): string[] {
-  const ids = matchingIds(session.view(name), filter, limit);
+  const ids = matchingIds(session.view(name), filter, limit, order);
   if (ids.length === 0) return ids;
   const writer = session.writer(name);
   for (const id of ids) write(writer, id);
   return ids;
-}
-
-function requiredFilter(filter: unknown): FilterNode {
-  if (filter !== undefined) return parseFilter(filter);
-  throw new VarveError('InvalidQuery', 'A write needs a filter. To mean every document, pass {}.');
 }

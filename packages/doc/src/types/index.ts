@@ -1,5 +1,15 @@
+export type { BulkOperation, BulkWriteOptions } from './bulk.js';
 export type { AnyDocument, Document, NewDocument, WithId } from './document.js';
 export type { FieldOperators, Filter, ObjectFilter } from './filter.js';
+export type {
+  MatchOptions,
+  FindOptions,
+  Found,
+  Projection,
+  Sort,
+  UpdateManyOptions,
+  UpdateOptions,
+} from './options.js';
 export type { ElementOf, NumberPath, Path, PathValue } from './path.js';
 export type { Update } from './update.js';
 

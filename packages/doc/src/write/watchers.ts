@@ -1,4 +1,4 @@
-import { type ValueSlice, messageOf } from '#kv';
+import { type ValueSlice, isPromise, messageOf, refuseSurplus } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { StoredDocument } from '../value/value.js';
 
@@ -11,7 +11,12 @@ export interface ChangeEvent<T = StoredDocument> {
 }
 
 export interface Subscription {
-  /** The listener is not called again. */
+  /**
+   * The listener is not called again.
+   * @example
+   * const subscription = users.watch(undefined, (event) => console.log(event.id));
+   * subscription.stop();
+   */
   stop(): void;
   [Symbol.dispose](): void;
 }
@@ -24,7 +29,8 @@ export interface Change {
   readonly stored: ValueSlice;
 }
 
-type Listener = (event: ChangeEvent) => void;
+/** It may return a promise, which nobody waits for. */
+type Listener = (event: ChangeEvent) => unknown;
 
 /** Tells listeners of this handle's commits. */
 export class Watchers {
@@ -36,8 +42,10 @@ export class Watchers {
   add(collectionName: string, listener: Listener): Subscription {
     const listeners = this.listeners.get(collectionName) ?? new Set();
     this.listeners.set(collectionName, listeners.add(listener));
-    const stop = (): void => {
-      if (listeners.delete(listener) && listeners.size === 0) this.listeners.delete(collectionName);
+    const byCollection = this.listeners;
+    const stop = function (): void {
+      refuseSurplus('stop', arguments, 0);
+      if (listeners.delete(listener) && listeners.size === 0) byCollection.delete(collectionName);
     };
     return { stop, [Symbol.dispose]: stop };
   }
@@ -59,12 +67,17 @@ export class Watchers {
     for (const listener of this.listeners.get(collection.name) ?? []) {
       if (!present.has(listener)) continue;
       try {
-        listener({ operation, id, document: collection.codec.decode(id, stored) });
+        const result = listener({ operation, id, document: collection.codec.decode(id, stored) });
+        if (isPromise(result)) result.then(undefined, (error: unknown) => warnOfListener(collection.name, error));
       } catch (error) {
-        // The commit stands, so its caller must not see a failure.
-        const detail = error instanceof Error ? error.stack : undefined;
-        process.emitWarning(`A listener of '${collection.name}' threw: ${messageOf(error)}`, { detail });
+        warnOfListener(collection.name, error);
       }
     }
   }
+}
+
+/** The commit stands, so its caller must not see a failure. */
+function warnOfListener(collectionName: string, error: unknown): void {
+  const detail = error instanceof Error ? error.stack : undefined;
+  process.emitWarning(`A listener of '${collectionName}' threw: ${messageOf(error)}`, { detail });
 }

@@ -1,0 +1,78 @@
+// The writes that take a filter, as a collection and a bulk write both offer them. Each checks its options at once, and
+// reads its other arguments when it runs.
+
+import { inspect } from 'node:util';
+import { VarveError, checkOptionNames } from '#kv';
+import { type FilterNode, invalidQuery } from '../../filter/tree.js';
+import { BY_ID, orderOf } from '../../plan/order.js';
+import { type Outcome, type Targets, deleteMatches, replaceMatch, updateMatches } from '../../session/operations.js';
+import type { Session } from '../../session/session.js';
+import type { UpdateOptions } from '../../types/index.js';
+import { expectedVersionOf } from '../../write/arguments.js';
+import { parseFilterNotId } from './filter.js';
+import { parseSort } from './sort.js';
+
+export type FilteredWrite = (session: Session, name: string) => Outcome;
+
+const FIRST: Targets = { limit: 1, order: BY_ID, expectedVersion: undefined, upsert: false };
+const ALL: Targets = { ...FIRST, limit: Infinity };
+const FIRST_OR_NEW: Targets = { ...FIRST, upsert: true };
+
+const CHOICE_OPTIONS = ['sort', 'expectedVersion'];
+const UPDATE_OPTIONS = [...CHOICE_OPTIONS, 'upsert'];
+
+export function updateOne(filter: unknown, update: unknown, options: object | undefined): FilteredWrite {
+  return updating(filter, update, targetsOf(FIRST, options, UPDATE_OPTIONS), 'updateById');
+}
+
+export function updateMany(filter: unknown, update: unknown, options: object | undefined): FilteredWrite {
+  return updating(filter, update, targetsOf(ALL, options, ['upsert']), 'updateById');
+}
+
+export function upsert(filter: unknown, update: unknown, options: object | undefined): FilteredWrite {
+  return updating(filter, update, targetsOf(FIRST_OR_NEW, options, CHOICE_OPTIONS), 'upsertById');
+}
+
+export function replaceOne(filter: unknown, document: unknown, options: object | undefined): FilteredWrite {
+  const targets = targetsOf(FIRST, options, UPDATE_OPTIONS);
+  return (session, name) =>
+    replaceMatch(session, name, requiredFilter(filter, session, name, 'replaceById'), document, targets);
+}
+
+export function deleteOne(filter: unknown, options: object | undefined): FilteredWrite {
+  return deleting(filter, targetsOf(FIRST, options, CHOICE_OPTIONS));
+}
+
+export function deleteMany(filter: unknown): FilteredWrite {
+  return deleting(filter, ALL);
+}
+
+export function checkFlag(name: string, value: unknown): boolean {
+  if (typeof value === 'boolean') return value;
+  throw new VarveError('InvalidArgument', `${name} takes true or false, not ${inspect(value)}.`);
+}
+
+function updating(filter: unknown, update: unknown, targets: Targets, byId: string): FilteredWrite {
+  return (session, name) => updateMatches(session, name, requiredFilter(filter, session, name, byId), update, targets);
+}
+
+function deleting(filter: unknown, targets: Targets): FilteredWrite {
+  return (session, name) => deleteMatches(session, name, requiredFilter(filter, session, name, 'deleteById'), targets);
+}
+
+function targetsOf(defaults: Targets, options: object | undefined, known: readonly string[]): Targets {
+  if (options === undefined) return defaults;
+  checkOptionNames(options, known);
+  const { sort, expectedVersion, upsert = defaults.upsert } = options as UpdateOptions;
+  return {
+    limit: defaults.limit,
+    order: orderOf(parseSort(sort)),
+    expectedVersion: expectedVersionOf({ expectedVersion }),
+    upsert: checkFlag('upsert', upsert),
+  };
+}
+
+function requiredFilter(filter: unknown, session: Session, name: string, byId: string): FilterNode {
+  if (filter !== undefined) return parseFilterNotId(filter, session, name, byId);
+  throw invalidQuery('A write needs a filter. To mean every document, pass {}.');
+}

@@ -1,0 +1,29 @@
+import { checkOptionNames } from '#kv';
+import { type Clauses, NO_CLAUSES } from '../../execute/clauses.js';
+import { checkRowCount } from '../../execute/execution.js';
+import type { FilterNode } from '../../filter/tree.js';
+import type { FindOptions } from '../../types/index.js';
+import { parseProjection } from './projection.js';
+import { parseSort } from './sort.js';
+
+const NAMES = ['sort', 'skip', 'limit', 'projection'];
+
+/** What `find` is asked for. `most` bounds the limit. */
+export function findClauses(filter: FilterNode, options: object | undefined, most: number): Clauses {
+  if (options === undefined) return { ...NO_CLAUSES, filter, limit: most };
+  checkOptionNames(options, NAMES);
+  const { sort, skip, limit, projection } = options as FindOptions;
+  return {
+    filter,
+    sortKeys: parseSort(sort),
+    skip: checkRowCount('skip', skip ?? 0),
+    limit: Math.min(limitOf(limit ?? 0), most),
+    ...parseProjection(projection),
+  };
+}
+
+/** As in MongoDB, 0 means no limit, and a negative limit counts as its size. */
+function limitOf(limit: number): number {
+  if (limit === 0) return Infinity;
+  return checkRowCount('limit', Number.isInteger(limit) ? Math.abs(limit) : limit);
+}

@@ -1,0 +1,182 @@
+import { inspect } from 'node:util';
+import { VarveError, refuseSurplus, unlessIncidental } from '#kv';
+import { checkCollectionName } from '../catalog/names.js';
+import type { PinnedView, Source, View } from '../catalog/view.js';
+import { NO_CLAUSES, resultsOf } from '../execute/clauses.js';
+import { count, distinct } from '../execute/reads.js';
+import { type SearchHit, type SearchOptions, search } from '../execute/search.js';
+import { parseFilter } from '../filter/parse.js';
+import { documentPredicate } from '../filter/predicate.js';
+import type { Scope } from '../session/scope.js';
+import type { ElementOf, Filter, FindOptions, Found, Path, PathValue, Projection, WithId } from '../types/index.js';
+import type { Envelope } from '../value/value.js';
+import { checkFunction, checkIdType } from '../write/arguments.js';
+import type { ChangeEvent, Subscription } from '../write/watchers.js';
+import { Aggregation } from './aggregation.js';
+import { parseFilterNotId, refuseFilter } from './arguments/filter.js';
+import { findClauses } from './arguments/find-options.js';
+import { Query } from './query.js';
+import { shortForm } from './short-form.js';
+
+/** The part of a `Collection` that writes nothing. */
+export abstract class CollectionReads<T extends object> {
+  readonly name: string;
+  readonly #scope: Scope;
+  readonly #source: Source;
+
+  /** @internal */
+  constructor(scope: Scope, name: string) {
+    this.name = checkCollectionName(name);
+    this.#scope = scope;
+    this.#source = { name, view: (): View => scope.view(name), pin: (): PinnedView => scope.pin(name) };
+  }
+
+  /**
+   * The document, or null.
+   * @example users.findById('bo')?.age; // => 27
+   */
+  findById(id: string): WithId<T> | null {
+    refuseSurplus('findById', arguments, 1);
+    checkIdType(id);
+    const { reader, collection } = this.#scope.view(this.name);
+    return (collection?.get(reader, id) as WithId<T> | undefined) ?? null;
+  }
+
+  /**
+   * The document with its version and times, or null.
+   * @example users.getEnvelope('bo')?._version; // => 1
+   */
+  getEnvelope(id: string): Envelope<WithId<T>> | null {
+    refuseSurplus('getEnvelope', arguments, 1);
+    checkIdType(id);
+    const { reader, collection } = this.#scope.view(this.name);
+    const stored = collection?.peek(reader, id);
+    return stored === undefined ? null : (collection!.codec.envelope(id, stored) as Envelope<WithId<T>>);
+  }
+
+  /**
+   * The first of what `find` would give, or null.
+   * @example users.findOne({ city: 'Oslo' }, { sort: { age: -1 }, projection: { age: 1 } }); // => { _id: 'cy', age: 41 }
+   */
+  findOne<const P extends Projection<T> | undefined = undefined>(
+    filter: Filter<T> | undefined,
+    options: FindOptions<T, P> | undefined,
+  ): Found<T, P> | null;
+  /**
+   * The match with the lowest id, or null.
+   * @example users.findOne({ city: 'Lima' })?.name; // => 'Bo'
+   */
+  findOne(filter?: Filter<T>): WithId<T> | null;
+  findOne(filter?: Filter<T>, options?: object): unknown {
+    refuseSurplus('findOne', arguments, 2);
+    return this.#find(filter, unlessIncidental(options, arguments), 1)[0] ?? null;
+  }
+
+  /**
+   * The matches, sorted, paged and projected as in MongoDB.
+   * @example users.find({}, { sort: { age: 1 }, limit: 1, projection: { name: 1, _id: 0 } }); // => [{ name: 'Bo' }]
+   */
+  find<const P extends Projection<T> | undefined = undefined>(
+    filter: Filter<T> | undefined,
+    options: FindOptions<T, P> | undefined,
+  ): Found<T, P>[];
+  /**
+   * Every match, in id order. To stream them, use `query`.
+   * @example users.find({ age: { $gt: 30 } }).map((user) => user.name); // => ['Ann', 'Cy']
+   */
+  find(filter?: Filter<T>): WithId<T>[];
+  find(filter?: Filter<T>, options?: object): unknown[] {
+    refuseSurplus('find', arguments, 2);
+    return this.#find(filter, unlessIncidental(options, arguments), Infinity);
+  }
+
+  /**
+   * Every document, or every match, in id order.
+   * @example users.findAll().map((user) => user._id); // => ['ann', 'bo', 'cy']
+   */
+  findAll(filter?: Filter<T>): WithId<T>[] {
+    refuseSurplus('findAll', arguments, 1);
+    return this.find(unlessIncidental(filter, arguments));
+  }
+
+  /**
+   * How many documents match. Without a filter it takes constant time.
+   * @example users.count('age > 30'); // => 2
+   */
+  count(filter?: Filter<T>): number {
+    refuseSurplus('count', arguments, 1);
+    return count(this.#source, filter);
+  }
+
+  /**
+   * The different values of a field among the matches. An array gives its elements.
+   * @example users.distinct('city'); // => ['Lima', 'Oslo']
+   */
+  distinct<P extends Path<T>>(field: P, filter?: Filter<T>): ElementOf<PathValue<T, P>>[] {
+    refuseSurplus('distinct', arguments, 2);
+    return distinct(this.#source, field, filter) as ElementOf<PathValue<T, P>>[];
+  }
+
+  /**
+   * Starts a query that can sort, page, project and stream.
+   * @example users.query({ city: 'Oslo' }).sortBy('age', 'desc').first()?.name; // => 'Cy'
+   */
+  query(filter?: Filter<T>): Query<T> {
+    refuseSurplus('query', arguments, 1);
+    return new Query<T>(this.#source, { ...NO_CLAUSES, filter: parseFilter(unlessIncidental(filter, arguments)) });
+  }
+
+  /**
+   * Starts a pipeline that can group.
+   * @example users.aggregate().groupBy('city').count().execute(); // => [{ _id: 'Lima', count: 1 }, { _id: 'Oslo', count: 2 }]
+   */
+  aggregate(): Aggregation<T> {
+    if (Array.isArray(arguments[0]) && arguments[0].length > 0) {
+      const advice = 'Chain them instead, as in aggregate().match(filter).groupBy(field).count().execute().';
+      throw new VarveError('InvalidArgument', `aggregate does not support an array of stages. ${advice}`);
+    }
+    refuseFilter('aggregate', arguments);
+    return new Aggregation<T>(this.#source);
+  }
+
+  /**
+   * Ranks documents by a text index, best first.
+   * @example
+   * db.createTextIndex('users', 'words', ['name', 'city']);
+   * users.search('lima', { limit: 10 }).map((hit) => hit.docId); // => ['bo']
+   */
+  search(text: string, options?: SearchOptions<T>): SearchHit[] {
+    refuseSurplus('search', arguments, 2);
+    return search(this.#scope.view(this.name), this.name, text, options);
+  }
+
+  /**
+   * Calls the listener for each matching write that this handle makes from now on, after its commit, in order.
+   * @example
+   * const heard = [];
+   * const subscription = users.watch({ city: 'Lima' }, ({ operation, id }) => heard.push([operation, id]));
+   * users.deleteById('bo');
+   * subscription.stop();
+   * heard; // => [['delete', 'bo']]
+   */
+  watch(filter: Filter<T> | undefined, listener: (event: ChangeEvent<WithId<T>>) => void): Subscription {
+    refuseSurplus('watch', arguments, 2);
+    const matches = documentPredicate(parseFilter(filter));
+    checkFunction('The listener', listener);
+    // Throws if the database or the transaction has closed.
+    this.#source.view();
+    return this.#scope.watchers.add(this.name, (event) =>
+      matches(event.document) ? listener(event as ChangeEvent<WithId<T>>) : undefined,
+    );
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return shortForm('Collection', { name: this.name });
+  }
+
+  #find(given: unknown, options: object | undefined, most: number): unknown[] {
+    const clauses = findClauses(parseFilterNotId(given, this.#scope, this.name, 'findById'), options, most);
+    return resultsOf(this.#source.view(), clauses);
+  }
+}

@@ -1,0 +1,169 @@
+import { refuseSurplus } from '#kv';
+import { collectionNames } from '../catalog/catalog.js';
+import type { JsonSchema } from '../catalog/definition.js';
+import { checkCollectionName, checkIndexName } from '../catalog/names.js';
+import { type IndexInfo, describeIndexes } from '../index/describe.js';
+import { type TextIndexOptions, textSettings } from '../index/text/definition.js';
+import type { Connection } from '../session/connection.js';
+import {
+  type IndexOptions,
+  checkIndexFields,
+  declareIndex,
+  dropIndex,
+  readIndexOptions,
+} from '../upkeep/declare-index.js';
+import { type SchemaOptions, removeSchema, setSchema } from '../upkeep/declare-schema.js';
+
+/** The part of a `Database` that declares collections, indexes and schemas. */
+export abstract class DatabaseCatalog {
+  readonly #connection: Connection;
+
+  /** @internal */
+  constructor(connection: Connection) {
+    this.#connection = connection;
+  }
+
+  /**
+   * Throws `CollectionExists`.
+   * @example
+   * db.createCollection('orders');
+   * db.listCollections(); // => ['orders', 'users']
+   */
+  createCollection(name: string): void {
+    refuseSurplus('createCollection', arguments, 1);
+    this.#connection.write(({ draft }) => draft.create(checkCollectionName(name)));
+  }
+
+  /**
+   * Drops the indexes and the schema too, in constant time. Throws `CollectionNotFound`.
+   * @example
+   * db.dropCollection('users');
+   * users.count(); // => 0
+   */
+  dropCollection(name: string): void {
+    refuseSurplus('dropCollection', arguments, 1);
+    this.#connection.write(({ draft }) => draft.drop(checkCollectionName(name)));
+  }
+
+  /**
+   * Keeps the indexes and the schema, in constant time. Throws `CollectionNotFound` or `CollectionExists`.
+   * @example
+   * db.renameCollection('users', 'people');
+   * db.collection('people').count(); // => 3
+   */
+  renameCollection(from: string, to: string): void {
+    refuseSurplus('renameCollection', arguments, 2);
+    this.#connection.write(({ draft }) => draft.rename(checkCollectionName(from), checkCollectionName(to)));
+  }
+
+  /**
+   * The names, in code point order.
+   * @example db.listCollections(); // => ['users']
+   */
+  listCollections(): string[] {
+    refuseSurplus('listCollections', arguments, 0);
+    return collectionNames(this.#connection.engine.latest());
+  }
+
+  /**
+   * Indexes one dotted path. Declaring the same index again does nothing. Throws `IndexExists`.
+   * @example db.createIndex('users', 'by_name', 'name', { unique: true });
+   */
+  createIndex(collection: string, name: string, field: string, unique?: boolean | IndexOptions): void {
+    refuseSurplus('createIndex', arguments, 4);
+    this.createCompoundIndex(collection, name, [field], unique);
+  }
+
+  /**
+   * Indexes several paths, for queries on any leftmost run of them.
+   * @example
+   * db.createCompoundIndex('users', 'city_age', ['city', 'age']);
+   * users.query({ city: 'Oslo' }).sortBy('age').explain().sortInMemory; // => false
+   */
+  createCompoundIndex(
+    collection: string,
+    name: string,
+    fields: readonly string[],
+    unique?: boolean | IndexOptions,
+  ): void {
+    refuseSurplus('createCompoundIndex', arguments, 4);
+    const options = readIndexOptions(unique);
+    declareIndex(this.#connection, collection, { name, fields, unique: options.unique }, options.onProgress);
+  }
+
+  /**
+   * Indexes the strings at these paths for `search`.
+   * @example
+   * db.createTextIndex('users', 'words', ['name', 'city'], { weights: { name: 2 } });
+   * users.search('lima')[0].docId; // => 'bo'
+   */
+  createTextIndex(
+    collection: string,
+    name: string,
+    fields: readonly string[],
+    options: TextIndexOptions & Pick<IndexOptions, 'onProgress'> = {},
+  ): void {
+    refuseSurplus('createTextIndex', arguments, 4);
+    checkIndexFields(fields);
+    const settings = textSettings(fields, options);
+    declareIndex(this.#connection, collection, { name, fields, settings }, options.onProgress);
+  }
+
+  /**
+   * Empty for a missing collection.
+   * @example
+   * db.createIndex('users', 'by_age', 'age');
+   * db.listIndexes('users').map((index) => index.fields); // => [['age']]
+   */
+  listIndexes(collection: string): IndexInfo[] {
+    refuseSurplus('listIndexes', arguments, 1);
+    const found = this.#connection.view(checkCollectionName(collection)).collection;
+    return found === undefined ? [] : describeIndexes(found.definition);
+  }
+
+  /**
+   * Drops an index of any kind, in constant time. Throws `CollectionNotFound` or `IndexNotFound`.
+   * @example
+   * db.createIndex('users', 'by_age', 'age');
+   * db.dropIndex('users', 'by_age');
+   * db.listIndexes('users'); // => []
+   */
+  dropIndex(collection: string, name: string): void {
+    refuseSurplus('dropIndex', arguments, 2);
+    this.#connection.write((session) => dropIndex(session, checkCollectionName(collection), checkIndexName(name)));
+  }
+
+  /**
+   * Checks every later write against a JSON Schema, draft-07 or 2020-12. Fails if a stored document breaks it.
+   * @example db.setSchema('users', { required: ['name'], properties: { age: { type: 'integer', minimum: 0 } } });
+   */
+  setSchema(collection: string, schema: object, options?: SchemaOptions): void {
+    refuseSurplus('setSchema', arguments, 3);
+    this.#connection.write((session) => setSchema(session, checkCollectionName(collection), schema, options));
+  }
+
+  /**
+   * A copy of the schema, or null.
+   * @example
+   * db.setSchema('users', { required: ['name'] });
+   * db.getSchema('users'); // => { required: ['name'] }
+   */
+  getSchema(collection: string): JsonSchema | null {
+    refuseSurplus('getSchema', arguments, 1);
+    return structuredClone(
+      this.#connection.view(checkCollectionName(collection)).collection?.definition.schema ?? null,
+    );
+  }
+
+  /**
+   * Does nothing if there is none.
+   * @example
+   * db.setSchema('users', { required: ['name'] });
+   * db.removeSchema('users');
+   * db.getSchema('users'); // => null
+   */
+  removeSchema(collection: string): void {
+    refuseSurplus('removeSchema', arguments, 1);
+    this.#connection.write((session) => removeSchema(session, checkCollectionName(collection)));
+  }
+}

@@ -1,0 +1,136 @@
+import {
+  Backup,
+  type BackupOptions,
+  type CompactionResult,
+  type Engine,
+  type StoreStats,
+  VarveError,
+  type VerifyResult,
+  refuseSurplus,
+} from '#kv';
+import type { Connection, TransactionCounters } from '../session/connection.js';
+import { summarize } from '../upkeep/backup/summary.js';
+import { type DatabaseInfo, databaseInfo } from '../upkeep/info.js';
+import { purgeTextIndexes } from '../upkeep/settle.js';
+import { verifyDatabase } from '../upkeep/verify.js';
+import { DatabaseCatalog } from './database-catalog.js';
+
+/** Counters start at 0 when a handle opens, and count only what that handle does. */
+export interface Metrics extends TransactionCounters, Omit<StoreStats, 'framesWritten' | 'flushes'> {
+  /** Commits appended to the log. */
+  walFramesWritten: number;
+  /** Memtables written out as tables. */
+  checkpoints: number;
+}
+
+/** The part of a `Database` that backs it up, tidies it, checks it and reports on it. */
+export abstract class DatabaseUpkeep extends DatabaseCatalog {
+  readonly #connection: Connection;
+  readonly #engine: Engine;
+
+  /** @internal */
+  constructor(connection: Connection) {
+    super(connection);
+    this.#connection = connection;
+    this.#engine = connection.engine;
+  }
+
+  /**
+   * Writes one consistent file. Until it is whole and synced, an earlier file at that path stays.
+   * @example
+   * db.backup('./monday.vbak');
+   * db.backup('./tuesday.vbak', { since: './monday.vbak' });
+   */
+  backup(file: string, options: BackupOptions = {}): void {
+    refuseSurplus('backup', arguments, 2);
+    new Backup(this.#engine, file, options, (state) => summarize(this.#engine, state)).run();
+  }
+
+  /**
+   * `backup` of the state at the call, in steps between which the event loop turns and writes go on.
+   * @example await db.backupAsync('./app.vbak');
+   */
+  async backupAsync(file: string, options: BackupOptions = {}): Promise<void> {
+    refuseSurplus('backupAsync', arguments, 2);
+    await new Backup(this.#engine, file, options, (state) => summarize(this.#engine, state)).runAsync();
+  }
+
+  /**
+   * Moves every logged commit into a table.
+   * @example
+   * db.checkpoint();
+   * db.frameCount(); // => 0
+   */
+  checkpoint(): void {
+    refuseSurplus('checkpoint', arguments, 0);
+    this.#engine.flush();
+  }
+
+  /**
+   * How many logged commits are not yet in a table.
+   * @example
+   * db.checkpoint();
+   * users.deleteById('bo');
+   * db.frameCount(); // => 1
+   */
+  frameCount(): number {
+    refuseSurplus('frameCount', arguments, 0);
+    this.#engine.latest();
+    return this.#engine.frameCount;
+  }
+
+  /**
+   * Starts a checkpoint at this many frames, as well as at a full memtable. 0, the default, turns that off.
+   * @example db.setAutoCheckpointThreshold(1000);
+   */
+  setAutoCheckpointThreshold(frames: number): void {
+    refuseSurplus('setAutoCheckpointThreshold', arguments, 1);
+    if (!Number.isSafeInteger(frames) || frames < 0) {
+      throw new VarveError(
+        'InvalidArgument',
+        `The threshold must be a whole number, 0 or more, not ${String(frames)}.`,
+      );
+    }
+    this.#engine.checkpointFrames = frames;
+  }
+
+  /**
+   * Rewrites the tables without what no snapshot can see. It counts index entries as well as documents.
+   * @example
+   * users.deleteMany({});
+   * const { versionsRemoved, bytesFreed } = db.garbageCollect();
+   */
+  garbageCollect(): CompactionResult {
+    refuseSurplus('garbageCollect', arguments, 0);
+    purgeTextIndexes(this.#connection);
+    return this.#engine.compact();
+  }
+
+  /**
+   * Reads everything: checksums and key order, then each index, count and text statistic against the documents.
+   * @example db.verify(); // => { ok: true, problems: [] }
+   */
+  verify(): VerifyResult {
+    refuseSurplus('verify', arguments, 0);
+    return verifyDatabase(this.#engine);
+  }
+
+  /**
+   * The collections, their indexes and the size on disk.
+   * @example db.info().totalDocuments; // => 3
+   */
+  info(): DatabaseInfo {
+    refuseSurplus('info', arguments, 0);
+    return databaseInfo(this.#connection);
+  }
+
+  /**
+   * Figures for transactions, the cache, the log, levels, compaction, stalls and filters.
+   * @example db.metrics().transactionConflicts; // => 0
+   */
+  metrics(): Metrics {
+    refuseSurplus('metrics', arguments, 0);
+    const { framesWritten, flushes, ...figures } = this.#engine.stats();
+    return { ...figures, ...this.#connection.counters, walFramesWritten: framesWritten, checkpoints: flushes };
+  }
+}

@@ -1,0 +1,52 @@
+import type { View } from '../catalog/view.js';
+import { EVERYTHING, type FilterNode } from '../filter/tree.js';
+import { type SortKey, orderOf } from '../plan/order.js';
+import type { Fields } from '../value/value.js';
+import { type Request, mapRows } from './execution.js';
+import { type FieldTree, excludeFields, fieldTree, includeFields, includeValues } from './projection.js';
+import { documentOf } from './reads.js';
+import type { Shaper } from './stream.js';
+
+/** What a query asks for, whether it was built step by step or given as the options of `find`. */
+export interface Clauses {
+  readonly filter: FilterNode;
+  readonly sortKeys: readonly SortKey[];
+  readonly skip: number;
+  readonly limit: number;
+  /** Undefined for whole documents. */
+  readonly included: FieldTree | undefined;
+  readonly excluded: readonly string[];
+}
+
+export const NO_CLAUSES: Clauses = {
+  filter: EVERYTHING,
+  sortKeys: [],
+  skip: 0,
+  limit: Infinity,
+  included: undefined,
+  excluded: [],
+};
+
+const WHOLE_DOCUMENTS: Shaper = { ofRow: documentOf, ofDocument: (document) => document };
+
+export function resultsOf(view: View, clauses: Clauses): Fields[] {
+  return mapRows(view, requestOf(clauses), shaperOf(clauses).ofRow);
+}
+
+export function requestOf({ filter, sortKeys, skip, limit, included }: Clauses): Request {
+  return { filter, order: orderOf(sortKeys), skip, limit, names: included && [...included.keys()] };
+}
+
+export function shaperOf({ included, excluded }: Clauses): Shaper {
+  const unwanted = excluded.length > 0 ? fieldTree(excluded) : undefined;
+  if (included === undefined && unwanted === undefined) return WHOLE_DOCUMENTS;
+  const trim = (document: Fields): Fields => {
+    if (unwanted !== undefined) excludeFields(document, unwanted);
+    return document;
+  };
+  return {
+    ofRow: (row, execution) =>
+      trim(included ? includeValues(row.values(execution.selection!), included) : documentOf(row, execution)),
+    ofDocument: (document) => trim(included ? includeFields(document, included) : document),
+  };
+}

@@ -1,0 +1,76 @@
+import type { AnyDocument, WithId } from './document.js';
+import type { IsUntyped, Path } from './path.js';
+import type { Excluded, Projected } from './projection.js';
+
+type Direction = 1 | -1 | 'asc' | 'desc' | 'ascending' | 'descending';
+type SortPair<T> = readonly [field: Path<T>, direction: Direction];
+
+/** Sort keys, the most significant first: `{ age: -1, name: 1 }`, or another of MongoDB's spellings. */
+export type Sort<T = AnyDocument> =
+  | { readonly [P in Path<T>]?: Direction }
+  | Path<T>
+  | SortPair<T>
+  | readonly (Path<T> | SortPair<T>)[]
+  | ReadonlyMap<Path<T>, Direction>;
+
+interface NestedProjection {
+  readonly [field: string]: number | boolean | NestedProjection;
+}
+
+/** The paths to keep, as `{ name: 1 }` or `['name']`, or those to drop, as `{ name: 0 }`. `_id` stays unless it is 0. */
+export type Projection<T = AnyDocument> =
+  (IsUntyped<T> extends true ? NestedProjection : { readonly [P in Path<T>]?: number | boolean }) | readonly Path<T>[];
+
+/** The compiler lets an inferred type have keys beyond its constraint's. This refuses them. */
+type OnlyPaths<T, P> = P extends readonly unknown[] ? unknown : { [Name in Exclude<keyof P, Path<T>>]: never };
+
+export interface FindOptions<T = AnyDocument, P = Projection<T>> {
+  /** Without it, results are in `_id` order. */
+  sort?: Sort<T>;
+  /** How many of the sorted matches to leave out. */
+  skip?: number;
+  /** The most results to give. As in MongoDB, 0 means no limit. */
+  limit?: number;
+  projection?: P & NoInfer<OnlyPaths<T, P>>;
+}
+
+type Meaning<Flag> = [Flag] extends [0 | false]
+  ? 'drop'
+  : [Extract<0 | false, Flag>] extends [never]
+    ? 'keep'
+    : 'unsure';
+type PathsThat<P, Wanted> = { [Name in keyof P]-?: Meaning<P[Name]> extends Wanted ? Name : never }[keyof P];
+
+type Shaped<T, Kept, Dropped> = [Exclude<Kept, '_id'>] extends [never]
+  ? [Kept, Dropped] extends ['_id', never]
+    ? [Kept] extends [never]
+      ? WithId<T>
+      : Projected<T, never>
+    : Excluded<WithId<T>, Dropped>
+  : Excluded<Projected<T, Kept>, Dropped>;
+
+/** A document under the projection `P`. Where the compiler cannot tell what `P` keeps, every field is optional. */
+export type Found<T, P> = [P] extends [undefined]
+  ? WithId<T>
+  : [P] extends [readonly (infer Kept)[]]
+    ? Projected<T, Kept>
+    : [P] extends [readonly unknown[] | undefined]
+      ? Partial<WithId<T>>
+      : [PathsThat<P, 'unsure'>, Extract<P, readonly unknown[]>] extends [never, never]
+        ? Shaped<T, PathsThat<P, 'keep'>, PathsThat<P, 'drop'>>
+        : Partial<WithId<T>>;
+
+/** For a write to the first match of a filter. */
+export interface MatchOptions<T = AnyDocument> {
+  /** Decides which match is the first. Without it, that is the one with the lowest `_id`. */
+  sort?: Sort<T>;
+  /** The write happens only if the match's `_version` is this. Otherwise it throws `VersionMismatch`. */
+  expectedVersion?: number;
+}
+
+export interface UpdateManyOptions {
+  /** If nothing matches, inserts a document. */
+  upsert?: boolean;
+}
+
+export interface UpdateOptions<T = AnyDocument> extends MatchOptions<T>, UpdateManyOptions {}
