@@ -5,8 +5,7 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import type { FilterNode } from '../filter/tree.js';
 import type { Order } from '../plan/order.js';
 
-const ENVELOPE_NAMES = ['_version', '_createdAt', '_updatedAt'];
-const UNDERSCORE = 0x5f;
+const ENVELOPE_NAMES = ['_version', '_createdAt', '_updatedAt', '$version', '$createdAt', '$updatedAt'];
 
 /** The names that were looked for in a collection's documents. Each costs one search, and at most one warning. */
 const settled = new WeakMap<OpenCollection, Set<string>>();
@@ -37,8 +36,10 @@ export function checkEnvelopeName(reader: Reader, collection: OpenCollection, na
   if (presence === 'no documents') return;
   settled.set(collection, names.add(name));
   if (presence === 'present') return;
+  const stem = name.slice(1);
   process.emitWarning(
-    `No document of '${collection.name}' has a field ${name}. The path of the envelope's ${name} is $${name.slice(1)}.`,
+    `No document of '${collection.name}' has a field ${name}. The envelope's _${stem} is not among a document's fields, ` +
+      `and the path $${stem} does not reach it in this version. Read it with query().envelopes(), or store your own.`,
   );
 }
 
@@ -64,5 +65,6 @@ function inFilter(node: FilterNode, found: string[] | undefined): string[] | und
 }
 
 function noted(name: string, found: string[] | undefined): string[] | undefined {
-  return name.charCodeAt(0) === UNDERSCORE && ENVELOPE_NAMES.includes(name) ? [...(found ?? []), name] : found;
+  const mayBe = name[0] === '_' || name[0] === '$';
+  return mayBe && ENVELOPE_NAMES.includes(name) ? [...(found ?? []), name] : found;
 }
