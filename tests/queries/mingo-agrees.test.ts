@@ -40,6 +40,7 @@ const condition = fc.oneof(
   ),
   oneKey(fc.constantFrom('s', 'items.y'), fc.oneof(word, operatorsOn(word, word), fc.constant({ $regex: /^a/ }))),
   oneKey(fc.constantFrom('any', 'tags'), fc.oneof(scalar, operatorsOn(scalar, present))),
+  fc.record({ any: fc.record({ $type: fc.constantFrom('number', 'string', 'bool', 'date', ['string', 9]) }) }),
   oneKey(fc.constantFrom('any', 'tags', 'nested.n'), fc.record({ $exists: fc.boolean() })),
   fc.oneof(
     fc.record({ tags: fc.record({ $size: fc.nat(2) }) }),

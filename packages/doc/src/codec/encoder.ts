@@ -4,6 +4,7 @@ import { writeHeader } from './header.js';
 import { Output, checkDocumentSize } from './output.js';
 import type { ShapeTable } from './shapes.js';
 import * as token from './tokens.js';
+import { joinPath } from '../value/path.js';
 import { MAX_NESTING, isPlainObject, isWellFormed } from '../value/value.js';
 
 /** Thrown from deep in a document. It gathers its path on the way out, so that valid documents pay nothing for one. */
@@ -168,10 +169,10 @@ export function kindOf(value: unknown): string {
 
 function describe({ steps, reason }: Fault): VarveError {
   const names = steps.map(({ name }) => name);
-  if (reason !== undefined) return invalidFieldValue(names.join('.'), reason);
+  if (reason !== undefined) return invalidFieldValue(joinPath(names), reason);
   const parents = steps.map(({ parent }) => parent);
   const repeat = parents.findIndex((parent, level) => parents.indexOf(parent) < level);
-  if (repeat >= 0) return invalidFieldValue(names.slice(0, repeat).join('.'), 'it is part of a cycle');
+  if (repeat >= 0) return invalidFieldValue(joinPath(names.slice(0, repeat)), 'it is part of a cycle');
   return new VarveError(
     'LimitExceeded',
     `The field '${names[0]}' nests deeper than the limit of ${MAX_NESTING} levels. Flatten it.`,

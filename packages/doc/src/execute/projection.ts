@@ -16,7 +16,7 @@ export function checkPaths(method: string, paths: readonly string[]): string[] {
 export function fieldTree(paths: readonly string[]): FieldTree {
   const root: FieldTree = new Map();
   for (const path of paths) {
-    const steps = path.split('.');
+    const steps = parsePath(path);
     const last = steps.pop()!;
     let tree: FieldTree | undefined = root;
     for (const step of steps) {

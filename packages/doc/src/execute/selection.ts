@@ -1,5 +1,6 @@
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { FieldReader } from '../codec/field-reader.js';
+import { joinPath } from '../value/path.js';
 
 /** Some top-level fields of a collection's documents, which can be read without decoding the rest. */
 export interface Selection {
@@ -15,8 +16,7 @@ const selections = new WeakMap<OpenCollection, Map<string, Selection>>();
 export function select(collection: OpenCollection, names: readonly string[]): Selection {
   let cache = selections.get(collection);
   if (cache === undefined || cache.size >= MAX_CACHED_SELECTIONS) selections.set(collection, (cache = new Map()));
-  // A name is one step of a path, so it holds no dot.
-  const key = names.join('.');
+  const key = joinPath(names);
   let selection = cache.get(key);
   if (selection === undefined) {
     selection = { names, reader: collection.codec.fields(names), idSlot: names.indexOf('_id') };

@@ -2,9 +2,21 @@ import { inspect, types } from 'node:util';
 import { messageOf } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import { isPlainObject } from '../value/value.js';
+import { bitsTest, modTest, typeTest } from './number-and-type-tests.js';
 import { filterOperand } from './operand.js';
 import { parsePath } from '../value/path.js';
-import { type Field, type FilterNode, allOf, anyOf, checkNesting, condition, invalidQuery, not } from './tree.js';
+import {
+  EVERYTHING,
+  type Field,
+  type FilterNode,
+  allOf,
+  anyOf,
+  checkNesting,
+  condition,
+  containsAll,
+  invalidQuery,
+  not,
+} from './tree.js';
 
 const LOGICAL_OPERATORS = ['$and', '$or', '$nor'];
 
@@ -40,6 +52,7 @@ export function parseField(field: Field, given: unknown, level: number): FilterN
 }
 
 function parseLogical(operator: string, filters: unknown, level: number): FilterNode {
+  if (operator === '$comment') return EVERYTHING;
   if (operator === '$not') return not(parseObjectFilter(filters, level + 1));
   if (!LOGICAL_OPERATORS.includes(operator)) {
     throw invalidQuery(`Unknown operator ${operator}. A filter holds field names, $and, $or, $nor and $not.`);
@@ -75,10 +88,27 @@ function parseOperator(field: Field, operator: string, operands: Record<string, 
       return not(parseMembership(field, list().map(member)));
     case '$all': {
       const parts = list().map((item) =>
-        parseField(field, hasOperators(item) && Object.hasOwn(item, '$elemMatch') ? item : member(item), level + 1),
+        types.isRegExp(item) || (hasOperators(item) && Object.hasOwn(item, '$elemMatch'))
+          ? parseField(field, item, level + 1)
+          : containsAll(field, [filterOperand(member(item), field.path)]),
       );
-      return parts.length > 0 ? allOf(parts) : parseMembership(field, []);
+      return parts.length > 0 ? allOf(parts) : containsAll(field, []);
     }
+    case '$type':
+      return condition(
+        field,
+        typeTest(operand) ?? refuse("a type's name or number, such as 'string', or a list of them"),
+      );
+    case '$mod':
+      return condition(field, modTest(operand) ?? refuse('[divisor, remainder], with a divisor other than 0'));
+    case '$bitsAllSet':
+    case '$bitsAnySet':
+    case '$bitsAllClear':
+    case '$bitsAnyClear':
+      return condition(
+        field,
+        bitsTest(operator, operand) ?? refuse('a mask, as a whole number or bytes, or a list of positions'),
+      );
     case '$exists':
       if (operand === true || operand === 1) return condition(field, { operator });
       return operand === false || operand === 0 ? not(condition(field, { operator })) : refuse('true or false');
@@ -102,7 +132,8 @@ function parseOperator(field: Field, operator: string, operands: Record<string, 
     default:
       throw invalidQuery(
         `Unknown operator ${operator} on '${field.path}'. ` +
-          'Use $eq, $ne, $gt, $gte, $lt, $lte, $in, $nin, $exists, $regex, $all, $size, $elemMatch or $not.',
+          'Use $eq, $ne, $gt, $gte, $lt, $lte, $in, $nin, $exists, $regex, $all, $size, $elemMatch, $type, $mod, ' +
+          '$bitsAllSet, $bitsAnySet, $bitsAllClear, $bitsAnyClear or $not.',
       );
   }
 }

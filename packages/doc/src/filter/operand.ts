@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { VarveError } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import { type Fields, MAX_NESTING, type Value, isPlainObject, isWellFormed } from '../value/value.js';
+import { joinPath } from '../value/path.js';
 import { invalidQuery } from './tree.js';
 
 /** Whose operand is being copied. */
@@ -32,7 +33,7 @@ export function copyOperand(given: unknown, path: string, rules: OperandRules, p
     if (Number.isNaN(given.getTime())) throw rules.refuse(path, 'a Date is invalid');
     return new Date(given.getTime());
   }
-  if (types.isUint8Array(given)) return new Uint8Array(given);
+  if (types.isUint8Array(given)) return Buffer.isBuffer(given) ? Buffer.from(given) : new Uint8Array(given);
   if (!Array.isArray(given) && !isPlainObject(given)) {
     throw rules.refuse(
       path,
@@ -48,7 +49,7 @@ export function copyOperand(given: unknown, path: string, rules: OperandRules, p
     return Array.from(given, (element, i) => copyOperand(element, `${path}.${i}`, rules, chain));
   const copy: Fields = {};
   for (const [name, value] of Object.entries(given)) {
-    const fieldPath = `${path}.${name}`;
+    const fieldPath = `${path}.${joinPath([name])}`;
     if (name === '__proto__' || !isWellFormed(name)) throw rules.refuse(fieldPath, 'no field can have this name');
     if (value !== undefined || !rules.dropsUndefined) copy[name] = copyOperand(value, fieldPath, rules, chain);
   }

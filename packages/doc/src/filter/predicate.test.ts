@@ -28,6 +28,29 @@ test.each([
   [{ 'a.b': 1 }, { a: [[{ b: 1 }]] }, false],
   [{ 'a.1.b': 2 }, { a: [{ b: 1 }, { b: 2 }] }, true],
   [{ 'a.2020': 2 }, { a: [{ 2020: 2 }] }, true],
+  [{ a: { $elemMatch: { 0: 'x' } } }, { a: [['x']] }, true],
+  [{ a: { $elemMatch: { '1.b': 1 } } }, { a: [[0, { b: 1 }]] }, true],
+  [{ a: { $elemMatch: { b: 1 } } }, { a: [[{ b: 1 }]] }, false],
+  [{ 'a\\.b': 1 }, { a: { b: 1 } }, false],
+  ['a\\.b.c is 1 and `x y\\.z` is 2', { 'a.b': { c: 1 }, 'x y.z': 2 }, true],
+  [{ a: { $type: 'null' } }, {}, false],
+  [{ a: { $type: 'array' } }, { a: [] }, true],
+  [{ a: { $type: [2, 'date'] } }, { a: [1, 'x'] }, true],
+  [{ a: { $type: 'string' } }, { a: [['x']] }, false],
+  [{ a: { $type: 'object' } }, { a: new Date(0) }, false],
+  [{ a: { $type: 'int' }, b: { $type: 'double' }, c: { $type: 'long' } }, { a: 1, b: 0.5, c: 2 ** 40 }, true],
+  [{ a: { $type: ['double', 'objectId'] } }, { a: 1 }, false],
+  [{ a: { $mod: [4.9, -1.5] } }, { a: [0, -5.5] }, true],
+  [{ a: { $mod: [4, 0] } }, { a: -8 }, true],
+  [{ a: { $mod: [4, 0] } }, { a: [null, '4', false] }, false],
+  [{ a: { $bitsAllSet: [1, 200], $bitsAllClear: 4 } }, { a: -5 }, true],
+  [{ a: { $bitsAllSet: 2 ** 40 + 1, $bitsAnyClear: [0, 1] } }, { a: 2 ** 40 + 1 }, true],
+  [{ a: { $bitsAnySet: Buffer.of(0, 3) } }, { a: Buffer.of(0, 2) }, true],
+  [{ a: { $bitsAllClear: 2 } }, { a: [0.5, '0'] }, false],
+  [{ a: 1, $comment: 'why' }, { a: 1 }, true],
+  ['a >= date("2024-01-31") and a in [DATE("2024-01-31T01:00+01:00")]', { a: new Date('2024-01-31') }, true],
+  ['date is date("2024-01-31 12:00")', { date: new Date('2024-01-31T12:00Z') }, true],
+  ['a has_any [1, 5] and a HAS_ALL [1, 2] and not a has_all []', { a: [1, 2] }, true],
   [{ 'a.length': 1 }, { a: 'x' }, false],
   [{ constructor: { $exists: true } }, {}, false],
   [{ a: { $regex: '^A', $options: 'i' } }, { a: ['b', 'ab'] }, true],
@@ -69,8 +92,25 @@ test.each([
   [{ a: { $size: -1 } }],
   [{ a: { $exists: 'no' } }],
   [{ a: { $not: 1 } }],
+  [{ a: { $type: 'float' } }],
+  [{ a: { $type: [] } }],
+  [{ a: { $mod: [0.5, 0] } }],
+  [{ a: { $mod: [2] } }],
+  [{ a: { $mod: [2, NaN] } }],
+  [{ a: { $bitsAnySet: -1 } }],
+  ['a > date("2023-02-29")'],
+  ['a > date("31/01/2024")'],
+  ['a > date(5)'],
 ])('%o is an invalid query', (filter) => {
   expect(thrownBy(() => parseFilter(filter)).code).toBe('InvalidQuery');
+});
+
+test('a long $or of equalities is one look-up for each field', () => {
+  const branches = Array.from({ length: 100_000 }, (_, i) => (i % 2 ? { a: i } : { b: { $in: [i, null] } }));
+  const node = parseFilter({ $or: [...branches, { c: { $gt: 1 } }] });
+  expect(node.children).toHaveLength(3);
+  const documents = [{ a: [99_999], b: 1 }, { a: 2 }, { b: 1, c: 2 }, { a: 2, b: 1 }];
+  expect(documents.map(documentPredicate(node))).toEqual([true, true, true, false]);
 });
 
 test('a filter nests to 100 levels and no further', () => {

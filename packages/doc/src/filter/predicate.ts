@@ -3,6 +3,8 @@ import { compareValues } from '../value/compare.js';
 import { identityOf } from '../value/key-writer.js';
 import { rankOf } from '../value/tags.js';
 import { fieldOf, isFields, someAtPath } from '../value/path.js';
+import { hasType } from '../value/type-names.js';
+import { meetsBits } from './number-and-type-tests.js';
 import type { Comparison, Condition, FilterNode, Test } from './tree.js';
 
 type Predicate<Subject> = (subject: Subject) => boolean;
@@ -21,8 +23,11 @@ export function documentPredicate(node: FilterNode): Predicate<Fields> {
 
 /** Tests the values of only those top-level fields that the filter needs, which it adds to `names`. */
 export function valuesPredicate(node: FilterNode, names: string[]): Predicate<FieldValues> {
+  // Searching `names` for each condition would be quadratic in a filter on many fields.
+  const slots = node.kind === 'condition' ? undefined : new Map(names.map((name, slot) => [name, slot]));
   return combine(node, ({ steps, test }) => {
-    const slot = slotOf(names, steps[0]);
+    const slot = slots === undefined ? slotOf(names, steps[0]) : (slots.get(steps[0]) ?? names.push(steps[0]) - 1);
+    slots?.set(steps[0], slot);
     const matches = fieldTest(test);
     if (steps.length === 1) return (values) => matches(values[slot]);
     return (values) => someAtPath(values[slot], steps, 1, matches);
@@ -47,21 +52,27 @@ function combine<Subject>(node: FilterNode, leaf: (node: Condition) => Predicate
     return (subject) => !child(subject);
   }
   const children = node.children.map((child) => combine(child, leaf));
-  const decisive = node.kind === 'or';
+  if (node.kind === 'or') {
+    return (subject) => {
+      for (let i = 0; i < children.length; i++) if (children[i](subject)) return true;
+      return false;
+    };
+  }
   return (subject) => {
-    for (let i = 0; i < children.length; i++) if (children[i](subject) === decisive) return decisive;
-    return !decisive;
+    for (let i = 0; i < children.length; i++) if (!children[i](subject)) return false;
+    return true;
   };
 }
 
 /** A field that holds an array matches if the array does, or one of its elements. */
-function fieldTest(test: Test): ValueTest {
+export function fieldTest(test: Test): ValueTest {
   const matches = valueTest(test);
   if (test.operator === '$size' || test.operator === '$elemMatch') return matches;
   return (value) => matches(value) || (Array.isArray(value) && value.some(matches));
 }
 
-function valueTest(test: Test): ValueTest {
+/** Tests a value as a whole, even an array. */
+export function valueTest(test: Test): ValueTest {
   switch (test.operator) {
     case '$in':
       return membershipTest(test.values);
@@ -71,10 +82,24 @@ function valueTest(test: Test): ValueTest {
       return (value) => typeof value === 'string' && test.pattern.test(value);
     case '$size':
       return (value) => Array.isArray(value) && value.length === test.size;
+    case '$type':
+      return (value) => value !== undefined && test.types.some((type) => hasType(value, type));
+    case '$mod':
+      return (value) => typeof value === 'number' && Math.trunc(value) % test.divisor === test.remainder;
+    case '$bitsAllSet':
+    case '$bitsAnySet':
+    case '$bitsAllClear':
+    case '$bitsAnyClear':
+      return (value) => meetsBits(value, test.operator, test.positions);
     case '$elemMatch': {
       if (test.ofObjects) {
         const matches = documentPredicate(test.filter);
-        return (value) => Array.isArray(value) && value.some((element) => isFields(element) && matches(element));
+        // To MongoDB, an element that is an array is an object whose fields are 0, 1 and so on.
+        const matchesElement = (element: Value): boolean =>
+          Array.isArray(element)
+            ? matches(Object.fromEntries(element.entries()))
+            : isFields(element) && matches(element);
+        return (value) => Array.isArray(value) && value.some(matchesElement);
       }
       const matches = combine(test.filter, (node) => valueTest(node.test));
       return (value) => Array.isArray(value) && value.some(matches);
@@ -102,15 +127,21 @@ function membershipTest(members: readonly Value[]): ValueTest {
 }
 
 function comparisonTest(operator: Comparison, bound: Value): ValueTest {
-  const sign = operator === '$gt' || operator === '$gte' ? 1 : -1;
-  const isInclusive = operator === '$gte' || operator === '$lte';
-  if (typeof bound === 'number') {
-    return (value) => typeof value === 'number' && (value === bound ? isInclusive : value > bound === sign > 0);
-  }
+  if (typeof bound === 'number') return numberComparison(operator, bound);
   const rank = rankOf(bound);
-  return (value) => {
-    if (rankOf(value) !== rank) return false;
-    const order = compareValues(value, bound);
-    return order === 0 ? isInclusive : order * sign > 0;
-  };
+  const isInOrder = numberComparison(operator, 0);
+  return (value) => rankOf(value) === rank && isInOrder(compareValues(value, bound));
+}
+
+function numberComparison(operator: Comparison, bound: number): ValueTest {
+  switch (operator) {
+    case '$gt':
+      return (value) => typeof value === 'number' && value > bound;
+    case '$gte':
+      return (value) => typeof value === 'number' && value >= bound;
+    case '$lt':
+      return (value) => typeof value === 'number' && value < bound;
+    case '$lte':
+      return (value) => typeof value === 'number' && value <= bound;
+  }
 }

@@ -11,7 +11,10 @@ test.each([
   ['a>-1.5e2 and a>=2 and a<3 and a<=4', { a: { $gt: -150, $gte: 2, $lt: 3, $lte: 4 } }],
   ['a in ["x", 1] and b not in []', { a: { $in: ['x', 1] }, b: { $nin: [] } }],
   ['a.b exists and a.0 not exists', { 'a.b': { $exists: true }, 'a.0': { $exists: false } }],
-  ['a has "x" and b has any [1, 2] and c has all [1, 2]', { a: 'x', b: { $in: [1, 2] }, c: { $all: [1, 2] } }],
+  [
+    'a has "x" and b has any [1, 2] and c has all [1, 2]',
+    { a: { $all: ['x'] }, b: { $in: [1, 2] }, c: { $all: [1, 2] } },
+  ],
   ['a or not b and c', { $or: [{ a: true }, { b: { $ne: true }, c: true }] }],
   ['(a or b) and größe', { $or: [{ a: true }, { b: true }], größe: true }],
   ['`first ``name` is {"x": [1]} and `and`', { 'first `name': { x: [1] }, and: true }],

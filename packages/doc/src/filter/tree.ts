@@ -1,16 +1,23 @@
 import { VarveError } from '#kv';
 import { MAX_NESTING, type Value } from '../value/value.js';
+import type { TypeName } from '../value/type-names.js';
 import type { Steps } from '../value/path.js';
 
 export type Comparison = '$gt' | '$gte' | '$lt' | '$lte';
 
+export type BitTest = '$bitsAllSet' | '$bitsAnySet' | '$bitsAllClear' | '$bitsAnyClear';
+
 /** What one value is asked. `$eq` is an `$in` of one, and `$ne` and `$nin` are a `not` around that. */
 export type Test =
-  | { readonly operator: '$in'; readonly values: readonly Value[] }
+  /** `isContainment`: it was written as `has` or `$all`, so an upsert makes the field an array. */
+  | { readonly operator: '$in'; readonly values: readonly Value[]; readonly isContainment?: true }
   | { readonly operator: Comparison; readonly value: Value }
   | { readonly operator: '$regex'; readonly pattern: RegExp }
   | { readonly operator: '$exists' }
   | { readonly operator: '$size'; readonly size: number }
+  | { readonly operator: '$type'; readonly types: readonly TypeName[] }
+  | { readonly operator: '$mod'; readonly divisor: number; readonly remainder: number }
+  | { readonly operator: BitTest; readonly positions: readonly number[] }
   /** `ofObjects`: the filter names fields of an element. Otherwise its paths are empty, and mean the element. */
   | { readonly operator: '$elemMatch'; readonly filter: FilterNode; readonly ofObjects: boolean };
 
@@ -30,10 +37,19 @@ export type FilterNode =
   | { readonly kind: 'and' | 'or'; readonly children: readonly FilterNode[] }
   | { readonly kind: 'not'; readonly child: FilterNode };
 
+/** Up to this many branches, an `$or` is left as it was written. */
+const MAX_PLAIN_BRANCHES = 8;
+
 export const EVERYTHING: FilterNode = { kind: 'and', children: [] };
 
 export function condition({ path, steps }: Field, test: Test): Condition {
   return { kind: 'condition', path, steps, test };
+}
+
+/** The field is an array with all of these values. None at all matches nothing, as in MongoDB. */
+export function containsAll(field: Field, values: readonly Value[]): FilterNode {
+  if (values.length === 0) return condition(field, { operator: '$in', values });
+  return allOf(values.map((value) => condition(field, { operator: '$in', values: [value], isContainment: true })));
 }
 
 export function allOf(nodes: readonly FilterNode[]): FilterNode {
@@ -41,7 +57,29 @@ export function allOf(nodes: readonly FilterNode[]): FilterNode {
 }
 
 export function anyOf(nodes: readonly FilterNode[]): FilterNode {
-  return join('or', nodes);
+  const node = join('or', nodes);
+  return node.kind === 'or' && node.children.length > MAX_PLAIN_BRANCHES
+    ? join('or', gatherMembers(node.children))
+    : node;
+}
+
+/** Makes one `$in` of the equalities on each field, which a document then meets in one look-up. */
+function gatherMembers(branches: readonly FilterNode[]): FilterNode[] {
+  const membersByPath = new Map<string, Value[]>();
+  const gathered: FilterNode[] = [];
+  for (const branch of branches) {
+    if (branch.kind !== 'condition' || branch.test.operator !== '$in') {
+      gathered.push(branch);
+      continue;
+    }
+    let values = membersByPath.get(branch.path);
+    if (values === undefined) {
+      membersByPath.set(branch.path, (values = []));
+      gathered.push(condition(branch, { operator: '$in', values }));
+    }
+    for (const value of branch.test.values) values.push(value);
+  }
+  return gathered;
 }
 
 export function not(child: FilterNode): FilterNode {

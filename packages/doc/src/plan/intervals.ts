@@ -1,5 +1,5 @@
 import { MAX_ID_BYTES, type Value } from '../value/value.js';
-import { isPosition } from '../value/path.js';
+import { isPosition, joinPath, parsePath, startsWithSteps } from '../value/path.js';
 import { type Comparison, type FilterNode, type Test, conjunctsOf } from '../filter/tree.js';
 import { KeyWriter } from '../value/key-writer.js';
 import { DIGEST_BYTES, MAX_WHOLE_BYTES, RANK_STEP, rankOf } from '../value/tags.js';
@@ -68,9 +68,11 @@ export function boundsOf(node: FilterNode, path: string, domain: Domain): Bounds
   if (node.kind !== 'condition') return undefined;
   const { test } = node;
   if (node.path === path) return boundsOfTest(test, domain);
-  if (test.operator !== '$elemMatch' || !test.ofObjects || !path.startsWith(`${node.path}.`)) return undefined;
-  const innerPath = path.slice(node.path.length + 1);
-  if (isPosition(innerPath.split('.')[0])) return undefined;
+  if (test.operator !== '$elemMatch' || !test.ofObjects) return undefined;
+  const steps = parsePath(path);
+  const innerSteps = steps.slice(node.steps.length);
+  if (!startsWithSteps(steps, node.steps) || innerSteps.length === 0 || isPosition(innerSteps[0])) return undefined;
+  const innerPath = joinPath(innerSteps);
   const inner = conjunctsOf(test.filter).map((child) => boundsOf(child, innerPath, domain));
   const bounds = inner.find((found) => found !== undefined);
   return bounds && { intervals: bounds.intervals, isExact: false };
@@ -109,11 +111,13 @@ function boundsOfTest(test: Test, domain: Domain): Bounds | undefined {
       if (parts.length === 0) return undefined;
       return { intervals: parts.map((part) => part.intervals).reduce(intersect), isExact: false };
     }
-    case '$exists':
-    case '$size':
-      return undefined;
-    default:
+    case '$gt':
+    case '$gte':
+    case '$lt':
+    case '$lte':
       return boundsOfComparison(test.operator, test.value, domain);
+    default:
+      return undefined;
   }
 }
 

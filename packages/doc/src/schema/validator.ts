@@ -1,9 +1,16 @@
-import type { ErrorObject, Options, ValidateFunction } from 'ajv';
+import type { Ajv, ErrorObject, Options, ValidateFunction } from 'ajv';
 import { VarveError, load, messageOf } from '#kv';
 import type { JsonSchema } from '../catalog/definition.js';
 import { invalidFieldValue } from '../codec/encoder.js';
+import { joinPath } from '../value/path.js';
 import type { StoredDocument } from '../value/value.js';
+import { bsonTypeTest } from './bson-type.js';
+import { invalidSchema } from './invalid-schema.js';
+import { isMultipleOf } from './multiple-of.js';
 import { namesId, pointerSteps } from './references.js';
+import { type Translation, translateSchema } from './spellings.js';
+
+export { invalidSchema };
 
 const DRAFT_07 = 'ajv';
 const DRAFT_2020 = 'ajv/dist/2020.js';
@@ -18,19 +25,25 @@ const OPTIONS: Options = {
   logger: false,
   // Or every document would have a `constructor`.
   ownProperties: true,
-  // Or 19.99 would be no multiple of 0.01.
-  multipleOfPrecision: 6,
 };
 
 /** A compiled JSON Schema. */
 export class Validator {
-  private readonly validate: ValidateFunction;
-  private readonly seesId: boolean;
+  readonly #validate: ValidateFunction;
+  readonly #seesId: boolean;
 
-  /** Throws `InvalidArgument` for a schema that is not valid. */
-  constructor(schema: JsonSchema) {
-    this.validate = compile(schema);
-    this.seesId = namesId(schema);
+  /** Release 0.1.0 would read the schema in another way, so it is stored under a newer format. */
+  readonly needsSpellings: boolean;
+
+  /**
+   * Throws `InvalidArgument` for a schema that is not valid. Without `readsSpellings`, MongoDB's keywords are unknown
+   * ones, as they were to the release that stored them: documents were never held to them.
+   */
+  constructor(given: JsonSchema, { readsSpellings = true } = {}) {
+    const translation = readsSpellings ? translateSchema(given) : { schema: given, isStrict: false, isPlain: true };
+    this.#validate = compile(translation);
+    this.#seesId = namesId(translation.schema);
+    this.needsSpellings = !translation.isPlain;
   }
 
   /** Throws `MissingRequiredField` or `InvalidFieldValue`. */
@@ -38,21 +51,23 @@ export class Validator {
     const { _id, ...fields } = document;
     let isValid;
     try {
-      isValid = this.validate(this.seesId ? document : fields);
+      isValid = this.#validate(this.#seesId ? document : fields);
     } catch (error) {
       throw invalidFieldValue('', `the schema could not be applied (${messageOf(error)})`);
     }
     // The last error is the outermost: that of an `anyOf`, and not that of one of its branches.
-    if (!isValid) throw violation(this.validate.errors!.findLast(({ keyword }) => keyword !== 'if')!);
+    if (!isValid) throw violation(this.#validate.errors!.findLast(({ keyword }) => keyword !== 'if')!);
   }
 }
 
-function compile({ $schema, ...schema }: JsonSchema): ValidateFunction {
+function compile({ schema: { $schema, ...schema }, isStrict, isPlain }: Translation): ValidateFunction {
   if (schema.$async) throw invalidSchema('it is asynchronous, and writes are not');
   let firstError: unknown;
   for (const dialect of $schema === undefined ? [DRAFT_2020, DRAFT_07] : [dialectOf($schema)]) {
-    const ajv = new (load(dialect))(OPTIONS);
+    const ajv: Ajv = new (load(dialect))({ ...OPTIONS, strictSchema: isStrict });
     load('ajv-formats')(ajv);
+    useExactMultiples(ajv);
+    if (!isPlain) addBsonType(ajv);
     try {
       return ajv.compile(schema);
     } catch (error) {
@@ -62,24 +77,39 @@ function compile({ $schema, ...schema }: JsonSchema): ValidateFunction {
   throw invalidSchema(messageOf(firstError), firstError);
 }
 
+function useExactMultiples(ajv: Ajv): void {
+  ajv.removeKeyword('multipleOf').addKeyword({
+    keyword: 'multipleOf',
+    type: 'number',
+    errors: false,
+    error: { message: ({ schema }) => `must be multiple of ${schema}` },
+    compile: (step: number) => (value: number) => isMultipleOf(value, step),
+  });
+}
+
+function addBsonType(ajv: Ajv): void {
+  ajv.addKeyword({
+    keyword: 'bsonType',
+    errors: false,
+    error: { message: ({ schema }) => `must be ${[schema].flat().join(' or ')}` },
+    compile: bsonTypeTest,
+  });
+}
+
 function dialectOf(uri: unknown): string {
   const address = String(uri).replace(/^https?:\/\/|#$/g, '');
   if (Object.hasOwn(DIALECTS, address)) return DIALECTS[address]!;
   throw invalidSchema(`its $schema is ${String(uri)}, and the known ones are draft-07 and 2020-12`);
 }
 
-export function invalidSchema(problem: string, cause?: unknown): VarveError {
-  return new VarveError('InvalidArgument', `The schema is invalid: ${problem}.`, { cause });
-}
-
 function violation({ instancePath, params, message, keyword }: ErrorObject): VarveError {
   const path = pointerSteps(instancePath);
   if (params.missingProperty !== undefined) {
-    const field = [...path, params.missingProperty].join('.');
+    const field = joinPath([...path, params.missingProperty]);
     return new VarveError('MissingRequiredField', `The field '${field}' is required by the schema.`, { field });
   }
   const extra = params.additionalProperty ?? params.unevaluatedProperty ?? params.propertyName;
-  if (extra !== undefined) return invalidFieldValue([...path, extra].join('.'), 'the schema allows no such field');
+  if (extra !== undefined) return invalidFieldValue(joinPath([...path, extra]), 'the schema allows no such field');
   const allowed = keyword === 'enum' ? params.allowedValues : keyword === 'const' ? params.allowedValue : undefined;
-  return invalidFieldValue(path.join('.'), allowed === undefined ? message! : `${message}: ${JSON.stringify(allowed)}`);
+  return invalidFieldValue(joinPath(path), allowed === undefined ? message! : `${message}: ${JSON.stringify(allowed)}`);
 }

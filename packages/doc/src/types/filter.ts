@@ -1,11 +1,16 @@
 import type { BoundFilter } from '../filter/where.js';
+import type { TypeName } from '../value/type-names.js';
 import type { AnyDocument } from './document.js';
-import type { ElementOf, IsUntyped, Path, PathValue } from './path.js';
+import type { ElementOf, IsUntyped, OrComputed, Path, PathValue } from './path.js';
 
 type Operand<V> = Exclude<V | ElementOf<V>, undefined>;
 type Pattern<V> = [Extract<Operand<V>, string>] extends [never] ? never : RegExp;
 type Member<V> = Operand<V> | Pattern<V> | null;
 type IfArray<V, Then> = [Extract<V, readonly unknown[]>] extends [never] ? never : Then;
+
+type BitMask<V> = [Extract<Operand<V>, number | Uint8Array>] extends [never]
+  ? never
+  : number | Uint8Array | readonly number[];
 
 /** What can be asked of a field of type `V`. */
 export interface FieldOperators<V> {
@@ -23,6 +28,12 @@ export interface FieldOperators<V> {
   $all?: IfArray<V, readonly (Member<V> | { $elemMatch: ElementFilter<ElementOf<V>> })[]>;
   $size?: IfArray<V, number>;
   $elemMatch?: IfArray<V, ElementFilter<ElementOf<V>>>;
+  $type?: TypeName | number | readonly (TypeName | number)[];
+  $mod?: [Extract<Operand<V>, number>] extends [never] ? never : readonly number[];
+  $bitsAllSet?: BitMask<V>;
+  $bitsAnySet?: BitMask<V>;
+  $bitsAllClear?: BitMask<V>;
+  $bitsAnyClear?: BitMask<V>;
   $not?: FieldOperators<V> | Pattern<V>;
 }
 
@@ -42,11 +53,14 @@ interface LogicalOperators<T> {
   $or?: readonly ObjectFilter<T>[];
   $nor?: readonly ObjectFilter<T>[];
   $not?: ObjectFilter<T>;
+  $comment?: unknown;
 }
 
 /** A filter in MongoDB's notation. */
 export type ObjectFilter<T> =
-  IsUntyped<T> extends true ? AnyDocument : { [P in Path<T>]?: FieldFilter<PathValue<T, P>> } & LogicalOperators<T>;
+  IsUntyped<T> extends true
+    ? AnyDocument
+    : OrComputed<{ [P in Path<T>]?: FieldFilter<PathValue<T, P>> }> & LogicalOperators<T>;
 
 /** An object, text such as `'age > 25'`, or text with values bound by `where`. */
 export type Filter<T = AnyDocument> = ObjectFilter<T> | string | BoundFilter;

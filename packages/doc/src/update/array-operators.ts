@@ -3,21 +3,19 @@ import { kindOf } from '../codec/encoder.js';
 import { type Fields, type Value, isPlainObject } from '../value/value.js';
 import { hasOperators, namesFields, parseField, parseObjectFilter } from '../filter/object-parser.js';
 import { fieldOf, isFields, parsePath } from '../value/path.js';
-import { type ValueTest, documentPredicate, valuePredicate } from '../filter/predicate.js';
+import { type ValueTest, documentPredicate, valuePredicate, valueTest } from '../filter/predicate.js';
+import { filterOperand } from '../filter/operand.js';
 import { invalidQuery } from '../filter/tree.js';
 import { compareValues } from '../value/compare.js';
 import { identityOf } from '../value/key-writer.js';
-import { type Place, cannotUpdate, updateOperand } from './place.js';
+import { type FieldChange, type Place, cannotUpdate, updateOperand } from './place.js';
 
-/** One operator on one field, ready to run on any number of documents. */
-export type Change = (document: Fields, inserting: boolean) => void;
-
-export function push(place: Place, operand: unknown): Change {
-  const { elements, modifiers } = readElements('$push', place, operand, ['$position', '$sort', '$slice']);
+export function push(operand: unknown, path: string): FieldChange {
+  const { elements, modifiers } = readElements('$push', path, operand, ['$position', '$sort', '$slice']);
   const position = wholeModifier(modifiers, '$position') ?? Infinity;
   const slice = wholeModifier(modifiers, '$slice') ?? Infinity;
   const compare = modifiers.$sort === undefined ? undefined : elementOrder(modifiers.$sort);
-  return (document) => {
+  return (document, place) => {
     const current = arrayAt(document, place) ?? [];
     const array = current.slice(0, position).concat(elements, current.slice(position));
     if (compare !== undefined) array.sort(compare);
@@ -25,10 +23,10 @@ export function push(place: Place, operand: unknown): Change {
   };
 }
 
-export function addToSet(place: Place, operand: unknown): Change {
-  const { elements } = readElements('$addToSet', place, operand, []);
+export function addToSet(operand: unknown, path: string): FieldChange {
+  const { elements } = readElements('$addToSet', path, operand, []);
   const candidates = new Map(elements.map((element) => [identityOf(element), element]));
-  return (document) => {
+  return (document, place) => {
     const array = arrayAt(document, place) ?? [];
     const present = new Set(array.map(identityOf));
     for (const [identity, element] of candidates) if (!present.has(identity)) array.push(element);
@@ -36,32 +34,39 @@ export function addToSet(place: Place, operand: unknown): Change {
   };
 }
 
-export function pull(place: Place, operand: unknown): Change {
-  const matches = elementTest(place, operand);
-  return (document) => {
+export function pull(operand: unknown, path: string): FieldChange {
+  return removeWhere(elementTest(path, operand));
+}
+
+export function pullAll(operand: unknown, path: string): FieldChange {
+  if (!Array.isArray(operand)) throw invalidQuery(`$pullAll on '${path}' takes an array, not ${kindOf(operand)}.`);
+  return removeWhere(valueTest({ operator: '$in', values: filterOperand(operand, path) as Value[] }));
+}
+
+export function pop(end: unknown, path: string): FieldChange {
+  if (end !== 1 && end !== -1) {
+    throw invalidQuery(`$pop on '${path}' takes 1 for the last element or -1 for the first, not ${inspect(end)}.`);
+  }
+  return (document, place) => void arrayAt(document, place)?.splice(end === 1 ? -1 : 0, 1);
+}
+
+function removeWhere(matches: ValueTest): FieldChange {
+  return (document, place) => {
     const kept = arrayAt(document, place)?.filter((element) => !matches(element));
     if (kept !== undefined) place.set(document, kept);
   };
 }
 
-export function pop(place: Place, end: unknown): Change {
-  if (end !== 1 && end !== -1) {
-    throw invalidQuery(
-      `$pop on '${place.path}' takes 1 for the last element or -1 for the first, not ${inspect(end)}.`,
-    );
-  }
-  return (document) => void arrayAt(document, place)?.splice(end === 1 ? -1 : 0, 1);
-}
-
 function arrayAt(document: Fields, place: Place): Value[] | undefined {
   const current = place.get(document);
+  if (current === undefined) place.checkPositions(document);
   if (current === undefined || Array.isArray(current)) return current;
   throw cannotUpdate(place.path, `it holds ${kindOf(current)}, not an array`);
 }
 
 function readElements(
   operator: string,
-  { path }: Place,
+  path: string,
   operand: unknown,
   allowed: string[],
 ): { elements: Value[]; modifiers: Record<string, unknown> } {
@@ -99,7 +104,7 @@ function elementOrder(given: unknown): (a: Value, b: Value) => number {
   };
 }
 
-function elementTest({ path }: Place, operand: unknown): ValueTest {
+function elementTest(path: string, operand: unknown): ValueTest {
   if (isPlainObject(operand) && namesFields(operand)) {
     const matches = documentPredicate(parseObjectFilter(operand));
     return (element) => isFields(element) && matches(element);

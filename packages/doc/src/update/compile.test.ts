@@ -28,6 +28,17 @@ test.each([
   [{ a: [{ x: 1, y: 2 }, 3], b: ['ax', 'b'] }, { $pull: { a: { x: 1 }, b: /^a/ } }, { a: [3], b: ['b'] }],
   [{ a: [1, 2], b: [1, 2] }, { $pop: { a: 1, b: -1, c: 1 } }, { a: [1], b: [2] }],
   [{}, { $setOnInsert: { a: 1 } }, {}],
+  [
+    { a: [1, [1], null, { x: 1 }, { x: 1, y: 2 }] },
+    { $pullAll: { a: [1, null, { x: 1 }], b: [1] } },
+    { a: [[1], { x: 1, y: 2 }] },
+  ],
+  [{ a: 2 ** 40 + 1, b: -1 }, { $bit: { a: { xor: 3 }, b: { and: 6 }, c: { or: 5 } } }, { a: 2 ** 40 + 2, b: 6, c: 5 }],
+  [{}, { a: Buffer.of(1), $push: { b: [Uint8Array.of(1)] } }, { a: Buffer.of(1), b: [[Uint8Array.of(1)]] }],
+  [{ 'a.b': 1 }, { $inc: { 'a\\.b': 1 }, $set: { a: 1 } }, { 'a.b': 2, a: 1 }],
+  [{ 'a.b': 1, a: { b: 1 } }, { 'a.b': 2 }, { 'a.b': 1, a: { b: 2 } }],
+  [{ 'a.b': 1 }, { $rename: { 'a\\.b': 'a.b' } }, { a: { b: 1 } }],
+  [{ a: 1 }, { $unset: { a: undefined }, $inc: { a: undefined }, $push: { a: undefined }, $set: undefined }, { a: 1 }],
 ])('%j with %j', (document, update, expected) => {
   expect(apply(document, update)).toStrictEqual(expected);
 });
@@ -48,9 +59,13 @@ test.each([
   [{ $rename: { a: 1 } }],
   [{ $pop: { a: 2 } }],
   [{ $push: { a: { $each: 1 } } }],
-  [{ $pull: { a: undefined } }],
-  [{ 'a.$.b': 1 }],
+  [{ $pull: { a: { $gt: undefined } } }],
+  [{ '$.b': 1 }],
   [{ '': 1 }],
+  [{ $pullAll: { a: 1 } }],
+  [{ $bit: { a: { not: 1 } } }],
+  [{ $bit: { a: { or: 0.5 } } }],
+  [{ $currentDate: { a: { $type: 'timestamp' } } }],
 ])('%j is refused before any document is read', (update) => {
   expect(thrownBy(() => compileUpdate(update)).code).toBe('InvalidQuery');
 });
@@ -61,11 +76,41 @@ test.each([
   [{ 'text.a': 1 }, 'text.a'],
   [{ 'list.length': 0 }, 'list.length'],
   [{ $rename: { 'list.0': 'b' } }, 'list.0'],
+  [{ $rename: { 'list.e': 'b' } }, 'list.e'],
+  [{ $pull: { 'list.e': 1 } }, 'list.e'],
+  [{ $pop: { 'list.e': 1 } }, 'list.e'],
+  [{ $pullAll: { text: [1] } }, 'text'],
   [{ $unset: ['_id'] }, '_id'],
   [{ a: { b: new Map() } }, 'a.b'],
 ])('%j names the field that does not fit', (update, field) => {
   const error = thrownBy(() => apply({ _id: 'i', none: null, text: 'x', list: [1] }, update));
   expect(error).toMatchObject({ code: 'InvalidFieldValue', field });
+});
+
+test('$currentDate sets the time of the call', () => {
+  const before = Date.now();
+  const { a, b } = apply({ a: 1 }, { $currentDate: { a: true, b: { $type: 'date' } } });
+  for (const date of [a, b]) expect(date.getTime()).toSatisfy((time) => time >= before && time <= Date.now());
+});
+
+test.each([
+  [{ 'site.example': 1 }, { 'site.example': 2 }],
+  [{ a: [{ 'site.example': { n: 1 } }] }, { $inc: { 'a.$[].site.example.n': 1 } }],
+  [{ 'site.example': 1 }, { $unset: ['site.example'] }],
+])('%j refuses %j, and names the escape', (document, update) => {
+  expect(thrownBy(() => apply(document, update)).message).toContain('site\\.example');
+});
+
+test.each([
+  ['tags has "x"', { tags: ['x'] }],
+  ['tags has "x" and tags has_all ["y", "x"] and b has any [1]', { tags: ['x', 'y'], b: [1] }],
+  [
+    { tags: { $all: [['x']] }, a: { $in: [1] } },
+    { tags: [['x']], a: 1 },
+  ],
+  ['tags has_any ["x", "y"]', {}],
+])('an upsert of %j starts from %j', (filter, seed) => {
+  expect(upsertSeed(parseFilter(filter))).toEqual(seed);
 });
 
 test('a far position is over the limit before any memory is taken', () => {

@@ -1,121 +1,97 @@
-import { inspect } from 'node:util';
 import { kindOf } from '../codec/encoder.js';
-import { isPlainObject } from '../value/value.js';
 import { hasOperators } from '../filter/object-parser.js';
 import { invalidQuery } from '../filter/tree.js';
-import { compareValues } from '../value/compare.js';
-import { type Change, addToSet, pop, pull, push } from './array-operators.js';
-import { changeNumber } from './increment.js';
-import { Place, cannotUpdate, checkDisjoint, updateOperand } from './place.js';
+import { type Steps, parsePath } from '../value/path.js';
+import { type Fields, isPlainObject } from '../value/value.js';
+import { ElementSelectors, type UpdateContext } from './element-selectors.js';
+import { OPERATORS } from './operators.js';
+import { findOverlap } from './overlap.js';
+import { type FieldChange, Place, cannotUpdate } from './place.js';
+import { type PositionalTarget, targetOf } from './target.js';
 
-type Operator = (place: Place, operand: unknown) => Change;
+/** Changes a document in place, and may leave it half changed if it throws. */
+export type CompiledUpdate = (document: Fields, inserting: boolean) => void;
 
-const OPERATORS = new Map<string, Operator>([
-  ['$set', set],
-  ['$unset', unset],
-  ['$inc', arithmetic('$inc', (current, operand) => current + operand)],
-  ['$mul', arithmetic('$mul', (current, operand) => current * operand)],
-  ['$min', extreme(-1)],
-  ['$max', extreme(1)],
-  ['$rename', rename],
-  ['$push', push],
-  ['$addToSet', addToSet],
-  ['$pull', pull],
-  ['$pop', pop],
-  ['$setOnInsert', setOnInsert],
-]);
+interface Clause<Target = Place | PositionalTarget> {
+  readonly operator: string;
+  readonly target: Target;
+  readonly change: FieldChange;
+  /** Where `$rename` puts the value. */
+  readonly newSteps: Steps | undefined;
+}
 
-/** Checks an update once. The result changes a document in place, and may leave it half changed if it throws. */
-export function compileUpdate(update: unknown): Change {
+/** Checks an update once, for any number of documents. */
+export function compileUpdate(update: unknown, context: UpdateContext = {}): CompiledUpdate {
   if (!isPlainObject(update)) throw invalidQuery(`An update must be a plain object, not ${kindOf(update)}.`);
-  const changes: Change[] = [];
-  const paths: string[] = [];
-  for (const [key, given] of Object.entries(update)) {
-    if (!key.startsWith('$')) {
-      changes.push(setPlainKey(key, given));
-      paths.push(key);
-      continue;
-    }
-    const operator = OPERATORS.get(key);
-    if (operator === undefined) {
+  const selectors = new ElementSelectors(context);
+  const clauses: Clause[] = [];
+  for (const key of Object.keys(update)) {
+    const operator = key.startsWith('$') ? key : '$set';
+    const compile = OPERATORS.get(operator);
+    if (compile === undefined) {
       throw invalidQuery(`Unknown update operator ${key}. Use ${[...OPERATORS.keys()].join(', ')} or plain fields.`);
     }
-    for (const [path, operand] of operandsOf(key, given)) {
-      changes.push(operator(new Place(path), operand));
-      paths.push(path);
-      if (key === '$rename') paths.push(operand as string);
+    for (const [path, operand] of operandsOf(key, update[key])) {
+      const target = targetOf(path, selectors);
+      // An absent form field must erase nothing.
+      if (operand === undefined) continue;
+      const change = compile(operand, path);
+      clauses.push({ operator, target, change, newSteps: operator === '$rename' ? parsePath(operand) : undefined });
     }
   }
-  checkDisjoint(paths, (path, other) => `An update cannot change both '${other}' and '${path}'. Make two updates.`);
+  selectors.checkAllUsed();
+  checkDisjoint(clauses);
 
   return (document, inserting) => {
     const hadId = document._id !== undefined;
-    for (const change of changes) change(document, inserting);
+    const due = clauses.filter(({ operator }) => inserting || operator !== '$setOnInsert');
+    // Every path is judged by the document as it was, whatever the order of the operators.
+    const placed = due.every(isPlaced) ? due : placeIn(document, due);
+    for (const { target } of placed) target.checkDottedNames(document);
+    for (const { target, change } of placed) change(document, target);
     if (hadId && document._id === undefined) throw cannotUpdate('_id', 'a document always keeps its _id');
   };
 }
 
-function operandsOf(operator: string, given: unknown): [string, unknown][] {
-  if (operator === '$unset' && Array.isArray(given)) return Array.from(given, (path) => [path, true]);
+function operandsOf(key: string, given: unknown): [string, unknown][] {
+  if (!key.startsWith('$')) {
+    refuseInsideOut(key, given);
+    return [[key, given]];
+  }
+  if (given === undefined) return [];
+  if (key === '$unset' && Array.isArray(given)) return Array.from(given, (path) => [path, true]);
   if (isPlainObject(given)) return Object.entries(given);
-  throw invalidQuery(`${operator} takes an object of fields, not ${kindOf(given)}.`);
+  throw invalidQuery(`${key} takes an object of fields, not ${kindOf(given)}.`);
 }
 
 /** `{ n: { $inc: 1 } }` is an operator written inside out, and storing it would destroy the number. */
-function setPlainKey(path: string, operand: unknown): Change {
+function refuseInsideOut(path: string, operand: unknown): void {
   const misplaced = hasOperators(operand) ? Object.keys(operand).find((key) => OPERATORS.has(key)) : undefined;
-  if (misplaced === undefined) return set(new Place(path), operand);
+  if (misplaced === undefined) return;
   throw invalidQuery(
     `The operator goes first: write { ${misplaced}: { ${path}: … } }. To store this object, use $set.`,
   );
 }
 
-/** A property set to undefined is left out of the update, so an absent form field erases nothing. */
-function set(place: Place, operand: unknown): Change {
-  if (operand === undefined) return () => {};
-  const value = updateOperand(operand, place.path);
-  return (document) => place.set(document, value);
+function isPlaced(clause: Clause): clause is Clause<Place> {
+  return clause.target instanceof Place;
 }
 
-function setOnInsert(place: Place, operand: unknown): Change {
-  const change = set(place, operand);
-  return (document, inserting) => {
-    if (inserting) change(document, inserting);
-  };
+/** One clause for each element that a positional operator selects. */
+function placeIn(document: Fields, clauses: readonly Clause[]): Clause<Place>[] {
+  const placed = clauses.flatMap(({ target, ...clause }) =>
+    (target instanceof Place ? [target] : target.placesIn(document)).map((place) => ({ ...clause, target: place })),
+  );
+  if (clauses.length > 1) checkDisjoint(placed);
+  return placed;
 }
 
-function unset(place: Place): Change {
-  return (document) => place.unset(document);
-}
-
-function arithmetic(name: string, combine: (current: number, operand: number) => number): Operator {
-  return (place, operand) => {
-    if (!Number.isFinite(operand)) {
-      throw invalidQuery(`${name} on '${place.path}' takes a finite number, not ${inspect(operand)}.`);
-    }
-    return (document) => void changeNumber(document, place, (current) => combine(current, operand as number));
-  };
-}
-
-function extreme(sign: number): Operator {
-  return (place, operand) => {
-    const value = updateOperand(operand, place.path);
-    return (document) => {
-      const current = place.get(document);
-      if (current === undefined || compareValues(value, current) * sign > 0) place.set(document, value);
-    };
-  };
-}
-
-function rename(place: Place, newPath: unknown): Change {
-  const target = new Place(newPath as string);
-  return (document) => {
-    const value = place.get(document);
-    if (value === undefined) return;
-    if (place.crossesArray(document) || target.crossesArray(document)) {
-      throw cannotUpdate(place.path, '$rename cannot move a value into or out of an array');
-    }
-    place.unset(document);
-    target.set(document, value);
-  };
+function checkDisjoint(clauses: readonly Clause[]): void {
+  const paths: Steps[] = [];
+  for (const { target, newSteps } of clauses) {
+    paths.push(target.steps);
+    if (newSteps !== undefined) paths.push(newSteps);
+  }
+  const overlap = findOverlap(paths);
+  if (overlap !== undefined) throw invalidQuery(`An update cannot change both ${overlap}. Make two updates.`);
 }

@@ -1,11 +1,13 @@
 import { VarveError } from '#kv';
 import { kindOf } from '../codec/encoder.js';
-import { type Fields, MAX_DOCUMENT_BYTES, type Value } from '../value/value.js';
 import { type OperandRules, copyOperand } from '../filter/operand.js';
-import { fieldOf, isFields, isPosition, parsePath } from '../value/path.js';
-import { invalidQuery } from '../filter/tree.js';
+import { type Steps, fieldOf, isFields, isPosition, joinPath } from '../value/path.js';
+import { type Fields, MAX_DOCUMENT_BYTES, type Value } from '../value/value.js';
 
 type Container = Fields | Value[];
+
+/** One operator with its operand, ready to run at any place of any document. */
+export type FieldChange = (document: Fields, place: Place) => void;
 
 export function cannotUpdate(field: string, reason: string): VarveError {
   return new VarveError('InvalidFieldValue', `The field '${field}' cannot be updated: ${reason}.`, { field, reason });
@@ -18,66 +20,95 @@ export function updateOperand(given: unknown, path: string): Value {
   return copyOperand(given, path, UPDATE_RULES);
 }
 
-/** The one spot in a document that a dotted path names. It only ever touches own properties. */
+/** One spot in a document. It only ever touches own properties. */
 export class Place {
-  readonly path: string;
-  private readonly parents: string[];
-  private readonly name: string;
+  readonly steps: Steps;
 
-  constructor(path: string) {
-    const steps = parsePath(path);
-    if (steps.includes('__proto__')) throw cannotUpdate(path, 'no field can be named __proto__');
-    if (steps.some((step) => step === '$' || step.startsWith('$['))) {
-      throw invalidQuery(`The path '${path}' has a positional operator. Name the element by its number instead.`);
-    }
-    this.path = path;
-    this.name = steps.pop()!;
-    this.parents = steps;
+  constructor(steps: Steps) {
+    this.steps = steps;
+    if (steps.includes('__proto__')) throw cannotUpdate(this.path, 'no field can be named __proto__');
+  }
+
+  get path(): string {
+    return joinPath(this.steps);
   }
 
   get(document: Fields): Value | undefined {
-    return childOf(this.parent(document), this.name);
+    return this.#valueAt(document, this.steps.length);
   }
 
   /** Makes the objects on the way that are missing. */
   set(document: Fields, value: Value): void {
+    const last = this.steps.length - 1;
     let container: Container = document;
-    for (const step of this.parents) {
+    for (let depth = 0; depth < last; depth++) {
+      const step = this.steps[depth];
       let child = childOf(container, step);
-      if (child === undefined) this.assign(container, step, (child = {}));
+      if (child === undefined) this.#assign(container, step, (child = {}));
       if (!Array.isArray(child) && !isFields(child)) {
         throw cannotUpdate(this.path, `'${step}' holds ${kindOf(child)}, not an object`);
       }
       container = child;
     }
-    this.assign(container, this.name, value);
+    this.#assign(container, this.steps[last], value);
   }
 
   /** An element of an array becomes null, so that the others keep their positions. */
   unset(document: Fields): void {
-    const parent = this.parent(document);
-    if (childOf(parent, this.name) === undefined) return;
-    if (Array.isArray(parent)) parent[Number(this.name)] = null;
-    else delete (parent as Fields)[this.name];
+    const last = this.steps.length - 1;
+    const parent = this.#valueAt(document, last);
+    const name = this.steps[last];
+    if (childOf(parent, name) === undefined) return;
+    if (Array.isArray(parent)) parent[Number(name)] = null;
+    else delete (parent as Fields)[name];
   }
 
   crossesArray(document: Fields): boolean {
+    return this.steps.some((_, depth) => Array.isArray(this.#valueAt(document, depth)));
+  }
+
+  /** Refuses a path that goes into an array by a name. A filter would look into each element, and an update cannot. */
+  checkPositions(document: Fields): void {
+    this.steps.forEach((step, depth) => {
+      if (Array.isArray(this.#valueAt(document, depth))) this.#positionOf(step);
+    });
+  }
+
+  /** Refuses a path that leads nowhere while the document has a field whose name is spelt like a part of it. */
+  checkDottedNames(document: Fields): void {
+    const { steps } = this;
+    if (steps.length === 1 || this.get(document) !== undefined) return;
+    for (let start = 0; start < steps.length - 1; start++) {
+      const parent = this.#valueAt(document, start);
+      if (parent === undefined) return;
+      for (let end = start + 2; end <= steps.length; end++) {
+        const name = steps.slice(start, end).join('.');
+        if (fieldOf(parent, name) === undefined) continue;
+        const escaped = joinPath(steps.toSpliced(start, end - start, name));
+        const advice = `Write the path with the escape, as ${escaped}, or use escapeField`;
+        throw cannotUpdate(this.path, `its dots mean nesting, and the document has a field named '${name}'. ${advice}`);
+      }
+    }
+  }
+
+  #valueAt(document: Fields, stepCount: number): Value | undefined {
     let value: Value | undefined = document;
-    return this.parents.some((step) => Array.isArray((value = childOf(value, step))));
+    for (let depth = 0; depth < stepCount; depth++) value = childOf(value, this.steps[depth]);
+    return value;
   }
 
-  private parent(document: Fields): Value | undefined {
-    return this.parents.reduce<Value | undefined>(childOf, document);
+  #positionOf(step: string): number {
+    if (isPosition(step)) return Number(step);
+    const advice = 'Name the elements by a number, $, $[] or $[name]';
+    throw cannotUpdate(this.path, `'${step}' is not a position in the array that comes before it. ${advice}`);
   }
 
-  private assign(container: Container, step: string, value: Value): void {
+  #assign(container: Container, step: string, value: Value): void {
     if (!Array.isArray(container)) {
       container[step] = value;
       return;
     }
-    if (!isPosition(step))
-      throw cannotUpdate(this.path, `'${step}' is not a position in the array that comes before it`);
-    const position = Number(step);
+    const position = this.#positionOf(step);
     if (position >= MAX_DOCUMENT_BYTES) {
       throw new VarveError('LimitExceeded', `Setting '${this.path}' would make an array too long for a document.`);
     }
@@ -86,19 +117,7 @@ export class Place {
   }
 }
 
-function childOf(parent: Value | undefined, step: string): Value | undefined {
+export function childOf(parent: Value | undefined, step: string): Value | undefined {
   if (!Array.isArray(parent)) return fieldOf(parent, step);
   return isPosition(step) ? parent[Number(step)] : undefined;
-}
-
-/** Two writes to one field, or to a field and a part of it, would depend on their order. */
-export function checkDisjoint(paths: readonly string[], describe: (path: string, other: string) => string): void {
-  if (paths.length < 2) return;
-  const seen = new Set<string>();
-  for (const path of paths.toSorted((a, b) => a.length - b.length)) {
-    for (let end = path.length; end > 0; end = path.lastIndexOf('.', end - 1)) {
-      if (seen.has(path.slice(0, end))) throw invalidQuery(describe(path, path.slice(0, end)));
-    }
-    seen.add(path);
-  }
 }

@@ -1,19 +1,35 @@
-import type { Fields } from '../value/value.js';
-import { type FilterNode, conjunctsOf } from '../filter/tree.js';
-import { Place, checkDisjoint, updateOperand } from './place.js';
+import { type FilterNode, conjunctsOf, invalidQuery } from '../filter/tree.js';
+import { identityOf } from '../value/key-writer.js';
+import type { Steps } from '../value/path.js';
+import type { Fields, Value } from '../value/value.js';
+import { findOverlap } from './overlap.js';
+import { Place, updateOperand } from './place.js';
 
-/** The document that an upsert starts from: the equalities that every match of the filter would have. */
+/** The document that an upsert starts from: the values that every match of the filter would have or hold. */
 export function upsertSeed(filter: FilterNode): Fields {
-  const equalities = conjunctsOf(filter).flatMap((node) =>
-    node.kind === 'condition' && node.test.operator === '$in' && node.test.values.length === 1
-      ? [{ path: node.path, value: node.test.values[0] }]
-      : [],
-  );
-  checkDisjoint(
-    equalities.map(({ path }) => path),
-    (path, other) => `An upsert cannot make a document from a filter that fixes both '${other}' and '${path}'.`,
-  );
+  const fields: { steps: Steps; value: Value }[] = [];
+  const arrays = new Map<string, { elements: Value[]; identities: Set<string> }>();
+  for (const node of conjunctsOf(filter)) {
+    if (node.kind !== 'condition' || node.test.operator !== '$in' || node.test.values.length !== 1) continue;
+    const { path, steps } = node;
+    const value = updateOperand(node.test.values[0], path);
+    if (!node.test.isContainment || path === '_id') {
+      fields.push({ steps, value });
+      continue;
+    }
+    let array = arrays.get(path);
+    if (array === undefined) {
+      arrays.set(path, (array = { elements: [], identities: new Set() }));
+      fields.push({ steps, value: array.elements });
+    }
+    if (!array.identities.has(identityOf(value))) array.elements.push(value);
+    array.identities.add(identityOf(value));
+  }
+  const overlap = findOverlap(fields.map(({ steps }) => steps));
+  if (overlap !== undefined) {
+    throw invalidQuery(`An upsert cannot make a document from a filter that fixes both ${overlap}.`);
+  }
   const seed: Fields = {};
-  for (const { path, value } of equalities) new Place(path).set(seed, updateOperand(value, path));
+  for (const { steps, value } of fields) new Place(steps).set(seed, value);
   return seed;
 }

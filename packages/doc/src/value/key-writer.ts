@@ -31,13 +31,13 @@ export class KeyWriter {
   }
 
   raw(source: Uint8Array): this {
-    this.reserve(source.length);
+    this.#reserve(source.length);
     for (let i = 0; i < source.length; i++) this.bytes[this.length++] = source[i];
     return this;
   }
 
   utf8(text: string): this {
-    this.reserve(text.length * 3);
+    this.#reserve(text.length * 3);
     const { bytes, length } = this;
     let seenBits = 0;
     for (let i = 0; i < text.length; i++) seenBits |= bytes[length + i] = text.charCodeAt(i);
@@ -58,39 +58,39 @@ export class KeyWriter {
 
   value(value: Value): this {
     const rank = tag.rankOf(value);
-    if (rank === tag.NUMBER) return this.number(value as number);
-    this.byte(value === true ? tag.TRUE : rank);
+    if (rank === tag.NUMBER) return this.#number(value as number);
+    this.#byte(value === true ? tag.TRUE : rank);
     switch (rank) {
       case tag.STRING:
-        return this.string(value as string);
+        return this.#string(value as string);
       case tag.DATE:
-        return this.number((value as Date).getTime());
+        return this.#number((value as Date).getTime());
       case tag.BINARY:
-        return this.number((value as Uint8Array).length).raw(value as Uint8Array);
+        return this.#number((value as Uint8Array).length).raw(value as Uint8Array);
       case tag.ARRAY:
         for (const element of value as Value[]) this.value(element);
-        return this.byte(tag.END);
+        return this.#byte(tag.END);
       case tag.OBJECT:
         for (const [name, field] of Object.entries(value as Fields))
-          this.byte(tag.rankOf(field)).string(name).value(field);
-        return this.byte(tag.END);
+          this.#byte(tag.rankOf(field)).#string(name).value(field);
+        return this.#byte(tag.END);
       default:
         return this;
     }
   }
 
   /** UTF-8 never holds 0xff, so adding one to each byte frees zero to end the string, with no escapes. */
-  private string(text: string): this {
+  #string(text: string): this {
     const start = this.length;
     const { bytes, length } = this.utf8(text);
     for (let at = start; at < length; at++) bytes[at]++;
-    return this.byte(tag.END);
+    return this.#byte(tag.END);
   }
 
   /** The 63 bits of the magnitude, seven to a byte, without trailing zeros. The lowest bit says that more follow. */
-  private number(value: number): this {
-    if (value === 0) return this.byte(tag.ZERO);
-    this.byte(value < 0 ? tag.NEGATIVE : tag.POSITIVE).reserve(9);
+  #number(value: number): this {
+    if (value === 0) return this.#byte(tag.ZERO);
+    this.#byte(value < 0 ? tag.NEGATIVE : tag.POSITIVE).#reserve(9);
     const inversion = value < 0 ? 0xff : 0;
     float.setFloat64(0, value);
     let high = (float.getInt32(0) << 1) | (float.getInt32(4) >>> 31);
@@ -105,13 +105,13 @@ export class KeyWriter {
     return this;
   }
 
-  private byte(byte: number): this {
-    this.reserve(1);
+  #byte(byte: number): this {
+    this.#reserve(1);
     this.bytes[this.length++] = byte;
     return this;
   }
 
-  private reserve(byteCount: number): void {
+  #reserve(byteCount: number): void {
     const needed = this.length + byteCount;
     if (needed > this.bytes.length) this.bytes = Buffer.concat([this.bytes.subarray(0, this.length)], needed * 2);
   }

@@ -1,6 +1,6 @@
 // Writes documents as CSV or TSV that a spreadsheet shows, and never runs.
 
-import type { Value } from '#doc';
+import { type Value, parsePath } from '#doc';
 import { VarveError } from '#kv';
 import { isFields, stringifyExtendedJson } from '../extended-json.js';
 import { InputFile } from '../input/input-file.js';
@@ -19,9 +19,10 @@ const NEEDS_QUOTES = /[",;|\t\r\n]|^\s|\s$/;
 /** The header and a row for each document, with these dotted paths as the columns. */
 export function* csvOfFields(documents: Iterable<Fields>, fields: string[], delimiter: string): Generator<string> {
   yield joinCells(fields, delimiter);
+  const paths = fields.map((field) => parsePath(field));
   for (const document of documents) {
     yield joinCells(
-      fields.map((field) => valueAt(document, field)),
+      paths.map((steps) => valueAt(document, steps)),
       delimiter,
     );
   }
@@ -84,13 +85,12 @@ class Columns {
 }
 
 /** A name with dots in it wins over nesting. A path through an array gives an array, unless its step is a position. */
-function valueAt(value: Value | undefined, path: string): Value | undefined {
+function valueAt(value: Value | undefined, steps: readonly string[]): Value | undefined {
   if (!isFields(value) && !Array.isArray(value)) return undefined;
-  if (Array.isArray(value) && !/^\d+(?:\.|$)/.test(path)) return value.flatMap((item) => valueAt(item, path) ?? []);
+  if (Array.isArray(value) && !/^\d+$/.test(steps[0])) return value.flatMap((item) => valueAt(item, steps) ?? []);
   const member = (name: string): Value | undefined =>
     Object.hasOwn(value, name) ? (value as Fields)[name] : undefined;
-  const dot = path.indexOf('.');
-  return member(path) ?? (dot < 0 ? undefined : valueAt(member(path.slice(0, dot)), path.slice(dot + 1)));
+  return member(steps.join('.')) ?? (steps.length === 1 ? undefined : valueAt(member(steps[0]), steps.slice(1)));
 }
 
 function joinCells(values: readonly (Value | undefined)[], delimiter: string): string {
