@@ -35,10 +35,16 @@ export function exportsOf(file) {
   ];
 }
 
-/** The methods and fields of a class or interface, and apart from them those that it inherits from our own types. */
-export function membersOf(name, file) {
+/** The name and file under which something that `file` knows as `name` is declared. */
+export function originOf(name, file) {
   const link = [...linksOf(file, 'export'), ...linksOf(file, 'import')].find(({ local }) => local === name);
-  if (link?.source) return membersOf(...exportsOf(link.source).find(([exported]) => exported === link.original));
+  if (!link?.source) return [name, file];
+  return originOf(...exportsOf(link.source).find(([exported]) => exported === link.original));
+}
+
+/** The methods and fields of a class or interface, and apart from them those that it inherits from our own types. */
+export function membersOf(knownAs, knownIn) {
+  const [name, file] = originOf(knownAs, knownIn);
   const [, heading = '', body = ''] =
     new RegExp(`(?:class|interface) ${name}\\b(.*){\\n((?:    .*\\n)*)}`).exec(withoutComments(file)) ?? [];
   const own = Array.from(body.matchAll(/^    (?:static |readonly |get )*(\w+)[?:(<]/gm), ([, member]) => member);

@@ -1,5 +1,5 @@
 /** Turns `expression; // => literal` into an assertion. */
-function withCheck(line) {
+export function withCheck(line) {
   if (!line.includes('// =>')) return line;
   const claim = /^(.+); \/\/ => (.+)$/.exec(line);
   if (!claim) throw new Error(`Expected "expression; // => literal" on one line: ${line}`);

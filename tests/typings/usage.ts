@@ -1,5 +1,5 @@
 // Compiled and never run. A line under @ts-expect-error fails the test if it compiles.
-import { type Database, type Document, where } from 'varvedb';
+import { type Database, type Document, type FindOptions, where } from 'varvedb';
 
 interface User extends Document {
   name: string;
@@ -106,3 +106,37 @@ users.updateById('id', { age: 1, 'address.zip': 'x' });
 users.insert({ ...newUser, _id: 7 });
 // @ts-expect-error a document is an object
 things.insert('text');
+
+expectType<User[]>(users.find({}, { sort: { age: -1, 'address.city': 'asc' }, skip: 1, limit: 2 }));
+expectType<(User | null)[]>([{ age: 1 }].map(users.findOne, users));
+expectType<{ _id: string; name: string }[]>(users.find({}, { projection: { name: 1 } }));
+expectType<{ _id: string; name: string }[]>(users.find({}, { projection: ['name'] }));
+expectType<string | undefined>(users.findOne({}, { projection: { age: 0 } })?.name);
+expectType<User[]>(users.find({}, { projection: {} }));
+expectType<number>(things.find({}, { sort: [['a', -1]], projection: { a: { b: 1 }, _id: 0 } })[0].a.b);
+declare const findOptions: FindOptions<User>;
+expectType<string | undefined>(users.find({}, findOptions)[0].name);
+expectType<number>(db.beginTransaction().count<User>('users', { age: 1 }));
+users.updateOne({ age: 1 }, { age: 2 }, { sort: { name: 1 }, upsert: true, expectedVersion: 1 });
+expectType<number>(
+  users.bulkWrite([{ insertOne: { document: newUser } }, { deleteOne: { filter: { age: 1 }, sort: 'age' } }])
+    .upsertedCount,
+);
+// @ts-expect-error projected away
+expectType<number>(users.find({}, { projection: { name: 1 } })[0].age);
+// @ts-expect-error dropped
+expectType<number>(users.find({}, { projection: { age: false } })[0].age);
+// @ts-expect-error the id is dropped
+expectType<string>(users.find({}, { projection: { name: 1, _id: 0 } })[0]._id);
+// @ts-expect-error only the id is kept
+expectType<string>(users.find({}, { projection: { _id: 1 } })[0].name);
+// @ts-expect-error the projection is not known
+expectType<string>(users.find({}, findOptions)[0].name);
+// @ts-expect-error no such field beside a right one
+users.find({}, { projection: { name: 1, nmae: 1 } });
+// @ts-expect-error no such field
+users.find({}, { sort: { height: 1 } });
+// @ts-expect-error a delete cannot insert
+users.deleteOne({}, { upsert: true });
+// @ts-expect-error wrong value type
+users.bulkWrite([{ updateOne: { filter: {}, update: { age: 'old' } } }]);

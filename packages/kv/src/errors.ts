@@ -55,6 +55,10 @@ export class VarveError extends Error {
   /** Where in the file the damage was noticed: `Corruption`. */
   declare readonly offset?: number;
 
+  /**
+   * Each of the details becomes a field of the error.
+   * @example new VarveError('InvalidFieldValue', 'The age is negative.', { field: 'age' }).field; // => 'age'
+   */
   constructor(code: ErrorCode, message: string, { cause, ...details }: ErrorDetails = {}) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;

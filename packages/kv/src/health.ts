@@ -1,3 +1,4 @@
+import { isPromise } from './arguments.js';
 import { VarveError, messageOf } from './errors.js';
 import { BrokenInvariant } from './invariant.js';
 
@@ -37,11 +38,16 @@ export class Health {
   report(): void {
     while (this.unreported.length > 0) {
       try {
-        this.onError(this.unreported.shift()!);
+        const result: unknown = this.onError(this.unreported.shift()!);
+        if (isPromise(result)) result.then(undefined, warnOfHandler);
       } catch (error) {
-        // Thrown on, it would pass for the failure of a commit that succeeded.
-        process.emitWarning(`onError threw: ${messageOf(error)}`);
+        warnOfHandler(error);
       }
     }
   }
+}
+
+/** Thrown on, it would pass for the failure of a commit that succeeded. */
+function warnOfHandler(error: unknown): void {
+  process.emitWarning(`onError threw: ${messageOf(error)}`);
 }

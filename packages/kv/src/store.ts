@@ -12,6 +12,7 @@ import type {
 } from './api.js';
 import { notConstructible, refuseSurplus } from './arguments.js';
 import { Engine } from './engine.js';
+import { VarveError } from './errors.js';
 import type { StoreOptions } from './options.js';
 import type { Bytes } from './ordered.js';
 import { WriteBatch } from './transaction/batch.js';
@@ -112,6 +113,10 @@ export class Store implements Readable, Disposable {
    * [...store.keys()].map(String); // => ['b', 'c']
    */
   batch(): Batch {
+    if (arguments.length > 0 && Array.isArray(arguments[0]) && arguments[0].length > 0) {
+      const advice = 'Chain them, as in batch().put(key, value).delete(key).commit().';
+      throw new VarveError('InvalidArgument', `batch does not take a list of operations. ${advice}`);
+    }
     refuseSurplus('batch', arguments, 0);
     this.#engine.tree.assertUsable();
     return new WriteBatch(this.#engine);

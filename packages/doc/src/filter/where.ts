@@ -18,8 +18,9 @@ export class BoundFilter {
 
 /**
  * Makes a text filter in which each `${value}` is a value and nothing else: never syntax, a field or an operator.
- *
- *     users.find(where`email is ${input} and age >= ${18}`)
+ * @example
+ * const input = 'Oslo';
+ * users.count(where`city is ${input} and age >= ${40}`); // => 1
  */
 export function where(parts: TemplateStringsArray, ...values: unknown[]): BoundFilter {
   if (!Array.isArray(parts) || parts.length !== values.length + 1 || parts.some((part) => typeof part !== 'string')) {

@@ -26,7 +26,8 @@ export function parseSort(sort: unknown): SortKey[] {
 
 function pairsOf(sort: unknown): (readonly unknown[])[] {
   if (isPlainObject(sort)) return Object.entries(sort);
-  if (typeof sort === 'string') return [[sort, 1]];
+  // Mongoose's '-age name' would be read as the name of one field.
+  if (typeof sort === 'string' && !/^-|\s/.test(sort)) return [[sort, 1]];
   if (types.isMap(sort)) return [...sort];
   if (!Array.isArray(sort)) throw invalidQuery(`sort takes an object such as { age: -1 }, not ${inspect(sort)}.`);
   if (sort.length === 2 && directionOf(sort[1]) !== undefined) return [sort];
