@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parentPort } from 'node:worker_threads';
 import { killTransfers } from './kills/kills.js';
-import { scenarioOf } from './scenarios/index.js';
+import { SCENARIOS } from './scenarios/index.js';
 import { sweep } from './simulation/sweep.js';
 
 async function kill(seed, kills) {
@@ -16,6 +16,6 @@ async function kill(seed, kills) {
   return { kills };
 }
 
-parentPort.on('message', async ({ seed, kills }) => {
-  parentPort.postMessage(await (kills ? kill(seed, kills) : sweep(scenarioOf(seed), seed)));
+parentPort.on('message', async ({ seed, scenario, kills }) => {
+  parentPort.postMessage(await (kills ? kill(seed, kills) : sweep(SCENARIOS[scenario](seed), seed)));
 });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { dirname } from 'node:path';
 import { openDatabase, restore } from '../../../dist/doc/src/index.js';
 import { deleteBelow, documentMaker, documents, index, insertMany, upsert } from '../subjects/documents.js';
-import { Ledger, modelOf, stateOf } from '../simulation/ledger.js';
+import { Ledger, modelOf, stateAfter, stateOf } from '../simulation/ledger.js';
 import { SimulatedDisk } from '../disk/simulated-disk.js';
 import { Trial } from '../simulation/trial.js';
 
@@ -69,7 +69,7 @@ function replacement({ trial: setUp, before, after, operation, read }) {
     start: { ...setUp.moment(), ledger: new Ledger([before]) },
     play: (trial) => insist(trial, false),
     recover: (trial) => insist(trial, true),
-    check: (trial) => trial.ledger.see(read(trial)),
+    inspect: read,
   };
 }
 
@@ -88,9 +88,7 @@ export const BACKUP_KINDS = ['over a file', 'async', 'from a follower', 'increme
 export function backingUp(seed, kind) {
   const { trial: setUp, next, atFull, atEnd } = history(seed);
   const step = upsert('a', next());
-  const model = modelOf(atEnd);
-  step.apply(model);
-  const after = stateOf(model);
+  const after = stateAfter(atEnd, step.apply);
   const file = kind === 'over a file' ? FULL : '/more/backups/file';
   async function operation(trial) {
     const db = open(trial, SOURCE);

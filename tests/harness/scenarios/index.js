@@ -8,9 +8,10 @@ import { workload } from './workload.js';
 export const SCENARIOS = {
   'key-values': (seed) => workload(keyValues, seed),
   documents: (seed) => workload(documents, seed),
-  'shared key-values': (seed) => workload(keyValues, seed, { writers: 2 + (seed % 2), followers: 1 }),
+  'shared key-values': (seed) => workload(keyValues, seed, { writers: oneOf(seeded(seed), 2, 3), followers: 1 }),
   'shared documents': (seed) => workload(documents, seed, { writers: 2, followers: 1 }),
   followers: (seed) => workload(keyValues, seed, { followers: 2, shared: false }),
+  'followers of documents': (seed) => workload(documents, seed, { followers: 1, shared: false }),
   backup: (seed) => backingUp(seed, oneOf(seeded(seed), ...BACKUP_KINDS)),
   restore(seed) {
     const random = seeded(seed);
@@ -20,8 +21,7 @@ export const SCENARIOS = {
 };
 
 /** The kinds of scenario take turns. */
-export function scenarioOf(seed) {
+export function scenarioNameOf(seed) {
   const names = Object.keys(SCENARIOS);
-  const name = names[seed % names.length];
-  return { name, ...SCENARIOS[name](seed) };
+  return names[seed % names.length];
 }

@@ -1,4 +1,4 @@
-// Short workloads for two shared writers, which lead into corners that random ones seldom reach.
+// Short workloads for two handles, which lead into corners that random ones seldom reach.
 import { batch, keyValues } from '../subjects/key-values.js';
 import { UPKEEP, workload } from './workload.js';
 
@@ -9,13 +9,22 @@ const putShort = (key) => batch([['put', key, '']]);
 const putAsync = (key) => put(key, 'commitAsync');
 const by = (actor, ...steps) => steps.map((step) => ({ ...step, actor }));
 
+/** Two shared writers. */
 function scripted(durability, ...parts) {
   const fixed = { durability, memtableSize: 4000, inlineSteps: 0, archiveDir: undefined };
   const script = [...by(0, put('a')), ...by(1, look), ...parts.flat()];
   return (seed) => workload(keyValues, seed, { writers: 2, script, ...fixed });
 }
 
+/** A lone writer and a follower, which both read after each commit. */
+function followed(seed) {
+  const script = [put('a'), put('b'), putAsync('c')].flatMap((step) => [...by(0, step, wait), ...by(1, look), ...by(0, look)]);
+  const fixed = { durability: 'fsync', shared: false, memtableSize: 4000, archiveDir: undefined };
+  return workload(keyValues, seed, { followers: 1, script, ...fixed });
+}
+
 export const SCRIPTS = {
+  'a follower that reads a commit in doubt': followed,
   'taking over the jobs': scripted('fsync', by(0, flush), by(1, compact)),
   'writing behind a torn record': scripted('write', by(0, put('b'), put('c')), by(1, putShort('d'), putShort('e'))),
   'following into a new log': scripted('fsync', by(0, flush, put('b')), by(1, put('c'))),

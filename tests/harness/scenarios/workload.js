@@ -19,6 +19,42 @@ export const UPKEEP = {
   wait: { turns: 2 },
 };
 
+export const emptyStart = () => ({ disk: new SimulatedDisk(), ledger: new Ledger() });
+
+/** The options of a writer, and its `inlineSteps`. */
+export function writerOptions(random, fixed) {
+  return {
+    durability: oneOf(random, 'fsync', 'write'),
+    memtableSize: oneOf(random, 400, 1000, 4000),
+    cacheSize: oneOf(random, 0, 65536),
+    shared: random() < 0.25,
+    archiveDir: oneOf(random, undefined, undefined, '/archive/logs'),
+    inlineSteps: oneOf(random, 0, 1, 2, Infinity),
+    lockTimeoutMs: 0,
+    ...fixed,
+  };
+}
+
+export const followerOptions = ({ cacheSize, memtableSize }) => ({ readOnly: true, cacheSize, memtableSize });
+
+/** The subject's first commit, and then its others among the steps of `upkeep`, in any order. */
+export function mixedSteps(subject, random, upkeep) {
+  const [first, ...commits] = subject.commits(random);
+  return [first, ...shuffled(random, [...commits, ...upkeep])];
+}
+
+/** Opens and verifies the database at `path`, and returns its state. */
+export function inspectDatabase(trial, subject, { inlineSteps, ...options }, path = DATABASE_PATH) {
+  const problems = [];
+  const isFull = trial.disk.machine.capacityBytes < Infinity;
+  const onError = ({ message }) => (isFull && message.includes('ENOSPC')) || problems.push(message);
+  const handle = subject.open(path, { ...options, onError }, trial.environment(trial.disk, inlineSteps));
+  const state = stateOf(subject.read(handle));
+  assert.deepEqual([...handle.verify().problems, ...problems], []);
+  if (options.archiveDir) checkArchive(trial.disk, options.archiveDir, subject.engineOf(handle).tree.manifest);
+  return state;
+}
+
 /**
  * A scenario in which `writers` handles take every kind of step, in the seed's order and under the seed's settings,
  * beside some `followers`. `fixed` holds the options that the seed does not choose, and `script`
@@ -26,37 +62,17 @@ export const UPKEEP = {
  */
 export function workload(subject, seed, { writers = 1, followers = 0, script, ...fixed } = {}) {
   const random = seeded(seed, 1);
-  const options = {
-    durability: oneOf(random, 'fsync', 'write'),
-    memtableSize: oneOf(random, 400, 1000, 4000),
-    cacheSize: oneOf(random, 0, 65536),
-    shared: writers > 1 || random() < 0.25,
-    archiveDir: oneOf(random, undefined, undefined, '/archive/logs'),
-    inlineSteps: oneOf(random, 0, 1, 2, Infinity),
-    lockTimeoutMs: 0,
-    ...fixed,
-  };
-  const roles = [
-    ...Array(writers).fill(options),
-    ...Array(followers).fill({ readOnly: true, cacheSize: options.cacheSize, memtableSize: options.memtableSize }),
-  ];
-  const [first, ...commits] = subject.commits(random);
-  const mixed = shuffled(random, [...commits, ...Object.values(UPKEEP), UPKEEP.look, UPKEEP.wait]);
-  const steps = script ?? [first, ...mixed].map((step) => ({ ...step, actor: below(random, writers) }));
+  const options = writerOptions(random, writers > 1 ? { shared: true, ...fixed } : fixed);
+  const roles = [...Array(writers).fill(options), ...Array(followers).fill(followerOptions(options))];
+  const mixed = mixedSteps(subject, random, [...Object.values(UPKEEP), UPKEEP.look, UPKEEP.wait]);
+  const steps = script ?? mixed.map((step) => ({ ...step, actor: below(random, writers) }));
+  const hasPeers = roles.length > 1;
   return {
-    hasPeers: roles.length > 1,
-    start: { disk: new SimulatedDisk(), ledger: new Ledger() },
-    play: (trial) => new Stage(trial, subject, roles).play(steps, !script && roles.length > 1),
+    hasPeers,
+    start: emptyStart(),
+    play: (trial) => new Stage(trial, subject, roles).play(steps, { interleaves: hasPeers && !script }),
     recover: (trial) => new Stage(trial, subject, [options]).play([UPKEEP.look, subject.marker]),
-    check(trial) {
-      const { inlineSteps, ...storeOptions } = options;
-      const problems = [];
-      storeOptions.onError = (error) => problems.push(error.message);
-      const handle = subject.open(DATABASE_PATH, storeOptions, trial.environment(trial.disk, inlineSteps));
-      trial.ledger.see(stateOf(subject.read(handle)));
-      assert.deepEqual([...handle.verify().problems, ...problems], []);
-      if (options.archiveDir) checkArchive(trial.disk, options.archiveDir, subject.engineOf(handle).tree.manifest);
-    },
+    inspect: (trial) => inspectDatabase(trial, subject, options),
   };
 }
 

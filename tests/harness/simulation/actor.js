@@ -1,15 +1,24 @@
 import assert from 'node:assert/strict';
-import { modelOf, stateOf } from './ledger.js';
+import { stateAfter, stateOf } from './ledger.js';
 
 export const DATABASE_PATH = '/data/app/db';
 
-const entriesOf = (reader) => [...reader.scan()].map((entry) => entry.map((bytes) => bytes.toString('hex')).join());
+function contentsOf(reader) {
+  const parts = [];
+  let lengths = '';
+  for (const [key, value] of reader.scan()) {
+    parts.push(key, value);
+    lengths += `${key.length} ${value.length} `;
+  }
+  return lengths + Buffer.concat(parts).toString('latin1');
+}
 
 /**
  * A process with one handle. It takes steps, holds what it sees against the ledger, reopens when its handle refuses
  * writes, and is started anew when it has died.
  *
  * A step is `{ commit(handle), apply(model) }`, `{ sync(engine, handle) }`, `{ looks: true }` or `{ reopens: true }`.
+ * With `mustSucceed`, no incident excuses its failure.
  */
 export class Actor {
   isBusy = false;
@@ -38,7 +47,7 @@ export class Actor {
       this.process = this.process.newProcess();
       this.#handle = this.#held = undefined;
     }
-    return this.#attempt(() => {
+    return this.#attempt(step, () => {
       if (this.#handle && !this.options.readOnly && !this.#engine.isWritable) this.#leaveFailedHandle();
       if (step.reopens) this.#close();
       if (!this.#handle) this.#open();
@@ -49,15 +58,16 @@ export class Actor {
   }
 
   leave() {
-    if (!this.process.isDead) this.#attempt(() => this.#close());
+    if (!this.process.isDead) this.#attempt({}, () => this.#close());
   }
 
-  #attempt(action) {
+  #attempt({ mustSucceed }, action) {
     this.isBusy = true;
     try {
       action();
       return true;
     } catch (error) {
+      if (mustSucceed) throw error;
       this.#judge(error, this.process);
       return error.code !== 'Locked';
     } finally {
@@ -101,6 +111,7 @@ export class Actor {
   }
 
   #leaveFailedHandle() {
+    assert(this.stage.trial.incident !== 'shortage', 'A passing shortage has stopped the writes of a handle.');
     try {
       this.#look();
     } finally {
@@ -111,9 +122,7 @@ export class Actor {
   #commit({ commit, apply }) {
     const { ledger } = this;
     if (ledger.isInDoubt) ledger.settle(this.#read());
-    const model = modelOf(ledger.states.at(-1));
-    apply(model);
-    const position = ledger.begin(stateOf(model));
+    const position = ledger.begin(stateAfter(ledger.states.at(-1), apply));
     const { sequence } = this.#engine;
     const result = commit(this.#handle);
     const keepPromise = () => this.options.durability === 'fsync' && ledger.secure(position);
@@ -137,8 +146,8 @@ export class Actor {
     const held = this.#held;
     const snapshot = this.#engine.snapshot();
     this.ledger.see(this.#read(), floor);
-    this.#held = { snapshot, entries: entriesOf(snapshot) };
-    if (held) assert.deepEqual(entriesOf(held.snapshot), held.entries, 'A snapshot has changed.');
+    this.#held = { snapshot, contents: contentsOf(snapshot) };
+    if (held) assert.equal(contentsOf(held.snapshot), held.contents, 'A snapshot has changed.');
     held?.snapshot.release();
   }
 

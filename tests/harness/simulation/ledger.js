@@ -4,6 +4,21 @@ import assert from 'node:assert/strict';
 export const stateOf = (model) => JSON.stringify(Object.entries(model).sort(([a], [b]) => (a < b ? -1 : 1)));
 export const modelOf = (state) => Object.fromEntries(JSON.parse(state));
 
+/** A sweep takes each step from the same few states many times. */
+const outcomes = new WeakMap();
+
+/** The state to which a step's `apply` leads. */
+export function stateAfter(state, apply) {
+  if (!outcomes.has(apply)) outcomes.set(apply, new Map());
+  const known = outcomes.get(apply);
+  if (!known.has(state)) {
+    const model = modelOf(state);
+    apply(model);
+    known.set(state, stateOf(model));
+  }
+  return known.get(state);
+}
+
 /** The states that the model has been through, one for each commit, and how far the promises about them reach. */
 export class Ledger {
   /** No killed process may take the database back before this position. */
@@ -23,6 +38,11 @@ export class Ledger {
   /** Notes a commit that is about to be tried, and returns its position, or 0 if it changes nothing. */
   begin(state) {
     return state === this.states.at(-1) ? 0 : this.states.push(state) - 1;
+  }
+
+  /** Adds states, any of which the database may come to hold, and returns the position of the first. */
+  allow(states) {
+    return this.states.push(...states) - states.length;
   }
 
   acknowledge(position) {

@@ -1,95 +1,161 @@
 import { setImmediate } from 'node:timers/promises';
-import { below, seeded } from '../random.js';
+import { seeded } from '../random.js';
 import { Trial, describeCall } from './trial.js';
 
+/** How many of the moments after an incident meet a power loss, besides the last. */
+const MOMENTS_AFTER_INCIDENT = 1;
+/** How often the second crash waits until a recovery has ended. */
+const END_OF_RECOVERY_SHARE = 0.1;
+
 /**
- * Crashes and fails a scenario at every I/O step. A scenario has a `start` moment and three functions of a trial:
- * `play` does the work, `recover` takes it up after a crash, and `check` compares the disk with the ledger.
+ * Crashes and fails a scenario at every I/O step. A scenario has a `start` moment, and functions of a trial:
+ * - `play` does the work;
+ * - `recover` takes it up after a crash;
+ * - `inspect` opens and verifies what is on the disk, and returns its state. Nothing but the disk may decide that.
+ *
+ * With `hasPeers`, each process also dies at each of its steps while the others go on. A scenario that brings about
+ * its own incidents has `variants` instead, each with a `name`, a `play` that calls `trial.strike`, and an `inspect`.
+ *
+ * A course is how a trial comes about: its `start`, `act`, `seeds` and `powerLoss`, and the `story` for a report.
  */
 class Sweep {
-  tried = { crashes: 0, faults: 0 };
+  /** `repeats` counts the crashes that left the very disk that another had left. */
+  tried = { crashes: 0, repeats: 0, faults: 0, interferences: 0 };
+  #scenario;
+  #seed;
+  #omitted;
+  #deepShare;
+  #random;
+  /** For each `inspect`, the state that it found on each disk. */
+  #inspected = new Map();
 
   constructor(scenario, seed, { omitted, deepShare = 0.01 }) {
-    Object.assign(this, { scenario, seed, omitted, deepShare });
-    this.random = seeded(seed, -1);
+    this.#scenario = scenario;
+    this.#seed = seed;
+    this.#omitted = omitted;
+    this.#deepShare = deepShare;
+    this.#random = seeded(seed, -1);
   }
 
   async run() {
-    const { start, play, hasPeers } = this.scenario;
-    const course = { start, act: play, seeds: [this.seed], story: [] };
-    const { moments, calls } = await this.try(course, {});
+    const { start, play, hasPeers, variants } = this.#scenario;
+    if (variants) return this.#playVariants();
+    const course = { start, act: play, seeds: [this.#seed], story: [] };
+    const { moments, calls } = await this.#try(course, { momentCount: Infinity });
     // Most syncs that are left out show in these cheap cases.
-    if (this.omitted) await this.losePowerAt(moments, course.story);
+    if (this.#omitted) await this.#losePowerAt(moments, course.story);
     for (const [n, moment] of moments.entries()) {
-      for (const powerLoss of [false, true]) await this.recoverFrom(moment, n, powerLoss);
+      await this.#recoverFrom(moment, n, { powerLoss: false });
+      if (!this.#omitted) await this.#recoverFrom(moment, n, { powerLoss: true });
     }
-    if (hasPeers) await this.strikeEach(course, calls, 'death');
-    if (!this.omitted) await this.strikeEach(course, calls, 'fault');
+    if (hasPeers) await this.#strikeEach(course, calls, 'death');
+    if (!this.#omitted) await this.#strikeEach(course, calls, 'fault');
+  }
+
+  async #playVariants() {
+    const { start, variants } = this.#scenario;
+    for (const [n, { name, play, inspect }] of variants.entries()) {
+      const course = { start, act: play, seeds: [this.#seed, n], story: [name] };
+      const { moments } = await this.#try(course, { incident: name, momentCount: this.#momentsAfterIncident() });
+      this.tried.interferences++;
+      await this.#crash(moments.at(-1), course.story, { powerLoss: false, inspect });
+      await this.#losePowerAt(moments, course.story, inspect);
+    }
   }
 
   /** Recovery always meets a second crash. Now and then it is swept in full. */
-  async recoverFrom(start, n, powerLoss) {
-    const story = [`${powerLoss ? 'power loss' : 'kill'} ${start.place}`];
-    const course = { start, act: this.scenario.recover, seeds: [this.seed, n, +powerLoss], story, powerLoss };
-    if (this.omitted && powerLoss) return;
-    const { moments, calls } = await this.try(course, {});
+  async #recoverFrom(start, n, { powerLoss }) {
+    const story = [describeCrash(start, powerLoss)];
+    const course = { start, act: this.#scenario.recover, seeds: [this.#seed, n, +powerLoss], story, powerLoss };
+    const isDeep = this.#isDeep();
+    const { moments, calls } = await this.#try(course, { momentCount: isDeep ? Infinity : 1 });
     this.tried.crashes++;
-    const isDeep = this.random() < this.deepShare && !this.omitted;
-    await this.losePowerAt(isDeep || this.omitted ? moments : this.sample(moments), story);
-    if (isDeep) await this.strikeEach(course, calls, 'fault');
+    const chosen = this.#random() < END_OF_RECOVERY_SHARE ? moments.at(-1) : moments[0];
+    await this.#losePowerAt(isDeep ? moments : [chosen], story);
+    if (isDeep && !this.#omitted) await this.#strikeEach(course, calls, 'fault');
   }
 
   /** Runs the course again for each call, with the incident at that one. The work goes on a little, then power goes. */
-  async strikeEach(course, calls, incident) {
+  async #strikeEach(course, calls, incident) {
     for (const [n, call] of calls.entries()) {
       // Dying at a read leaves what dying at the next change does.
       if (incident === 'death' && !call.changes) continue;
       const story = [...course.story, `${incident} at call ${n + 1} (${describeCall(call)})`];
-      const trial = await this.try({ ...course, story }, { incident, incidentAt: n + 1 });
-      if (!trial.incident) throw this.failure(story, new Error('The run did not repeat its course.'));
+      const plan = { incident, incidentAt: n + 1, momentCount: this.#momentsAfterIncident() };
+      const trial = await this.#try({ ...course, story }, plan);
+      if (!trial.incident) throw this.#failure(story, new Error('The run did not repeat its course.'));
       this.tried[incident === 'fault' ? 'faults' : 'crashes']++;
-      // The last moment holds the most promises.
-      const { moments } = trial;
-      const isDeep = this.random() < this.deepShare || this.omitted;
-      await this.losePowerAt(isDeep ? moments : new Set([...this.sample(moments), moments.at(-1)]), story);
+      await this.#losePowerAt(trial.moments, story);
     }
   }
 
-  sample(moments) {
-    return [moments[below(this.random, moments.length)]];
+  #isDeep() {
+    return this.#random() < this.#deepShare || this.#omitted !== undefined;
   }
 
-  async losePowerAt(moments, story) {
-    for (const start of moments) {
-      if (this.omitted && !start.hasOmitted) continue;
-      const seeds = [this.seed, ++this.tried.crashes];
-      const course = { start, act: this.scenario.check, seeds, story: [...story, `power loss ${start.place}`] };
-      await this.try({ ...course, powerLoss: true }, { keepsMoments: false });
+  #momentsAfterIncident() {
+    return this.#isDeep() ? Infinity : MOMENTS_AFTER_INCIDENT;
+  }
+
+  async #losePowerAt(moments, story, inspect = this.#scenario.inspect) {
+    for (const moment of moments) {
+      if (!this.#omitted || moment.hasOmitted) await this.#crash(moment, story, { powerLoss: true, inspect });
     }
   }
 
-  async try({ start, act, seeds, story, powerLoss }, plan) {
-    const trial = new Trial(start, seeds, { keepsMoments: true, omitted: this.omitted, powerLoss, ...plan });
+  /** Holds what a crash leaves against the ledger. A disk that was seen before, to the byte, is not opened again. */
+  async #crash(start, story, { powerLoss, inspect }) {
+    if (!this.#inspected.has(inspect)) this.#inspected.set(inspect, new Map());
+    const states = this.#inspected.get(inspect);
+    const act = (trial) => {
+      const { tree, capacityBytes } = trial.disk.machine;
+      const image = `${tree.fingerprint('/')} ${capacityBytes}`;
+      if (states.has(image)) this.tried.repeats++;
+      else states.set(image, inspect(trial));
+      trial.ledger.see(states.get(image));
+    };
+    const seeds = [this.#seed, ++this.tried.crashes];
+    await this.#try({ start, act, seeds, story: [...story, describeCrash(start, powerLoss)], powerLoss }, {});
+  }
+
+  /** If moments are kept, the last is the trial's end, which holds the most promises. */
+  async #try({ start, act, seeds, story, powerLoss }, { incident, incidentAt, momentCount = 0 }) {
+    const plan = { omitted: this.#omitted, powerLoss, incident, incidentAt, momentCount };
+    const trial = new Trial(start, seeds, plan);
     try {
-      await act(trial);
-    } catch (cause) {
-      throw this.failure(story, cause);
+      // The stacks of the errors that are expected would be a twentieth of the cost. A failure is run again for its own.
+      await withStackDepth(0, () => act(trial));
+    } catch (error) {
+      const again = withStackDepth(30, () => act(new Trial(start, seeds, plan)));
+      throw this.#failure(story, await again.then(() => error).catch((cause) => cause));
     }
-    if (trial.plan.keepsMoments) trial.moments.push(trial.moment());
+    if (momentCount > 0) trial.moments.push(trial.moment());
     // The compressor frees memory only when the event loop turns.
     await setImmediate();
     return trial;
   }
 
-  failure(story, cause) {
+  #failure(story, cause) {
     const when = story.length > 0 ? `after a ${story.join(', then a ')}` : 'with no crash at all';
-    return new Error(`Seed ${this.seed} fails ${when}: ${cause.message}`, { cause });
+    return new Error(`Seed ${this.#seed} fails ${when}: ${cause.message}`, { cause });
+  }
+}
+
+const describeCrash = (moment, powerLoss) => `${powerLoss ? 'power loss' : 'kill'} ${moment.place}`;
+
+async function withStackDepth(depth, action) {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = depth;
+  try {
+    await action();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 
 /**
- * Returns how many crashes and faults passed. `deepShare` of the recoveries are swept in full. With the name of an
- * `omitted` sync, only the cases that it could harm are tried.
+ * Returns the counts of what passed. `deepShare` of the recoveries and incidents are swept in full. With the name of
+ * an `omitted` sync, only the cases that it could harm are tried.
  */
 export async function sweep(scenario, seed, options = {}) {
   const run = new Sweep(scenario, seed, options);

@@ -53,6 +53,7 @@ export const documents = {
   open: openDatabase,
   engineOf: (db) => db.connection.engine,
   marker: upsert('marker', { key: 'set', n: 0, text: '' }),
+  deletions: [drop('a'), drop('b')],
 
   read(db) {
     const model = {};

@@ -25,6 +25,7 @@ export const keyValues = {
   engineOf: (engine) => engine,
   read: (engine) => Object.fromEntries([...engine.latest().scan()].map((entry) => entry.map(String))),
   marker: batch([['put', 'marker', 'set']]),
+  deletions: [batch([['deleteRange', 'a', 'z']])],
 
   /** The first commit, and others to be taken in any order. */
   commits(random) {
