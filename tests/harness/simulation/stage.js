@@ -26,6 +26,11 @@ export class Stage {
     this.actors = roles.map((role) => new Actor(this, role));
   }
 
+  /** A follower cannot open before this holds. */
+  get #hasDatabase() {
+    return this.trial.ledger.acknowledged > 0;
+  }
+
   /**
    * A step may name its `actor`. Besides those of an actor, `{ turns }` lets the event loop turn, and
    * `{ befalls(process, trial) }` changes the actor's circumstances.
@@ -40,11 +45,10 @@ export class Stage {
       const hadIncident = trial.incident !== undefined;
       if (step.befalls) step.befalls(actor.process, trial);
       else if (step.turns) for (let turn = 0; turn < step.turns; turn++) await setImmediate();
-      else actor.take(step);
+      else if (!actor.options.readOnly || this.#hasDatabase) actor.take(step);
       if (hadIncident && trial.plan.incidentAt) stepsLeft--;
       if (!hadIncident && trial.incident && trial.interleave) this.#react(actor);
-      // A follower cannot open before the database exists.
-      if (interleaves && trial.ledger.acknowledged > 0) trial.interleave = (process, call) => this.#interleave(process, call);
+      if (interleaves && this.#hasDatabase) trial.interleave = (process, call) => this.#interleave(process, call);
     }
     trial.interleave = undefined;
     for (const actor of actors) actor.leave();
