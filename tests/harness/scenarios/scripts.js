@@ -18,7 +18,11 @@ function scripted(durability, ...parts) {
 
 /** A lone writer and a follower, which both read after each commit. */
 function followed(seed) {
-  const script = [put('a'), put('b'), putAsync('c')].flatMap((step) => [...by(0, step, wait), ...by(1, look), ...by(0, look)]);
+  const script = [put('a'), put('b'), putAsync('c')].flatMap((step) => [
+    ...by(0, step, wait),
+    ...by(1, look),
+    ...by(0, look),
+  ]);
   const fixed = { durability: 'fsync', shared: false, memtableSize: 4000, archiveDir: undefined };
   return workload(keyValues, seed, { followers: 1, script, ...fixed });
 }
