@@ -1,6 +1,6 @@
 import { VarveError } from '#kv';
 import { kindOf } from '../codec/encoder.js';
-import { type OperandRules, copyOperand } from '../filter/operand.js';
+import { type OperandRules, copyOperand } from '../codec/operand.js';
 import { type Steps, fieldOf, isFields, isPosition, joinPath } from '../value/path.js';
 import { type Fields, MAX_DOCUMENT_BYTES, type Value } from '../value/value.js';
 

@@ -1,0 +1,125 @@
+import { inspect } from 'node:util';
+import { VarveError } from '#kv';
+import { type OperandRules, copyOperand } from '../codec/operand.js';
+import { compareValues } from '../value/compare.js';
+import { type Steps, parsePath } from '../value/path.js';
+import { type Fields, MAX_NESTING, isPlainObject } from '../value/value.js';
+import { checkFieldName, invalidExpression } from './checks.js';
+import type { Compiler, Evaluate, Input, Operand, Variable } from './expression.js';
+import { follow } from './follow.js';
+import { OPERATORS } from './operators/all.js';
+
+export interface ExpressionOptions {
+  /** What `$$name` reads. The host gives `NOW`, so that it is one time for a whole call. */
+  readonly variables?: ReadonlyMap<string, Variable>;
+  /** The order of values, if it is not the usual one. */
+  readonly compareValues?: typeof compareValues;
+}
+
+const CONSTANT_RULES: OperandRules = {
+  dropsUndefined: false,
+  refuse: (_, reason) => invalidExpression(`An expression is invalid: ${reason}.`),
+};
+
+/**
+ * Compiles one of MongoDB's aggregation expressions. A fault in its form is thrown now, and one that depends on a
+ * document when it runs. Its results may share parts with the document, but never with `expression` or each other.
+ */
+export function compileExpression<Row>(
+  expression: unknown,
+  input: Input<Row>,
+  { variables = new Map(), compareValues: order = compareValues }: ExpressionOptions = {},
+): Evaluate<Row> {
+  const compare = (a: Operand, b: Operand): number => order(a, b) || Number(a !== undefined) - Number(b !== undefined);
+  return new Scope({ input: input as Input<unknown>, compare, depth: 0 }, variables).compile(expression);
+}
+
+/** What all the scopes of one expression share. */
+interface Compilation {
+  readonly input: Input<unknown>;
+  readonly compare: Compiler['compare'];
+  depth: number;
+}
+
+class Scope implements Compiler {
+  readonly compare: Compiler['compare'];
+  readonly #compilation: Compilation;
+  readonly #variables: ReadonlyMap<string, Variable>;
+
+  constructor(compilation: Compilation, variables: ReadonlyMap<string, Variable>) {
+    this.compare = compilation.compare;
+    this.#compilation = compilation;
+    this.#variables = variables;
+  }
+
+  withVariables(variables: ReadonlyMap<string, Variable>): Compiler {
+    return new Scope(this.#compilation, new Map([...this.#variables, ...variables]));
+  }
+
+  compile(expression: unknown): Evaluate {
+    if (typeof expression === 'string' && expression.startsWith('$')) return this.#reference(expression);
+    if (!Array.isArray(expression) && !isPlainObject(expression)) return constant(expression);
+    if (++this.#compilation.depth > MAX_NESTING) {
+      throw new VarveError('LimitExceeded', `An expression is nested deeper than the limit of ${MAX_NESTING} levels.`);
+    }
+    const evaluate = Array.isArray(expression) ? this.#array(expression) : this.#operatorOrObject(expression);
+    this.#compilation.depth--;
+    return evaluate;
+  }
+
+  /** Compiles `$path`, `$$variable` or `$$variable.path`. */
+  #reference(text: string): Evaluate {
+    const { input } = this.#compilation;
+    if (!text.startsWith('$$')) return this.#field(parsePath(text.slice(1)));
+    const [name, ...steps] = parsePath(text.slice(2));
+    const variable = this.#variables.get(name);
+    if (variable !== undefined) return () => follow(variable.value, steps, 0);
+    if (name === 'ROOT' || name === 'CURRENT') return steps.length === 0 ? input.whole() : this.#field(steps);
+    if (name === 'REMOVE') return () => undefined;
+    throw invalidExpression(`The variable $$${name} is not defined.`);
+  }
+
+  #field(steps: Steps): Evaluate {
+    const top = this.#compilation.input.field(steps[0]);
+    return steps.length === 1 ? top : (row) => follow(top(row), steps, 1);
+  }
+
+  #array(expressions: unknown[]): Evaluate {
+    const elements = Array.from(expressions, (element) => this.compile(element));
+    return (row) => elements.map((element) => element(row) ?? null);
+  }
+
+  #operatorOrObject(expression: Record<string, unknown>): Evaluate {
+    const names = Object.keys(expression);
+    const name = names.find((key) => key.startsWith('$'));
+    if (name === undefined) return this.#object(expression);
+    if (names.length > 1) throw invalidExpression(`${name} must be alone in its object, which has ${inspect(names)}.`);
+    if (name === '$literal') return constant(expression[name]);
+    if (!Object.hasOwn(OPERATORS, name)) throw invalidExpression(`${name} is not a known operator of expressions.`);
+    return OPERATORS[name](expression[name], this, name);
+  }
+
+  #object(expression: Record<string, unknown>): Evaluate {
+    const names = Object.keys(expression).map((path) => {
+      const steps = parsePath(path);
+      if (steps.length === 1) return checkFieldName('An expression', steps[0]);
+      throw invalidExpression(
+        `An object in an expression cannot have the dotted field '${path}'. Nest objects instead.`,
+      );
+    });
+    const values = Object.values(expression).map((value) => this.compile(value));
+    return (row) => {
+      const object: Fields = {};
+      for (let i = 0; i < names.length; i++) {
+        const value = values[i](row);
+        if (value !== undefined) object[names[i]] = value;
+      }
+      return object;
+    };
+  }
+}
+
+function constant(given: unknown): Evaluate {
+  const value = copyOperand(given, '', CONSTANT_RULES);
+  return typeof value === 'object' && value !== null ? () => copyOperand(value, '', CONSTANT_RULES) : () => value;
+}

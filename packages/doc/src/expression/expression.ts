@@ -1,0 +1,32 @@
+import type { Fields, Value } from '../value/value.js';
+
+/** What an expression gives. Undefined is a missing field, which differs from null. */
+export type Operand = Value | undefined;
+
+/** A compiled expression. It is a tree of closures, so nothing that a user wrote is ever run as code. */
+export type Evaluate<Row = unknown> = (row: Row) => Operand;
+
+/** How an expression reads the document at hand, whatever form its host keeps that in. */
+export interface Input<Row> {
+  field(name: string): Evaluate<Row>;
+  whole(): (row: Row) => Fields;
+}
+
+/** Holds a variable's value while the expression that binds it runs. */
+export interface Variable {
+  value: Operand;
+}
+
+/** What an operator compiles its operands with. */
+export interface Compiler {
+  compile(expression: unknown): Evaluate;
+  /** A compiler that also knows these variables. */
+  withVariables(variables: ReadonlyMap<string, Variable>): Compiler;
+  /** Orders any two operands. A missing field comes before null. */
+  readonly compare: (a: Operand, b: Operand) => number;
+}
+
+/** Checks the form of an operator's operand, and compiles it. */
+export type Operator = (operand: unknown, compiler: Compiler, name: string) => Evaluate;
+
+export type Operators = Readonly<Record<string, Operator>>;
