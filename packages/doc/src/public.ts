@@ -1,7 +1,7 @@
 export { tokenize } from '#fts';
 export { VarveError } from '#kv';
 export type { CompactionResult, ErrorCode, TransactionOptions, VerifyResult } from '#kv';
-export type { JsonSchema } from './catalog/definition.js';
+export type { JsonSchema } from './schema/json-schema.js';
 export type { Envelope, Value } from './value/value.js';
 export type { Collection } from './api/collection.js';
 export { Database } from './api/database.js';
@@ -10,7 +10,7 @@ export type { Metrics } from './api/database-upkeep.js';
 export { where } from './filter/where.js';
 export type { BuildProgress } from './upkeep/build-index.js';
 export type { IndexOptions } from './upkeep/declare-index.js';
-export type { IndexInfo } from './index/describe.js';
+export type { IndexInfo } from './index/contract.js';
 export type { Aggregation } from './api/aggregation.js';
 export type { Explanation } from './execute/explain.js';
 export type { Query } from './api/query.js';

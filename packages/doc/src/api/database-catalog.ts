@@ -1,8 +1,10 @@
 import { refuseSurplus } from '#kv';
 import { collectionNames } from '../catalog/catalog.js';
-import type { JsonSchema } from '../catalog/definition.js';
+import type { JsonSchema } from '../schema/json-schema.js';
 import { checkCollectionName, checkIndexName } from '../catalog/names.js';
-import { type IndexInfo, describeIndexes } from '../index/describe.js';
+import type { IndexInfo } from '../index/contract.js';
+import { ORDERED_INDEX } from '../index/ordered/ordered-index.js';
+import { TEXT_INDEX } from '../index/text/text-index.js';
 import { type TextIndexOptions, textSettings } from '../index/text/definition.js';
 import type { Connection } from '../session/connection.js';
 import {
@@ -13,6 +15,7 @@ import {
   readIndexOptions,
 } from '../upkeep/declare-index.js';
 import { type SchemaOptions, removeSchema, setSchema } from '../upkeep/declare-schema.js';
+import { describeIndexes } from '../upkeep/info.js';
 
 /** The part of a `Database` that declares collections, indexes and schemas. */
 export abstract class DatabaseCatalog {
@@ -88,7 +91,8 @@ export abstract class DatabaseCatalog {
   ): void {
     refuseSurplus('createCompoundIndex', arguments, 4);
     const options = readIndexOptions(unique);
-    declareIndex(this.#connection, collection, { name, fields, unique: options.unique }, options.onProgress);
+    const definition = { name, fields, unique: options.unique };
+declareIndex(this.#connection, collection, { kind: ORDERED_INDEX, definition }, options.onProgress);
   }
 
   /**
@@ -106,7 +110,7 @@ export abstract class DatabaseCatalog {
     refuseSurplus('createTextIndex', arguments, 4);
     checkIndexFields(fields);
     const settings = textSettings(fields, options);
-    declareIndex(this.#connection, collection, { name, fields, settings }, options.onProgress);
+    declareIndex(this.#connection, collection, { kind: TEXT_INDEX, definition: { name, fields, settings } }, options.onProgress);
   }
 
   /**
@@ -118,7 +122,7 @@ export abstract class DatabaseCatalog {
   listIndexes(collection: string): IndexInfo[] {
     refuseSurplus('listIndexes', arguments, 1);
     const found = this.#connection.view(checkCollectionName(collection)).collection;
-    return found === undefined ? [] : describeIndexes(found.definition);
+    return found === undefined ? [] : describeIndexes(found);
   }
 
   /**

@@ -11,7 +11,7 @@ import {
 import type { Connection, TransactionCounters } from '../session/connection.js';
 import { summarize } from '../upkeep/backup/summary.js';
 import { type DatabaseInfo, databaseInfo } from '../upkeep/info.js';
-import { purgeTextIndexes } from '../upkeep/settle.js';
+import { doChores } from '../upkeep/chores.js';
 import { verifyDatabase } from '../upkeep/verify.js';
 import { DatabaseCatalog } from './database-catalog.js';
 
@@ -102,7 +102,7 @@ export abstract class DatabaseUpkeep extends DatabaseCatalog {
    */
   garbageCollect(): CompactionResult {
     refuseSurplus('garbageCollect', arguments, 0);
-    purgeTextIndexes(this.#connection);
+    doChores(this.#connection, 'garbage collection');
     return this.#engine.compact();
   }
 

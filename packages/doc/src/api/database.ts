@@ -15,8 +15,8 @@ import type { AnyDocument } from '../types/index.js';
 import { type RepairReport, repair } from '../upkeep/backup/repair.js';
 import { type RestoreOptions, restore } from '../upkeep/backup/restore.js';
 import { type BackupInfo, inspectBackup } from '../upkeep/backup/summary.js';
-import { sweepOnOpen } from '../upkeep/build-index.js';
-import { settleBeforeClose } from '../upkeep/settle.js';
+import { sweepOnOpen } from '../upkeep/unfinished.js';
+import { doChoresBeforeClose } from '../upkeep/chores.js';
 import { checkFunction } from '../write/arguments.js';
 import { Collection } from './collection.js';
 import { DatabaseUpkeep } from './database-upkeep.js';
@@ -173,7 +173,7 @@ export class Database extends DatabaseUpkeep {
   close(): void {
     refuseSurplus('close', arguments, 0);
     try {
-      settleBeforeClose(this.#connection);
+      doChoresBeforeClose(this.#connection);
     } finally {
       this.#connection.engine.close();
     }

@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 import type { Engine, Reader } from '#kv';
 import { DocumentCodec } from '../codec/document-codec.js';
 import { ShapeTable } from '../codec/shapes.js';
-import { type CollectionDefinition, type IndexDefinition, parseDefinition } from './definition.js';
+import { indexesOf, parseDefinition, spaceIdsOf } from './definition.js';
 import { keysOf, lastKeyOf } from '../codec/entries.js';
 import { DEFINITIONS, SHAPES, USED_IDS, definitionKey } from '../codec/keys.js';
 import { OpenCollection } from './open-collection.js';
-import { OpenIndex } from '../index/ordered/open-index.js';
+import type { DefinedIndex, Index } from '../index/contract.js';
 
 const MAX_RESERVATIONS = 1024;
 /** The ids that take three bytes in a key. */
@@ -17,34 +17,34 @@ const MIN_KNOWN_SPACES = 128;
 
 /** Finds collections by name, and keeps what a handle has learned about them. */
 export class Catalog {
-  private readonly engine: Engine;
+  readonly #engine: Engine;
   /** The definition last seen under each name, in any snapshot. */
   private readonly recent = new Map<string, OpenCollection>();
   /** The definitions that are known to be the newest. */
-  private readonly current = new Map<string, OpenCollection>();
-  private foreignCommits = 0;
+  readonly #current = new Map<string, OpenCollection>();
+  #foreignCommits = 0;
   private readonly codecs = new Map<number, DocumentCodec>();
-  private readonly indexes = new Map<number, OpenIndex>();
-  private readonly reservedIds = new Map<string, number>();
-  private highestId = 0;
+  private readonly indexes = new Map<number, Index>();
+  readonly #reservedIds = new Map<string, number>();
+  #highestId = 0;
   /** Past this many codecs and indexes, those that other handles have dropped are looked for. */
-  private maxKnownSpaces = MIN_KNOWN_SPACES;
+  #maxKnownSpaces = MIN_KNOWN_SPACES;
 
   constructor(engine: Engine) {
-    this.engine = engine;
+    this.#engine = engine;
   }
 
   /** `find` for a reader of the newest state, usually without a read. */
   newest(latest: Reader, name: string): OpenCollection | undefined {
-    if (this.foreignCommits !== this.engine.foreignCommits) {
-      this.foreignCommits = this.engine.foreignCommits;
+    if (this.#foreignCommits !== this.#engine.foreignCommits) {
+      this.#foreignCommits = this.#engine.foreignCommits;
       this.changed();
-      if (this.codecs.size + this.indexes.size > this.maxKnownSpaces) this.forgetDropped(latest);
+      if (this.codecs.size + this.indexes.size > this.#maxKnownSpaces) this.#forgetDropped(latest);
     }
-    let collection = this.current.get(name);
+    let collection = this.#current.get(name);
     if (collection === undefined) {
       collection = this.find(latest, name);
-      if (collection !== undefined) this.current.set(name, collection);
+      if (collection !== undefined) this.#current.set(name, collection);
     }
     return collection;
   }
@@ -59,33 +59,33 @@ export class Catalog {
     return collectionNames(reader).map((name) => this.find(reader, name)!);
   }
 
-  /** Brings what is known of a collection's shapes and arrays up to what `reader` may find in its documents. */
+  /** Brings what is known of a collection's shapes and indexes up to what `reader` may find in its documents. */
   load(reader: Reader, collection: OpenCollection): OpenCollection {
     collection.codec.table.load(reader);
-    for (const index of collection.indexes) index.load(reader);
+    for (const index of collection.indexes) index.load?.(reader);
     return collection;
   }
 
   open(name: string, json: string): OpenCollection {
     let collection = this.recent.get(name);
     if (collection?.json !== json) {
-      const { id, indexes } = parseDefinition(name, json);
-      const open = indexes.map((index) => this.index(index));
-      collection = new OpenCollection(name, json, this.codec(id), open);
+      const definition = parseDefinition(name, json);
+      const indexes = indexesOf(definition).map((index) => this.index(index));
+      collection = new OpenCollection(name, json, this.#codec(definition.id), indexes);
       this.recent.set(name, collection);
     }
     return collection;
   }
 
-  index(definition: IndexDefinition): OpenIndex {
+  index({ kind, definition }: DefinedIndex): Index {
     let index = this.indexes.get(definition.id);
-    if (index === undefined) this.indexes.set(definition.id, (index = new OpenIndex(definition)));
+    if (index === undefined) this.indexes.set(definition.id, (index = kind.open(definition)));
     return index;
   }
 
   /** Call it for each commit of this handle that changes a definition or adds shapes. */
   changed(): void {
-    this.current.clear();
+    this.#current.clear();
   }
 
   /** Frees what was kept for a key space that is gone. */
@@ -98,41 +98,38 @@ export class Catalog {
   /** An id that `reader` has never seen in use, and that this handle has not given out. */
   newId(reader: Reader): number {
     const lastUsed = lastKeyOf(reader, USED_IDS);
-    this.highestId = Math.max(this.highestId, lastUsed === undefined ? 0 : USED_IDS.idOf(lastUsed)) + 1;
-    return this.highestId;
+    this.#highestId = Math.max(this.#highestId, lastUsed === undefined ? 0 : USED_IDS.idOf(lastUsed)) + 1;
+    return this.#highestId;
   }
 
   /** Transactions that each create a collection by writing to it get the same id, and so need not conflict. */
   reserveId(reader: Reader, name: string, taken: readonly number[]): number {
-    let id = this.reservedIds.get(name);
+    let id = this.#reservedIds.get(name);
     const isFree = (candidate: number): boolean => !taken.includes(candidate) && !reader.has(USED_IDS.key(candidate));
-    if (this.engine.shared) {
+    if (this.#engine.shared) {
       // Handles cannot see each other's reservations. By the name, they agree for one collection and differ for two.
       id ??= NAMED_IDS.first + (createHash('sha256').update(name).digest().readUInt32BE() % NAMED_IDS.count);
       while (!isFree(id)) id += NAMED_ID_STEP;
-      this.highestId = Math.max(this.highestId, id);
+      this.#highestId = Math.max(this.#highestId, id);
     } else if (id === undefined || !isFree(id)) {
       id = this.newId(reader);
     }
-    if (this.reservedIds.size >= MAX_RESERVATIONS) this.reservedIds.clear();
-    this.reservedIds.set(name, id);
+    if (this.#reservedIds.size >= MAX_RESERVATIONS) this.#reservedIds.clear();
+    this.#reservedIds.set(name, id);
     return id;
   }
 
   /** Only beside peers, where a second codec or index object for one id would learn all it needs from its reader. */
-  private forgetDropped(latest: Reader): void {
-    const definitions: CollectionDefinition[] = collectionNames(latest).map((name) =>
-      JSON.parse(readDefinition(latest, name)!),
-    );
-    const live = new Set(definitions.flatMap(({ id, indexes }) => [id, ...indexes.map((index) => index.id)]));
+  #forgetDropped(latest: Reader): void {
+    const live = new Set(collectionNames(latest).flatMap((name) => spaceIdsOf(JSON.parse(readDefinition(latest, name)!))));
     for (const id of [...this.codecs.keys(), ...this.indexes.keys()]) if (!live.has(id)) this.forget(id);
-    this.maxKnownSpaces = MIN_KNOWN_SPACES + 2 * live.size;
+    this.#maxKnownSpaces = MIN_KNOWN_SPACES + 2 * live.size;
   }
 
-  private codec(id: number): DocumentCodec {
+  #codec(id: number): DocumentCodec {
     let codec = this.codecs.get(id);
     if (codec === undefined) {
-      codec = new DocumentCodec(new ShapeTable(SHAPES.key(id), !this.engine.shared));
+      codec = new DocumentCodec(new ShapeTable(SHAPES.key(id), !this.#engine.shared));
       this.codecs.set(id, codec);
     }
     return codec;

@@ -1,38 +1,58 @@
 // What the catalog stores about a collection, as JSON.
 import { VarveError } from '#kv';
-
-export interface IndexDefinition {
-  /** Of its key space. */
-  readonly id: number;
-  readonly name: string;
-  /** Dotted paths. */
-  readonly fields: readonly string[];
-  readonly unique: boolean;
-}
-
-export interface TextIndexDefinition<Settings = unknown> {
-  /** Of its key space. */
-  readonly id: number;
-  readonly name: string;
-  /** Dotted paths. */
-  readonly fields: readonly string[];
-  /** How text is analysed and weighed. The catalog only stores and compares it. */
-  readonly settings: Settings;
-}
-
-export type JsonSchema = Readonly<Record<string, unknown>>;
+import type { DefinedIndex, IndexDeclaration, IndexDefinition, IndexKind } from '../index/contract.js';
+import { INDEX_KINDS } from '../index/kinds.js';
+import type { JsonSchema } from '../schema/json-schema.js';
 
 export interface CollectionDefinition {
-  /** Of the key space of its documents. */
+  /** The id of the key space of its documents. */
   readonly id: number;
-  readonly indexes: readonly IndexDefinition[];
-  readonly textIndexes: readonly TextIndexDefinition[];
   readonly schema?: JsonSchema;
+  /** Each kind of index has a list under its own name. Use `indexesOf` and `withIndexes`. */
+  readonly [listName: string]: unknown;
+}
+
+const PROPERTIES = ['id', 'schema', ...INDEX_KINDS.map(({ listName }) => listName)];
+
+/** Format 1 demands these two lists. That of any later kind is left out while empty, so that old releases can read on. */
+export function emptyDefinition(id: number): CollectionDefinition {
+  return { id, indexes: [], textIndexes: [] };
+}
+
+/** By kind, and then in the order of their creation. */
+export function indexesOf(collection: CollectionDefinition): DefinedIndex[] {
+  return INDEX_KINDS.flatMap((kind) => listOf(collection, kind).map((definition) => ({ kind, definition })));
+}
+
+/** A copy that has these indexes and no others. */
+export function withIndexes({ id, schema }: CollectionDefinition, all: readonly DefinedIndex[]): CollectionDefinition {
+  const lists = INDEX_KINDS.flatMap((kind) => {
+    const list = all.filter((index) => index.kind === kind).map(({ definition }) => definition);
+    return list.length === 0 ? [] : [[kind.listName, list]];
+  });
+  return { ...emptyDefinition(id), ...Object.fromEntries(lists), schema };
+}
+
+/** What would make the same indexes again, in the same order. */
+export function declarationsOf(collection: CollectionDefinition): IndexDeclaration[] {
+  return inCreationOrder(indexesOf(collection)).map(({ kind, definition: { id: _, ...definition } }) => ({
+    kind,
+    definition,
+  }));
+}
+
+export function inCreationOrder<T extends DefinedIndex>(indexes: readonly T[]): T[] {
+  return indexes.toSorted((a, b) => a.definition.id - b.definition.id);
+}
+
+/** The ids of every key space that the collection owns. */
+export function spaceIdsOf(collection: CollectionDefinition): number[] {
+  return [collection.id, ...indexesOf(collection).map(({ definition }) => definition.id)];
 }
 
 /** Refuses a property that a later release added: a writer that ignored it would break what it stands for. */
 export function parseDefinition(name: string, json: string): CollectionDefinition {
-  const definition: CollectionDefinition = JSON.parse(json);
+  const collection: CollectionDefinition = JSON.parse(json);
   const check = (part: object, known: readonly string[]): void => {
     const unknown = Object.keys(part).find((property) => !known.includes(property));
     if (unknown === undefined) return;
@@ -41,8 +61,11 @@ export function parseDefinition(name: string, json: string): CollectionDefinitio
       `The collection '${name}' uses '${unknown}', which this release does not know. Upgrade varvedb.`,
     );
   };
-  check(definition, ['id', 'indexes', 'textIndexes', 'schema']);
-  for (const index of definition.indexes) check(index, ['id', 'name', 'fields', 'unique']);
-  for (const index of definition.textIndexes) check(index, ['id', 'name', 'fields', 'settings']);
-  return definition;
+  check(collection, PROPERTIES);
+  for (const { kind, definition } of indexesOf(collection)) check(definition, kind.properties);
+  return collection;
+}
+
+function listOf(collection: CollectionDefinition, { listName }: IndexKind): readonly IndexDefinition[] {
+  return (collection[listName] as IndexDefinition[] | undefined) ?? [];
 }

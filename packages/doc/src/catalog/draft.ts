@@ -1,10 +1,10 @@
-import { type Transaction, VarveError, type Writer } from '#kv';
+import { type Transaction, VarveError, type Writer, invariant } from '#kv';
 import type { UndoLog } from './undo-log.js';
 import { type Catalog, collectionNames, readDefinition } from './catalog.js';
-import type { CollectionDefinition } from './definition.js';
+import { type CollectionDefinition, emptyDefinition, spaceIdsOf } from './definition.js';
 import { storeWithSpare } from '../codec/entries.js';
 import { stampDocumentFormat } from './format.js';
-import { ARRAY_FIELDS, COUNTS, SHAPES, USED_IDS, definitionKey, keySpace } from '../codec/keys.js';
+import { MULTIKEY_FIELDS, COUNTS, SHAPES, USED_IDS, definitionKey, keySpace } from '../codec/keys.js';
 import type { OpenCollection } from './open-collection.js';
 
 /** What one transaction knows of one name. */
@@ -24,73 +24,70 @@ interface Slot {
  * compared with the newest catalog: that is finer than conflicts on keys, which would set all creators at odds.
  */
 export class CatalogDraft {
-  private readonly catalog: Catalog;
-  private readonly tx: Transaction;
-  private readonly undoLog: UndoLog;
-  private readonly seesNewest: boolean;
-  private readonly startSequence: number;
-  private readonly slots = new Map<string, Slot>();
-  private readonly newIds: number[] = [];
-  private readonly droppedIds: number[] = [];
-  private hasChanges = false;
+  readonly #catalog: Catalog;
+  readonly #tx: Transaction;
+  readonly #undoLog: UndoLog;
+  readonly #startSequence: number;
+  readonly #slots = new Map<string, Slot>();
+  readonly #newIds: number[] = [];
+  readonly #droppedIds: number[] = [];
+  #hasChanges = false;
 
-  /** `seesNewest`: the transaction holds the commit lock from start to end. */
-  constructor(catalog: Catalog, tx: Transaction, undoLog: UndoLog, seesNewest: boolean) {
-    this.catalog = catalog;
-    this.tx = tx;
-    this.undoLog = undoLog;
-    this.seesNewest = seesNewest;
-    this.startSequence = tx.sequence;
+  constructor(catalog: Catalog, tx: Transaction, undoLog: UndoLog) {
+    this.#catalog = catalog;
+    this.#tx = tx;
+    this.#undoLog = undoLog;
+    this.#startSequence = tx.sequence;
   }
 
-  /** For reading. */
+  /** Unlike `relyOn`, it lets others change the definition before this transaction commits. */
   find(name: string): OpenCollection | undefined {
     // `serializable` must notice a collection that comes, goes or changes after it was read.
-    if (this.tx.recordsReads && (this.slots.get(name)?.use ?? 'read') === 'read') this.tx.has(definitionKey(name));
-    return this.slot(name).after;
+    if (this.#tx.recordsReads && (this.#slots.get(name)?.use ?? 'read') === 'read') this.#tx.has(definitionKey(name));
+    return this.#slot(name).after;
   }
 
   /** For writing documents: the commit fails if the definition has changed by then. */
   relyOn(name: string): OpenCollection | undefined {
-    const slot = this.slot(name);
+    const slot = this.#slot(name);
     if (slot.after === undefined) return this.find(name);
-    if (slot.use === 'read' && !this.seesNewest) this.set(name, slot.after, 'relied on');
+    if (slot.use === 'read') this.#set(name, slot.after, 'relied on');
     return slot.after;
   }
 
   /** `relyOn`, creating a collection that is missing. */
   imply(name: string): OpenCollection {
-    const slot = this.slot(name);
+    const slot = this.#slot(name);
     if (slot.after !== undefined) return this.relyOn(name)!;
-    return this.define(name, this.newDefinition(name), slot.use === 'read' ? 'implied' : 'relied on');
+    return this.#define(name, this.#newDefinition(name), slot.use === 'read' ? 'implied' : 'relied on');
   }
 
   names(): string[] {
-    const names = new Set([...collectionNames(this.tx), ...this.slots.keys()]);
-    const present = [...names].filter((name) => this.slot(name).after !== undefined);
+    const names = new Set([...collectionNames(this.#tx), ...this.#slots.keys()]);
+    const present = [...names].filter((name) => this.#slot(name).after !== undefined);
     return present.sort((a, b) => Buffer.from(a).compare(Buffer.from(b)));
   }
 
   create(name: string): void {
-    this.refuseExisting(name);
-    this.redefine(name, this.newDefinition(name));
+    this.#refuseExisting(name);
+    this.redefine(name, this.#newDefinition(name));
   }
 
   rename(from: string, to: string): void {
     const { definition } = this.existing(from);
-    this.refuseExisting(to);
-    this.set(from, undefined, 'relied on');
+    this.#refuseExisting(to);
+    this.#set(from, undefined, 'relied on');
     this.redefine(to, definition);
   }
 
   drop(name: string): void {
     const { definition } = this.existing(name);
-    for (const { id } of [definition, ...definition.indexes, ...definition.textIndexes]) this.dropSpace(id);
-    this.set(name, undefined, 'relied on');
+    for (const id of spaceIdsOf(definition)) this.dropSpace(id);
+    this.#set(name, undefined, 'relied on');
   }
 
   redefine(name: string, definition: CollectionDefinition): void {
-    this.define(name, definition, 'relied on');
+    this.#define(name, definition, 'relied on');
   }
 
   existing(name: string): OpenCollection {
@@ -101,52 +98,57 @@ export class CatalogDraft {
 
   /** Takes an id for an index. */
   newSpace(): number {
-    return this.claim(this.catalog.newId(this.tx));
+    return this.#claim(this.#catalog.newId(this.#tx));
   }
 
   dropSpace(id: number): void {
+    invariant(id > 0, "the catalog's own key space is never dropped");
     const { prefix, end } = keySpace(id);
-    this.tx.deleteRange(prefix, end);
-    this.undoLog.push(this.droppedIds, id);
-    this.hasChanges = true;
+    this.#tx.deleteRange(prefix, end);
+    this.#undoLog.push(this.#droppedIds, id);
+    this.#hasChanges = true;
   }
 
   isDropped(id: number): boolean {
-    return this.droppedIds.includes(id);
+    return this.#droppedIds.includes(id);
   }
 
   /** For the commit hook. Throws `TransactionConflict`. */
   store(latest: Writer): void {
-    const sharedIds = this.tx.sequence === this.startSequence ? [] : this.check(latest);
-    if (!this.hasChanges) return;
+    const sharedIds = this.#tx.sequence === this.#startSequence ? [] : this.#check(latest);
+    if (!this.#hasChanges) return;
     // Not after the commit: `onError` may read as that ends, and one whose sync failed may be visible all the same.
-    this.catalog.changed();
-    for (const id of this.newIds) {
+    this.#catalog.changed();
+    for (const id of this.#newIds) {
       if (sharedIds.includes(id)) continue;
       if (latest.has(USED_IDS.key(id))) throw conflict('Another process created a collection or an index');
       latest.put(USED_IDS.key(id), '');
       stampDocumentFormat(latest);
     }
-    for (const [name, { before, after }] of this.slots) {
+    for (const [name, { before, after }] of this.#slots) {
       if (after?.json === before?.json) continue;
+      invariant(
+        after === undefined || spaceIdsOf(after.definition).every((id) => !this.isDropped(id)),
+        'a stored definition names no dropped key space',
+      );
       if (after === undefined) storeWithSpare(latest, definitionKey(name), undefined);
       else if (!sharedIds.includes(after.definition.id)) storeWithSpare(latest, definitionKey(name), after.json);
     }
-    for (const id of this.droppedIds) {
-      for (const section of [ARRAY_FIELDS, COUNTS]) latest.delete(section.key(id));
+    for (const id of this.#droppedIds) {
+      for (const section of [MULTIKEY_FIELDS, COUNTS]) latest.delete(section.key(id));
       storeWithSpare(latest, SHAPES.key(id), undefined);
     }
   }
 
   /** Only after a commit: a collection that lives on must keep its codec, or two tables would number its shapes. */
   forgetDropped(): void {
-    for (const id of this.droppedIds) this.catalog.forget(id);
+    for (const id of this.#droppedIds) this.#catalog.forget(id);
   }
 
   /** Returns the ids of the implied collections that another commit has already created. */
-  private check(latest: Writer): number[] {
+  #check(latest: Writer): number[] {
     const sharedIds = [];
-    for (const [name, { before, after, use }] of this.slots) {
+    for (const [name, { before, after, use }] of this.#slots) {
       if (use === 'read') continue;
       const json = readDefinition(latest, name);
       if (json === before?.json) continue;
@@ -156,41 +158,42 @@ export class CatalogDraft {
     return sharedIds;
   }
 
-  private slot(name: string): Slot {
-    let slot = this.slots.get(name);
+  #slot(name: string): Slot {
+    let slot = this.#slots.get(name);
     if (slot === undefined) {
-      const { catalog, tx } = this;
+      const catalog = this.#catalog;
+      const tx = this.#tx;
       const found = tx.unguarded(() => (tx.isCurrent ? catalog.newest(tx, name) : catalog.find(tx, name)));
-      this.slots.set(name, (slot = { before: found, after: found, use: 'read' }));
+      this.#slots.set(name, (slot = { before: found, after: found, use: 'read' }));
     }
     return slot;
   }
 
-  private set(name: string, after: OpenCollection | undefined, use: Slot['use']): void {
-    const slot = this.slot(name);
-    this.slots.set(name, { before: slot.before, after, use });
-    this.undoLog.add(() => this.slots.set(name, slot));
-    if (after !== slot.after) this.hasChanges = true;
+  #set(name: string, after: OpenCollection | undefined, use: Slot['use']): void {
+    const slot = this.#slot(name);
+    this.#slots.set(name, { before: slot.before, after, use });
+    this.#undoLog.add(() => this.#slots.set(name, slot));
+    if (after !== slot.after) this.#hasChanges = true;
   }
 
-  private define(name: string, definition: CollectionDefinition, use: Slot['use']): OpenCollection {
-    const collection = this.catalog.open(name, JSON.stringify(definition));
-    this.set(name, collection, use);
+  #define(name: string, definition: CollectionDefinition, use: Slot['use']): OpenCollection {
+    const collection = this.#catalog.open(name, JSON.stringify(definition));
+    this.#set(name, collection, use);
     return collection;
   }
 
-  private newDefinition(name: string): CollectionDefinition {
-    const id = this.tx.unguarded(() => this.catalog.reserveId(this.tx, name, this.newIds));
-    return { id: this.claim(id), indexes: [], textIndexes: [] };
+  #newDefinition(name: string): CollectionDefinition {
+    const id = this.#tx.unguarded(() => this.#catalog.reserveId(this.#tx, name, this.#newIds));
+    return emptyDefinition(this.#claim(id));
   }
 
-  private claim(id: number): number {
-    this.undoLog.push(this.newIds, id);
-    this.hasChanges = true;
+  #claim(id: number): number {
+    this.#undoLog.push(this.#newIds, id);
+    this.#hasChanges = true;
     return id;
   }
 
-  private refuseExisting(name: string): void {
+  #refuseExisting(name: string): void {
     if (this.find(name) === undefined) return;
     throw new VarveError('CollectionExists', `The collection '${name}' exists already. Drop it, or use another name.`);
   }

@@ -1,14 +1,16 @@
 import type { Cursor, Reader, ValueSlice } from '#kv';
 import type { DocumentCodec } from '../codec/document-codec.js';
 import { type DocumentKey, DocumentKeys } from '../codec/document-key.js';
+import { type DocumentId, readId } from '../codec/id.js';
 import type { StoredDocument } from '../value/value.js';
-import type { CollectionDefinition, TextIndexDefinition } from './definition.js';
+import type { CollectionDefinition } from './definition.js';
 import { COUNTS, type KeySpace, keySpace } from '../codec/keys.js';
-import type { OpenIndex } from '../index/ordered/open-index.js';
+import type { Index } from '../index/contract.js';
+import { OrderedIndex } from '../index/ordered/ordered-index.js';
 
 /**
  * One definition of a collection, ready for use. A changed definition makes a new object, so what is compiled from
- * one can be kept in a `WeakMap`. A document's key is `prefix`, then its id in UTF-8.
+ * one can be kept in a `WeakMap`. A document's key is `prefix`, then its id.
  */
 export class OpenCollection implements KeySpace {
   readonly name: string;
@@ -19,11 +21,13 @@ export class OpenCollection implements KeySpace {
   readonly end: Buffer;
   readonly countKey: Buffer;
   readonly codec: DocumentCodec;
-  readonly indexes: readonly OpenIndex[];
-  readonly textIndexes: readonly TextIndexDefinition[];
-  private readonly keys: DocumentKeys;
+  /** Every index that writes keep in step, of every kind. */
+  readonly indexes: readonly Index[];
+  /** Those that the planner may read. */
+  readonly orderedIndexes: readonly OrderedIndex[];
+  readonly #keys: DocumentKeys;
 
-  constructor(name: string, json: string, codec: DocumentCodec, indexes: readonly OpenIndex[]) {
+  constructor(name: string, json: string, codec: DocumentCodec, indexes: readonly Index[]) {
     this.name = name;
     this.json = json;
     this.definition = JSON.parse(json);
@@ -31,22 +35,22 @@ export class OpenCollection implements KeySpace {
     this.countKey = COUNTS.key(this.definition.id);
     this.codec = codec;
     this.indexes = indexes;
-    this.textIndexes = this.definition.textIndexes;
-    this.keys = new DocumentKeys(this.prefix);
+    this.orderedIndexes = indexes.filter((index) => index instanceof OrderedIndex);
+    this.#keys = new DocumentKeys(this.prefix);
   }
 
   /** Holds until the next call. Undefined if no document can have this id. */
-  key(id: string): DocumentKey | undefined {
-    return this.keys.ofText(id);
+  key(id: DocumentId): DocumentKey | undefined {
+    return this.#keys.of(id);
   }
 
   /** The stored bytes of a document, borrowed until the next call into the engine. */
-  peek(reader: Reader, id: string): ValueSlice | undefined {
-    const key = this.keys.ofText(id);
+  peek(reader: Reader, id: DocumentId): ValueSlice | undefined {
+    const key = this.#keys.of(id);
     return key && reader.peek(key.keyBytes, key.keyLength);
   }
 
-  get(reader: Reader, id: string): StoredDocument | undefined {
+  get(reader: Reader, id: DocumentId): StoredDocument | undefined {
     const stored = this.peek(reader, id);
     return stored && this.codec.decode(id, stored);
   }
@@ -57,7 +61,7 @@ export class OpenCollection implements KeySpace {
   }
 
   /** The id of the document under a cursor. */
-  idAt({ keyBytes, keyLength }: DocumentKey): string {
-    return keyBytes.toString('utf8', this.prefix.length, keyLength);
+  idAt({ keyBytes, keyLength }: DocumentKey): DocumentId {
+    return readId(keyBytes, this.prefix.length, keyLength);
   }
 }

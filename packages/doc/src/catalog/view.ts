@@ -1,5 +1,5 @@
 import type { Reader } from '#kv';
-import type { IndexWriter } from '../index/index-writer.js';
+import type { Index, IndexWriter } from '../index/contract.js';
 import type { OpenCollection } from './open-collection.js';
 
 /** One collection in one consistent state. */
@@ -9,8 +9,8 @@ export interface View {
   readonly collection: OpenCollection | undefined;
   /** How many documents it has, in constant time. */
   count(): number;
-  /** Inside a transaction that has written to the collection: what holds its pending changes to a text index. */
-  indexWriter?(indexId: number): IndexWriter | undefined;
+  /** Inside a transaction that has written to the collection: what holds its pending changes to an index. */
+  indexWriter?(index: Index): IndexWriter | undefined;
 }
 
 export interface PinnedView extends View {

@@ -1,4 +1,5 @@
 import { MAX_ID_BYTES, isWellFormed } from '../value/value.js';
+import type { DocumentId } from './id.js';
 
 export interface DocumentKey {
   readonly keyBytes: Buffer;
@@ -18,7 +19,7 @@ export class DocumentKeys implements DocumentKey {
   }
 
   /** Undefined if `id` is too long or is not well-formed. */
-  ofText(id: string): DocumentKey | undefined {
+  of(id: DocumentId): DocumentKey | undefined {
     const { keyBytes, idStart } = this;
     let length = id.length;
     if (length > MAX_ID_BYTES) return undefined;

@@ -36,7 +36,7 @@ class CatalogSection implements KeySpace {
   }
 }
 
-export const ARRAY_FIELDS: CatalogSection = new CatalogSection('a');
+export const MULTIKEY_FIELDS: CatalogSection = new CatalogSection('a');
 export const UNFINISHED_BUILDS: CatalogSection = new CatalogSection('b');
 export const DEFINITIONS: KeySpace = new CatalogSection('c');
 export const COUNTS: CatalogSection = new CatalogSection('n');

@@ -75,7 +75,7 @@ export class Execution {
   private reach(): Rows {
     const { accesses } = this.plan;
     const [{ index, fixedFields }] = accesses;
-    const mayRepeat = accesses.length > 1 || (index !== undefined && index.arrayFields >>> fixedFields !== 0);
+    const mayRepeat = accesses.length > 1 || (index !== undefined && index.multikeyFields >>> fixedFields !== 0);
     return mayRepeat ? new UnionRows(accesses.map((access) => () => this.rowsOf(access))) : this.rowsOf(accesses[0]);
   }
 

@@ -1,5 +1,6 @@
 import type { Source, View } from '../catalog/view.js';
 import type { StoredDocument, Value } from '../value/value.js';
+import type { DocumentId } from '../codec/id.js';
 import { parseFilter } from '../filter/parse.js';
 import { forEachAtPath, parsePath } from '../value/path.js';
 import { type FilterNode, conjunctsOf } from '../filter/tree.js';
@@ -12,12 +13,12 @@ export function documentOf(row: Row, { collection }: Execution): StoredDocument 
   return collection.codec.decode(row.id(), row.stored());
 }
 
-export function idOf(row: Row): string {
+export function idOf(row: Row): DocumentId {
   return row.id();
 }
 
 /** The ids of the first matches. */
-export function matchingIds(view: View, filter: FilterNode, limit = Infinity, order = BY_ID): string[] {
+export function matchingIds(view: View, filter: FilterNode, limit = Infinity, order = BY_ID): DocumentId[] {
   return mapRows(view, { filter, order, skip: 0, limit, names: [] }, idOf);
 }
 

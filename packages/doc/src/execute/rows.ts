@@ -1,6 +1,7 @@
 import { type Reader, type ValueSlice, VarveError } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import type { OpenIndex } from '../index/ordered/open-index.js';
+import type { OrderedIndex } from '../index/ordered/ordered-index.js';
+import { type DocumentId, readId } from '../codec/id.js';
 import type { FieldValues } from '../filter/predicate.js';
 import { readScalar, skipComponent } from '../value/key-reader.js';
 import type { Selection } from './selection.js';
@@ -8,7 +9,7 @@ import type { Entry, Walk } from '../plan/walk.js';
 
 /** A document that is read only as far as it is asked about. It holds until its stream moves. */
 export interface Row {
-  id(): string;
+  id(): DocumentId;
   stored(): ValueSlice;
   /** The array may be reused by the next call. */
   values(selection: Selection): FieldValues;
@@ -28,7 +29,7 @@ export function readValues(row: Row, { reader, idSlot }: Selection): FieldValues
 }
 
 /** The bytes of a document that is known to exist. */
-export function fetchStored(reader: Reader, collection: OpenCollection, id: string): ValueSlice {
+export function fetchStored(reader: Reader, collection: OpenCollection, id: DocumentId): ValueSlice {
   const stored = collection.peek(reader, id);
   if (stored !== undefined) return stored;
   throw new VarveError(
@@ -56,7 +57,7 @@ export class DocumentRows implements Rows, Row {
     this.walk.close();
   }
 
-  id(): string {
+  id(): DocumentId {
     return this.collection.idAt(this.entry!);
   }
 
@@ -73,14 +74,14 @@ export class DocumentRows implements Rows, Row {
 export class IndexRows implements Rows, Row {
   private readonly reader: Reader;
   private readonly collection: OpenCollection;
-  private readonly index: OpenIndex;
+  private readonly index: OrderedIndex;
   private readonly walk: Walk;
   private readonly isCovered: boolean;
   private entry: Entry | undefined;
-  private knownId: string | undefined;
+  private knownId: DocumentId | undefined;
   private fetched: ValueSlice | undefined;
 
-  constructor(reader: Reader, collection: OpenCollection, index: OpenIndex, walk: Walk, isCovered: boolean) {
+  constructor(reader: Reader, collection: OpenCollection, index: OrderedIndex, walk: Walk, isCovered: boolean) {
     this.reader = reader;
     this.collection = collection;
     this.index = index;
@@ -97,13 +98,13 @@ export class IndexRows implements Rows, Row {
     this.walk.close();
   }
 
-  id(): string {
+  id(): DocumentId {
     if (this.knownId !== undefined) return this.knownId;
     const { keyBytes, keyLength, valueBytes, valueStart, valueEnd } = this.entry!;
     const isClaim = valueEnd > valueStart;
     return (this.knownId = isClaim
-      ? valueBytes.toString('utf8', valueStart, valueEnd)
-      : keyBytes.toString('utf8', this.startOf(this.index.fields.length), keyLength));
+      ? readId(valueBytes, valueStart, valueEnd)
+      : readId(keyBytes, this.startOf(this.index.fields.length), keyLength));
   }
 
   stored(): ValueSlice {
@@ -155,7 +156,7 @@ export class FilteredRows implements Rows {
 /** Reads streams in turn, opening each when its turn comes, and gives each document once. */
 export class UnionRows implements Rows {
   private readonly openers: (() => Rows)[];
-  private readonly seen = new Set<string>();
+  private readonly seen = new Set<DocumentId>();
   private current = NO_ROWS;
 
   constructor(openers: (() => Rows)[]) {

@@ -1,7 +1,6 @@
 import { inspect } from 'node:util';
 import { type Documents, type Highlight, RANK_OPTIONS, type RankOptions } from '#fts';
 import { VarveError, checkOptionNames } from '#kv';
-import type { TextIndexDefinition } from '../catalog/definition.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { parseFilter } from '../filter/parse.js';
@@ -10,7 +9,8 @@ import { explain } from './explain.js';
 import { matchingIds } from './reads.js';
 import { fetchStored } from './rows.js';
 import type { AnyDocument, Filter } from '../types/index.js';
-import { openTextIndex } from '../index/text/open-index.js';
+import { IndexedFields } from '../index/indexed-fields.js';
+import { TextIndex } from '../index/text/text-index.js';
 import type { TextIndexWriter } from '../index/text/writer.js';
 
 export interface SearchOptions<T extends object = AnyDocument> extends RankOptions {
@@ -38,18 +38,23 @@ export function search<T extends object>(
   options: SearchOptions<T> = {},
 ): SearchHit[] {
   checkOptionNames(options, OPTION_NAMES);
-  const definition = chooseIndex(collectionName, view.collection?.textIndexes ?? [], options.index);
+  const textIndexes = view.collection?.indexes.filter((index) => index instanceof TextIndex) ?? [];
+  const index = chooseIndex(collectionName, textIndexes, options.index);
+  const { definition } = index;
   const { reader } = view;
   const collection = view.collection!;
-  const index = openTextIndex(definition);
-  const readTexts = index.textReader(collection);
+  const postings = index.postings();
+  let fields: IndexedFields | undefined;
   const documents: Documents = {
     count: view.count(),
-    textsOf: (id) => readTexts(id, fetchStored(reader, collection, id)),
-    changes: (view.indexWriter?.(definition.id) as TextIndexWriter | undefined)?.changes,
+    textsOf: (id) => {
+ fields ??= new IndexedFields(collection.codec, [index]);
+ return index.textsOf(fields.of(id, fetchStored(reader, collection, id)));
+},
+    changes: (view.indexWriter?.(index) as TextIndexWriter | undefined)?.changes,
     ...(options.filter !== undefined && restriction(view, collection, options.filter)),
   };
-  return index.search(reader, text, documents, options).map(({ docId, score, highlights }) => {
+  return postings.search(reader, text, documents, options).map(({ docId, score, highlights }) => {
     if (highlights === undefined) return { docId, score };
     const byField = highlights.flatMap((found, field) => (found ? [[definition.fields[field], found] as const] : []));
     return { docId, score, highlights: Object.fromEntries(byField) };
@@ -66,8 +71,8 @@ function restriction(view: View, collection: OpenCollection, given: unknown): Pi
   return { accepts: (id) => passes(collection.codec.decode(id, fetchStored(view.reader, collection, id))) };
 }
 
-function chooseIndex(collection: string, indexes: readonly TextIndexDefinition[], name: unknown): TextIndexDefinition {
-  const chosen = indexes.filter((index) => name === undefined || index.name === name);
+function chooseIndex(collection: string, indexes: readonly TextIndex[], name: unknown): TextIndex {
+  const chosen = indexes.filter((index) => name === undefined || index.definition.name === name);
   if (chosen.length === 1) return chosen[0];
   if (indexes.length === 0) {
     throw new VarveError(
@@ -75,7 +80,7 @@ function chooseIndex(collection: string, indexes: readonly TextIndexDefinition[]
       `The collection '${collection}' has no text index. Make one with db.createTextIndex('${collection}', name, fields).`,
     );
   }
-  const advice = `Set the option index to one of: ${indexes.map((index) => index.name).join(', ')}.`;
+  const advice = `Set the option index to one of: ${indexes.map((index) => index.definition.name).join(', ')}.`;
   throw chosen.length === 0
     ? new VarveError('IndexNotFound', `The collection '${collection}' has no text index ${inspect(name)}. ${advice}`)
     : new VarveError('InvalidArgument', `The collection '${collection}' has several text indexes. ${advice}`);

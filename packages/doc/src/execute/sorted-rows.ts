@@ -1,7 +1,7 @@
 import type { Reader, ValueSlice } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { type FieldValues, slotOf } from '../filter/predicate.js';
-import { compareStrings } from '../value/compare.js';
+import { type DocumentId, compareIds } from '../codec/id.js';
 import { type Order, compareByKeys, sortValue } from '../plan/order.js';
 import { type Row, type Rows, fetchStored, readValues } from './rows.js';
 import { type Selection, select } from './selection.js';
@@ -17,7 +17,7 @@ export interface Sorting {
 }
 
 interface Item {
-  readonly id: string;
+  readonly id: DocumentId;
   readonly sortValues: FieldValues;
   readonly carried: FieldValues | undefined;
 }
@@ -60,7 +60,7 @@ export class SortedRows implements Rows, Row {
     this.source.close();
   }
 
-  id(): string {
+  id(): DocumentId {
     return this.item!.id;
   }
 
@@ -76,7 +76,7 @@ export class SortedRows implements Rows, Row {
   private readRun(): Item[] {
     const { order, sortedKeys, wanted, carried } = this.sorting;
     const compare = (a: Item, b: Item): number =>
-      compareByKeys(a.sortValues, b.sortValues, order.keys) || compareStrings(a.id, b.id) * order.idSign;
+      compareByKeys(a.sortValues, b.sortValues, order.keys) || compareIds(a.id, b.id) * order.idSign;
     const items = this.firstOfNextRun ? [this.firstOfNextRun] : [];
     let last: Item | undefined;
     for (let row; (row = this.source.next()) !== undefined;) {

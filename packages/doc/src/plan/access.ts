@@ -1,5 +1,5 @@
 import type { OpenCollection } from '../catalog/open-collection.js';
-import type { OpenIndex } from '../index/ordered/open-index.js';
+import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import type { FilterNode } from '../filter/tree.js';
 import { NULL } from '../value/tags.js';
 import {
@@ -17,7 +17,7 @@ import type { Order, Sign } from './order.js';
 /** One way to reach every document that could match: intervals of an index, or of the documents' own keys. */
 export interface Access {
   /** Undefined for the documents' own keys. */
-  readonly index: OpenIndex | undefined;
+  readonly index: OrderedIndex | undefined;
   /** Without the prefix of the key space. */
   readonly intervals: Interval[];
   /** Each interval is one whole key, which a point read finds. */
@@ -48,7 +48,7 @@ const NULL_KEY = String.fromCharCode(NULL);
 const MAX_COMBINATIONS = 4096;
 
 /** Applies the leftmost-prefix rule: single values on leading fields, and then at most one field of ranges. */
-export function accessOf(index: OpenIndex | undefined, conjuncts: readonly FilterNode[]): Access {
+export function accessOf(index: OrderedIndex | undefined, conjuncts: readonly FilterNode[]): Access {
   const fields = index?.fields ?? ID_FIELDS;
   const used: FilterNode[] = [];
   const satisfied: FilterNode[] = [];
@@ -80,12 +80,12 @@ export function accessOf(index: OpenIndex | undefined, conjuncts: readonly Filte
 
 export function accessesOf(collection: OpenCollection, conjuncts: readonly FilterNode[]): Access[] {
   const accesses = [accessOf(undefined, conjuncts)];
-  for (const index of collection.indexes) accesses.push(accessOf(index, conjuncts));
+  for (const index of collection.orderedIndexes) accesses.push(accessOf(index, conjuncts));
   return accesses;
 }
 
-export function mayHoldArrays(index: OpenIndex, fieldNumber: number): boolean {
-  return (index.arrayFields & (1 << fieldNumber)) !== 0;
+export function mayHoldArrays(index: OrderedIndex, fieldNumber: number): boolean {
+  return (index.multikeyFields & (1 << fieldNumber)) !== 0;
 }
 
 export function hasAtMostOne({ intervals, isLookup }: Access): boolean {

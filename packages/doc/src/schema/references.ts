@@ -1,4 +1,4 @@
-import type { JsonSchema } from '../catalog/definition.js';
+import type { JsonSchema } from './json-schema.js';
 import { isPlainObject } from '../value/value.js';
 
 /** The names in a JSON Pointer. */

@@ -1,6 +1,6 @@
 import type { Ajv, ErrorObject, Options, ValidateFunction } from 'ajv';
 import { VarveError, load, messageOf } from '#kv';
-import type { JsonSchema } from '../catalog/definition.js';
+import type { JsonSchema } from './json-schema.js';
 import { invalidFieldValue } from '../codec/encoder.js';
 import { joinPath } from '../value/path.js';
 import type { StoredDocument } from '../value/value.js';

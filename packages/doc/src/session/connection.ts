@@ -1,4 +1,4 @@
-import { type Engine, type Reader, type TransactionOptions, VarveError, codeOf } from '#kv';
+import { type Engine, type Reader, type TransactionOptions, VarveError } from '#kv';
 import { Catalog } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
@@ -43,7 +43,7 @@ export class Connection implements Scope {
     transactionsRolledBack: 0,
     transactionConflicts: 0,
   };
-  private isBusy = false;
+  #isBusy = false;
 
   constructor(engine: Engine, ids: IdGenerator) {
     this.engine = engine;
@@ -67,49 +67,49 @@ export class Connection implements Scope {
     }
   }
 
+  /** Holds the commit lock from start to end, so it never conflicts. */
   write<T>(action: (session: Session) => T): T {
     let session: Session | undefined;
     let result: T;
-    this.enter();
+    this.#enter();
     try {
-      result = this.engine.write((tx) => action((session = new Session(this, tx, true))));
+      result = this.engine.write((tx) => {
+        session = new Session(this, tx);
+        session.joinCommit();
+        return action(session);
+      });
     } catch (error) {
       session?.failed(error);
       throw error;
     } finally {
-      this.leave();
+      this.#leave();
     }
     session!.committed();
     return result;
   }
 
   begin(options?: TransactionOptions): Session {
-    return new Session(this, this.engine.begin(options), false);
+    return new Session(this, this.engine.begin(options));
   }
 
   /** Refuses writes that a getter or a callback would start while `action` has one half done. */
   withoutWrites<T>(action: () => T): T {
-    this.enter();
+    this.#enter();
     try {
       return action();
     } finally {
-      this.leave();
+      this.#leave();
     }
   }
 
-  countEnd(isCommitted: boolean, error?: unknown): void {
-    this.counters[isCommitted ? 'transactionsCommitted' : 'transactionsRolledBack']++;
-    if (codeOf(error) === 'TransactionConflict') this.counters.transactionConflicts++;
-  }
-
-  private enter(): void {
-    if (this.isBusy) {
+  #enter(): void {
+    if (this.#isBusy) {
       throw new VarveError('InvalidArgument', 'A write cannot start inside another, as from a getter or onProgress.');
     }
-    this.isBusy = true;
+    this.#isBusy = true;
   }
 
-  private leave(): void {
-    this.isBusy = false;
+  #leave(): void {
+    this.#isBusy = false;
   }
 }

@@ -9,11 +9,12 @@ import { matchingIds } from '../execute/reads.js';
 import type { Session } from './session.js';
 import { compileUpdate } from '../update/compile.js';
 import { upsertSeed } from '../update/seed.js';
-import { checkDocument, checkId, checkIdType } from '../write/arguments.js';
+import { type DocumentId, checkId, checkIdType } from '../codec/id.js';
+import { checkDocument } from '../write/arguments.js';
 import { type CollectionWriter, documentNotFound, idChanged } from '../write/collection-writer.js';
 
 export interface UpsertResult {
-  id: string;
+  id: DocumentId;
   /** False if a document was updated. */
   inserted: boolean;
 }
@@ -27,24 +28,24 @@ export interface Targets {
 }
 
 export interface Outcome {
-  readonly matchedIds: readonly string[];
+  readonly matchedIds: readonly DocumentId[];
   /** Of the document that was inserted for want of a match. */
-  readonly upsertedId?: string;
+  readonly upsertedId?: DocumentId;
 }
 
-export function insertMany(session: Session, name: string, documents: readonly unknown[]): string[] {
+export function insertMany(session: Session, name: string, documents: readonly unknown[]): DocumentId[] {
   if (!Array.isArray(documents)) {
     throw new VarveError('InvalidArgument', `insertMany takes an array of documents, not ${kindOf(documents)}.`);
   }
   if (documents.length === 0) return [];
   const writer = session.writer(name);
-  const ids: string[] = [];
+  const ids: DocumentId[] = [];
   for (const document of documents) ids.push(writer.insert(document));
   return ids;
 }
 
 /** For a write to one document, which a missing collection cannot have. */
-export function writerFor(session: Session, name: string, id: string): CollectionWriter {
+export function writerFor(session: Session, name: string, id: DocumentId): CollectionWriter {
   checkIdType(id);
   const writer = session.existingWriter(name);
   if (writer === undefined) throw documentNotFound(name, id);
@@ -54,7 +55,7 @@ export function writerFor(session: Session, name: string, id: string): Collectio
 /** Changes a decoded copy in place, and stores it. */
 export function modify(
   writer: CollectionWriter,
-  id: string,
+  id: DocumentId,
   change: (document: Fields, inserting: boolean) => void,
   expectedVersion?: number,
 ): ValueSlice {
@@ -66,7 +67,7 @@ export function modify(
   });
 }
 
-export function replace(writer: CollectionWriter, id: string, document: unknown, expectedVersion?: number): ValueSlice {
+export function replace(writer: CollectionWriter, id: DocumentId, document: unknown, expectedVersion?: number): ValueSlice {
   return writer.update(id, expectedVersion, () => document);
 }
 
@@ -116,7 +117,7 @@ export function deleteMatches(session: Session, name: string, filter: FilterNode
 export function upsertById(
   session: Session,
   name: string,
-  id: string,
+  id: DocumentId,
   update: unknown,
   expectedVersion: number | undefined,
 ): UpsertResult {
@@ -138,7 +139,7 @@ function checkExpectsNone(expected: number | undefined): void {
   throw new VarveError('VersionMismatch', message, { expected, actual: 0 });
 }
 
-function insertFrom(writer: CollectionWriter, seed: Fields, change: ReturnType<typeof compileUpdate>): string {
+function insertFrom(writer: CollectionWriter, seed: Fields, change: ReturnType<typeof compileUpdate>): DocumentId {
   const id = seed._id;
   change(seed, true);
   if (id !== undefined && seed._id !== id) throw idChanged(checkId(id), seed._id);
@@ -151,8 +152,8 @@ function forMatches(
   name: string,
   filter: FilterNode,
   { limit, order }: Targets,
-  write: (writer: CollectionWriter, id: string) => void,
-): string[] {
+  write: (writer: CollectionWriter, id: DocumentId) => void,
+): DocumentId[] {
   const ids = matchingIds(session.view(name), filter, limit, order);
   if (ids.length === 0) return ids;
   const writer = session.writer(name);

@@ -1,46 +1,51 @@
-import type { Transaction, Writer } from '#kv';
+import { type Transaction, type Writer, codeOf } from '#kv';
 import { readCount } from '../catalog/counts.js';
 import { CatalogDraft } from '../catalog/draft.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
+import { UndoLog } from '../catalog/undo-log.js';
 import type { PinnedView, View } from '../catalog/view.js';
-import { CollectionWriter } from '../write/collection-writer.js';
-import type { Change, Watchers } from '../write/watchers.js';
+import type { DocumentId } from '../codec/id.js';
+import type { Index, IndexWriter } from '../index/contract.js';
+import type { DocumentChange } from '../write/changes.js';
+import { CollectionWriter, type WriteContext } from '../write/collection-writer.js';
+import type { Watchers } from '../write/watchers.js';
 import type { Connection } from './connection.js';
 import type { Scope } from './scope.js';
-import { UndoLog } from '../catalog/undo-log.js';
 
-/** An engine transaction, with what the document layer adds to it at commit. */
-export class Session implements Scope {
-  readonly connection: Connection;
+/**
+ * An engine transaction, with what the document layer adds to it at commit. Every write of documents, indexes or the
+ * catalog goes through one, whether it is a single call, a transaction, or a step of a build or a load.
+ */
+export class Session implements Scope, WriteContext {
   readonly watchers: Watchers;
   readonly tx: Transaction;
   readonly undoLog: UndoLog = new UndoLog();
   readonly draft: CatalogDraft;
-  readonly changes: Change[] = [];
+  readonly #connection: Connection;
+  readonly #changes: DocumentChange[] = [];
   /** By the id of the collection, which survives a rename. */
-  private readonly writers = new Map<number, CollectionWriter>();
-  private hasHook = false;
-  private hasNewShapes = false;
+  readonly #writers = new Map<number, CollectionWriter>();
+  #buildWriters: IndexWriter[] | undefined;
+  #hasHook = false;
+  #hasNewShapes = false;
 
-  /** `seesNewest`: the transaction holds the commit lock from start to end. */
-  constructor(connection: Connection, tx: Transaction, seesNewest: boolean) {
-    this.connection = connection;
+  constructor(connection: Connection, tx: Transaction) {
+    this.#connection = connection;
     this.watchers = connection.watchers;
     this.tx = tx;
-    this.draft = new CatalogDraft(connection.catalog, tx, this.undoLog, seesNewest);
+    this.draft = new CatalogDraft(connection.catalog, tx, this.undoLog);
     connection.counters.transactionsBegun++;
-    if (seesNewest) this.addHook();
   }
 
   view(name: string): View {
     this.tx.assertUsable();
     const collection = this.draft.find(name);
-    const writer = (): CollectionWriter | undefined => collection && this.writers.get(collection.definition.id);
+    const writer = (): CollectionWriter | undefined => collection && this.#writers.get(collection.definition.id);
     return {
       reader: this.tx,
       collection,
       count: () => (collection === undefined ? 0 : readCount(this.tx, collection) + (writer()?.countChange ?? 0)),
-      indexWriter: (indexId) => writer()?.textWriter(indexId),
+      indexWriter: (index) => writer()?.indexWriter(index),
     };
   }
 
@@ -49,22 +54,26 @@ export class Session implements Scope {
   }
 
   write<T>(action: (session: Session) => T): T {
+    const { engine } = this.#connection;
     this.tx.assertUsable();
-    this.connection.engine.assertWritable();
-    this.addHook();
-    return this.connection.withoutWrites(() => this.attempt(() => action(this)));
+    engine.assertWritable();
+    this.joinCommit();
+    try {
+      return this.#connection.withoutWrites(() => this.attempt(() => action(this)));
+    } catch (error) {
+      throw engine.stopIfBroken(error);
+    }
   }
 
   /** If `action` throws, the transaction is as it was before. */
   attempt<T>(action: () => T): T {
-    const { tx, changes } = this;
-    const savepoint = tx.savepoint();
-    const changeCount = changes.length;
+    const savepoint = this.tx.savepoint();
+    const changeCount = this.#changes.length;
     try {
       return this.undoLog.attempt(action);
     } catch (error) {
-      tx.rollbackTo(savepoint);
-      changes.length = changeCount;
+      this.tx.rollbackTo(savepoint);
+      this.#changes.length = changeCount;
       throw error;
     }
   }
@@ -80,9 +89,52 @@ export class Session implements Scope {
     return collection && this.writerOf(collection);
   }
 
+  /** The catalog need not name the collection yet. */
+  writerOf(collection: OpenCollection): CollectionWriter {
+    const { id } = collection.definition;
+    let writer = this.#writers.get(id);
+    if (writer === undefined) {
+      this.#writers.set(id, (writer = new CollectionWriter(this, collection)));
+      this.undoLog.add(() => this.#writers.delete(id));
+    } else {
+      writer.resume(collection);
+    }
+    return writer;
+  }
+
+  /** For an index that no collection has yet. */
+  buildWriter(index: Index): IndexWriter {
+    const writer = index.writer(this);
+    this.undoLog.push((this.#buildWriters ??= []), writer);
+    return writer;
+  }
+
+  now(): number {
+    return this.#connection.engine.now();
+  }
+
+  generateId(nowMs: number): DocumentId {
+    return this.#connection.ids.next(nowMs);
+  }
+
+  isFollowed({ name }: OpenCollection): boolean {
+    return this.watchers.has(name);
+  }
+
+  record(change: DocumentChange): void {
+    this.#changes.push(change);
+  }
+
+  /** Call it before the first write. A transaction that only reads needs no hook, and so takes no lock. */
+  joinCommit(): void {
+    if (!this.#hasHook) this.tx.beforeCommit((latest) => this.#store(latest));
+    this.#hasHook = true;
+  }
+
+  /** Ends a transaction that its caller began. */
   commit<T>(commit: (tx: Transaction) => T): T {
     this.tx.assertUsable();
-    const result = this.connection.withoutWrites(() => {
+    const result = this.#connection.withoutWrites(() => {
       try {
         return commit(this.tx);
       } catch (error) {
@@ -97,47 +149,35 @@ export class Session implements Scope {
   rollback(): void {
     if (!this.tx.isActive()) return;
     this.tx.rollback();
-    this.connection.countEnd(false);
+    this.failed(undefined);
   }
 
   committed(): void {
-    this.ended(true);
-    if (this.changes.length > 0) this.watchers.publish(this.changes.splice(0));
+    this.#connection.counters.transactionsCommitted++;
+    this.draft.forgetDropped();
+    this.#ended();
+    if (this.#changes.length > 0) this.watchers.publish(this.#changes.splice(0));
   }
 
   failed(error: unknown): void {
-    this.ended(false, error);
+    const { counters } = this.#connection;
+    counters.transactionsRolledBack++;
+    if (codeOf(error) === 'TransactionConflict') counters.transactionConflicts++;
+    this.#ended();
   }
 
-  private writerOf(collection: OpenCollection): CollectionWriter {
-    const { id } = collection.definition;
-    let writer = this.writers.get(id);
-    if (writer === undefined) {
-      this.writers.set(id, (writer = new CollectionWriter(this, collection)));
-      this.undoLog.add(() => this.writers.delete(id));
-    } else {
-      writer.resume(collection);
-    }
-    return writer;
-  }
-
-  private addHook(): void {
-    if (!this.hasHook) this.tx.beforeCommit((latest) => this.store(latest));
-    this.hasHook = true;
-  }
-
-  private store(latest: Writer): void {
+  /** The commit hook. It runs under the commit lock, on the newest state, and its writes join the commit. */
+  #store(latest: Writer): void {
     this.draft.store(latest);
-    for (const [id, writer] of this.writers) {
+    for (const [id, writer] of this.#writers) {
       if (this.draft.isDropped(id)) continue;
       writer.store(latest);
-      if (writer.collection.codec.table.store(latest)) this.hasNewShapes = true;
+      if (writer.collection.codec.table.store(latest)) this.#hasNewShapes = true;
     }
+    if (this.#buildWriters) for (const writer of this.#buildWriters) writer.store(latest);
   }
 
-  private ended(isCommitted: boolean, error?: unknown): void {
-    this.connection.countEnd(isCommitted, error);
-    if (isCommitted) this.draft.forgetDropped();
-    if (this.hasNewShapes) this.connection.catalog.changed();
+  #ended(): void {
+    if (this.#hasNewShapes) this.#connection.catalog.changed();
   }
 }

@@ -1,6 +1,6 @@
 import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import type { CollectionDefinition } from '../catalog/definition.js';
+import { type CollectionDefinition, declarationsOf } from '../catalog/definition.js';
 import type { Envelope } from '../value/value.js';
 import { declareIndex } from './declare-index.js';
 import type { Connection } from '../session/connection.js';
@@ -14,7 +14,7 @@ const CHUNK_BYTES = 2 * 1024 * 1024;
 export function copyCollection(
   target: Connection,
   name: string,
-  { indexes, textIndexes, schema }: CollectionDefinition,
+  definition: CollectionDefinition,
   envelopes: Iterator<Envelope>,
 ): void {
   target.write(({ draft }) => draft.create(name));
@@ -25,9 +25,8 @@ export function copyCollection(
         bytes += writer.restore(next.value);
     });
   }
-  for (const { id: _, ...declaration } of [...indexes, ...textIndexes].sort((a, b) => a.id - b.id)) {
-    declareIndex(target, name, declaration);
-  }
+  for (const declaration of declarationsOf(definition)) declareIndex(target, name, declaration);
+  const { schema } = definition;
   // Last, because the source may hold documents from before its schema.
   if (schema) target.write(({ draft }) => draft.redefine(name, { ...draft.existing(name).definition, schema }));
 }

@@ -1,16 +1,18 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
 import { VarveError, checkOptionNames } from '#kv';
-import type { CollectionDefinition, IndexDefinition, TextIndexDefinition } from '../catalog/definition.js';
+import { withIndexes } from '../catalog/definition.js';
 import { checkCollectionName, checkIndexName } from '../catalog/names.js';
-import { MAX_INDEX_FIELDS } from '../index/ordered/open-index.js';
-import { isWellFormed } from '../value/value.js';
-import { parsePath } from '../value/path.js';
-import { TextIndexWriter } from '../index/text/writer.js';
+import type { OpenCollection } from '../catalog/open-collection.js';
+import type { Index, IndexDeclaration, IndexDefinition } from '../index/contract.js';
 import type { Connection } from '../session/connection.js';
 import type { Session } from '../session/session.js';
+import { parsePath } from '../value/path.js';
+import { isWellFormed } from '../value/value.js';
 import { checkFunction } from '../write/arguments.js';
-import { type Blueprint, type BuildProgress, IndexBuild } from './build-index.js';
-import { OrderedIndexWriter } from '../index/ordered/writer.js';
+import { type BuildProgress, IndexBuild } from './build-index.js';
+
+/** An ordered index keeps one bit for each field in a 32-bit word. */
+const MAX_INDEX_FIELDS = 31;
 
 export interface IndexOptions {
   /** Refuses two documents with the same values, unless one of the fields is missing or null. */
@@ -18,9 +20,6 @@ export interface IndexOptions {
   /** Called as the index is built over stored documents. It may not write, and a throw cancels the build. */
   onProgress?: (progress: BuildProgress) => void;
 }
-
-/** An index of either kind, before it has an id. */
-export type Declaration = Omit<IndexDefinition, 'id'> | Omit<TextIndexDefinition, 'id'>;
 
 export function readIndexOptions(given: boolean | IndexOptions = false): IndexOptions & { unique: boolean } {
   const options = typeof given === 'boolean' ? { unique: given } : given;
@@ -31,71 +30,53 @@ export function readIndexOptions(given: boolean | IndexOptions = false): IndexOp
 }
 
 /** Builds the index, unless the same one exists. */
-export function declareIndex(
+export function declareIndex<Definition extends IndexDefinition>(
   connection: Connection,
   collectionName: string,
-  declaration: Declaration,
+  { kind, definition }: IndexDeclaration<Definition>,
   onProgress?: IndexOptions['onProgress'],
 ): void {
   checkCollectionName(collectionName);
-  checkIndexName(declaration.name);
-  checkIndexFields(declaration.fields);
+  checkIndexName(definition.name);
+  checkIndexFields(definition.fields);
   if (onProgress !== undefined) checkFunction('onProgress', onProgress);
-  const stored: Declaration = JSON.parse(JSON.stringify(declaration));
+  const stored: IndexDeclaration = { kind, definition: JSON.parse(JSON.stringify(definition)) };
   // An application declares its indexes at every start: that needs no lock, and works on a read-only handle.
   if (isDeclared(connection, collectionName, stored)) return;
   connection.engine.exclusively(() => {
     if (isDeclared(connection, collectionName, stored)) return;
-    new IndexBuild(connection, collectionName, blueprintOf(stored)).run(onProgress);
+    new IndexBuild(connection, collectionName, stored).run(onProgress);
   });
 }
 
 export function dropIndex({ draft }: Session, collectionName: string, name: string): void {
-  const { definition } = draft.existing(collectionName);
-  const dropped = findIndex(definition, name);
+  const collection = draft.existing(collectionName);
+  const dropped = findIndex(collection, name);
   if (dropped === undefined) {
     throw new VarveError(
       'IndexNotFound',
       `The collection '${collectionName}' has no index '${name}'. See db.listIndexes.`,
     );
   }
-  draft.dropSpace(dropped.id);
-  draft.redefine(collectionName, {
-    ...definition,
-    indexes: definition.indexes.filter((index) => index !== dropped),
-    textIndexes: definition.textIndexes.filter((index) => index !== dropped),
-  });
+  const kept = collection.indexes.filter((index) => index !== dropped);
+  draft.dropSpace(dropped.definition.id);
+  draft.redefine(collectionName, withIndexes(collection.definition, kept));
 }
 
-function findIndex(definition: CollectionDefinition, name: string): IndexDefinition | TextIndexDefinition | undefined {
-  return [...definition.indexes, ...definition.textIndexes].find((index) => index.name === name);
+function findIndex({ indexes }: OpenCollection, name: string): Index | undefined {
+  return indexes.find(({ definition }) => definition.name === name);
 }
 
-function isDeclared(connection: Connection, collectionName: string, declaration: Declaration): boolean {
+function isDeclared(connection: Connection, collectionName: string, { kind, definition }: IndexDeclaration): boolean {
   const { collection } = connection.view(collectionName);
-  const existing = collection && findIndex(collection.definition, declaration.name);
+  const existing = collection && findIndex(collection, definition.name);
   if (existing === undefined) return false;
-  if (isDeepStrictEqual(existing, { id: existing.id, ...declaration })) return true;
+  const { id } = existing.definition;
+  if (existing.kind === kind && isDeepStrictEqual(existing.definition, { id, ...definition })) return true;
   throw new VarveError(
     'IndexExists',
-    `The collection '${collectionName}' has an index '${existing.name}' with another definition. Drop it, or use another name.`,
+    `The collection '${collectionName}' has an index '${definition.name}' with another definition. Drop it, or use another name.`,
   );
-}
-
-function blueprintOf(declaration: Declaration): Blueprint {
-  const { fields } = declaration;
-  if ('unique' in declaration) {
-    return {
-      fields,
-      writer: ({ tx, connection }, id) => new OrderedIndexWriter(tx, connection.catalog.index({ id, ...declaration })),
-      addTo: (definition, id) => ({ ...definition, indexes: [...definition.indexes, { id, ...declaration }] }),
-    };
-  }
-  return {
-    fields,
-    writer: ({ undoLog }, id) => new TextIndexWriter({ id, ...declaration }, undoLog),
-    addTo: (definition, id) => ({ ...definition, textIndexes: [...definition.textIndexes, { id, ...declaration }] }),
-  };
 }
 
 export function checkIndexFields(fields: readonly string[]): void {

@@ -1,5 +1,5 @@
 import { VarveError, checkOptionNames, messageOf } from '#kv';
-import type { JsonSchema } from '../catalog/definition.js';
+import type { JsonSchema } from '../schema/json-schema.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { kindOf } from '../codec/encoder.js';
 import { isPlainObject } from '../value/value.js';

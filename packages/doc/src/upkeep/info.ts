@@ -2,7 +2,9 @@ import type { Reader } from '#kv';
 import type { Catalog } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
 import { DOCUMENT_FORMAT_VERSION } from '../catalog/format.js';
-import { type IndexInfo, describeIndexes } from '../index/describe.js';
+import { inCreationOrder } from '../catalog/definition.js';
+import type { OpenCollection } from '../catalog/open-collection.js';
+import type { IndexInfo } from '../index/contract.js';
 import type { Connection } from '../session/connection.js';
 
 export interface CollectionInfo {
@@ -23,6 +25,10 @@ export interface DatabaseInfo {
   readOnly: boolean;
 }
 
+export function describeIndexes({ indexes }: OpenCollection): IndexInfo[] {
+  return inCreationOrder(indexes).map((index) => index.describe());
+}
+
 export function describeCollections(
   catalog: Catalog,
   reader: Reader,
@@ -30,7 +36,7 @@ export function describeCollections(
   const collections = catalog.all(reader).map((collection) => ({
     name: collection.name,
     documentCount: readCount(reader, collection),
-    indexes: describeIndexes(collection.definition),
+    indexes: describeIndexes(collection),
   }));
   return { collections, totalDocuments: collections.reduce((total, { documentCount }) => total + documentCount, 0) };
 }

@@ -1,17 +1,16 @@
 // Stores any number of documents, all or nothing, in bounded memory.
 
 import { type ErrorCode, VarveError } from '#kv';
-import type { IndexDefinition } from '../catalog/definition.js';
 import { checkCollectionName } from '../catalog/names.js';
 import type { Fields } from '../value/value.js';
-import type { Database } from '../api/database.js';
+import { hasIdType } from '../codec/id.js';
 import type { Connection } from '../session/connection.js';
 import type { Session } from '../session/session.js';
 import type { CollectionWriter } from '../write/collection-writer.js';
-import { Stage } from './stage.js';
+import { type CommitToSuccessor, type NewIndex, Successor } from './successor.js';
 
 /** A document with its rough size, which decides where a commit ends, or a row that is known to be bad. */
-export type LoadRow = { readonly document: Fields; readonly sizeBytes: number } | { readonly error: VarveError };
+export type LoadRow = { readonly document: Fields; readonly sizeBytes: number; readonly error?: undefined } | { readonly error: VarveError };
 
 export interface Load<Row extends LoadRow> {
   readonly rows: Iterable<Row>;
@@ -20,12 +19,12 @@ export interface Load<Row extends LoadRow> {
   /** A row replaces the document that has its `_id`. */
   readonly upsert?: boolean;
   /** To add, unless the collection has their like. */
-  readonly indexes?: readonly Omit<IndexDefinition, 'id'>[];
+  readonly indexes?: readonly NewIndex[];
   /** Called in the order of the rows. Return to go on without this one, or throw to cancel the load. */
   onRefused(row: Row, error: VarveError): void;
 }
 
-/** Up to here, rows join stored documents in one commit. Past it, the stored documents are copied to a stage. */
+/** Up to here, rows join stored documents in one commit. Past it, the stored documents are copied to a successor. */
 const IN_PLACE = { rows: 50_000, bytes: 16 * 1024 * 1024 };
 const CHUNK_BYTES = 2 * 1024 * 1024;
 /** A shared writer numbers a shape only at a commit. A short first one lets nearly every row leave out its names. */
@@ -41,87 +40,89 @@ const ROW_FAULTS: readonly ErrorCode[] = [
 
 /**
  * Returns how many rows it stored. Nobody sees any of them before the last commit, and a throw or a crash leaves the
- * collection as it was. It holds the commit lock throughout. Watchers are not told of staged rows.
+ * collection as it was. It holds the commit lock throughout. Watchers are not told of rows that go to a successor.
  */
-export function loadCollection<Row extends LoadRow>({ connection }: Database, name: string, load: Load<Row>): number {
+export function loadCollection<Row extends LoadRow>({ connection }: { readonly connection: Connection }, name: string, load: Load<Row>): number {
   checkCollectionName(name);
   return connection.engine.exclusively(() => new Loader(connection, name, load).run());
 }
 
 class Loader<Row extends LoadRow> {
-  private readonly connection: Connection;
-  private readonly name: string;
-  private readonly load: Load<Row>;
-  private readonly source: Iterator<Row>;
-  private storedRows = 0;
+  readonly #connection: Connection;
+  readonly #name: string;
+  readonly #load: Load<Row>;
+  readonly #source: Iterator<Row>;
+  #storedRows = 0;
 
   constructor(connection: Connection, name: string, load: Load<Row>) {
-    this.connection = connection;
-    this.name = name;
-    this.load = load;
-    this.source = load.rows[Symbol.iterator]();
+    this.#connection = connection;
+    this.#name = name;
+    this.#load = load;
+    this.#source = load.rows[Symbol.iterator]();
   }
 
   run(): number {
-    const { connection, name, load } = this;
+    const connection = this.#connection;
+    const name = this.#name;
+    const load = this.#load;
     try {
-      const stage = new Stage(connection, name, load.indexes ?? []);
+      const successor = new Successor(connection, name, load.indexes ?? []);
       const keepsDocuments = !load.drop && connection.view(name).count() > 0;
-      const mayStay = keepsDocuments && !stage.addsIndexes;
-      const { rows, isLast } = mayStay ? this.take(IN_PLACE.rows, IN_PLACE.bytes) : this.take(FIRST_CHUNK_ROWS);
-      if (mayStay && isLast) connection.write((session) => this.store(session, session.writer(name), rows));
-      else stage.replace(keepsDocuments, () => this.fill(stage, rows));
-      return this.storedRows;
+      const mayStay = keepsDocuments && !successor.addsIndexes;
+      const { rows, isLast } = mayStay ? this.#take(IN_PLACE.rows, IN_PLACE.bytes) : this.#take(FIRST_CHUNK_ROWS);
+      if (mayStay && isLast) connection.write((session) => this.#store(session, session.writer(name), rows));
+      else successor.replace({ keepsDocuments }, (commit) => this.#fill(commit, rows));
+      return this.#storedRows;
     } finally {
-      this.source.return?.();
+      this.#source.return?.();
     }
   }
 
   /** Empties `first`, so that its memory is free for the rest of the load. */
-  private fill(stage: Stage, first: Row[]): void {
-    const { buildChunkDocuments } = this.connection.engine.settings.tuning;
-    const commit = (rows: Row[]): void => stage.write((session, writer) => this.store(session, writer, rows));
-    while (first.length > 0) commit(first.splice(0, buildChunkDocuments));
+  #fill(commit: CommitToSuccessor, first: Row[]): void {
+    const { buildChunkDocuments } = this.#connection.engine.settings.tuning;
+    const commitRows = (rows: Row[]): void => commit((session, writer) => this.#store(session, writer, rows));
+    while (first.length > 0) commitRows(first.splice(0, buildChunkDocuments));
     for (;;) {
-      const { rows, isLast } = this.take(buildChunkDocuments);
-      if (rows.length > 0) commit(rows);
+      const { rows, isLast } = this.#take(buildChunkDocuments);
+      if (rows.length > 0) commitRows(rows);
       if (isLast) break;
     }
-    if (this.load.drop && this.storedRows === 0 && this.connection.view(this.name).count() > 0) {
-      const problem = `There are no rows to replace the documents of '${this.name}' with, so they stay`;
+    if (this.#load.drop && this.#storedRows === 0 && this.#connection.view(this.#name).count() > 0) {
+      const problem = `There are no rows to replace the documents of '${this.#name}' with, so they stay`;
       throw new VarveError('InvalidArgument', `${problem}. To empty a collection, delete its documents.`);
     }
   }
 
-  private take(maxRows: number, maxBytes: number = CHUNK_BYTES): { rows: Row[]; isLast: boolean } {
+  #take(maxRows: number, maxBytes: number = CHUNK_BYTES): { rows: Row[]; isLast: boolean } {
     const rows: Row[] = [];
     for (let bytes = 0; rows.length < maxRows && bytes < maxBytes;) {
-      const next = this.source.next();
+      const next = this.#source.next();
       if (next.done) return { rows, isLast: true };
       rows.push(next.value);
-      if ('sizeBytes' in next.value) bytes += next.value.sizeBytes;
+      if (next.value.error === undefined) bytes += next.value.sizeBytes;
     }
     return { rows, isLast: false };
   }
 
-  private store(session: Session, writer: CollectionWriter, rows: Row[]): void {
+  #store(session: Session, writer: CollectionWriter, rows: Row[]): void {
     for (const row of rows) {
-      if ('error' in row) {
-        this.load.onRefused(row, row.error);
+      if (row.error !== undefined) {
+        this.#load.onRefused(row, row.error);
         continue;
       }
       const { document } = row;
       const id = document._id;
       try {
         session.attempt(() => {
-          if (this.load.upsert && typeof id === 'string' && writer.has(id))
+          if (this.#load.upsert && hasIdType(id) && writer.has(id))
             writer.update(id, undefined, () => document);
           else writer.insert(document);
         });
-        this.storedRows++;
+        this.#storedRows++;
       } catch (error) {
         if (!(error instanceof VarveError) || !ROW_FAULTS.includes(error.code)) throw error;
-        this.load.onRefused(row, error);
+        this.#load.onRefused(row, error);
       }
     }
   }

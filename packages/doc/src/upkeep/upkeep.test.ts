@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { scratchDatabase } from '../../../../tests/support/database.js';
 import { thrownBy } from '../../../../tests/support/errors.js';
-import { ARRAY_FIELDS, SHAPES, keySpace, spareKey } from '../codec/keys.js';
+import { MULTIKEY_FIELDS, SHAPES, keySpace, spareKey } from '../codec/keys.js';
 import { copyCollection } from './copy.js';
 
 function sample() {
@@ -23,11 +23,11 @@ test.each([
     /'tags' has 5 entries/,
   ],
   ['an entry of the wrong document', (tx, c) => tx.put(firstKey(tx, c.indexes[0]), 'b'), /index 'u' lacks.*'a'/],
-  ['forgotten arrays', (tx, c) => tx.delete(ARRAY_FIELDS.key(c.indexes[1].id)), /arrays/],
+  ['forgotten arrays', (tx, c) => tx.delete(MULTIKEY_FIELDS.key(c.indexes[1].id)), /arrays/],
   ['a wrong count', (tx, c) => tx.delete(c.countKey), /count is 0, but it has 2/],
   ['lost shapes', (tx, c) => tx.delete(SHAPES.key(c.definition.id)), /document 'a'.*cannot be read/],
   ['a garbled document', (tx, c) => tx.put(firstKey(tx, c), 'garbled text'), /document 'a'.*cannot be read/],
-  ['lost text', (tx, c) => tx.delete(firstKey(tx, keySpace(c.textIndexes[0].id))), /text index 'text'/],
+  ['lost text', (tx, c) => tx.delete(firstKey(tx, keySpace(c.definition.textIndexes[0].id))), /text index 'text'/],
   ['a lost spare', (tx, c) => tx.delete(spareKey(SHAPES.key(c.definition.id))), /spare copy/],
   ['a stray key', (tx) => tx.put(Uint8Array.of(99, 1), ''), /6301 belongs to no/],
 ])('verify finds %s', (_, damage, problem) => {

@@ -4,8 +4,11 @@ import { readCount } from '../catalog/counts.js';
 import { keysOf } from '../codec/entries.js';
 import { DEFINITIONS, SHAPES, SPARES, UNFINISHED_BUILDS, USED_IDS, keySpace, spareKey } from '../codec/keys.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import { IndexCheck } from '../index/ordered/verify.js';
-import { verifyTextIndex } from '../index/text/verify.js';
+import { spaceIdsOf } from '../catalog/definition.js';
+import type { DocumentId } from '../codec/id.js';
+import type { Index } from '../index/contract.js';
+import { IndexedFields } from '../index/indexed-fields.js';
+import type { Fields } from '../value/value.js';
 
 /** One fault can show in every document. The rest are only counted. */
 const MAX_PROBLEMS = 100;
@@ -35,7 +38,7 @@ function verifyCatalog(engine: Engine, reader: Reader, report: Report): void {
     const reportHere: Report = (problem) => report(`Collection '${name}': ${problem}`);
     reportingErrors(reportHere, () => {
       const collection = catalog.find(reader, name)!;
-      for (const { id } of [collection.definition, ...collection.indexes, ...collection.textIndexes]) {
+      for (const id of spaceIdsOf(collection.definition)) {
         if (ownedIds.includes(id) || !reader.has(USED_IDS.key(id))) reportHere(`key space ${id} is not its own.`);
         ownedIds.push(id);
       }
@@ -47,7 +50,6 @@ function verifyCatalog(engine: Engine, reader: Reader, report: Report): void {
 }
 
 function verifyCollection(reader: Reader, collection: OpenCollection, report: Report): void {
-  const checks = collection.indexes.map((index) => new IndexCheck(reader, index, report));
   const cursor = collection.scan(reader);
   let count = 0;
   try {
@@ -55,10 +57,7 @@ function verifyCollection(reader: Reader, collection: OpenCollection, report: Re
       const id = collection.idAt(cursor);
       reportingErrors(
         (problem) => report(`document '${id}': ${problem}`),
-        () => {
-          const document = collection.codec.decode(id, cursor);
-          for (const check of checks) check.document(document);
-        },
+        () => collection.codec.decode(id, cursor),
       );
     }
   } finally {
@@ -66,9 +65,28 @@ function verifyCollection(reader: Reader, collection: OpenCollection, report: Re
   }
   const storedCount = readCount(reader, collection);
   if (storedCount !== count) report(`its count is ${storedCount}, but it has ${count} documents.`);
-  for (const check of checks) check.finish();
-  for (const index of collection.textIndexes) {
-    for (const problem of verifyTextIndex(reader, collection, index)) report(`text index '${index.name}': ${problem}`);
+  for (const index of collection.indexes) {
+    reportingErrors(report, () => {
+      for (const problem of index.verify(reader, readableDocuments(reader, collection, index))) report(problem);
+    });
+  }
+}
+
+/** Gives the fields that an index needs. A document that cannot be read has been reported already. */
+function* readableDocuments(reader: Reader, collection: OpenCollection, index: Index): Generator<[DocumentId, Fields]> {
+  const indexed = new IndexedFields(collection.codec, [index]);
+  const cursor = collection.scan(reader);
+  try {
+    while (cursor.next()) {
+      const id = collection.idAt(cursor);
+      const fields = reportingErrors(
+        () => {},
+        () => indexed.of(id, cursor),
+      );
+      if (fields !== undefined) yield [id, fields];
+    }
+  } finally {
+    cursor.close();
   }
 }
 
@@ -93,11 +111,12 @@ function verifyNoStrays(reader: Reader, ownedIds: number[], report: Report): voi
 }
 
 /** What cannot be read is a problem to list, not a reason to stop. */
-function reportingErrors(report: Report, check: () => void): void {
+function reportingErrors<T>(report: Report, check: () => T): T | undefined {
   try {
-    check();
+    return check();
   } catch (error) {
     if (!(error instanceof VarveError || error instanceof SyntaxError || error instanceof RangeError)) throw error;
     report(error.message);
+    return undefined;
   }
 }

@@ -1,6 +1,6 @@
-import { type ValueSlice, isPromise, messageOf, refuseSurplus } from '#kv';
-import type { OpenCollection } from '../catalog/open-collection.js';
+import { isPromise, messageOf, refuseSurplus } from '#kv';
 import type { StoredDocument } from '../value/value.js';
+import type { DocumentChange } from './changes.js';
 
 export interface ChangeEvent<T = StoredDocument> {
   /** A replacement is an `'update'`. */
@@ -21,28 +21,20 @@ export interface Subscription {
   [Symbol.dispose](): void;
 }
 
-/** A write that waits for its commit. It keeps bytes, so that each listener gets a document of its own. */
-export interface Change {
-  readonly operation: ChangeEvent['operation'];
-  readonly collection: OpenCollection;
-  readonly id: string;
-  readonly stored: ValueSlice;
-}
-
 /** It may return a promise, which nobody waits for. */
 type Listener = (event: ChangeEvent) => unknown;
 
 /** Tells listeners of this handle's commits. */
 export class Watchers {
-  private readonly listeners = new Map<string, Set<Listener>>();
+  readonly #listeners = new Map<string, Set<Listener>>();
   /** Commits with the listeners of their time. A listener's own commits line up behind the one that it hears. */
-  private readonly queue: [Change[], Set<Listener>][] = [];
+  readonly #queue: [DocumentChange[], Set<Listener>][] = [];
 
   /** `listener` must not be in use already. */
   add(collectionName: string, listener: Listener): Subscription {
-    const listeners = this.listeners.get(collectionName) ?? new Set();
-    this.listeners.set(collectionName, listeners.add(listener));
-    const byCollection = this.listeners;
+    const listeners = this.#listeners.get(collectionName) ?? new Set();
+    this.#listeners.set(collectionName, listeners.add(listener));
+    const byCollection = this.#listeners;
     const stop = function (): void {
       refuseSurplus('stop', arguments, 0);
       if (listeners.delete(listener) && listeners.size === 0) byCollection.delete(collectionName);
@@ -51,20 +43,22 @@ export class Watchers {
   }
 
   has(collectionName: string): boolean {
-    return this.listeners.size > 0 && this.listeners.has(collectionName);
+    return this.#listeners.size > 0 && this.#listeners.has(collectionName);
   }
 
-  publish(changes: Change[]): void {
-    const { queue } = this;
-    const present = new Set([...this.listeners.values()].flatMap((listeners) => [...listeners]));
+  publish(changes: DocumentChange[]): void {
+    const queue = this.#queue;
+    const present = new Set([...this.#listeners.values()].flatMap((listeners) => [...listeners]));
     if (queue.push([changes, present]) > 1) return;
     for (; queue.length > 0; queue.shift()) {
-      for (const change of queue[0][0]) this.tell(change, queue[0][1]);
+      for (const change of queue[0][0]) this.#tell(change, queue[0][1]);
     }
   }
 
-  private tell({ operation, collection, id, stored }: Change, present: Set<Listener>): void {
-    for (const listener of this.listeners.get(collection.name) ?? []) {
+  #tell({ collection, id, before, after }: DocumentChange, present: Set<Listener>): void {
+    const operation = before === undefined ? 'insert' : after === undefined ? 'delete' : 'update';
+    const stored = (after ?? before)!;
+    for (const listener of this.#listeners.get(collection.name) ?? []) {
       if (!present.has(listener)) continue;
       try {
         const result = listener({ operation, id, document: collection.codec.decode(id, stored) });

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { thrownBy } from '../../../../../tests/support/errors.js';
-import { OpenIndex } from './open-index.js';
+import { OrderedIndex } from './ordered-index.js';
 import { indexEntries } from './entries.js';
 
 const entriesOf = (fields, document, unique = false) =>
-  indexEntries(new OpenIndex({ id: 5, name: 'i', fields, unique }), 'x', document);
+  indexEntries(new OrderedIndex({ id: 5, name: 'i', fields, unique }), 'x', document);
 const valuesOf = (fields, document) => entriesOf(fields, document).entries.map(({ values }) => values);
 
 test('a claim leaves out the id, and an exempt or ordinary entry ends in it', () => {
@@ -21,7 +21,7 @@ test('an array gives each different element once, and an empty one null', () => 
     [1, ['z']],
   ]);
   expect(valuesOf(['b'], { b: [] })).toEqual([[null]]);
-  expect(entriesOf(['a', 'b'], { a: 1, b: [] }).arrayFields).toBe(0b10);
+  expect(entriesOf(['a', 'b'], { a: 1, b: [] }).multikeyFields).toBe(0b10);
 });
 
 test('fields of one array pair up by element, and two arrays are refused', () => {

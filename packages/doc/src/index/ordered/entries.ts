@@ -1,5 +1,6 @@
 import { VarveError } from '#kv';
-import type { OpenIndex } from './open-index.js';
+import type { OrderedIndex } from './ordered-index.js';
+import { type DocumentId, appendId } from '../../codec/id.js';
 import type { Fields, Value } from '../../value/value.js';
 import { fieldOf, isFields, positionIn } from '../../value/path.js';
 import { KeyWriter } from '../../value/key-writer.js';
@@ -17,16 +18,16 @@ export interface IndexEntry {
 export interface IndexEntries {
   /** No two have the same key. */
   entries: IndexEntry[];
-  /** Bit i is set if the entries do not mirror field i: it met an array, or a value so long that it was cut. */
-  arrayFields: number;
+  /** Bit i is set if the entries do not mirror field i: it met an array, or a value so long that it was truncated. */
+  multikeyFields: number;
 }
 
 const writer = new KeyWriter();
 
 /** What an index holds for one document. */
-export function indexEntries(index: OpenIndex, id: string, document: Fields): IndexEntries {
+export function indexEntries(index: OrderedIndex, id: DocumentId, document: Fields): IndexEntries {
   const { paths } = index;
-  const result: IndexEntries = { entries: [], arrayFields: 0 };
+  const result: IndexEntries = { entries: [], multikeyFields: 0 };
   const values = paths.map((path) => fieldOf(document, path[0]) ?? null);
   const depths = paths.map(() => 1);
   expand({ index, id, result }, values, depths);
@@ -38,15 +39,15 @@ export function indexEntries(index: OpenIndex, id: string, document: Fields): In
 
 /**
  * The common case of `indexEntries`, without allocating: if each field holds a string, number or boolean that needs no
- * cutting, the key of the one entry, borrowed until the next call. In a unique index it is a claim.
+ * truncating, the key of the one entry, borrowed until the next call. In a unique index it is a claim.
  */
-export function plainKey(index: OpenIndex, id: string, document: Fields): KeyWriter | undefined {
+export function plainKey(index: OrderedIndex, id: DocumentId, document: Fields): KeyWriter | undefined {
   writer.reset().raw(index.prefix);
   for (const path of index.paths) {
     const value = plainValue(document, path);
     if (value === undefined || !writer.component(value)) return undefined;
   }
-  return index.unique ? writer : writer.utf8(id);
+  return index.unique ? writer : appendId(writer, id);
 }
 
 /** The string, number or boolean that a path reaches through objects alone. */
@@ -57,8 +58,8 @@ export function plainValue(document: Fields, path: readonly string[]): Value | u
 }
 
 interface Expansion {
-  readonly index: OpenIndex;
-  readonly id: string;
+  readonly index: OrderedIndex;
+  readonly id: DocumentId;
   readonly result: IndexEntries;
 }
 
@@ -89,7 +90,7 @@ function expand(expansion: Expansion, values: Value[], depths: number[]): void {
     addEntry(expansion, values);
     return;
   }
-  result.arrayFields |= forking;
+  result.multikeyFields |= forking;
   const array = values[first] as Value[];
   for (const element of array.length > 0 ? array : [null]) {
     const nextValues = values.slice();
@@ -107,14 +108,14 @@ function expand(expansion: Expansion, values: Value[], depths: number[]): void {
 function addEntry({ index, id, result }: Expansion, values: Value[]): void {
   writer.reset().raw(index.prefix);
   for (let i = 0; i < values.length; i++) {
-    if (!writer.component(values[i])) result.arrayFields |= 1 << i;
+    if (!writer.component(values[i])) result.multikeyFields |= 1 << i;
   }
   const isClaim = index.unique && !values.includes(null);
-  if (!isClaim) writer.utf8(id);
+  if (!isClaim) appendId(writer, id);
   result.entries.push({ key: writer.toBuffer(), isClaim, values });
 }
 
-function parallelArrays({ name, fields }: OpenIndex, first: number, second: number): VarveError {
+function parallelArrays({ name, fields }: OrderedIndex, first: number, second: number): VarveError {
   const field = fields[second];
   const reason = `'${fields[first]}' is an array too, and the index '${name}' can hold only one array of a document`;
   return new VarveError('InvalidFieldValue', `The field '${field}' is invalid: ${reason}. Index them separately.`, {

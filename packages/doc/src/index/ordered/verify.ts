@@ -1,41 +1,50 @@
-import type { Reader } from '#kv';
-import type { OpenIndex } from './open-index.js';
-import type { StoredDocument } from '../../value/value.js';
-import { indexEntries } from './entries.js';
+import { type Reader, VarveError } from '#kv';
+import { type DocumentId, readId } from '../../codec/id.js';
+import type { Fields } from '../../value/value.js';
+import { type IndexEntry, indexEntries } from './entries.js';
+import type { OrderedIndex } from './ordered-index.js';
 
 /** An index is right if it has every entry of every document, and no more entries than those. */
-export class IndexCheck {
-  private readonly reader: Reader;
-  private readonly index: OpenIndex;
-  private readonly report: (problem: string) => void;
-  private foundCount = 0;
-  private arrayFields = 0;
-
-  constructor(reader: Reader, index: OpenIndex, report: (problem: string) => void) {
-    this.reader = reader;
-    this.index = index;
-    this.report = (problem) => report(`index '${index.name}' ${problem}`);
-  }
-
-  document(document: StoredDocument): void {
-    const { entries, arrayFields } = indexEntries(this.index, document._id, document);
-    this.arrayFields |= arrayFields;
-    for (const { key, isClaim } of entries) {
-      if (this.reader.get(key)?.toString() === (isClaim ? document._id : '')) this.foundCount++;
-      else this.report(`lacks an entry of the document '${document._id}'.`);
-    }
-  }
-
-  finish(): void {
-    const { index, foundCount } = this;
-    if ((this.arrayFields & ~index.arrayFields) !== 0) this.report('holds arrays, but is not marked so.');
-    const cursor = this.reader.cursor({ lower: index.prefix, upper: index.end });
-    let count = 0;
+export function* verifyEntries(
+  reader: Reader,
+  index: OrderedIndex,
+  documents: Iterable<readonly [DocumentId, Fields]>,
+): Generator<string> {
+  const subject = `index '${index.name}'`;
+  let foundCount = 0;
+  let multikeyFields = 0;
+  for (const [id, document] of documents) {
     try {
-      while (cursor.next()) count++;
-    } finally {
-      cursor.close();
+      const expected = indexEntries(index, id, document);
+      multikeyFields |= expected.multikeyFields;
+      for (const entry of expected.entries) {
+        if (holds(reader, entry, id)) foundCount++;
+        else yield `${subject} lacks an entry of the document '${id}'.`;
+      }
+    } catch (error) {
+      if (!(error instanceof VarveError)) throw error;
+      yield `document '${id}': ${error.message}`;
     }
-    if (count !== foundCount) this.report(`has ${count} entries, of which only ${foundCount} belong to documents.`);
+  }
+  if ((multikeyFields & ~index.multikeyFields) !== 0) yield `${subject} holds arrays, but is not marked so.`;
+  const count = countEntries(reader, index);
+  if (count !== foundCount) yield `${subject} has ${count} entries, of which only ${foundCount} belong to documents.`;
+}
+
+function holds(reader: Reader, { key, isClaim }: IndexEntry, id: DocumentId): boolean {
+  const found = reader.peek(key, key.length);
+  if (found === undefined) return false;
+  const { valueBytes, valueStart, valueEnd } = found;
+  return isClaim ? readId(valueBytes, valueStart, valueEnd) === id : valueEnd === valueStart;
+}
+
+function countEntries(reader: Reader, { prefix, end }: OrderedIndex): number {
+  const cursor = reader.cursor({ lower: prefix, upper: end });
+  try {
+    let count = 0;
+    while (cursor.next()) count++;
+    return count;
+  } finally {
+    cursor.close();
   }
 }

@@ -1,31 +1,33 @@
 import { inspect } from 'node:util';
 import { VarveError, type Writer } from '#kv';
-import type { OpenIndex } from './open-index.js';
+import type { OrderedIndex } from './ordered-index.js';
+import { type DocumentId, appendId, readId } from '../../codec/id.js';
 import type { Fields, Value } from '../../value/value.js';
 import { type IndexEntry, indexEntries, plainKey, plainValue } from './entries.js';
 import { KeyWriter } from '../../value/key-writer.js';
-import type { IndexWriter } from '../index-writer.js';
+import type { IndexWriter } from '../contract.js';
 
-const claimant = new KeyWriter();
+const entryValue = new KeyWriter();
 
 /** Writes the difference between a document's old and new entries, and enforces uniqueness. */
 export class OrderedIndexWriter implements IndexWriter {
-  private readonly tx: Writer;
-  private readonly index: OpenIndex;
+  readonly #tx: Writer;
+  readonly #index: OrderedIndex;
 
-  constructor(tx: Writer, index: OpenIndex) {
-    this.tx = tx;
-    this.index = index;
+  constructor(tx: Writer, index: OrderedIndex) {
+    this.#tx = tx;
+    this.#index = index;
   }
 
-  change(id: string, before: Fields | undefined, after: Fields | undefined): void {
-    const { index, tx } = this;
-    if (after !== undefined && (before === undefined ? this.addPlain(id, after) : this.isSame(before, after))) return;
+  change(id: DocumentId, before: Fields | undefined, after: Fields | undefined): void {
+    const index = this.#index;
+    const tx = this.#tx;
+    if (after !== undefined && (before === undefined ? this.#addPlain(id, after) : this.#isSame(before, after))) return;
     let removed = before === undefined ? [] : indexEntries(index, id, before).entries;
     let added: IndexEntry[] = [];
     if (after !== undefined) {
-      const { entries, arrayFields } = indexEntries(index, id, after);
-      index.arrayFields |= arrayFields;
+      const { entries, multikeyFields } = indexEntries(index, id, after);
+      index.multikeyFields |= multikeyFields;
       added = entries;
       if (before !== undefined) [removed, added] = [without(removed, added), without(added, removed)];
     }
@@ -33,28 +35,37 @@ export class OrderedIndexWriter implements IndexWriter {
     for (const { key, isClaim, values } of added) {
       // Two open transactions may both find a value free. They then write the same key, and the second conflicts.
       const owner = isClaim ? tx.get(key) : undefined;
-      if (owner !== undefined) throw repeatedValue(index.fields, values, `The document '${owner.toString()}'`);
-      tx.put(key, isClaim ? id : '');
+      if (owner !== undefined) {
+        throw repeatedValue(index.fields, values, `The document '${readId(owner, 0, owner.length)}'`);
+      }
+      this.#put(key, key.length, isClaim ? id : undefined);
     }
   }
 
   store(latest: Writer): void {
-    this.index.store(latest);
+    this.#index.storeMultikeyFields(latest);
   }
 
   /** False, with nothing written, if the entry is not plain or its value is taken. */
-  private addPlain(id: string, document: Fields): boolean {
-    const { index, tx } = this;
+  #addPlain(id: DocumentId, document: Fields): boolean {
+    const index = this.#index;
+    const tx = this.#tx;
     const key = plainKey(index, id, document);
     if (key === undefined || (index.unique && tx.peek(key.bytes, key.length) !== undefined)) return false;
-    const { bytes, length } = claimant.reset().utf8(index.unique ? id : '');
-    tx.putSlice(key.bytes, key.length, bytes, 0, length);
+    this.#put(key.bytes, key.length, index.unique ? id : undefined);
     return true;
   }
 
+  /** A claim's value is the id of its owner, and that of any other entry is empty. */
+  #put(keyBytes: Buffer, keyLength: number, owner: DocumentId | undefined): void {
+    entryValue.reset();
+    if (owner !== undefined) appendId(entryValue, owner);
+    this.#tx.putSlice(keyBytes, keyLength, entryValue.bytes, 0, entryValue.length);
+  }
+
   /** False where it cannot tell cheaply. */
-  private isSame(before: Fields, after: Fields): boolean {
-    return this.index.paths.every((path) => {
+  #isSame(before: Fields, after: Fields): boolean {
+    return this.#index.paths.every((path) => {
       const value = plainValue(before, path);
       return value !== undefined && value === plainValue(after, path);
     });

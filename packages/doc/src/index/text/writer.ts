@@ -1,37 +1,38 @@
-import type { Change, Texts } from '#fts';
+import type { Change as TextChange, TextIndex as Postings, Texts } from '#fts';
 import type { Writer } from '#kv';
-import type { TextIndexDefinition } from '../../catalog/definition.js';
+import type { DocumentId } from '../../codec/id.js';
 import type { Fields } from '../../value/value.js';
-import type { IndexWriter } from '../index-writer.js';
-import type { UndoLog } from '../../catalog/undo-log.js';
-import { type OpenTextIndex, openTextIndex } from './open-index.js';
+import type { IndexWriteContext, IndexWriter } from '../contract.js';
+import type { TextIndex } from './text-index.js';
 
 /**
  * Holds a transaction's changes to a text index in memory, and stores them only in the commit hook. The index's keys
  * are shared between documents, and would otherwise make unrelated transactions conflict.
  */
 export class TextIndexWriter implements IndexWriter {
-  readonly changes: Map<string, Change> = new Map();
-  private readonly index: OpenTextIndex;
-  private readonly undoLog: UndoLog;
+  readonly changes: Map<DocumentId, TextChange> = new Map();
+  readonly #index: TextIndex;
+  readonly #postings: Postings;
+  readonly #undoLog: IndexWriteContext['undoLog'];
 
-  constructor(definition: TextIndexDefinition, undoLog: UndoLog) {
-    this.index = openTextIndex(definition);
-    this.undoLog = undoLog;
+  constructor(index: TextIndex, undoLog: IndexWriteContext['undoLog']) {
+    this.#index = index;
+    this.#postings = index.postings();
+    this.#undoLog = undoLog;
   }
 
-  change(id: string, before: Fields | undefined, after: Fields | undefined): void {
-    const { changes, index } = this;
-    const old = before && index.textsOf(before);
-    const texts = after && index.textsOf(after);
+  change(id: DocumentId, before: Fields | undefined, after: Fields | undefined): void {
+    const { changes } = this;
+    const old = before && this.#index.textsOf(before);
+    const texts = after && this.#index.textsOf(after);
     if (texts !== undefined && old !== undefined && isSame(texts, old)) return;
     const earlier = changes.get(id);
     changes.set(id, { before: earlier ? earlier.before : old, after: texts });
-    this.undoLog.add(() => (earlier ? changes.set(id, earlier) : changes.delete(id)));
+    this.#undoLog.add(() => (earlier ? changes.set(id, earlier) : changes.delete(id)));
   }
 
   store(latest: Writer): void {
-    this.index.write(latest, this.changes);
+    this.#postings.write(latest, this.changes);
   }
 }
 

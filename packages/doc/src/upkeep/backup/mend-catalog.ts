@@ -1,7 +1,7 @@
 import { VarveError } from '#kv';
 import type { Reader, Transaction } from '#kv';
 import { collectionNames, readDefinition } from '../../catalog/catalog.js';
-import type { CollectionDefinition } from '../../catalog/definition.js';
+import { type CollectionDefinition, emptyDefinition } from '../../catalog/definition.js';
 import { keysOf } from '../../codec/entries.js';
 import { stampDocumentFormat } from '../../catalog/format.js';
 import { COUNTS, FORMAT_KEY, SHAPES, SPARES, definitionKey, keySpace } from '../../codec/keys.js';
@@ -19,7 +19,7 @@ export function mendCatalog(tx: Transaction, path: string): string[] {
   const losses = namelessIds(tx).map((id) => {
     let name = `recovered-${id}`;
     while (readDefinition(tx, name) !== undefined) name += '_';
-    tx.put(definitionKey(name), JSON.stringify({ id, indexes: [], textIndexes: [] } satisfies CollectionDefinition));
+    tx.put(definitionKey(name), JSON.stringify(emptyDefinition(id)));
     return `A collection lost its name, indexes and schema. It is now '${name}'.`;
   });
   if (collectionNames(tx).length > 0) stampDocumentFormat(tx);

@@ -12,7 +12,7 @@ import {
 } from '#kv';
 import { collectionNames } from '../../catalog/catalog.js';
 import { readCount } from '../../catalog/counts.js';
-import type { CollectionDefinition } from '../../catalog/definition.js';
+import { type CollectionDefinition, declarationsOf, withIndexes } from '../../catalog/definition.js';
 import { declareIndex } from '../declare-index.js';
 import type { Connection } from '../../session/connection.js';
 import { copyCollection, envelopesOf } from '../copy.js';
@@ -69,7 +69,7 @@ function rebuild(source: Connection, target: Connection, name: string, report: R
   copyCollection(
     target,
     name,
-    { ...definition, indexes: [] },
+    withIndexes(definition, []),
     envelopesOf(reader, collection!, () => unreadable++),
   );
   if (unreadable > 0) report.lost.push(`${unreadable} documents of '${name}' cannot be decoded.`);
@@ -86,13 +86,13 @@ function rebuild(source: Connection, target: Connection, name: string, report: R
 }
 
 /** Older versions that came back can break a unique index. The documents matter more. */
-function rebuildIndexes(target: Connection, name: string, { indexes }: CollectionDefinition, lost: string[]): void {
-  for (const { id: _, ...declaration } of indexes) {
+function rebuildIndexes(target: Connection, name: string, definition: CollectionDefinition, lost: string[]): void {
+  for (const declaration of declarationsOf(definition)) {
     try {
       declareIndex(target, name, declaration);
     } catch (error) {
-      if (codeOf(error) === 'StorageError') throw error;
-      lost.push(`The index '${declaration.name}' of '${name}' was left out: ${messageOf(error)}`);
+      if (codeOf(error) === 'StorageError' || codeOf(error) === 'UnsupportedFormat') throw error;
+      lost.push(`The index '${declaration.definition.name}' of '${name}' was left out: ${messageOf(error)}`);
     }
   }
 }

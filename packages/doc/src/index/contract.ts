@@ -1,0 +1,71 @@
+// What every kind of index provides. Writes, builds, verify, repair and `listIndexes` know an index only by this.
+import type { Reader, Writer } from '#kv';
+import type { DocumentId } from '../codec/id.js';
+import type { KeySpace } from '../codec/keys.js';
+import type { Steps } from '../value/path.js';
+import type { Fields } from '../value/value.js';
+
+/** What the catalog stores of any index. Each kind adds properties of its own. */
+export interface IndexDefinition {
+  /** The id of its key space. */
+  readonly id: number;
+  readonly name: string;
+  /** Dotted paths. */
+  readonly fields: readonly string[];
+}
+
+export interface IndexInfo {
+  name: string;
+  fields: string[];
+  unique: boolean;
+  type: 'single' | 'compound' | 'text';
+}
+
+export interface IndexKind<Definition extends IndexDefinition = IndexDefinition> {
+  /** The property of a collection's stored definition that lists the indexes of this kind. */
+  readonly listName: string;
+  /** Every property that a definition may have. One with any other is from a later release, and is refused. */
+  readonly properties: readonly string[];
+  open(definition: Definition): Index;
+}
+
+/** An index that has no key space yet. */
+export interface IndexDeclaration<Definition extends IndexDefinition = IndexDefinition> {
+  readonly kind: IndexKind<Definition>;
+  readonly definition: Omit<Definition, 'id'>;
+}
+
+export interface DefinedIndex {
+  readonly kind: IndexKind;
+  readonly definition: IndexDefinition;
+}
+
+/** An index in use. A handle has one such object for each, which serves all of its snapshots. */
+export interface Index extends DefinedIndex, KeySpace {
+  /** Every path that its entries depend on. A write that changes none of them is not shown to the index. */
+  readonly paths: readonly Steps[];
+  describe(): IndexInfo;
+  writer(context: IndexWriteContext): IndexWriter;
+  /** Yields what is wrong with the index, given every document in id order. */
+  verify(reader: Reader, documents: Iterable<readonly [DocumentId, Fields]>): Iterable<string>;
+  /** Learns what `reader` has committed about the index outside of its key space. */
+  load?(reader: Reader): void;
+  /** Work that the index has put off, and that is worth a commit of its own now. */
+  chore?(reader: Reader, occasion: ChoreOccasion): ((latest: Writer) => void) | undefined;
+}
+
+export type ChoreOccasion = 'garbage collection' | 'close';
+
+export interface IndexWriteContext {
+  readonly tx: Writer;
+  /** A failed call rolls back its writes to `tx`. What it changed in memory is taken back by the steps added here. */
+  readonly undoLog: { add(step: () => void): void };
+}
+
+/** Keeps one index in step with one transaction's writes. */
+export interface IndexWriter {
+  /** `before` is undefined for an insert, and `after` for a delete. Each holds at least the index's paths. */
+  change(id: DocumentId, before: Fields | undefined, after: Fields | undefined): void;
+  /** Runs in the commit hook, on the newest state, where writes cause no conflict. */
+  store(latest: Writer): void;
+}

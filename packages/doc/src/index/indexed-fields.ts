@@ -1,0 +1,46 @@
+import type { ValueSlice } from '#kv';
+import type { DocumentCodec } from '../codec/document-codec.js';
+import type { Encoded } from '../codec/encoder.js';
+import type { FieldReader } from '../codec/field-reader.js';
+import type { DocumentId } from '../codec/id.js';
+import type { Fields } from '../value/value.js';
+import type { Index } from './contract.js';
+
+/**
+ * Picks out of stored bytes the fields that some indexes need. Indexes never see the caller's own object, whose
+ * getters could give them other values than were stored.
+ */
+export class IndexedFields {
+  readonly #names: string[];
+  readonly #reader: FieldReader;
+
+  constructor(codec: DocumentCodec, indexes: readonly Index[]) {
+    const names = new Set(indexes.flatMap(({ paths }) => paths.map((steps) => steps[0])));
+    names.delete('_id');
+    this.#names = [...names];
+    this.#reader = codec.fields(this.#names);
+  }
+
+  of(id: DocumentId, stored: ValueSlice): Fields {
+    const names = this.#names;
+    const fields: Fields = { _id: id };
+    const values = this.#reader.read(stored);
+    for (let i = 0; i < names.length; i++) {
+      const value = values[i];
+      if (value !== undefined) fields[names[i]] = value;
+    }
+    return fields;
+  }
+
+  /** `of`, without reading back the strings, numbers and booleans that were just written. */
+  ofEncoded(id: DocumentId, encoded: Encoded): Fields {
+    const fields: Fields = { _id: id };
+    for (const name of this.#names) {
+      const value = encoded.scalar(name);
+      if (value === null) return this.of(id, encoded);
+      // The encoder stores -0 as 0.
+      if (value !== undefined) fields[name] = value === 0 ? 0 : value;
+    }
+    return fields;
+  }
+}

@@ -1,0 +1,87 @@
+import { type Backlog, TEXT_FORMAT_VERSION, TextIndex as Postings, type Texts, checkTextFormat } from '#fts';
+import type { Reader, Writer } from '#kv';
+import type { DocumentId } from '../../codec/id.js';
+import { keySpace } from '../../codec/keys.js';
+import { type Steps, fieldOf, forEachAtPath, parsePath } from '../../value/path.js';
+import type { Fields } from '../../value/value.js';
+import type { ChoreOccasion, Index, IndexDefinition, IndexInfo, IndexKind, IndexWriteContext } from '../contract.js';
+import type { TextSettings } from './definition.js';
+import { TextIndexWriter } from './writer.js';
+
+export interface TextIndexDefinition extends IndexDefinition {
+  readonly settings: TextSettings;
+}
+
+export const TEXT_INDEX: IndexKind<TextIndexDefinition> = {
+  listName: 'textIndexes',
+  properties: ['id', 'name', 'fields', 'settings'],
+  open: (definition) => new TextIndex(definition),
+};
+
+/** A first search reads this much in a few milliseconds. */
+const CLOSING_BACKLOG_BYTES = 1024 * 1024;
+
+/** The postings merge their recent changes when enough have gathered. These are the reasons not to wait for that. */
+const IS_MERGE_DUE: Record<ChoreOccasion, (backlog: Backlog) => boolean> = {
+  // The words and ids of deleted documents must leave the disk with them.
+  'garbage collection': ({ removals }) => removals > 0,
+  // The next handle's first search should not have to read a bulk load.
+  close: ({ sizeBytes }) => sizeBytes > CLOSING_BACKLOG_BYTES,
+};
+
+/** The words of some fields. See docs/format-text.md. */
+export class TextIndex implements Index {
+  readonly kind: IndexKind = TEXT_INDEX;
+  readonly definition: TextIndexDefinition;
+  readonly paths: readonly Steps[];
+  readonly prefix: Buffer;
+  readonly end: Buffer;
+  #postings: Postings | undefined;
+
+  constructor(definition: TextIndexDefinition) {
+    this.definition = definition;
+    this.paths = definition.fields.map((field) => parsePath(field));
+    ({ prefix: this.prefix, end: this.end } = keySpace(definition.id));
+  }
+
+  /** Throws `UnsupportedFormat` for an index of a later release, whose collection can still be read. */
+  postings(): Postings {
+    if (this.#postings !== undefined) return this.#postings;
+    const { name, settings } = this.definition;
+    checkTextFormat(`The text index '${name}'`, settings.version, settings.language);
+    return (this.#postings = new Postings(this.prefix, settings));
+  }
+
+  /** The strings at each path. Other values are not text, and are passed over. */
+  textsOf(document: Fields): Texts {
+    return this.paths.map((steps) => {
+      const strings: string[] = [];
+      forEachAtPath(fieldOf(document, steps[0]), steps, (value) => typeof value === 'string' && strings.push(value));
+      return strings;
+    });
+  }
+
+  describe(): IndexInfo {
+    const { name, fields } = this.definition;
+    return { name, fields: [...fields], unique: false, type: 'text' };
+  }
+
+  writer({ undoLog }: IndexWriteContext): TextIndexWriter {
+    return new TextIndexWriter(this, undoLog);
+  }
+
+  verify(reader: Reader, documents: Iterable<readonly [DocumentId, Fields]>): string[] {
+    const problems = this.postings().verify(reader, this.#textsOfEach(documents));
+    return problems.map((problem) => `text index '${this.definition.name}': ${problem}`);
+  }
+
+  chore(reader: Reader, occasion: ChoreOccasion): ((latest: Writer) => void) | undefined {
+    if (this.definition.settings.version !== TEXT_FORMAT_VERSION) return undefined;
+    const postings = this.postings();
+    return IS_MERGE_DUE[occasion](postings.backlog(reader)) ? (latest) => postings.settle(latest) : undefined;
+  }
+
+  *#textsOfEach(documents: Iterable<readonly [DocumentId, Fields]>): Generator<[DocumentId, Texts]> {
+    for (const [id, document] of documents) yield [id, this.textsOf(document)];
+  }
+}

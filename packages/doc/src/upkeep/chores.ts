@@ -1,0 +1,24 @@
+import { VarveError } from '#kv';
+import type { ChoreOccasion } from '../index/contract.js';
+import type { Connection } from '../session/connection.js';
+
+/** Lets each index do the work that it has put off, in a commit of its own. */
+export function doChores(connection: Connection, occasion: ChoreOccasion): void {
+  const { engine, catalog } = connection;
+  if (engine.readOnly) return;
+  for (const index of catalog.all(engine.latest()).flatMap(({ indexes }) => indexes)) {
+    const chore = index.chore?.(engine.latest(), occasion);
+    if (chore !== undefined) connection.withoutWrites(() => engine.write(chore));
+  }
+}
+
+/** A handle that has written nothing leaves the database as it found it. */
+export function doChoresBeforeClose(connection: Connection): void {
+  if (connection.counters.transactionsCommitted === 0) return;
+  try {
+    doChores(connection, 'close');
+  } catch (error) {
+    // Nothing depends on a chore, and closing reports by itself whatever puts commits at risk.
+    if (!(error instanceof VarveError)) throw error;
+  }
+}

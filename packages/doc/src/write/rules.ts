@@ -1,0 +1,24 @@
+import type { OpenCollection } from '../catalog/open-collection.js';
+import { IndexedFields } from '../index/indexed-fields.js';
+import { Validator } from '../schema/validator.js';
+
+/** What writes need of a definition, compiled once. */
+export interface WriteRules {
+  readonly indexedFields: IndexedFields | undefined;
+  readonly validator: Validator | undefined;
+}
+
+const compiled = new WeakMap<OpenCollection, WriteRules>();
+
+export function rulesOf(collection: OpenCollection): WriteRules {
+  let rules = compiled.get(collection);
+  if (rules === undefined) {
+    const { indexes, codec, definition } = collection;
+    rules = {
+      indexedFields: indexes.length === 0 ? undefined : new IndexedFields(codec, indexes),
+      validator: definition.schema && new Validator(definition.schema),
+    };
+    compiled.set(collection, rules);
+  }
+  return rules;
+}
