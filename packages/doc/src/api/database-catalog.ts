@@ -92,7 +92,7 @@ export abstract class DatabaseCatalog {
     refuseSurplus('createCompoundIndex', arguments, 4);
     const options = readIndexOptions(unique);
     const definition = { name, fields, unique: options.unique };
-declareIndex(this.#connection, collection, { kind: ORDERED_INDEX, definition }, options.onProgress);
+    declareIndex(this.#connection, collection, { kind: ORDERED_INDEX, definition }, options.onProgress);
   }
 
   /**
@@ -110,7 +110,12 @@ declareIndex(this.#connection, collection, { kind: ORDERED_INDEX, definition }, 
     refuseSurplus('createTextIndex', arguments, 4);
     checkIndexFields(fields);
     const settings = textSettings(fields, options);
-    declareIndex(this.#connection, collection, { kind: TEXT_INDEX, definition: { name, fields, settings } }, options.onProgress);
+    declareIndex(
+      this.#connection,
+      collection,
+      { kind: TEXT_INDEX, definition: { name, fields, settings } },
+      options.onProgress,
+    );
   }
 
   /**

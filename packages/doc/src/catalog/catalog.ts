@@ -121,7 +121,9 @@ export class Catalog {
 
   /** Only beside peers, where a second codec or index object for one id would learn all it needs from its reader. */
   #forgetDropped(latest: Reader): void {
-    const live = new Set(collectionNames(latest).flatMap((name) => spaceIdsOf(JSON.parse(readDefinition(latest, name)!))));
+    const live = new Set(
+      collectionNames(latest).flatMap((name) => spaceIdsOf(JSON.parse(readDefinition(latest, name)!))),
+    );
     for (const id of [...this.codecs.keys(), ...this.indexes.keys()]) if (!live.has(id)) this.forget(id);
     this.#maxKnownSpaces = MIN_KNOWN_SPACES + 2 * live.size;
   }

@@ -48,9 +48,9 @@ export function search<T extends object>(
   const documents: Documents = {
     count: view.count(),
     textsOf: (id) => {
- fields ??= new IndexedFields(collection.codec, [index]);
- return index.textsOf(fields.of(id, fetchStored(reader, collection, id)));
-},
+      fields ??= new IndexedFields(collection.codec, [index]);
+      return index.textsOf(fields.of(id, fetchStored(reader, collection, id)));
+    },
     changes: (view.indexWriter?.(index) as TextIndexWriter | undefined)?.changes,
     ...(options.filter !== undefined && restriction(view, collection, options.filter)),
   };

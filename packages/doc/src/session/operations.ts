@@ -67,7 +67,12 @@ export function modify(
   });
 }
 
-export function replace(writer: CollectionWriter, id: DocumentId, document: unknown, expectedVersion?: number): ValueSlice {
+export function replace(
+  writer: CollectionWriter,
+  id: DocumentId,
+  document: unknown,
+  expectedVersion?: number,
+): ValueSlice {
   return writer.update(id, expectedVersion, () => document);
 }
 

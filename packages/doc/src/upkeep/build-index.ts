@@ -39,7 +39,7 @@ export class IndexBuild {
     const connection = this.#connection;
     withSweeping(connection, () => {
       try {
-        for (let isDone = false; !isDone; ) isDone = connection.write((session) => this.#step(session, onProgress));
+        for (let isDone = false; !isDone;) isDone = connection.write((session) => this.#step(session, onProgress));
       } catch (error) {
         // If nothing was committed, another process may take the same id for another index.
         if (this.#index !== undefined) connection.catalog.forget(this.#index.definition.id);

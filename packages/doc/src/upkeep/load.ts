@@ -10,7 +10,9 @@ import type { CollectionWriter } from '../write/collection-writer.js';
 import { type CommitToSuccessor, type NewIndex, Successor } from './successor.js';
 
 /** A document with its rough size, which decides where a commit ends, or a row that is known to be bad. */
-export type LoadRow = { readonly document: Fields; readonly sizeBytes: number; readonly error?: undefined } | { readonly error: VarveError };
+export type LoadRow =
+  | { readonly document: Fields; readonly sizeBytes: number; readonly error?: undefined }
+  | { readonly error: VarveError };
 
 export interface Load<Row extends LoadRow> {
   readonly rows: Iterable<Row>;
@@ -42,7 +44,11 @@ const ROW_FAULTS: readonly ErrorCode[] = [
  * Returns how many rows it stored. Nobody sees any of them before the last commit, and a throw or a crash leaves the
  * collection as it was. It holds the commit lock throughout. Watchers are not told of rows that go to a successor.
  */
-export function loadCollection<Row extends LoadRow>({ connection }: { readonly connection: Connection }, name: string, load: Load<Row>): number {
+export function loadCollection<Row extends LoadRow>(
+  { connection }: { readonly connection: Connection },
+  name: string,
+  load: Load<Row>,
+): number {
   checkCollectionName(name);
   return connection.engine.exclusively(() => new Loader(connection, name, load).run());
 }
@@ -115,8 +121,7 @@ class Loader<Row extends LoadRow> {
       const id = document._id;
       try {
         session.attempt(() => {
-          if (this.#load.upsert && hasIdType(id) && writer.has(id))
-            writer.update(id, undefined, () => document);
+          if (this.#load.upsert && hasIdType(id) && writer.has(id)) writer.update(id, undefined, () => document);
           else writer.insert(document);
         });
         this.#storedRows++;

@@ -96,7 +96,7 @@ export class Successor {
     const snapshot = engine.snapshot();
     const envelopes = envelopesOf(snapshot, this.#original);
     try {
-      for (let next = envelopes.next(); !next.done; ) {
+      for (let next = envelopes.next(); !next.done;) {
         commit((_, writer) => {
           let bytes = 0;
           for (let count = 0; !next.done && count < buildChunkDocuments && bytes < COPY_CHUNK_BYTES; count++) {
@@ -113,7 +113,10 @@ export class Successor {
 
   #publish({ draft, tx }: Session, definition: CollectionDefinition): void {
     const name = this.#name;
-    invariant(draft.find(name)?.json === this.#original?.json, 'a collection stays as it is while it is being replaced');
+    invariant(
+      draft.find(name)?.json === this.#original?.json,
+      'a collection stays as it is while it is being replaced',
+    );
     if (this.#original !== undefined) draft.drop(name);
     draft.redefine(name, definition);
     for (const id of spaceIdsOf(definition)) markFinished(tx, id);
