@@ -35,10 +35,10 @@ export function withIndexes({ id, schema }: CollectionDefinition, all: readonly 
 
 /** What would make the same indexes again, in the same order. */
 export function declarationsOf(collection: CollectionDefinition): IndexDeclaration[] {
-  return inCreationOrder(indexesOf(collection)).map(({ kind, definition: { id: _, ...definition } }) => ({
-    kind,
-    definition,
-  }));
+  return inCreationOrder(indexesOf(collection)).map((index) => {
+    const { id: _, ...definition } = index.definition;
+    return { kind: index.kind, definition };
+  });
 }
 
 export function inCreationOrder<T extends DefinedIndex>(indexes: readonly T[]): T[] {
