@@ -1,3 +1,4 @@
-export { SUITES, addBenchArguments, raceOf, runRaces } from './command.js';
-export type { RaceFlags } from './command.js';
+export { raceOf, raceWithFlags } from './command.js';
+export { SUITES, addBenchArguments } from './harness/flags.js';
+export type { RaceFlags } from './harness/flags.js';
 export { formatReport } from './harness/report.js';

@@ -1,11 +1,10 @@
 import { execFile } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import type { Figure } from './recorder.js';
-import { type Report, summarize } from './report.js';
+import { type Report, describeMachine, summarize } from './report.js';
 import type { Suite } from './suite.js';
 
 export interface Contestant {
@@ -53,12 +52,11 @@ export async function runRace(race: Race, options: RaceOptions): Promise<Report>
       rmSync(root, { recursive: true, force: true, maxRetries: 5 });
     }
   }
-  const processor = `${availableParallelism()} × ${cpus()[0]?.model ?? 'unknown processor'}`;
   return {
     suite: race.name,
     data: suite.describe(scale),
     runs,
-    machine: `Node.js ${process.version}, ${process.platform} ${process.arch}, ${processor}`,
+    machine: describeMachine(),
     engines: [...samples.keys()],
     results: summarize(samples),
   };

@@ -1,3 +1,4 @@
+import { availableParallelism, cpus } from 'node:os';
 import type { Figure } from './recorder.js';
 
 type Medians = Pick<Figure, 'value' | 'p50Us' | 'p99Us'>;
@@ -19,7 +20,12 @@ export interface Report {
   results: Result[];
 }
 
-function median(values: (number | undefined)[]): number | undefined {
+export function describeMachine(): string {
+  const processor = `${availableParallelism()} × ${cpus()[0]?.model ?? 'unknown processor'}`;
+  return `Node.js ${process.version}, ${process.platform} ${process.arch}, ${processor}`;
+}
+
+export function median(values: (number | undefined)[]): number | undefined {
   const sorted = values.filter((value) => value !== undefined).sort((a, b) => a - b);
   return sorted.length === 0 ? undefined : (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }

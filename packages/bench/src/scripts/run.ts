@@ -1,10 +1,14 @@
 // The command behind `npm run bench`.
 import { Command } from 'commander';
-import { type RaceFlags, SUITES, addBenchArguments, raceOf, runRaces } from '../command.js';
+import { raceOf, raceWithFlags } from '../command.js';
+import { EVERYDAY_OPTIONS, type EverydayFlags } from '../everyday/flags.js';
+import { type RaceFlags, SUITES, addBenchArguments } from '../harness/flags.js';
 import type { Contestant, Race } from '../harness/race.js';
 import { formatReport } from '../harness/report.js';
 import { installPeers } from '../peers/install.js';
 import { formatVerdicts, judge } from '../targets.js';
+
+type Flags = RaceFlags & EverydayFlags & { peers?: string[] };
 
 const PEERS: Record<string, string[]> = {
   kv: ['classic-level', 'lmdb', 'better-sqlite3'],
@@ -31,18 +35,39 @@ function raceFor(name: string, wantedPeers?: string[]): Race {
   );
 }
 
-const command = addBenchArguments(new Command('npm run bench --'), [...SUITES, ...Object.keys(WITHOUT_PEERS)])
-  .option('--peers <names>', 'only these peers, between commas', (text) => text.split(','))
-  .parse();
-const flags = command.opts<RaceFlags & { peers?: string[] }>();
+async function race(name: string, flags: Flags): Promise<void> {
+  const report = await raceWithFlags(raceFor(name, flags.peers), flags, console.error);
+  const verdicts = judge(report);
+  if (flags.json) console.log(JSON.stringify({ ...report, verdicts }));
+  else console.log(`${formatReport(report)}\n\n${formatVerdicts(verdicts)}\n`);
+}
+
+/** These suites are no races of phases, and print reports of their own. */
+const RUNNERS: Record<string, (flags: Flags) => Promise<void>> = {
+  async everyday(flags) {
+    installPeers();
+    await (await import('../everyday/command.js')).runEveryday(flags);
+  },
+};
+
+const command = addBenchArguments(new Command('npm run bench --'), [
+  ...SUITES,
+  ...Object.keys({ ...WITHOUT_PEERS, ...RUNNERS }),
+]);
+command.option('--peers <names>', 'only these peers, between commas', (text) => text.split(','));
+for (const option of EVERYDAY_OPTIONS) command.addOption(option);
+const flags = command.parse().opts<Flags>();
+const names: string[] = command.processedArgs[0];
+
 const known = new Set(Object.values(PEERS).flat());
 const unknown = flags.peers?.find((peer) => !known.has(peer));
 if (unknown !== undefined) command.error(`There is no peer "${unknown}". The peers are ${[...known].join(', ')}.`);
-
-const races = command.processedArgs[0].map((name: string) => raceFor(name, flags.peers));
-for await (const report of runRaces(races, flags, console.error)) {
-  const verdicts = judge(report);
-  console.log(
-    flags.json ? JSON.stringify({ ...report, verdicts }) : `${formatReport(report)}\n\n${formatVerdicts(verdicts)}\n`,
-  );
+if (names.includes('everyday')) {
+  if (flags.peers?.includes('better-sqlite3') === false)
+    command.error('The suite everyday needs the peer better-sqlite3.');
+} else {
+  const stray = EVERYDAY_OPTIONS.find((option) => option.attributeName() in flags);
+  if (stray !== undefined) command.error(`${stray.long} is an option of the suite everyday, which was not named.`);
 }
+
+for (const name of names) await (name in RUNNERS ? RUNNERS[name](flags) : race(name, flags));

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { type RaceFlags, SUITES, addBenchArguments, formatReport, raceOf, runRaces } from '#bench';
+import { type RaceFlags, SUITES, addBenchArguments, formatReport, raceOf, raceWithFlags } from '#bench';
 import { examples } from '../help.js';
 import { note, write } from '../terminal/output.js';
 
 async function bench(names: string[], flags: RaceFlags): Promise<void> {
-  const races = names.map((name) => raceOf(name));
-  for await (const report of runRaces(races, flags, note)) {
+  for (const name of names) {
+    const report = await raceWithFlags(raceOf(name), flags, note);
     await write(flags.json ? `${JSON.stringify(report)}\n` : `${formatReport(report)}\n\n`);
   }
 }

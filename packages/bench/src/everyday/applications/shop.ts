@@ -1,0 +1,169 @@
+import {
+  type Application,
+  type CollectionPlan,
+  documentOf,
+  read,
+  sizeOver,
+  usualHistory,
+  write,
+} from '../application.js';
+import { type Draw, VOCABULARY, idOf, timeOf, times } from '../draw.js';
+
+const STATES = ['delivered', 'shipped', 'paid', 'new', 'returned'];
+
+const customerCount = sizeOver(10);
+const anyCustomer = (draw: Draw, size: number): string => idOf(draw.survivor(customerCount(size)));
+const anyState = (draw: Draw): string => STATES[draw.skewed(STATES.length)];
+
+const customersPlan: CollectionPlan = {
+  name: 'customers',
+  count: customerCount,
+  fields: (n, draw) => ({
+    name: `${VOCABULARY[draw.below(VOCABULARY.length)]} ${n}`,
+    email: `c${n}@example.com`,
+    spent: 0,
+  }),
+  indexes: [{ fields: ['name'] }, { fields: ['email'], unique: true }],
+  history: usualHistory((_, draw) => ({ spent: draw.below(100_000) })),
+};
+
+const ordersPlan: CollectionPlan = {
+  name: 'orders',
+  count: (size) => size,
+  fields: (n, draw, size) => ({
+    customer: anyCustomer(draw, size),
+    state: anyState(draw),
+    at: timeOf(n),
+    cents: draw.below(1_000_000),
+    address: { city: `city${draw.below(40)}`, street: draw.text(2) },
+    items: times(1 + draw.below(3), () => ({ sku: draw.below(5000), quantity: 1 + draw.below(3) })),
+  }),
+  indexes: [{ fields: ['state', 'at'] }, { fields: ['customer'] }],
+  history: usualHistory((_, draw) => ({ state: anyState(draw) })),
+};
+
+export const shop: Application = {
+  name: 'shop',
+  collections: [customersPlan, ordersPlan],
+  rows: [
+    read({
+      name: 'findOne by state, with an index on state and time',
+      ask: ({ draw }) => [anyState(draw)],
+      varvedb: ({ orders }, state) => orders.findOne({ state }),
+      sqlite: (sql) => sql.document('SELECT body FROM orders INDEXED BY orders_state_at WHERE {state} = ? LIMIT 1'),
+      expected: (sql) => sql.document('SELECT body FROM orders WHERE +{state} = ? ORDER BY id LIMIT 1'),
+    }),
+    read({
+      name: "a customer's orders in one state",
+      ask: ({ draw, size }) => [anyCustomer(draw, size), anyState(draw)],
+      varvedb: ({ orders }, customer, state) =>
+        orders.query().filter({ customer, state }).sortBy('at', 'desc').limit(10).execute(),
+      sqlite: (sql) =>
+        sql.documents(
+          'SELECT body FROM orders INDEXED BY orders_customer WHERE {customer} = ? AND {state} = ? ORDER BY {at} DESC LIMIT 10',
+        ),
+    }),
+    read({
+      name: '20 orders with their customers',
+      ask: ({ draw, size }) => [anyState(draw), timeOf(draw.below(size / 2))],
+      varvedb: ({ orders, customers }, state, $gte) =>
+        orders
+          .query()
+          .filter({ state, at: { $gte } })
+          .sortBy('at')
+          .limit(20)
+          .execute()
+          .map((order) => [order, customers.findById(order.customer)]),
+      sqlite: (sql) =>
+        sql.documents(`SELECT '[' || body || ',' || (SELECT body FROM customers WHERE id = orders.body ->> '$.customer') || ']'
+          FROM orders WHERE {state} = ? AND {at} >= ? ORDER BY {at} LIMIT 20`),
+    }),
+    read({
+      name: 'names by prefix',
+      ask: ({ draw }) => [VOCABULARY[draw.below(VOCABULARY.length)].slice(0, 2)],
+      varvedb: ({ customers }, prefix) =>
+        customers
+          .query()
+          .filter({ name: new RegExp(`^${prefix}`) })
+          .sortBy('name')
+          .limit(10)
+          .project(['name'])
+          .execute(),
+      sqlite(sql) {
+        const names = sql.records(
+          'SELECT id AS _id, {name} AS name FROM customers WHERE {name} >= ? AND {name} < ? ORDER BY {name} LIMIT 10',
+        );
+        return (prefix) => names(prefix, `${prefix}\uffff`);
+      },
+    }),
+    read({
+      name: '$or of an email and an id',
+      ask: ({ draw, size }) => [`c${draw.below(customerCount(size))}@example.com`, anyCustomer(draw, size)],
+      varvedb: ({ customers }, email, _id) => customers.find({ $or: [{ email }, { _id }] }),
+      sqlite: (sql) => sql.documents('SELECT body FROM customers WHERE {email} = ? OR id = ? ORDER BY +id'),
+    }),
+    read({
+      name: 'count of a state',
+      grows: 'range',
+      varvedb: ({ orders }) => orders.count({ state: 'paid' }),
+      sqlite: (sql) => sql.value("SELECT count(*) FROM orders WHERE {state} = 'paid'"),
+    }),
+    read({
+      name: 'top 10 by an unindexed field',
+      grows: 'scan',
+      varvedb: ({ orders }) => orders.query().sortBy('cents', 'desc').limit(10).execute(),
+      sqlite: (sql) => sql.documents('SELECT body FROM orders ORDER BY {cents} DESC, id DESC LIMIT 10'),
+    }),
+    read({
+      name: 'revenue by a nested field',
+      grows: 'scan',
+      only: 'lived',
+      varvedb: ({ orders }) => orders.aggregate().groupBy('address.city').sum('cents', 'cents').execute(),
+      sqlite: (sql) =>
+        sql.records('SELECT {address.city} AS _id, sum({cents}) AS cents FROM orders GROUP BY 1 ORDER BY 1'),
+    }),
+    write({
+      name: 'check out',
+      ask: ({ newNumber, size }) => [documentOf(ordersPlan, newNumber, size)],
+      varvedb: ({ db }, order) =>
+        db.runTransaction((tx) => {
+          tx.collection('orders').insert(order);
+          return tx.collection('customers').increment(order.customer, 'spent', order.cents);
+        }),
+      sqlite(sql) {
+        const insert = sql.insert('orders');
+        const charge = sql.value(
+          "UPDATE customers SET body = json_set(body, '$.spent', {spent} + ?) WHERE id = ? RETURNING {spent}",
+        );
+        return sql.transaction((order) => {
+          insert(order);
+          return charge(order.cents, order.customer);
+        });
+      },
+    }),
+    write({
+      name: 'updateMany of an indexed field',
+      maxCalls: (size) => size / 1000,
+      ask: ({ call }) => [timeOf((call + 1) * 1000)],
+      varvedb: ({ orders }, $lt) => orders.updateMany({ state: 'shipped', at: { $lt } }, { state: 'delivered' }),
+      sqlite: (sql) =>
+        sql.changes(
+          "UPDATE orders SET body = json_set(body, '$.state', 'delivered') WHERE {state} = 'shipped' AND {at} < ?",
+        ),
+    }),
+    write({
+      name: 'build an index',
+      grows: 'scan',
+      only: 'lived',
+      maxCalls: () => 1,
+      varvedb({ db, orders }) {
+        db.createIndex('orders', 'cents', 'cents');
+        return orders.count({ cents: { $lt: 10_000 } });
+      },
+      sqlite: (sql) => () => {
+        sql.exec('CREATE INDEX orders_cents ON orders ({cents})');
+        return sql.value('SELECT count(*) FROM orders WHERE {cents} < 10000')();
+      },
+    }),
+  ],
+};
