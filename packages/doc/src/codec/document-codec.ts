@@ -1,11 +1,15 @@
 import type { ValueSlice } from '#kv';
 import { Decoder } from './decoder.js';
 import { type Encoded, Encoder } from './encoder.js';
+import { ExcerptReader } from './excerpt.js';
 import { FieldReader } from './field-reader.js';
-import { readHeader, skipHeader } from './header.js';
+import { type Header, readHeader, skipHeader } from './header.js';
+import type { DocumentId } from './id.js';
+import type { PathTree } from './path-tree.js';
 import type { ShapeTable } from './shapes.js';
+import { Splice } from './splice.js';
 import { unreadable } from './unreadable.js';
-import type { Envelope, StoredDocument } from '../value/value.js';
+import type { Envelope, Fields, StoredDocument } from '../value/value.js';
 
 const encoder = new Encoder();
 
@@ -13,10 +17,12 @@ const encoder = new Encoder();
 export class DocumentCodec {
   readonly table: ShapeTable;
   private readonly decoder: Decoder;
+  private readonly excerpts: ExcerptReader;
 
   constructor(table: ShapeTable) {
     this.table = table;
     this.decoder = new Decoder(table.shapes);
+    this.excerpts = new ExcerptReader(table.shapes, this.decoder);
   }
 
   /** Validates a plain object. The result holds until any codec next encodes. */
@@ -25,14 +31,33 @@ export class DocumentCodec {
   }
 
   /** A new object that the caller owns, with `_id` first. */
-  decode(id: string, { valueBytes, valueStart, valueEnd }: ValueSlice): StoredDocument {
+  decode(id: DocumentId, { valueBytes, valueStart, valueEnd }: ValueSlice): StoredDocument {
     const document = this.decoder.decode(valueBytes, skipHeader(valueBytes, valueStart), valueEnd) as StoredDocument;
     if (typeof document !== 'object' || document === null) throw unreadable('it is not an object');
     document._id = id;
     return document;
   }
 
-  envelope(id: string, stored: ValueSlice): Envelope {
+  /**
+   * Gives what decoding, changing and encoding would, but decodes only what lies on the paths of `tree`, and copies the
+   * rest. `change` must touch nothing else, and must not call the engine. The result holds until any codec next encodes.
+   */
+  patch(
+    id: DocumentId,
+    stored: ValueSlice,
+    tree: PathTree,
+    header: Header,
+    change: (document: Fields) => void,
+  ): ValueSlice {
+    const excerpt = this.excerpts.read(stored, tree);
+    excerpt.value._id = id;
+    change(excerpt.value);
+    return encoder.assemble(this.table, header, (body) =>
+      new Splice(stored.valueBytes, this.table, body).write(excerpt),
+    );
+  }
+
+  envelope(id: DocumentId, stored: ValueSlice): Envelope {
     const { _version, _createdAt, _updatedAt } = readHeader(stored);
     return { _id: id, _version, _createdAt, _updatedAt, data: this.decode(id, stored) };
   }

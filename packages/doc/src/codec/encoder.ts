@@ -1,10 +1,10 @@
 import { types } from 'node:util';
 import { type ValueSlice, VarveError } from '#kv';
-import { writeHeader } from './header.js';
+import { type Header, writeHeader } from './header.js';
 import { Output, checkDocumentSize } from './output.js';
 import type { ShapeTable } from './shapes.js';
 import * as token from './tokens.js';
-import { joinPath } from '../value/path.js';
+import { type Steps, joinPath } from '../value/path.js';
 import { MAX_NESTING, isPlainObject, isWellFormed } from '../value/value.js';
 
 /** Thrown from deep in a document. It gathers its path on the way out, so that valid documents pay nothing for one. */
@@ -24,12 +24,20 @@ export interface Encoded extends ValueSlice {
   scalar(name: string): string | number | boolean | null | undefined;
 }
 
+/** Where a document is put together from parts. */
+export interface Body {
+  readonly output: Output;
+  /** Validates and appends the value that lies at `steps` in the document. */
+  value(value: unknown, steps: Steps): void;
+}
+
 /** Validates a document and writes its bytes in one pass, reading each property once. */
 export class Encoder implements Encoded {
   valueBytes: Buffer;
   readonly valueStart = 0;
   valueEnd = 0;
   private readonly output = new Output();
+  private readonly body: Body = { output: this.output, value: (value, steps) => this.valueAt(value, steps) };
   /** A stack with the fields of every object on the way down. */
   private readonly names: string[] = [];
   private readonly values: unknown[] = [];
@@ -43,13 +51,7 @@ export class Encoder implements Encoded {
 
   /** The result holds until the next call. The document's `_id` is left to the key. */
   encode(table: ShapeTable, document: object, version: number, createdAt: number, updatedAt: number): Encoded {
-    if (this.table !== undefined) {
-      throw new VarveError('InvalidArgument', 'A getter of a document cannot write while that document is stored.');
-    }
-    const { output } = this;
-    output.reset();
-    const headerBytes = (output.length = writeHeader(output.bytes, version, createdAt, updatedAt));
-    this.table = table;
+    const headerBytes = this.begin(table, version, createdAt, updatedAt);
     try {
       // A null holds the place of the id, which lets decoding make the object in its final layout.
       this.names[0] = '_id';
@@ -57,20 +59,63 @@ export class Encoder implements Encoded {
       this.top = 1;
       this.object(document, 0, 1);
     } catch (error) {
-      this.values.length = 0;
-      throw error instanceof Fault ? describe(error) : error;
+      throw this.failure(error);
     } finally {
       this.table = undefined;
     }
+    return this.finish(headerBytes);
+  }
+
+  /** `encode` for a document that `write` appends part by part. */
+  assemble(table: ShapeTable, { _version, _createdAt, _updatedAt }: Header, write: (body: Body) => void): ValueSlice {
+    const headerBytes = this.begin(table, _version, _createdAt, _updatedAt);
+    try {
+      this.top = 0;
+      write(this.body);
+    } catch (error) {
+      throw this.failure(error);
+    } finally {
+      this.table = undefined;
+    }
+    return this.finish(headerBytes);
+  }
+
+  scalar(name: string): ReturnType<Encoded['scalar']> {
+    for (let i = 0; i < this.topLevelCount; i++) if (this.names[i] === name) return this.values[i] as string | null;
+    return undefined;
+  }
+
+  /** Returns the size of the header. */
+  private begin(table: ShapeTable, version: number, createdAt: number, updatedAt: number): number {
+    if (this.table !== undefined) {
+      throw new VarveError('InvalidArgument', 'A getter of a document cannot write while that document is stored.');
+    }
+    const { output } = this;
+    output.reset();
+    output.length = writeHeader(output.bytes, version, createdAt, updatedAt);
+    this.table = table;
+    return output.length;
+  }
+
+  private failure(error: unknown): unknown {
+    this.values.length = 0;
+    return error instanceof Fault ? describe(error) : error;
+  }
+
+  private finish(headerBytes: number): this {
+    const { output } = this;
     checkDocumentSize(output.length - headerBytes);
     this.valueBytes = output.bytes;
     this.valueEnd = output.length;
     return this;
   }
 
-  scalar(name: string): ReturnType<Encoded['scalar']> {
-    for (let i = 0; i < this.topLevelCount; i++) if (this.names[i] === name) return this.values[i] as string | null;
-    return undefined;
+  private valueAt(value: unknown, steps: Steps): void {
+    try {
+      this.value(value, steps.length);
+    } catch (error) {
+      throw steps.reduceRight((fault, name) => withStep(fault, name, {}), error);
+    }
   }
 
   private value(value: unknown, level: number): void {

@@ -98,6 +98,16 @@ export class Output {
     this.length += value.length;
   }
 
+  /** Appends tokens that are encoded already. */
+  copy(source: Buffer, start: number, end: number): void {
+    this.reserve(end - start);
+    const { bytes, length } = this;
+    if (end - start > LOOP_LENGTH)
+      bytes.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), length);
+    else for (let i = 0; i < end - start; i++) bytes[length + i] = source[start + i];
+    this.length += end - start;
+  }
+
   array(count: number): void {
     if (count < 16) this.byte(token.SHORT_ARRAY + count);
     else this.withOperand(token.ARRAY_16 - 1, count <= 0xffff ? 1 : 2, count);

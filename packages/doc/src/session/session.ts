@@ -5,7 +5,7 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import { UndoLog } from '../catalog/undo-log.js';
 import type { PinnedView, View } from '../catalog/view.js';
 import type { DocumentId } from '../codec/id.js';
-import type { Index, IndexWriter } from '../index/contract.js';
+import type { IndexBuilder } from '../index/contract.js';
 import type { DocumentChange } from '../write/changes.js';
 import { CollectionWriter, type WriteContext } from '../write/collection-writer.js';
 import type { Watchers } from '../write/watchers.js';
@@ -25,7 +25,7 @@ export class Session implements Scope, WriteContext {
   readonly #changes: DocumentChange[] = [];
   /** By the id of the collection, which survives a rename. */
   readonly #writers = new Map<number, CollectionWriter>();
-  #buildWriters: IndexWriter[] | undefined;
+  #builder: IndexBuilder | undefined;
   #hasHook = false;
   #hasNewShapes = false;
 
@@ -102,11 +102,9 @@ export class Session implements Scope, WriteContext {
     return writer;
   }
 
-  /** For an index that no collection has yet. */
-  buildWriter(index: Index): IndexWriter {
-    const writer = index.writer(this);
-    this.undoLog.push((this.#buildWriters ??= []), writer);
-    return writer;
+  /** Makes a step of an index build part of this commit. */
+  setBuilder(builder: IndexBuilder): void {
+    this.#builder = builder;
   }
 
   now(): number {
@@ -174,7 +172,7 @@ export class Session implements Scope, WriteContext {
       writer.store(latest);
       if (writer.collection.codec.table.store(latest)) this.#hasNewShapes = true;
     }
-    if (this.#buildWriters) for (const writer of this.#buildWriters) writer.store(latest);
+    this.#builder?.store(latest);
   }
 
   #ended(): void {

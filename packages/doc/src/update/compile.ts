@@ -7,10 +7,14 @@ import { ElementSelectors, type UpdateContext } from './element-selectors.js';
 import { OPERATORS } from './operators.js';
 import { findOverlap } from './overlap.js';
 import { type FieldChange, Place, cannotUpdate } from './place.js';
+import { type Reach, reachOf } from './reach.js';
 import { type PositionalTarget, targetOf } from './target.js';
 
 /** Changes a document in place, and may leave it half changed if it throws. */
-export type CompiledUpdate = (document: Fields, inserting: boolean) => void;
+export interface CompiledUpdate {
+  (document: Fields, inserting: boolean): void;
+  readonly reach: Reach;
+}
 
 interface Clause<Target = Place | PositionalTarget> {
   readonly operator: string;
@@ -42,7 +46,7 @@ export function compileUpdate(update: unknown, context: UpdateContext = {}): Com
   selectors.checkAllUsed();
   checkDisjoint(clauses);
 
-  return (document, inserting) => {
+  const apply = (document: Fields, inserting: boolean): void => {
     const hadId = document._id !== undefined;
     const due = clauses.filter(({ operator }) => inserting || operator !== '$setOnInsert');
     // Every path is judged by the document as it was, whatever the order of the operators.
@@ -51,6 +55,10 @@ export function compileUpdate(update: unknown, context: UpdateContext = {}): Com
     for (const { target, change } of placed) change(document, target);
     if (hadId && document._id === undefined) throw cannotUpdate('_id', 'a document always keeps its _id');
   };
+  const targets = clauses.map(({ target }) => target);
+  for (const { newSteps } of clauses) if (newSteps !== undefined) targets.push(new Place(newSteps));
+  apply.reach = reachOf(targets);
+  return apply;
 }
 
 function operandsOf(key: string, given: unknown): [string, unknown][] {

@@ -1,8 +1,9 @@
-import { keyAfter } from '#kv';
+import type { Cursor } from '#kv';
 import { readCount } from '../catalog/counts.js';
 import { withIndexes } from '../catalog/definition.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import type { Index, IndexDeclaration } from '../index/contract.js';
+import { fetchStored } from '../execute/rows.js';
+import type { Index, IndexBuildContext, IndexBuilder, IndexDeclaration } from '../index/contract.js';
 import { IndexedFields } from '../index/indexed-fields.js';
 import type { Connection } from '../session/connection.js';
 import type { Session } from '../session/session.js';
@@ -16,7 +17,7 @@ export interface BuildProgress {
 
 type ProgressListener = (progress: BuildProgress) => void;
 
-/** One commit of a build takes at most this much of the collection, which bounds its memory. */
+/** A chunk, after each of which progress is reported, is at most this much of the collection. */
 const CHUNK_BYTES = 2 * 1024 * 1024;
 
 /** Fills an index in steps of one commit each, of which only the last names it in the catalog. */
@@ -26,7 +27,7 @@ export class IndexBuild {
   readonly #declaration: IndexDeclaration;
   readonly #progress: BuildProgress = { done: 0, total: 0 };
   #index: Index | undefined;
-  #lastKey: Buffer | undefined;
+  #nextKey: Buffer | undefined;
 
   constructor(connection: Connection, collectionName: string, declaration: IndexDeclaration) {
     this.#connection = connection;
@@ -53,8 +54,22 @@ export class IndexBuild {
     const collection = draft.imply(this.#collectionName);
     const isFirst = this.#index === undefined;
     const index = (this.#index ??= this.#begin(session, collection));
-    const isDone = this.#indexChunk(session, collection, index);
-    onProgress?.({ ...this.#progress });
+    const fields = new IndexedFields(collection.codec, [index]);
+    const builder = builderOf(index, session, { fieldsOf: (id) => fields.of(id, fetchStored(tx, collection, id)) });
+    session.setBuilder(builder);
+    const cursor = tx.cursor({ lower: this.#nextKey ?? collection.prefix, upper: collection.end });
+    let isDone: boolean;
+    try {
+      isDone = !cursor.next();
+      // The first commit is short, so that an index that the documents do not allow mostly fails at once.
+      do {
+        isDone ||= this.#addChunk(cursor, collection, fields, builder);
+        onProgress?.({ ...this.#progress });
+      } while (!isDone && !isFirst && builder.wantsMore);
+      if (!isDone) this.#nextKey = cursor.key();
+    } finally {
+      cursor.close();
+    }
     if (isDone) draft.redefine(collection.name, withIndexes(collection.definition, [...collection.indexes, index]));
     if (isDone && !isFirst) markFinished(tx, index.definition.id);
     if (isFirst && !isDone) markUnfinished(tx, index.definition.id);
@@ -67,25 +82,27 @@ export class IndexBuild {
     return this.#connection.catalog.index({ kind, definition: { id: draft.newSpace(), ...definition } });
   }
 
-  /** Returns true at the end of the collection. */
-  #indexChunk(session: Session, collection: OpenCollection, index: Index): boolean {
-    const writer = session.buildWriter(index);
-    const fields = new IndexedFields(collection.codec, [index]);
-    const lower = this.#lastKey ? keyAfter(this.#lastKey) : collection.prefix;
+  /** Starts at the document under the cursor, and leaves it on the next. Returns true at the end of the collection. */
+  #addChunk(cursor: Cursor, collection: OpenCollection, fields: IndexedFields, builder: IndexBuilder): boolean {
     const { buildChunkDocuments } = this.#connection.engine.settings.tuning;
-    const cursor = session.tx.cursor({ lower, upper: collection.end });
-    try {
-      for (let documents = 0, bytes = 0; documents < buildChunkDocuments && bytes < CHUNK_BYTES; documents++) {
-        if (!cursor.next()) return true;
-        const id = collection.idAt(cursor);
-        bytes += cursor.valueEnd - cursor.valueStart;
-        writer.change(id, undefined, fields.of(id, cursor));
-        this.#progress.done++;
-      }
-      this.#lastKey = cursor.key();
-      return !cursor.next();
-    } finally {
-      cursor.close();
+    for (let documents = 0, bytes = 0; documents < buildChunkDocuments && bytes < CHUNK_BYTES; documents++) {
+      const id = collection.idAt(cursor);
+      bytes += cursor.valueEnd - cursor.valueStart;
+      builder.add(id, fields.of(id, cursor));
+      this.#progress.done++;
+      if (!cursor.next()) return true;
     }
+    return false;
   }
+}
+
+/** A kind that has no builder is filled by its writer, one chunk to a commit. */
+function builderOf(index: Index, session: Session, context: IndexBuildContext): IndexBuilder {
+  if (index.builder) return index.builder(context);
+  const writer = index.writer(session);
+  return {
+    wantsMore: false,
+    add: (id, document) => writer.change(id, undefined, document),
+    store: (latest) => writer.store(latest),
+  };
 }

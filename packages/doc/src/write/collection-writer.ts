@@ -145,7 +145,7 @@ export class CollectionWriter {
   }
 
   #refuseExisting(id: DocumentId): void {
-    if (this.has(id)) throw repeatedValue(['_id'], [id], 'Another document');
+    if (this.has(id)) throw repeatedValue(['_id'], [id]);
   }
 
   #unusedId(): DocumentId {

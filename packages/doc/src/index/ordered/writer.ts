@@ -1,13 +1,11 @@
 import { inspect } from 'node:util';
 import { VarveError, type Writer } from '#kv';
-import type { OrderedIndex } from './ordered-index.js';
-import { type DocumentId, appendId, readId } from '../../codec/id.js';
-import type { Fields, Value } from '../../value/value.js';
-import { type IndexEntry, indexEntries, plainKey, plainValue } from './entries.js';
-import { KeyWriter } from '../../value/key-writer.js';
+import { type DocumentId, readId } from '../../codec/id.js';
+import type { Fields } from '../../value/value.js';
 import type { IndexWriter } from '../contract.js';
-
-const entryValue = new KeyWriter();
+import { encodeEntry } from './entries.js';
+import type { OrderedIndex } from './ordered-index.js';
+import { type Tuple, differenceOf, isSameTuple, plainTuple, tuplesOf } from './tuples.js';
 
 /** Writes the difference between a document's old and new entries, and enforces uniqueness. */
 export class OrderedIndexWriter implements IndexWriter {
@@ -20,67 +18,49 @@ export class OrderedIndexWriter implements IndexWriter {
   }
 
   change(id: DocumentId, before: Fields | undefined, after: Fields | undefined): void {
-    const index = this.#index;
-    const tx = this.#tx;
-    if (after !== undefined && (before === undefined ? this.#addPlain(id, after) : this.#isSame(before, after))) return;
-    let removed = before === undefined ? [] : indexEntries(index, id, before).entries;
-    let added: IndexEntry[] = [];
-    if (after !== undefined) {
-      const { entries, multikeyFields } = indexEntries(index, id, after);
-      index.multikeyFields |= multikeyFields;
-      added = entries;
-      if (before !== undefined) [removed, added] = [without(removed, added), without(added, removed)];
-    }
-    for (const { key } of removed) tx.delete(key);
-    for (const { key, isClaim, values } of added) {
-      // Two open transactions may both find a value free. They then write the same key, and the second conflicts.
-      const owner = isClaim ? tx.get(key) : undefined;
-      if (owner !== undefined) {
-        throw repeatedValue(index.fields, values, `The document '${readId(owner, 0, owner.length)}'`);
-      }
-      this.#put(key, key.length, isClaim ? id : undefined);
-    }
+    const old = before && plainTuple(this.#index, before);
+    const tuple = after && plainTuple(this.#index, after);
+    if ((before && !old) || (after && !tuple)) return this.#changeArrays(id, before, after);
+    if (old && tuple && isSameTuple(old, tuple)) return;
+    if (old) this.#remove(id, old);
+    if (tuple) this.#add(id, tuple);
   }
 
   store(latest: Writer): void {
     this.#index.storeMultikeyFields(latest);
   }
 
-  /** False, with nothing written, if the entry is not plain or its value is taken. */
-  #addPlain(id: DocumentId, document: Fields): boolean {
+  #changeArrays(id: DocumentId, before: Fields | undefined, after: Fields | undefined): void {
     const index = this.#index;
-    const tx = this.#tx;
-    const key = plainKey(index, id, document);
-    if (key === undefined || (index.unique && tx.peek(key.bytes, key.length) !== undefined)) return false;
-    this.#put(key.bytes, key.length, index.unique ? id : undefined);
-    return true;
+    const old = before && tuplesOf(index, before);
+    const current = after && tuplesOf(index, after);
+    if (current) index.multikeyFields |= current.arrayFields;
+    const { removed, added } = differenceOf(old?.tuples ?? [], current?.tuples ?? []);
+    for (const tuple of removed) this.#remove(id, tuple);
+    for (const tuple of added) this.#add(id, tuple);
   }
 
-  /** A claim's value is the id of its owner, and that of any other entry is empty. */
-  #put(keyBytes: Buffer, keyLength: number, owner: DocumentId | undefined): void {
-    entryValue.reset();
-    if (owner !== undefined) appendId(entryValue, owner);
-    this.#tx.putSlice(keyBytes, keyLength, entryValue.bytes, 0, entryValue.length);
+  #remove(id: DocumentId, tuple: Tuple): void {
+    const { bytes, keyLength } = encodeEntry(this.#index, id, tuple);
+    this.#tx.deleteSlice(bytes, keyLength);
   }
 
-  /** False where it cannot tell cheaply. */
-  #isSame(before: Fields, after: Fields): boolean {
-    return this.#index.paths.every((path) => {
-      const value = plainValue(before, path);
-      return value !== undefined && value === plainValue(after, path);
-    });
+  #add(id: DocumentId, tuple: Tuple): void {
+    const index = this.#index;
+    const { bytes, keyLength, length, isClaim, truncatedFields } = encodeEntry(index, id, tuple);
+    index.multikeyFields |= truncatedFields;
+    // Two open transactions may both find a value free. They then write the same key, and the second conflicts.
+    const claim = isClaim ? this.#tx.peek(bytes, keyLength) : undefined;
+    if (claim) throw repeatedValue(index.fields, tuple, readId(claim.valueBytes, claim.valueStart, claim.valueEnd));
+    this.#tx.putSlice(bytes, keyLength, bytes, keyLength, length);
   }
 }
 
-function without(entries: IndexEntry[], others: IndexEntry[]): IndexEntry[] {
-  if (others.length === 1) return entries.filter(({ key }) => !key.equals(others[0].key));
-  const keys = new Set(others.map(({ key }) => key.toString('latin1')));
-  return entries.filter(({ key }) => !keys.has(key.toString('latin1')));
-}
-
-export function repeatedValue(fields: readonly string[], values: Value[], owner: string): VarveError {
+/** Without `ownerId`, the message names no document. */
+export function repeatedValue(fields: readonly string[], values: Tuple, ownerId?: DocumentId): VarveError {
   const field = fields.join(',');
   const value = values.length === 1 ? values[0] : values;
+  const owner = ownerId === undefined ? 'Another document' : `The document '${ownerId}'`;
   const shown = inspect(value, { maxStringLength: 100, maxArrayLength: 10, breakLength: Infinity });
   return new VarveError(
     'UniqueConstraintViolation',

@@ -1,0 +1,137 @@
+import type { ValueSlice } from '#kv';
+import { isPosition } from '../value/path.js';
+import type { Fields, Value } from '../value/value.js';
+import type { Decoder } from './decoder.js';
+import { skipHeader } from './header.js';
+import type { PathTree } from './path-tree.js';
+import type { Shape } from './shapes.js';
+import { countAt, recordNumber, skipToken, skipValues } from './skip.js';
+import * as token from './tokens.js';
+import { unreadable } from './unreadable.js';
+
+/** A stored object or array, of which only the members on some paths were decoded. Positions are in the stored bytes. */
+export interface Excerpt {
+  readonly tree: PathTree;
+  /** Holds only those members. An array has its true length, and holes. */
+  readonly value: Fields;
+  /** Undefined for a map or an array. */
+  readonly shape: Shape | undefined;
+  readonly count: number;
+  readonly start: number;
+  end: number;
+  /** In stored order. */
+  readonly members: Member[];
+}
+
+export interface Member {
+  readonly tree: PathTree;
+  /** In a map, where its name is. Otherwise, where its value is. */
+  readonly start: number;
+  readonly valueStart: number;
+  readonly end: number;
+  /** Undefined if it was decoded whole. */
+  readonly excerpt: Excerpt | undefined;
+}
+
+/** Decodes what lies on some paths of a document, and steps over the rest. */
+export class ExcerptReader {
+  readonly #shapes: readonly Shape[];
+  readonly #decoder: Decoder;
+
+  constructor(shapes: readonly Shape[], decoder: Decoder) {
+    this.#shapes = shapes;
+    this.#decoder = decoder;
+  }
+
+  read({ valueBytes, valueStart, valueEnd }: ValueSlice, tree: PathTree): Excerpt {
+    const start = skipHeader(valueBytes, valueStart);
+    const excerpt = this.#object(valueBytes, start, tree, valueEnd);
+    if (excerpt === undefined) throw unreadable('it is not an object');
+    if ((excerpt.members.at(-1)?.end ?? start) > valueEnd) throw unreadable('it is cut short');
+    return excerpt;
+  }
+
+  /** Undefined if the value is no object. A known `end` spares it the walk past the last member that is wanted. */
+  #object(bytes: Buffer, start: number, tree: PathTree, end?: number): Excerpt | undefined {
+    const first = bytes[start];
+    if (first >= token.RECORD && first < token.SHORT_MAP) return this.#record(bytes, start, tree, end);
+    const isShortMap = first >= token.SHORT_MAP && first < token.SHORT_ARRAY;
+    if (isShortMap || first === token.MAP_16 || first === token.MAP_32) return this.#map(bytes, start, tree, end);
+    return undefined;
+  }
+
+  #record(bytes: Buffer, start: number, tree: PathTree, end: number | undefined): Excerpt {
+    const shapes = this.#shapes;
+    const shape = shapes[recordNumber(bytes, start)];
+    if (shape === undefined) throw unreadable(`its shape ${recordNumber(bytes, start)} is unknown`);
+    const excerpt: Excerpt = { tree, value: {}, shape, count: shape.length, start, end: 0, members: [] };
+    let at = skipToken(bytes, start);
+    let passed = 0;
+    for (let i = 0; i < shape.length && excerpt.members.length < tree.branches.length; i++) {
+      const branch = tree.branch(shape[i]);
+      if (branch === undefined) continue;
+      at = skipValues(bytes, at, i - passed, shapes);
+      at = this.#member(bytes, excerpt, branch, at, at);
+      passed = i + 1;
+    }
+    excerpt.end = end ?? skipValues(bytes, at, shape.length - passed, shapes);
+    return excerpt;
+  }
+
+  #map(bytes: Buffer, start: number, tree: PathTree, end: number | undefined): Excerpt {
+    const shapes = this.#shapes;
+    const count = countAt(bytes, start);
+    const excerpt: Excerpt = { tree, value: {}, shape: undefined, count, start, end: 0, members: [] };
+    let at = skipToken(bytes, start);
+    let passed = 0;
+    for (; passed < count && excerpt.members.length < tree.branches.length; passed++) {
+      const first = bytes[at];
+      const isShort = first >= token.SHORT_STRING && first < token.NULL;
+      // The longer strings come in a family of three, whose sizes take 1, 2 and 4 bytes.
+      const nameStart = isShort ? at + 1 : at + 1 + (1 << (first - token.STRING_8));
+      const nameEnd = isShort ? nameStart + first - token.SHORT_STRING : skipToken(bytes, at);
+      const branch = tree.branchAt(bytes, nameStart, nameEnd);
+      at = branch ? this.#member(bytes, excerpt, branch, at, nameEnd) : skipValues(bytes, nameEnd, 1, shapes);
+    }
+    excerpt.end = end ?? skipValues(bytes, at, 2 * (count - passed), shapes);
+    return excerpt;
+  }
+
+  /** Undefined unless the value is an array, and it has every element that a branch names. */
+  #array(bytes: Buffer, start: number, tree: PathTree): Excerpt | undefined {
+    const first = bytes[start];
+    const isShort = first >= token.SHORT_ARRAY && first < token.SHORT_STRING;
+    if (!isShort && first !== token.ARRAY_16 && first !== token.ARRAY_32) return undefined;
+    const count = countAt(bytes, start);
+    const branches = tree.branches
+      .filter(({ name }) => isPosition(name))
+      .sort((a, b) => Number(a.name) - Number(b.name));
+    if (branches.some(({ name }) => Number(name) >= count)) return undefined;
+    const elements: Value[] = [];
+    elements.length = count;
+    // Its elements are reached by the names of their positions, as an object's fields are.
+    const value = elements as unknown as Fields;
+    const excerpt: Excerpt = { tree, value, shape: undefined, count, start, end: 0, members: [] };
+    let at = skipToken(bytes, start);
+    let passed = 0;
+    for (const branch of branches) {
+      at = skipValues(bytes, at, Number(branch.name) - passed, this.#shapes);
+      at = this.#member(bytes, excerpt, branch, at, at);
+      passed = Number(branch.name) + 1;
+    }
+    excerpt.end = skipValues(bytes, at, count - passed, this.#shapes);
+    return excerpt;
+  }
+
+  /** Adds a member to `parent`, and returns where it ends. */
+  #member(bytes: Buffer, parent: Excerpt, tree: PathTree, start: number, valueStart: number): number {
+    const goesOn = tree.branches.length > 0;
+    const excerpt = goesOn
+      ? (this.#object(bytes, valueStart, tree) ?? this.#array(bytes, valueStart, tree))
+      : undefined;
+    const end = excerpt ? excerpt.end : skipValues(bytes, valueStart, 1, this.#shapes);
+    parent.value[tree.name] = excerpt ? excerpt.value : this.#decoder.decode(bytes, valueStart, end);
+    parent.members.push({ tree, start, valueStart, end, excerpt });
+    return end;
+  }
+}
