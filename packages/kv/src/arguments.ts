@@ -62,7 +62,9 @@ function refuseObjects(name: string, given: IArguments, count: number): void {
 function isCallback(given: IArguments): boolean {
   if (given.length !== 3) return false;
   const container: unknown = given[2];
-  return Array.isArray(container) ? typeof given[1] === 'number' : types.isSet(container) || types.isMap(container);
+  const key: unknown = given[1];
+  if (Array.isArray(container)) return typeof key === 'number';
+  return (types.isSet(container) || types.isMap(container)) && container.has(key);
 }
 
 /** These have no keys to check, so they would pass for empty options. */

@@ -22,12 +22,17 @@ const abandoned = new FinalizationRegistry<Held>((held) => held.view?.release())
  * Yields matches one at a time from the state at the first step. It holds that state until it ends, is disposed of, or
  * is collected as garbage.
  */
-export function stream(source: Source, request: Request, shaper: Shaper): IterableIterator<Fields> & Disposable {
+export function stream(source: Source, request: Request, shaper: Shaper): IterableIterator<Fields> {
   const held: Held = {};
   const results = streamHolding(held, source, request, shaper);
   abandoned.register(results, held, held);
-  return Object.assign(results, { [Symbol.dispose]: () => void results.return() });
+  return results;
 }
+
+// Generators have this of their own only from Node.js 24.
+streamHolding.prototype[Symbol.dispose] = function (this: Generator): void {
+  this.return(undefined);
+};
 
 function* streamHolding(
   held: Held,

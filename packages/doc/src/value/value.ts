@@ -1,3 +1,5 @@
+export { isPlainObject } from '#kv';
+
 /** What a document can hold. */
 export type Value = null | boolean | number | string | Date | Uint8Array | Value[] | Fields;
 
@@ -24,14 +26,6 @@ export const MAX_DOCUMENT_BYTES = 16 * 1024 * 1024;
 export const MAX_ID_BYTES = 1024;
 /** The document itself is level 1. */
 export const MAX_NESTING = 100;
-
-/** True for an object literal of any realm, and for an object without a prototype. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype = Object.getPrototypeOf(value);
-  if (prototype === Object.prototype || prototype === null) return true;
-  return Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, 'isPrototypeOf');
-}
 
 /** False for a string with a lone surrogate, which UTF-8 cannot hold. */
 export function isWellFormed(text: string): boolean {

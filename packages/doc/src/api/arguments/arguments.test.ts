@@ -185,6 +185,7 @@ describe('the options of writes', () => {
     expect(thrownBy(() => things.replaceOne({ _id: 'x' }, { _id: 'y' }, { upsert })).code).toBe('InvalidDocumentId');
     expect(() => things.updateOne({}, {}, { upsert: 'yes' })).toThrow('true or false');
     expect(() => things.updateMany({}, {}, { expectedVersion: 1 })).toThrow("Unknown option 'expectedVersion'");
+    expect(() => things.updateOne({}, {}, new Map([['upsert', true]]))).toThrow('must be an object');
     expect(() => things.deleteOne({}, { upsert })).toThrow("Unknown option 'upsert'");
     expect(things.findAll()).toEqual([{ _id: 'a', k: 1, n: 2 }, { _id: 'b', n: 1 }, { _id: 'c', n: 1 }, { _id: 'd' }]);
   });
