@@ -16,7 +16,8 @@ import { resolveSettings } from './options.js';
 import type { Environment, Settings, StoreOptions } from './options.js';
 import { Latest } from './read/latest.js';
 import type { Committer, Preparable } from './transaction/committer.js';
-import { Snapshot, SnapshotList } from './transaction/snapshot.js';
+import { SnapshotList } from './transaction/snapshot-list.js';
+import { Snapshot } from './transaction/snapshot.js';
 import { Transaction } from './transaction/transaction.js';
 import { verifyFiles } from './verify.js';
 import type { Tree } from './version/tree.js';
@@ -243,7 +244,7 @@ export class Engine implements Committer {
       rangeTombstones: manifest.rangeTombstones.length,
       openSnapshots: this.snapshots.count,
       openTables: pool.openFileCount,
-      entriesSkipped: this.tree.reads.entriesSkipped,
+      entriesSkipped: this.tree.entriesSkipped,
       cacheHits: pool.cache.hits,
       cacheMisses: pool.cache.misses,
       cacheBytes: pool.cache.sizeBytes,

@@ -1,7 +1,7 @@
 import { VarveError, storageError } from '../errors.js';
 import type { Health } from '../health.js';
 import type { Settings } from '../options.js';
-import type { SnapshotList } from '../transaction/snapshot.js';
+import type { SnapshotList } from '../transaction/snapshot-list.js';
 import type { Tree } from '../version/tree.js';
 import { fromPortable } from './protocol.js';
 import type { Goal, MaintainerConfig, Order, Report } from './protocol.js';

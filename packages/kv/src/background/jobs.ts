@@ -1,14 +1,15 @@
 import { runMerge } from '../compaction/merge-job.js';
-import { totalBytes } from '../compaction/picker.js';
+import { isWithin, totalBytes, totalEntries } from '../compaction/picker.js';
 import type { Plan } from '../compaction/picker.js';
 import { Retention } from '../compaction/retention.js';
 import { RangeTombstones } from '../entry/range-tombstones.js';
 import type { FileSystem } from '../fs/file-system.js';
-import { MemtableCursor } from '../memtable/cursor.js';
-import { Skiplist } from '../memtable/skiplist.js';
+import { BrokenInvariant, invariant } from '../invariant.js';
+import { FlushCursor } from '../memtable/cursor.js';
 import type { Tuning } from '../options.js';
 import { RunCursor } from '../table/run-cursor.js';
 import { TablePool } from '../table/table-pool.js';
+import { verifyTable } from '../table/verify.js';
 import type { Edit } from '../version/edit.js';
 import type { Manifest } from '../version/manifest.js';
 import type { FrozenMemtable, JobReport } from './protocol.js';
@@ -29,7 +30,8 @@ export function* flushJob(context: JobContext, memtable: FrozenMemtable): Job {
   const { manifest, snapshots } = context;
   const { tables, droppedEntries } = yield* runMerge({
     ...context,
-    inputs: [new MemtableCursor(new Skiplist(memtable.arenas), memtable.baseSequence)],
+    inputs: [new FlushCursor(memtable.arenas, memtable.baseSequence)],
+    entryCount: memtable.sequence - memtable.baseSequence - memtable.rangeTombstones.length,
     retention: new Retention(snapshots, new RangeTombstones(memtable.rangeTombstones), manifest.levels.flat()),
     blockBytes: context.tuning.blockBytes,
     tableBytes: Infinity,
@@ -46,7 +48,7 @@ export function* compactionJob(context: JobContext, { action, runs, outputLevel 
   const { fs, directory, manifest, snapshots, tuning } = context;
   const removed = runs.flat();
   if (action !== 'merge') {
-    const droppedEntries = action === 'drop' ? removed.reduce((sum, table) => sum + table.entryCount, 0) : 0;
+    const droppedEntries = action === 'drop' ? totalEntries(removed) : 0;
     return {
       edit: { removed, added: action === 'move' ? removed : [], level: outputLevel },
       report: { kind: action, readBytes: 0, writtenBytes: 0, droppedEntries },
@@ -58,16 +60,25 @@ export function* compactionJob(context: JobContext, { action, runs, outputLevel 
     const { tables, droppedEntries } = yield* runMerge({
       ...context,
       inputs: runs.map((run) => new RunCursor(pool.acquire(run))),
+      entryCount: totalEntries(removed),
       retention: new Retention(snapshots, new RangeTombstones(manifest.rangeTombstones), deeper.flat()),
       blockBytes: tuning.blockBytes,
       tableBytes: tuning.tableBytes,
       below: deeper[0] ?? [],
       purgedSequence: Math.min(snapshots[0] ?? Infinity, manifest.flushedSequence),
     });
+    invariant(
+      tables.length === 0 || isWithin(tables, removed),
+      "a compaction's output lies within its inputs' keys and sequence numbers",
+    );
     return {
       edit: { removed, added: tables, level: outputLevel },
       report: { kind: 'merge', readBytes: totalBytes(removed), writtenBytes: totalBytes(tables), droppedEntries },
     };
+  } catch (error) {
+    // Damage that a checksum missed is no fault of the merge, and must be reported as what it is.
+    if (error instanceof BrokenInvariant) for (const table of pool.acquire(removed)) verifyTable(table);
+    throw error;
   } finally {
     pool.close();
   }

@@ -146,7 +146,7 @@ export class Maintainer {
   private install(edit: Edit, job: JobReport): void {
     let manifest: Manifest;
     try {
-      const edited = applyEdit(this.manifest!, edit, this.snapshots[0] ?? Infinity);
+      const edited = applyEdit(this.manifest!, edit, this.snapshots);
       manifest = { ...edited, nextTableNumber: this.nextTableNumber };
       writeManifest(this.site.fs, this.site.directory, manifest);
     } catch (error) {

@@ -1,7 +1,7 @@
 import type { RangeTombstone } from '../entry/range-tombstones.js';
 import { VarveError } from '../errors.js';
 import type { ErrorCode } from '../errors.js';
-import type { Arenas } from '../memtable/skiplist.js';
+import type { Arenas } from '../memtable/arena.js';
 import type { Tuning } from '../options.js';
 import type { Manifest } from '../version/manifest.js';
 

@@ -6,6 +6,7 @@ import { Region } from '../bytes/region.js';
 import { corruption } from '../errors.js';
 import { MANIFEST, numberedName } from '../fs/file-names.js';
 import { openIfPresent } from '../fs/io.js';
+import { invariant } from '../invariant.js';
 import type { Random } from '../random.js';
 import { CurrentKey } from '../read/current-key.js';
 import { Merge } from '../read/merge.js';
@@ -22,6 +23,10 @@ const BLOCK_BYTES = 4096;
 /** Writes the files of a cleanly closed database that equals `view` at `sequence`. */
 export function* writeFull(io: SteppedIo, out: BackupWriter, view: View, sequence: number, random: Random): Steps {
   const { manifest, tables } = view.version;
+  invariant(
+    manifest.flushedSequence <= sequence && sequence <= view.memtables[0].sequence,
+    'a backup is of a commit that its files hold',
+  );
   const buffer = Region.allocate(CHUNK_BYTES);
   for (const table of tables) yield* copyTable(io, out, table, buffer);
   const unflushed = yield* writeMemtables(out, view, sequence, manifest.nextTableNumber);

@@ -25,6 +25,14 @@ export function compareTo(key: Uint8Array, length: number, other: Uint8Array): n
   return compareSlices(key, 0, length, other, 0, other.length);
 }
 
+/** Where the first `length` bytes of `key` first differ from `other`, or the shorter ends. They agree before `from`. */
+export function mismatch(key: Uint8Array, length: number, other: Uint8Array, from: number): number {
+  const end = length < other.length ? length : other.length;
+  let at = from;
+  while (at < end && key[at] === other[at]) at++;
+  return at;
+}
+
 /** The first position in [0, count) at which `isBefore` is false. It must be true for a prefix of the positions. */
 export function partitionPoint(count: number, isBefore: (position: number) => boolean): number {
   let low = 0;
@@ -39,7 +47,10 @@ export function partitionPoint(count: number, isBefore: (position: number) => bo
 
 /** The smallest key that is greater than `key`. */
 export function keyAfter(key: Uint8Array): Buffer {
-  return Buffer.concat([key], key.length + 1);
+  const after = Buffer.allocUnsafe(key.length + 1);
+  after.set(key);
+  after[key.length] = 0;
+  return after;
 }
 
 /** The smallest key past all that start with `prefix`, or undefined if there is none. */

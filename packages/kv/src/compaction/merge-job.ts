@@ -3,10 +3,12 @@ import type { EntryCursor } from '../entry/entry-cursor.js';
 import { tablePath } from '../fs/file-names.js';
 import type { File, FileSystem } from '../fs/file-system.js';
 import { discard } from '../fs/io.js';
+import { invariant } from '../invariant.js';
 import { CurrentKey } from '../read/current-key.js';
 import { Merge } from '../read/merge.js';
 import type { TableMeta } from '../table/meta.js';
 import { TableWriter } from '../table/writer.js';
+import { totalEntries } from './picker.js';
 import type { Retention } from './retention.js';
 
 const STEP_BYTES = 1024 * 1024;
@@ -18,6 +20,8 @@ export interface MergeJob {
   fs: FileSystem;
   directory: string;
   inputs: EntryCursor[];
+  /** How many entries the inputs hold. */
+  entryCount: number;
   retention: Retention;
   blockBytes: number;
   /** `Infinity` gives one table. */
@@ -41,6 +45,10 @@ export function* runMerge(job: MergeJob): Generator<void, MergeResult> {
     merger.start();
     while (merger.step()) yield;
     merger.finishTable();
+    invariant(
+      totalEntries(merger.tables) + merger.droppedEntries === job.entryCount,
+      'a merge keeps or drops every entry of its inputs',
+    );
     // Without this, a crash could keep the manifest and lose the name of a table in it.
     if (merger.tables.length > 0) job.fs.syncDirectory(job.directory, 'table-directory');
     isDone = true;

@@ -6,8 +6,8 @@ import { LEVEL_COUNT } from '../version/manifest.js';
 import type { Manifest } from '../version/manifest.js';
 
 const LAST_LEVEL = LEVEL_COUNT - 1;
-/** Fewer tombstones than this are not worth a rewrite, however dense. */
-const MIN_DENSE_TOMBSTONES = 64;
+/** Fewer tombstones or old versions than this are not worth a rewrite, however dense. */
+const MIN_DENSE_ENTRIES = 64;
 
 export interface Plan {
   /** `move` and `drop` change only the manifest. */
@@ -23,7 +23,11 @@ export function totalBytes(tables: readonly TableMeta[]): number {
   return tables.reduce((sum, table) => sum + table.sizeBytes, 0);
 }
 
-export function spanOf(tables: readonly TableMeta[]): KeySpan {
+export function totalEntries(tables: readonly TableMeta[]): number {
+  return tables.reduce((sum, table) => sum + table.entryCount, 0);
+}
+
+function spanOf(tables: readonly TableMeta[]): KeySpan {
   let { smallest, largest } = tables[0];
   for (const table of tables) {
     if (compareKeys(table.smallest, smallest) < 0) smallest = table.smallest;
@@ -32,7 +36,18 @@ export function spanOf(tables: readonly TableMeta[]): KeySpan {
   return { smallest, largest };
 }
 
-export function overlapping(tables: readonly TableMeta[], span: KeySpan): TableMeta[] {
+/** Whether the keys and the newest entry of `inner` lie within the reach of `outer`. Neither may be empty. */
+export function isWithin(inner: readonly TableMeta[], outer: readonly TableMeta[]): boolean {
+  const [a, b] = [spanOf(inner), spanOf(outer)];
+  const newest = outer.reduce((most, { maxSequence }) => Math.max(most, maxSequence), 0);
+  return (
+    compareKeys(a.smallest, b.smallest) >= 0 &&
+    compareKeys(a.largest, b.largest) <= 0 &&
+    inner.every(({ maxSequence }) => maxSequence <= newest)
+  );
+}
+
+function overlapping(tables: readonly TableMeta[], span: KeySpan): TableMeta[] {
   return tables.filter((t) => compareKeys(t.largest, span.smallest) >= 0 && compareKeys(t.smallest, span.largest) <= 0);
 }
 
@@ -41,7 +56,7 @@ export function pickCompaction(manifest: Manifest, tuning: Tuning, oldestSnapsho
   return (
     dropHidden(manifest, oldestSnapshot) ??
     relieveFullestLevel(manifest, tuning) ??
-    clearTombstones(manifest, tuning, oldestSnapshot)
+    clearGarbage(manifest, tuning, oldestSnapshot)
   );
 }
 
@@ -102,19 +117,21 @@ function relieveFullestLevel(manifest: Manifest, tuning: Tuning): Plan | undefin
   return pushDown(manifest, tuning, level, levels[level][costs.indexOf(Math.min(...costs))]);
 }
 
-/** Tables dense with tombstones, or under the oldest of too many range tombstones, once no snapshot needs them. */
-function clearTombstones(manifest: Manifest, tuning: Tuning, oldestSnapshot: number): Plan | undefined {
+/** Tables dense with tombstones or old versions, or under too many range tombstones, once no snapshot needs them. */
+function clearGarbage(manifest: Manifest, tuning: Tuning, oldestSnapshot: number): Plan | undefined {
   const { levels, rangeTombstones } = manifest;
   const excess = rangeTombstones
     .slice(0, -tuning.maxRangeTombstones)
     .filter(({ sequence }) => sequence <= oldestSnapshot);
   for (const [level, tables] of levels.entries()) {
     for (const table of tables) {
-      const isDense =
-        table.tombstoneCount >= Math.max(MIN_DENSE_TOMBSTONES, table.entryCount / 2) &&
-        table.maxSequence <= oldestSnapshot;
-      if (!isDense && !excess.some((range) => mayHide(range, table))) continue;
-      const goesDown = level === 0 || (isDense && overlapping(levels.slice(level + 1).flat(), table).length > 0);
+      const isDense = (count: number): boolean =>
+        count >= Math.max(MIN_DENSE_ENTRIES, table.entryCount / 2) && table.maxSequence <= oldestSnapshot;
+      const isMostlyTombstones = isDense(table.tombstoneCount);
+      if (!isMostlyTombstones && !isDense(table.shadowedCount) && !excess.some((range) => mayHide(range, table)))
+        continue;
+      const goesDown =
+        level === 0 || (isMostlyTombstones && overlapping(levels.slice(level + 1).flat(), table).length > 0);
       return goesDown
         ? pushDown(manifest, tuning, level, table)
         : { action: 'merge', runs: [[table]], outputLevel: level };

@@ -1,7 +1,13 @@
 import { EMPTY_REGION, Region } from '../bytes/region.js';
 import type { ValueSlice } from '../ordered.js';
 
+/** Above every committed sequence number, so that a transaction's own writes are the newest that it sees. */
+export const PRIVATE_SEQUENCE: number = 2 ** 52;
+
 const INITIAL_KEY_BYTES = 64;
+const MAX_SPARE_KEYS = 64;
+/** Making room for a key costs as much as a seek, so cursors hand theirs on. */
+const spareKeys: Region[] = [];
 
 /** One version of a key: a value or a tombstone. */
 export class Entry implements ValueSlice {
@@ -16,11 +22,11 @@ export class Entry implements ValueSlice {
   }
 }
 
-/** Walks every version in a memtable or in tables: keys ascending, and within a key, newest first. */
+/** Walks the entries of a memtable or of tables: keys ascending, and within a key, newest first. */
 export abstract class EntryCursor extends Entry {
   valid = false;
   /** The key is the first `keyLength` bytes, until the cursor moves. */
-  keyRegion: Region = Region.allocate(INITIAL_KEY_BYTES);
+  keyRegion: Region = spareKeys.pop() ?? Region.allocate(INITIAL_KEY_BYTES);
   keyLength = 0;
   /** Entries with a higher sequence number are invisible to the reader. */
   limit = Infinity;
@@ -33,4 +39,9 @@ export abstract class EntryCursor extends Entry {
   abstract seekBefore(target: Uint8Array | undefined): void;
   abstract next(): void;
   abstract previous(): void;
+
+  /** Optional, and at most once. The cursor must not be used afterwards. */
+  recycle(): void {
+    if (spareKeys.length < MAX_SPARE_KEYS) spareKeys.push(this.keyRegion);
+  }
 }

@@ -1,24 +1,30 @@
 import { copyRegion } from '../bytes/region.js';
 import { EntryCursor } from '../entry/entry-cursor.js';
 import type { Entry } from '../entry/entry-cursor.js';
-import { HEAD, KEY, KEY_LENGTH, NEXT, NONE, ORDINAL, PREVIOUS, VALUE_LENGTH, VALUE_START } from './skiplist.js';
-import type { Skiplist } from './skiplist.js';
+import { Arena } from './arena.js';
+import type { Arenas } from './arena.js';
+import { HEAD, KEY, KEY_LENGTH, NEXT, NONE, ORDINAL, PREVIOUS, VALUE_LENGTH, VALUE_START } from './layout.js';
+import { Skiplist } from './skiplist.js';
+import { olderVersion, visibleVersion } from './versions.js';
 
-export function readNode(list: Skiplist, node: number, baseSequence: number, entry: Entry): void {
-  const { words } = list;
-  const valueLength = words[node + VALUE_LENGTH];
-  entry.sequence = baseSequence + words[node + ORDINAL];
+export function readVersion({ words, values }: Arena, version: number, baseSequence: number, entry: Entry): void {
+  const valueLength = words[version + VALUE_LENGTH];
+  entry.sequence = baseSequence + words[version + ORDINAL];
   entry.isTombstone = valueLength < 0;
-  entry.valueRegion = list.values;
-  entry.valueStart = words[node + VALUE_START];
+  entry.valueRegion = values;
+  entry.valueStart = words[version + VALUE_START];
   entry.valueEnd = entry.valueStart + Math.max(valueLength, 0);
 }
 
-/** Stays valid while the skiplist grows. */
+/**
+ * Stands on each key once, at its newest version up to `limit`. A key that has none shows the sequence number
+ * `Infinity`. It stays valid while the memtable grows.
+ */
 export class MemtableCursor extends EntryCursor {
-  private readonly list: Skiplist;
-  private readonly baseSequence: number;
-  private node = NONE;
+  protected readonly list: Skiplist;
+  protected readonly baseSequence: number;
+  protected node: number = NONE;
+  protected version: number = NONE;
 
   constructor(list: Skiplist, baseSequence: number) {
     super();
@@ -28,7 +34,7 @@ export class MemtableCursor extends EntryCursor {
 
   seek(target: Uint8Array | undefined): void {
     const { list } = this;
-    this.moveTo(target ? list.words[list.before(target, target.length) + NEXT] : list.first());
+    this.moveTo(target ? list.arena.words[list.before(target, target.length) + NEXT] : list.first());
   }
 
   seekBefore(target: Uint8Array | undefined): void {
@@ -36,22 +42,38 @@ export class MemtableCursor extends EntryCursor {
   }
 
   next(): void {
-    this.moveTo(this.list.words[this.node + NEXT]);
+    this.moveTo(this.list.arena.words[this.node + NEXT]);
   }
 
   previous(): void {
-    this.moveTo(this.list.words[this.node + PREVIOUS]);
+    this.moveTo(this.list.arena.words[this.node + PREVIOUS]);
   }
 
   private moveTo(node: number): void {
     this.node = node;
     this.valid = node > HEAD;
     if (!this.valid) return;
-    const { list } = this;
-    const length = list.words[node + KEY_LENGTH];
+    const { arena } = this.list;
+    const length = arena.words[node + KEY_LENGTH];
     if (length > this.keyRegion.bytes.length) this.keyRegion = this.keyRegion.grown(length, 0);
-    copyRegion(list.nodes, (node + KEY) * 4, length, this.keyRegion, 0);
+    copyRegion(arena.nodes, (node + KEY) * 4, length, this.keyRegion, 0);
     this.keyLength = length;
-    readNode(list, node, this.baseSequence, this);
+    this.version = visibleVersion(arena.words, node, this.limit - this.baseSequence);
+    if (this.version === NONE) this.sequence = Infinity;
+    else readVersion(arena, this.version, this.baseSequence, this);
+  }
+}
+
+/** Walks every version in a frozen memtable, forwards only. It needs only the memory, so it works on any thread. */
+export class FlushCursor extends MemtableCursor {
+  constructor(arenas: Arenas, baseSequence: number) {
+    super(new Skiplist(new Arena(arenas)), baseSequence);
+  }
+
+  override next(): void {
+    const { arena } = this.list;
+    this.version = olderVersion(arena.words, this.node, this.version);
+    if (this.version === NONE) super.next();
+    else readVersion(arena, this.version, this.baseSequence, this);
   }
 }

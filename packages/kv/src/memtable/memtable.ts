@@ -2,15 +2,20 @@ import { DELETE_RANGE, PUT } from '../batch/operations.js';
 import type { OperationReader } from '../batch/operations.js';
 import { hashKey } from '../bytes/key-hash.js';
 import { Entry } from '../entry/entry-cursor.js';
+import { Gaps } from '../entry/gaps.js';
 import { RangeTombstones } from '../entry/range-tombstones.js';
-import { MemtableCursor, readNode } from './cursor.js';
-import { NONE, Skiplist } from './skiplist.js';
+import { Arena } from './arena.js';
+import { MemtableCursor, readVersion } from './cursor.js';
+import { KeyIndex } from './key-index.js';
+import { FIRST_VERSION, NEWEST, NONE, ORDINAL, VALUE_LENGTH, VALUE_START } from './layout.js';
+import { Skiplist } from './skiplist.js';
+import { olderVersion, pushVersion, visibleVersion } from './versions.js';
 
 const MIN_ARENA_BYTES = 1024;
 /** Most handles never write more, and need not pay for whole arenas. */
 const FIRST_ARENA_BYTES = 256 * 1024;
-const CAPACITY_BYTES_PER_FILTER_WORD = 256;
-/** Overlapping range tombstones take quadratic room, so this many fill a memtable. */
+const CAPACITY_BYTES_PER_BUCKET = 128;
+/** Range tombstones live on the heap, and only a flush can retire them, so this many fill a memtable. */
 const MAX_RANGE_TOMBSTONES = 512;
 
 const found = new Entry();
@@ -28,18 +33,19 @@ export class Memtable {
   commitCount = 0;
   /** How many views read it. */
   references = 0;
+  /** Those of the state that it is the newest part of. It keeps them true as it takes writes. */
+  gaps!: Gaps;
   private readonly capacityBytes: number;
   private readonly arenaBytes: number;
-  /** A Bloom filter with three bits in one word, which spares most lookups the search. */
-  private readonly filter: Int32Array;
+  private readonly index: KeyIndex;
 
   /** `shareable` arenas can be read by the worker in place. Both kinds grow past the capacity if they must. */
   constructor(capacityBytes: number, shareable: boolean) {
     const arenaBytes = Math.max(MIN_ARENA_BYTES, Math.ceil((capacityBytes * 1.125) / 8) * 8);
-    const Arena = shareable ? SharedArrayBuffer : ArrayBuffer;
+    const Memory = shareable ? SharedArrayBuffer : ArrayBuffer;
     const firstBytes = Math.min(arenaBytes, FIRST_ARENA_BYTES);
-    this.list = new Skiplist({ nodes: new Arena(firstBytes), values: new Arena(firstBytes) }, arenaBytes);
-    this.filter = new Int32Array(2 ** Math.floor(Math.log2(arenaBytes / CAPACITY_BYTES_PER_FILTER_WORD)));
+    this.list = new Skiplist(new Arena({ nodes: new Memory(firstBytes), values: new Memory(firstBytes) }, arenaBytes));
+    this.index = new KeyIndex(this.list, 2 ** Math.floor(Math.log2(arenaBytes / CAPACITY_BYTES_PER_BUCKET)));
     this.capacityBytes = capacityBytes;
     this.arenaBytes = arenaBytes;
   }
@@ -61,48 +67,56 @@ export class Memtable {
   }
 
   /** Empties it. Nothing may be reading it. */
-  reset(baseSequence: number, logNumber: number): void {
-    if (this.operationCount > 0) this.filter.fill(0);
+  reset(baseSequence: number, logNumber: number, gaps: Gaps): void {
+    this.index.clear();
     if (this.rangeTombstones.all.length > 0) this.rangeTombstones = new RangeTombstones();
     this.list.clear();
     this.baseSequence = baseSequence;
     this.logNumber = logNumber;
+    this.gaps = gaps;
     this.operationCount = this.sizeBytes = this.logBytes = this.commitCount = 0;
   }
 
   apply(operations: OperationReader): void {
-    const { list, filter } = this;
-    const { region } = operations;
+    const { gaps } = this;
     while (operations.next()) {
-      const { kind, keyStart, keyLength } = operations;
-      const ordinal = ++this.operationCount;
+      this.operationCount++;
       this.sizeBytes += operations.sizeBytes;
-      if (kind === DELETE_RANGE) {
+      gaps.sequence = this.sequence;
+      if (operations.kind === DELETE_RANGE) {
         const [start, end] = [operations.key(), operations.value()].map((bound) => Buffer.from(bound));
         this.rangeTombstones.add({ start, end, sequence: this.sequence });
       } else {
-        list.insert(region, keyStart, keyLength, kind === PUT ? operations.valueLength : -1, ordinal);
-        const hash = hashKey(region.bytes, keyStart, keyLength);
-        filter[hash & (filter.length - 1)] |= filterBits(hash);
+        if (operations.kind === PUT) gaps.exclude(operations.bytes, operations.keyStart, operations.keyLength);
+        this.insert(operations);
       }
     }
   }
 
   /** Takes back the operations that were applied last. Their sequence numbers are not used again. */
   undo(operations: OperationReader): void {
+    const { words } = this.list.arena;
+    // A deletion that is undone brings its key back.
+    this.gaps = new Gaps(this.sequence);
     while (operations.next()) {
-      if (operations.kind === DELETE_RANGE) this.rangeTombstones.removeNewest();
-      else this.list.removeNewest(operations.key());
+      const { kind, bytes, keyStart, keyLength } = operations;
+      if (kind === DELETE_RANGE) {
+        this.rangeTombstones.removeNewest();
+      } else {
+        const node = this.index.find(bytes, keyStart, keyLength, hashKey(bytes, keyStart, keyLength));
+        words[node + NEWEST] = olderVersion(words, node, words[node + NEWEST]);
+      }
     }
   }
 
   /** The key's newest entry up to the sequence number `limit`, borrowed until the next lookup. */
   find(key: Uint8Array, length: number, hash: number, limit: number): Entry | undefined {
-    const bits = filterBits(hash);
-    if ((this.filter[hash & (this.filter.length - 1)] & bits) !== bits) return undefined;
-    const node = this.list.find(key, length, limit - this.baseSequence);
+    const node = this.index.find(key, 0, length, hash);
     if (node === NONE) return undefined;
-    readNode(this.list, node, this.baseSequence, found);
+    const { arena } = this.list;
+    const version = visibleVersion(arena.words, node, limit - this.baseSequence);
+    if (version === NONE) return undefined;
+    readVersion(arena, version, this.baseSequence, found);
     return found;
   }
 
@@ -111,8 +125,21 @@ export class Memtable {
     cursor.limit = cursor.maxSequence = Math.min(limit, this.sequence);
     return cursor;
   }
-}
 
-function filterBits(hash: number): number {
-  return (1 << (hash >>> 27)) | (1 << (hash >>> 22)) | (1 << (hash >>> 17));
+  /** Memory is taken before anything refers to it, so that running out leaves no half-made entry. */
+  private insert({ region, kind, keyStart, keyLength, valueLength }: OperationReader): void {
+    const { list, index } = this;
+    const { arena } = list;
+    const valueStart = arena.storeValue(region, keyStart + keyLength, valueLength);
+    const hash = hashKey(region.bytes, keyStart, keyLength);
+    const known = index.find(region.bytes, keyStart, keyLength, hash);
+    const node = known === NONE ? list.add(region, keyStart, keyLength) : known;
+    const version = known === NONE ? node + FIRST_VERSION : pushVersion(arena, node);
+    const { words } = arena;
+    words[version + ORDINAL] = this.operationCount;
+    words[version + VALUE_START] = valueStart;
+    words[version + VALUE_LENGTH] = kind === PUT ? valueLength : -1;
+    words[node + NEWEST] = version;
+    if (known === NONE) index.add(node, hash);
+  }
 }

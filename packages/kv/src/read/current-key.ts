@@ -1,4 +1,4 @@
-import { Region, commonLength } from '../bytes/region.js';
+import { Region, commonLength, copyRegion } from '../bytes/region.js';
 import type { EntryCursor } from '../entry/entry-cursor.js';
 
 /** Remembers the key that a merge is on, to tell a new key from another version of the same. */
@@ -9,15 +9,25 @@ export class CurrentKey {
 
   /** Takes the entry's key, and tells whether it differs from the last. */
   moveTo(entry: EntryCursor): boolean {
-    const { keyLength } = entry;
-    const source = entry.keyRegion.bytes;
-    if (keyLength > this.region.bytes.length) this.region = this.region.grown(keyLength, Math.max(this.length, 0));
-    const { bytes } = this.region;
-    const end = keyLength < this.length ? keyLength : this.length;
-    let at = commonLength(this.region, entry.keyRegion, end);
-    if (at === keyLength && keyLength === this.length) return false;
-    for (; at < keyLength; at++) bytes[at] = source[at];
-    this.length = keyLength;
+    const common = this.commonLength(entry);
+    if (common === entry.keyLength && common === this.length) return false;
+    this.take(entry, common);
     return true;
+  }
+
+  isKeyOf(entry: EntryCursor): boolean {
+    return entry.keyLength === this.length && this.commonLength(entry) === this.length;
+  }
+
+  /** How many leading bytes the entry's key has in common with this one. */
+  commonLength({ keyRegion, keyLength }: EntryCursor): number {
+    return commonLength(this.region, keyRegion, keyLength < this.length ? keyLength : this.length);
+  }
+
+  /** Takes the entry's key, whose first `common` bytes are here already. */
+  take({ keyRegion, keyLength }: EntryCursor, common: number): void {
+    if (keyLength > this.region.bytes.length) this.region = this.region.grown(keyLength, common);
+    copyRegion(keyRegion, common, keyLength - common, this.region, common);
+    this.length = keyLength;
   }
 }

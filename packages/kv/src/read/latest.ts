@@ -1,8 +1,7 @@
 import type { Entry } from '../entry/entry-cursor.js';
 import type { Bounds, Cursor } from '../ordered.js';
 import type { Tree } from '../version/tree.js';
-import type { ScanSources } from '../version/view.js';
-import { LiveCursor } from './live-cursor.js';
+import { LiveCursor, newestSource } from './live-cursor.js';
 import { ReadSource } from './read-source.js';
 
 /** Reads the newest commit that this handle knows of. */
@@ -17,9 +16,7 @@ export class Latest extends ReadSource {
   cursor(bounds: Bounds = {}): Cursor {
     const { tree } = this;
     tree.assertUsable();
-    const sources: ScanSources = { cursors: [], layers: [] };
-    tree.view.addSources(sources, bounds, tree.sequence);
-    return new LiveCursor(tree, tree.view, sources, bounds);
+    return new LiveCursor(newestSource(tree, bounds), bounds);
   }
 
   protected find(key: Uint8Array, length: number): Entry | undefined {

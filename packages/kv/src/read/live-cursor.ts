@@ -1,46 +1,82 @@
-import { compareKeys, compareSlices, compareTo, keyAfter } from '../bytes/compare.js';
-import { copyOut } from '../bytes/region.js';
-import { Entry } from '../entry/entry-cursor.js';
+import { compareKeys, compareTo, keyAfter, mismatch } from '../bytes/compare.js';
+import { EMPTY_REGION, copyOut } from '../bytes/region.js';
+import type { Region } from '../bytes/region.js';
 import type { EntryCursor } from '../entry/entry-cursor.js';
 import type { RangeTombstone } from '../entry/range-tombstones.js';
 import type { Bounds, Cursor } from '../ordered.js';
+import type { Tree } from '../version/tree.js';
 import type { ScanSources, TombstoneLayer, View } from '../version/view.js';
 import { CurrentKey } from './current-key.js';
 import { Merge } from './merge.js';
+import { Shortcuts } from './shortcuts.js';
+import type { ReadState } from './shortcuts.js';
 
-/** What a cursor reads through. It throws once that has ended. */
+/** A cursor that finds no value looks for a known gap after each this many entries. */
+const SKIPS_PER_LOOK = 4;
+/** Stepping over this many entries costs about as much as a seek. */
+const SKIPS_PER_SEEK = 8;
+/** A stretch of this many entries without a value is noted as a gap. */
+const SKIPS_PER_GAP = 16;
+
+/** What a cursor reads through. */
 export interface CursorOwner {
-  readonly reads: { entriesSkipped: number };
+  /** Throws once it has ended. */
   assertUsable(): void;
 }
 
+export interface CursorSource extends ReadState, ScanSources {
+  owner: CursorOwner;
+  tree: Tree;
+  view: View;
+}
+
+/** What a cursor on the newest commit reads. */
+export function newestSource(tree: Tree, bounds: Bounds): CursorSource {
+  const { view, sequence, active } = tree;
+  const source = { owner: tree, tree, view, sequence, shared: active.gaps, own: undefined, cursors: [], layers: [] };
+  view.addSources(source, bounds, sequence);
+  return source;
+}
+
 /** Shows the newest visible version of each key, unless that is a deletion. */
-export class LiveCursor extends Entry implements Cursor {
+export class LiveCursor implements Cursor {
+  sequence = 0;
+  valueRegion: Region = EMPTY_REGION;
+  valueStart = 0;
+  valueEnd = 0;
   skipped = 0;
+  private isTombstone = false;
   private readonly owner: CursorOwner;
+  private readonly tree: Tree;
   private view: View | undefined;
   private readonly merge: Merge;
+  private readonly shortcuts: Shortcuts;
   private readonly layers: TombstoneLayer[];
   private readonly lower: Uint8Array | undefined;
   private readonly upper: Uint8Array | undefined;
   private readonly reverse: boolean;
   private readonly current = new CurrentKey();
+  /** Where the current key first differs from `upper`. A key that shares more than that with it is below `upper` too. */
+  private upperMismatch = 0;
   /** One jump for each is enough, and a second could go round for ever in a table whose keys are out of order. */
   private jumped: Set<RangeTombstone> | undefined;
   private isPlaced = false;
+  /** Going forwards, the entry that was shown last stays on top until the next move. */
+  private isOnShown = false;
   /** A failed read is kept, so that trying again cannot skip keys. */
   private failure: unknown;
 
-  /** Pins `view` until it is closed. */
-  constructor(owner: CursorOwner, view: View, sources: ScanSources, bounds: Bounds) {
-    super();
-    this.owner = owner;
-    this.view = view.pin();
+  /** Pins the source's view until it is closed. */
+  constructor(source: CursorSource, bounds: Bounds) {
+    this.owner = source.owner;
+    this.tree = source.tree;
+    this.view = source.view.pin();
     this.lower = bounds.lower;
     this.upper = bounds.upper;
     this.reverse = bounds.reverse === true;
-    this.merge = new Merge(sources.cursors, this.reverse);
-    this.layers = sources.layers;
+    this.merge = new Merge(source.cursors, this.reverse);
+    this.shortcuts = new Shortcuts(this.merge, this.reverse, source);
+    this.layers = source.layers;
   }
 
   get keyBytes(): Buffer {
@@ -49,6 +85,10 @@ export class LiveCursor extends Entry implements Cursor {
 
   get keyLength(): number {
     return this.current.length;
+  }
+
+  get valueBytes(): Buffer {
+    return this.valueRegion.bytes;
   }
 
   next(): boolean {
@@ -66,9 +106,11 @@ export class LiveCursor extends Entry implements Cursor {
   seek(target: Uint8Array): void {
     if (!this.view) return;
     this.owner.assertUsable();
-    const { lower, upper } = this;
+    const { lower, upper, current, reverse } = this;
     try {
-      if (this.reverse) this.place(upper && compareKeys(target, upper) >= 0 ? upper : keyAfter(target));
+      const order = current.length < 0 ? 0 : compareTo(current.region.bytes, current.length, target);
+      if (reverse ? order > 0 : order < 0) this.skipAhead(reverse ? keyAfter(target) : target);
+      else if (reverse) this.place(upper && compareKeys(target, upper) >= 0 ? upper : keyAfter(target));
       else this.place(lower && compareKeys(target, lower) < 0 ? lower : target);
     } catch (error) {
       throw (this.failure = error);
@@ -84,61 +126,141 @@ export class LiveCursor extends Entry implements Cursor {
   }
 
   close(): void {
-    this.view?.unpin();
+    const { view } = this;
+    if (!view) return;
     this.view = undefined;
+    this.merge.recycle();
+    view.unpin();
   }
 
   private place(target: Uint8Array | undefined): void {
     this.current.length = -1;
     this.isPlaced = true;
+    this.isOnShown = false;
     this.jumped = undefined;
-    this.merge.seek(target);
+    this.shortcuts.seek(target, { isKept: this.reverse || target === this.lower });
+  }
+
+  /** A seek past the current key: sources that are there already need not move. */
+  private skipAhead(target: Uint8Array): void {
+    this.current.length = -1;
+    this.isOnShown = false;
+    this.shortcuts.forgetStretch();
+    this.merge.skipTo(target);
   }
 
   private step(): boolean {
     const { merge, current, upper } = this;
-    // The entry that was shown last is still on top.
-    if (current.length >= 0 && merge.top) merge.advance();
+    if (this.isOnShown) merge.advance();
+    this.isOnShown = false;
+    let skips = 0;
+    let nextLook = SKIPS_PER_LOOK;
     for (let entry = merge.top; entry; entry = merge.top) {
-      if (upper && compareTo(entry.keyRegion.bytes, entry.keyLength, upper) >= 0) return false;
-      if (entry.sequence <= entry.limit && current.moveTo(entry) && !entry.isTombstone) {
-        this.take(entry);
-        if (this.layers.length === 0 || !this.skipIfCovered()) return true;
-      } else {
-        merge.advance();
+      const { keyLength } = entry;
+      const common = current.commonLength(entry);
+      const isNewKey = common !== keyLength || common !== current.length;
+      let { upperMismatch } = this;
+      if (upper && common <= upperMismatch) {
+        const key = entry.keyRegion.bytes;
+        upperMismatch = mismatch(key, keyLength, upper, common);
+        if (upperMismatch === upper.length || (upperMismatch < keyLength && key[upperMismatch] > upper[upperMismatch]))
+          break;
       }
-      this.countSkipped(1);
+      if (skips >= nextLook && isNewKey) {
+        nextLook = skips + SKIPS_PER_LOOK;
+        if (this.shortcuts.jumpFrom(keyOf(entry))) continue;
+      } else if (skips >= nextLook + SKIPS_PER_SEEK && this.shortcuts.mayJumpFrom(keyOf(entry))) {
+        merge.skipTo(keyAfter(keyOf(entry)));
+        continue;
+      }
+      let tombstone: RangeTombstone | undefined;
+      if (isNewKey && entry.sequence <= entry.limit) {
+        current.take(entry, common);
+        this.upperMismatch = upperMismatch;
+        if (!entry.isTombstone) {
+          this.take(entry);
+          tombstone = this.layers.length === 0 ? undefined : this.rangeTombstone();
+          if (!tombstone) return (this.isOnShown = this.arrive(skips, true));
+        }
+      }
+      skips++;
+      merge.advance();
+      if (tombstone) this.jumpOver(tombstone);
     }
-    return false;
+    return this.arrive(skips, false);
   }
 
   /** In reverse a key's versions come oldest first, so all of them are passed before it is shown. */
   private stepBack(): boolean {
     const { merge, current, lower } = this;
+    let skips = 0;
+    let nextLook = SKIPS_PER_LOOK;
     for (let entry = merge.top; entry; entry = merge.top) {
-      if (lower && compareTo(entry.keyRegion.bytes, entry.keyLength, lower) < 0) return false;
-      current.moveTo(entry);
-      this.isTombstone = true;
-      do {
-        if (entry.sequence <= entry.limit) this.take(entry);
-        merge.advance();
-        this.countSkipped(1);
-        entry = merge.top;
-      } while (
-        entry &&
-        compareSlices(entry.keyRegion.bytes, 0, entry.keyLength, this.keyBytes, 0, current.length) === 0
-      );
-      if (!this.isTombstone && (this.layers.length === 0 || !this.skipIfCovered())) {
-        this.countSkipped(-1);
-        return true;
+      if (lower && compareTo(entry.keyRegion.bytes, entry.keyLength, lower) < 0) break;
+      if (skips >= nextLook) {
+        nextLook = skips + SKIPS_PER_LOOK;
+        if (this.shortcuts.jumpFrom(keyOf(entry))) continue;
       }
+      current.moveTo(entry);
+      skips += this.passVersions(entry);
+      if (this.isTombstone) continue;
+      const tombstone = this.layers.length === 0 ? undefined : this.rangeTombstone();
+      if (!tombstone) return this.arrive(skips - 1, true);
+      this.jumpOver(tombstone);
     }
-    return false;
+    return this.arrive(skips, false);
   }
 
-  private countSkipped(count: number): void {
-    this.skipped += count;
-    this.owner.reads.entriesSkipped += count;
+  /** In reverse, takes the newest visible version of the current key, and returns how many it stepped on. */
+  private passVersions(oldest: EntryCursor): number {
+    const { merge, current } = this;
+    this.sequence = -1;
+    this.isTombstone = true;
+    let count = 0;
+    for (
+      let entry: EntryCursor | undefined = oldest;
+      entry && (count === 0 || current.isKeyOf(entry));
+      entry = merge.top
+    ) {
+      if (++count === 2 * SKIPS_PER_SEEK && this.shortcuts.mayJumpFrom(keyOf(entry))) {
+        this.leaveKey();
+        break;
+      }
+      if (entry.sequence <= entry.limit) this.take(entry);
+      merge.advance();
+    }
+    return count;
+  }
+
+  private leaveKey(): void {
+    this.merge.leaveKey(this.key(), (entry) => {
+      if (entry.sequence > this.sequence) this.take(entry);
+    });
+  }
+
+  /** Ends a move, on a value or at the bound, and returns `isOnValue`. */
+  private arrive(skips: number, isOnValue: boolean): boolean {
+    if (skips > 0) {
+      this.skipped += skips;
+      this.tree.entriesSkipped += skips;
+    }
+    if (skips < SKIPS_PER_GAP) this.shortcuts.forgetStretch();
+    else this.noteGap(skips, isOnValue);
+    return isOnValue;
+  }
+
+  private noteGap(skips: number, isOnValue: boolean): void {
+    const { reverse, tree } = this;
+    const key = isOnValue ? this.keyBytes.subarray(0, this.keyLength) : undefined;
+    const stretch = this.shortcuts.noteStretch(reverse ? (key ? keyAfter(key) : this.lower) : (key ?? this.upper));
+    if (!stretch) return;
+    // Where every reader is a transaction with writes, or a little behind, the handle would never learn of a gap.
+    const scout = new LiveCursor(newestSource(tree, stretch), stretch);
+    try {
+      for (let steps = 0; steps < skips && scout.next();) steps++;
+    } finally {
+      scout.close();
+    }
   }
 
   private take(entry: EntryCursor): void {
@@ -149,16 +271,24 @@ export class LiveCursor extends Entry implements Cursor {
     this.valueEnd = entry.valueEnd;
   }
 
-  /** If a range tombstone hides the current entry, also jumps over all else that it must hide. */
-  private skipIfCovered(): boolean {
+  /** The one that hides the entry that was taken last, if any does. */
+  private rangeTombstone(): RangeTombstone | undefined {
     for (const { tombstones, limit } of this.layers) {
       const tombstone = tombstones.covering(this.keyBytes, this.keyLength, limit);
-      if (!tombstone || tombstone.sequence < this.sequence) continue;
-      if (this.jumped?.has(tombstone)) return true;
-      (this.jumped ??= new Set()).add(tombstone);
-      this.merge.skipOlder(this.reverse ? tombstone.start : tombstone.end, tombstone.sequence);
-      return true;
+      if (tombstone && tombstone.sequence >= this.sequence) return tombstone;
     }
-    return false;
+    return undefined;
   }
+
+  /** Moves the sources that the tombstone hides whole to its far end. */
+  private jumpOver(tombstone: RangeTombstone): void {
+    if (this.jumped?.has(tombstone)) return;
+    (this.jumped ??= new Set()).add(tombstone);
+    this.merge.skipTo(this.reverse ? tombstone.start : tombstone.end, tombstone.sequence);
+  }
+}
+
+/** Borrowed. */
+function keyOf({ keyRegion, keyLength }: EntryCursor): Uint8Array {
+  return keyRegion.bytes.subarray(0, keyLength);
 }

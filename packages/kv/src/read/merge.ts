@@ -1,6 +1,8 @@
-import { compareSlices } from '../bytes/compare.js';
+import { compareTo } from '../bytes/compare.js';
 import { commonLength } from '../bytes/region.js';
+import { PRIVATE_SEQUENCE } from '../entry/entry-cursor.js';
 import type { EntryCursor } from '../entry/entry-cursor.js';
+import { PAST_ALL_KEYS } from '../entry/gaps.js';
 
 /** Interleaves cursors into one order, or its reverse. There are few of them, so a sorted array beats a heap. */
 export class Merge {
@@ -17,20 +19,42 @@ export class Merge {
     this.reverse = reverse;
   }
 
-  /** Forwards, to the first entry at or after `target`; in reverse, to the last before it. */
-  seek(target: Uint8Array | undefined): void {
-    for (const child of this.children) this.seekChild(child, target);
+  /**
+   * Forwards, to the first entry at or after `target`; in reverse, to the last before it. All children but a
+   * transaction's own writes go to `committedTarget` instead.
+   */
+  seek(target: Uint8Array | undefined, committedTarget: Uint8Array | undefined = target): void {
+    for (const child of this.children) {
+      this.seekChild(child, child.maxSequence < PRIVATE_SEQUENCE ? committedTarget : target);
+    }
     this.sort();
   }
 
-  /** Seeks only the children that hold nothing from `sequence` on, and have not reached `target`. */
-  skipOlder(target: Uint8Array, sequence: number): void {
+  /** Seeks only the children that have not reached `target`, and hold nothing from the sequence number `below` on. */
+  skipTo(target: Uint8Array, below: number = Infinity): void {
     for (const child of this.children) {
-      if (!child.valid || child.maxSequence >= sequence) continue;
-      const isBefore = compareSlices(child.keyRegion.bytes, 0, child.keyLength, target, 0, target.length) < 0;
+      if (!child.valid || child.maxSequence >= below) continue;
+      const isBefore = compareTo(child.keyRegion.bytes, child.keyLength, target) < 0;
       if (isBefore !== this.reverse) this.seekChild(child, target);
     }
     this.sort();
+  }
+
+  /** In reverse, leaves the key that is on top without walking its versions. Visits each child's newest visible one. */
+  leaveKey(key: Uint8Array, visit: (entry: EntryCursor) => void): void {
+    for (const child of this.children) {
+      const isOnKey = (): boolean => child.valid && compareTo(child.keyRegion.bytes, child.keyLength, key) === 0;
+      if (!isOnKey()) continue;
+      for (child.seek(key); isOnKey() && child.sequence > child.limit;) child.next();
+      if (isOnKey()) visit(child);
+      child.seekBefore(key);
+    }
+    this.sort();
+  }
+
+  /** Neither the merge nor its children may be used afterwards. */
+  recycle(): void {
+    for (const child of this.children) child.recycle();
   }
 
   advance(): void {
@@ -53,6 +77,7 @@ export class Merge {
 
   private seekChild(child: EntryCursor, target: Uint8Array | undefined): void {
     if (this.reverse) child.seekBefore(target);
+    else if (target === PAST_ALL_KEYS) child.valid = false;
     else child.seek(target);
   }
 

@@ -27,9 +27,9 @@ function tighter(a: Buffer | undefined, b: Buffer | undefined, sign: number): Bu
 
 /** Opens its cursor at once, so that it sees the state at the call, and closes it as the loop ends. */
 export class ScanIterator<Item> implements Scan<Item> {
-  private readonly cursor: Cursor;
-  private readonly read: (cursor: Cursor) => Item;
-  private left: number;
+  readonly #cursor: Cursor;
+  readonly #read: (cursor: Cursor) => Item;
+  #left: number;
 
   constructor(reader: Reader, range: ScanRange, read: (cursor: Cursor) => Item) {
     checkOptionNames(range, RANGE_OPTIONS);
@@ -39,23 +39,23 @@ export class ScanIterator<Item> implements Scan<Item> {
     }
     if (typeof reverse !== 'boolean')
       throw new VarveError('InvalidArgument', "A scan's reverse must be true or false.");
-    this.cursor = reader.cursor(boundsOf(range));
-    this.read = read;
-    this.left = limit;
+    this.#cursor = reader.cursor(boundsOf(range));
+    this.#read = read;
+    this.#left = limit;
   }
 
   next(): IteratorResult<Item, undefined> {
     let found = false;
     try {
-      found = this.left-- > 0 && this.cursor.next();
+      found = this.#left-- > 0 && this.#cursor.next();
     } finally {
-      if (!found) this.cursor.close();
+      if (!found) this.#cursor.close();
     }
-    return found ? { value: this.read(this.cursor), done: false } : { value: undefined, done: true };
+    return found ? { value: this.#read(this.#cursor), done: false } : { value: undefined, done: true };
   }
 
   return(): IteratorResult<Item, undefined> {
-    this.cursor.close();
+    this.#cursor.close();
     return { value: undefined, done: true };
   }
 
@@ -63,7 +63,11 @@ export class ScanIterator<Item> implements Scan<Item> {
     return this;
   }
 
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return 'Scan {}';
+  }
+
   [Symbol.dispose](): void {
-    this.cursor.close();
+    this.#cursor.close();
   }
 }

@@ -2,6 +2,7 @@ import { ByteWriter } from '../bytes/byte-writer.js';
 import { copyRegion } from '../bytes/region.js';
 import { MAX_VARINT_BYTES, writeVarint } from '../bytes/varint.js';
 import type { EntryCursor } from '../entry/entry-cursor.js';
+import { invariant } from '../invariant.js';
 
 // A data block: header, restart points, keys, values. Keys lie together so that a search touches little memory.
 export const RESTART_COUNT_AT = 0;
@@ -10,6 +11,7 @@ export const BASE_SEQUENCE_AT = 4;
 export const BLOCK_HEADER_BYTES = 12;
 export const RESTART_BYTES = 4;
 const RESTART_INTERVAL = 12;
+const MAX_OFFSET = 0xffff;
 
 export class BlockBuilder {
   private readonly head = new ByteWriter(8192);
@@ -34,6 +36,7 @@ export class BlockBuilder {
       head.length = BLOCK_HEADER_BYTES;
     }
     if (this.count++ % RESTART_INTERVAL === 0) {
+      invariant(values.length <= MAX_OFFSET, "a block's restart points fit in 16 bits");
       head.reserve(RESTART_BYTES);
       head.region.view.setUint16(head.length, keys.length, true);
       head.region.view.setUint16(head.length + 2, values.length, true);
@@ -57,6 +60,7 @@ export class BlockBuilder {
   finish(): Buffer {
     const { head, keys, values } = this;
     const { view } = head.region;
+    invariant(keys.length <= MAX_OFFSET, "a block's keys fit in 64 KiB");
     view.setUint16(RESTART_COUNT_AT, (head.length - BLOCK_HEADER_BYTES) / RESTART_BYTES, true);
     view.setUint16(KEYS_LENGTH_AT, keys.length, true);
     view.setFloat64(BASE_SEQUENCE_AT, this.baseSequence, true);

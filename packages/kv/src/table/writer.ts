@@ -2,8 +2,10 @@ import { ByteWriter } from '../bytes/byte-writer.js';
 import { hashKey } from '../bytes/key-hash.js';
 import { Region, commonLength, copyRegion } from '../bytes/region.js';
 import type { EntryCursor } from '../entry/entry-cursor.js';
+import { PRIVATE_SEQUENCE } from '../entry/entry-cursor.js';
 import type { File } from '../fs/file-system.js';
 import { writeFully } from '../fs/io.js';
+import { invariant } from '../invariant.js';
 import { MAX_KEY_BYTES } from '../limits.js';
 import { BlockBuilder } from './block-builder.js';
 import { buildFilter } from './bloom.js';
@@ -23,11 +25,12 @@ export class TableWriter {
   private readonly block = new BlockBuilder();
   private readonly index = new ByteWriter();
   private readonly unwritten: ByteWriter;
-  /** Of each distinct key. */
+  /** The filter needs one for each distinct key. */
   private hashes: Int32Array;
   private keyCount = 0;
   private readonly lastKey = Region.allocate(MAX_KEY_BYTES);
   private lastKeyLength = 0;
+  private lastSequence = 0;
   private smallest: Buffer | undefined;
   private writtenBytes = 0;
   private digest = 0;
@@ -44,7 +47,7 @@ export class TableWriter {
     spare = undefined;
   }
 
-  /** Without the block being built. */
+  /** The block that is being built does not count yet. */
   get sizeBytes(): number {
     return this.writtenBytes + this.unwritten.length;
   }
@@ -55,6 +58,10 @@ export class TableWriter {
     const last = this.lastKey.bytes;
     const end = Math.min(keyLength, this.lastKeyLength);
     const shared = commonLength(entry.keyRegion, this.lastKey, end);
+    const order =
+      shared < end ? key[shared] - last[shared] : keyLength - this.lastKeyLength || this.lastSequence - sequence;
+    invariant(order > 0 || this.entryCount === 0, "a table's keys ascend, and each key's versions descend");
+    invariant(sequence > 0 && sequence < PRIVATE_SEQUENCE, 'a table holds only committed entries');
 
     if (this.block.sizeBytes >= this.blockBytes) {
       // The index needs any key from this block's last up to, but not including, the next one's first.
@@ -66,14 +73,15 @@ export class TableWriter {
     this.block.add(entry, shared);
     copyRegion(entry.keyRegion, shared, keyLength - shared, this.lastKey, shared);
     this.lastKeyLength = keyLength;
+    this.lastSequence = sequence;
     this.entryCount++;
     if (entry.isTombstone) this.tombstoneCount++;
     if (sequence < this.minSequence) this.minSequence = sequence;
     if (sequence > this.maxSequence) this.maxSequence = sequence;
   }
 
-  /** At least one entry must have been added. */
   finish(number: number, purgedSequence: number): TableMeta {
+    invariant(this.smallest, 'a table holds at least one entry');
     const largest = Buffer.from(this.lastKey.bytes.subarray(0, this.lastKeyLength));
     this.endBlock(largest);
     const filterOffset = this.sizeBytes;
@@ -94,7 +102,7 @@ export class TableWriter {
       tombstoneCount,
       shadowedCount: entryCount - this.keyCount,
       purgedSequence,
-      smallest: this.smallest!,
+      smallest: this.smallest,
       largest,
     };
   }

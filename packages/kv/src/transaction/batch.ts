@@ -6,62 +6,66 @@ import type { Bytes } from '../ordered.js';
 import type { Committer } from './committer.js';
 
 export class WriteBatch implements Batch {
-  private readonly engine: Committer;
-  private pending: OperationBuffer | undefined = OperationBuffer.take();
+  readonly #engine: Committer;
+  #pending: OperationBuffer | undefined = OperationBuffer.take();
 
   constructor(engine: Committer) {
-    this.engine = engine;
+    this.#engine = engine;
   }
 
   get length(): number {
-    return this.pending?.count ?? 0;
+    return this.#pending?.count ?? 0;
   }
 
   /** As counted against the commit limit. */
   get sizeBytes(): number {
-    return this.pending?.sizeBytes ?? 0;
+    return this.#pending?.sizeBytes ?? 0;
   }
 
   put(key: Bytes, value: Bytes): this {
     refuseSurplus('put', arguments, 2);
-    this.operations().put(key, value);
+    this.#operations().put(key, value);
     return this;
   }
 
   delete(key: Bytes): this {
     refuseSurplus('delete', arguments, 1);
-    this.operations().delete(key);
+    this.#operations().delete(key);
     return this;
   }
 
   deleteRange(start: Bytes, end: Bytes): this {
     refuseSurplus('deleteRange', arguments, 2);
-    this.operations().deleteRange(start, end);
+    this.#operations().deleteRange(start, end);
     return this;
   }
 
   commit(): void {
     refuseSurplus('commit', arguments, 0);
-    this.finish(false);
+    this.#finish(false);
   }
 
   async commitAsync(): Promise<void> {
     refuseSurplus('commitAsync', arguments, 0);
-    return this.finish(true);
+    return this.#finish(true);
   }
 
-  private finish(async: boolean): Promise<void> | undefined {
-    const operations = this.operations();
-    this.pending = undefined;
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.#pending ? `Batch { length: ${this.length} }` : 'Batch { committed }';
+  }
+
+  #finish(async: boolean): Promise<void> | undefined {
+    const operations = this.#operations();
+    this.#pending = undefined;
     try {
-      return this.engine.commit(operations, async);
+      return this.#engine.commit(operations, async);
     } finally {
       operations.recycle();
     }
   }
 
-  private operations(): OperationBuffer {
-    if (this.pending) return this.pending;
+  #operations(): OperationBuffer {
+    if (this.#pending) return this.#pending;
     throw new VarveError('TransactionClosed', 'This batch has been committed. Start another with store.batch().');
   }
 }

@@ -1,94 +1,90 @@
 import type { Snapshot as PublicSnapshot } from '../api.js';
 import { refuseSurplus } from '../arguments.js';
 import type { Entry } from '../entry/entry-cursor.js';
+import { Gaps } from '../entry/gaps.js';
 import { VarveError } from '../errors.js';
+import type { Memtable } from '../memtable/memtable.js';
 import type { Bounds, Cursor } from '../ordered.js';
 import { LiveCursor } from '../read/live-cursor.js';
+import type { CursorOwner, CursorSource } from '../read/live-cursor.js';
 import { ReadSource } from '../read/read-source.js';
 import type { Tree } from '../version/tree.js';
-import type { ScanSources, View } from '../version/view.js';
-
-/** The open snapshots, oldest first, linked through themselves so that taking one costs no lookup. */
-export class SnapshotList {
-  count = 0;
-  private newest: Snapshot | undefined;
-
-  add(snapshot: Snapshot): void {
-    snapshot.older = this.newest;
-    if (this.newest) this.newest.newer = snapshot;
-    this.newest = snapshot;
-    this.count++;
-  }
-
-  remove(snapshot: Snapshot): void {
-    const { older, newer } = snapshot;
-    if (older) older.newer = newer;
-    if (newer) newer.older = older;
-    else this.newest = older;
-    snapshot.older = snapshot.newer = undefined;
-    this.count--;
-  }
-
-  /** What compaction must keep readable, ascending. Snapshots that pin their own tables need nothing. */
-  sequences(): number[] {
-    const sequences: number[] = [];
-    for (let snapshot = this.newest; snapshot; snapshot = snapshot.older) {
-      if (!snapshot.pinned && snapshot.sequence !== sequences.at(-1)) sequences.push(snapshot.sequence);
-    }
-    return sequences.reverse();
-  }
-}
+import { addMemtable } from '../version/view.js';
+import type { View } from '../version/view.js';
+import type { Hold, SnapshotList } from './snapshot-list.js';
 
 /** The database as of one commit. */
 export class Snapshot extends ReadSource implements PublicSnapshot {
   readonly sequence: number;
-  /** Other handles compact without knowing of this snapshot, so beside them it holds on to what it reads. */
-  readonly pinned: View | undefined;
-  older: Snapshot | undefined;
-  newer: Snapshot | undefined;
-  isReleased = false;
-  private readonly tree: Tree;
-  private readonly list: SnapshotList;
+  readonly #tree: Tree;
+  readonly #list: SnapshotList;
+  #hold: Hold | undefined;
+  /** What its scans have found since the handle moved on. */
+  #gaps: Gaps | undefined;
 
   constructor(tree: Tree, list: SnapshotList) {
     super();
-    this.tree = tree;
-    this.list = list;
+    this.#tree = tree;
+    this.#list = list;
     this.sequence = tree.sequence;
-    this.pinned = tree.hasPeers ? tree.view.pin() : undefined;
-    list.add(this);
+    this.#hold = list.add(this, tree.sequence, tree.hasPeers ? tree.view.pin() : undefined);
+  }
+
+  get isReleased(): boolean {
+    return this.#hold === undefined;
   }
 
   get view(): View {
-    return this.pinned ?? this.tree.view;
+    return this.#hold?.pinned ?? this.#tree.view;
   }
 
   cursor(bounds: Bounds = {}): Cursor {
-    this.assertUsable();
-    const sources: ScanSources = { cursors: [], layers: [] };
-    this.view.addSources(sources, bounds, this.sequence);
-    return new LiveCursor(this.tree, this.view, sources, bounds);
+    this.#assertUsable();
+    return this.cursorUnder(undefined, this.#tree, bounds);
+  }
+
+  /** A cursor that shows a transaction's writes, if it has any, over this state. */
+  cursorUnder(writes: Memtable | undefined, owner: CursorOwner, bounds: Bounds): Cursor {
+    const { view, sequence } = this;
+    const tree = this.#tree;
+    const own = writes?.gaps ?? (sequence === tree.sequence ? undefined : (this.#gaps ??= new Gaps(sequence)));
+    const source: CursorSource = {
+      owner,
+      tree,
+      view,
+      sequence,
+      shared: tree.active.gaps,
+      own,
+      cursors: [],
+      layers: [],
+    };
+    if (writes) addMemtable(source, writes, bounds, Infinity);
+    view.addSources(source, bounds, sequence);
+    return new LiveCursor(source, bounds);
   }
 
   release(): void {
     refuseSurplus('release', arguments, 0);
-    if (this.isReleased) return;
-    this.isReleased = true;
-    this.list.remove(this);
-    this.pinned?.unpin();
+    const hold = this.#hold;
+    this.#hold = this.#gaps = undefined;
+    if (hold) this.#list.remove(hold);
   }
 
   [Symbol.dispose](): void {
     this.release();
   }
 
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `Snapshot { sequence: ${this.sequence}${this.isReleased ? ', released' : ''} }`;
+  }
+
   protected find(key: Uint8Array, length: number): Entry | undefined {
-    this.assertUsable();
+    this.#assertUsable();
     return this.view.find(key, length, this.sequence);
   }
 
-  private assertUsable(): void {
-    this.tree.assertUsable();
+  #assertUsable(): void {
+    this.#tree.assertUsable();
     if (this.isReleased) throw new VarveError('Closed', 'This snapshot has been released. Take another.');
   }
 }

@@ -5,10 +5,8 @@ import { hashKey } from '../bytes/key-hash.js';
 import type { Entry } from '../entry/entry-cursor.js';
 import { VarveError } from '../errors.js';
 import type { Bounds, Bytes, Cursor, Writer } from '../ordered.js';
-import { LiveCursor } from '../read/live-cursor.js';
 import { ReadSource } from '../read/read-source.js';
-import { addMemtable, orRangeDeletion } from '../version/view.js';
-import type { ScanSources } from '../version/view.js';
+import { orRangeDeletion } from '../version/view.js';
 import type { Committer } from './committer.js';
 import { keyChanged, rangeChanged } from './conflicts.js';
 import type { Snapshot } from './snapshot.js';
@@ -16,62 +14,58 @@ import { WriteSet } from './write-set.js';
 
 /** Optimistic: it reads a snapshot, gathers its writes, and at commit checks that nobody got there first. */
 export class Transaction extends ReadSource implements Writer, PublicTransaction {
-  private readonly engine: Committer;
-  private snapshot: Snapshot;
-  private readonly writes = new WriteSet();
+  readonly #engine: Committer;
+  #snapshot: Snapshot;
+  readonly #writes = new WriteSet();
   /** Whether what is read now must be unchanged at commit. */
   recordsReads: boolean;
   /** By their bytes as latin1, so that a key read many times is kept once. */
-  private guardedKeys: Set<string> | undefined;
-  private guardedRanges: Bounds[] | undefined;
-  private hooks: ((latest: Writer) => void)[] | undefined;
-  private isEnded = false;
+  #guardedKeys: Set<string> | undefined;
+  #guardedRanges: Bounds[] | undefined;
+  #hooks: ((latest: Writer) => void)[] | undefined;
+  #isEnded = false;
 
   constructor(engine: Committer, snapshot: Snapshot, serializable: boolean) {
     super();
-    this.engine = engine;
-    this.snapshot = snapshot;
+    this.#engine = engine;
+    this.#snapshot = snapshot;
     this.recordsReads = serializable;
   }
 
   /** Of the snapshot that it reads. */
   get sequence(): number {
-    return this.snapshot.sequence;
+    return this.#snapshot.sequence;
   }
 
   /** Whether this handle knows of no commit since its snapshot. */
   get isCurrent(): boolean {
-    return this.snapshot.sequence === this.engine.sequence;
-  }
-
-  get reads(): { entriesSkipped: number } {
-    return this.engine.tree.reads;
+    return this.#snapshot.sequence === this.#engine.sequence;
   }
 
   isActive(): boolean {
     refuseSurplus('isActive', arguments, 0);
-    return !this.isEnded && !this.engine.tree.isClosed;
+    return !this.#isEnded && !this.#engine.tree.isClosed;
   }
 
   assertUsable(): void {
     if (this.isActive()) return;
-    const reason = this.isEnded ? 'has ended' : 'was rolled back when its database closed';
+    const reason = this.#isEnded ? 'has ended' : 'was rolled back when its database closed';
     throw new VarveError('TransactionClosed', `This transaction ${reason}. Begin another.`);
   }
 
   put(key: Bytes, value: Bytes): void {
     refuseSurplus('put', arguments, 2);
-    this.writable().put(key, value);
+    this.#writable().put(key, value);
   }
 
   delete(key: Bytes): void {
     refuseSurplus('delete', arguments, 1);
-    this.writable().delete(key);
+    this.#writable().delete(key);
   }
 
   deleteRange(start: Bytes, end: Bytes): void {
     refuseSurplus('deleteRange', arguments, 2);
-    this.writable().deleteRange(start, end);
+    this.#writable().deleteRange(start, end);
   }
 
   putSlice(
@@ -81,11 +75,11 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
     valueStart: number,
     valueEnd: number,
   ): void {
-    this.writable().putSlice(keyBytes, keyLength, valueBytes, valueStart, valueEnd);
+    this.#writable().putSlice(keyBytes, keyLength, valueBytes, valueStart, valueEnd);
   }
 
   deleteSlice(keyBytes: Uint8Array, keyLength: number): void {
-    this.writable().deleteSlice(keyBytes, keyLength);
+    this.#writable().deleteSlice(keyBytes, keyLength);
   }
 
   /** Under `serializable`, all of the bounds count as read, however far the cursor goes. */
@@ -93,24 +87,19 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
     this.assertUsable();
     const { lower, upper } = bounds;
     if (this.recordsReads) {
-      (this.guardedRanges ??= []).push({ lower: lower && Buffer.from(lower), upper: upper && Buffer.from(upper) });
+      (this.#guardedRanges ??= []).push({ lower: lower && Buffer.from(lower), upper: upper && Buffer.from(upper) });
     }
-    const { view, sequence } = this.snapshot;
-    const sources: ScanSources = { cursors: [], layers: [] };
-    const own = this.writes.sorted();
-    if (own) addMemtable(sources, own, bounds, Infinity);
-    view.addSources(sources, bounds, sequence);
-    return new LiveCursor(this, view, sources, bounds);
+    return this.#snapshot.cursorUnder(this.#writes.sorted(), this, bounds);
   }
 
   savepoint(): number {
     this.assertUsable();
-    return this.writes.operations.length;
+    return this.#writes.operations.length;
   }
 
   /** Undoes the writes since the savepoint. */
   rollbackTo(savepoint: number): void {
-    if (this.isActive()) this.writes.rollbackTo(savepoint);
+    if (this.isActive()) this.#writes.rollbackTo(savepoint);
   }
 
   /** Keeps the reads inside `read` out of what `serializable` checks. */
@@ -126,7 +115,7 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
 
   /** The hook runs after the conflict check, on the newest state. Its writes join the commit and never conflict. */
   beforeCommit(hook: (latest: Writer) => void): void {
-    (this.hooks ??= []).push(hook);
+    (this.#hooks ??= []).push(hook);
   }
 
   commit(): void {
@@ -141,47 +130,53 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
 
   rollback(): void {
     refuseSurplus('rollback', arguments, 0);
-    if (this.isEnded) return;
-    this.isEnded = true;
-    this.snapshot.release();
-    this.writes.recycle();
+    if (this.#isEnded) return;
+    this.#isEnded = true;
+    this.#snapshot.release();
+    this.#writes.recycle();
   }
 
   [Symbol.dispose](): void {
     this.rollback();
   }
 
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.isActive()
+      ? `Transaction { sequence: ${this.sequence}, writes: ${this.#writes.operations.count} }`
+      : 'Transaction { ended }';
+  }
+
   protected find(key: Uint8Array, length: number): Entry | undefined {
     this.assertUsable();
     const hash = hashKey(key, 0, length);
-    const own = this.writes.sortedFor(hash);
+    const own = this.#writes.sortedFor(hash);
     if (own) {
       const written = own.find(key, length, hash, Infinity);
       const entry = orRangeDeletion(written, own.rangeTombstones, key, length, Infinity);
       if (entry) return entry;
     }
-    if (this.recordsReads) this.guardSlice(key, length);
-    return this.snapshot.view.find(key, length, this.snapshot.sequence);
+    if (this.recordsReads) this.#guardSlice(key, length);
+    return this.#snapshot.view.find(key, length, this.#snapshot.sequence);
   }
 
-  private guardSlice(key: Uint8Array, length: number): void {
-    (this.guardedKeys ??= new Set()).add(Buffer.from(key.buffer, key.byteOffset, length).toString('latin1'));
+  #guardSlice(key: Uint8Array, length: number): void {
+    (this.#guardedKeys ??= new Set()).add(Buffer.from(key.buffer, key.byteOffset, length).toString('latin1'));
   }
 
-  private writable(): WriteSet['operations'] {
+  #writable(): WriteSet['operations'] {
     this.assertUsable();
-    if (this.engine.readOnly) this.engine.assertWritable();
-    return this.writes.operations;
+    if (this.#engine.readOnly) this.#engine.assertWritable();
+    return this.#writes.operations;
   }
 
   /** Commits, throwing at once if it cannot. Returns a promise only if `async` and there is a sync to wait for. */
   finish(async: boolean): Promise<void> | undefined {
     this.assertUsable();
-    const { operations } = this.writes;
+    const { operations } = this.#writes;
     try {
       // What only read saw one consistent state, and has nothing to conflict over.
-      if (operations.count === 0 && !this.hooks) return undefined;
-      return this.engine.commit(operations, async, this);
+      if (operations.count === 0 && !this.#hooks) return undefined;
+      return this.#engine.commit(operations, async, this);
     } finally {
       this.rollback();
     }
@@ -190,28 +185,29 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   /** Called by the engine under the commit lock, when it has caught up. */
   prepare(): void {
     if (!this.isCurrent) {
-      if (this.conflicts()) {
+      if (this.#conflicts()) {
         const message = 'Another commit changed what this transaction relies on, so nothing was stored. Run it again.';
         throw new VarveError('TransactionConflict', message);
       }
-      this.snapshot.release();
-      this.snapshot = this.engine.snapshot();
+      this.#snapshot.release();
+      this.#snapshot = this.#engine.snapshot();
+      this.#writes.forgetGaps();
     }
     this.recordsReads = false;
-    if (this.hooks) for (const hook of this.hooks) hook(this);
+    if (this.#hooks) for (const hook of this.#hooks) hook(this);
   }
 
-  private conflicts(): boolean {
-    const { tree } = this.engine;
-    const { snapshot } = this;
-    for (const operation = this.writes.operations.read(); operation.next();) {
+  #conflicts(): boolean {
+    const { tree } = this.#engine;
+    const snapshot = this.#snapshot;
+    for (const operation = this.#writes.operations.read(); operation.next();) {
       const changed =
         operation.kind === DELETE_RANGE
           ? rangeChanged(tree, snapshot, { lower: operation.key(), upper: operation.value() })
           : keyChanged(tree, snapshot, operation.key());
       if (changed) return true;
     }
-    for (const key of this.guardedKeys ?? []) if (keyChanged(tree, snapshot, Buffer.from(key, 'latin1'))) return true;
-    return this.guardedRanges?.some((bounds) => rangeChanged(tree, snapshot, bounds)) ?? false;
+    for (const key of this.#guardedKeys ?? []) if (keyChanged(tree, snapshot, Buffer.from(key, 'latin1'))) return true;
+    return this.#guardedRanges?.some((bounds) => rangeChanged(tree, snapshot, bounds)) ?? false;
   }
 }

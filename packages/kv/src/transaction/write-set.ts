@@ -1,9 +1,9 @@
 import { DELETE_RANGE, OperationBuffer } from '../batch/operations.js';
 import { hashKey } from '../bytes/key-hash.js';
+import { PRIVATE_SEQUENCE } from '../entry/entry-cursor.js';
+import { Gaps } from '../entry/gaps.js';
 import { Memtable } from '../memtable/memtable.js';
 
-/** Above every committed sequence number, so that a transaction's own writes are the newest that it sees. */
-const PRIVATE_SEQUENCE = 2 ** 52;
 const INDEX_BYTES = 64 * 1024;
 /** Past this, hashes would collide often enough that sorting is the cheaper way. */
 const MAX_HASHED_WRITES = 50_000;
@@ -39,7 +39,7 @@ export class WriteSet {
     if (!this.index) {
       this.index = spareIndex ?? new Memtable(INDEX_BYTES, false);
       spareIndex = undefined;
-      this.index.reset(PRIVATE_SEQUENCE, 0);
+      this.index.reset(PRIVATE_SEQUENCE, 0, new Gaps(PRIVATE_SEQUENCE));
     }
     this.index.apply(operations.read(this.indexedLength));
     this.indexedLength = operations.length;
@@ -54,6 +54,11 @@ export class WriteSet {
     }
     this.hashedLength = Math.min(this.hashedLength, length);
     operations.truncate(length);
+  }
+
+  /** For when the state under the writes changes. */
+  forgetGaps(): void {
+    if (this.index) this.index.gaps = new Gaps(this.index.sequence);
   }
 
   /** Nothing may read it afterwards. */

@@ -1,5 +1,7 @@
-import { compareKeys } from '../bytes/compare.js';
+import { compareKeys, partitionPoint } from '../bytes/compare.js';
 import type { RangeTombstone } from '../entry/range-tombstones.js';
+import { RangeTombstones } from '../entry/range-tombstones.js';
+import { invariant } from '../invariant.js';
 import type { TableMeta } from '../table/meta.js';
 import type { Manifest } from './manifest.js';
 
@@ -9,7 +11,7 @@ export interface Edit {
   /** Where the added tables go. */
   level: number;
   /** Set by a flush: the memtable that is now in tables. */
-  flushed?: { logNumber: number; sequence: number; rangeTombstones: readonly RangeTombstone[] };
+  flushed?: { logNumber: number; baseSequence: number; sequence: number; rangeTombstones: readonly RangeTombstone[] };
 }
 
 /** Whether the table may hold an entry that the tombstone hides. */
@@ -22,11 +24,23 @@ export function mayHide(tombstone: RangeTombstone, table: TableMeta): boolean {
   );
 }
 
-/** The next manifest. A range tombstone goes once it hides nothing and no transaction could still conflict with it. */
-export function applyEdit(manifest: Manifest, edit: Edit, oldestSnapshot: number): Manifest {
+/**
+ * The next manifest. A range tombstone goes once it hides nothing and no transaction could still conflict with it, or
+ * once newer ones cover it for every reader. `snapshots` is ascending.
+ */
+export function applyEdit(manifest: Manifest, edit: Edit, snapshots: readonly number[]): Manifest {
   const { flushed } = edit;
+  invariant(
+    !flushed || (flushed.logNumber === manifest.logNumber && flushed.baseSequence === manifest.flushedSequence),
+    'a flush continues where the last one ended',
+  );
+  const oldestSnapshot = snapshots[0] ?? Infinity;
   const removed = new Set(edit.removed.map((table) => table.number));
   const levels = manifest.levels.map((level) => level.filter((table) => !removed.has(table.number)));
+  invariant(
+    levels.flat().length + removed.size === manifest.levels.flat().length,
+    'a compaction replaces only tables that are in the manifest',
+  );
   levels[edit.level] = [...edit.added, ...levels[edit.level]];
   if (edit.level > 0) levels[edit.level].sort((a, b) => compareKeys(a.smallest, b.smallest));
   const tables = levels.flat();
@@ -36,8 +50,20 @@ export function applyEdit(manifest: Manifest, edit: Edit, oldestSnapshot: number
     logNumber: flushed ? flushed.logNumber + 1 : manifest.logNumber,
     flushedSequence: flushed ? flushed.sequence : manifest.flushedSequence,
     levels,
-    rangeTombstones: [...manifest.rangeTombstones, ...(flushed?.rangeTombstones ?? [])].filter(
-      (tombstone) => tombstone.sequence > oldestSnapshot || tables.some((table) => mayHide(tombstone, table)),
-    ),
+    rangeTombstones: withoutCovered(
+      [...manifest.rangeTombstones, ...(flushed?.rangeTombstones ?? [])],
+      snapshots,
+    ).filter((tombstone) => tombstone.sequence > oldestSnapshot || tables.some((table) => mayHide(tombstone, table))),
   };
+}
+
+/** Tombstones with no snapshot between them are seen together or not at all, so only their uncovered ones matter. */
+function withoutCovered(oldestFirst: readonly RangeTombstone[], snapshots: readonly number[]): RangeTombstone[] {
+  let start = 0;
+  return [...snapshots, Infinity].flatMap((snapshot) => {
+    const end = partitionPoint(oldestFirst.length, (i) => oldestFirst[i].sequence <= snapshot);
+    const together = oldestFirst.slice(start, end);
+    start = end;
+    return together.length < 2 ? together : new RangeTombstones(together).uncovered();
+  });
 }

@@ -1,12 +1,14 @@
 import { join } from 'node:path';
 import { ByteReader } from '../bytes/byte-reader.js';
 import { ByteWriter } from '../bytes/byte-writer.js';
+import { compareKeys } from '../bytes/compare.js';
 import { openEnvelope, sealEnvelope } from '../bytes/envelope.js';
 import type { RangeTombstone } from '../entry/range-tombstones.js';
 import { codeOf, corruption } from '../errors.js';
 import { MANIFEST, NEW_MANIFEST } from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { openIfPresent, readAt, withFile, writeFully } from '../fs/io.js';
+import { BrokenInvariant } from '../invariant.js';
 import { randomHex } from '../random.js';
 import type { Random } from '../random.js';
 import type { TableMeta } from '../table/meta.js';
@@ -71,6 +73,8 @@ export function emptyManifest(random: Random): Manifest {
 }
 
 export function encodeManifest(manifest: Manifest): Buffer {
+  const rule = brokenRule(manifest);
+  if (rule) throw new BrokenInvariant(rule);
   const out = new ByteWriter();
   out.sized(Buffer.from(manifest.databaseId, 'hex'));
   for (const field of MANIFEST_NUMBERS) out.varint(manifest[field]);
@@ -91,6 +95,27 @@ export function encodeManifest(manifest: Manifest): Buffer {
   return sealEnvelope(MANIFEST_MAGIC, out.written());
 }
 
+/** The first rule of a manifest's structure that this one breaks, if any. */
+function brokenRule({ levels, rangeTombstones, flushedSequence, nextTableNumber }: Manifest): string | undefined {
+  const tables = levels.flat();
+  const isSorted = (level: TableMeta[]): boolean =>
+    level.every((table, i) => i === 0 || compareKeys(level[i - 1].largest, table.smallest) < 0);
+  const rules = {
+    'no table number is used twice':
+      new Set(tables.map(({ number }) => number)).size === tables.length &&
+      tables.every(({ number }) => number < nextTableNumber),
+    'the tables of a level below 0 are in key order, and do not overlap':
+      levels.slice(1).every(isSorted) && tables.every(({ smallest, largest }) => compareKeys(smallest, largest) <= 0),
+    'no table is ahead of the flushed sequence number': tables.every(
+      ({ maxSequence }) => maxSequence <= flushedSequence,
+    ),
+    'range tombstones are in order of age, and none is ahead of the flushed sequence number': rangeTombstones.every(
+      ({ sequence }, i) => sequence <= (rangeTombstones[i + 1]?.sequence ?? flushedSequence),
+    ),
+  };
+  return Object.entries(rules).find(([, holds]) => !holds)?.[0];
+}
+
 /** The result borrows from `encoded`. */
 export function decodeManifest(encoded: Buffer, path: string): Manifest {
   const input = new ByteReader(openEnvelope(MANIFEST_MAGIC, encoded, path, 0));
@@ -102,8 +127,9 @@ export function decodeManifest(encoded: Buffer, path: string): Manifest {
     return items;
   };
   const table = (): TableMeta => ({ ...numbers(TABLE_NUMBERS), smallest: input.sized(), largest: input.sized() });
+  let manifest: Manifest;
   try {
-    return {
+    manifest = {
       databaseId: input.sized().toString('hex'),
       ...numbers(MANIFEST_NUMBERS),
       levels: Array.from({ length: LEVEL_COUNT }, () => list(table)),
@@ -112,6 +138,9 @@ export function decodeManifest(encoded: Buffer, path: string): Manifest {
   } catch (error) {
     throw corruption(path, input.position, 'it is malformed', error);
   }
+  const rule = brokenRule(manifest);
+  if (rule) throw corruption(path, 0, `it breaks the rule that ${rule}`);
+  return manifest;
 }
 
 export function readManifest(fs: FileSystem, directory: string): Manifest {

@@ -1,3 +1,4 @@
+import { Gaps } from '../entry/gaps.js';
 import { VarveError } from '../errors.js';
 import { Memtable } from '../memtable/memtable.js';
 import type { Settings } from '../options.js';
@@ -16,7 +17,7 @@ export class Tree {
   readonly pool: TablePool;
   /** Whether other handles may flush, compact and delete, knowing nothing of this one's snapshots. */
   readonly hasPeers: boolean;
-  readonly reads = { entriesSkipped: 0 };
+  entriesSkipped = 0;
   isClosed = false;
   private readonly settings: Settings;
   /** Arenas are reused because the garbage collector does not feel their size, and frees them late. */
@@ -57,14 +58,22 @@ export class Tree {
   /** Freezes the active memtable, and starts that of the next log. */
   rotate(): void {
     const { memtables, version } = this.view;
-    this.publish([this.emptyMemtable(this.sequence, this.active.logNumber + 1), ...memtables], version);
+    this.publish(
+      [this.emptyMemtable(this.sequence, this.active.logNumber + 1, this.active.gaps), ...memtables],
+      version,
+    );
   }
 
   /** Moves to a newer manifest, and drops the memtables that it has made into tables: all, if it is that far ahead. */
   install(manifest: Manifest): void {
     const version = new Version(manifest, this.pool);
     const memtables = this.view?.memtables.filter(({ logNumber }) => logNumber >= manifest.logNumber) ?? [];
-    if (memtables.length === 0) memtables.push(this.emptyMemtable(manifest.flushedSequence, manifest.logNumber));
+    if (memtables.length === 0) {
+      // Puts that this handle never saw may lie in any of its gaps.
+      const { flushedSequence, logNumber } = manifest;
+      const gaps = this.active?.sequence === flushedSequence ? this.active.gaps : new Gaps(flushedSequence);
+      memtables.push(this.emptyMemtable(flushedSequence, logNumber, gaps));
+    }
     this.publish(memtables, version);
   }
 
@@ -97,9 +106,9 @@ export class Tree {
     if (--version.references === 0) this.pool.release(version.tables);
   }
 
-  private emptyMemtable(baseSequence: number, logNumber: number): Memtable {
+  private emptyMemtable(baseSequence: number, logNumber: number, gaps: Gaps): Memtable {
     const memtable = this.spareMemtables.pop() ?? new Memtable(this.settings.memtableSize, true);
-    memtable.reset(baseSequence, logNumber);
+    memtable.reset(baseSequence, logNumber, gaps);
     return memtable;
   }
 }

@@ -101,9 +101,9 @@ export class View {
     );
   }
 
-  /** Leaves out the tables that hold nothing newer than `after`. */
+  /** Leaves out the memtables and tables that hold nothing newer than `after`. */
   addSources(sources: ScanSources, bounds: Bounds, limit: number, after: number = 0): void {
-    for (const memtable of this.memtables) addMemtable(sources, memtable, bounds, limit);
+    for (const memtable of this.memtables) if (memtable.sequence > after) addMemtable(sources, memtable, bounds, limit);
     const { runs, runSequences, rangeTombstones } = this.version;
     const { lower, upper } = bounds;
     for (let i = 0; i < runs.length; i++) {

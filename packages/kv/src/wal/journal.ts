@@ -3,6 +3,7 @@ import type { OperationBuffer } from '../batch/operations.js';
 import { codeOf, corruption, storageError } from '../errors.js';
 import { MANIFEST, fileNumbers, logPath } from '../fs/file-names.js';
 import type { Health } from '../health.js';
+import { invariant } from '../invariant.js';
 import type { Settings } from '../options.js';
 import { readManifest, withCurrentManifest } from '../version/manifest.js';
 import type { Tree } from '../version/tree.js';
@@ -101,6 +102,8 @@ export class Journal {
     const { log, settings, tree } = this;
     const syncs = settings.durability === 'fsync';
     const { endBytes, sequence } = log;
+    invariant(operations.count > 0, 'only the end record of a log is without operations');
+    this.checkInStep();
     if (syncs && async && !this.group) this.startGroupCommit();
     try {
       if (syncs) preallocate(log, operations.length);
@@ -132,6 +135,7 @@ export class Journal {
   rotate(): void {
     const { log, settings } = this;
     const { endBytes } = log;
+    this.checkInStep();
     let next: LogFile;
     try {
       next = createLog(settings, log.databaseId, log.number + 1, log.sequence);
@@ -195,6 +199,12 @@ export class Journal {
     this.tree.active.apply(operationsOf(record));
     this.countCommit();
     this.commitsRead++;
+  }
+
+  private checkInStep(): void {
+    const { log, tree } = this;
+    const isInStep = log.number === tree.active.logNumber && log.sequence === tree.sequence && !this.isEnded;
+    invariant(isInStep, 'the log that is written to holds the same commits as the memtable');
   }
 
   private rewriteIfLate(): void {

@@ -1,0 +1,30 @@
+// A memtable has no object per entry. A node holds one key: it is a run of 32-bit words, and is named by the index of
+// its first field. Its skiplist links lie before that, level 0 nearest. Its key follows the fields, padded with zeros.
+export const NEXT = -1;
+export const KEY_LENGTH = 0;
+/** The key's newest version, or `NONE` if all were undone. */
+export const NEWEST = 1;
+export const PREVIOUS = 2;
+/** The next node in the same bucket of the key index. */
+export const BUCKET_NEXT = 3;
+/** The key's first version lies here, without the fields that lead to older ones. */
+export const FIRST_VERSION = 4;
+export const KEY = 7;
+
+// A version is a run of words too. Its value lies in an arena of its own, so that a search touches little memory.
+/** Counts from the memtable's first operation. */
+export const ORDINAL = 0;
+export const VALUE_START = 1;
+/** -1 for a tombstone. */
+export const VALUE_LENGTH = 2;
+export const OLDER = 3;
+/** A version that is `JUMP_LENGTH` older. */
+export const JUMP = 4;
+export const JUMP_LENGTH = 5;
+export const VERSION_WORDS = 6;
+
+export const MAX_HEIGHT = 12;
+/** The node before the first. It has no key. */
+export const HEAD: number = MAX_HEIGHT;
+/** Ends every list. */
+export const NONE = 0;
