@@ -27,8 +27,22 @@ export function complete(db: Database, line: string, variable: (name: string) =>
   const [, root, calls, typed] = chain;
   const receiver = [...(calls.match(/\w+/g) ?? [])].reduce(resultOf, variable(root));
   if (kindOf(receiver) === undefined) return undefined;
-  const methods = Object.getOwnPropertyNames(Object.getPrototypeOf(receiver)).filter((key) => key !== 'constructor');
-  return [methods.filter((method) => method.startsWith(typed)).sort(), typed];
+  return [
+    methodsOf(receiver as object)
+      .filter((method) => method.startsWith(typed))
+      .sort(),
+    typed,
+  ];
+}
+
+/** Those of the handle's class and of the classes above it. */
+function methodsOf(handle: object): string[] {
+  const prototype = Object.getPrototypeOf(handle);
+  if (prototype === null || prototype === Object.prototype) return [];
+  const declared = Object.entries(Object.getOwnPropertyDescriptors(prototype))
+    .filter(([name, { value }]) => name !== 'constructor' && typeof value === 'function')
+    .map(([name]) => name);
+  return [...declared, ...methodsOf(prototype)];
 }
 
 /** `a(b('c')).d(e` becomes `a().d(e`. */

@@ -1,4 +1,4 @@
-import type { PinnedView, Source, View } from '../catalog/view.js';
+import type { Source, View } from '../catalog/view.js';
 import type { Fields } from '../value/value.js';
 import { documentPredicate } from '../filter/predicate.js';
 import { Execution, type Request, mapRows } from './execution.js';
@@ -11,36 +11,12 @@ export interface Shaper {
   ofDocument(document: Fields): Fields;
 }
 
-/** What a stream holds on to. It must not refer to the stream, which could then never be collected. */
-interface Held {
-  view?: PinnedView;
-}
-
-const abandoned = new FinalizationRegistry<Held>((held) => held.view?.release());
-
 /**
  * Yields matches one at a time from the state at the first step. It holds that state until it ends, is disposed of, or
  * is collected as garbage.
  */
-export function stream(source: Source, request: Request, shaper: Shaper): IterableIterator<Fields> {
-  const held: Held = {};
-  const results = streamHolding(held, source, request, shaper);
-  abandoned.register(results, held, held);
-  return results;
-}
-
-// Generators have this of their own only from Node.js 24.
-streamHolding.prototype[Symbol.dispose] = function (this: Generator): void {
-  this.return(undefined);
-};
-
-function* streamHolding(
-  held: Held,
-  source: Source,
-  request: Request,
-  shaper: Shaper,
-): Generator<Fields, void, undefined> {
-  const view = (held.view = source.pin());
+export function* stream(source: Source, request: Request, shaper: Shaper): Generator<Fields, void, undefined> {
+  const view = source.pin();
   try {
     if (view.collection === undefined) return;
     if ('put' in view.reader) {
@@ -55,10 +31,14 @@ function* streamHolding(
       rows.close();
     }
   } finally {
-    abandoned.unregister(held);
     view.release();
   }
 }
+
+// Generators have this of their own only from Node.js 24.
+stream.prototype[Symbol.dispose] = function (this: Generator): void {
+  this.return(undefined);
+};
 
 /**
  * A transaction sees what the loop's body writes. Settling the ids first, and then reading each document as it is by
