@@ -33,10 +33,24 @@ function simulated(options = {}, environment = {}) {
 const flip = (fs, path, at) => fs.open(path, 'write').write(Buffer.from('#'), 0, 1, at);
 const logEnd = (engine) => engine.tree.active.logBytes;
 
-it('a half-written commit stops writes, is absent after reopening, and does not hide later ones', () => {
+it('a commit that a full disk cut short is absent, and writes go on', () => {
   const { fs, engine, restart } = simulated({ durability: 'write' });
   put(engine, 'a');
   fs.failAt = fs.steps + 1;
+  expect(thrownBy(() => put(engine, 'half')).message).toContain('was not stored');
+  put(engine, 'b');
+  expect([keysOf(engine.latest()), keysOf(restart().latest())]).toEqual([
+    ['a', 'b'],
+    ['a', 'b'],
+  ]);
+});
+
+it('a half-written commit stops writes, is absent after reopening, and does not hide later ones', () => {
+  const { engine, restart } = simulated({ durability: 'write' });
+  put(engine, 'a');
+  const { file } = engine['directory'].journal.log;
+  const { write } = file;
+  file.write = (source, start, length, at) => (write(source, start, length >> 1, at), expect.fail('EIO'));
   for (const key of ['half', 'refused']) expect(thrownBy(() => put(engine, key)).message).toContain('unknown until');
   expect(keysOf(engine.latest())).toEqual(['a']);
   put(restart(), 'b');
@@ -108,10 +122,10 @@ it('damage in an older unflushed log never shows the newer writes without it', (
 it('a manifest whose sync reports failure keeps its files', () => {
   const { fs, engine, restart } = simulated();
   put(engine, 'a');
-  fs.syncDirectory = (_path, point) => point === 'manifest-directory' && expect.fail('EIO');
+  fs.openDirectory = () => ({ sync: (point) => point === 'manifest-directory' && expect.fail('EIO'), close() {} });
   for (const write of [() => engine.flush(), () => put(engine, 'b')]) expect(thrownBy(write).code).toBe('StorageError');
   engine.close();
-  delete fs.syncDirectory;
+  delete fs.openDirectory;
   expect(fs.list('/db')).toEqual(expect.arrayContaining(['000001.wal', '000001.table']));
   expect(keysOf(restart().latest())).toEqual(['a']);
 });

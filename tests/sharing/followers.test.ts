@@ -16,7 +16,7 @@ function readOnlyMount(mount) {
   const guarded = Object.entries(nodeFileSystem).map(([name, call]) => [
     name,
     (path, ...rest) => {
-      const onlyReads = ['kind', 'list'].includes(name) || rest[0] === 'read';
+      const onlyReads = ['kind', 'list', 'identify'].includes(name) || rest[0] === 'read';
       if (onlyReads || !path.startsWith(`${mount}/`)) return call(path, ...rest);
       refused.push(`${name} ${path}`);
       throw Object.assign(new Error('EROFS: read-only file system'), { code: 'EROFS' });

@@ -1,5 +1,6 @@
 import type { CompactionResult, StoreStats, TransactionOptions, VerifyResult } from './api.js';
 import { Background } from './background/background.js';
+import { Inspector } from './background/inspector.js';
 import { WriteController } from './background/write-controller.js';
 import { isBackupFile } from './backup-file/container.js';
 import { openInPlace, writeToBackup } from './backup-file/in-place.js';
@@ -8,6 +9,7 @@ import type { OperationBuffer } from './batch/operations.js';
 import { totalBytes } from './compaction/picker.js';
 import { openDirectory } from './directory/open.js';
 import type { OpenDirectory } from './directory/open.js';
+import { Reserve, claimantOf } from './directory/reserve.js';
 import { sealLog } from './directory/seal.js';
 import { VarveError, storageError } from './errors.js';
 import type { FileSystem } from './fs/file-system.js';
@@ -15,6 +17,7 @@ import { checkOptionNames } from './arguments.js';
 import { resolveSettings } from './options.js';
 import type { Environment, Settings, StoreOptions } from './options.js';
 import { Latest } from './read/latest.js';
+import { lacksDescriptors, lacksSpace } from './shortage.js';
 import type { Committer, Preparable } from './transaction/committer.js';
 import { SnapshotList } from './transaction/snapshot-list.js';
 import { Snapshot } from './transaction/snapshot.js';
@@ -43,6 +46,8 @@ export class Engine implements Committer {
   private readonly directory: OpenDirectory;
   private readonly background: Background;
   private readonly writeController: WriteController;
+  private readonly inspector: Inspector;
+  private readonly reserve: Reserve;
   private readonly snapshots = new SnapshotList();
   private readonly reader: Latest;
   private readonly commitsAtOpen: number;
@@ -62,7 +67,9 @@ export class Engine implements Committer {
     }
   }
 
-  private constructor(settings: Settings, disk: FileSystem, backup: BackupReader | undefined) {
+  private constructor(requested: Settings, disk: FileSystem, backup: BackupReader | undefined) {
+    this.directory = openDirectory(requested);
+    const { settings, lease, tree, health, journal, nextTableNumber } = this.directory;
     this.disk = disk;
     this.backup = backup;
     this.settings = settings;
@@ -70,12 +77,21 @@ export class Engine implements Committer {
     this.readOnly = settings.readOnly;
     this.shared = settings.shared;
     this.now = settings.now;
-    this.directory = openDirectory(settings);
-    const { tree, health, journal, nextTableNumber } = this.directory;
     this.tree = tree;
     this.reader = new Latest(tree);
     this.commitsAtOpen = journal.commitsRead;
-    this.background = new Background({ settings, tree, health, snapshots: this.snapshots, nextTableNumber });
+    this.background = new Background({
+      settings,
+      disk,
+      lease,
+      tree,
+      health,
+      snapshots: this.snapshots,
+      nextTableNumber,
+    });
+    this.inspector = new Inspector(this.directory, this.background);
+    this.reserve = new Reserve(settings);
+    this.reserve.fit(this.diskBytes);
     this.writeController = new WriteController(settings, tree, this.background);
     if (!this.readOnly && tree.frozen.length > 0) this.background.submit();
     health.report();
@@ -94,6 +110,11 @@ export class Engine implements Committer {
   /** Commits that are not yet in a table. */
   get frameCount(): number {
     return this.tree.view.memtables.reduce((sum, memtable) => sum + memtable.commitCount, 0);
+  }
+
+  private get diskBytes(): number {
+    const { view, manifest } = this.tree;
+    return view.memtables.reduce((sum, { logBytes }) => sum + logBytes, totalBytes(manifest.levels.flat()));
   }
 
   /** Catches up with other handles. What it reads is consistent until this handle next writes or catches up. */
@@ -157,8 +178,7 @@ export class Engine implements Committer {
       this.assertWritable();
       transaction?.prepare();
       if (operations.count === 0) return undefined;
-      if (!this.tree.active.hasRoomFor(operations.sizeBytes)) this.rotate();
-      const durable = this.directory.journal.append(operations, async);
+      const durable = this.append(operations, async);
       this.counters.framesWritten++;
       this.counters.logBytesWritten += operations.length;
       if (this.checkpointFrames > 0 && this.frameCount >= this.checkpointFrames)
@@ -168,6 +188,21 @@ export class Engine implements Committer {
       throw this.stopIfBroken(error);
     } finally {
       this.unlock();
+    }
+  }
+
+  /** On a full disk, a commit that deletes may draw on the reserve, and run ahead of flushes that have no room. */
+  private append(operations: OperationBuffer, async: boolean): Promise<void> | undefined {
+    const { reserve, tree } = this;
+    reserve.beforeCommit(operations);
+    for (let mayOverrun = false; ; mayOverrun = true) {
+      try {
+        if (!tree.active.hasRoomFor(operations.sizeBytes)) this.rotate({ mayOverrun });
+        return this.directory.journal.append(operations, async);
+      } catch (error) {
+        const claimant = this.isWritable && lacksSpace(error) ? claimantOf(operations) : undefined;
+        if (!claimant || (mayOverrun && !reserve.release(claimant))) throw error;
+      }
     }
   }
 
@@ -191,16 +226,21 @@ export class Engine implements Committer {
   }
 
   sync(): void {
-    this.assertWritable();
-    this.latest();
+    this.beforeSync();
     this.directory.journal.sync();
   }
 
   /** `sync`, off the event loop. Concurrent calls share one. */
   syncAsync(): Promise<void> {
-    this.assertWritable();
-    this.latest();
+    this.beforeSync();
     return this.directory.journal.syncAsync();
+  }
+
+  private beforeSync(): void {
+    this.assertWritable();
+    this.inspector.glance();
+    if (this.inspector.needsFlush) this.flush();
+    this.latest();
   }
 
   flush(): void {
@@ -210,7 +250,20 @@ export class Engine implements Committer {
   compact(): CompactionResult {
     const bytesBefore = this.stats().diskBytes;
     const droppedBefore = this.background.totals.droppedEntries;
-    this.settle(true);
+    // On a full disk, each round can use the space that the one before has freed.
+    for (let roundsInVain = 0; ;) {
+      const { generation } = this.background.manifest;
+      try {
+        this.settle(true);
+        break;
+      } catch (error) {
+        if (!this.isWritable || !lacksSpace(error)) throw error;
+        const hasGained = this.reserve.release('compaction') || this.background.manifest.generation > generation;
+        roundsInVain = hasGained ? 0 : roundsInVain + 1;
+        // The first failure is what makes the maintainer sparing.
+        if (roundsInVain > 1) throw error;
+      }
+    }
     return {
       versionsRemoved: this.background.totals.droppedEntries - droppedBefore,
       bytesFreed: Math.max(0, bytesBefore - this.stats().diskBytes),
@@ -230,7 +283,7 @@ export class Engine implements Committer {
     const { totals, mode } = this.background;
     return {
       sequence: this.sequence,
-      diskBytes: view.memtables.reduce((sum, { logBytes }) => sum + logBytes, totalBytes(manifest.levels.flat())),
+      diskBytes: this.diskBytes,
       memtableBytes: view.memtables.reduce((sum, { sizeBytes }) => sum + sizeBytes, 0),
       frameCount: this.frameCount,
       ...this.counters,
@@ -262,7 +315,7 @@ export class Engine implements Committer {
     };
   }
 
-  /** Always releases everything. Throws only if commits that were not yet durable could not be made so. */
+  /** Always releases everything. Throws only if commits could not be made durable, or may not be at `path`. */
   close(): void {
     const { tree, background, settings } = this;
     const { health, journal } = this.directory;
@@ -271,6 +324,7 @@ export class Engine implements Committer {
     try {
       if (this.readOnly) return;
       journal.finish();
+      this.inspectLast();
       if (!health.refusal) this.reportingFailure(() => this.tidyLog());
       this.reportingFailure(() => background.stop());
       if (!health.refusal) this.reportingFailure(() => sealLog(settings, journal.log));
@@ -287,6 +341,21 @@ export class Engine implements Committer {
     }
   }
 
+  /** The last chance to tell of commits that went astray. */
+  private inspectLast(): void {
+    const { inspector } = this;
+    try {
+      inspector.inspect();
+    } catch (error) {
+      // Without a descriptor to list the files with, it has still seen the directory, the lock and the log.
+      if (!lacksDescriptors(error)) throw error;
+    }
+    if (!inspector.needsFlush) return;
+    // The locks end with the handle.
+    if (this.lockDepth++ === 0) this.joinPeers();
+    this.replaceLogs();
+  }
+
   /** Makes the next open quick, and the archive complete. Behind another handle's commit, that is left to it. */
   private tidyLog(): void {
     const { tree, settings } = this;
@@ -294,12 +363,13 @@ export class Engine implements Committer {
     const archives = settings.archiveDir !== undefined;
     if (commitLock && this.lockDepth === 0 && !commitLock.tryAcquire()) return;
     try {
+      if (commitLock && this.lockDepth === 0) journal.holdLog();
       if (commitLock) journal.catchUp({ hasCommitLock: true });
       journal.trim();
       const isDue = archives || journal.log.endBytes > settings.tuning.flushOnCloseBytes;
       if (isDue && tree.active.operationCount > 0) this.reportingFailure(() => journal.rotate());
     } finally {
-      commitLock?.release();
+      this.leavePeers();
     }
     if (tree.frozen.length === 0) return;
     this.background.reach({ logNumber: tree.active.logNumber, compact: false, isOptional: !archives });
@@ -307,32 +377,59 @@ export class Engine implements Committer {
 
   private lock(): void {
     this.assertWritable();
-    const { commitLock, journal } = this.directory;
-    if (commitLock && this.lockDepth === 0) {
-      commitLock.acquire();
-      try {
-        journal.catchUp({ hasCommitLock: true });
-      } catch (error) {
-        commitLock.release();
-        throw error;
-      }
+    this.inspector.beforeCommit();
+    if (this.lockDepth === 0) this.joinPeers();
+    if (this.lockDepth++ > 0 || !this.inspector.needsFlush) return;
+    try {
+      this.replaceLogs();
+    } catch (error) {
+      this.unlock();
+      throw error;
     }
-    this.lockDepth++;
   }
 
   private unlock(): void {
     if (--this.lockDepth > 0 || this.tree.isClosed) return;
-    this.directory.commitLock?.release();
+    this.leavePeers();
     this.directory.health.report();
   }
 
-  /** Starts a new log and memtable, after waiting for room if flushes are behind. */
-  private rotate(): void {
+  /** Takes a shared writer's turn, and catches up. */
+  private joinPeers(): void {
+    const { commitLock, journal } = this.directory;
+    if (!commitLock) return;
+    commitLock.acquire();
+    try {
+      journal.holdLog();
+      journal.catchUp({ hasCommitLock: true });
+    } catch (error) {
+      this.leavePeers();
+      throw error;
+    }
+  }
+
+  private leavePeers(): void {
+    const { commitLock, journal } = this.directory;
+    if (!commitLock) return;
+    journal.releaseLog();
+    commitLock.release();
+  }
+
+  /** Makes logs that are gone from the directory needless. */
+  private replaceLogs(): void {
+    this.directory.journal.rotate();
+    this.background.reach({ logNumber: this.tree.active.logNumber, compact: false });
+    this.inspector.needsFlush = false;
+  }
+
+  /** Starts a new log and memtable, after waiting for room if flushes are behind, unless it `mayOverrun` them. */
+  private rotate({ mayOverrun }: { mayOverrun: boolean } = { mayOverrun: false }): void {
     const { frozen } = this.tree;
-    if (frozen.length >= MAX_FROZEN_MEMTABLES) {
+    if (frozen.length >= MAX_FROZEN_MEMTABLES && !mayOverrun) {
       this.writeController.stall(() => this.waitFor(frozen.at(-MAX_FROZEN_MEMTABLES)!.logNumber + 1, false));
     }
     this.directory.journal.rotate();
+    this.reserve.fit(this.diskBytes);
     this.background.submit();
   }
 
@@ -340,8 +437,11 @@ export class Engine implements Committer {
   private settle(compact: boolean): void {
     const { tree } = this;
     try {
+      this.assertWritable();
+      this.inspector.inspect();
       this.exclusively(() => {
-        if (tree.active.operationCount > 0) this.rotate();
+        // A compaction is how a full disk is freed, and needs the deletes that came after a flush had failed.
+        if (tree.active.operationCount > 0) this.rotate({ mayOverrun: compact });
       });
       if (compact || tree.frozen.length > 0) this.waitFor(tree.active.logNumber, compact);
     } finally {
@@ -350,8 +450,12 @@ export class Engine implements Committer {
   }
 
   private waitFor(logNumber: number, compact: boolean): void {
-    this.background.reach({ logNumber, compact });
-    if (this.shared) this.directory.journal.catchUp({ hasCommitLock: false, expectsManifest: true });
+    try {
+      this.background.reach({ logNumber, compact });
+    } finally {
+      // After a failure too, since the tables that were dropped keep their space while they are open.
+      if (this.shared) this.directory.journal.catchUp({ hasCommitLock: false, expectsManifest: true });
+    }
     this.assertWritable();
   }
 

@@ -51,6 +51,8 @@ export interface Tuning {
   jobTurnBytes: number;
   /** Closing flushes a log longer than this, so that the next open is quick. */
   flushOnCloseBytes: number;
+  /** The least space that is set aside for deleting on a full disk. At 0, the default of a simulation, none is. */
+  reserveBytes: number;
   /** One commit of an index build covers at most this many documents. */
   buildChunkDocuments: number;
 }
@@ -144,6 +146,7 @@ export function resolveSettings(directory: string, options: StoreOptions, enviro
       maxOpenTables: 200,
       jobTurnBytes: 32 * MIB,
       flushOnCloseBytes: 128 * 1024,
+      reserveBytes: environment.fs ? 0 : 128 * 1024,
       buildChunkDocuments: 4096,
       ...environment.tuning,
     },

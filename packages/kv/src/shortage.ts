@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { codeOf } from './errors.js';
+import { VarveError, codeOf, messageOf } from './errors.js';
 
 /** Holds descriptors that it could open again. */
 export interface DescriptorCache {
@@ -60,6 +60,16 @@ export function lacksDescriptors(error: unknown): boolean {
 
 export function lacksSpace(error: unknown): boolean {
   return isCausedBy(error, ['ENOSPC', 'EDQUOT']);
+}
+
+/** For a write that found no room, and has changed nothing. */
+export function diskFull(directory: string, cause: unknown): VarveError {
+  return new VarveError(
+    'StorageError',
+    `The disk of ${directory} is full (${messageOf(cause)}), so the write was not stored. Free some space, or ` +
+      'delete data and compact, and then try again.',
+    { cause },
+  );
 }
 
 function isCausedBy(error: unknown, codes: string[]): boolean {

@@ -1,7 +1,11 @@
+import type { Lease } from '../directory/lease.js';
 import { VarveError, storageError } from '../errors.js';
+import type { FileSystem } from '../fs/file-system.js';
 import type { Health } from '../health.js';
 import type { Settings } from '../options.js';
+import { lacksDescriptors, shedDescriptors } from '../shortage.js';
 import type { SnapshotList } from '../transaction/snapshot-list.js';
+import type { Manifest } from '../version/manifest.js';
 import type { Tree } from '../version/tree.js';
 import { fromPortable } from './protocol.js';
 import type { Goal, MaintainerConfig, Order, Report } from './protocol.js';
@@ -9,8 +13,14 @@ import { InlineRunner } from './runner.js';
 import type { Runner } from './runner.js';
 import { WorkerRunner } from './worker-runner.js';
 
+/** Where no worker could start, one is tried again after this many orders, and then after twice as many each time. */
+const FIRST_ORDERS_INLINE = 4;
+
 export interface BackgroundHost {
   settings: Settings;
+  /** The file system of `settings`, unconfined. */
+  disk: FileSystem;
+  lease: Lease;
   tree: Tree;
   snapshots: SnapshotList;
   health: Health;
@@ -32,6 +42,11 @@ export class Background {
   private runner: Runner | undefined;
   private lastSentLog = 0;
   private lastCommandId = 0;
+  private reported: Manifest | undefined;
+  private ordersInline = 0;
+  private ordersBeforeWorker = FIRST_ORDERS_INLINE;
+  /** Whether this thread has closed files since a job last ran out of descriptors. */
+  private hasShed = false;
 
   constructor(host: BackgroundHost) {
     this.host = host;
@@ -41,9 +56,21 @@ export class Background {
     return this.runner?.mode ?? 'idle';
   }
 
+  /** The newest manifest that this handle has heard of. A shared one takes it in later. */
+  get manifest(): Manifest {
+    const { manifest } = this.host.tree;
+    return this.reported && this.reported.generation > manifest.generation ? this.reported : manifest;
+  }
+
+  /** Tells the maintainer of new landmarks, or starts one again for the memtables that wait. */
+  resume(): void {
+    if (this.runner || this.host.tree.frozen.length > 0) this.submit();
+  }
+
   /** Hands over the frozen memtables that are new to the maintainer, and has it look for work. */
   submit(goal?: Goal): Runner {
-    const { tree, snapshots } = this.host;
+    const { tree, snapshots, lease } = this.host;
+    this.leaveInlineIfDue();
     // A closing handle waits for its one job, so a worker would only add its start-up time.
     const runner = (this.runner ??= this.start(tree.isClosed));
     const memtables = tree.frozen
@@ -56,7 +83,9 @@ export class Background {
         rangeTombstones: rangeTombstones.all,
       }));
     this.lastSentLog = tree.active.logNumber - 1;
-    this.send(runner, { type: 'work', memtables, snapshots: snapshots.sequences(), goal });
+    const { databaseId, generation } = this.manifest;
+    const identity = { databaseId, generation, landmarks: lease.landmarks! };
+    this.send(runner, { type: 'work', identity, memtables, snapshots: snapshots.sequences(), goal });
     return runner;
   }
 
@@ -72,6 +101,7 @@ export class Background {
   reach(goal: Goal): void {
     const { tree, settings } = this.host;
     const runner = this.submit(goal);
+    this.hasShed = false;
     const answer = this.untilSettled(runner);
     if (!answer && runner.callOff()) {
       runner.dispose();
@@ -82,7 +112,10 @@ export class Background {
     // An inline maintainer would keep the job lock, in the middle of a job, for as long as this handle is idle.
     if (settings.shared && !tree.isClosed) this.poll();
     if (!answer) throw this.lost();
-    if (answer.error) throw fromPortable(answer.error);
+    if (!answer.error) return;
+    const error = fromPortable(answer.error);
+    if (this.hasShed && lacksDescriptors(error)) return this.reach(goal);
+    throw error;
   }
 
   /** Abandons the running jobs. Afterwards the maintainer touches no file. */
@@ -90,6 +123,7 @@ export class Background {
     const { runner } = this;
     if (!runner) return;
     this.runner = undefined;
+    this.lastSentLog = 0;
     try {
       if (runner.callOff()) return;
       this.send(runner, { type: 'stop' });
@@ -99,8 +133,18 @@ export class Background {
     }
   }
 
+  /** What kept the worker from starting may have passed. */
+  private leaveInlineIfDue(): void {
+    const { settings, tree } = this.host;
+    if (this.mode !== 'inline' || settings.inlineSteps !== undefined || tree.isClosed) return;
+    if (++this.ordersInline < this.ordersBeforeWorker) return;
+    this.ordersInline = 0;
+    this.ordersBeforeWorker *= 2;
+    this.stop();
+  }
+
   private start(isInline: boolean): Runner {
-    const { settings, nextTableNumber, health } = this.host;
+    const { settings, disk, nextTableNumber, health } = this.host;
     const { directory, archiveDir, shared, lockTimeoutMs, tuning, inlineSteps } = settings;
     const config: MaintainerConfig = { directory, archiveDir, shared, lockTimeoutMs, tuning, nextTableNumber };
     const onReport = (): void => {
@@ -108,7 +152,7 @@ export class Background {
       health.report();
     };
     const worker = isInline || inlineSteps !== undefined ? undefined : WorkerRunner.start(config, onReport);
-    return worker ?? new InlineRunner(settings.fs, config, inlineSteps ?? Infinity);
+    return worker ?? new InlineRunner(disk, config, inlineSteps ?? Infinity);
   }
 
   private send(runner: Runner, order: Order): void {
@@ -136,11 +180,13 @@ export class Background {
     const { tree, health, settings } = this.host;
     if (report.type === 'failed') {
       const error = fromPortable(report.error);
+      if (lacksDescriptors(error) && shedDescriptors()) this.hasShed = true;
       health.note(error);
       if (report.isFatal) health.refuseWrites(error);
     } else if (report.type === 'installed') {
       const { kind, readBytes, writtenBytes, droppedEntries } = report.job;
       const { totals } = this;
+      this.reported = report.manifest;
       totals[kind === 'flush' ? 'flushes' : kind === 'move' ? 'moves' : 'compactions']++;
       totals[kind === 'flush' ? 'flushedBytes' : 'writtenBytes'] += writtenBytes;
       totals.readBytes += readBytes;

@@ -26,20 +26,28 @@ export interface JobContext {
 
 export type Job = Generator<void, { edit: Edit; report: JobReport } | undefined>;
 
-export function* flushJob(context: JobContext, memtable: FrozenMemtable): Job {
+/** `memtables` are consecutive, oldest first. Together they leave out what a later one has deleted. */
+export function* flushJob(context: JobContext, memtables: readonly FrozenMemtable[]): Job {
   const { manifest, snapshots } = context;
+  const flushed = {
+    firstLogNumber: memtables[0].logNumber,
+    logNumber: memtables.at(-1)!.logNumber,
+    baseSequence: memtables[0].baseSequence,
+    sequence: memtables.at(-1)!.sequence,
+    rangeTombstones: memtables.flatMap(({ rangeTombstones }) => rangeTombstones),
+  };
   const { tables, droppedEntries } = yield* runMerge({
     ...context,
-    inputs: [new FlushCursor(memtable.arenas, memtable.baseSequence)],
-    entryCount: memtable.sequence - memtable.baseSequence - memtable.rangeTombstones.length,
-    retention: new Retention(snapshots, new RangeTombstones(memtable.rangeTombstones), manifest.levels.flat()),
+    inputs: memtables.map(({ arenas, baseSequence }) => new FlushCursor(arenas, baseSequence)),
+    entryCount: flushed.sequence - flushed.baseSequence - flushed.rangeTombstones.length,
+    retention: new Retention(snapshots, new RangeTombstones(flushed.rangeTombstones), manifest.levels.flat()),
     blockBytes: context.tuning.blockBytes,
     tableBytes: Infinity,
     below: [],
-    purgedSequence: Math.min(snapshots[0] ?? Infinity, memtable.sequence),
+    purgedSequence: Math.min(snapshots[0] ?? Infinity, flushed.sequence),
   });
   return {
-    edit: { removed: [], added: tables, level: 0, flushed: memtable },
+    edit: { removed: [], added: tables, level: 0, flushed },
     report: { kind: 'flush', readBytes: 0, writtenBytes: totalBytes(tables), droppedEntries },
   };
 }

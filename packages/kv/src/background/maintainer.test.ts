@@ -18,11 +18,13 @@ it('lets another shared handle flush in the course of a long compaction, and the
   const { list, logNumber, baseSequence, sequence } = peer.tree.frozen[0];
   const memtables = [{ arenas: list.arenas, logNumber, baseSequence, sequence, rangeTombstones: [] }];
   const goal = { logNumber: logNumber + 1, compact: true };
-  maintainer.receive({ id: 1, type: 'work', memtables, snapshots: [keys.length], goal });
+  const { databaseId, generation } = peer.tree.manifest;
+  const identity = { databaseId, generation, landmarks: peer['directory'].lease.landmarks };
+  maintainer.receive({ id: 1, type: 'work', identity, memtables, snapshots: [keys.length], goal });
   while (maintainer.step() !== 'idle');
 
   reports.length = 0;
-  maintainer.receive({ id: 2, type: 'work', memtables: [], snapshots: [], goal });
+  maintainer.receive({ id: 2, type: 'work', identity, memtables: [], snapshots: [], goal });
   while (maintainer.step() === 'working');
   expect(isSettled()).toBe(false);
   peer.write((tx) => tx.put('other', ''));

@@ -1,22 +1,24 @@
-import { join } from 'node:path';
 import { monotonicMs } from '../clock.js';
-import { pickCompaction, pickFull } from '../compaction/picker.js';
+import { dropHidden, pickCompaction, pickFull } from '../compaction/picker.js';
 import { lockTimedOut } from '../directory/commit-lock.js';
 import { removeOrphanTables, retireLogs } from '../directory/tidy.js';
-import type { Site } from '../directory/tidy.js';
 import { storageError } from '../errors.js';
 import type { VarveError } from '../errors.js';
-import { JOB_LOCK } from '../fs/file-names.js';
-import type { FileLock, FileSystem } from '../fs/file-system.js';
+import { Displaced } from '../fs/confined.js';
+import { tablePath } from '../fs/file-names.js';
+import type { FileSystem } from '../fs/file-system.js';
+import { discard } from '../fs/io.js';
 import { BrokenInvariant } from '../invariant.js';
+import { lacksSpace } from '../shortage.js';
 import { applyEdit } from '../version/edit.js';
 import type { Edit } from '../version/edit.js';
-import { readManifest, writeManifest } from '../version/manifest.js';
+import { prepareManifest } from '../version/manifest.js';
 import type { Manifest } from '../version/manifest.js';
 import { compactionJob, flushJob } from './jobs.js';
 import type { Job, JobContext } from './jobs.js';
 import { toPortable } from './protocol.js';
 import type { Command, FrozenMemtable, Goal, JobReport, MaintainerConfig, Report } from './protocol.js';
+import { MaintainedSite } from './site.js';
 
 /** `blocked`: another handle's maintainer is at work. `failed`: a job waits to be tried again. */
 export type Progress = 'working' | 'blocked' | 'failed' | 'idle';
@@ -36,7 +38,7 @@ interface Lane {
  */
 export class Maintainer {
   private readonly config: MaintainerConfig;
-  private readonly site: Site;
+  private readonly site: MaintainedSite;
   private readonly report: (report: Report) => void;
   private readonly flushes: Lane = { action: 'flush a memtable', job: undefined, failure: undefined };
   private readonly compactions: Lane = { action: 'compact', job: undefined, failure: undefined };
@@ -49,17 +51,18 @@ export class Maintainer {
   private goal: Goal | undefined;
   /** The manifest whose data a full compaction must reach. */
   private compacting: Manifest | undefined;
-  private lock: FileLock | undefined;
   private blockedSinceMs: number | undefined;
   /** Read by compactions since the job lock was taken. */
   private turnBytes = 0;
   private stepsToSitOut = 0;
   private hasWork = false;
+  /** Set from when a job finds the disk full until a flush succeeds. */
+  private isShortOfSpace = false;
   private fatal: VarveError | undefined;
 
   constructor(fs: FileSystem, config: MaintainerConfig, report: (report: Report) => void) {
     this.config = config;
-    this.site = { fs, directory: config.directory, archiveDir: config.archiveDir };
+    this.site = new MaintainedSite(fs, config);
     this.report = report;
     this.nextTableNumber = config.nextTableNumber;
   }
@@ -70,6 +73,7 @@ export class Maintainer {
       this.halt();
       return this.settle(undefined);
     }
+    this.site.identity = command.identity;
     this.memtables.push(...command.memtables);
     this.snapshots = command.snapshots;
     this.goal = command.goal;
@@ -110,52 +114,75 @@ export class Maintainer {
   private nextLane(manifest: Manifest): Lane | undefined {
     const { flushes, compactions, snapshots, compacting } = this;
     const { tuning } = this.config;
-    const context: JobContext = {
-      ...this.site,
-      tuning,
-      manifest,
-      snapshots,
-      takeTableNumber: () => this.nextTableNumber++,
-    };
+    const { fs, directory } = this.site;
+    const takeTableNumber = (): number => this.nextTableNumber++;
+    const context: JobContext = { fs, directory, tuning, manifest, snapshots, takeTableNumber };
     const canFlush = this.memtables.length > 0 && manifest.levels[0].length < tuning.level0StallTables;
-    if (canFlush && !flushes.failure) flushes.job ??= flushJob(context, this.memtables[0]);
+    if (canFlush && !flushes.failure) {
+      flushes.job ??= this.checked(flushJob(context, this.memtables.slice(0, this.isShortOfSpace ? undefined : 1)));
+    }
     if (flushes.job) return flushes;
     if (!compactions.job && !compactions.failure) {
       const oldest = snapshots[0] ?? Infinity;
+      const informed = this.isShortOfSpace ? this.withUnflushedDeletes(manifest) : undefined;
       const plan =
-        (compacting && pickFull(manifest, tuning, oldest, compacting)) ?? pickCompaction(manifest, tuning, oldest);
-      compactions.job = plan && compactionJob(context, plan);
+        (informed && dropHidden(informed, oldest)) ??
+        (compacting && pickFull(manifest, tuning, oldest, compacting)) ??
+        pickCompaction(manifest, tuning, oldest);
+      compactions.job = plan && this.checked(compactionJob({ ...context, manifest: informed ?? manifest }, plan));
     }
     return compactions.job && compactions;
   }
 
+  /** The log of a frozen memtable is durable, so its range deletes can free space before there is room to flush it. */
+  private withUnflushedDeletes(manifest: Manifest): Manifest {
+    const unflushed = this.memtables.flatMap(({ rangeTombstones }) => rangeTombstones);
+    return { ...manifest, rangeTombstones: [...manifest.rangeTombstones, ...unflushed] };
+  }
+
+  /** Another database that was copied over this one's files has left the landmarks as they were. */
+  private *checked(job: Job): Job {
+    this.site.readManifest(this.manifest!.generation);
+    return yield* job;
+  }
+
   private advance(lane: Lane): void {
-    let result: ReturnType<Job['next']>;
     try {
-      result = lane.job!.next();
+      const result = lane.job!.next();
+      if (!result.done) return;
+      lane.job = undefined;
+      this.install(result.value!.edit, result.value!.report);
     } catch (error) {
       lane.job = undefined;
       lane.failure = this.fail(lane.action, error);
-      return;
+      this.isShortOfSpace ||= lacksSpace(error);
     }
-    if (!result.done) return;
-    lane.job = undefined;
-    this.install(result.value!.edit, result.value!.report);
   }
 
+  /** Throws what has changed nothing, and so can be tried again. */
   private install(edit: Edit, job: JobReport): void {
-    let manifest: Manifest;
+    const { fs, directory } = this.site;
+    const edited = applyEdit(this.manifest!, edit, this.snapshots);
+    const manifest = { ...edited, nextTableNumber: this.nextTableNumber };
+    let publish: () => void;
+    this.site.readManifest(this.manifest!.generation);
     try {
-      const edited = applyEdit(this.manifest!, edit, this.snapshots);
-      manifest = { ...edited, nextTableNumber: this.nextTableNumber };
-      writeManifest(this.site.fs, this.site.directory, manifest);
+      publish = prepareManifest(fs, directory, manifest);
     } catch (error) {
+      if (job.kind !== 'move') for (const { number } of edit.added) discard(fs, tablePath(directory, number));
+      throw error;
+    }
+    try {
+      publish();
+    } catch (error) {
+      if (error instanceof Displaced) throw error;
       // Either manifest may be the one that lasts, so the files of both must stay.
       this.fail('write the manifest', error, { isFatal: true });
       return;
     }
     this.manifest = manifest;
     this.turnBytes += job.readBytes;
+    if (edit.flushed) this.isShortOfSpace = false;
     this.report({ type: 'installed', manifest, job });
     // An exclusive handle deletes tables itself, when its scans are done with them.
     this.tidy(this.config.shared && !this.compactions.job, edit.flushed !== undefined);
@@ -175,13 +202,12 @@ export class Maintainer {
     const { fs, directory } = this.site;
     const { shared } = this.config;
     if (shared) {
-      this.lock ??= fs.openLock(join(directory, JOB_LOCK), 'create');
-      if (!this.lock.tryAcquire('exclusive')) return false;
+      if (!this.site.tryLock()) return false;
       // The last holder may have died between renaming a manifest and syncing that, and we are about to delete.
       fs.syncDirectory(directory, 'takeover-directory');
     }
     this.blockedSinceMs = undefined;
-    this.manifest = readManifest(fs, directory);
+    this.manifest = this.site.readManifest();
     this.nextTableNumber = Math.max(this.nextTableNumber, this.manifest.nextTableNumber);
     this.tidy(shared, shared);
     return true;
@@ -192,10 +218,7 @@ export class Maintainer {
     const { goal } = this;
     if (!goal) return 'blocked';
     this.blockedSinceMs ??= monotonicMs();
-    if (
-      goal.isOptional ||
-      (!goal.compact && readManifest(this.site.fs, this.site.directory).logNumber >= goal.logNumber)
-    )
+    if (goal.isOptional || (!goal.compact && this.site.readManifest().logNumber >= goal.logNumber))
       this.settle(undefined);
     else if (monotonicMs() - this.blockedSinceMs >= this.config.lockTimeoutMs) this.settle(lockTimedOut(this.config));
     return 'blocked';
@@ -221,8 +244,7 @@ export class Maintainer {
     }
     this.hasWork = false;
     this.turnBytes = 0;
-    this.lock?.close();
-    this.lock = undefined;
+    this.site.unlock();
     if (this.config.shared) this.manifest = undefined;
   }
 

@@ -1,6 +1,7 @@
 import type { RangeTombstone } from '../entry/range-tombstones.js';
 import { VarveError } from '../errors.js';
 import type { ErrorCode } from '../errors.js';
+import type { Landmarks } from '../fs/confined.js';
 import type { Arenas } from '../memtable/arena.js';
 import type { Tuning } from '../options.js';
 import type { Manifest } from '../version/manifest.js';
@@ -15,6 +16,11 @@ export interface MaintainerConfig {
   tuning: Tuning;
   /** Past every table that the handle saw when it opened. */
   nextTableNumber: number;
+}
+
+/** How a maintainer knows its handle's database. */
+export interface Identity extends Pick<Manifest, 'databaseId' | 'generation'> {
+  landmarks: Landmarks;
 }
 
 export interface FrozenMemtable {
@@ -35,7 +41,8 @@ export interface Goal {
 
 /** `snapshots` is ascending, and holds for every memtable sent so far: a later snapshot sees all of them whole. */
 export type Order =
-  { type: 'work'; memtables: FrozenMemtable[]; snapshots: number[]; goal: Goal | undefined } | { type: 'stop' };
+  | { type: 'work'; identity: Identity; memtables: FrozenMemtable[]; snapshots: number[]; goal: Goal | undefined }
+  | { type: 'stop' };
 
 /** Each replaces the goal of the one before. */
 export type Command = Order & { id: number };

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { MessageChannel, Worker, receiveMessageOnPort } from 'node:worker_threads';
 import type { MessagePort } from 'node:worker_threads';
+import { requireDescriptors } from '../shortage.js';
 import {
   CALLED_OFF,
   EXITED,
@@ -20,6 +21,8 @@ const WAIT_SLICE_MS = 100;
 const MAX_SILENCE_MS = 120_000;
 /** Nor can one that the runtime fails to set up, as when descriptors run out. */
 const MAX_START_MS = 5000;
+/** A thread's event loop takes some, and it reads several modules at once. */
+const DESCRIPTORS_TO_START = 24;
 
 // A blocked thread gets no 'exit' event, so the worker itself says that it ends, also if it fails to load.
 const BOOTSTRAP = `
@@ -54,6 +57,7 @@ export class WorkerRunner implements Runner {
     try {
       // A bundle has moved this file, and a worker.js beside it would be the application's.
       const isInstalled = workerUrl && existsSync(workerUrl) && existsSync(new URL('./maintainer.js', workerUrl));
+      if (isInstalled) requireDescriptors(DESCRIPTORS_TO_START);
       return isInstalled ? new WorkerRunner(workerUrl!, config, onReport) : undefined;
     } catch {
       return undefined;
@@ -64,7 +68,9 @@ export class WorkerRunner implements Runner {
     const { port1, port2 } = new MessageChannel();
     this.worker = new Worker(BOOTSTRAP, {
       eval: true,
+      // The application's preloads would run again here, and may open the database.
       execArgv: [],
+      env: { ...process.env, NODE_OPTIONS: '' },
       workerData: { config, port: port2, signals: this.signals, url: url.href },
       transferList: [port2],
       resourceLimits: { maxYoungGenerationSizeMb: 6 },

@@ -1,6 +1,7 @@
 import { workerData } from 'node:worker_threads';
 import type { MessagePort } from 'node:worker_threads';
 import { nodeFileSystem } from '../fs/node-file-system.js';
+import { osLocksAvailable } from '../fs/os-lock.js';
 import { Maintainer } from './maintainer.js';
 import { HEARTBEAT, REPORTS_SENT, STARTED, START_CLAIM } from './protocol.js';
 import type { Command, MaintainerConfig } from './protocol.js';
@@ -11,6 +12,8 @@ const LAST_RETRY_MS = 60_000;
 
 const { config, port, signals } = workerData as { config: MaintainerConfig; port: MessagePort; signals: Int32Array };
 
+// A job lock of another kind than the other handles' would exclude nobody. The handle then runs the jobs itself.
+if (config.shared && !osLocksAvailable()) process.exit();
 if (Atomics.compareExchange(signals, START_CLAIM, 0, STARTED) !== 0) process.exit();
 
 const maintainer = new Maintainer(nodeFileSystem, config, (report) => {

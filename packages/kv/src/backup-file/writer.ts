@@ -30,7 +30,7 @@ export class BackupWriter {
     this.path = path;
     this.partialPath = `${path}.${randomHex(random, 4)}.partial`;
     io.fs.makeDirectory(dirname(path));
-    this.file = io.fs.open(this.partialPath, 'create');
+    this.file = io.fs.open(this.partialPath, 'create', path);
     this.append(sealEnvelope(BACKUP_MAGIC, Buffer.alloc(0)), 0, ENVELOPE_BYTES);
   }
 

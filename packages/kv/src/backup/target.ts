@@ -1,11 +1,20 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { createDatabase, holdsDatabase } from '../directory/create.js';
-import { lockForWriting } from '../directory/locks.js';
+import { Lease } from '../directory/lease.js';
 import { Engine } from '../engine.js';
 import { VarveError, codeOf, storageError } from '../errors.js';
-import { READER_LOCK, STAGING, WRITER_LOCK, fileNumbers, isLockName, logPath, tablePath } from '../fs/file-names.js';
+import {
+  MANIFEST,
+  READER_LOCK,
+  STAGING,
+  WRITER_LOCK,
+  fileNumbers,
+  isLockName,
+  logPath,
+  tablePath,
+} from '../fs/file-names.js';
 import type { FileLock, FileSystem } from '../fs/file-system.js';
-import { discard } from '../fs/io.js';
+import { discard, withFile } from '../fs/io.js';
 import { nodeFileSystem } from '../fs/node-file-system.js';
 import { syncParents } from '../fs/sync-parents.js';
 import { checkPath } from '../options.js';
@@ -35,6 +44,8 @@ export function replaceDatabase(
   const { fs = nodeFileSystem, random = secureRandom } = environment;
   const target = resolve(path);
   const locks: FileLock[] = [];
+  const lease = new Lease({ fs, directory: target, readOnly: false, shared: false });
+  const guarded = lease.fs;
   let staging: string | undefined;
   try {
     const targetExists = holdsAnyDatabase(fs, target);
@@ -48,8 +59,8 @@ export function replaceDatabase(
     // Where no writer has left lock files, none is made until the result is ready: a failure leaves no trace.
     const locksFirst = isDirectory && hasLockFiles(fs, target);
     if (locksFirst) {
-      locks.push(lockForWriting(fs, target, false));
-      excludeReaders(fs, target).close();
+      lease.take();
+      excludeReaders(guarded, target).close();
     }
     // On the target's file system, so that its files can be renamed into place.
     const root = isDirectory ? join(target, STAGING) : join(dirname(target), `.${basename(target)}.${STAGING}`);
@@ -65,19 +76,20 @@ export function replaceDatabase(
     const built = build({ targetExists, make });
     if (isDirectory && !locksFirst) {
       if (hasLockFiles(fs, target)) throw openedMeanwhile(target);
-      locks.push(lockForWriting(fs, target, false));
+      lease.take();
     }
     if (holdsAnyDatabase(fs, target) !== targetExists) throw openedMeanwhile(target);
     if (targetExists) {
       // Whoever wrote its manifest may have failed to sync the name, and tables without one are a damaged database.
       fs.syncDirectory(target, 'restore-target');
       const logNumber = nextLogNumber({ ...environment, fs }, target);
-      locks.push(excludeReaders(fs, target));
-      adopt(fs, built, target, logNumber, random);
+      locks.push(excludeReaders(guarded, target));
+      refuseLiveLogs(guarded, target);
+      adopt(guarded, built, target, logNumber, random);
     } else if (isDirectory) {
       // Tables without a manifest would be a damaged database.
-      createDatabase({ fs, directory: target, random });
-      adopt(fs, built, target, 2, random);
+      createDatabase({ fs: guarded, directory: target, random });
+      adopt(guarded, built, target, 2, random);
     } else {
       const result = make('result');
       adopt(fs, built, result, 1, random);
@@ -89,18 +101,21 @@ export function replaceDatabase(
   } finally {
     if (staging) removeTree(fs, staging);
     for (const lock of locks) lock.close();
+    lease.close();
   }
 }
 
 /** Moves the tables in under unused numbers. Writing the manifest is the one step that replaces the old database. */
 function adopt(fs: FileSystem, built: string, target: string, logNumber: number, random: Random): void {
   const source = readManifest(fs, built);
+  const model = join(target, MANIFEST);
   const oldNames = fs.list(target);
   const oldTables = fileNumbers(oldNames, 'table');
   const oldLogs = fileNumbers(oldNames, 'wal');
   let nextTableNumber = (oldTables.at(-1) ?? 0) + 1;
   const levels = source.levels.map((level) =>
     level.map((table) => {
+      fs.copyAccess?.(model, tablePath(built, table.number));
       fs.rename(tablePath(built, table.number), tablePath(target, nextTableNumber));
       return { ...table, number: nextTableNumber++ };
     }),
@@ -131,6 +146,14 @@ function nextLogNumber(environment: Environment & { fs: FileSystem }, target: st
   } catch (error) {
     if (codeOf(error) !== 'Corruption') throw error;
     return (fileNumbers(environment.fs.list(target), 'wal').at(-1) ?? 0) + 1;
+  }
+}
+
+/** A writer whose lock file has been deleted still shows by the lock on its log. */
+function refuseLiveLogs(fs: FileSystem, target: string): void {
+  for (const number of fileNumbers(fs.list(target), 'wal')) {
+    const isFree = withFile(fs, logPath(target, number), 'write', (log) => log.tryLock?.() ?? true);
+    if (!isFree) throw new VarveError('Locked', `${target} is open by a writer. Close it before restoring over it.`);
   }
 }
 

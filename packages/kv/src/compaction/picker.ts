@@ -91,7 +91,7 @@ export function pickFull(
 }
 
 /** Tables that a range tombstone hides whole from every reader. */
-function dropHidden({ levels, rangeTombstones }: Manifest, oldestSnapshot: number): Plan | undefined {
+export function dropHidden({ levels, rangeTombstones }: Manifest, oldestSnapshot: number): Plan | undefined {
   const isHidden = (table: TableMeta): boolean =>
     rangeTombstones.some(
       ({ start, end, sequence }) =>

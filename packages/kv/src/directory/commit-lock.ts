@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { monotonicMs } from '../clock.js';
 import { VarveError } from '../errors.js';
+import { isInPlace } from '../fs/confined.js';
 import { COMMIT_LOCK, TURN_LOCK } from '../fs/file-names.js';
-import type { FileLock } from '../fs/file-system.js';
+import type { FileLock, Landmark } from '../fs/file-system.js';
 import { sleep } from '../fs/sleep.js';
 import type { Settings } from '../options.js';
 
@@ -16,19 +17,34 @@ const POLL_MS = 1;
  * through a second lock on the way in, which a starved waiter holds to keep a busy writer from going again.
  */
 export class CommitLock {
-  private readonly commit: FileLock;
-  private readonly turn: FileLock;
+  private commit!: FileLock;
+  private turn!: FileLock;
+  private landmarks: Landmark[] = [];
+  private isHeld = false;
   private readonly settings: Settings;
 
   constructor(settings: Settings) {
     this.settings = settings;
-    this.commit = settings.fs.openLock(join(settings.directory, COMMIT_LOCK), 'create');
+    this.open();
+  }
+
+  /** Meets the other writers at the same files again. Until then, the lock on the log keeps them apart. */
+  reopenIfReplaced(): void {
+    if (!this.isHeld && !this.landmarks.every((landmark) => isInPlace(this.settings.fs, landmark))) this.open();
+  }
+
+  private open(): void {
+    const { fs, directory } = this.settings;
+    const locks: FileLock[] = [];
     try {
-      this.turn = settings.fs.openLock(join(settings.directory, TURN_LOCK), 'create');
+      for (const name of [COMMIT_LOCK, TURN_LOCK]) locks.push(fs.openLock(join(directory, name), 'create'));
+      this.landmarks = locks.map((lock) => lock.identify());
     } catch (error) {
-      this.commit.close();
+      for (const lock of locks) lock.close();
       throw error;
     }
+    this.close();
+    [this.commit, this.turn] = locks;
   }
 
   /** Never waits, and does not jump the line. */
@@ -46,7 +62,7 @@ export class CommitLock {
     try {
       for (;;) {
         hasTurn ||= this.turn.tryAcquire('exclusive');
-        if (hasTurn && this.commit.tryAcquire('exclusive')) return true;
+        if (hasTurn && this.commit.tryAcquire('exclusive')) return (this.isHeld = true);
         const waitedMs = monotonicMs() - startedAt;
         if (waitedMs >= timeoutMs) return false;
         if (hasTurn && waitedMs < PATIENCE_MS) {
@@ -61,12 +77,13 @@ export class CommitLock {
   }
 
   release(): void {
+    this.isHeld = false;
     this.commit.release();
   }
 
   close(): void {
-    this.commit.close();
-    this.turn.close();
+    this.commit?.close();
+    this.turn?.close();
   }
 }
 

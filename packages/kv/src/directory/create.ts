@@ -1,6 +1,15 @@
 import { join } from 'node:path';
 import { VarveError, corruption } from '../errors.js';
-import { MANIFEST, NEW_MANIFEST, STAGING, fileNumbers, isLockName, logPath, numberedName } from '../fs/file-names.js';
+import {
+  MANIFEST,
+  NEW_MANIFEST,
+  RESERVE,
+  STAGING,
+  fileNumbers,
+  isLockName,
+  logPath,
+  numberedName,
+} from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { readAt, withFile } from '../fs/io.js';
 import { syncParents } from '../fs/sync-parents.js';
@@ -9,8 +18,14 @@ import { MANIFEST_MAGIC, emptyManifest, writeManifest } from '../version/manifes
 import type { Manifest } from '../version/manifest.js';
 import { LOG_HEADER_BYTES, createLog } from '../wal/log-file.js';
 
-/** What file managers and file systems leave in a directory that its user thinks of as empty. */
-const STRAYS = ['.DS_Store', 'Thumbs.db', 'desktop.ini', 'lost+found'];
+/** What version control, file managers, file systems and sync clients leave in a directory that is thought empty. */
+const STRAYS = [
+  /^\.(git|hg)?keep(me)?$|^\.(git|hg|docker|npm)ignore$|^\.gitattributes$|^\.(empty|placeholder)$/,
+  /^\.(DS_Store|localized|fseventsd|Spotlight-V100|Trashes|TemporaryItems|metadata_never_index)$|^\._|^Icon\r$/,
+  /^(Thumbs\.db|desktop\.ini|\$RECYCLE\.BIN|System Volume Information)$/i,
+  /^(lost\+found|\.directory|\.Trash-\d+|\.snapshots?|\.zfs|@eaDir|CACHEDIR\.TAG|\.nobackup)$/,
+  /^\.(stfolder|stignore|dropbox|dropbox\.attr|nosync)$/,
+];
 
 /**
  * Whether `directory` holds a database. False if one may be created there; throws if it holds anything else.
@@ -31,8 +46,9 @@ export function holdsDatabase(fs: FileSystem, directory: string): boolean {
   if (hasData && fs.kind(manifestPath) !== undefined) return true;
   if (hasData) throw corruption(manifestPath, 0, 'the file is missing');
 
-  const leftByCreation = [NEW_MANIFEST, STAGING, numberedName('wal', 1)];
-  const foreign = names.find((name) => !isLockName(name) && !leftByCreation.includes(name) && !STRAYS.includes(name));
+  const leftByCreation = [NEW_MANIFEST, RESERVE, STAGING, numberedName('wal', 1)];
+  const isStray = (name: string): boolean => STRAYS.some((stray) => stray.test(name));
+  const foreign = names.find((name) => !isLockName(name) && !leftByCreation.includes(name) && !isStray(name));
   if (foreign !== undefined) throw notADatabase(directory, `holds other files, such as ${JSON.stringify(foreign)}`);
   return false;
 }

@@ -3,6 +3,7 @@ import { VarveError, codeOf } from '../errors.js';
 import { READER_LOCK, WRITER_LOCK } from '../fs/file-names.js';
 import type { FileLock, FileSystem } from '../fs/file-system.js';
 import { OwnerFileLock, isClaimed, ownerPath } from '../fs/owner-file-lock.js';
+import { lacksDescriptors } from '../shortage.js';
 
 /** Claims the database for a writer's lifetime. */
 export function lockForWriting(fs: FileSystem, directory: string, shared: boolean): FileLock {
@@ -55,8 +56,9 @@ export function markAsRead(fs: FileSystem, directory: string): FileLock | undefi
   try {
     lock = fs.openLock(join(directory, READER_LOCK), 'read');
     if (lock.tryAcquire('shared')) return lock;
-  } catch {
+  } catch (error) {
     lock?.close();
+    if (lacksDescriptors(error)) throw error;
     return undefined;
   }
   lock.close();

@@ -1,6 +1,5 @@
 import { corruption, storageError } from '../errors.js';
 import { fileNumbers, tablePath } from '../fs/file-names.js';
-import type { FileLock } from '../fs/file-system.js';
 import { Health } from '../health.js';
 import type { Settings } from '../options.js';
 import { withCurrentManifest } from '../version/manifest.js';
@@ -9,11 +8,14 @@ import { noteSource } from '../wal/archive.js';
 import { Journal } from '../wal/journal.js';
 import { CommitLock } from './commit-lock.js';
 import { createDatabase, holdsDatabase, notADatabase } from './create.js';
-import { lockForWriting, markAsRead } from './locks.js';
+import { Lease } from './lease.js';
 import { removeOrphanTables, retireLogs } from './tidy.js';
 
 /** A database that has been locked and recovered. */
 export interface OpenDirectory {
+  /** With a file system that reaches this database only. */
+  settings: Settings;
+  lease: Lease;
   tree: Tree;
   journal: Journal;
   health: Health;
@@ -24,10 +26,11 @@ export interface OpenDirectory {
   release(error: Error): void;
 }
 
-export function openDirectory(settings: Settings): OpenDirectory {
+export function openDirectory(requested: Settings): OpenDirectory {
+  const lease = new Lease(requested);
+  const settings = { ...requested, fs: lease.fs };
   const { fs, directory, readOnly, shared } = settings;
   const health = new Health(settings.onError);
-  let lock: FileLock | undefined;
   let commitLock: CommitLock | undefined;
   let tree: Tree | undefined;
   let journal: Journal | undefined;
@@ -35,16 +38,16 @@ export function openDirectory(settings: Settings): OpenDirectory {
     journal?.close(error);
     tree?.close();
     commitLock?.close();
-    lock?.close();
+    lease.close();
   };
   try {
     const exists = holdsDatabase(fs, directory);
     if (readOnly) {
       if (!exists) throw notADatabase(directory, 'is missing or empty, and readOnly creates nothing');
-      lock = markAsRead(fs, directory);
+      lease.take();
     } else {
       if (!exists) fs.makeDirectory(directory);
-      lock = lockForWriting(fs, directory, shared);
+      lease.take();
       commitLock = shared ? new CommitLock(settings) : undefined;
       commitLock?.acquire();
       if (!exists && !holdsDatabase(fs, directory)) createDatabase(settings);
@@ -56,9 +59,10 @@ export function openDirectory(settings: Settings): OpenDirectory {
     journal = new Journal(settings, tree, health);
     journal.recover();
     if (!readOnly) noteOpening(settings, tree, health);
+    if (shared) journal.releaseLog();
     commitLock?.release();
     const nextTableNumber = tree.hasPeers ? 0 : tidy(settings, tree, health);
-    return { tree, journal, health, commitLock, nextTableNumber, release };
+    return { settings, lease, tree, journal, health, commitLock, nextTableNumber, release };
   } catch (cause) {
     const error = storageError(`open ${directory}`, cause);
     release(error);

@@ -17,7 +17,10 @@ export interface Site {
 export function removeOrphanTables({ fs, directory }: Site, manifest: Manifest): number {
   const live = new Set(manifest.levels.flat().map((table) => table.number));
   const present = fileNumbers(fs.list(directory), 'table');
-  for (const number of present) if (!live.has(number)) discard(fs, tablePath(directory, number));
+  const orphans = present.filter((number) => !live.has(number));
+  // A manifest that names a missing table may be an old copy, and the orphans all that is left of the data.
+  if (present.length - orphans.length === live.size)
+    for (const number of orphans) discard(fs, tablePath(directory, number));
   return Math.max(manifest.nextTableNumber, (present.at(-1) ?? 0) + 1);
 }
 

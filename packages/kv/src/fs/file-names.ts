@@ -9,6 +9,8 @@ export const READER_LOCK = 'LOCK.readers';
 export const COMMIT_LOCK = 'LOCK.commit';
 export const TURN_LOCK = 'LOCK.turn';
 export const JOB_LOCK = 'LOCK.jobs';
+/** Space that is set aside for deleting data when the disk is full. */
+export const RESERVE = 'RESERVE';
 
 /** The directory in which a restore puts the new database together. */
 export const STAGING = 'restoring';

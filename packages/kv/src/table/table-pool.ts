@@ -1,12 +1,16 @@
 import { tablePath } from '../fs/file-names.js';
 import type { File, FileSystem } from '../fs/file-system.js';
 import { discard } from '../fs/io.js';
+import { offerDescriptors } from '../shortage.js';
+import type { DescriptorCache } from '../shortage.js';
 import { BlockCache } from './block-cache.js';
 import type { TableMeta } from './meta.js';
 import type { TableIndex } from './table-index.js';
 import { Table } from './table.js';
 
 const MIN_INDEX_BUDGET_BYTES = 32 * 1024 * 1024;
+/** After a shortage, the pool may keep one more file open each time that it has opened this many. */
+const OPENS_PER_REGAINED_FILE = 64;
 
 export interface TablePoolOptions {
   fs: FileSystem;
@@ -19,7 +23,7 @@ export interface TablePoolOptions {
 }
 
 /** The tables that a handle reads, within its bounds on open files and on memory. */
-export class TablePool {
+export class TablePool implements DescriptorCache {
   readonly fs: FileSystem;
   readonly cache: BlockCache;
   readonly filterStats = { checks: 0, skips: 0, falsePositives: 0 };
@@ -29,11 +33,15 @@ export class TablePool {
   // Both oldest first.
   private readonly withFile = new Set<Table>();
   private readonly withIndex = new Set<Table>();
+  private fileLimit: number;
+  private readonly withdrawOffer: (() => void) | undefined;
 
   constructor(options: TablePoolOptions) {
     this.fs = options.fs;
     this.cache = new BlockCache(options.cacheBytes);
     this.options = options;
+    this.fileLimit = options.maxOpenFiles;
+    if (options.maxOpenFiles !== Infinity) this.withdrawOffer = offerDescriptors(this);
   }
 
   get openFileCount(): number {
@@ -75,10 +83,20 @@ export class TablePool {
       if (this.options.deletesFiles && !kept.has(table)) discard(this.fs, table.path);
     }
     this.cache.clear();
+    this.withdrawOffer?.();
+  }
+
+  /** Closes half of the open files, and keeps to the rest for a while. */
+  shed(): boolean {
+    const { size } = this.withFile;
+    while (this.withFile.size > size >> 1) this.closeFile(leastUsed(this.withFile));
+    if (size > 0) this.fileLimit = Math.max(1, this.withFile.size);
+    return size > 0;
   }
 
   keepFile(table: Table, file: File): File {
-    if (this.withFile.size >= this.options.maxOpenFiles) this.closeFile(leastUsed(this.withFile));
+    this.fileLimit = Math.min(this.fileLimit + 1 / OPENS_PER_REGAINED_FILE, this.options.maxOpenFiles);
+    if (this.withFile.size >= Math.floor(this.fileLimit)) this.closeFile(leastUsed(this.withFile));
     this.withFile.add(table);
     return (table.file = file);
   }
@@ -97,7 +115,7 @@ export class TablePool {
     this.dropIndex(table);
   }
 
-  private closeFile(table: Table): void {
+  closeFile(table: Table): void {
     this.withFile.delete(table);
     table.file?.close();
     table.file = undefined;

@@ -113,11 +113,18 @@ export class Table {
     if (this.file) return this.file;
     const file = openIfPresent(this.pool.fs, this.path, 'read');
     if (!file) throw corruption(this.path, 0, 'the file is missing');
-    return this.pool.keepFile(this, file);
+    this.pool.keepFile(this, file);
+    try {
+      // Another table may have taken the name since the index was read, and its blocks have sound checksums too.
+      if (this.loadedIndex) this.readFooter();
+    } catch (error) {
+      this.pool.closeFile(this);
+      throw error;
+    }
+    return file;
   }
 
-  /** From the file, whatever is in memory. */
-  readIndex(): TableIndex {
+  private readFooter(): { filterOffset: number; indexOffset: number; footerOffset: number } {
     const { path, meta } = this;
     const footerOffset = meta.sizeBytes - FOOTER_BYTES;
     if (footerOffset < 0) throw corruption(path, 0, 'it is too short to be a table');
@@ -129,6 +136,13 @@ export class Table {
     const isOrdered = filterOffset >= 0 && filterOffset < indexOffset && indexOffset < footerOffset;
     if (digest !== meta.digest || !isOrdered)
       throw corruption(path, footerOffset, 'it is not the table that the manifest names');
+    return { filterOffset, indexOffset, footerOffset };
+  }
+
+  /** From the file, whatever is in memory. */
+  readIndex(): TableIndex {
+    const { path } = this;
+    const { filterOffset, indexOffset, footerOffset } = this.readFooter();
     const contentsOf = (start: number, end: number): Buffer =>
       readFrame(this.read(start, end - start), 0, end - start, path, start);
     const filter = contentsOf(filterOffset, indexOffset);

@@ -10,8 +10,14 @@ export interface Edit {
   added: readonly TableMeta[];
   /** Where the added tables go. */
   level: number;
-  /** Set by a flush: the memtable that is now in tables. */
-  flushed?: { logNumber: number; baseSequence: number; sequence: number; rangeTombstones: readonly RangeTombstone[] };
+  /** Set by a flush: the memtables that are now in tables, from `firstLogNumber` to `logNumber`. */
+  flushed?: {
+    firstLogNumber: number;
+    logNumber: number;
+    baseSequence: number;
+    sequence: number;
+    rangeTombstones: readonly RangeTombstone[];
+  };
 }
 
 /** Whether the table may hold an entry that the tombstone hides. */
@@ -31,7 +37,7 @@ export function mayHide(tombstone: RangeTombstone, table: TableMeta): boolean {
 export function applyEdit(manifest: Manifest, edit: Edit, snapshots: readonly number[]): Manifest {
   const { flushed } = edit;
   invariant(
-    !flushed || (flushed.logNumber === manifest.logNumber && flushed.baseSequence === manifest.flushedSequence),
+    !flushed || (flushed.firstLogNumber === manifest.logNumber && flushed.baseSequence === manifest.flushedSequence),
     'a flush continues where the last one ended',
   );
   const oldestSnapshot = snapshots[0] ?? Infinity;

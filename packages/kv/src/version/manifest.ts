@@ -170,6 +170,14 @@ export function withCurrentManifest<T>(site: { fs: FileSystem; directory: string
 
 /** Replaces the manifest, durably. After a failure, either the old or the new one may last. */
 export function writeManifest(fs: FileSystem, directory: string, manifest: Manifest): void {
+  prepareManifest(fs, directory, manifest)();
+}
+
+/**
+ * Does the part of `writeManifest` that needs space and descriptors, and whose failure changes nothing.
+ * Returns the rest, which must be called.
+ */
+export function prepareManifest(fs: FileSystem, directory: string, manifest: Manifest): () => void {
   const encoded = encodeManifest(manifest);
   const newPath = join(directory, NEW_MANIFEST);
   withFile(fs, newPath, 'create', (file) => {
@@ -177,7 +185,14 @@ export function writeManifest(fs: FileSystem, directory: string, manifest: Manif
     // Without this, a crash could keep the rename and lose the contents.
     file.sync('manifest');
   });
-  fs.rename(newPath, join(directory, MANIFEST));
-  // Without this, a crash could bring back the old manifest after its files were deleted.
-  fs.syncDirectory(directory, 'manifest-directory');
+  const names = fs.openDirectory(directory);
+  return () => {
+    try {
+      fs.rename(newPath, join(directory, MANIFEST));
+      // Without this, a crash could bring back the old manifest after its files were deleted.
+      names.sync('manifest-directory');
+    } finally {
+      names.close();
+    }
+  };
 }

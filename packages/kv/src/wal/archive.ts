@@ -3,7 +3,7 @@ import { openEnvelope, sealEnvelope } from '../bytes/envelope.js';
 import { VarveError } from '../errors.js';
 import { logPath, numberedName } from '../fs/file-names.js';
 import type { File, FileSystem } from '../fs/file-system.js';
-import { copyFile, readAt, withFile, writeFully } from '../fs/io.js';
+import { copyFile, discard, openIfPresent, readAt, withFile, writeFully } from '../fs/io.js';
 import { syncParents } from '../fs/sync-parents.js';
 import type { Settings } from '../options.js';
 
@@ -34,7 +34,10 @@ export function archiveLog(
   number: number,
 ): void {
   const path = archivedLogPath(archiveDir, databaseId, number);
-  withFile(fs, logPath(directory, number), 'read', (log) => {
+  // Windows goes on listing a log that was archived and removed, for as long as a follower has it open.
+  const log = openIfPresent(fs, logPath(directory, number), 'read');
+  if (!log) return;
+  try {
     if (fs.kind(path) === 'file' && !withFile(fs, path, 'read', (archived) => startsWith(log, archived))) {
       throw new VarveError(
         'StorageError',
@@ -42,8 +45,10 @@ export function archiveLog(
           'directory. Move it away, or give each copy its own archiveDir.',
       );
     }
-    store(fs, path, (copy) => copyFile(log, copy));
-  });
+    storeDurably(fs, path, (copy) => copyFile(log, copy));
+  } finally {
+    log.close();
+  }
 }
 
 /** Does nothing without an archive. A writer calls it before its first commit, holding the commit lock. */
@@ -54,7 +59,7 @@ export function noteSource(
 ): void {
   if (archiveDir === undefined) return;
   const note = sealEnvelope(SOURCE_MAGIC, Buffer.from(JSON.stringify({ directory, ...state })));
-  store(fs, sourcePath(archiveDir, databaseId), (file) => writeFully(file, note, note.length, 0));
+  storeDurably(fs, sourcePath(archiveDir, databaseId), (file) => writeFully(file, note, note.length, 0));
 }
 
 export function readSource(fs: FileSystem, archiveDir: string, databaseId: string): ArchiveSource | undefined {
@@ -68,18 +73,24 @@ function sourcePath(archiveDir: string, databaseId: string): string {
   return join(archiveDir, `${databaseId}.source`);
 }
 
-function store(fs: FileSystem, path: string, fill: (file: File) => void): void {
-  const archiveDir = dirname(path);
+/** Puts a whole file at `path`, or leaves what was there. */
+export function storeDurably(fs: FileSystem, path: string, fill: (file: File) => void): void {
+  const directory = dirname(path);
   const partialPath = `${path}.partial`;
-  fs.makeDirectory(archiveDir);
-  syncParents(fs, archiveDir, 'archive-parents');
-  withFile(fs, partialPath, 'create', (file) => {
-    fill(file);
-    // Without this and the next, a crash could tear or lose the copy of a log after the original is removed.
-    file.sync('archive');
-  });
+  fs.makeDirectory(directory);
+  syncParents(fs, directory, 'archive-parents');
+  try {
+    withFile(fs, partialPath, 'create', (file) => {
+      fill(file);
+      // Without this and the next, a crash could tear or lose the copy of a log after the original is removed.
+      file.sync('archive');
+    });
+  } catch (error) {
+    discard(fs, partialPath);
+    throw error;
+  }
   fs.rename(partialPath, path);
-  fs.syncDirectory(archiveDir, 'archive-directory');
+  fs.syncDirectory(directory, 'archive-directory');
 }
 
 function startsWith(file: File, start: File): boolean {

@@ -5,11 +5,14 @@ import { MANIFEST, fileNumbers, logPath } from '../fs/file-names.js';
 import type { Health } from '../health.js';
 import { invariant } from '../invariant.js';
 import type { Settings } from '../options.js';
+import { diskFull, lacksSpace } from '../shortage.js';
 import { readManifest, withCurrentManifest } from '../version/manifest.js';
 import type { Tree } from '../version/tree.js';
 import { GroupCommit } from './group-commit.js';
 import { createLog, openLog } from './log-file.js';
 import type { LogFile } from './log-file.js';
+import { lockLog } from './log-lock.js';
+import { followReplacement } from './placement.js';
 import { LogReader, operationsOf } from './reader.js';
 import type { LogRecord } from './reader.js';
 import { appendRecord, cutTail, endLog, preallocate, recoverLog, rewriteUnsynced, syncLog } from './writer.js';
@@ -24,6 +27,8 @@ export class Journal {
   commitsRead = 0;
   /** Whether the log may hold commits that the tree lacks: those of peers, or one of this handle's that failed. */
   mayBeBehind: boolean;
+  /** False where the system cannot lock the log. */
+  canLock = false;
   private readonly settings: Settings;
   private readonly tree: Tree;
   private readonly health: Health;
@@ -39,6 +44,8 @@ export class Journal {
   private checkedTail: string | undefined;
   /** The log was opened behind a peer, and what that one left unsynced has not been written again. */
   private isLate = false;
+  /** Whether this handle keeps others from appending, also to each log that it goes on to. */
+  private holdsLog = false;
   private manifestReadAtMs: number;
 
   constructor(settings: Settings, tree: Tree, health: Health) {
@@ -51,9 +58,21 @@ export class Journal {
 
   /** Reads the logs. A writer must hold the commit lock, and ends with all that it read durable. */
   recover(): void {
+    this.holdsLog = !this.settings.readOnly;
     this.readOn();
     this.checkTail();
     if (!this.settings.readOnly) recoverLog(this.log, 'log-recovery');
+  }
+
+  /** A shared writer holds the log with the commit lock. A lone one holds it from `recover` on. */
+  holdLog(): void {
+    lockLog(this.settings, this.log);
+    this.holdsLog = true;
+  }
+
+  releaseLog(): void {
+    this.holdsLog = false;
+    this.log.file.unlock?.();
   }
 
   /** Applies other handles' commits. With the commit lock, also clears away what a killed writer left half written. */
@@ -61,13 +80,33 @@ export class Journal {
     try {
       // The clock may have been set back.
       const ageMs = Math.abs(this.settings.now() - this.manifestReadAtMs);
-      if (expectsManifest || ageMs > MANIFEST_REFRESH_MS) this.refreshManifest();
+      if (expectsManifest || ageMs > MANIFEST_REFRESH_MS) {
+        this.refreshManifest();
+        if (this.settings.readOnly) followReplacement(this.settings.fs, this.log);
+      }
       this.readOn();
       if (this.reader.isTorn) this.checkTornTail(hasCommitLock);
     } catch (error) {
       throw storageError(`read the log of ${this.settings.directory}`, error);
     }
-    if (hasCommitLock && this.reader.isTorn) this.writing(() => recoverLog(this.log, 'log-torn'));
+    if (hasCommitLock && this.reader.isTorn) this.cutTornTail();
+  }
+
+  private cutTornTail(): void {
+    this.writing(() => recoverLog(this.log, 'log-torn'));
+  }
+
+  /** Throws, and leaves the handle writable, if the disk had no room for a record at `endBytes` and nobody can read it. */
+  private undoIfFull(error: unknown, endBytes: number): void {
+    if (!lacksSpace(error) || this.log.endBytes !== endBytes) return;
+    try {
+      // The bytes that were not written may be those that the file held anyway.
+      if (new LogReader({ ...this.log }).next()) return;
+    } catch {
+      return;
+    }
+    this.cutTornTail();
+    throw diskFull(this.settings.directory, error);
   }
 
   /** Brings the tree up to date for a read. */
@@ -86,7 +125,6 @@ export class Journal {
   private refreshManifest(): void {
     const { directory } = this.settings;
     const { tree } = this;
-    this.manifestReadAtMs = this.settings.now();
     const { active } = tree;
     withCurrentManifest(this.settings, (manifest) => {
       if (manifest.databaseId !== tree.manifest.databaseId) {
@@ -94,6 +132,8 @@ export class Journal {
       }
       if (manifest.generation > tree.manifest.generation) tree.install(manifest);
     });
+    // Only now, so that each read fails for as long as the directory is not this database's.
+    this.manifestReadAtMs = this.settings.now();
     if (tree.active !== active) this.commitsRead++;
   }
 
@@ -112,6 +152,7 @@ export class Journal {
       if (syncs && !async) syncLog(log, 'log-commit');
       tree.active.apply(operations.read());
     } catch (error) {
+      this.undoIfFull(error, endBytes);
       // If the record is whole, others may show it or build on it. This handle agrees with them by reading it too.
       Object.assign(log, { endBytes, sequence });
       this.mayBeBehind ||= tree.sequence === sequence;
@@ -136,18 +177,23 @@ export class Journal {
     const { log, settings } = this;
     const { endBytes } = log;
     this.checkInStep();
-    let next: LogFile;
+    let next: LogFile | undefined;
+    // First, since the zeros may have taken the last of the disk.
+    this.writing(() => cutTail(log));
     try {
       next = createLog(settings, log.databaseId, log.number + 1, log.sequence);
+      if (this.holdsLog) lockLog(settings, next);
     } catch (error) {
+      next?.file.close();
+      if (lacksSpace(error)) throw diskFull(settings.directory, error);
       throw storageError(`start a new log in ${settings.directory}`, error);
     }
     try {
-      cutTail(log);
       endLog(log, settings.now());
       this.tree.rotate();
     } catch (error) {
       next.file.close();
+      this.undoIfFull(error, endBytes);
       // As with a commit: peers may follow the end record.
       log.endBytes = endBytes;
       throw this.fail(error);
@@ -239,6 +285,12 @@ export class Journal {
     if (log.number !== logNumber || log.sequence !== baseSequence || log.databaseId !== tree.manifest.databaseId) {
       log.file.close();
       throw corruption(path, 0, 'it is not the log that belongs here');
+    }
+    try {
+      if (this.holdsLog) this.canLock = lockLog(this.settings, log);
+    } catch (error) {
+      log.file.close();
+      throw error;
     }
     const { sealedLogNumber, sealedLogBytes } = tree.manifest;
     if (sealedLogNumber === logNumber) log.syncedBytes = sealedLogBytes;

@@ -1,7 +1,7 @@
 import { ENVELOPE_BYTES, openEnvelope, sealEnvelope } from '../bytes/envelope.js';
 import { corruption } from '../errors.js';
 import { logPath } from '../fs/file-names.js';
-import type { File, FileSystem } from '../fs/file-system.js';
+import type { File, FileId, FileSystem } from '../fs/file-system.js';
 import { openIfPresent, readAt, writeFully } from '../fs/io.js';
 import type { Settings } from '../options.js';
 import type { Random } from '../random.js';
@@ -15,7 +15,9 @@ export const LOG_HEADER_BYTES: number = ENVELOPE_BYTES + BODY_BYTES;
 
 /** An open log, and how far this handle has read or written it. */
 export interface LogFile {
-  readonly file: File;
+  file: File;
+  /** Of `file`, once somebody has asked. */
+  id: FileId | undefined;
   readonly path: string;
   readonly databaseId: string;
   readonly number: number;
@@ -23,6 +25,8 @@ export interface LogFile {
   readonly salt: number;
   /** Where the next record goes. */
   endBytes: number;
+  /** Where the record before that starts, or 0. */
+  lastRecordAt: number;
   /** The sequence number of the last operation before `endBytes`. */
   sequence: number;
   /** How much is known to be durable. */
@@ -79,11 +83,13 @@ export function openLog(fs: FileSystem, path: string, mode: 'read' | 'write'): L
 function describe(file: File, path: string, body: Buffer): LogFile {
   return {
     file,
+    id: undefined,
     path,
     databaseId: body.toString('hex', 0, NUMBER_AT),
     number: body.readDoubleLE(NUMBER_AT),
     salt: body.readInt32LE(SALT_AT),
     endBytes: LOG_HEADER_BYTES,
+    lastRecordAt: 0,
     sequence: body.readDoubleLE(SEQUENCE_AT),
     syncedBytes: LOG_HEADER_BYTES,
     allocatedBytes: LOG_HEADER_BYTES,

@@ -49,6 +49,7 @@ export class LogReader {
       throw corruption(log.path, log.endBytes, 'a record is out of sequence');
     }
     log.syncedBytes = Math.max(log.syncedBytes, Math.min(record.syncedBytes, log.endBytes));
+    log.lastRecordAt = log.endBytes;
     log.endBytes += record.length;
     log.sequence = record.sequence;
     return record;

@@ -2,6 +2,7 @@ import { Region } from '../bytes/region.js';
 import { RECORD_HEADER_BYTES } from '../format.js';
 import type { SyncPoint } from '../fs/file-system.js';
 import { readAt, writeFully } from '../fs/io.js';
+import { lacksSpace } from '../shortage.js';
 import type { LogFile } from './log-file.js';
 import { recordMark, sealRecord } from './record.js';
 
@@ -17,6 +18,7 @@ export function appendRecord(log: LogFile, record: Region, length: number, opera
   const sequence = log.sequence + operations;
   sealRecord(record, length, recordMark(log.salt, log.endBytes), { sequence, timeMs, syncedBytes: log.syncedBytes });
   writeFully(log.file, record.bytes, length, log.endBytes);
+  log.lastRecordAt = log.endBytes;
   log.endBytes += length;
   log.sequence = sequence;
 }
@@ -39,7 +41,12 @@ export function preallocate(log: LogFile, recordBytes: number): void {
   if (recordBytes > SMALL_RECORD_BYTES || log.endBytes + recordBytes <= log.allocatedBytes) return;
   const length = Math.min(MAX_PREALLOCATION_BYTES, log.endBytes + recordBytes);
   zeros ??= Buffer.alloc(MAX_PREALLOCATION_BYTES);
-  writeFully(log.file, zeros, length, log.endBytes);
+  try {
+    writeFully(log.file, zeros, length, log.endBytes);
+  } catch (error) {
+    // The record may fit all the same.
+    if (!lacksSpace(error)) throw error;
+  }
   log.allocatedBytes = log.endBytes + length;
 }
 

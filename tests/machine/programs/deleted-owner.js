@@ -1,0 +1,19 @@
+import { rmSync } from 'node:fs';
+import { Store } from '../../../dist/kv/src/public.js';
+
+const [path] = process.argv.slice(2);
+const first = Store.open(path);
+first.put('first', '');
+rmSync(`${path}/LOCK.owner`);
+const second = Store.open(path);
+second.put('second', '');
+const codes = [];
+for (const use of [() => first.put('late', ''), () => first.close()]) {
+  try {
+    use();
+  } catch ({ code }) {
+    codes.push(code);
+  }
+}
+second.close();
+console.log(JSON.stringify(codes));

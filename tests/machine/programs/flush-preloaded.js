@@ -1,0 +1,5 @@
+const { store } = globalThis;
+store.put('key', '');
+store.flush();
+console.log(JSON.stringify({ mode: store.stats().backgroundMode }));
+store.close();

@@ -1,0 +1,51 @@
+// Fills a disk of 3 MiB to its last page, opens the database again, and deletes its way out.
+import { randomBytes } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { Database } from '../../../dist/doc/src/public.js';
+
+const [disk, plan] = process.argv.slice(2);
+const { filledBy, freedBy, options } = JSON.parse(plan);
+const open = () => Database.open(`${disk}/db`, { ...options, onError() {} });
+const row = (bytes = 1500) => ({ text: randomBytes(bytes).toString('base64') });
+
+function failureOf(work) {
+  try {
+    work();
+  } catch (error) {
+    return error.cause?.code ?? error.code;
+  }
+}
+
+let db = open();
+let inserted = 0;
+const insert = (count, bytes) => {
+  while (inserted < count) inserted += db.collection('big').insertMany([row(bytes)]).length;
+};
+db.collection('small').insert({});
+let cause;
+if (filledBy === 'inserts') cause = failureOf(() => insert(Infinity));
+else {
+  if (filledBy === 'an index build') insert(9000, 75);
+  else insert(400);
+  db.checkpoint();
+  if (filledBy === 'an index build') {
+    writeFileSync(`${disk}/ballast`, Buffer.alloc(600_000));
+    cause = failureOf(() => db.createIndex('big', 'text', 'text'));
+  }
+}
+const fillerCause = failureOf(() => writeFileSync(`${disk}/filler`, Buffer.alloc(3 << 20)));
+if (filledBy === 'another file') cause = fillerCause;
+db.close();
+
+db = open();
+const lost = inserted - db.collection('big').findAll().length;
+if (freedBy === 'drop') db.dropCollection('big');
+else db.collection('big').deleteMany({});
+db.garbageCollect();
+for (let n = 0; n < 200; n++) db.collection('afterwards').insert(row());
+db.close();
+
+db = open();
+const [kept, insertedAfterwards] = ['small', 'afterwards'].map((name) => db.collection(name).count());
+console.log(JSON.stringify({ cause, lost, kept, insertedAfterwards, problems: db.verify().problems }));
+db.close();

@@ -1,0 +1,3 @@
+const { Store } = require('../../../dist/kv/src/public.js');
+
+globalThis.store = Store.open(process.env.DATABASE);
