@@ -77,7 +77,14 @@ export class Memtable {
     this.operationCount = this.sizeBytes = this.logBytes = this.commitCount = 0;
   }
 
+  /** Takes a commit. */
   apply(operations: OperationReader): void {
+    this.gather(operations);
+    this.list.linkFullGroup();
+  }
+
+  /** `apply` that leaves the ordering of new keys to the first scan, for a memtable that may never have one. */
+  gather(operations: OperationReader): void {
     const { gaps } = this;
     while (operations.next()) {
       this.operationCount++;

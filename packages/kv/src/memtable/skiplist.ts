@@ -4,10 +4,13 @@ import { MAX_KEY_BYTES } from '../limits.js';
 import { NODE_ZONES } from './arena.js';
 import type { Arena, Arenas } from './arena.js';
 import { HEAD, KEY, KEY_LENGTH, MAX_HEIGHT, NEXT, NONE, PREVIOUS } from './layout.js';
+import { MAX_SORTED_NODES, sortNodes } from './sort-nodes.js';
 
 const RECENT_SLOTS = 16;
 /** Nodes are linked in groups, because a system call between two searches empties the processor's caches. */
-const MAX_UNLINKED = 128;
+const GROUP_NODES = 128;
+/** From this size on, a group is sorted first, so that each search starts where the last one ended. */
+const MIN_SORTED_NODES = 2 * GROUP_NODES;
 
 /** The key being searched for, as big-endian words, which compare in byte order. */
 const probe = new Uint32Array(MAX_KEY_BYTES / 4 + 2);
@@ -31,8 +34,9 @@ export class Skiplist {
   private random = 0x2545f491;
   /** The node that was added last, by the low bits of its first byte. Keys often rise within each such range. */
   private readonly recent = new Int32Array(RECENT_SLOTS);
-  /** Pairs of a node and its height. Every search links them first. */
-  private readonly unlinked = new Int32Array(2 * MAX_UNLINKED);
+  /** Nodes that wait for their place, and their heights. Every search links them first. */
+  private unlinked = new Int32Array(MIN_SORTED_NODES);
+  private unlinkedHeights = new Uint8Array(MIN_SORTED_NODES);
   private unlinkedCount = 0;
 
   constructor(arena: Arena) {
@@ -55,16 +59,21 @@ export class Skiplist {
   /** Adds a key that is not there yet, and returns its node. The caller sets the fields that do not concern order. */
   add(source: Region, keyStart: number, keyLength: number): number {
     const { arena } = this;
+    if (this.unlinkedCount === this.unlinked.length) this.makeRoom();
     const height = this.randomHeight();
     const keyWords = (keyLength + 3) >> 2;
     const node = arena.allocate(Math.min(height, NODE_ZONES) - 1, height + KEY + keyWords) + height;
     if (keyWords > 0) arena.words[node + KEY + keyWords - 1] = 0;
     copyRegion(source, keyStart, keyLength, arena.nodes, (node + KEY) * 4);
     arena.words[node + KEY_LENGTH] = keyLength;
-    this.unlinked[2 * this.unlinkedCount] = node;
-    this.unlinked[2 * this.unlinkedCount + 1] = height;
-    if (++this.unlinkedCount === MAX_UNLINKED) this.linkAll();
+    this.unlinked[this.unlinkedCount] = node;
+    this.unlinkedHeights[this.unlinkedCount++] = height;
     return node;
+  }
+
+  /** Call it after each commit, so that no later search has much linking to do first. */
+  linkFullGroup(): void {
+    if (this.unlinkedCount >= GROUP_NODES) this.linkAll();
   }
 
   /** The last node whose key is less than the given one, or `HEAD`. */
@@ -73,7 +82,7 @@ export class Skiplist {
     // No stored key is longer, so the rest cannot change the order.
     const comparedLength = Math.min(length, MAX_KEY_BYTES + 1);
     loadProbe(key, comparedLength);
-    return this.findBefore(comparedLength);
+    return this.findBefore(comparedLength, HEAD, this.height - 1);
   }
 
   /** The key's node, or `NONE`. */
@@ -99,22 +108,60 @@ export class Skiplist {
     return node;
   }
 
+  private makeRoom(): void {
+    if (this.unlinkedCount === MAX_SORTED_NODES) return this.linkAll();
+    const [nodes, heights] = [new Int32Array(2 * this.unlinkedCount), new Uint8Array(2 * this.unlinkedCount)];
+    nodes.set(this.unlinked);
+    heights.set(this.unlinkedHeights);
+    [this.unlinked, this.unlinkedHeights] = [nodes, heights];
+  }
+
   private linkAll(): void {
-    const { unlinked } = this;
-    for (let i = 0; i < this.unlinkedCount; i++) this.link(unlinked[2 * i], unlinked[2 * i + 1]);
+    const { unlinked, unlinkedHeights, unlinkedCount } = this;
+    if (unlinkedCount < MIN_SORTED_NODES) {
+      for (let i = 0; i < unlinkedCount; i++) this.linkAnywhere(unlinked[i], unlinkedHeights[i]);
+    } else {
+      const order = sortNodes(this.arena, unlinked.subarray(0, unlinkedCount));
+      path.fill(HEAD);
+      for (let i = 0; i < unlinkedCount; i++) this.linkOnward(unlinked[order[i]], unlinkedHeights[order[i]]);
+    }
     this.unlinkedCount = 0;
   }
 
-  private link(node: number, height: number): void {
+  private linkAnywhere(node: number, height: number): void {
     const { recent } = this;
-    const { words } = this.arena;
-    const { view } = this.arena.nodes;
-    const keyLength = words[node + KEY_LENGTH];
-    for (let i = 0; 4 * i < keyLength; i++) probe[i] = view.getUint32((node + KEY + i) * 4);
+    const keyLength = this.probeWith(node);
     const slot = (probe[0] >>> 24) % RECENT_SLOTS;
     if (height === 1 && this.isJustBefore(recent[slot], keyLength)) path[0] = recent[slot];
-    else this.findBefore(keyLength);
+    else this.findBefore(keyLength, HEAD, this.height - 1);
     recent[slot] = node;
+    this.linkAfterPath(node, height);
+  }
+
+  /** For a key that comes after `path`. It climbs only as high as the distance calls for, and leaves `path` on the node. */
+  private linkOnward(node: number, height: number): void {
+    const { words } = this.arena;
+    const keyLength = this.probeWith(node);
+    let top = 0;
+    for (; top + 1 < this.height; top++) {
+      const next = words[path[top + 1] + NEXT - (top + 1)];
+      if (next === NONE || this.compareWithProbe(next, keyLength) >= 0) break;
+    }
+    this.findBefore(keyLength, path[top], top);
+    this.linkAfterPath(node, height);
+    for (let level = 0; level < height; level++) path[level] = node;
+  }
+
+  /** Makes a node's key the probe, and returns its length. */
+  private probeWith(node: number): number {
+    const { view } = this.arena.nodes;
+    const keyLength = this.arena.words[node + KEY_LENGTH];
+    for (let i = 0; 4 * i < keyLength; i++) probe[i] = view.getUint32((node + KEY + i) * 4);
+    return keyLength;
+  }
+
+  private linkAfterPath(node: number, height: number): void {
+    const { words } = this.arena;
     while (this.height < height) path[this.height++] = HEAD;
     for (let level = 0; level < height; level++) {
       words[node + NEXT - level] = words[path[level] + NEXT - level];
@@ -131,11 +178,12 @@ export class Skiplist {
     return next === NONE || this.compareWithProbe(next, length) >= 0;
   }
 
-  private findBefore(length: number): number {
+  /** Searches down from a node before the probe, which is linked at the level `top`. */
+  private findBefore(length: number, start: number, top: number): number {
     const { words } = this.arena;
-    let node = HEAD;
+    let node = start;
     let known = NONE;
-    for (let level = this.height - 1; level >= 0; level--) {
+    for (let level = top; level >= 0; level--) {
       for (;;) {
         const next = words[node + NEXT - level];
         if (next === known || this.compareWithProbe(next, length) >= 0) {

@@ -41,7 +41,7 @@ export class WriteSet {
       spareIndex = undefined;
       this.index.reset(PRIVATE_SEQUENCE, 0, new Gaps(PRIVATE_SEQUENCE));
     }
-    this.index.apply(operations.read(this.indexedLength));
+    this.index.gather(operations.read(this.indexedLength));
     this.indexedLength = operations.length;
     return this.index;
   }
