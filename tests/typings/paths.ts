@@ -1,4 +1,6 @@
 // Compiled and never run, as usage.ts is.
+import * as v from 'valibot';
+import { z } from 'zod';
 import type { Database } from 'varvedb';
 declare const db: Database;
 
@@ -42,3 +44,19 @@ orders.find({ 'site\\.example.visits': 'many' });
 orders.updateOne({}, { $currentDate: { total: true } });
 // @ts-expect-error no such type
 orders.find({ total: { $type: 'float' } });
+
+// Find-and-modify, and collections typed by a Standard Schema.
+declare function expectType<T>(value: T): void;
+expectType<Order | null>(orders.findOneAndUpdate({}, { total: 1 }, { arrayFilters: [{ 'e.qty': 1 }, 'f > 1'] }));
+expectType<number | undefined>(orders.findOneAndDelete({}, { sort: { total: 1 }, projection: { total: 1 } })?.total);
+// @ts-expect-error projected away
+expectType<unknown>(orders.findOneAndUpdate({}, { total: 1 }, { projection: { total: 1 } })?.items);
+// @ts-expect-error there is no document after a delete
+orders.findOneAndDelete({}, { returnDocument: 'after' });
+const byZod = db.collection('users', { schema: z.object({ name: z.string(), age: z.number().default(0) }) });
+const byValibot = db.beginTransaction().collection('users', { schema: v.object({ name: v.string() }) });
+expectType<string[]>([byZod.findAll()[0].name, byValibot.findAll()[0]._id, byZod.insert({ name: 'Ann' })]);
+// @ts-expect-error a default is not filled in
+expectType<number>(byZod.findAll()[0].age);
+// @ts-expect-error no such field
+byValibot.find({ nmae: 'Ann' });

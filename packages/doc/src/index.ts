@@ -3,4 +3,4 @@ export { openDatabase } from './api/database.js';
 export { restore } from './upkeep/backup/restore.js';
 export { loadCollection } from './upkeep/load.js';
 export type { Load, LoadRow } from './upkeep/load.js';
-export { parsePath } from './value/path.js';
+export { hasEscapes, parsePath } from './value/path.js';

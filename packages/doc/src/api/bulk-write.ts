@@ -2,7 +2,15 @@ import { inspect } from 'node:util';
 import { refuseSurplus, unlessIncidental } from '#kv';
 import { type BulkStep, type BulkWriteResult, runBulk } from '../session/bulk.js';
 import type { Scope } from '../session/scope.js';
-import type { MatchOptions, Filter, NewDocument, Update, UpdateManyOptions, UpdateOptions } from '../types/index.js';
+import type {
+  MatchOptions,
+  Filter,
+  NewDocument,
+  ReplaceOptions,
+  Update,
+  UpdateManyOptions,
+  UpdateOptions,
+} from '../types/index.js';
 import { checkFlag, deleteMany, deleteOne, replaceOne, updateMany, updateOne } from './arguments/filtered-writes.js';
 import { shortForm } from './short-form.js';
 
@@ -53,7 +61,7 @@ export class BulkWrite<T extends object> {
    * Adds a replacement of the first match.
    * @example users.bulkWrite().replaceOne({ name: 'Bo' }, { name: 'Bob' }).execute().updatedCount; // => 1
    */
-  replaceOne(filter: Filter<T>, document: NewDocument<T>, options?: UpdateOptions<T>): this {
+  replaceOne(filter: Filter<T>, document: NewDocument<T>, options?: ReplaceOptions<T>): this {
     refuseSurplus('replaceOne', arguments, 3);
     return this.#add({ kind: 'update', write: replaceOne(filter, document, unlessIncidental(options, arguments)) });
   }

@@ -1,11 +1,11 @@
 import { refuseSurplus, unlessIncidental } from '#kv';
 import { type UpsertResult, insertMany, modify, replace, upsertById, writerFor } from '../session/operations.js';
 import type { Scope } from '../session/scope.js';
-import type { NewDocument, NumberPath, Update, WithId } from '../types/index.js';
-import { compileUpdate } from '../update/compile.js';
+import type { NewDocument, NumberPath, Update, UpdateByIdOptions, WithId } from '../types/index.js';
 import { increment } from '../update/increment.js';
 import type { Envelope } from '../value/value.js';
 import { type VersionOptions, expectedVersionOf } from '../write/arguments.js';
+import { parseUpdateById } from './arguments/update-by-id.js';
 import { CollectionReads } from './collection-reads.js';
 
 /** The part of a `Collection` that inserts documents, and writes them by id. */
@@ -55,12 +55,12 @@ export abstract class CollectionIdWrites<T extends object> extends CollectionRea
    * Applies an update, and returns the new envelope. Throws `DocumentNotFound` or `VersionMismatch`.
    * @example users.updateById('bo', { city: 'Rome', $inc: { age: 1 } }, { expectedVersion: 1 }).data.age; // => 28
    */
-  updateById(id: string, update: Update<T>, options?: VersionOptions): Envelope<WithId<T>> {
+  updateById(id: string, update: Update<T>, options?: UpdateByIdOptions): Envelope<WithId<T>> {
     refuseSurplus('updateById', arguments, 3);
     return this.#scope.write((session) => {
-      const change = compileUpdate(update);
+      const { change, expectedVersion } = parseUpdateById(update, options);
       const writer = writerFor(session, this.name, id);
-      const stored = modify(writer, id, change, expectedVersionOf(options));
+      const stored = modify(writer, id, change, expectedVersion);
       return writer.collection.codec.envelope(id, stored) as Envelope<WithId<T>>;
     });
   }
@@ -69,10 +69,13 @@ export abstract class CollectionIdWrites<T extends object> extends CollectionRea
    * Updates the document, which starts empty if it is missing. For `expectedVersion`, a missing one is at version 0.
    * @example users.upsertById('di', { $inc: { visits: 1 } }); // => { id: 'di', inserted: true }
    */
-  upsertById(id: string, update: Update<T>, options?: VersionOptions): UpsertResult {
+  upsertById(id: string, update: Update<T>, options?: UpdateByIdOptions): UpsertResult {
     refuseSurplus('upsertById', arguments, 3);
-    const expectedVersion = expectedVersionOf(unlessIncidental(options, arguments));
-    return this.#scope.write((session) => upsertById(session, this.name, id, update, expectedVersion));
+    const given = unlessIncidental(options, arguments);
+    return this.#scope.write((session) => {
+      const { change, expectedVersion } = parseUpdateById(update, given);
+      return upsertById(session, this.name, id, change, expectedVersion);
+    });
   }
 
   /**

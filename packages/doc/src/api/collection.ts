@@ -4,11 +4,13 @@ import type { Outcome, UpsertResult } from '../session/operations.js';
 import type { Scope } from '../session/scope.js';
 import type {
   AnyDocument,
+  ArrayFilterOptions,
   BulkOperation,
   BulkWriteOptions,
   MatchOptions,
   Filter,
   NewDocument,
+  ReplaceOptions,
   Update,
   UpdateManyOptions,
   UpdateOptions,
@@ -25,10 +27,10 @@ import {
   upsert,
 } from './arguments/filtered-writes.js';
 import { BulkWrite } from './bulk-write.js';
-import { CollectionIdWrites } from './collection-id-writes.js';
+import { CollectionFindAndModify } from './collection-find-and-modify.js';
 
 /** Documents by id. It stands for its name, so it stays usable across a drop. Each write is all or nothing. */
-export class Collection<T extends object = AnyDocument> extends CollectionIdWrites<T> {
+export class Collection<T extends object = AnyDocument> extends CollectionFindAndModify<T> {
   readonly #scope: Scope;
 
   /** @internal */
@@ -61,7 +63,7 @@ export class Collection<T extends object = AnyDocument> extends CollectionIdWrit
    * users.replaceOne({ name: 'Bo' }, { name: 'Bob' }); // => true
    * users.findById('bo'); // => { _id: 'bo', name: 'Bob' }
    */
-  replaceOne(filter: Filter<T>, document: NewDocument<T>, options?: UpdateOptions<T>): boolean {
+  replaceOne(filter: Filter<T>, document: NewDocument<T>, options?: ReplaceOptions<T>): boolean {
     refuseSurplus('replaceOne', arguments, 3);
     return this.#run(replaceOne(filter, document, unlessIncidental(options, arguments))).matchedIds.length > 0;
   }
@@ -88,7 +90,7 @@ export class Collection<T extends object = AnyDocument> extends CollectionIdWrit
    * Updates the first match. Without one, it applies the update to the filter's equalities and inserts that.
    * @example users.upsert({ name: 'Di' }, { $inc: { visits: 1 } }).inserted; // => true
    */
-  upsert(filter: Filter<T>, update: Update<T>, options?: MatchOptions<T>): UpsertResult {
+  upsert(filter: Filter<T>, update: Update<T>, options?: MatchOptions<T> & ArrayFilterOptions): UpsertResult {
     refuseSurplus('upsert', arguments, 3);
     const { matchedIds, upsertedId } = this.#run(upsert(filter, update, unlessIncidental(options, arguments)));
     return { id: upsertedId ?? matchedIds[0], inserted: upsertedId !== undefined };

@@ -7,6 +7,7 @@ import {
   type TransactionOptions,
   notConstructible,
   refuseSurplus,
+  unlessIncidental,
 } from '#kv';
 import { checkDocumentFormat } from '../catalog/format.js';
 import { IdGenerator } from '../codec/id-generator.js';
@@ -18,6 +19,7 @@ import { type BackupInfo, inspectBackup } from '../upkeep/backup/summary.js';
 import { sweepOnOpen } from '../upkeep/unfinished.js';
 import { doChoresBeforeClose } from '../upkeep/chores.js';
 import { checkFunction } from '../write/arguments.js';
+import { type CollectionOptions, scopeWith } from './arguments/collection-options.js';
 import { Collection } from './collection.js';
 import { DatabaseUpkeep } from './database-upkeep.js';
 import { type TransactionConfig, TransactionRunner } from './retry.js';
@@ -100,9 +102,9 @@ export class Database extends DatabaseUpkeep {
    * Reads of a missing collection are empty, and the first write creates it.
    * @example db.collection('orders').count(); // => 0
    */
-  collection<T extends object = AnyDocument>(name: string): Collection<T> {
-    refuseSurplus('collection', arguments, 1);
-    return new Collection(this.#connection, name);
+  collection<T extends object = AnyDocument>(name: string, options?: CollectionOptions<T>): Collection<T> {
+    refuseSurplus('collection', arguments, 2);
+    return new Collection(scopeWith(this.#connection, unlessIncidental(options, arguments)), name);
   }
 
   /**

@@ -1,9 +1,10 @@
 import { inspect } from 'node:util';
 import { refuseSurplus, unlessIncidental } from '#kv';
 import { checkCollectionName } from '../catalog/names.js';
+import { type CollectionOptions, scopeWith } from './arguments/collection-options.js';
 import { Collection } from './collection.js';
 import type { Envelope } from '../value/value.js';
-import type { AnyDocument, Filter, NewDocument, Update, WithId } from '../types/index.js';
+import type { AnyDocument, Filter, NewDocument, Update, UpdateByIdOptions, WithId } from '../types/index.js';
 import type { VersionOptions } from '../write/arguments.js';
 import type { Session } from '../session/session.js';
 import { shortForm } from './short-form.js';
@@ -33,9 +34,9 @@ export class Transaction {
    * The whole collection API, inside this transaction.
    * @example db.runTransaction((tx) => tx.collection('users').increment('bo', 'age', 1)); // => 28
    */
-  collection<T extends object = AnyDocument>(name: string): Collection<T> {
-    refuseSurplus('collection', arguments, 1);
-    return new Collection(this.#session, name);
+  collection<T extends object = AnyDocument>(name: string, options?: CollectionOptions<T>): Collection<T> {
+    refuseSurplus('collection', arguments, 2);
+    return new Collection(scopeWith(this.#session, unlessIncidental(options, arguments)), name);
   }
 
   /**
@@ -64,7 +65,7 @@ export class Transaction {
     collection: string,
     id: string,
     update: NoInfer<Update<T>>,
-    options?: VersionOptions,
+    options?: UpdateByIdOptions,
   ): Envelope<WithId<T>> {
     refuseSurplus('updateById', arguments, 4);
     return this.collection<T>(collection).updateById(id, update, options);

@@ -2,17 +2,16 @@
 import { VarveError } from '#kv';
 import type { DefinedIndex, IndexDeclaration, IndexDefinition, IndexKind } from '../index/contract.js';
 import { INDEX_KINDS } from '../index/kinds.js';
-import type { JsonSchema } from '../schema/json-schema.js';
+import { type StoredSchema, storedSchemaOf } from '../schema/json-schema.js';
 
-export interface CollectionDefinition {
+export interface CollectionDefinition extends StoredSchema {
   /** The id of the key space of its documents. */
   readonly id: number;
-  readonly schema?: JsonSchema;
   /** Each kind of index has a list under its own name. Use `indexesOf` and `withIndexes`. */
   readonly [listName: string]: unknown;
 }
 
-const PROPERTIES = ['id', 'schema', ...INDEX_KINDS.map(({ listName }) => listName)];
+const PROPERTIES = ['id', 'schema', 'schemaSpellings', ...INDEX_KINDS.map(({ listName }) => listName)];
 
 /** Format 1 demands these two lists. That of any later kind is left out while empty, so that old releases can read on. */
 export function emptyDefinition(id: number): CollectionDefinition {
@@ -25,12 +24,12 @@ export function indexesOf(collection: CollectionDefinition): DefinedIndex[] {
 }
 
 /** A copy that has these indexes and no others. */
-export function withIndexes({ id, schema }: CollectionDefinition, all: readonly DefinedIndex[]): CollectionDefinition {
+export function withIndexes(collection: CollectionDefinition, all: readonly DefinedIndex[]): CollectionDefinition {
   const lists = INDEX_KINDS.flatMap((kind) => {
     const list = all.filter((index) => index.kind === kind).map(({ definition }) => definition);
     return list.length === 0 ? [] : [[kind.listName, list]];
   });
-  return { ...emptyDefinition(id), ...Object.fromEntries(lists), schema };
+  return { ...emptyDefinition(collection.id), ...Object.fromEntries(lists), ...storedSchemaOf(collection) };
 }
 
 /** What would make the same indexes again, in the same order. */

@@ -98,7 +98,9 @@ export class Execution {
     return this.plan.accesses.every(
       ({ index }) =>
         index !== undefined &&
-        needed.every((name) => index.fields.includes(name) && !mayHoldArrays(index, index.fields.indexOf(name))),
+        needed.every(
+          (name) => index.topLevelNames.includes(name) && !mayHoldArrays(index, index.topLevelNames.indexOf(name)),
+        ),
     );
   }
 }

@@ -116,7 +116,9 @@ export class IndexRows implements Rows, Row {
     const values: FieldValues = [];
     for (const name of selection.names) {
       const value =
-        name === '_id' ? this.id() : readScalar(this.entry!.keyBytes, this.startOf(this.index.fields.indexOf(name)));
+        name === '_id'
+          ? this.id()
+          : readScalar(this.entry!.keyBytes, this.startOf(this.index.topLevelNames.indexOf(name)));
       if (value === undefined) return readValues(this, selection);
       values.push(value);
     }

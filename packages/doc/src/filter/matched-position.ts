@@ -1,4 +1,4 @@
-import { type Steps, isFields, someAtPath, startsWithSteps } from '../value/path.js';
+import { type Steps, isFields, someMatchAtPath, startsWithSteps } from '../value/path.js';
 import type { Fields, Value } from '../value/value.js';
 import { documentPredicate, fieldTest, valueTest } from './predicate.js';
 import type { Condition, FilterNode } from './tree.js';
@@ -40,7 +40,7 @@ function elementTests(node: FilterNode, arraySteps: Steps): (document: Fields) =
 function elementTest({ steps, test }: Condition, depth: number): ElementTest {
   if (steps.length > depth) {
     const matches = fieldTest(test);
-    return (element) => isFields(element) && someAtPath(element, steps, depth, matches);
+    return (element) => isFields(element) && someMatchAtPath(element, steps, depth, matches);
   }
   // These two ask about the array, and not about an element.
   if (test.operator === '$size' || test.operator === '$exists') return () => false;

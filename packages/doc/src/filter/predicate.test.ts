@@ -51,6 +51,8 @@ test.each([
   ['a >= date("2024-01-31") and a in [DATE("2024-01-31T01:00+01:00")]', { a: new Date('2024-01-31') }, true],
   ['date is date("2024-01-31 12:00")', { date: new Date('2024-01-31T12:00Z') }, true],
   ['a has_any [1, 5] and a HAS_ALL [1, 2] and not a has_all []', { a: [1, 2] }, true],
+  [{ 'a.0': 'x' }, { a: [1, { 0: 'x' }] }, true],
+  [{ 'a.0.b': null }, { a: [{ b: 1 }, { b: 2 }] }, false],
   [{ 'a.length': 1 }, { a: 'x' }, false],
   [{ constructor: { $exists: true } }, {}, false],
   [{ a: { $regex: '^A', $options: 'i' } }, { a: ['b', 'ab'] }, true],

@@ -2,7 +2,7 @@ import type { Fields, Value } from '../value/value.js';
 import { compareValues } from '../value/compare.js';
 import { identityOf } from '../value/key-writer.js';
 import { rankOf } from '../value/tags.js';
-import { fieldOf, isFields, someAtPath } from '../value/path.js';
+import { fieldOf, isFields, someMatchAtPath } from '../value/path.js';
 import { hasType } from '../value/type-names.js';
 import { meetsBits } from './number-and-type-tests.js';
 import type { Comparison, Condition, FilterNode, Test } from './tree.js';
@@ -17,7 +17,7 @@ export type FieldValues = (Value | undefined)[];
 export function documentPredicate(node: FilterNode): Predicate<Fields> {
   return combine(node, ({ steps, test }) => {
     const matches = fieldTest(test);
-    return (document) => someAtPath(fieldOf(document, steps[0]), steps, 1, matches);
+    return (document) => someMatchAtPath(fieldOf(document, steps[0]), steps, 1, matches);
   });
 }
 
@@ -30,7 +30,7 @@ export function valuesPredicate(node: FilterNode, names: string[]): Predicate<Fi
     slots?.set(steps[0], slot);
     const matches = fieldTest(test);
     if (steps.length === 1) return (values) => matches(values[slot]);
-    return (values) => someAtPath(values[slot], steps, 1, matches);
+    return (values) => someMatchAtPath(values[slot], steps, 1, matches);
   });
 }
 

@@ -58,6 +58,7 @@ export function accessOf(index: OrderedIndex | undefined, conjuncts: readonly Fi
   let isLookup = index?.unique ?? true;
   let hasArray = false;
   while (boundFields < fields.length) {
+    if (index?.missesValues && index.numericPaths.includes(index.paths[boundFields])) break;
     const isArray = index !== undefined && mayHoldArrays(index, boundFields);
     // Two fields of one array may be matched by different elements, which are in different entries.
     if (isArray && hasArray) break;

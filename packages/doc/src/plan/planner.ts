@@ -3,6 +3,7 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
 import { type Access, type Delivery, UNORDERED, accessesOf, deliveryOf, hasAtMostOne } from './access.js';
 import { BY_ID, type Order } from './order.js';
+import { surveyFails } from './survey.js';
 import { type Walk, walk } from './walk.js';
 
 export interface Plan {
@@ -31,6 +32,8 @@ export function plan(
 ): Plan {
   const conjuncts = conjunctsOf(filter);
   const { accesses, delivery } = choose(reader, collection, conjuncts, order, wanted);
+  if (accesses.some((access) => surveyFails(reader, collection, access)))
+    return plan(reader, collection, filter, order, wanted);
   // A branch of an $or satisfies only its own parts, which are not among the conjuncts.
   const { satisfied } = accesses[0];
   const rest = conjuncts.filter((node) => !satisfied.includes(node));

@@ -1,6 +1,6 @@
 import type { Ajv, ErrorObject, Options, ValidateFunction } from 'ajv';
 import { VarveError, load, messageOf } from '#kv';
-import type { JsonSchema } from './json-schema.js';
+import type { JsonSchema, StoredSchema } from './json-schema.js';
 import { invalidFieldValue } from '../codec/encoder.js';
 import { joinPath } from '../value/path.js';
 import type { StoredDocument } from '../value/value.js';
@@ -9,8 +9,6 @@ import { invalidSchema } from './invalid-schema.js';
 import { isMultipleOf } from './multiple-of.js';
 import { namesId, pointerSteps } from './references.js';
 import { type Translation, translateSchema } from './spellings.js';
-
-export { invalidSchema };
 
 const DRAFT_07 = 'ajv';
 const DRAFT_2020 = 'ajv/dist/2020.js';
@@ -57,6 +55,26 @@ export class Validator {
     }
     // The last error is the outermost: that of an `anyOf`, and not that of one of its branches.
     if (!isValid) throw violation(this.#validate.errors!.findLast(({ keyword }) => keyword !== 'if')!);
+  }
+}
+
+/** Warns of a schema in which release 0.1.0 stored rules that it did not enforce. */
+export function storedValidator(collection: string, { schema, schemaSpellings }: StoredSchema): Validator | undefined {
+  if (schema === undefined) return undefined;
+  if (!schemaSpellings && hasSpellings(schema)) {
+    process.emitWarning(
+      `The schema of '${collection}' was set by a version that ignored MongoDB's keywords, such as $jsonSchema and ` +
+        'bsonType, so they are not enforced. Call setSchema again.',
+    );
+  }
+  return new Validator(schema, { readsSpellings: schemaSpellings === true });
+}
+
+function hasSpellings(schema: JsonSchema): boolean {
+  try {
+    return !translateSchema(schema).isPlain;
+  } catch {
+    return true;
   }
 }
 

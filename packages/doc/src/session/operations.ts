@@ -7,7 +7,8 @@ import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
 import type { Order } from '../plan/order.js';
 import { matchingIds } from '../execute/reads.js';
 import type { Session } from './session.js';
-import { compileUpdate } from '../update/compile.js';
+import { type CompiledUpdate, compileUpdate } from '../update/compile.js';
+import { checkReplacement } from '../update/replacement.js';
 import { upsertSeed } from '../update/seed.js';
 import { type DocumentId, checkId, checkIdType } from '../codec/id.js';
 import { checkDocument } from '../write/arguments.js';
@@ -25,6 +26,9 @@ export interface Targets {
   readonly order: Order;
   readonly expectedVersion: number | undefined;
   readonly upsert: boolean;
+  readonly arrayFilters?: unknown;
+  /** Called for each match, before it is written. */
+  readonly onMatch?: (id: DocumentId) => void;
 }
 
 export interface Outcome {
@@ -73,7 +77,10 @@ export function replace(
   document: unknown,
   expectedVersion?: number,
 ): ValueSlice {
-  return writer.update(id, expectedVersion, () => document);
+  return writer.update(id, expectedVersion, (current) => {
+    checkReplacement(document, () => writer.collection.codec.decode(id, current));
+    return document;
+  });
 }
 
 export function updateMatches(
@@ -83,8 +90,8 @@ export function updateMatches(
   update: unknown,
   targets: Targets,
 ): Outcome {
-  const change = compileUpdate(update);
-  const { expectedVersion, upsert } = targets;
+  const { expectedVersion, upsert, arrayFilters } = targets;
+  const change = compileUpdate(update, { filter, arrayFilters });
   const matchedIds = forMatches(session, name, filter, targets, (writer, id) =>
     modify(writer, id, change, expectedVersion),
   );
@@ -105,6 +112,7 @@ export function replaceMatch(
   const matchedIds = forMatches(session, name, filter, targets, (writer, id) =>
     replace(writer, id, document, expectedVersion),
   );
+  if (matchedIds.length === 0) checkReplacement(document);
   if (matchedIds.length > 0 || !upsert) return { matchedIds };
   checkExpectsNone(expectedVersion);
   // As in MongoDB, the new document takes nothing from the filter but its `_id`.
@@ -123,11 +131,10 @@ export function upsertById(
   session: Session,
   name: string,
   id: DocumentId,
-  update: unknown,
+  change: CompiledUpdate,
   expectedVersion: number | undefined,
 ): UpsertResult {
   checkId(id);
-  const change = compileUpdate(update);
   const writer = session.writer(name);
   if (writer.has(id)) {
     modify(writer, id, change, expectedVersion);
@@ -144,7 +151,7 @@ function checkExpectsNone(expected: number | undefined): void {
   throw new VarveError('VersionMismatch', message, { expected, actual: 0 });
 }
 
-function insertFrom(writer: CollectionWriter, seed: Fields, change: ReturnType<typeof compileUpdate>): DocumentId {
+function insertFrom(writer: CollectionWriter, seed: Fields, change: CompiledUpdate): DocumentId {
   const id = seed._id;
   change(seed, true);
   if (id !== undefined && seed._id !== id) throw idChanged(checkId(id), seed._id);
@@ -156,12 +163,15 @@ function forMatches(
   session: Session,
   name: string,
   filter: FilterNode,
-  { limit, order }: Targets,
+  { limit, order, onMatch }: Targets,
   write: (writer: CollectionWriter, id: DocumentId) => void,
 ): DocumentId[] {
   const ids = matchingIds(session.view(name), filter, limit, order);
   if (ids.length === 0) return ids;
   const writer = session.writer(name);
-  for (const id of ids) write(writer, id);
+  for (const id of ids) {
+    onMatch?.(id);
+    write(writer, id);
+  }
   return ids;
 }

@@ -6,6 +6,7 @@ import { UndoLog } from '../catalog/undo-log.js';
 import type { PinnedView, View } from '../catalog/view.js';
 import type { DocumentId } from '../codec/id.js';
 import type { IndexBuilder } from '../index/contract.js';
+import type { DocumentCheck } from '../schema/standard-schema.js';
 import type { DocumentChange } from '../write/changes.js';
 import { CollectionWriter, type WriteContext } from '../write/collection-writer.js';
 import type { Watchers } from '../write/watchers.js';
@@ -21,6 +22,7 @@ export class Session implements Scope, WriteContext {
   readonly tx: Transaction;
   readonly undoLog: UndoLog = new UndoLog();
   readonly draft: CatalogDraft;
+  documentCheck: DocumentCheck | undefined;
   readonly #connection: Connection;
   readonly #changes: DocumentChange[] = [];
   /** By the id of the collection, which survives a rename. */
@@ -62,6 +64,16 @@ export class Session implements Scope, WriteContext {
       return this.#connection.withoutWrites(() => this.attempt(() => action(this)));
     } catch (error) {
       throw engine.stopIfBroken(error);
+    }
+  }
+
+  /** Runs `action` with every document that it stores held to `check`. */
+  checking<T>(check: DocumentCheck, action: (session: Session) => T): T {
+    this.documentCheck = check;
+    try {
+      return action(this);
+    } finally {
+      this.documentCheck = undefined;
     }
   }
 

@@ -1,6 +1,6 @@
 import type { AnyDocument, NewDocument } from './document.js';
 import type { Filter } from './filter.js';
-import type { MatchOptions, UpdateManyOptions, UpdateOptions } from './options.js';
+import type { MatchOptions, ReplaceOptions, UpdateManyOptions, UpdateOptions } from './options.js';
 import type { Update } from './update.js';
 
 /** One write of `bulkWrite([...])`, in MongoDB's notation. */
@@ -8,7 +8,7 @@ export type BulkOperation<T = AnyDocument> =
   | { insertOne: { document: NewDocument<T> } }
   | { updateOne: { filter: Filter<T>; update: Update<T> } & UpdateOptions<T> }
   | { updateMany: { filter: Filter<T>; update: Update<T> } & UpdateManyOptions }
-  | { replaceOne: { filter: Filter<T>; replacement: NewDocument<T> } & UpdateOptions<T> }
+  | { replaceOne: { filter: Filter<T>; replacement: NewDocument<T> } & ReplaceOptions<T> }
   | { deleteOne: { filter: Filter<T> } & MatchOptions<T> }
   | { deleteMany: { filter: Filter<T> } };
 

@@ -2,11 +2,17 @@ export type { BulkOperation, BulkWriteOptions } from './bulk.js';
 export type { AnyDocument, Document, NewDocument, WithId } from './document.js';
 export type { FieldOperators, Filter, ObjectFilter } from './filter.js';
 export type {
+  ArrayFilterOptions,
   MatchOptions,
+  FindOneAndDeleteOptions,
+  FindOneAndReplaceOptions,
+  FindOneAndUpdateOptions,
   FindOptions,
   Found,
   Projection,
+  ReplaceOptions,
   Sort,
+  UpdateByIdOptions,
   UpdateManyOptions,
   UpdateOptions,
 } from './options.js';

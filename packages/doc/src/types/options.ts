@@ -1,4 +1,5 @@
 import type { AnyDocument, WithId } from './document.js';
+import type { Filter } from './filter.js';
 import type { IsUntyped, Path } from './path.js';
 import type { Excluded, Projected } from './projection.js';
 
@@ -68,9 +69,33 @@ export interface MatchOptions<T = AnyDocument> {
   expectedVersion?: number;
 }
 
-export interface UpdateManyOptions {
+export interface ArrayFilterOptions {
+  /** One filter for each `$[name]` in the update, whose paths start with that name: `[{ 'item.qty': { $gt: 5 } }]`. */
+  arrayFilters?: readonly Filter[];
+}
+
+interface UpsertOption {
   /** If nothing matches, inserts a document. */
   upsert?: boolean;
 }
 
-export interface UpdateOptions<T = AnyDocument> extends MatchOptions<T>, UpdateManyOptions {}
+export interface UpdateByIdOptions extends Pick<MatchOptions, 'expectedVersion'>, ArrayFilterOptions {}
+
+export interface UpdateManyOptions extends UpsertOption, ArrayFilterOptions {}
+
+export interface ReplaceOptions<T = AnyDocument> extends MatchOptions<T>, UpsertOption {}
+
+export interface UpdateOptions<T = AnyDocument> extends ReplaceOptions<T>, ArrayFilterOptions {}
+
+export interface FindOneAndDeleteOptions<T = AnyDocument, P = Projection<T>> extends MatchOptions<T> {
+  projection?: P & NoInfer<OnlyPaths<T, P>>;
+}
+
+export interface FindOneAndReplaceOptions<T = AnyDocument, P = Projection<T>>
+  extends FindOneAndDeleteOptions<T, P>, UpsertOption {
+  /** The document as it was before the write, which is the default, or as it is after. */
+  returnDocument?: 'before' | 'after';
+}
+
+export interface FindOneAndUpdateOptions<T = AnyDocument, P = Projection<T>>
+  extends FindOneAndReplaceOptions<T, P>, ArrayFilterOptions {}

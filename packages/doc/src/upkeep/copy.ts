@@ -1,6 +1,7 @@
 import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { type CollectionDefinition, declarationsOf } from '../catalog/definition.js';
+import { storedSchemaOf } from '../schema/json-schema.js';
 import type { Envelope } from '../value/value.js';
 import { declareIndex } from './declare-index.js';
 import type { Connection } from '../session/connection.js';
@@ -26,9 +27,10 @@ export function copyCollection(
     });
   }
   for (const declaration of declarationsOf(definition)) declareIndex(target, name, declaration);
-  const { schema } = definition;
+  const stored = storedSchemaOf(definition);
   // Last, because the source may hold documents from before its schema.
-  if (schema) target.write(({ draft }) => draft.redefine(name, { ...draft.existing(name).definition, schema }));
+  if (stored.schema)
+    target.write(({ draft }) => draft.redefine(name, { ...draft.existing(name).definition, ...stored }));
 }
 
 /** With `onUnreadable`, a document that cannot be decoded is left out instead of thrown. */

@@ -1,10 +1,11 @@
 import { VarveError, checkOptionNames, messageOf } from '#kv';
-import type { JsonSchema } from '../schema/json-schema.js';
+import { invalidSchema } from '../schema/invalid-schema.js';
+import { type JsonSchema, storedSchemaOf } from '../schema/json-schema.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { kindOf } from '../codec/encoder.js';
 import { isPlainObject } from '../value/value.js';
 import type { Session } from '../session/session.js';
-import { Validator, invalidSchema } from '../schema/validator.js';
+import { Validator } from '../schema/validator.js';
 
 export interface SchemaOptions {
   /** With `false`, stored documents are not checked until they are next written. */
@@ -21,12 +22,16 @@ export function setSchema(session: Session, name: string, given: object, options
   const validator = new Validator(schema);
   const collection = session.draft.imply(name);
   if (validateExisting) checkDocuments(session, collection, validator);
-  session.draft.redefine(name, { ...collection.definition, schema });
+  session.draft.redefine(name, {
+    ...collection.definition,
+    schema,
+    schemaSpellings: validator.needsSpellings || undefined,
+  });
 }
 
 export function removeSchema({ draft }: Session, name: string): void {
   const definition = draft.find(name)?.definition;
-  if (definition?.schema !== undefined) draft.redefine(name, { ...definition, schema: undefined });
+  if (definition?.schema !== undefined) draft.redefine(name, { ...definition, ...storedSchemaOf() });
 }
 
 /** A copy. Refuses what JSON would quietly change, such as a `RegExp` for a pattern. */

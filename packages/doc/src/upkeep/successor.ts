@@ -5,6 +5,7 @@ import { checkIndexName } from '../catalog/names.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { IndexDeclaration } from '../index/contract.js';
 import { ORDERED_INDEX, type OrderedIndexDefinition } from '../index/ordered/ordered-index.js';
+import { storedSchemaOf } from '../schema/json-schema.js';
 import type { Connection } from '../session/connection.js';
 import type { Session } from '../session/session.js';
 import type { CollectionWriter } from '../write/collection-writer.js';
@@ -79,7 +80,7 @@ export class Successor {
   }
 
   #claimSpaces({ draft, tx }: Session): CollectionDefinition {
-    const empty = { ...emptyDefinition(draft.newSpace()), schema: this.#original?.definition.schema };
+    const empty = { ...emptyDefinition(draft.newSpace()), ...storedSchemaOf(this.#original?.definition) };
     const indexes = [...(this.#original?.indexes ?? []), ...this.#newIndexes].map(({ kind, definition }) => ({
       kind,
       definition: { ...definition, id: draft.newSpace() },

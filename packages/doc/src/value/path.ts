@@ -130,6 +130,25 @@ export function someAtPath(
   return test(value);
 }
 
+/** `someAtPath` as filters follow a path: a step that names an element also leads into objects with such a field. */
+export function someMatchAtPath(
+  value: Value | undefined,
+  steps: Steps,
+  depth: number,
+  test: (found: Value | undefined) => boolean,
+): boolean {
+  while (depth < steps.length && !Array.isArray(value)) value = fieldOf(value, steps[depth++]);
+  if (depth === steps.length || !Array.isArray(value)) return test(value);
+  const step = steps[depth];
+  const position = positionIn(value, step);
+  if (position >= 0 && someMatchAtPath(value[position], steps, depth + 1, test)) return true;
+  for (const element of value) {
+    const isFollowed = isFields(element) && (position < 0 || Object.hasOwn(element, step));
+    if (isFollowed && someMatchAtPath(element, steps, depth, test)) return true;
+  }
+  return false;
+}
+
 /** Visits what a path leads to from the value of its first step, taking a final array element by element. */
 export function forEachAtPath(top: Value | undefined, steps: Steps, visit: (found: Value | undefined) => void): void {
   if (steps.length === 1 && !Array.isArray(top)) {

@@ -8,6 +8,7 @@ import { readHeader } from '../codec/header.js';
 import { type DocumentId, checkId } from '../codec/id.js';
 import type { Index, IndexWriteContext, IndexWriter } from '../index/contract.js';
 import { repeatedValue } from '../index/ordered/writer.js';
+import type { DocumentCheck } from '../schema/standard-schema.js';
 import type { Envelope, Fields } from '../value/value.js';
 import { checkDocument } from './arguments.js';
 import { type ChangeRecorder, copyOf } from './changes.js';
@@ -15,6 +16,8 @@ import { type WriteRules, rulesOf } from './rules.js';
 
 /** What a write needs of the transaction that it is part of. */
 export interface WriteContext extends IndexWriteContext, ChangeRecorder {
+  /** The schema of the collection object through which the running call came, beside any that is stored. */
+  readonly documentCheck: DocumentCheck | undefined;
   now(): number;
   generateId(nowMs: number): DocumentId;
 }
@@ -119,6 +122,7 @@ export class CollectionWriter {
   #put(id: DocumentId, before: Fields | undefined, stored: Encoded): void {
     const { validator, indexedFields } = this.#rules;
     validator?.check(this.collection.codec.decode(id, stored));
+    this.#context.documentCheck?.(this.collection.codec.decode(id, stored));
     const after = indexedFields?.ofEncoded(id, stored);
     for (const writer of this.#indexWriters) writer.change(id, before, after);
     const { keyBytes, keyLength } = this.#keyOf(id);

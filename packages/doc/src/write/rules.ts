@@ -1,6 +1,6 @@
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { IndexedFields } from '../index/indexed-fields.js';
-import { Validator } from '../schema/validator.js';
+import { type Validator, storedValidator } from '../schema/validator.js';
 
 /** What writes need of a definition, compiled once. */
 export interface WriteRules {
@@ -16,7 +16,7 @@ export function rulesOf(collection: OpenCollection): WriteRules {
     const { indexes, codec, definition } = collection;
     rules = {
       indexedFields: indexes.length === 0 ? undefined : new IndexedFields(codec, indexes),
-      validator: definition.schema && new Validator(definition.schema),
+      validator: storedValidator(collection.name, definition),
     };
     compiled.set(collection, rules);
   }

@@ -1,6 +1,6 @@
 // Writes documents as CSV or TSV that a spreadsheet shows, and never runs.
 
-import { type Value, parsePath } from '#doc';
+import { type Value, hasEscapes, parsePath } from '#doc';
 import { VarveError } from '#kv';
 import { isFields, stringifyExtendedJson } from '../extended-json.js';
 import { InputFile } from '../input/input-file.js';
@@ -18,8 +18,12 @@ const NEEDS_QUOTES = /[",;|\t\r\n]|^\s|\s$/;
 
 /** The header and a row for each document, with these dotted paths as the columns. */
 export function* csvOfFields(documents: Iterable<Fields>, fields: string[], delimiter: string): Generator<string> {
-  yield joinCells(fields, delimiter);
-  const paths = fields.map((field) => parsePath(field));
+  // A column such as `No.` is no path, and still names its field.
+  const paths = fields.map((field) => (hasEscapes(field) ? parsePath(field) : field.split('.')));
+  yield joinCells(
+    paths.map((steps) => steps.join('.')),
+    delimiter,
+  );
   for (const document of documents) {
     yield joinCells(
       paths.map((steps) => valueAt(document, steps)),

@@ -12,31 +12,35 @@ import { expectedVersionOf } from '../../write/arguments.js';
 import { parseFilterNotId } from './filter.js';
 import { parseSort } from './sort.js';
 
-export type FilteredWrite = (session: Session, name: string) => Outcome;
+export type FilteredWrite = (session: Session, name: string, onMatch?: Targets['onMatch']) => Outcome;
 
 const FIRST: Targets = { limit: 1, order: BY_ID, expectedVersion: undefined, upsert: false };
 const ALL: Targets = { ...FIRST, limit: Infinity };
 const FIRST_OR_NEW: Targets = { ...FIRST, upsert: true };
 
 const CHOICE_OPTIONS = ['sort', 'expectedVersion'];
-const UPDATE_OPTIONS = [...CHOICE_OPTIONS, 'upsert'];
+const REPLACE_OPTIONS = [...CHOICE_OPTIONS, 'upsert'];
+const UPDATE_OPTIONS = [...REPLACE_OPTIONS, 'arrayFilters'];
 
 export function updateOne(filter: unknown, update: unknown, options: object | undefined): FilteredWrite {
   return updating(filter, update, targetsOf(FIRST, options, UPDATE_OPTIONS), 'updateById');
 }
 
 export function updateMany(filter: unknown, update: unknown, options: object | undefined): FilteredWrite {
-  return updating(filter, update, targetsOf(ALL, options, ['upsert']), 'updateById');
+  return updating(filter, update, targetsOf(ALL, options, ['upsert', 'arrayFilters']), 'updateById');
 }
 
 export function upsert(filter: unknown, update: unknown, options: object | undefined): FilteredWrite {
-  return updating(filter, update, targetsOf(FIRST_OR_NEW, options, CHOICE_OPTIONS), 'upsertById');
+  return updating(filter, update, targetsOf(FIRST_OR_NEW, options, [...CHOICE_OPTIONS, 'arrayFilters']), 'upsertById');
 }
 
 export function replaceOne(filter: unknown, document: unknown, options: object | undefined): FilteredWrite {
-  const targets = targetsOf(FIRST, options, UPDATE_OPTIONS);
-  return (session, name) =>
-    replaceMatch(session, name, requiredFilter(filter, session, name, 'replaceById'), document, targets);
+  const targets = targetsOf(FIRST, options, REPLACE_OPTIONS);
+  return (session, name, onMatch) =>
+    replaceMatch(session, name, requiredFilter(filter, session, name, 'replaceById'), document, {
+      ...targets,
+      onMatch,
+    });
 }
 
 export function deleteOne(filter: unknown, options: object | undefined): FilteredWrite {
@@ -53,22 +57,25 @@ export function checkFlag(name: string, value: unknown): boolean {
 }
 
 function updating(filter: unknown, update: unknown, targets: Targets, byId: string): FilteredWrite {
-  return (session, name) => updateMatches(session, name, requiredFilter(filter, session, name, byId), update, targets);
+  return (session, name, onMatch) =>
+    updateMatches(session, name, requiredFilter(filter, session, name, byId), update, { ...targets, onMatch });
 }
 
 function deleting(filter: unknown, targets: Targets): FilteredWrite {
-  return (session, name) => deleteMatches(session, name, requiredFilter(filter, session, name, 'deleteById'), targets);
+  return (session, name, onMatch) =>
+    deleteMatches(session, name, requiredFilter(filter, session, name, 'deleteById'), { ...targets, onMatch });
 }
 
 function targetsOf(defaults: Targets, options: object | undefined, known: readonly string[]): Targets {
   if (options === undefined) return defaults;
   checkOptionNames(options, known);
-  const { sort, expectedVersion, upsert = defaults.upsert } = options as UpdateOptions;
+  const { sort, expectedVersion, arrayFilters, upsert = defaults.upsert } = options as UpdateOptions;
   return {
     limit: defaults.limit,
     order: orderOf(parseSort(sort)),
     expectedVersion: expectedVersionOf({ expectedVersion }),
     upsert: checkFlag('upsert', upsert),
+    arrayFilters,
   };
 }
 

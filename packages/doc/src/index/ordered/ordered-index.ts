@@ -1,7 +1,7 @@
 import type { Reader, Writer } from '#kv';
 import type { DocumentId } from '../../codec/id.js';
 import { MULTIKEY_FIELDS, keySpace } from '../../codec/keys.js';
-import type { Steps } from '../../value/path.js';
+import { type Steps, hasEscapes, joinPath } from '../../value/path.js';
 import type { Fields } from '../../value/value.js';
 import type {
   Index,
@@ -13,17 +13,19 @@ import type {
   IndexWriteContext,
   IndexWriter,
 } from '../contract.js';
+import { type StoredPaths, pathsOf } from '../stored-paths.js';
 import { OrderedIndexBuilder } from './builder.js';
+import { hasNumericStep, hasUnindexedValues } from './numeric-names.js';
 import { verifyEntries } from './verify.js';
 import { OrderedIndexWriter } from './writer.js';
 
-export interface OrderedIndexDefinition extends IndexDefinition {
+export interface OrderedIndexDefinition extends IndexDefinition, StoredPaths {
   readonly unique: boolean;
 }
 
 export const ORDERED_INDEX: IndexKind<OrderedIndexDefinition> = {
   listName: 'indexes',
-  properties: ['id', 'name', 'fields', 'unique'],
+  properties: ['id', 'name', 'fields', 'escapedPaths', 'unique'],
   open: (definition) => new OrderedIndex(definition),
 };
 
@@ -33,8 +35,12 @@ export class OrderedIndex implements Index, OrderedIndexDefinition {
   readonly definition: OrderedIndexDefinition;
   readonly id: number;
   readonly name: string;
+  /** As a filter writes them. */
   readonly fields: readonly string[];
   readonly paths: readonly Steps[];
+  /** The name of each field that is not nested. */
+  readonly topLevelNames: readonly (string | undefined)[];
+  readonly numericPaths: readonly Steps[];
   readonly unique: boolean;
   readonly prefix: Buffer;
   readonly end: Buffer;
@@ -45,16 +51,26 @@ export class OrderedIndex implements Index, OrderedIndexDefinition {
    */
   multikeyFields = 0;
   #storedMultikeyFields = 0;
+  /** A filter on one of `numericPaths` may match a value that has no entry. It is set and stored as the bits are. */
+  missesValues = false;
+  #storedMissesValues = false;
+  /** This handle has looked for such values in the documents, which release 0.1.0 writes without a mark. */
+  isSurveyed = false;
 
   constructor(definition: OrderedIndexDefinition) {
     this.definition = definition;
-    ({ id: this.id, name: this.name, fields: this.fields, unique: this.unique } = definition);
-    this.paths = this.fields.map((field) => field.split('.'));
+    ({ id: this.id, name: this.name, unique: this.unique } = definition);
+    this.paths = pathsOf(definition);
+    this.fields = definition.fields.map((field, i) =>
+      hasEscapes(field) && !definition.escapedPaths ? joinPath(this.paths[i]) : field,
+    );
+    this.topLevelNames = this.paths.map((steps) => (steps.length === 1 ? steps[0] : undefined));
+    this.numericPaths = this.paths.filter(hasNumericStep);
     ({ prefix: this.prefix, end: this.end } = keySpace(this.id));
   }
 
   describe(): IndexInfo {
-    const { name, fields, unique } = this;
+    const { name, fields, unique } = this.definition;
     return { name, fields: [...fields], unique, type: fields.length > 1 ? 'compound' : 'single' };
   }
 
@@ -71,18 +87,29 @@ export class OrderedIndex implements Index, OrderedIndexDefinition {
   }
 
   load(reader: Reader): void {
-    const stored = reader.get(MULTIKEY_FIELDS.key(this.id))?.readUInt32BE() ?? 0;
+    const bytes = reader.get(MULTIKEY_FIELDS.key(this.id));
+    if (bytes?.[4] === 1) this.missesValues = this.#storedMissesValues = true;
+    const stored = bytes?.readUInt32BE() ?? 0;
     this.#storedMultikeyFields |= stored;
     this.multikeyFields |= stored;
   }
 
   /** Adds new bits to the commit that `latest` is making. */
   storeMultikeyFields(latest: Writer): void {
-    if (this.multikeyFields === this.#storedMultikeyFields) return;
+    if (this.#isStored()) return;
     this.load(latest);
-    if (this.multikeyFields === this.#storedMultikeyFields) return;
-    const bytes = Buffer.alloc(4);
+    if (this.#isStored()) return;
+    const bytes = this.missesValues ? Buffer.of(0, 0, 0, 0, 1) : Buffer.alloc(4);
     bytes.writeUInt32BE(this.multikeyFields);
     latest.put(MULTIKEY_FIELDS.key(this.id), bytes);
+  }
+
+  /** Call it for each document that enters or leaves the index. An older snapshot may still see one that leaves. */
+  survey(document: Fields | undefined): void {
+    if (document !== undefined) this.missesValues ||= hasUnindexedValues(document, this.numericPaths);
+  }
+
+  #isStored(): boolean {
+    return this.multikeyFields === this.#storedMultikeyFields && this.missesValues === this.#storedMissesValues;
   }
 }

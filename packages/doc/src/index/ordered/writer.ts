@@ -18,6 +18,7 @@ export class OrderedIndexWriter implements IndexWriter {
   }
 
   change(id: DocumentId, before: Fields | undefined, after: Fields | undefined): void {
+    if (this.#index.numericPaths.length > 0) for (const document of [before, after]) this.#index.survey(document);
     const old = before && plainTuple(this.#index, before);
     const tuple = after && plainTuple(this.#index, after);
     if ((before && !old) || (after && !tuple)) return this.#changeArrays(id, before, after);

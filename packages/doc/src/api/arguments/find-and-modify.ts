@@ -1,0 +1,52 @@
+import { inspect } from 'node:util';
+import { VarveError, checkOptionNames } from '#kv';
+import { NO_CLAUSES, shaperOf } from '../../execute/clauses.js';
+import type { Session } from '../../session/session.js';
+import type { FindOneAndUpdateOptions } from '../../types/index.js';
+import type { Fields } from '../../value/value.js';
+import { type FilteredWrite, deleteOne, replaceOne, updateOne } from './filtered-writes.js';
+import { parseProjection } from './projection.js';
+
+/** A write that gives its document, or null. */
+export type FindAndModify = (session: Session, name: string) => Fields | null;
+
+const DELETE_OPTIONS = ['sort', 'projection', 'expectedVersion'];
+const REPLACE_OPTIONS = [...DELETE_OPTIONS, 'upsert', 'returnDocument'];
+const UPDATE_OPTIONS = [...REPLACE_OPTIONS, 'arrayFilters'];
+
+export function findOneAndUpdate(filter: unknown, update: unknown, options: object = {}): FindAndModify {
+  return returning(options, UPDATE_OPTIONS, (rest) => updateOne(filter, update, rest));
+}
+
+export function findOneAndReplace(filter: unknown, document: unknown, options: object = {}): FindAndModify {
+  return returning(options, REPLACE_OPTIONS, (rest) => replaceOne(filter, document, rest));
+}
+
+export function findOneAndDelete(filter: unknown, options: object = {}): FindAndModify {
+  return returning(options, DELETE_OPTIONS, (rest) => deleteOne(filter, rest));
+}
+
+function returning(
+  options: object,
+  known: readonly string[],
+  writeWith: (rest: object) => FilteredWrite,
+): FindAndModify {
+  checkOptionNames(options, known);
+  const { projection, returnDocument = 'before', ...rest } = options as FindOneAndUpdateOptions;
+  if (returnDocument !== 'before' && returnDocument !== 'after') {
+    throw new VarveError('InvalidArgument', `returnDocument is 'before' or 'after', not ${inspect(returnDocument)}.`);
+  }
+  const { ofDocument } = shaperOf({ ...NO_CLAUSES, ...parseProjection(projection) });
+  const write = writeWith(rest);
+  return (session, name) => {
+    let document: Fields | undefined;
+    const read = (id: string): void => {
+      const { reader, collection } = session.view(name);
+      document = collection?.get(reader, id);
+    };
+    const { matchedIds, upsertedId } = write(session, name, returnDocument === 'before' ? read : undefined);
+    const id = upsertedId ?? matchedIds.at(0);
+    if (returnDocument === 'after' && id !== undefined) read(id);
+    return document === undefined ? null : ofDocument(document);
+  };
+}

@@ -1,0 +1,14 @@
+import { checkOptionNames } from '#kv';
+import type { UpdateByIdOptions } from '../../types/index.js';
+import { type CompiledUpdate, compileUpdate } from '../../update/compile.js';
+import { expectedVersionOf } from '../../write/arguments.js';
+
+export function parseUpdateById(
+  update: unknown,
+  options: UpdateByIdOptions | undefined,
+): { change: CompiledUpdate; expectedVersion: number | undefined } {
+  if (options === undefined) return { change: compileUpdate(update), expectedVersion: undefined };
+  checkOptionNames(options, ['expectedVersion', 'arrayFilters']);
+  const { expectedVersion, arrayFilters } = options;
+  return { change: compileUpdate(update, { arrayFilters }), expectedVersion: expectedVersionOf({ expectedVersion }) };
+}
