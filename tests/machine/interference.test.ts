@@ -3,7 +3,17 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { thrownBy } from '../support/errors.js';
-import { contentsOf, copyToReplace, filesOf, filled, newPath, nextMillisecond, open, storedKeys } from './support.js';
+import {
+  contentsOf,
+  copyToReplace,
+  filesOf,
+  filled,
+  newPath,
+  nextMillisecond,
+  open,
+  runProgram,
+  storedKeys,
+} from './support.js';
 
 const DISPLACED = { code: 'StorageError', message: expect.stringContaining('while the database was open') };
 const OLD_KEYS = ['old flushed', 'old logged'];
@@ -138,3 +148,7 @@ it.each(['.gitkeep', '.gitignore', '.keep', '._db', '.stfolder'])(
     expect([storedKeys(path), existsSync(join(path, name))]).toEqual([OLD_KEYS, true]);
   },
 );
+
+it.skipIf(process.platform === 'win32')('no file takes the place of a standard stream that was closed', () => {
+  expect(runProgram('closed-stderr.js', [newPath()])).toBe('');
+});

@@ -26,7 +26,7 @@ const db = starved('open', () => Database.open(path, { durability: 'write', onEr
 const notes = db.collection('notes');
 notes.insert({ text: 'running '.repeat(100) });
 starved('schema', () => db.setSchema('notes', { required: ['text'] }));
-starved('stemmer', () => db.createTextIndex('notes', ['text'], { language: 'english' }));
+starved('stemmer', () => db.createTextIndex('notes', 'words', ['text'], { language: 'english' }));
 starved('flush', () => db.checkpoint());
 for (let flushes = 0; flushes < 16; flushes++) {
   notes.insert({ text: '' });

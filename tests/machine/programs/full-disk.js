@@ -1,6 +1,6 @@
 // Fills a disk of 3 MiB to its last page, opens the database again, and deletes its way out.
 import { randomBytes } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
+import { statfsSync, writeFileSync } from 'node:fs';
 import { Database } from '../../../dist/doc/src/public.js';
 
 const [disk, plan] = process.argv.slice(2);
@@ -18,18 +18,20 @@ function failureOf(work) {
 
 let db = open();
 let inserted = 0;
-const insert = (count, bytes) => {
-  while (inserted < count) inserted += db.collection('big').insertMany([row(bytes)]).length;
+const insert = (commits, bytes, length = 1) => {
+  for (let n = 0; n < commits; n++, inserted += length)
+    db.collection('big').insertMany(Array.from({ length }, () => row(bytes)));
 };
 db.collection('small').insert({});
 let cause;
 if (filledBy === 'inserts') cause = failureOf(() => insert(Infinity));
 else {
-  if (filledBy === 'an index build') insert(9000, 75);
+  if (filledBy === 'an index build') insert(45, 75, 200);
   else insert(400);
   db.checkpoint();
   if (filledBy === 'an index build') {
-    writeFileSync(`${disk}/ballast`, Buffer.alloc(600_000));
+    const { bavail, bsize } = statfsSync(disk);
+    writeFileSync(`${disk}/ballast`, Buffer.alloc(bavail * bsize - 700_000));
     cause = failureOf(() => db.createIndex('big', 'text', 'text'));
   }
 }

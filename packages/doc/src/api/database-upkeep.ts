@@ -11,7 +11,7 @@ import {
 import type { Connection, TransactionCounters } from '../session/connection.js';
 import { summarize } from '../upkeep/backup/summary.js';
 import { type DatabaseInfo, databaseInfo } from '../upkeep/info.js';
-import { doChores } from '../upkeep/chores.js';
+import { collectGarbage } from '../upkeep/chores.js';
 import { verifyDatabase } from '../upkeep/verify.js';
 import { DatabaseCatalog } from './database-catalog.js';
 
@@ -102,8 +102,7 @@ export abstract class DatabaseUpkeep extends DatabaseCatalog {
    */
   garbageCollect(): CompactionResult {
     refuseSurplus('garbageCollect', arguments, 0);
-    doChores(this.#connection, 'garbage collection');
-    return this.#engine.compact();
+    return collectGarbage(this.#connection);
   }
 
   /**

@@ -1,15 +1,25 @@
-import { VarveError } from '#kv';
+import { type CompactionResult, VarveError, lacksSpace } from '#kv';
 import type { ChoreOccasion } from '../index/contract.js';
 import type { Connection } from '../session/connection.js';
 
 /** Lets each index do the work that it has put off, in a commit of its own. */
-export function doChores(connection: Connection, occasion: ChoreOccasion): void {
+function doChores(connection: Connection, occasion: ChoreOccasion): void {
   const { engine, catalog } = connection;
   if (engine.readOnly) return;
   for (const index of catalog.all(engine.latest()).flatMap(({ indexes }) => indexes)) {
     const chore = index.chore?.(engine.latest(), occasion);
     if (chore !== undefined) connection.withoutWrites(() => engine.write(chore));
   }
+}
+
+export function collectGarbage(connection: Connection): CompactionResult {
+  try {
+    doChores(connection, 'garbage collection');
+  } catch (error) {
+    // The compaction is what makes room, and the chores can wait for the next time.
+    if (!lacksSpace(error)) throw error;
+  }
+  return connection.engine.compact();
 }
 
 /** A handle that has written nothing leaves the database as it found it. */

@@ -34,8 +34,8 @@ export function sweepOnOpen(connection: Connection): void {
   try {
     sweep(connection);
   } catch (error) {
-    // Another process is still at its job.
-    if (codeOf(error) !== 'Locked') throw error;
+    // Another process is still at its job, or the disk is full. Reads do not need the sweep, and a later one makes up.
+    if (codeOf(error) !== 'Locked' && codeOf(error) !== 'StorageError') throw error;
   }
 }
 

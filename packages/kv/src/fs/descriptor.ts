@@ -1,9 +1,11 @@
 import fs from 'node:fs';
+import { devNull } from 'node:os';
 import { withDescriptors } from '../shortage.js';
 import type { FileId } from './file-system.js';
 import { IS_WINDOWS, mayBeDeleted, statIfPresent } from './stat.js';
 
 const PERMISSION_BITS = 0o666;
+const STANDARD_STREAMS = 3;
 
 /** A file that is created takes the access of `model`, and is at no moment open to more users than that. */
 export function openDescriptor(path: string, flags: number, model?: string): number {
@@ -18,7 +20,11 @@ export function openDescriptor(path: string, flags: number, model?: string): num
     throw Object.assign(new Error(`ENOENT: ${path} has been deleted`, { cause: error }), { code: 'ENOENT' });
   }
   if (isNew) grant(fd, access);
-  return fd;
+  if (fd >= STANDARD_STREAMS) return fd;
+  // The program has closed a standard stream, and whatever it prints would go into this file.
+  closeDescriptor(fd);
+  fs.openSync(devNull, 'r+');
+  return openDescriptor(path, flags & ~fs.constants.O_EXCL);
 }
 
 export function copyAccess(model: string, path: string): void {
