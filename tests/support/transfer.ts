@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { importSource } from '../../packages/cli/src/transfer/import.js';
-import { InputFile } from '../../packages/cli/src/transfer/input/input-file.js';
+import { InputFile } from '../../packages/cli/src/input/input-file.js';
 import { openSource } from '../../packages/cli/src/transfer/source.js';
 import { scratchDatabase } from './database.js';
 import { scratchDirectory } from './scratch.js';

@@ -5,12 +5,12 @@ import { parseTyped } from './literal.js';
 
 export type SortKey = [field: string, direction: SortDirection];
 
-/** For the verbs that only read. */
+/** Only verbs that do not write take this. */
 export function sourceArgument(): Argument {
   return new Argument('<db>', "the database's directory, or a full backup");
 }
 
-/** For the verbs that write. */
+/** Verbs that write take this. */
 export function databaseArgument(): Argument {
   return new Argument('<db>', "the database's directory");
 }
@@ -23,28 +23,28 @@ export function filterArgument(): Argument {
   return new Argument('[filter]', "text such as 'age > 25', or JSON such as '{age: {$gt: 25}}'");
 }
 
-/** A filter as typed: JSON if it starts with a brace, otherwise text. */
+/** A filter is read as JSON if it starts with a brace, and otherwise as text. */
 export function parseFilterArgument(text: string | undefined): Filter<AnyDocument> {
   if (text === undefined) return {};
-  // Most likely a shell variable that was never set.
+  // The likeliest cause is a shell variable that was never set.
   if (text.trim() === '') throw usageError("The filter is empty. Write '{}' to match every document.");
   return text.trimStart().startsWith('{') ? (parseTyped('The filter', text) as Filter<AnyDocument>) : text;
 }
 
-/** An option's parser, for 0, 1, 2 and so on. */
+/** Parses an option of 0, 1, 2 and so on. */
 export function wholeNumber(text: string): number {
   if (/^\d+$/.test(text) && Number.isSafeInteger(Number(text))) return Number(text);
   throw new InvalidArgumentError('Give a whole number.');
 }
 
-/** An option's parser, for names between commas. The option may repeat. */
+/** Parses an option of names between commas. The option may repeat. */
 export function commaList(text: string, earlier: string[] = []): string[] {
   const names = text.split(',').map((name) => name.trim());
   if (names.includes('')) throw new InvalidArgumentError('Give names with commas between them.');
   return [...earlier, ...names];
 }
 
-/** An option's parser, for `city,-age` or `city,age:desc`. The option may repeat. */
+/** Parses an option such as `city,-age` or `city,age:desc`. The option may repeat. */
 export function sortKeys(text: string, earlier: SortKey[] = []): SortKey[] {
   const keys = commaList(text).map((key): SortKey => {
     const spelled = /^(.+)[: ](asc|desc|-?1)$/i.exec(key);

@@ -28,7 +28,7 @@ export function reportFailure(error: unknown): number {
   return 1;
 }
 
-/** For arguments that make no sense together. The exit status is 2. */
+/** Arguments that make no sense together end the command with this error, and the exit status 2. */
 export function usageError(message: string): CommanderError {
   return new CommanderError(2, 'varvedb.usage', message);
 }

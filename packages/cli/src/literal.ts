@@ -1,21 +1,21 @@
 import type { Expression, Node, Property, SpreadElement } from 'acorn';
 import type { Value } from '#doc';
 import { VarveError, load, messageOf } from '#kv';
-import { parseExtendedJson, unwrap } from './transfer/extended-json.js';
+import { parseExtendedJson, unwrap } from './extended-json/extended-json.js';
 
-/** The calls that MongoDB's shell prints, and the Extended JSON that they stand for. */
+/** Maps the calls that MongoDB's shell prints to the Extended JSON that they stand for. */
 const CONSTRUCTORS = new Map([
   ['Date', '$date'],
   ['ISODate', '$date'],
   ['ObjectId', '$oid'],
 ]);
 
-/** Extended JSON, or the same written as a JavaScript literal. `subject` starts the error's message. */
+/** Reads Extended JSON, or the same written as a JavaScript literal. `subject` starts the error's message. */
 export function parseTyped(subject: string, text: string): Value {
   return isJson(text) ? parseExtendedJson(text) : unwrap(parseLiteral(subject, text) as Value);
 }
 
-/** JSON that may have bare keys, single quotes, `/patterns/` and `new Date('…')`. Nothing is evaluated. */
+/** Reads JSON that may have bare keys, single quotes, `/patterns/` and `new Date('…')`. Nothing is evaluated. */
 export function parseLiteral(subject: string, text: string): unknown {
   const acorn = load('acorn') as typeof import('acorn');
   try {

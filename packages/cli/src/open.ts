@@ -40,7 +40,7 @@ export function openWriter(path: string, { create = false, archiveDir }: WriterO
   }
 }
 
-/** For every verb that writes: a writer without it would delete logs that point-in-time recovery needs. */
+/** Every verb that writes needs this: a writer without it would delete logs that point-in-time recovery needs. */
 export function archiveOption(): Option {
   const description = 'keep finished logs here, if your app sets archiveDir';
   return new Option('--archive-dir <dir>', description).env('VARVEDB_ARCHIVE_DIR');
@@ -76,7 +76,7 @@ export function isFile(path: string): boolean {
   return existsSync(path) && statSync(path).isFile();
 }
 
-/** Whether anything is at the path but an empty directory. */
+/** Tells whether anything is at the path but an empty directory. */
 export function isOccupied(path: string): boolean {
   return existsSync(path) && (!statSync(path).isDirectory() || readdirSync(path).length > 0);
 }

@@ -5,10 +5,10 @@ import { examples } from './help.js';
 
 type Register = (program: Command) => void;
 
-/** In the order of the help. Running a verb loads only its own module. */
+/** The help lists the verbs in this order. Running a verb loads only its own module. */
 const VERBS: Record<string, () => Promise<Register>> = {
-  import: async () => (await import('./transfer/import-verb.js')).registerImport,
-  export: async () => (await import('./transfer/export-verb.js')).registerExport,
+  import: async () => (await import('./verbs/import.js')).registerImport,
+  export: async () => (await import('./verbs/export.js')).registerExport,
   find: async () => (await import('./verbs/find.js')).registerFind,
   count: async () => (await import('./verbs/count.js')).registerCount,
   search: async () => (await import('./verbs/search.js')).registerSearch,

@@ -3,9 +3,9 @@ import { escapeControls } from './terminal/escape.js';
 import { formatCount, plural } from './terminal/figures.js';
 import { note, writeLines } from './terminal/output.js';
 import { type Layout, documentTable } from './terminal/table.js';
-import { stringifyExtendedJson } from './transfer/extended-json.js';
+import { stringifyExtendedJson } from './extended-json/extended-json.js';
 
-/** What a terminal gets without `--limit`. */
+/** A terminal gets this many rows without `--limit`. */
 const SCREEN_ROWS = 100;
 /** A longer result is several tables, so that memory stays bounded. */
 const TABLE_ROWS = 1000;
@@ -32,19 +32,19 @@ export function screenColumns(): number {
   return process.stdout.isTTY ? process.stdout.columns || 80 : Infinity;
 }
 
-/** One line of Extended JSON with no raw control character. */
+/** Gives one line of Extended JSON with no raw control character. */
 export function jsonLine(value: unknown): string {
   return escapeControls(stringifyExtendedJson(value));
 }
 
-/** A verb's outcome: `lines`, which are escaped here, for people, and `value` for programs. */
+/** Prints `lines` for people, escaping them, or `value` for programs. */
 export function printOutcome(options: FormatOptions, value: unknown, ...lines: string[]): Promise<void> {
   return writeLines(isForPeople(options) ? lines.map(escapeControls) : [jsonLine(value)]);
 }
 
 export interface RowSource<Row> {
   noun: string;
-  /** At most this many rows, which may be `Infinity`. */
+  /** Gives at most this many rows, which may be `Infinity`. */
   rows(limit: number): Iterable<Row>;
   layOut?(rows: Row[], screenColumns: number): Layout;
 }

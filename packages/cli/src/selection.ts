@@ -12,7 +12,7 @@ export interface SelectionOptions {
   all?: boolean;
 }
 
-/** What `update` and `delete` share. */
+/** The verbs `update` and `delete` share these options. */
 export interface ChangeOptions extends SelectionOptions {
   one?: boolean;
   dryRun?: boolean;
@@ -22,7 +22,7 @@ export function idOption(): Option {
   return new Option('--id <id>', 'the document with this _id, in place of a filter');
 }
 
-/** The options behind `ChangeOptions`. */
+/** Declares the options that fill `ChangeOptions`. */
 export function changeOptions(verb: string): Option[] {
   return [
     idOption(),
@@ -32,7 +32,7 @@ export function changeOptions(verb: string): Option[] {
   ];
 }
 
-/** The filter that the argument or `--id` gives. With neither, it matches everything. */
+/** Takes the filter from the argument or from `--id`. With neither, it matches everything. */
 export function chosenFilter(text: string | undefined, { id, all }: SelectionOptions): Filter<AnyDocument> {
   if (text !== undefined && (id !== undefined || all)) {
     throw usageError(`Give a filter or ${all ? '--all' : '--id'}, not both.`);
@@ -40,7 +40,7 @@ export function chosenFilter(text: string | undefined, { id, all }: SelectionOpt
   return id === undefined ? parseFilterArgument(text) : { _id: id };
 }
 
-/** `chosenFilter` for a change, which reaches every document only when asked to. */
+/** Unlike with `chosenFilter`, a change reaches every document only when asked to. */
 export function requiredFilter(verb: string, text: string | undefined, options: SelectionOptions): Filter<AnyDocument> {
   if (text === undefined && options.id === undefined && !options.all) {
     throw usageError(`Say which documents to ${verb}: give a filter, --id or --all.`);

@@ -12,7 +12,7 @@ const HANDLES = ['Database', 'Transaction', 'Collection', 'Query', 'Aggregation'
 const QUERY_STEPS = ['filter', 'sortBy', 'skip', 'limit', 'project', 'exclude'];
 
 /**
- * Completes collection names, and methods along a chain of calls, without running it. Undefined for other lines.
+ * Completes collection names, and methods along a chain of calls, without running it. Other lines give undefined.
  * `variable` gives the value of a name in the shell's scope.
  */
 export function complete(db: Database, line: string, variable: (name: string) => unknown): Completion | undefined {
@@ -57,7 +57,7 @@ function withoutArguments(line: string): string {
   return result;
 }
 
-/** A handle of the type that the call would give, if it gives one. */
+/** Makes a handle of the type that the call would give, if it gives one. */
 function resultOf(receiver: unknown, method: string): unknown {
   switch (kindOf(receiver)) {
     case 'Database':

@@ -5,7 +5,7 @@ import { escapeControls } from '../terminal/escape.js';
 
 const DEPTH = 8;
 
-/** A result as the shell shows it. It has colours only if nothing in it needed escaping. */
+/** The result has colours only if nothing in it needed escaping. */
 export function display(value: unknown): string {
   if (types.isNativeError(value)) return escapeControls(describeError(value));
   const options = { depth: DEPTH, breakLength: Math.min(screenColumns(), 120) };
@@ -15,7 +15,7 @@ export function display(value: unknown): string {
   return hasColors && escaped === plain ? inspect(value, { ...options, colors: true }) : escaped;
 }
 
-/** One line, without the stack, which would only show the library's insides. */
+/** Gives one line without the stack, which would only show the library's insides. */
 export function describeError(error: unknown): string {
   if (!types.isNativeError(error)) return inspect(error, { breakLength: Infinity });
   return `${error.name === 'VarveError' ? codeOf(error) : error.name}: ${error.message}`;

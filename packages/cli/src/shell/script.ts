@@ -4,7 +4,7 @@ import { type FormatOptions, isForPeople, jsonLine } from '../results.js';
 import { OutputClosed, writeLines } from '../terminal/output.js';
 import { describeError, display } from './display.js';
 
-/** The script's way back to us, under a name that it will not use. */
+/** The script calls back to the shell under a name that it will not use. */
 const HOOKS = '$varvedb$';
 const AsyncFunction = (async () => {}).constructor as FunctionConstructor;
 
@@ -58,7 +58,7 @@ async function print(result: unknown, format: FormatOptions): Promise<void> {
   }
 }
 
-/** Whether Extended JSON can hold all of it. The depth stops a cycle. */
+/** Tells whether Extended JSON can hold all of it. The depth stops a cycle. */
 function isData(value: unknown, depth = 0): boolean {
   if (typeof value !== 'object') return ['string', 'number', 'boolean', 'undefined'].includes(typeof value);
   if (value === null || value instanceof Uint8Array) return true;

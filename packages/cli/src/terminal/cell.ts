@@ -1,12 +1,12 @@
-import { stringifyExtendedJson } from '../transfer/extended-json.js';
+import { stringifyExtendedJson } from '../extended-json/extended-json.js';
 import { escapeControls } from './escape.js';
 import { formatBytes } from './figures.js';
 
-/** More than a screen shows of one value. Measuring a 16 MiB string would take minutes. */
+/** This is more than a screen shows of one value. Measuring a 16 MiB string would take minutes. */
 const MAX_CELL_LENGTH = 2000;
 const READS_AS_OTHER_TYPE = /^(?:null|true|false|-?(?:0|[1-9]\d*)(?:\.\d+)?|)$|^[\s"]|\s$/;
 
-/** A field's value as people read it, escaped. A string has quotes only where it would pass for something else. */
+/** Spells and escapes a value for people. A string has quotes only where it would pass for something else. */
 export function cellOf(value: unknown, field: string): string {
   const text = textOf(value, field);
   if (text.length <= MAX_CELL_LENGTH) return escapeControls(text);

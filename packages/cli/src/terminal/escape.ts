@@ -1,8 +1,8 @@
-/** C0, DEL, C1, the line and paragraph separators, and the marks that change the direction of text. */
+/** These are C0, DEL, C1, the line and paragraph separators, and the marks that change the direction of text. */
 const CONTROLS = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
-/** Text that stays on one line and cannot drive a terminal. The escapes are JSON's, so compact JSON keeps its meaning. */
+/** The result stays on one line and cannot drive a terminal. The escapes are JSON's, so compact JSON keeps its meaning. */
 export function escapeControls(text: string): string {
   return text.replace(
     CONTROLS,

@@ -1,16 +1,16 @@
 const BYTE_UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
 
-/** `1,234,567`. It avoids `Intl`, whose first use takes longer than a query. */
+/** Writes `1,234,567` without `Intl`, whose first use takes longer than a query. */
 export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
-/** `1 document`, `1,200 documents`. */
+/** Writes `1 document` or `1,200 documents`. */
 export function plural(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** `512 B`, `1.5 MiB`. */
+/** Writes `512 B` or `1.5 MiB`. */
 export function formatBytes(bytes: number): string {
   let unit = 0;
   while (unit < BYTE_UNITS.length - 1 && bytes >= 1024 ** (unit + 1)) unit++;

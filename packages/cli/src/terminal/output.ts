@@ -29,7 +29,7 @@ export async function writeLines(lines: Iterable<string>): Promise<void> {
   if (chunk !== '') await write(chunk);
 }
 
-/** One escaped line on stderr, for the person rather than the pipe. */
+/** Writes one escaped line to stderr, for the person rather than the pipe. */
 export function note(message: string): void {
   eraseProgress();
   process.stderr.write(`${escapeControls(message)}\n`);

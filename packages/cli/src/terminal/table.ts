@@ -11,10 +11,10 @@ const MAX_FIELDS = 200;
 
 export interface Column {
   title: string;
-  /** Escaped. */
+  /** These are escaped already. */
   cells: string[];
   alignRight?: boolean;
-  /** How far it may be cut, in columns. */
+  /** It is never cut to fewer columns than this. */
   least?: number;
 }
 
@@ -30,7 +30,7 @@ export interface Layout {
 }
 
 /**
- * A row for each document, and after the leading columns one for each field that they do not show.
+ * Makes a row for each document, and after the leading columns one for each field that they do not show.
  * One document that does not fit is listed downwards.
  */
 export function documentTable(documents: readonly object[], screenColumns: number, leading: Column[] = []): Layout {
@@ -60,7 +60,7 @@ export function table(columns: readonly Column[], screenColumns: number): Layout
   };
 }
 
-/** Names down the left, and beside each its escaped value, which wraps. */
+/** Lists names down the left, and beside each its escaped value, which wraps. */
 export function listing(pairs: readonly [name: string, value: string][], screenColumns: number): string[] {
   const names = pairs.map(([name]) => escapeControls(name));
   const nameWidth = Math.min(widest(names), Math.ceil(screenColumns / 3));

@@ -6,19 +6,19 @@ const EMOJI = /^(?:\p{Emoji_Presentation}|\p{Emoji}\ufe0f)/u;
 
 let segmenter: Intl.Segmenter | undefined;
 
-/** How many columns of a terminal the text takes. It must hold no control characters. */
+/** Counts the columns of a terminal that the text takes. It must hold no control characters. */
 export function widthOf(text: string): number {
   if (PLAIN.test(text)) return text.length;
   return graphemesOf(text).reduce((columns, grapheme) => columns + graphemeWidth(grapheme), 0);
 }
 
-/** The text if it fits, or else its start and an ellipsis. It never splits a character. */
+/** Gives the text if it fits, or else its start and an ellipsis. It never splits a character. */
 export function truncate(text: string, columns: number): string {
   if (widthOf(text) <= columns) return text;
   return `${wrap(text, columns - 1)[0]}…`;
 }
 
-/** The text in pieces of at most this many columns. */
+/** Breaks the text into pieces of at most this many columns. */
 export function wrap(text: string, columns: number): string[] {
   const lines = [''];
   let used = 0;

@@ -1,7 +1,7 @@
 import type { Value } from '#doc';
 import { escapeControls } from '../terminal/escape.js';
-import { csvOfAllFields, csvOfFields } from './csv/write.js';
-import { stringifyExtendedJson } from './extended-json.js';
+import { csvOfAllFields, csvOfFields } from '../csv/write.js';
+import { stringifyExtendedJson } from '../extended-json/extended-json.js';
 import type { ExportFormat } from './formats.js';
 
 type Documents = Iterable<Record<string, Value>>;
@@ -9,13 +9,13 @@ type Documents = Iterable<Record<string, Value>>;
 export interface ExportOptions {
   format: ExportFormat;
   canonical?: boolean;
-  /** The columns of CSV and TSV. JSON has whatever the documents have. */
+  /** These are the columns of CSV and TSV. JSON has whatever the documents have. */
   fields?: string[];
   delimiter?: string;
   bom?: boolean;
 }
 
-/** The lines of the file, without their line ends. It reads the documents once. */
+/** Gives the lines of the file, without their line ends. It reads the documents once. */
 export function exportLines(documents: Documents, options: ExportOptions): Iterable<string> {
   const { format, fields, delimiter = format === 'tsv' ? '\t' : ',' } = options;
   if (format === 'jsonl') return jsonLines(documents, options);

@@ -17,12 +17,12 @@ const BY_EXTENSION: Record<string, ImportFormat> = {
   '.nedb': 'nedb',
 };
 
-/** What a file's extension says, looking past `.gz`. */
+/** Goes by the file's extension, looking past `.gz`. */
 export function formatOfName(path: string): ImportFormat | undefined {
   return BY_EXTENSION[extname(path.toLowerCase().replace(/\.gz$/, ''))];
 }
 
-/** The parser of `--delimiter`. */
+/** Parses `--delimiter`. */
 export function delimiterArgument(text: string): string {
   if (text === 'tab' || text === '\\t') return '\t';
   if (/^[^\p{L}\p{N}"\r\n]$/u.test(text)) return text;

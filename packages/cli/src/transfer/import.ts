@@ -1,6 +1,6 @@
 import { type Database, loadCollection } from '#doc';
 import { VarveError } from '#kv';
-import type { BadRow, Row, Source } from './rows.js';
+import type { BadRow, Row, Source } from '../input/rows.js';
 
 export interface ImportOptions {
   skipErrors?: boolean;
@@ -15,7 +15,7 @@ export interface ImportResult {
 
 const REPEATED_ID_ADVICE = 'To let later rows replace earlier ones, pass --upsert, or --format nedb for a NeDB file.';
 
-/** All or nothing. With `skipErrors`, each bad row is told to `notify` and left out. */
+/** The import is all or nothing. With `skipErrors`, each bad row is told to `notify` and left out. */
 export function importSource(
   db: Database,
   name: string,

@@ -14,7 +14,7 @@ export async function writeLinesToFile(path: string, lines: Iterable<string>): P
     // A device or a named pipe cannot be replaced.
     const target = earlier?.isFile() ? realpathSync(path) : path;
     if (earlier?.isFile() ?? true) partial = `${target}.${randomUUID().slice(0, 8)}.partial`;
-    // Opened at once: a stream would create the file later, maybe after a failure has removed it.
+    // It is opened at once: a stream would create the file later, maybe after a failure has removed it.
     const fd = openSync(partial ?? path, 'w', earlier?.mode);
     const file = createWriteStream(path, { fd, flush: partial !== undefined });
     await (/\.gz$/i.test(path) ? pipeline(chunksOf(lines), createGzip(), file) : pipeline(chunksOf(lines), file));

@@ -1,15 +1,15 @@
 // Chooses the reader for a file.
 
 import { VarveError } from '#kv';
-import { type CsvOptions, openCsv } from './csv/read.js';
-import { detectEncoding } from './input/encoding.js';
-import type { InputFile } from './input/input-file.js';
-import { Text } from './input/text.js';
-import { hasNedbMarkers, openNedb } from './json/nedb.js';
-import { jsonRows } from './json/read.js';
-import { splitValues } from './json/split.js';
+import { type CsvOptions, openCsv } from '../csv/read.js';
+import { detectEncoding } from '../input/encoding.js';
+import type { InputFile } from '../input/input-file.js';
+import { Text } from '../input/text.js';
+import { hasNedbMarkers, openNedb } from '../json/nedb.js';
+import { jsonRows } from '../json/read.js';
+import { splitValues } from '../json/split.js';
 import { type ImportFormat, formatOfName } from './formats.js';
-import type { Source } from './rows.js';
+import type { Source } from '../input/rows.js';
 
 export interface SourceOptions extends CsvOptions {
   format?: ImportFormat;

@@ -4,14 +4,14 @@ import { VarveError } from '#kv';
 import { collectionArgument, databaseArgument } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';
-import { readText } from '../input.js';
+import { readText } from '../input/whole-text.js';
 import { isJson, parseTyped } from '../literal.js';
 import { type WriterOptions, archiveOption, withWriter } from '../open.js';
 import { type FormatOptions, isForPeople, jsonLine, jsonOption } from '../results.js';
 import { escapeControls } from '../terminal/escape.js';
 import { plural } from '../terminal/figures.js';
 import { writeLines } from '../terminal/output.js';
-import { isFields } from '../transfer/extended-json.js';
+import { isFields } from '../extended-json/extended-json.js';
 
 export function registerInsert(program: Command): void {
   program
@@ -46,7 +46,7 @@ function typedDocuments(text: string, index: number, all: string[]): AnyDocument
   return documentsIn(all.length > 1 ? `Document ${index + 1}` : 'The document', text);
 }
 
-/** JSON Lines, or one value over many lines. */
+/** The text may be JSON Lines, or one value over many lines. */
 function pipedDocuments(text: string): AnyDocument[] {
   const lines = text.split('\n');
   const first = lines.find((line) => line.trim() !== '');

@@ -33,8 +33,9 @@ export function registerRestore(program: Command): void {
 
 async function restore(first: string, rest: string[], options: FormatOptions & RestoreOptions): Promise<void> {
   // A backup is a file and a database never is, so the order of `cp` is no less clear than ours.
-  const isTargetLast = isFile(first) && !isFile(rest.at(-1)!);
-  const [path, files] = isTargetLast ? [rest.at(-1)!, [first, ...rest.slice(0, -1)]] : [first, rest];
+  const last = rest[rest.length - 1];
+  const isTargetLast = isFile(first) && !isFile(last);
+  const [path, files] = isTargetLast ? [last, [first, ...rest.slice(0, -1)]] : [first, rest];
   const { overwrite, collections, archiveDir, until } = options;
   await withProgress('Restoring', () => Database.restore(files, path, { overwrite, collections, archiveDir, until }));
   const info = await withReader(path, (db) => db.info());

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { collectionArgument, databaseArgument } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';
-import { readText } from '../input.js';
+import { readText } from '../input/whole-text.js';
 import { parseLiteral } from '../literal.js';
 import { type WriterOptions, archiveOption, collectionOrEmpty, withReader, withWriter } from '../open.js';
 import { type FormatOptions, isForPeople, jsonOption, printOutcome } from '../results.js';

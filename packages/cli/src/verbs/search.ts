@@ -69,7 +69,7 @@ function search(path: string, name: string, words: string[], options: Options): 
   };
   return withReader(path, (db) => {
     existingCollection(db, name);
-    // One snapshot, so that a live writer cannot delete a hit before its document is read. Closing ends it.
+    // One snapshot keeps a live writer from deleting a hit before its document is read. Closing ends it.
     const collection = db.beginTransaction().collection(name);
     return printRows(options, {
       noun: 'hit',
@@ -109,7 +109,7 @@ function snippetsOf({ highlights = {} }: Found): Record<string, string> {
   );
 }
 
-/** Where the first word from `from` on starts, or `matchAt` in a text without spaces. */
+/** Finds where the first word from `from` on starts, or `matchAt` in a text without spaces. */
 function wordStart(text: string, from: number, matchAt: number): number {
   const space = text.indexOf(' ', from - 1);
   return space >= 0 && space < matchAt ? space + 1 : matchAt;

@@ -3,7 +3,7 @@ import type { Database } from '#doc';
 import { codeOf } from '#kv';
 import { sourceArgument } from '../arguments.js';
 import { examples } from '../help.js';
-import { readText } from '../input.js';
+import { readText } from '../input/whole-text.js';
 import { type WriterOptions, archiveOption, openReader, openWriter } from '../open.js';
 import { type FormatOptions, jsonOption } from '../results.js';
 import { note } from '../terminal/output.js';

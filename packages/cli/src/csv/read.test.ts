@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { imported } from '../../../../../tests/support/transfer.js';
+import { imported } from '../../../../tests/support/transfer.js';
 import { csvRecords } from './records.js';
 
 const CLEAN = 'name,zip,price,paid\nZoë €,00501,1234.5,true\n"Smith, Ann",10001,-0.25,false\n';

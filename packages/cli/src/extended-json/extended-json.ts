@@ -2,15 +2,16 @@
 
 import type { Value } from '#doc';
 import { VarveError, messageOf } from '#kv';
+import { stringifyBinary } from './binary.js';
 import { quoteLongIntegers } from './exact-numbers.js';
-import { WRAPPERS } from './wrappers.js';
+import { WRAPPERS, unwrapBinary } from './wrappers.js';
 
 type Fields = Record<string, Value>;
 
 /** Extended JSON has no escape of its own. This key wraps an object whose keys are to be taken as they stand. */
 const LITERAL = '$literal';
 const RESERVED_KEYS = new Set([...WRAPPERS.keys(), LITERAL, '$$deleted', '$$indexCreated', '$$indexRemoved']);
-/** Past what a document or a filter may have, even with every level wrapped, and well within the stack. */
+/** This is past what a document or a filter may have, even with every level wrapped, and well within the stack. */
 const MAX_DEPTH = 400;
 const YEAR_10000_MS = Date.UTC(10_000, 0);
 
@@ -22,7 +23,7 @@ export function parseExtendedJson(text: string): Value {
   return text.includes('"$') || text.includes('\\u0024') ? unwrap(value) : value;
 }
 
-/** Plain JSON. Throws `InvalidArgument`. */
+/** Reads no wrapper. Throws `InvalidArgument`. */
 export function parseJson(text: string): Value {
   try {
     return JSON.parse(text);
@@ -39,7 +40,7 @@ export function unwrap(value: Value, depth: number = 0): Value {
   let fields = value as Fields;
   const keys = Object.keys(fields);
   const isLegacyBinary = keys.length === 2 && typeof fields.$binary === 'string' && typeof fields.$type === 'string';
-  if (isLegacyBinary) return WRAPPERS.get('$binary')!({ base64: fields.$binary, subType: fields.$type });
+  if (isLegacyBinary) return unwrapBinary({ base64: fields.$binary, subType: fields.$type });
   if (keys.length === 1) {
     const read = WRAPPERS.get(keys[0]);
     if (read !== undefined) return read(fields[keys[0]]);
@@ -49,13 +50,13 @@ export function unwrap(value: Value, depth: number = 0): Value {
   return fields;
 }
 
-/** True for an object that is no array, date or binary. */
+/** Arrays, dates and binary values have no fields. */
 export function isFields(value: unknown): value is Fields {
   if (typeof value !== 'object' || value === null) return false;
   return !Array.isArray(value) && !(value instanceof Date) && !(value instanceof Uint8Array);
 }
 
-/** One line, which `parseExtendedJson` turns back into the same value. The canonical form wraps every number too. */
+/** Gives one line, which `parseExtendedJson` reads as the same value. The canonical form wraps every number too. */
 export function stringifyExtendedJson(value: unknown, form: 'relaxed' | 'canonical' = 'relaxed'): string {
   if (typeof value === 'number') return stringifyNumber(value, form === 'canonical');
   if (typeof value !== 'object' || value === null) return JSON.stringify(value) ?? 'null';
@@ -65,10 +66,7 @@ export function stringifyExtendedJson(value: unknown, form: 'relaxed' | 'canonic
     const isIso = form === 'relaxed' && timeMs >= 0 && timeMs < YEAR_10000_MS;
     return isIso ? `{"$date":"${value.toISOString()}"}` : `{"$date":{"$numberLong":"${timeMs}"}}`;
   }
-  if (value instanceof Uint8Array) {
-    const base64 = Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64');
-    return `{"$binary":{"base64":"${base64}","subType":"00"}}`;
-  }
+  if (value instanceof Uint8Array) return stringifyBinary(value);
   let members = '';
   let needsEscape = false;
   for (const key of Object.keys(value)) {

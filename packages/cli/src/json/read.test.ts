@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { scratchDatabase } from '../../../../../tests/support/database.js';
-import { imported } from '../../../../../tests/support/transfer.js';
+import { scratchDatabase } from '../../../../tests/support/database.js';
+import { imported } from '../../../../tests/support/transfer.js';
 import { splitValues } from './split.js';
 
 const ROWS = [

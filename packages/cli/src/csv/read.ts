@@ -1,9 +1,9 @@
 // Reads CSV and TSV in two passes: the first settles the type of each column.
 
 import { VarveError } from '#kv';
-import { plural } from '../../terminal/figures.js';
+import { plural } from '../terminal/figures.js';
 import type { Text } from '../input/text.js';
-import { type BadRow, type Row, type Source, badRow, readRow } from '../rows.js';
+import { type BadRow, type Row, type Source, badRow, readRow } from '../input/rows.js';
 import { type Column, type ColumnType, documentOf, placeOf } from './cells.js';
 import { ColumnSurvey, decimalMarkOf } from './column-types.js';
 import { type Layout, type LayoutOptions, detectLayout } from './layout.js';
@@ -13,7 +13,7 @@ import { type CsvRecord, csvRecords, filledWidth } from './records.js';
 export interface CsvOptions extends LayoutOptions {
   decimal?: DecimalMark;
   types?: ReadonlyMap<string, ColumnType>;
-  /** Cells that mean no value, as an empty one does. */
+  /** These cells mean no value, as an empty one does. */
   missing?: string[];
 }
 
@@ -73,7 +73,7 @@ function chooseColumns(
   });
 }
 
-/** Those below the header that are not blank. Empty cells past the last named column do not count. */
+/** Gives the records below the header that are not blank. Empty cells past the last named column do not count. */
 function* dataRecords(text: Text, layout: Layout): Generator<CsvRecord | BadRow> {
   const { names, headerLine } = layout;
   const namedWidth = filledWidth(names);

@@ -2,7 +2,7 @@
 
 import type { Load, Value } from '#doc';
 import { VarveError } from '#kv';
-import { isFields, stringifyExtendedJson } from './extended-json.js';
+import { isFields, stringifyExtendedJson } from '../extended-json/extended-json.js';
 
 export interface Row {
   readonly line: number;
@@ -26,7 +26,7 @@ export function badRow(line: number, message: string): BadRow {
   return { line, error: new VarveError('InvalidArgument', message) };
 }
 
-/** The row for the value that `read` gives, or a bad row if it throws or gives no document. */
+/** Makes a row of the value that `read` gives, or a bad row if it throws or gives no document. */
 export function readRow(line: number, sizeBytes: number, read: () => Value): Row | BadRow {
   try {
     const document = read();
@@ -39,7 +39,7 @@ export function readRow(line: number, sizeBytes: number, read: () => Value): Row
   }
 }
 
-/** The start of a user's text, for a message. */
+/** Shortens a user's text for a message. */
 export function excerpt(text: string): string {
   return text.length > 40 ? `${text.slice(0, 40)}…` : text;
 }

@@ -14,18 +14,18 @@ export interface Passage {
 
 /** A decoded file, in which every line ends in LF alone. Each method starts a new pass. */
 export class Text {
-  private readonly file: InputFile;
-  private readonly encoding: Encoding;
+  readonly #file: InputFile;
+  readonly #encoding: Encoding;
 
   constructor(file: InputFile, encoding: Encoding) {
-    this.file = file;
-    this.encoding = encoding;
+    this.#file = file;
+    this.#encoding = encoding;
   }
 
-  /** Cut anywhere. */
+  /** A chunk may end within a line. */
   *chunks(): Generator<string> {
     let held = '';
-    for (const decoded of decode(this.file, this.encoding.name)) {
+    for (const decoded of decode(this.#file, this.#encoding.name)) {
       const text = held + decoded;
       // An LF may follow in the next chunk. CR CR LF is what a CRLF becomes when Windows writes it as text.
       held = text.endsWith('\r\r') ? '\r\r' : text.endsWith('\r') ? '\r' : '';
@@ -34,7 +34,7 @@ export class Text {
     if (held !== '') yield '\n';
   }
 
-  /** Runs of whole lines, each with its LF. */
+  /** Gives runs of whole lines, each with its LF. */
   *blocks(): Generator<string> {
     let rest = '';
     for (const chunk of this.chunks()) {
@@ -47,7 +47,7 @@ export class Text {
     if (rest !== '' && rest !== '\x1a') yield `${rest}\n`;
   }
 
-  /** Those that are not blank, trimmed, which also removes the byte-order marks of files that were joined. */
+  /** Leaves out blank lines and trims the rest, which also removes the byte-order marks of files that were joined. */
   *lines(): Generator<Passage> {
     let line = 1;
     for (const block of this.blocks()) {
@@ -59,7 +59,7 @@ export class Text {
     }
   }
 
-  /** The start, which may end within a line. */
+  /** Gives the start of the text, which may end within a line. */
   sample(): string {
     let sample = '';
     for (const chunk of this.chunks()) if ((sample += chunk).length >= SAMPLE_LENGTH) break;
@@ -68,8 +68,8 @@ export class Text {
 
   /** Throws if decoding may have lost a character of this part of the text. */
   checkIntact(part: string): void {
-    if (!this.encoding.isDamaged || !part.includes('\ufffd')) return;
-    const problem = `The row has bytes that are not ${this.encoding.name.toUpperCase()}`;
+    if (!this.#encoding.isDamaged || !part.includes('\ufffd')) return;
+    const problem = `The row has bytes that are not ${this.#encoding.name.toUpperCase()}`;
     throw new VarveError('InvalidArgument', `${problem}. If the file has another encoding, pass --encoding.`);
   }
 }

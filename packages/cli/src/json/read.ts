@@ -1,8 +1,8 @@
-import { parseExtendedJson } from '../extended-json.js';
+import { parseExtendedJson } from '../extended-json/extended-json.js';
 import type { Passage, Text } from '../input/text.js';
-import { type BadRow, type Row, readRow } from '../rows.js';
+import { type BadRow, type Row, readRow } from '../input/rows.js';
 
-/** One document for each passage of Extended JSON. */
+/** Reads one document from each passage of Extended JSON. */
 export function* jsonRows(text: Text, passages: Iterable<Passage | BadRow>): Generator<Row | BadRow> {
   for (const passage of passages) {
     if ('error' in passage) yield passage;

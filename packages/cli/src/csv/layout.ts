@@ -10,27 +10,27 @@ export interface LayoutOptions {
   delimiter?: string;
   quotes?: boolean;
   headerLine?: number;
-  /** The names, for a file without a header, or in place of the one at `headerLine`. */
+  /** These name the columns of a file without a header, or replace the header at `headerLine`. */
   columns?: string[];
 }
 
 export interface Layout extends Dialect {
-  /** Empty for a file with nothing in it. */
+  /** A file with nothing in it has none. */
   readonly names: readonly string[];
-  /** The rows come after it. */
+  /** The rows of data come after this line. */
   readonly headerLine: number;
 }
 
 /** The first rows that are not blank, as one delimiter splits them. */
 interface Reading extends Dialect {
   readonly records: CsvRecord[];
-  /** How many of them have the usual number of cells, if that is more than one. */
+  /** This many of the records have the usual number of cells, if that is more than one. */
   readonly agreeing: number;
 }
 
 const DELIMITERS = ['\t', ';', ',', '|'];
 const SAMPLE_RECORDS = 100;
-/** Excel's way to declare the delimiter, on the first line. */
+/** Excel declares the delimiter so, on the first line. */
 const DECLARATION = /^"?sep=(.)"?\n/i;
 
 /** `expected` is the delimiter that the file's name suggests. */

@@ -1,7 +1,7 @@
 // Tells a header from the title above it and from the data below.
 
 import { VarveError } from '#kv';
-import { excerpt } from '../rows.js';
+import { excerpt } from '../input/rows.js';
 import { isNumeric } from './numbers.js';
 import { type CsvRecord, filledWidth } from './records.js';
 
@@ -57,7 +57,7 @@ function isBelowTitle(records: CsvRecord[], at: number): boolean {
     .every(({ cells }) => filledWidth(cells) === 1 && (cells.length > 1 || /[\s#]/.test(cells[0])));
 }
 
-/** Whether a blank line follows the record, and not the next one too. */
+/** Tells whether a blank line follows the record, and not the next one too. */
 function isSetApart(records: CsvRecord[], at: number): boolean {
   const hasGap = (index: number): boolean => {
     const lineCount = records[index]?.cells.join('').split('\n').length;
@@ -66,7 +66,7 @@ function isSetApart(records: CsvRecord[], at: number): boolean {
   return hasGap(at) && !hasGap(at + 1);
 }
 
-/** Whether the record has no number, and a word above a column that holds only numbers. */
+/** Tells whether the record has no number, and a word above a column that holds only numbers. */
 function namesNumbers(records: CsvRecord[], at: number): boolean {
   const cells = records[at]?.cells ?? [];
   const isWords = cells.slice(0, filledWidth(cells)).every((cell) => /\p{L}/u.test(cell));
@@ -82,7 +82,7 @@ function unclearHeader(problem: string, likelyLine: number): VarveError {
   return new VarveError('InvalidArgument', `${problem}. Say where the header is, as in --header-line ${likelyLine}.`);
 }
 
-/** The most common, and of equals the first. A width of 1, which titles have too, needs a clear majority. */
+/** Gives the commonest width, and of equals the first. A width of 1, which titles have too, needs a clear majority. */
 export function usualWidth(widths: number[]): number {
   const wide = widths.filter((width) => width > 1);
   const isTableBelowTitles = wide.length > 1 && widths.indexOf(wide[0]) + wide.length === widths.length;

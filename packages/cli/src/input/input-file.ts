@@ -12,22 +12,22 @@ const GZIP_MAGIC = Buffer.of(0x1f, 0x8b, 0x08);
 /** Bytes that can be read many times over. What is appended to the file after it opens is not seen. */
 export class InputFile {
   sizeBytes: number;
-  /** Told how far a pass has come. */
+  /** This is called as each pass advances. */
   onProgress: (doneBytes: number, totalBytes: number) => void = () => {};
-  private readonly descriptor: number;
+  readonly #descriptor: number;
 
   private constructor(descriptor: number) {
-    this.descriptor = descriptor;
+    this.#descriptor = descriptor;
     this.sizeBytes = fstatSync(descriptor).size;
   }
 
   /** `-` is stdin. A pipe is first copied to a scratch file, and so is what gzip has packed. */
   static async open(path: string, onCopied: (bytes: number) => void): Promise<InputFile> {
     try {
-      const file = await (path === '-' ? InputFile.copyOf(process.stdin, onCopied) : InputFile.at(path, onCopied));
+      const file = await (path === '-' ? InputFile.#copyOf(process.stdin, onCopied) : InputFile.#at(path, onCopied));
       if (!file.head(GZIP_MAGIC.length).equals(GZIP_MAGIC)) return file;
       try {
-        return await pipeline(file.chunks(), createGunzip(), (unpacked) => InputFile.copyOf(unpacked, onCopied));
+        return await pipeline(file.chunks(), createGunzip(), (unpacked) => InputFile.#copyOf(unpacked, onCopied));
       } finally {
         file.close();
       }
@@ -38,7 +38,7 @@ export class InputFile {
     }
   }
 
-  /** Empty, and without a name, so that not even a kill leaves it behind. */
+  /** The file starts empty and has no name, so that not even a kill leaves it behind. */
   static scratch(): InputFile {
     return inScratch(() => {
       const path = join(tmpdir(), `varvedb-${randomUUID()}`);
@@ -48,13 +48,13 @@ export class InputFile {
     });
   }
 
-  private static async at(path: string, onCopied: (bytes: number) => void): Promise<InputFile> {
+  static async #at(path: string, onCopied: (bytes: number) => void): Promise<InputFile> {
     const descriptor = openSync(path, 'r');
     if (fstatSync(descriptor).isFile()) return new InputFile(descriptor);
-    return InputFile.copyOf(createReadStream(path, { fd: descriptor }), onCopied);
+    return InputFile.#copyOf(createReadStream(path, { fd: descriptor }), onCopied);
   }
 
-  private static async copyOf(source: AsyncIterable<Buffer>, onCopied: (bytes: number) => void): Promise<InputFile> {
+  static async #copyOf(source: AsyncIterable<Buffer>, onCopied: (bytes: number) => void): Promise<InputFile> {
     const file = InputFile.scratch();
     try {
       for await (const chunk of source) {
@@ -68,19 +68,19 @@ export class InputFile {
     }
   }
 
-  /** For a scratch file. */
+  /** Only a scratch file may be appended to. */
   append(data: Buffer | string): void {
-    inScratch(() => writeFileSync(this.descriptor, data));
+    inScratch(() => writeFileSync(this.#descriptor, data));
     this.sizeBytes += Buffer.byteLength(data);
   }
 
   head(maxBytes: number): Buffer {
-    return this.read(0, Math.min(maxBytes, this.sizeBytes));
+    return this.#read(0, Math.min(maxBytes, this.sizeBytes));
   }
 
   *chunks(): Generator<Buffer> {
     for (let position = 0; position < this.sizeBytes;) {
-      const chunk = this.read(position, Math.min(CHUNK_BYTES, this.sizeBytes - position));
+      const chunk = this.#read(position, Math.min(CHUNK_BYTES, this.sizeBytes - position));
       if (chunk.length === 0) throw new VarveError('StorageError', 'The file shrank while it was being read.');
       position += chunk.length;
       this.onProgress(position, this.sizeBytes);
@@ -89,12 +89,12 @@ export class InputFile {
   }
 
   close(): void {
-    closeSync(this.descriptor);
+    closeSync(this.#descriptor);
   }
 
-  private read(position: number, length: number): Buffer {
+  #read(position: number, length: number): Buffer {
     const bytes = Buffer.allocUnsafe(length);
-    return bytes.subarray(0, readSync(this.descriptor, bytes, 0, length, position));
+    return bytes.subarray(0, readSync(this.#descriptor, bytes, 0, length, position));
   }
 }
 

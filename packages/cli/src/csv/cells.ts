@@ -2,9 +2,9 @@
 
 import type { Value } from '#doc';
 import { VarveError } from '#kv';
-import { parseExtendedJson } from '../extended-json.js';
-import { excerpt } from '../rows.js';
-import { parseIsoDate } from '../wrappers.js';
+import { parseExtendedJson } from '../extended-json/extended-json.js';
+import { excerpt } from '../input/rows.js';
+import { parseIsoDate } from '../extended-json/wrappers.js';
 import { type DecimalMark, readDecoratedNumber, readNumber } from './numbers.js';
 
 type Fields = Record<string, Value>;
@@ -14,7 +14,7 @@ export type ColumnType = (typeof COLUMN_TYPES)[number];
 
 export interface Column {
   readonly name: string;
-  /** The objects that hold the field, from the top, and its own name there. */
+  /** These name the objects that hold the field, from the top. */
   readonly parents: readonly string[];
   readonly field: string;
   readonly type: ColumnType;
@@ -23,7 +23,7 @@ export interface Column {
 
 const DOTTED_PATH = /^[\p{L}_][\p{L}\p{N}_-]*(?:\.[\p{L}_][\p{L}\p{N}_-]*)+$/u;
 const BOOLEANS = new Map(Object.entries({ true: true, yes: true, 1: true, false: false, no: false, 0: false }));
-/** How mongoexport writes an id in CSV. */
+/** In CSV, mongoexport writes an id so. */
 const OBJECT_ID = /^ObjectId\("?([\da-f]{24})"?\)$/;
 const EXPECTED = {
   number: 'a number that can be held exactly',
@@ -38,7 +38,7 @@ export function placeOf(name: string, names: ReadonlySet<string>): Pick<Column, 
     return step === '__proto__' || (at > 0 && names.has(steps.slice(0, at).join('.')));
   };
   if (!DOTTED_PATH.test(name) || steps[0] === '_id' || steps.some(isBlocked)) return { parents: [], field: name };
-  return { parents: steps.slice(0, -1), field: steps.at(-1)! };
+  return { parents: steps.slice(0, -1), field: steps[steps.length - 1] };
 }
 
 /** A cell in `missing` leaves its field out. Throws for a cell that is not of its column's type. */

@@ -2,6 +2,7 @@
 
 import type { Value } from '#doc';
 import { VarveError } from '#kv';
+import { readBinary, readUuid } from './binary.js';
 import { isLongInteger, survivesAsDouble } from './exact-numbers.js';
 
 /** Gives undefined for an operand of the wrong form. */
@@ -9,14 +10,14 @@ type Reader = (operand: Value) => Value | undefined;
 
 const INTEGER = /^-?\d+$/;
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
-const UUID = /^([\da-f]{8})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{12})$/i;
-const UUID_SUBTYPE = 4;
 const ISO_DATE = /^((?:\d{4}|[+-]\d{6})-\d\d-(\d\d))(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?)?$/;
+
+export const [, unwrapBinary] = wrapper('$binary', 'base64 and a subType', readBinary);
 
 /** Each throws `InvalidArgument` for an operand of the wrong form. Other BSON types stay the objects that they are. */
 export const WRAPPERS: ReadonlyMap<string, (operand: Value) => Value> = new Map([
   wrapper('$oid', '24 hexadecimal digits', ifText(/^[\da-f]{24}$/i, String)),
-  wrapper('$uuid', 'a UUID', ifText(UUID, spellUuid)),
+  wrapper('$uuid', 'a UUID', readUuid),
   wrapper('$symbol', 'a string', ifText(/^/, String)),
   wrapper('$undefined', 'true', (operand) => (operand === true ? null : undefined)),
   wrapper('$numberInt', 'an integer', readInteger),
@@ -25,7 +26,7 @@ export const WRAPPERS: ReadonlyMap<string, (operand: Value) => Value> = new Map(
   wrapper('$numberDecimal', 'a finite number in a string', ifText(DECIMAL, readDecimal)),
   wrapper('$date', 'an ISO 8601 date, or milliseconds since 1970', readDate),
   wrapper('$$date', 'milliseconds since 1970', readDate),
-  wrapper('$binary', 'base64 and a subType', readBinary),
+  ['$binary', unwrapBinary],
 ]);
 
 function wrapper(key: string, expected: string, read: Reader): [string, (operand: Value) => Value] {
@@ -67,18 +68,4 @@ export function parseIsoDate(text: string): Date | undefined {
   if (new Date(`${day}T00:00Z`).getUTCDate() !== Number(dayOfMonth)) return undefined;
   const date = new Date(`${day}T${time}${zone}`);
   return Number.isNaN(date.getTime()) ? undefined : date;
-}
-
-function readBinary(operand: Value): Value | undefined {
-  const { base64, subType } = (operand ?? {}) as Record<string, Value>;
-  if (typeof base64 !== 'string' || typeof subType !== 'string') return undefined;
-  const bytes = Buffer.from(base64, 'base64');
-  // The decoder passes over whatever is not base64.
-  if (bytes.toString('base64') !== base64.padEnd(Math.ceil(base64.length / 4) * 4, '=')) return undefined;
-  const isUuid = Number.parseInt(subType, 16) === UUID_SUBTYPE && bytes.length === 16;
-  return isUuid ? spellUuid(bytes.toString('hex')) : new Uint8Array(bytes);
-}
-
-function spellUuid(text: string): string {
-  return text.toLowerCase().replace(UUID, '$1-$2-$3-$4-$5');
 }

@@ -5,11 +5,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Value } from '#doc';
 import { Engine, VarveError } from '#kv';
-import { isLongInteger, quoteLongIntegers } from '../exact-numbers.js';
-import { isFields, parseJson, unwrap } from '../extended-json.js';
+import { isLongInteger, quoteLongIntegers } from '../extended-json/exact-numbers.js';
+import { isFields, parseJson, unwrap } from '../extended-json/extended-json.js';
 import { inScratch } from '../input/input-file.js';
 import type { Passage, Text } from '../input/text.js';
-import { type BadRow, type Row, type Source, readRow } from '../rows.js';
+import { type BadRow, type Row, type Source, readRow } from '../input/rows.js';
 
 type Index = NonNullable<Source['indexes']>[number];
 

@@ -2,21 +2,21 @@
 
 import { type Value, hasEscapes, parsePath } from '#doc';
 import { VarveError } from '#kv';
-import { isFields, stringifyExtendedJson } from '../extended-json.js';
+import { isFields, stringifyExtendedJson } from '../extended-json/extended-json.js';
 import { InputFile } from '../input/input-file.js';
 import { Text } from '../input/text.js';
 
 type Fields = Record<string, Value>;
 
-/** As many as a sheet of Excel has. */
+/** A sheet of Excel has this many. */
 const MAX_COLUMNS = 16_384;
 const SPOOL_LENGTH = 64 * 1024;
 /** A spreadsheet may pass over blanks and controls before the sign, and may take its full-width form for it. */
 const FORMULA_START = /^(?:[\t\r\n]|[\s\p{Cc}\p{Cf}]*[=+\-@＝＋－＠])/u;
-/** Every delimiter that a spreadsheet may split at, whichever one the file uses. */
+/** This has every delimiter that a spreadsheet may split at, whichever one the file uses. */
 const NEEDS_QUOTES = /[",;|\t\r\n]|^\s|\s$/;
 
-/** The header and a row for each document, with these dotted paths as the columns. */
+/** Gives the header and a row for each document, with these dotted paths as the columns. */
 export function* csvOfFields(documents: Iterable<Fields>, fields: string[], delimiter: string): Generator<string> {
   // A column such as `No.` is no path, and still names its field.
   const paths = fields.map((field) => (hasEscapes(field) ? parsePath(field) : field.split('.')));
@@ -32,7 +32,7 @@ export function* csvOfFields(documents: Iterable<Fields>, fields: string[], deli
   }
 }
 
-/** With a column for every field. Rows wait in a scratch file until the last document has shown what the header is. */
+/** Every field gets a column. Rows wait in a scratch file until the last document has shown what the header is. */
 export function* csvOfAllFields(documents: Iterable<Fields>, delimiter: string): Generator<string> {
   const columns = new Columns();
   const spool = InputFile.scratch();
@@ -64,24 +64,24 @@ interface Branch {
 /** The paths to the values of documents, in the order in which they first appear. */
 class Columns {
   readonly names = ['_id'];
-  private readonly root: Branch = { children: new Map([['_id', { column: 0, children: new Map() }]]) };
+  readonly #root: Branch = { children: new Map([['_id', { column: 0, children: new Map() }]]) };
 
   cellsOf(document: Fields): Value[] {
     const cells: Value[] = [];
-    this.spread(document, this.root, '', cells);
+    this.#spread(document, this.#root, '', cells);
     return cells;
   }
 
-  private spread(fields: Fields, { children }: Branch, prefix: string, cells: Value[]): void {
+  #spread(fields: Fields, { children }: Branch, prefix: string, cells: Value[]): void {
     for (const [name, value] of Object.entries(fields)) {
       let branch = children.get(name);
       if (branch === undefined) children.set(name, (branch = { children: new Map() }));
-      if (isFields(value) && Object.keys(value).length > 0) this.spread(value, branch, `${prefix}${name}.`, cells);
-      else cells[(branch.column ??= this.add(prefix + name))] = value;
+      if (isFields(value) && Object.keys(value).length > 0) this.#spread(value, branch, `${prefix}${name}.`, cells);
+      else cells[(branch.column ??= this.#add(prefix + name))] = value;
     }
   }
 
-  private add(name: string): number {
+  #add(name: string): number {
     if (this.names.length < MAX_COLUMNS) return this.names.push(name) - 1;
     const advice = 'Choose some with --fields, or export JSON Lines';
     throw new VarveError('LimitExceeded', `The documents have more than ${MAX_COLUMNS} different fields. ${advice}.`);

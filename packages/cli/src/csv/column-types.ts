@@ -2,7 +2,7 @@
 
 import { VarveError } from '#kv';
 import type { Passage } from '../input/text.js';
-import { excerpt } from '../rows.js';
+import { excerpt } from '../input/rows.js';
 import type { ColumnType } from './cells.js';
 import { type DecimalMark, readNumber, withoutCurrency } from './numbers.js';
 
@@ -16,49 +16,49 @@ const MISSING = /^(?:n\/?a|nan|null|none|nil|#[a-z/0]+[!?]?|\\N|[-–?.])$/i;
 /** What the cells of one column allow. */
 export class ColumnSurvey {
   readonly name: string;
-  private isEmpty = true;
-  /** The marks under which every number so far can be read. */
+  #isEmpty = true;
+  /** A mark fits while every number so far can be read with it. */
   readonly fits: Record<DecimalMark, boolean> = { point: true, comma: true };
-  /** The first cell that depends on the mark. */
+  /** This is the first cell whose value depends on the mark. */
   marked: Passage | undefined;
-  private isBoolean = true;
-  private numberCount = 0;
-  private wordCount = 0;
-  private hasCodes = false;
-  private hasQuantities = false;
-  /** The first cell that is no number, and the first with a currency sign. */
-  private word: Passage | undefined;
-  private price: Passage | undefined;
+  #isBoolean = true;
+  #numberCount = 0;
+  #wordCount = 0;
+  #hasCodes = false;
+  #hasQuantities = false;
+  /** These are the first cell that is no number, and the first with a currency sign. */
+  #word: Passage | undefined;
+  #price: Passage | undefined;
 
   constructor(name: string) {
     this.name = name;
   }
 
-  /** For a cell that is not empty. */
+  /** The cell must not be empty. */
   see(untrimmed: string, line: number): void {
-    this.isEmpty = false;
-    if (!this.isBoolean && this.wordCount > this.numberCount + PLAINLY_TEXT) return;
+    this.#isEmpty = false;
+    if (!this.#isBoolean && this.#wordCount > this.#numberCount + PLAINLY_TEXT) return;
     const text = untrimmed.trim();
-    this.isBoolean &&= BOOLEAN.test(text);
-    if (this.seeNumber(text, line)) return;
-    if (this.seeNumber(withoutCurrency(text), line)) {
-      this.price ??= { line, text };
+    this.#isBoolean &&= BOOLEAN.test(text);
+    if (this.#seeNumber(text, line)) return;
+    if (this.#seeNumber(withoutCurrency(text), line)) {
+      this.#price ??= { line, text };
     } else {
-      this.word ??= { line, text };
-      this.wordCount++;
+      this.#word ??= { line, text };
+      this.#wordCount++;
     }
   }
 
   get isNumeric(): boolean {
-    return this.numberCount > 0 && this.hasNoCodes && this.word === undefined && this.price === undefined;
+    return this.#numberCount > 0 && this.#hasNoCodes && this.#word === undefined && this.#price === undefined;
   }
 
   /** `mark` is the one that this column would be read with. Says why, if a column of mostly numbers is text. */
   type(mark: DecimalMark, notify: (note: string) => void): ColumnType {
-    if (this.isBoolean && !this.isEmpty) return 'boolean';
+    if (this.#isBoolean && !this.#isEmpty) return 'boolean';
     if (this.isNumeric && this.fits[mark]) return 'number';
-    const cause = this.word ?? this.price;
-    const isMostlyNumbers = this.numberCount >= this.wordCount && this.hasNoCodes;
+    const cause = this.#word ?? this.#price;
+    const isMostlyNumbers = this.#numberCount >= this.#wordCount && this.#hasNoCodes;
     if (cause !== undefined && isMostlyNumbers && !/^[+-]?\d+$/.test(cause.text)) {
       const flag = MISSING.test(cause.text) ? `--missing '${cause.text}'` : `--types '${this.name}:number'`;
       const reason = `because of '${excerpt(cause.text)}' on line ${cause.line}`;
@@ -67,25 +67,25 @@ export class ColumnSurvey {
     return 'text';
   }
 
-  private get hasNoCodes(): boolean {
-    return this.hasQuantities || !this.hasCodes;
+  get #hasNoCodes(): boolean {
+    return this.#hasQuantities || !this.#hasCodes;
   }
 
-  private seeNumber(text: string, line: number): boolean {
+  #seeNumber(text: string, line: number): boolean {
     const point = readNumber(text, 'point');
     const comma = /[.,．，]/.test(text) ? readNumber(text, 'comma') : point;
     if (point === undefined && comma === undefined) return false;
-    this.numberCount++;
+    this.#numberCount++;
     this.fits.point &&= point !== undefined;
     this.fits.comma &&= comma !== undefined;
     if (point !== comma) this.marked ??= { line, text };
-    this.hasQuantities ||= point !== comma || text[0] === '-';
-    this.hasCodes ||= CODE_LIKE.test(text);
+    this.#hasQuantities ||= point !== comma || text[0] === '-';
+    this.#hasCodes ||= CODE_LIKE.test(text);
     return true;
   }
 }
 
-/** The decimal mark of one column, among the file's numeric ones. Throws if 1,234 could be read either way. */
+/** Chooses the decimal mark of one column, among the file's numeric ones. Throws if 1,234 could be read either way. */
 export function decimalMarkOf(column: ColumnSurvey, numeric: ColumnSurvey[], delimiter: string): DecimalMark {
   const { fits, marked } = column;
   const shows = (mark: DecimalMark, other: DecimalMark): boolean => {

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { VarveError, storageError } from '#kv';
 
-/** All of a UTF-8 file, or of stdin for `-`, without its byte-order mark. */
+/** Reads all of a UTF-8 file, or of stdin for `-`, without its byte-order mark. */
 export async function readText(file: string): Promise<string> {
   const name = file === '-' ? 'stdin' : file;
   const bytes = await (file === '-' ? buffer(process.stdin) : readFile(file)).catch((error: unknown) => {

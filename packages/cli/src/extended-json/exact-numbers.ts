@@ -5,12 +5,12 @@ const STRING_START_OR_NUMBER = /"|-?\d[\d.eE+-]*/g;
 const DECIMAL = /^[+-]?(\d*)\.?(\d*)(?:e[+-]?\d+)?$/i;
 const BACKSLASH = 0x5c;
 
-/** True for digits past 2^53 - 1, where neighbouring integers begin to share a double. */
+/** An integer is long past 2^53 - 1, where neighbouring integers begin to share a double. */
 export function isLongInteger(text: string): boolean {
   return text.length > 15 && /^[+-]?\d+$/.test(text) && !Number.isSafeInteger(Number(text));
 }
 
-/** True if the number that a decimal text spells prints with the same significant digits. */
+/** A decimal text survives if the number that it spells prints with the same significant digits. */
 export function survivesAsDouble(text: string): boolean {
   const value = Number(text);
   return Number.isFinite(value) && !isLongInteger(text) && significantDigits(text) === significantDigits(String(value));

@@ -32,6 +32,15 @@ test.each(['out.jsonl', 'out.json.gz --canonical', '-'])('an export to %s import
   expect(db.collection('b').findAll()).toStrictEqual(db.collection('a').findAll());
 });
 
+test('a Buffer comes back from JSON as a Uint8Array, which the same filter finds', () => {
+  const { open, varvedb } = workplace();
+  const db = open();
+  const bytes = Buffer.from('a slice of a pool').subarray(2, 7);
+  db.collection('a').insert({ _id: '1', bytes });
+  varvedb('import app.db b', varvedb('export app.db a').stdout);
+  expect(db.collection('b').find({ bytes })).toStrictEqual([{ _id: '1', bytes: new Uint8Array(bytes) }]);
+});
+
 test('a bad row fails the import on one line, or is counted', () => {
   const { open, varvedb } = workplace();
   const csv = 'a;b\nx;1,5\ny\n';

@@ -6,11 +6,11 @@ import { type WriterOptions, archiveOption, withWriter } from '../open.js';
 import { formatBytes, plural } from '../terminal/figures.js';
 import { note, write } from '../terminal/output.js';
 import { withProgress } from '../terminal/progress.js';
-import { COLUMN_TYPES, type ColumnType } from './csv/cells.js';
-import { IMPORT_FORMATS, delimiterArgument } from './formats.js';
-import { type ImportOptions, importSource } from './import.js';
-import { InputFile } from './input/input-file.js';
-import type { SourceOptions } from './source.js';
+import { COLUMN_TYPES, type ColumnType } from '../csv/cells.js';
+import { IMPORT_FORMATS, delimiterArgument } from '../transfer/formats.js';
+import { type ImportOptions, importSource } from '../transfer/import.js';
+import { InputFile } from '../input/input-file.js';
+import type { SourceOptions } from '../transfer/source.js';
 
 type Options = ImportOptions & SourceOptions & WriterOptions;
 
@@ -49,7 +49,7 @@ export function registerImport(program: Command): void {
 async function runImport(path: string, name: string, given: string | undefined, options: Options): Promise<void> {
   if (given === undefined && process.stdin.isTTY) throw usageError('Name a file to import, or pipe one in.');
   const fileName = given ?? '-';
-  const { openSource } = await import('./source.js');
+  const { openSource } = await import('../transfer/source.js');
   const file = await withProgress('Reading', (advance) => InputFile.open(fileName, advance), formatBytes);
   const pass = <T>(label: string, work: () => T): Promise<T> => {
     return withProgress(label, (advance) => ((file.onProgress = advance), work()), formatBytes);

@@ -2,7 +2,7 @@
 
 export type DecimalMark = 'point' | 'comma';
 
-/** No leading zero, which makes a code. Thousands may be set apart by the other mark, a space or an apostrophe. */
+/** A leading zero makes a code. Thousands may be set apart by the other mark, a space or an apostrophe. */
 function numberForm(decimal: string, grouping: string): RegExp {
   const whole = String.raw`0|[1-9]\d*|[1-9]\d{0,2}([${grouping} '’\u00a0\u202f])\d{3}(?:\3\d{3})*`;
   return new RegExp(String.raw`^([+−-]?)(${whole}|(?=[${decimal}]))(?:[${decimal}](\d+))?([eE][+-]?\d+)?$`);
@@ -11,7 +11,7 @@ function numberForm(decimal: string, grouping: string): RegExp {
 const FORMS: Record<DecimalMark, RegExp> = { point: numberForm('.', ','), comma: numberForm(',', '.') };
 const SHORT_INTEGER = /^(?:0|-?[1-9]\d{0,14})$/;
 
-/** Undefined for what is no number, is a code with a leading zero, or is an integer that a double would round. */
+/** Gives undefined for what is no number, is a code with a leading zero, or is an integer that a double would round. */
 export function readNumber(cell: string, mark: DecimalMark): number | undefined {
   if (SHORT_INTEGER.test(cell)) return Number(cell);
   const match = FORMS[mark].exec(cell) ?? FORMS[mark].exec(plainSpelling(cell));
@@ -23,12 +23,12 @@ export function readNumber(cell: string, mark: DecimalMark): number | undefined 
   return sign === '' || sign === '+' ? value : -value;
 }
 
-/** Full-width digits, and the minus signs of accounting: (5) and 5-. */
+/** Rewrites full-width digits, and the minus signs of accounting: (5) and 5-. */
 function plainSpelling(cell: string): string {
   return cell.replace(/[＋-９]/g, (wide) => wide.normalize('NFKC')).replace(/^\((.+)\)$|^(.+)-$/, '-$1$2');
 }
 
-/** For a column that is declared a number, where leading zeros and a currency sign are only decoration. */
+/** In a column that is declared a number, leading zeros and a currency sign are only decoration. */
 export function readDecoratedNumber(cell: string, mark: DecimalMark): number | undefined {
   return readNumber(withoutCurrency(cell).replace(/^([+-]?)0+(?=\d)/, '$1'), mark);
 }

@@ -18,9 +18,9 @@ import { escapeControls } from '../terminal/escape.js';
 import { plural } from '../terminal/figures.js';
 import { write, writeLines } from '../terminal/output.js';
 import { type Advance, withProgress } from '../terminal/progress.js';
-import { type ExportOptions, exportLines } from './export.js';
-import { EXPORT_FORMATS, delimiterArgument, formatOfName } from './formats.js';
-import { writeLinesToFile } from './output-file.js';
+import { type ExportOptions, exportLines } from '../transfer/export.js';
+import { EXPORT_FORMATS, delimiterArgument, formatOfName } from '../transfer/formats.js';
+import { writeLinesToFile } from '../transfer/output-file.js';
 
 interface Options extends ExportOptions {
   filter?: string;

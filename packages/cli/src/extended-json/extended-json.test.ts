@@ -1,3 +1,4 @@
+import { Binary, EJSON } from 'bson';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseExtendedJson, stringifyExtendedJson } from './extended-json.js';
@@ -45,6 +46,9 @@ test.each([
   ['{"$numberDecimal":"0.1000000000000000000001"}', '0.1000000000000000000001'],
   ['{"$binary":"AQI=","$type":"00"}', Uint8Array.of(1, 2)],
   ['{"$binary":{"base64":"c//SZESzTGmQ6OfR38A11A==","subType":"04"}}', '73ffd264-44b3-4c69-90e8-e7d1dfc035d4'],
+  ['{"$uuid":"73FFD26444b3-4c69-90e8e7d1dfc035d4"}', '73ffd264-44b3-4c69-90e8-e7d1dfc035d4'],
+  ['{"$binary":{"base64":"AQI","subType":"04"}}', Uint8Array.of(1, 2)],
+  ['{"$binary":{"base64":"","subType":"00"}}', new Uint8Array()],
   ['{"$timestamp":{"t":1,"i":2}}', { $timestamp: { t: 1, i: 2 } }],
   ['{"a":{"$gt":{"$date":0}}}', { a: { $gt: new Date(0) } }],
 ])('reads %s', (text, value) => {
@@ -61,6 +65,27 @@ test.each([
   [`${'{"$a":'.repeat(500)}1${'}'.repeat(500)}`, /nests too deeply/],
 ])('refuses bad value %#', (text, message) => {
   expect(() => parseExtendedJson(text)).toThrow(message);
+});
+
+test.each(['relaxed', 'canonical'])("MongoDB's library and the %s form understand each other", (form) => {
+  const documents = fc.record(
+    {
+      at: fc.date({ noInvalidDate: true }),
+      count: fc.maxSafeInteger(),
+      share: fc.double({ min: 1e-9, max: 1e9, noNaN: true }),
+      text: fc.string({ unit: 'binary' }),
+      bytes: fc.uint8Array(),
+    },
+    { noNullPrototype: true },
+  );
+  fc.assert(
+    fc.property(documents, (document) => {
+      const theirs = EJSON.parse(stringifyExtendedJson(document, form));
+      expect({ ...theirs, bytes: new Uint8Array(theirs.bytes.value()) }).toEqual(document);
+      const text = EJSON.stringify({ ...document, bytes: new Binary(document.bytes) }, { relaxed: form === 'relaxed' });
+      expect(parseExtendedJson(text)).toEqual(document);
+    }),
+  );
 });
 
 test('writes the forms that mongoimport reads', () => {

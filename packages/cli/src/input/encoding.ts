@@ -5,7 +5,7 @@ import { VarveError, codeOf } from '#kv';
 import type { InputFile } from './input-file.js';
 
 export interface Encoding {
-  /** As `TextDecoder` names it. */
+  /** The name is one that `TextDecoder` takes. */
   readonly name: string;
   /** Some bytes are invalid in it, so a U+FFFD in the text may stand for lost data. */
   readonly isDamaged: boolean;
@@ -19,7 +19,7 @@ const UNREADABLE = Object.entries({
   fffe0000: 'in UTF-32. Save it as UTF-8',
   '0000feff': 'in UTF-32. Save it as UTF-8',
 });
-/** Bytes that Windows-1252 leaves unassigned, or more accented letters in a row than a Western word has. */
+/** Matches bytes that Windows-1252 leaves unassigned, or more accented letters in a row than a Western word has. */
 const NOT_WESTERN = /[\x81\x8d\x8f\x90\x9d]|(?![\x80-\xbf]{4})[\x80-\xff]{4}/;
 
 /** A byte-order mark wins over `given`. Reads the whole file. */
@@ -37,7 +37,7 @@ export function detectEncoding(file: InputFile, given: string | undefined, notif
   return { name: 'windows-1252', isDamaged: false };
 }
 
-export function* decode(file: InputFile, encoding: string, fatal: boolean = false): Generator<string> {
+export function* decode(file: InputFile, encoding: string, { fatal = false } = {}): Generator<string> {
   const decoder = new TextDecoder(encoding, { fatal });
   // Without `stream`, some releases of Node.js read Windows-1252 as Latin-1.
   for (const chunk of file.chunks()) yield decoder.decode(chunk, { stream: true });
@@ -59,7 +59,7 @@ function unmarkedUtf16(head: Buffer): string | undefined {
 
 function isValid(file: InputFile, encoding: string): boolean {
   try {
-    for (const text of decode(file, encoding, true)) void text;
+    for (const text of decode(file, encoding, { fatal: true })) void text;
     return true;
   } catch (error) {
     if (codeOf(error) === 'ERR_ENCODING_INVALID_ENCODED_DATA') return false;
