@@ -14,7 +14,7 @@ function madeUp(...costsMs) {
   return { sides, calls, box: { ms: 100, now: () => nowMs, check() {} } };
 }
 
-test('a read that outlasts its time box is made once, and the other side is still timed in full', () => {
+test('a read that far outlasts its time box is made once, and the other side is still timed in full', () => {
   const { sides, calls, box } = madeUp(500, 0.125);
   expect(timeReads(sides, box)).toEqual([500_000, 125]);
   expect(calls[0]).toBe(1);

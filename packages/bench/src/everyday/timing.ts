@@ -17,6 +17,7 @@ export interface TimeBox {
 
 const MAX_QUESTIONS = 1000;
 const READ_ROUNDS = 4;
+const BOXES_WITHOUT_REPEAT = 4;
 /** These are shares of the time box. */
 const [CHECKING, ROUND, WRITE_WARM_UP] = [0.2, 0.1, 0.4];
 /** Reading the clock after every call would slow the fastest rows. */
@@ -80,12 +81,12 @@ export function timeReads(sides: Side[], box: TimeBox): number[] {
     inStep(sides, asked, length, box, checked).forEach((more, at) => questions[at].push(...more));
   } while (box.now() - startMs < box.ms * CHECKING && questions[0].length < MAX_QUESTIONS);
 
-  // A side that has used up the box already keeps that time. Otherwise its best round counts: the first ones warm it up.
+  // A side's best round counts, since the first ones warm it up. Only a very slow side keeps the time of its first call.
   const best = checked.map((tally) => tally.microsecondsPerCall);
   const spentMs = checked.map((tally) => tally.ms);
   for (let round = 0; round < READ_ROUNDS; round++) {
     sides.forEach((side, at) => {
-      if (spentMs[at] > box.ms) return;
+      if (spentMs[at] > box.ms * (round === 0 ? BOXES_WITHOUT_REPEAT : 1)) return;
       const tally = readRound(side, questions[at], box);
       best[at] = Math.min(best[at], tally.microsecondsPerCall);
       spentMs[at] += tally.ms;
