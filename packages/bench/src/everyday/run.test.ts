@@ -33,7 +33,10 @@ test('the summary has medians, their geometric mean and the worst row, and no fi
   const comparison = { sides: ['a', 'b'], ratioMeaning: '', isCeiling: false, rowBound: 0.5, leastMean: 1.2 };
   const runs = (name, ...times) => times.map((time) => ({ name, state: 'lived', microseconds: [time, 8] }));
   const outcomes = [...runs('fast', 1, 90, 0.5), ...runs('slow', 32), ...runs('wrong', 1)];
-  const text = formatSummary(summarize([...outcomes, { name: 'wrong', state: 'lived', error: 'No.' }], comparison), comparison);
+  const text = formatSummary(
+    summarize([...outcomes, { name: 'wrong', state: 'lived', error: 'No.' }], comparison),
+    comparison,
+  );
   expect(text).toContain('Geometric mean: 1.41 (lived 1.41). Target ≥ 1.2: met.');
   expect(text).toContain('Worst row: 0.25, slow (lived). Target ≥ 0.5: MISSED. 1 of 2');
   expect(text).toContain('FAILED, wrong (lived): No.');
@@ -48,7 +51,12 @@ test.runIf(hasSqlite)('a wrong answer, a wrong write and a missing index each fa
     { name: 'right', varvedb: ({ notes }) => notes.count(), sqlite: count },
     { name: 'wrong', varvedb: () => 0, sqlite: count },
     { name: 'unindexed', varvedb: () => 1, sqlite: (sql) => sql.value('SELECT {n} FROM notes WHERE {n} = 1') },
-    { name: 'lost', writes: true, varvedb: () => 10, sqlite: (sql) => sql.changes("UPDATE notes SET body = json_set(body, '$.n', 0) WHERE id > ''") },
+    {
+      name: 'lost',
+      writes: true,
+      varvedb: () => 10,
+      sqlite: (sql) => sql.changes("UPDATE notes SET body = json_set(body, '$.n', 0) WHERE id > ''"),
+    },
   ];
   const notes = { name: 'notes', count: () => 10, fields: (n) => ({ n }), indexes: [], history: [() => ({ seen: 1 })] };
   const directory = scratchDirectory();

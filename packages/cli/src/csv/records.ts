@@ -52,7 +52,8 @@ class RecordReader {
         return;
       }
       let parsed = this.#parse({});
-      if (parsed instanceof CsvError && Number(parsed.records) > 0) parsed = this.#parse({ to: Number(parsed.records) });
+      if (parsed instanceof CsvError && Number(parsed.records) > 0)
+        parsed = this.#parse({ to: Number(parsed.records) });
       // A quote inside a cell, as in 5" nail, is an ordinary character to a spreadsheet.
       if (isFault(parsed, 'INVALID_OPENING_QUOTE')) parsed = this.#parse({ to: 1, relax_quotes: true });
       if (isFault(parsed, 'CSV_QUOTE_NOT_CLOSED') && !isLast && this.#text.length < MAX_RECORD_LENGTH) {

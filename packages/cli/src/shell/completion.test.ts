@@ -5,7 +5,10 @@ import { complete } from './completion.js';
 test.each([
   ['db.co', [['collection'], 'co']],
   ['db.collection("u', [['users"'], 'u']],
-  ['table(db.collection("users").findO', [['findOne'], 'findO']],
+  [
+    'table(db.collection("users").findO',
+    [['findOne', 'findOneAndDelete', 'findOneAndReplace', 'findOneAndUpdate'], 'findO'],
+  ],
   ['users.query().filter(where`a is ")"`).limit(f(1)).so', [['sortBy'], 'so']],
   ['users.aggregate().groupBy("a").av', [['avg'], 'av']],
   ['users.sc', [[], 'sc']],
