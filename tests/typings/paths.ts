@@ -53,6 +53,9 @@ expectType<number | undefined>(orders.findOneAndDelete({}, { sort: { total: 1 },
 expectType<unknown>(orders.findOneAndUpdate({}, { total: 1 }, { projection: { total: 1 } })?.items);
 // @ts-expect-error there is no document after a delete
 orders.findOneAndDelete({}, { returnDocument: 'after' });
+expectType<number>(orders.query().project(['site\\.example.visits']).execute()[0]['site.example'].visits);
+// @ts-expect-error excluded
+expectType<unknown>(orders.query().exclude(['site\\.example']).execute()[0]['site.example']);
 const byZod = db.collection('users', { schema: z.object({ name: z.string(), age: z.number().default(0) }) });
 const byValibot = db.beginTransaction().collection('users', { schema: v.object({ name: v.string() }) });
 expectType<string[]>([byZod.findAll()[0].name, byValibot.findAll()[0]._id, byZod.insert({ name: 'Ann' })]);

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { expect, test } from 'vitest';
+import { databaseWith, stored, varvedb } from '../command/support.js';
 import { scratchDatabase } from '../support/database.js';
 import { thrownBy } from '../support/errors.js';
 import { scratchDirectory } from '../support/scratch.js';
@@ -85,6 +86,13 @@ test('every way to update takes positional operators, and keeps indexes right', 
     [-3, 9],
   ]);
   expect(db.verify().problems).toEqual([]);
+});
+
+test('the command takes array filters, as text or JSON', async () => {
+  const path = databaseWith(ROWS);
+  const filters = ['--array-filter', 'low < 2', '--array-filter', '{high: 9}'];
+  await varvedb('update', path, 'users', 'x < 33', '{"list.$[low]": 0, $inc: {"list.$[high]": 1}}', ...filters);
+  expect(stored(path).flatMap(({ list }) => list)).toEqual([0, 10, 2, 10, 3, 9]);
 });
 
 test('of shared writers that claim jobs, exactly one gets each', async () => {

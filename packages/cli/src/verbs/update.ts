@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { AnyDocument, Collection, Filter, Update } from '#doc';
-import { collectionArgument, databaseArgument, filterArgument } from '../arguments.js';
+import { collectionArgument, databaseArgument, filterArgument, parseFilterArgument } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';
 import { parseTyped } from '../literal.js';
@@ -11,6 +11,7 @@ import { plural } from '../terminal/figures.js';
 
 interface Options extends ChangeOptions, FormatOptions, WriterOptions {
   upsert?: boolean;
+  arrayFilter?: Filter<AnyDocument>[];
 }
 
 export function registerUpdate(program: Command): void {
@@ -27,6 +28,7 @@ export function registerUpdate(program: Command): void {
     .addOption(
       new Option('--upsert', 'update the first match, or insert if there is none').conflicts(['all', 'dryRun']),
     )
+    .option('--array-filter <filter>', 'the elements that a $[name] stands for; may repeat', addFilter)
     .addOption(jsonOption())
     .addOption(archiveOption())
     .addHelpText(
@@ -34,9 +36,14 @@ export function registerUpdate(program: Command): void {
       examples(
         `update app.db users 'name is "Ann"' '{city: "Oslo", $inc: {visits: 1}}'`,
         `update app.db users --all '{$unset: ["token"]}'`,
+        `update app.db carts --all '{"items.$[big].qty": 5}' --array-filter 'big.qty > 5'`,
       ),
     )
     .action(update);
+}
+
+function addFilter(text: string, earlier: Filter<AnyDocument>[] = []): Filter<AnyDocument>[] {
+  return [...earlier, parseFilterArgument(text)];
 }
 
 async function update(
@@ -65,11 +72,16 @@ function apply(
   collection: Collection,
   filter: Filter<AnyDocument>,
   change: Update<AnyDocument>,
-  { one, upsert }: Options,
+  { one, upsert, arrayFilter }: Options,
 ): { updatedCount: number; insertedId?: string } {
+  const options = { arrayFilters: arrayFilter };
   if (upsert) {
-    const { id, inserted } = collection.upsert(filter, change);
+    const { id, inserted } = collection.upsert(filter, change, options);
     return inserted ? { updatedCount: 0, insertedId: id } : { updatedCount: 1 };
   }
-  return { updatedCount: one ? Number(collection.updateOne(filter, change)) : collection.updateMany(filter, change) };
+  return {
+    updatedCount: one
+      ? Number(collection.updateOne(filter, change, options))
+      : collection.updateMany(filter, change, options),
+  };
 }

@@ -21,6 +21,7 @@ test.each([
   [{ type: 'string', nullable: true }, null, 1],
   [{ properties: { id: { type: 'string' } } }, { id: 'a' }, { id: 1 }],
   [{ const: { id: 1, $gt: 1 } }, { id: 1, $gt: 1 }, { $gt: 1 }],
+  [{ properties: { ab: {} }, patternProperties: { '^a': { bsonType: 'int' } } }, { ab: 1 }, { ab: 0.5 }],
   [{ multipleOf: 86400000 }, 172800000, 86400050],
   [{ multipleOf: 1 }, 3, 3.0000001],
   [{ multipleOf: 0.1 }, 0.1 + 0.2, 0.30000001],

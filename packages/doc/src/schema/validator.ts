@@ -21,6 +21,7 @@ const OPTIONS: Options = {
   // JSON Schema ignores keywords and formats that it does not know.
   strict: false,
   logger: false,
+  allowMatchingProperties: true,
   // Or every document would have a `constructor`.
   ownProperties: true,
 };

@@ -9,7 +9,9 @@ export type ElementOf<V> = V extends readonly (infer Element)[] ? Element : V;
 export type IsUntyped<T> = string extends keyof T ? true : false;
 
 /** A field's name as a step of a path. */
-type Escaped<Name extends string> = Name extends `${infer Start}.${infer Rest}` ? `${Start}\\.${Escaped<Rest>}` : Name;
+export type Escaped<Name extends string> = Name extends `${infer Start}.${infer Rest}`
+  ? `${Start}\\.${Escaped<Rest>}`
+  : Name;
 
 /** The steps that name elements of an array, in a filter and in an update. */
 type Position = `${number}`;

@@ -1,14 +1,19 @@
 import type { AnyDocument, Document, WithId } from './document.js';
-import type { IsUntyped } from './path.js';
+import type { Escaped, IsUntyped } from './path.js';
 
-type FirstStep<P> = P extends `${infer Step}.${string}` ? Step : P;
-type LaterSteps<P, Step> = P extends `${Step & string}.${infer Rest}` ? Rest : never;
+type StepTo<Name> = Name extends string ? Escaped<Name> : Name;
+type FirstStep<P, Start extends string = ''> = P extends `${infer Step}.${infer Rest}`
+  ? Step extends `${string}\\`
+    ? FirstStep<Rest, `${Start}${Step}.`>
+    : `${Start}${Step}`
+  : `${Start}${P & string}`;
+type LaterSteps<P, Name> = P extends `${Escaped<Name & string>}.${infer Rest}` ? Rest : never;
 
 type Included<V, P> = V extends readonly (infer Element)[]
   ? Included<Element, P>[]
   : V extends object
     ? {
-        [Name in keyof V as Name extends FirstStep<P> ? Name : never]: Name extends P
+        [Name in keyof V as StepTo<Name> extends FirstStep<P> ? Name : never]: StepTo<Name> extends P
           ? V[Name]
           : Included<V[Name], LaterSteps<P, Name>>;
       }
@@ -25,5 +30,5 @@ export type Excluded<V, P> = [P] extends [never]
     : V extends object
       ? IsUntyped<V> extends true
         ? V
-        : { [Name in keyof V as Name extends P ? never : Name]: Excluded<V[Name], LaterSteps<P, Name>> }
+        : { [Name in keyof V as StepTo<Name> extends P ? never : Name]: Excluded<V[Name], LaterSteps<P, Name>> }
       : V;

@@ -46,9 +46,10 @@ export function compileUpdate(update: unknown, context: UpdateContext = {}): Com
   selectors.checkAllUsed();
   checkDisjoint(clauses);
 
+  const forStored = clauses.filter(({ operator }) => operator !== '$setOnInsert');
   const apply = (document: Fields, inserting: boolean): void => {
     const hadId = document._id !== undefined;
-    const due = clauses.filter(({ operator }) => inserting || operator !== '$setOnInsert');
+    const due = inserting ? clauses : forStored;
     // Every path is judged by the document as it was, whatever the order of the operators.
     const placed = due.every(isPlaced) ? due : placeIn(document, due);
     for (const { target } of placed) target.checkDottedNames(document);
