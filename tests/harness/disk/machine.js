@@ -4,7 +4,10 @@ import { SimulatedTree } from './simulated-tree.js';
 export class Machine {
   /** The name of a sync that does nothing. */
   omitted;
-  /** `observe(process, call)` hears of each call before it happens, and may answer `'fault'` or `'death'`. */
+  /**
+   * `observe(process, call)` hears of each call before it happens. It may answer `'death'`, `'I/O error'`, or
+   * `'fault'` for the call's likeliest error, such as `ENOSPC` for a write.
+   */
   observe;
   /** A write that would take the files past this stores what fits, and then fails with `ENOSPC`. */
   capacityBytes = Infinity;

@@ -119,7 +119,7 @@ export class SimulatedDisk {
     if (incident === 'death') this.haltAt = this.steps;
     if (!incident && !this.isDead && !(call.changes && this.steps === this.failAt)) return;
     beforeFailing?.();
-    throw systemError(code);
+    throw systemError(incident === 'I/O error' ? 'EIO' : code);
   }
 
   #enterOpening(call) {

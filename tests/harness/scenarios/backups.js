@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { dirname } from 'node:path';
-import { openDatabase, restore } from '../../../dist/doc/src/index.js';
+import { restore } from '../../../dist/doc/src/index.js';
 import { deleteBelow, documentMaker, documents, index, insertMany, upsert } from '../subjects/documents.js';
 import { Ledger, modelOf, stateAfter, stateOf } from '../simulation/ledger.js';
 import { SimulatedDisk } from '../disk/simulated-disk.js';
@@ -14,7 +14,7 @@ const INCREMENT = '/backups/increment';
 const ABSENT = 'absent';
 const OPTIONS = { durability: 'write', cacheSize: 0, onError() {} };
 
-const open = (trial, path, options) => openDatabase(path, { ...OPTIONS, ...options }, trial.environment(trial.disk));
+const open = (trial, path, options) => trial.open(documents, path, trial.disk, { ...OPTIONS, ...options });
 
 /** Checks the database or backup at `path`, and returns its state. */
 function stateAt(trial, path) {

@@ -61,9 +61,9 @@ class Episode {
     if (!this.#wasTold) trial.ledger = new Ledger(this.#possible);
   }
 
-  #open({ inlineSteps, ...options }) {
-    const environment = this.#trial.environment(this.#trial.disk.newProcess(), inlineSteps);
-    const handle = this.#subject.open(PATH, { ...options, onError() {} }, environment);
+  #open(options) {
+    const trial = this.#trial;
+    const handle = trial.open(this.#subject, PATH, trial.disk.newProcess(), { ...options, onError() {} });
     this.#handles.push(handle);
     return handle;
   }
@@ -113,7 +113,7 @@ function expectComplaint(error) {
 /** A closed database with other data, in a log and a table whose names the open one uses too. */
 async function strangerOf(subject, seed) {
   const trial = new Trial(emptyStart(), [seed, -2], {});
-  const handle = subject.open(PATH, {}, trial.environment(trial.disk));
+  const handle = trial.open(subject, PATH, trial.disk, {});
   for (const step of [subject.marker, subject.commits(trial.random)[0]]) {
     subject.engineOf(handle).flush();
     await step.commit(handle);

@@ -1,6 +1,6 @@
 import { below, oneOf, seeded } from '../random.js';
 import { Stage } from '../simulation/stage.js';
-import { UPKEEP, emptyStart, inspectDatabase, mixedSteps, writerOptions } from './workload.js';
+import { RESERVE_BYTES, UPKEEP, emptyStart, inspectDatabase, mixedSteps, writerOptions } from './workload.js';
 
 /** How many steps of the workload are tried while something is short. */
 const STEPS_IN_SHORTAGE = 3;
@@ -39,7 +39,7 @@ function fullDisk(subject, freeBytes) {
 export function shortages(subject, seed) {
   const random = seeded(seed, 1);
   // An archive on the same disk keeps what is deleted.
-  const options = writerOptions(random, { archiveDir: undefined });
+  const options = writerOptions(random, { archiveDir: undefined, reserveBytes: RESERVE_BYTES });
   const steps = mixedSteps(subject, random, Object.values(UPKEEP));
   const inspect = (trial) => inspectDatabase(trial, subject, options);
   const variants = steps.flatMap((_, n) =>

@@ -8,6 +8,8 @@ import { below, oneOf, seeded, shuffled } from '../random.js';
 import { SimulatedDisk } from '../disk/simulated-disk.js';
 import { Stage } from '../simulation/stage.js';
 
+export const RESERVE_BYTES = 2048;
+
 export const UPKEEP = {
   sync: { sync: (engine) => engine.sync() },
   flush: { sync: (engine) => engine.flush() },
@@ -21,7 +23,7 @@ export const UPKEEP = {
 
 export const emptyStart = () => ({ disk: new SimulatedDisk(), ledger: new Ledger() });
 
-/** The options of a writer, and its `inlineSteps`. */
+/** The options of a writer, as `trial.open` takes them. */
 export function writerOptions(random, fixed) {
   return {
     durability: oneOf(random, 'fsync', 'write'),
@@ -30,6 +32,7 @@ export function writerOptions(random, fixed) {
     shared: random() < 0.25,
     archiveDir: oneOf(random, undefined, undefined, '/archive/logs'),
     inlineSteps: oneOf(random, 0, 1, 2, Infinity),
+    reserveBytes: oneOf(random, 0, 0, 0, RESERVE_BYTES),
     lockTimeoutMs: 0,
     ...fixed,
   };
@@ -44,11 +47,11 @@ export function mixedSteps(subject, random, upkeep) {
 }
 
 /** Opens and verifies the database at `path`, and returns its state. */
-export function inspectDatabase(trial, subject, { inlineSteps, ...options }, path = DATABASE_PATH) {
+export function inspectDatabase(trial, subject, options, path = DATABASE_PATH) {
   const problems = [];
   const isFull = trial.disk.machine.capacityBytes < Infinity;
   const onError = ({ message }) => (isFull && message.includes('ENOSPC')) || problems.push(message);
-  const handle = subject.open(path, { ...options, onError }, trial.environment(trial.disk, inlineSteps));
+  const handle = trial.open(subject, path, trial.disk, { ...options, onError });
   const state = stateOf(subject.read(handle));
   assert.deepEqual([...handle.verify().problems, ...problems], []);
   if (options.archiveDir) checkArchive(trial.disk, options.archiveDir, subject.engineOf(handle).tree.manifest);

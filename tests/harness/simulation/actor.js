@@ -29,11 +29,10 @@ export class Actor {
   /** The newest commit that this handle returned without a sync. */
   #lastUnsynced = 0;
 
-  constructor(stage, { inlineSteps, ...options }) {
+  constructor(stage, options) {
     this.stage = stage;
     this.ledger = stage.trial.ledger;
     this.options = { ...options, onError: (error) => this.#judgeLater(Promise.reject(error)) };
-    this.inlineSteps = inlineSteps;
     this.process = stage.trial.disk.newProcess();
   }
 
@@ -92,8 +91,7 @@ export class Actor {
     const { stage, ledger } = this;
     const floor = ledger.acknowledged;
     this.#lastUnsynced = 0;
-    const environment = stage.trial.environment(this.process, this.inlineSteps);
-    this.#handle = stage.subject.open(DATABASE_PATH, this.options, environment);
+    this.#handle = stage.trial.open(stage.subject, DATABASE_PATH, this.process, this.options);
     if (this.options.readOnly) return;
     // A writer makes all that it recovers durable.
     ledger.secure(floor);

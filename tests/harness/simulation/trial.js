@@ -61,9 +61,14 @@ export class Trial {
   }
 
   /** What a handle of the process `fs` is opened with. */
-  environment(fs, inlineSteps) {
+  environment(fs, { inlineSteps, reserveBytes = 0 } = {}) {
     const now = () => (this.#clockMs += TICK_MS);
-    return { fs, inlineSteps, now, random: this.random, tuning: TUNING, memtableSize: 2000 };
+    return { fs, inlineSteps, now, random: this.random, tuning: { ...TUNING, reserveBytes }, memtableSize: 2000 };
+  }
+
+  /** A role is a handle's options, and the parts of its environment that vary. */
+  open(subject, path, process, { inlineSteps, reserveBytes, ...options }) {
+    return subject.open(path, options, this.environment(process, { inlineSteps, reserveBytes }));
   }
 
   strike(incident) {
@@ -95,7 +100,8 @@ export class Trial {
     plan.onCall?.(call);
     if (this.calls.push(call) !== plan.incidentAt) return undefined;
     this.strike(plan.incident);
-    return plan.incident;
+    // The engine tries again after a shortage, and not after an I/O error.
+    return plan.incident === 'fault' && this.random() < 0.5 ? 'I/O error' : plan.incident;
   }
 
   /** Reservoir sampling, which copies the machine only for moments that may be used. */
