@@ -2,12 +2,14 @@ import { createHash } from 'node:crypto';
 import { expect, it } from 'vitest';
 import { BACKUP_KINDS, backingUp, restoring } from './scenarios/backups.js';
 import { SCENARIOS } from './scenarios/index.js';
+import { interference } from './scenarios/interference.js';
 import { SCRIPTS } from './scenarios/scripts.js';
 import { sweep } from './simulation/sweep.js';
 import { Trial, describeCall } from './simulation/trial.js';
+import { keyValues } from './subjects/key-values.js';
 
 const SEED = Number(process.env.SEED ?? 1);
-const WORKLOADS = Object.keys(SCENARIOS).filter((name) => name !== 'backup' && name !== 'restore');
+const WORKLOADS = Object.keys(SCENARIOS).filter((name) => /key-values|documents|followers/.test(name));
 
 async function expectNothingLost(scenario, options) {
   const { crashes, faults } = await sweep(scenario, SEED, options);
@@ -33,10 +35,25 @@ it.each([
   expectNothingLost(restoring(SEED, source, target), { deepShare: 0 }),
 );
 
+it.each(['interference', 'shortages'])('keeps to its rules under %s after any step', async (name) => {
+  const { interferences } = await sweep(SCENARIOS[name](SEED), SEED, { deepShare: 0 });
+  expect(interferences).toBeGreaterThan(50);
+});
+
+it('notices an engine that cannot tell one directory from another', async () => {
+  function open(path, options, environment) {
+    environment.fs.machine.idOf = () => 'the same';
+    return keyValues.open(path, options, environment);
+  }
+  const { start, variants } = interference({ ...keyValues, open }, 1);
+  const swaps = variants.filter(({ name }) => name.includes('for an earlier copy'));
+  await expect(sweep({ start, variants: swaps }, 1)).rejects.toThrow('What now lies at /data/app/db was changed.');
+});
+
 it.each(Object.keys(SCENARIOS))('one seed gives one trace, to the byte: %s', async (name) => {
   async function traceOf(seed) {
     const hash = createHash('sha1');
-    const { start, play } = SCENARIOS[name](SEED);
+    const { start, variants, play = variants.at(-1).play } = SCENARIOS[name](SEED);
     await play(
       new Trial(start, [seed], { onCall: (call) => hash.update(describeCall(call)).update(call.bytes ?? '') }),
     );

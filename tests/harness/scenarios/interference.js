@@ -45,7 +45,7 @@ class Episode {
     for (const step of before) await this.#take(writer, step);
 
     act({ outsider, random, stranger, earlier });
-    trial.strike(trial.plan.incident);
+    trial.strike('interference');
     if (destroys) ledger.allow([DESTROYED]);
     const left = outsider.fingerprint(PATH);
 
@@ -123,9 +123,9 @@ async function strangerOf(subject, seed) {
 }
 
 /** A scenario in which each interference comes after each step of a workload. */
-export function interference(subject, seed, fixed) {
+export function interference(subject, seed) {
   const random = seeded(seed, 1);
-  const options = writerOptions(random, { archiveDir: undefined, ...fixed });
+  const options = writerOptions(random, { archiveDir: undefined });
   const steps = mixedSteps(subject, random, [UPKEEP.sync, UPKEEP.flush, UPKEEP.compact]);
   let stranger;
 

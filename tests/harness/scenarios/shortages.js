@@ -4,6 +4,8 @@ import { RESERVE_BYTES, UPKEEP, emptyStart, inspectDatabase, mixedSteps, writerO
 
 /** How many steps of the workload are tried while something is short. */
 const STEPS_IN_SHORTAGE = 3;
+/** Room for the reserve, an emptied database and the marker. */
+const MIN_CAPACITY_BYTES = RESERVE_BYTES + 800;
 
 const promised = (...steps) => steps.map((step) => ({ ...step, mustSucceed: true }));
 
@@ -22,16 +24,17 @@ function descriptorShortage(subject, spareCount) {
 }
 
 /** The disk stays full. It can be opened and read, deleting data frees it, and writes go on. */
-function fullDisk(subject, freeBytes) {
+function fullDisk(subject, { freeBytes, reopens }) {
   function begin({ machine }, trial) {
-    machine.capacityBytes = machine.tree.usedBytes + freeBytes;
+    machine.capacityBytes = Math.max(machine.tree.usedBytes + freeBytes, MIN_CAPACITY_BYTES);
     trial.strike('full disk');
   }
-  const { look, reopen, compact } = UPKEEP;
+  const { look, compact } = UPKEEP;
   return {
     name: `full disk with ${freeBytes} bytes left`,
     begin,
-    aftermath: [reopen, ...promised(look, ...subject.deletions, compact, subject.marker, look)],
+    // A snapshot would keep what is deleted.
+    aftermath: [{ reopens }, ...promised(look, { releases: true }, ...subject.deletions, compact, subject.marker, look)],
   };
 }
 
@@ -45,7 +48,7 @@ export function shortages(subject, seed) {
   const variants = steps.flatMap((_, n) =>
     [
       ...[0, 1, 2].map((spareCount) => descriptorShortage(subject, spareCount)),
-      ...[0, below(random, 200), oneOf(random, 500, 2000)].map((freeBytes) => fullDisk(subject, freeBytes)),
+      ...[0, below(random, 200), oneOf(random, 500, 2000)].map((freeBytes) => fullDisk(subject, { freeBytes, reopens: random() < 0.5 })),
     ].map(({ name, begin, aftermath }) => {
       const during = steps.slice(n + 1, n + 1 + STEPS_IN_SHORTAGE);
       const script = [...steps.slice(0, n + 1), { befalls: begin }, ...during, ...aftermath];

@@ -17,8 +17,8 @@ function contentsOf(reader) {
  * A process with one handle. It takes steps, holds what it sees against the ledger, reopens when its handle refuses
  * writes, and is started anew when it has died.
  *
- * A step is `{ commit(handle), apply(model) }`, `{ sync(engine, handle) }`, `{ looks: true }` or `{ reopens: true }`.
- * With `mustSucceed`, no incident excuses its failure.
+ * A step is `{ commit(handle), apply(model) }`, `{ sync(engine, handle) }`, `{ looks: true }`, `{ releases: true }`
+ * or `{ reopens: true }`. With `mustSucceed`, no incident excuses its failure.
  */
 export class Actor {
   isBusy = false;
@@ -51,6 +51,7 @@ export class Actor {
       if (step.reopens) this.#close();
       if (!this.#handle) this.#open();
       if (step.looks) this.#look();
+      if (step.releases) this.#release();
       if (step.sync) this.#sync(step);
       if (step.commit) this.#engine.exclusively(() => this.#commit(step));
     });
@@ -147,6 +148,12 @@ export class Actor {
     this.#held = { snapshot, contents: contentsOf(snapshot) };
     if (held) assert.equal(contentsOf(held.snapshot), held.contents, 'A snapshot has changed.');
     held?.snapshot.release();
+  }
+
+  /** Lets go of the last look's snapshot. */
+  #release() {
+    this.#held?.snapshot.release();
+    this.#held = undefined;
   }
 
   #read() {
