@@ -7,6 +7,9 @@ import { killTransfers } from './kills/kills.js';
 import { SCENARIOS } from './scenarios/index.js';
 import { sweep } from './simulation/sweep.js';
 
+/** Coming to an incident costs several times more than a crash after it, so a long run gets more out of each. */
+const OPTIONS = { momentsPerIncident: 4 };
+
 async function kill(seed, kills) {
   const path = mkdtempSync(join(tmpdir(), 'varvedb-crash-'));
   await killTransfers(path, seed, kills, seed % 2 ? 1 : 3).catch((cause) => {
@@ -17,5 +20,5 @@ async function kill(seed, kills) {
 }
 
 parentPort.on('message', async ({ seed, scenario, kills }) => {
-  parentPort.postMessage(await (kills ? kill(seed, kills) : sweep(SCENARIOS[scenario](seed), seed)));
+  parentPort.postMessage(await (kills ? kill(seed, kills) : sweep(SCENARIOS[scenario](seed), seed, OPTIONS)));
 });

@@ -34,7 +34,10 @@ function fullDisk(subject, { freeBytes, reopens }) {
     name: `full disk with ${freeBytes} bytes left`,
     begin,
     // A snapshot would keep what is deleted.
-    aftermath: [{ reopens }, ...promised(look, { releases: true }, ...subject.deletions, compact, subject.marker, look)],
+    aftermath: [
+      { reopens },
+      ...promised(look, { releases: true }, ...subject.deletions, compact, subject.marker, look),
+    ],
   };
 }
 
@@ -48,7 +51,9 @@ export function shortages(subject, seed) {
   const variants = steps.flatMap((_, n) =>
     [
       ...[0, 1, 2].map((spareCount) => descriptorShortage(subject, spareCount)),
-      ...[0, below(random, 200), oneOf(random, 500, 2000)].map((freeBytes) => fullDisk(subject, { freeBytes, reopens: random() < 0.5 })),
+      ...[0, below(random, 200), oneOf(random, 500, 2000)].map((freeBytes) =>
+        fullDisk(subject, { freeBytes, reopens: random() < 0.5 }),
+      ),
     ].map(({ name, begin, aftermath }) => {
       const during = steps.slice(n + 1, n + 1 + STEPS_IN_SHORTAGE);
       const script = [...steps.slice(0, n + 1), { befalls: begin }, ...during, ...aftermath];

@@ -7,6 +7,8 @@ import { oneOf, shuffled } from '../random.js';
 const STEPS_AFTER_INCIDENT = 4;
 /** How often an I/O call lets another process go first. A follower makes few calls, and its races are the point. */
 const INTERLEAVE_SHARE = { writer: 0.04, follower: 0.12, afterIncident: 0.4 };
+/** Looks at landmarks count for less, or they would use up the others' steps before the calls that they guard. */
+const IDENTIFY_SHARE = 0.1;
 /** For this many calls, a handle is likely still dealing with the incident. */
 const CALLS_AFTER_INCIDENT = 3;
 /** How often each handle reads once the step that met the incident is over. */
@@ -84,6 +86,7 @@ export class Stage {
 
   #interleave(process, call) {
     const { random } = this.trial;
+    if (call.name === 'identify' && random() >= IDENTIFY_SHARE) return;
     const caller = this.actors.find((actor) => actor.process === process);
     // Tables never change, and a lookup in one holds buffers that the handles of a thread share.
     const readsTable = call.path.endsWith('.table') && !call.changes;

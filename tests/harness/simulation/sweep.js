@@ -2,8 +2,8 @@ import { setImmediate } from 'node:timers/promises';
 import { seeded } from '../random.js';
 import { Trial, describeCall } from './trial.js';
 
-/** How many of the moments after an incident meet a power loss, besides the last. */
-const MOMENTS_AFTER_INCIDENT = 1;
+/** The engine looks at its landmarks before every use of a path, so these calls are most of all, and much alike. */
+const IDENTIFY_FAULT_SHARE = 0.1;
 /** How often the second crash waits until a recovery has ended. */
 const END_OF_RECOVERY_SHARE = 0.1;
 
@@ -25,15 +25,17 @@ class Sweep {
   #seed;
   #omitted;
   #deepShare;
+  #momentsPerIncident;
   #random;
   /** For each `inspect`, the state that it found on each disk. */
   #inspected = new Map();
 
-  constructor(scenario, seed, { omitted, deepShare = 0.01 }) {
+  constructor(scenario, seed, { omitted, deepShare = 0.01, momentsPerIncident = 1 }) {
     this.#scenario = scenario;
     this.#seed = seed;
     this.#omitted = omitted;
     this.#deepShare = deepShare;
+    this.#momentsPerIncident = momentsPerIncident;
     this.#random = seeded(seed, -1);
   }
 
@@ -80,6 +82,7 @@ class Sweep {
     for (const [n, call] of calls.entries()) {
       // Dying at a read leaves what dying at the next change does.
       if (incident === 'death' && !call.changes) continue;
+      if (call.name === 'identify' && this.#random() >= IDENTIFY_FAULT_SHARE) continue;
       const story = [...course.story, `${incident} at call ${n + 1} (${describeCall(call)})`];
       const plan = { incident, incidentAt: n + 1, momentCount: this.#momentsAfterIncident() };
       const trial = await this.#try({ ...course, story }, plan);
@@ -94,7 +97,7 @@ class Sweep {
   }
 
   #momentsAfterIncident() {
-    return this.#isDeep() ? Infinity : MOMENTS_AFTER_INCIDENT;
+    return this.#isDeep() ? Infinity : this.#momentsPerIncident;
   }
 
   async #losePowerAt(moments, story, inspect = this.#scenario.inspect) {
@@ -123,7 +126,7 @@ class Sweep {
     const plan = { omitted: this.#omitted, powerLoss, incident, incidentAt, momentCount };
     const trial = new Trial(start, seeds, plan);
     try {
-      // The stacks of the errors that are expected would be a twentieth of the cost. A failure is run again for its own.
+      // The stacks of expected errors are dear. A failure is run again to get its own.
       await withStackDepth(0, () => act(trial));
     } catch (error) {
       const again = withStackDepth(30, () => act(new Trial(start, seeds, plan)));
@@ -154,8 +157,9 @@ async function withStackDepth(depth, action) {
 }
 
 /**
- * Returns the counts of what passed. `deepShare` of the recoveries and incidents are swept in full. With the name of
- * an `omitted` sync, only the cases that it could harm are tried.
+ * Returns the counts of what passed. `deepShare` of the recoveries and incidents are swept in full. After another
+ * incident, power is lost at the end and at `momentsPerIncident` earlier moments. With the name of an `omitted`
+ * sync, only the cases that it could harm are tried.
  */
 export async function sweep(scenario, seed, options = {}) {
   const run = new Sweep(scenario, seed, options);
