@@ -1,7 +1,7 @@
 import { cpSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
-import { Database } from '../../packages/doc/src/index.js';
+import { describe, expect, it } from 'vitest';
+import { Database, openDatabase } from '../../packages/doc/src/index.js';
 import { thrownBy } from '../support/errors.js';
 import { contents, contentsAt, error, fileIn, filesIn, flipBit, open, restoreSmall, sample } from './sample.js';
 
@@ -160,4 +160,50 @@ it('lets no copy of a directory replace the archived logs of the original', () =
   copy.checkpoint();
   expect(errors).toMatchObject([error('StorageError', archivedLogs().at(-1))]);
   expect(logs()).toEqual(before);
+});
+
+describe('when the clock jumps', () => {
+  const YEAR_MS = 365 * 86_400_000;
+  const startMs = Date.UTC(2020, 0);
+
+  /** A backup at `startMs`, then a commit at each offset, with a restart after each. */
+  function jumping(offsetsMs, incrementAfter?) {
+    let nowMs = startMs;
+    const environment = { now: () => nowMs };
+    const scene = sample((at) => ({ archiveDir: at('archive') }), 5, environment);
+    const { at } = scene;
+    scene.db.backup(at('full'));
+    scene.db.close();
+    const states = offsetsMs.map((offsetMs, n) => {
+      nowMs = startMs + offsetMs;
+      using db = openDatabase(at('db'), { archiveDir: at('archive'), durability: 'write' }, environment);
+      db.collection('users').updateById('u1', { email: `changed${n}` });
+      if (n === incrementAfter) db.backup(at('increment'), { since: at('full') });
+      return contents(db);
+    });
+    const chain = incrementAfter === undefined ? [at('full')] : [at('full'), at('increment')];
+    const recover = (until) => {
+      restoreSmall(chain, at('new'), { archiveDir: at('archive'), until, overwrite: true });
+      return contentsAt(at('new'));
+    };
+    return { states, recover };
+  }
+
+  it.each([
+    ['ahead for one commit', [10, YEAR_MS, 30, 50], [2, 0]],
+    ['back, after the time', [10, 50, -YEAR_MS, 60], [2, 0]],
+    ['back for good', [10, 20, -YEAR_MS], [2, 1]],
+    ['back, and an increment is taken', [10, 50, -YEAR_MS], [2, 0], 2],
+  ])('%s, a time that names two points is refused with both', (_, offsetsMs, candidates, incrementAfter?) => {
+    const { states, recover } = jumping(offsetsMs, incrementAfter);
+    const refusal = thrownBy(() => recover(new Date(startMs + 40)));
+    expect(refusal).toMatchObject(error('InvalidArgument', 'The clock jumped'));
+    const offered = [...refusal.message.matchAll(/until: (\d+)/g)].map(([, sequence]) => recover(Number(sequence)));
+    expect(offered).toEqual(candidates.map((n) => states[n]));
+  });
+
+  it('a time that names one point is restored', () => {
+    const { states, recover } = jumping([10, -YEAR_MS, 30, 50, YEAR_MS, 70]);
+    expect([recover(new Date(startMs + 40)), recover(FAR_FUTURE)]).toEqual([states[2], states[5]]);
+  });
 });

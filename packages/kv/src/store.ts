@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import type {
   Batch,
   CompactionResult,
@@ -205,6 +206,11 @@ export class Store implements Readable, Disposable {
   close(): void {
     refuseSurplus('close', arguments, 0);
     this.#engine.close();
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return `Store { path: ${inspect(this.#engine.path)}${this.#engine.tree.isClosed ? ', closed' : ''} }`;
   }
 
   [Symbol.dispose](): void {

@@ -1,6 +1,7 @@
 import type { AbstractDatabaseOptions } from 'abstract-level';
 import { WriteBatch, checkOptionNames, checkPath, refuseSurplus } from '#kv';
 import type { Bytes, Engine, Reader, StoreStats } from '#kv';
+import { inspect } from 'node:util';
 import type { Level, VarveLevelOpenOptions, VarveLevelOptions, VarveLevelWriteOptions } from './api.js';
 import { ChainedBatch } from './chained-batch.js';
 import { clearRange } from './clear.js';
@@ -78,6 +79,11 @@ export class VarveLevel<Key = string, Value = string> extends AbstractLevel<Key,
   async stats(): Promise<StoreStats> {
     refuseSurplus('stats', arguments, 0);
     return this.#whenOpen((engine) => engine.stats());
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return `VarveLevel { location: ${inspect(this.location)}, status: '${this.status}' }`;
   }
 
   /** @internal */

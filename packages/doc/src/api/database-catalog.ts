@@ -159,9 +159,8 @@ export abstract class DatabaseCatalog {
    */
   getSchema(collection: string): JsonSchema | null {
     refuseSurplus('getSchema', arguments, 1);
-    return structuredClone(
-      this.#connection.view(checkCollectionName(collection)).collection?.definition.schema ?? null,
-    );
+    const schema = this.#connection.view(checkCollectionName(collection)).collection?.definition.schema ?? null;
+    return JSON.parse(JSON.stringify(schema));
   }
 
   /**

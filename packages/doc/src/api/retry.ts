@@ -1,5 +1,4 @@
-import { setTimeout as delay } from 'node:timers/promises';
-import { type TransactionOptions, VarveError, checkOptionNames, codeOf, isPromise, sleep } from '#kv';
+import { type TransactionOptions, VarveError, checkOptionNames, codeOf, delay, isPromise, sleep } from '#kv';
 import type { Connection } from '../session/connection.js';
 import { OutsideWrites } from './outside-writes.js';
 import { Transaction } from './transaction.js';
@@ -96,12 +95,9 @@ export class TransactionRunner {
     const previous = this.lastTurn;
     let endTurn!: () => void;
     this.lastTurn = new Promise((resolve) => (endTurn = resolve));
-    let timer;
-    await Promise.race([
-      previous,
-      new Promise((resolve) => (timer = setTimeout(resolve, this.config.maxRetryBackoffMs))),
-    ]);
-    clearTimeout(timer);
+    const patience = new AbortController();
+    await Promise.race([previous, delay(this.config.maxRetryBackoffMs, patience.signal)]);
+    patience.abort();
     return endTurn;
   }
 

@@ -75,6 +75,7 @@ export class Backup {
       this.options.onProgress?.({ writtenBytes: out.writtenBytes, totalBytes: out.writtenBytes });
       yield* out.publish();
     } catch (error) {
+      this.engine.stopIfBroken(error);
       this.out?.abandon();
       // Closing pulls the files from under a step.
       this.engine.tree.assertUsable();

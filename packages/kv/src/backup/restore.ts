@@ -1,8 +1,8 @@
 import { join, resolve } from 'node:path';
 import { inspect, types } from 'node:util';
-import type { BackupPoint } from '../backup-file/container.js';
 import { openVerified } from '../backup-file/reader.js';
 import type { BackupReader } from '../backup-file/reader.js';
+import { wallClockMs } from '../clock.js';
 import { Engine } from '../engine.js';
 import { VarveError, storageError } from '../errors.js';
 import type { FileSystem } from '../fs/file-system.js';
@@ -10,6 +10,7 @@ import { copyFile, withFile } from '../fs/io.js';
 import { nodeFileSystem } from '../fs/node-file-system.js';
 import { checkPath } from '../options.js';
 import type { Environment } from '../options.js';
+import { refuseAmbiguousTime } from './clock-jumps.js';
 import { History } from './history.js';
 import { applyIncrement, stateChecksumOf } from './increment.js';
 import { Loader } from './loader.js';
@@ -35,7 +36,7 @@ export function withRecovery(
   environment: Environment,
   use: (recover: Recover) => void,
 ): void {
-  const { fs = nodeFileSystem } = environment;
+  const { fs = nodeFileSystem, now = wallClockMs } = environment;
   const { archiveDir, until } = options;
   const paths: readonly string[] = Array.isArray(files) ? files : [files as string];
   if (paths.length === 0) throw refusal('Name at least one backup.');
@@ -51,6 +52,7 @@ export function withRecovery(
     const isReached = until === point.sequence || (until === undefined && archiveDir === undefined);
     if (!isReached && archiveDir === undefined) throw refusal('The option until needs archiveDir, where the logs are.');
     const history = isReached ? undefined : new History(fs, resolve(archiveDir!), point.databaseId);
+    if (history && typeof until === 'object') refuseAmbiguousTime(history, point, until, now());
     use((directory) => {
       unpack(fs, chain[0], directory);
       if (chain.length === 1 && !history) return;
@@ -107,11 +109,13 @@ function applyIncrements(increments: BackupReader[], engine: Engine): void {
   );
 }
 
-/** Leaves out the increments that were taken after `until`. */
+/** Leaves out the increments that were taken after `until`, or that may have been, by a clock that was set back. */
 function chainUpTo(backups: BackupReader[], until: Date | number | undefined): BackupReader[] {
-  const isLate = ({ sequence, createdAt }: BackupPoint): boolean =>
-    until !== undefined && (typeof until === 'number' ? sequence > until : createdAt > until.getTime());
-  const firstLate = backups.findIndex(({ point }) => isLate(point));
+  if (until === undefined) return backups;
+  const firstLate = backups.findIndex(({ point: { sequence, createdAt } }, i) => {
+    if (typeof until === 'number') return sequence > until;
+    return createdAt > until.getTime() || (i > 0 && createdAt < backups[i - 1].point.createdAt);
+  });
   if (firstLate === 0) throw refusal(`${backups[0].path} was taken after until. Start from an earlier backup.`);
   return firstLate < 0 ? backups : backups.slice(0, firstLate);
 }

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import type { Scan, ScanRange } from '../api.js';
 import { compareKeys, keyAfter, prefixEnd } from '../bytes/compare.js';
 import { boundInput } from '../bytes/input.js';
@@ -63,7 +64,7 @@ export class ScanIterator<Item> implements Scan<Item> {
     return this;
   }
 
-  [Symbol.for('nodejs.util.inspect.custom')](): string {
+  [inspect.custom](): string {
     return 'Scan {}';
   }
 

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import type { Batch } from '../api.js';
 import { refuseSurplus } from '../arguments.js';
 import { OperationBuffer } from '../batch/operations.js';
@@ -50,7 +51,7 @@ export class WriteBatch implements Batch {
     return this.#finish(true);
   }
 
-  [Symbol.for('nodejs.util.inspect.custom')](): string {
+  [inspect.custom](): string {
     return this.#pending ? `Batch { length: ${this.length} }` : 'Batch { committed }';
   }
 

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import type { Snapshot as PublicSnapshot } from '../api.js';
 import { refuseSurplus } from '../arguments.js';
 import type { Entry } from '../entry/entry-cursor.js';
@@ -74,7 +75,7 @@ export class Snapshot extends ReadSource implements PublicSnapshot {
     this.release();
   }
 
-  [Symbol.for('nodejs.util.inspect.custom')](): string {
+  [inspect.custom](): string {
     return `Snapshot { sequence: ${this.sequence}${this.isReleased ? ', released' : ''} }`;
   }
 

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import type { Transaction as PublicTransaction } from '../api.js';
 import { refuseSurplus } from '../arguments.js';
 import { DELETE_RANGE } from '../batch/operations.js';
@@ -140,7 +141,7 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
     this.rollback();
   }
 
-  [Symbol.for('nodejs.util.inspect.custom')](): string {
+  [inspect.custom](): string {
     return this.isActive()
       ? `Transaction { sequence: ${this.sequence}, writes: ${this.#writes.operations.count} }`
       : 'Transaction { ended }';
