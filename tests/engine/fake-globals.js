@@ -13,16 +13,17 @@ const RealDate = Date;
 /** As Sinon's, Jest's and Vitest's fake timers do when nobody advances them, and as jsdom does. */
 function fake() {
   const never = () => new Promise(() => {});
-  for (const name of ['setImmediate', 'setTimeout', 'setInterval', 'queueMicrotask', 'structuredClone']) {
+  for (const name of ['setImmediate', 'setTimeout', 'setInterval', 'structuredClone']) {
     if (kind === 'removed') delete globalThis[name];
     else globalThis[name] = () => 0;
   }
-  for (const name of ['setImmediate', 'setTimeout', 'setInterval']) [timers[name], timerPromises[name]] = [() => 0, never];
+  for (const name of ['setImmediate', 'setTimeout', 'setInterval'])
+    [timers[name], timerPromises[name]] = [() => 0, never];
   timerPromises.scheduler.wait = never;
   syncBuiltinESMExports();
   performance.now = () => 0;
   process.hrtime = Object.assign(() => [0, 0], { bigint: () => 0n });
-  process.nextTick = () => {};
+  process.nextTick = globalThis.queueMicrotask = () => {};
   globalThis.Date = class extends RealDate {
     static now = () => FAKE_NOW_MS;
   };
@@ -33,13 +34,13 @@ const { Database } = await import('varvedb');
 const { VarveLevel } = await import('varvedb/level');
 const db = Database.open(join(directory, 'db'), { memtableSize: 4096 });
 const items = db.collection('items');
-items.createIndex('due');
+db.createIndex('items', 'byDue', 'due');
 items.insert({ _id: 'counter', n: 0, due: new Date(5) });
 if (order === 'after') fake();
 const seen = {};
 
 const id = items.insert({ due: new RealDate(7), text: 'x'.repeat(9000) });
-seen.createdAt = items.findByIdWithMetadata(id)._createdAt;
+seen.createdAt = items.getEnvelope(id)._createdAt;
 seen.due = items.count({ due: { $gt: new Date(1) } });
 
 // Each of them conflicts, and must wait before it tries again.
@@ -54,7 +55,8 @@ seen.n = items.findById('counter').n;
 db.setSchema('other', { required: ['name'] });
 seen.schema = db.getSchema('other');
 db.checkpoint();
-seen.backedUp = (await db.backupAsync(join(directory, 'backup'))).totalDocuments;
+await db.backupAsync(join(directory, 'backup'));
+seen.backedUp = Database.verifyBackup(join(directory, 'backup')).totalDocuments;
 db.close();
 
 const [holder, waiter] = [1, 2].map(() => Database.open(join(directory, 'db'), { shared: true, lockTimeoutMs: 20 }));
@@ -70,6 +72,7 @@ waiter.close();
 const level = new VarveLevel(join(directory, 'level'));
 await level.batch(Array.from({ length: 1500 }, (_, i) => ({ type: 'put', key: `${i}`, value: '' })));
 await level.put('synced', '', { sync: true });
+await level.sublevel('part').sublevel('inner').put('key', '');
 seen.keys = (await level.keys().all()).length;
 await level.close();
 

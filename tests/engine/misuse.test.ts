@@ -18,32 +18,35 @@ async function collectUntil(isDone) {
   }
 }
 
-it.each([false, true])('frees snapshots, transactions and scans that were dropped, and no others (shared: %s)', async (shared) => {
-  const path = scratchDirectory();
-  using store = Store.open(path, { durability: 'write', shared });
-  store.batch().put('a', 'old').put('b', 'old').commit();
-  store.flush();
-  (() => {
-    for (let i = 0; i < 50; i++) {
-      store.snapshot().keys().next();
-      store.begin().put('a', 'never');
-    }
-  })();
-  store.put('a', 'kept');
-  store.compact();
-  const kept = store.snapshot();
-  store.put('a', 'new');
-  await collectUntil(() => store.stats().openSnapshots === 1);
-  expect(store.stats().openSnapshots).toBe(1);
-  expect(String(kept.get('a'))).toBe('kept');
-  kept.release();
-  store.compact();
-  const tables = () => readdirSync(path).filter((name) => name.endsWith('.table')).length;
-  await collectUntil(() => tables() === 1 && store.stats().openTables <= 1);
-  const { levels, openSnapshots, openTables } = store.stats();
-  expect([tables(), openSnapshots, levels.reduce((sum, { entries }) => sum + entries, 0)]).toEqual([1, 0, 2]);
-  expect(openTables).toBeLessThanOrEqual(1);
-});
+it.each([false, true])(
+  'frees snapshots, transactions and scans that were dropped, and no others (shared: %s)',
+  async (shared) => {
+    const path = scratchDirectory();
+    using store = Store.open(path, { durability: 'write', shared });
+    store.batch().put('a', 'old').put('b', 'old').commit();
+    store.flush();
+    (() => {
+      for (let i = 0; i < 50; i++) {
+        store.snapshot().keys().next();
+        store.begin().put('a', 'never');
+      }
+    })();
+    store.put('a', 'kept');
+    store.compact();
+    const kept = store.snapshot();
+    store.put('a', 'new');
+    await collectUntil(() => store.stats().openSnapshots === 1);
+    expect(store.stats().openSnapshots).toBe(1);
+    expect(String(kept.get('a'))).toBe('kept');
+    kept.release();
+    store.compact();
+    const tables = () => readdirSync(path).filter((name) => name.endsWith('.table')).length;
+    await collectUntil(() => tables() === 1 && store.stats().openTables <= 1);
+    const { levels, openSnapshots, openTables } = store.stats();
+    expect([tables(), openSnapshots, levels.reduce((sum, { entries }) => sum + entries, 0)]).toEqual([1, 0, 2]);
+    expect(openTables).toBeLessThanOrEqual(1);
+  },
+);
 
 it('keeps one range tombstone of a queue that is trimmed 4,000 times under a snapshot', () => {
   using store = Store.open(scratchDirectory(), { durability: 'write' });

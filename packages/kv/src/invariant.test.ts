@@ -1,6 +1,7 @@
 import { afterEach, expect, it, vi } from 'vitest';
 import { SimulatedDisk } from '../../../tests/harness/disk/simulated-disk.js';
 import { thrownBy } from '../../../tests/support/errors.js';
+import { Maintainer } from './background/maintainer.js';
 import { Backup } from './backup/backup.js';
 import { Merge } from './read/merge.js';
 import { Engine } from './engine.js';
@@ -54,8 +55,7 @@ const faults = {
     engine.compact();
   },
   'a flush continues where the last one ended': (engine) => {
-    const { journal } = engine.directory;
-    after(journal, 'rotate', () => engine.tree.frozen[0].baseSequence++);
+    after(Maintainer.prototype, 'receive', ({ memtables }) => memtables[0].logNumber++);
     engine.flush();
   },
 };

@@ -14,6 +14,7 @@ import type { IteratorOptions } from './iterator.js';
 import { openEngine } from './open.js';
 import { paced } from './pace.js';
 import { peer } from './peer.js';
+import { ensureOpening } from './self-opening.js';
 import { LevelSnapshot } from './snapshot.js';
 
 const MANIFEST = {
@@ -60,6 +61,7 @@ export class VarveLevel<Key = string, Value = string> extends AbstractLevel<Key,
     checkPath("The database's location", location);
     super(MANIFEST, options);
     this.location = location;
+    ensureOpening(this);
   }
 
   /**

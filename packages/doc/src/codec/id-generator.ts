@@ -3,6 +3,7 @@ const DIGITS = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz';
 const TIME_DIGITS = 8;
 const ORIGIN_DIGITS = 6;
 const COUNTER_DIGITS = 2;
+export const GENERATED_ID_BYTES: number = TIME_DIGITS + ORIGIN_DIGITS + COUNTER_DIGITS;
 const IDS_PER_MS = DIGITS.length ** COUNTER_DIGITS;
 
 /**
@@ -10,7 +11,7 @@ const IDS_PER_MS = DIGITS.length ** COUNTER_DIGITS;
  * differ only at the end, so keys compress well.
  */
 export class IdGenerator {
-  private readonly codes: number[] = Array.from({ length: TIME_DIGITS + ORIGIN_DIGITS + COUNTER_DIGITS }, () => 0);
+  private readonly codes: number[] = Array.from({ length: GENERATED_ID_BYTES }, () => 0);
   private timeMs = -1;
   private counter = 0;
 
@@ -27,6 +28,28 @@ export class IdGenerator {
     }
     this.spell(this.counter, TIME_DIGITS + ORIGIN_DIGITS, COUNTER_DIGITS);
     return String.fromCharCode(...this.codes);
+  }
+
+  /** Makes the next id higher than the one at `start`, which another generator may have made by another clock. */
+  stayAbove(bytes: Uint8Array, start: number): void {
+    if (this.compareLast(bytes, start) >= 0) return;
+    let timeMs = 0;
+    for (let i = 0; i < TIME_DIGITS; i++)
+      timeMs = timeMs * DIGITS.length + DIGITS.indexOf(String.fromCharCode(bytes[start + i]));
+    this.timeMs = Math.max(this.timeMs, timeMs);
+    this.counter = IDS_PER_MS - 1;
+  }
+
+  /** Overwrites the id at `start` with the last that was made, if that is higher. */
+  raise(bytes: Uint8Array, start: number): void {
+    if (this.compareLast(bytes, start) > 0)
+      for (let i = 0; i < GENERATED_ID_BYTES; i++) bytes[start + i] = this.codes[i];
+  }
+
+  private compareLast(bytes: Uint8Array, start: number): number {
+    let order = 0;
+    for (let i = 0; order === 0 && i < GENERATED_ID_BYTES; i++) order = this.codes[i] - bytes[start + i];
+    return order;
   }
 
   private spell(value: number, start: number, digits: number): void {

@@ -1,10 +1,10 @@
 import { type Transaction, type Writer, codeOf } from '#kv';
-import { readCount } from '../catalog/counts.js';
+import { readCount, resumeIds } from '../catalog/counts.js';
 import { CatalogDraft } from '../catalog/draft.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { UndoLog } from '../catalog/undo-log.js';
 import type { PinnedView, View } from '../catalog/view.js';
-import type { DocumentId } from '../codec/id.js';
+import type { IdGenerator } from '../codec/id-generator.js';
 import type { IndexBuilder } from '../index/contract.js';
 import type { DocumentCheck } from '../schema/standard-schema.js';
 import type { DocumentChange } from '../write/changes.js';
@@ -123,8 +123,10 @@ export class Session implements Scope, WriteContext {
     return this.#connection.engine.now();
   }
 
-  generateId(nowMs: number): DocumentId {
-    return this.#connection.ids.next(nowMs);
+  idsFor(collection: OpenCollection): IdGenerator {
+    const { ids } = this.#connection;
+    this.tx.unguarded(() => resumeIds(this.tx, collection, ids));
+    return ids;
   }
 
   isFollowed({ name }: OpenCollection): boolean {

@@ -5,6 +5,7 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import type { DocumentKey } from '../codec/document-key.js';
 import type { Encoded } from '../codec/encoder.js';
 import { readHeader } from '../codec/header.js';
+import type { IdGenerator } from '../codec/id-generator.js';
 import { type DocumentId, checkId } from '../codec/id.js';
 import type { Index, IndexWriteContext, IndexWriter } from '../index/contract.js';
 import { repeatedValue } from '../index/ordered/writer.js';
@@ -19,7 +20,8 @@ export interface WriteContext extends IndexWriteContext, ChangeRecorder {
   /** The schema of the collection object through which the running call came, beside any that is stored. */
   readonly documentCheck: DocumentCheck | undefined;
   now(): number;
-  generateId(nowMs: number): DocumentId;
+  /** A generator whose ids are higher than all that were generated for the collection. */
+  idsFor(collection: OpenCollection): IdGenerator;
 }
 
 /**
@@ -34,6 +36,8 @@ export class CollectionWriter {
   /** In the order of the collection's indexes. */
   readonly #indexWriters: IndexWriter[] = [];
   #nowMs: number;
+  /** Set once it has generated an id. */
+  #ids: IdGenerator | undefined;
 
   constructor(context: WriteContext, collection: OpenCollection) {
     this.#context = context;
@@ -107,7 +111,7 @@ export class CollectionWriter {
 
   /** For the commit hook. */
   store(latest: Writer): void {
-    if (this.countChange !== 0) addToCount(latest, this.collection, this.countChange);
+    if (this.countChange !== 0 || this.#ids) addToCount(latest, this.collection, this.countChange, this.#ids);
     for (const writer of this.#indexWriters) writer.store(latest);
   }
 
@@ -153,8 +157,9 @@ export class CollectionWriter {
   }
 
   #unusedId(): DocumentId {
+    const ids = (this.#ids ??= this.#context.idsFor(this.collection));
     for (;;) {
-      const id = this.#context.generateId(this.#nowMs);
+      const id = ids.next(this.#nowMs);
       if (!this.has(id)) return id;
     }
   }

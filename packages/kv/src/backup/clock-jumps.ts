@@ -23,7 +23,8 @@ export function refuseAmbiguousTime(history: History, from: BackupPoint, until: 
     else if (operationCount > 0 && sequence > from.sequence) last = { sequence, timeMs };
     if (last.timeMs >= highest.timeMs) highest = last;
   }
-  if (beforeFirstLate !== undefined && beforeFirstLate < last.sequence) throw ambiguous(until, beforeFirstLate, last.sequence);
+  if (beforeFirstLate !== undefined && beforeFirstLate < last.sequence)
+    throw ambiguous(until, beforeFirstLate, last.sequence);
   // Commits that are dated behind may have been made at any time up to now.
   const isDatedBehind = last.timeMs < highest.timeMs - TOLERATED_STEP_MS;
   if (isDatedBehind && untilMs < nowMs) throw ambiguous(until, highest.sequence, last.sequence);

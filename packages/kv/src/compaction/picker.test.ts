@@ -26,11 +26,20 @@ function manifestOf(levels, { ranges = [], ...details }) {
     flushedSequence: 30,
     nextTableNumber: 2,
     levels: empty.levels.map((_, level) => (levels[level]?.match(/\w+/g) ?? []).map(table)),
-    rangeTombstones: ranges.map(([start, end], i) => ({ start: Buffer.from(start), end: Buffer.from(end), sequence: 20 + i })),
+    rangeTombstones: ranges.map(([start, end], i) => ({
+      start: Buffer.from(start),
+      end: Buffer.from(end),
+      sequence: 20 + i,
+    })),
   };
 }
 
-const describePlan = (plan) => plan && `${plan.action} ${plan.runs.flat().map(({ name }) => name).join(' ')} into ${plan.outputLevel}`;
+const describePlan = (plan) =>
+  plan &&
+  `${plan.action} ${plan.runs
+    .flat()
+    .map(({ name }) => name)
+    .join(' ')} into ${plan.outputLevel}`;
 
 it.each([
   ['nothing while every level has room', ['az', 'ac df'], {}, undefined],
@@ -56,7 +65,12 @@ it('leaves what a snapshot still sees', () => {
 it.each([
   ['brings tables to the bottom level', ['', 'ac', 'bd'], {}, 'merge ac bd into 2'],
   ['rewrites a bottom table with garbage', ['', 'ac df'], { df: { shadowedCount: 1 } }, 'merge df into 1'],
-  ['leaves tables that came after the request', ['az', 'df'], { az: { minSequence: 31 }, df: { number: 2, shadowedCount: 1 } }, undefined],
+  [
+    'leaves tables that came after the request',
+    ['az', 'df'],
+    { az: { minSequence: 31 }, df: { number: 2, shadowedCount: 1 } },
+    undefined,
+  ],
 ])('a full compaction %s', (_, levels, details, expected) => {
   const manifest = manifestOf(levels, details);
   expect(describePlan(pickFull(manifest, tuning, Infinity, manifest))).toBe(expected);

@@ -7,11 +7,18 @@ import { Retention } from './retention.js';
 function kept(entries, { snapshots = [], deeper = [], ranges = [] }) {
   const retention = new Retention(
     snapshots,
-    new RangeTombstones(ranges.map(([start, end, sequence]) => ({ start: Buffer.from(start), end: Buffer.from(end), sequence }))),
+    new RangeTombstones(
+      ranges.map(([start, end, sequence]) => ({ start: Buffer.from(start), end: Buffer.from(end), sequence })),
+    ),
     deeper.map(([smallest, largest]) => ({ smallest: Buffer.from(smallest), largest: Buffer.from(largest) })),
   );
   const keeps = (text, i, all) => {
-    const entry = { keyRegion: new Region(Buffer.from(text[0])), keyLength: 1, sequence: Number(text[1]), isTombstone: text[2] === '-' };
+    const entry = {
+      keyRegion: new Region(Buffer.from(text[0])),
+      keyLength: 1,
+      sequence: Number(text[1]),
+      isTombstone: text[2] === '-',
+    };
     return retention.keeps(entry, text[0] !== all[i - 1]?.[0]);
   };
   return entries.split(' ').filter(keeps).join(' ');

@@ -10,7 +10,10 @@ const BASE = 100;
 const bytes = (text) => Buffer.from(text, 'latin1');
 const keyOf = (cursor) => cursor.keyRegion.bytes.toString('latin1', 0, cursor.keyLength);
 const versionOf = (entry) =>
-  entry && [entry.sequence, entry.isTombstone ? null : entry.valueBytes.toString('latin1', entry.valueStart, entry.valueEnd)];
+  entry && [
+    entry.sequence,
+    entry.isTombstone ? null : entry.valueBytes.toString('latin1', entry.valueStart, entry.valueEnd),
+  ];
 
 /** So small that its arenas and its index must grow. A value of null deletes. */
 function memtableOf(writes) {
@@ -27,7 +30,8 @@ function memtableOf(writes) {
 
 function walk(cursor, move) {
   const entries = [];
-  for (; cursor.valid; cursor[move]()) if (cursor.sequence <= cursor.limit) entries.push([keyOf(cursor), ...versionOf(cursor)]);
+  for (; cursor.valid; cursor[move]())
+    if (cursor.sequence <= cursor.limit) entries.push([keyOf(cursor), ...versionOf(cursor)]);
   return entries;
 }
 
@@ -39,8 +43,12 @@ it('keeps keys in order, and shows each reader its version', () => {
   const property = fc.property(writes, fc.nat(400), key, (writes, age, target) => {
     const memtable = memtableOf(writes);
     const limit = BASE + age;
-    const all = writes.map(([key, value], i) => [key, BASE + i + 1, value]).sort((a, b) => (a[0] === b[0] ? b[1] - a[1] : a[0] < b[0] ? -1 : 1));
-    const visible = all.filter(([, sequence]) => sequence <= limit).filter(([key], i, list) => key !== list[i - 1]?.[0]);
+    const all = writes
+      .map(([key, value], i) => [key, BASE + i + 1, value])
+      .sort((a, b) => (a[0] === b[0] ? b[1] - a[1] : a[0] < b[0] ? -1 : 1));
+    const visible = all
+      .filter(([, sequence]) => sequence <= limit)
+      .filter(([key], i, list) => key !== list[i - 1]?.[0]);
     for (const [key] of [...writes, [target]]) {
       expect(find(memtable, bytes(key), limit)).toEqual(visible.find(([other]) => other === key)?.slice(1));
     }

@@ -9,7 +9,10 @@ function setUp() {
   const cache = new BlockCache(CAPACITY_BYTES);
   const slots = new Float64Array(2 * 256);
   const cursor = { open: (region, start) => Object.assign(cursor, { region, start }) };
-  const frameOf = (block, length) => ({ length, unpackInto: (region, at) => (region.bytes.fill(block, at, at + length), region) });
+  const frameOf = (block, length) => ({
+    length,
+    unpackInto: (region, at) => (region.bytes.fill(block, at, at + length), region),
+  });
   const add = (block, length = 4096) => cache.add(slots, block, frameOf(block, length), cursor);
   return { cache, slots, cursor, add, open: (block) => cache.open(slots, block, cursor) };
 }
@@ -19,7 +22,8 @@ it('stays within its capacity, serves the right bytes, and never changes a page 
   const property = fc.property(reads, (reads) => {
     const { cache, cursor, add, open } = setUp();
     const lengthOf = (block) => 300 + block * 290;
-    const isIntact = ({ block, region, start }) => region.bytes.subarray(start, start + lengthOf(block)).equals(Buffer.alloc(lengthOf(block), block));
+    const isIntact = ({ block, region, start }) =>
+      region.bytes.subarray(start, start + lengthOf(block)).equals(Buffer.alloc(lengthOf(block), block));
     const lent = [];
     for (const [block, lends] of reads) {
       expect(open(block) || add(block, lengthOf(block))).toBe(true);
@@ -42,7 +46,11 @@ it('keeps a block that is read again and again, while others pass through', () =
 it('when full, admits a lookup only at its second recent miss, and a scan never', () => {
   const { cache, slots, add, open } = setUp();
   const admits = (method, block) => !open(block) && cache[method](slots, block);
-  expect([admits('admitsLookedUp', 200), admits('admitsScanned', 201), admits('admitsScanned', 201)]).toEqual([true, false, true]);
+  expect([admits('admitsLookedUp', 200), admits('admitsScanned', 201), admits('admitsScanned', 201)]).toEqual([
+    true,
+    false,
+    true,
+  ]);
   for (let block = 0; block < 20; block++) add(block);
   expect([1, 2].map(() => admits('admitsLookedUp', 202))).toEqual([false, true]);
   expect([1, 2].map(() => admits('admitsScanned', 203))).toEqual([false, false]);

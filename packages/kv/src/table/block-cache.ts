@@ -109,10 +109,8 @@ export class BlockCache {
     const page =
       spare?.isLent === false ? spare : new Region(Buffer.allocUnsafeSlow(Math.max(leastBytes, this.pageBytes)));
     this.sizeBytes += page.bytes.length;
-    while (this.sizeBytes > this.capacityBytes) {
-      this.dropOldestPage();
-      this.agingPage = this.oldestPage + Math.floor((this.newestPage - this.oldestPage) / 4);
-    }
+    while (this.sizeBytes > this.capacityBytes) this.dropOldestPage();
+    if (!this.hasRoom) this.agingPage = this.oldestPage + Math.floor((this.newestPage - this.oldestPage) / 4);
     this.pages[++this.newestPage & (this.pages.length - 1)] = page;
     this.usedPageBytes = 0;
     return page;

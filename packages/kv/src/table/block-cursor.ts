@@ -9,6 +9,13 @@ import {
   RESTART_COUNT_AT,
 } from './block-builder.js';
 
+// What a cursor notes of each entry on its way from a restart point, to step back without starting there again.
+const ENTRY_AT = 0;
+const VALUE_AT = 1;
+const SHARED = 2;
+const SUFFIX_AT = 3;
+const TRAIL_FIELDS = 4;
+
 /** Moves over one data block in place. It trusts the block, whose layout has been checked. */
 export class BlockCursor extends EntryCursor {
   private restartsStart = 0;
@@ -19,11 +26,15 @@ export class BlockCursor extends EntryCursor {
   private entryAt = 0;
   /** The next byte to decode; between moves, where the next entry starts. */
   private at = 0;
+  /** The entries of one restart interval, of which that at `trailEnd` was the last to be stepped back to. */
+  private trail: number[] | undefined;
+  private trailEnd = 0;
 
   /** Points the cursor at the block that starts at `start`. Seek next. */
   open(block: Region, start: number): void {
     const { view } = block;
     this.valueRegion = block;
+    this.trailEnd = 0;
     this.restartsStart = start + BLOCK_HEADER_BYTES;
     this.keysStart = this.restartsStart + view.getUint16(start + RESTART_COUNT_AT, true) * RESTART_BYTES;
     this.keysEnd = this.keysStart + view.getUint16(start + KEYS_LENGTH_AT, true);
@@ -114,10 +125,45 @@ export class BlockCursor extends EntryCursor {
     const { entryAt } = this;
     this.valid = entryAt > this.keysStart;
     if (!this.valid) return;
+    const trail = (this.trail ??= []);
+    let knownLength = 0;
+    if (this.trailEnd > 0 && trail[this.trailEnd + ENTRY_AT] === entryAt) knownLength = trail[this.trailEnd + SHARED];
+    else this.layTrail(trail, entryAt);
+    const entry = (this.trailEnd -= TRAIL_FIELDS);
+    // What it shares with earlier keys, but not with the key that is being left, lies in their suffixes.
+    let end = trail[entry + SHARED];
+    if (end > this.keyRegion.bytes.length) this.keyRegion = this.keyRegion.grown(end, knownLength);
+    const key = this.keyRegion.bytes;
+    const { bytes } = this.valueRegion;
+    for (let earlier = entry - TRAIL_FIELDS; end > knownLength; earlier -= TRAIL_FIELDS) {
+      const shared = trail[earlier + SHARED];
+      const base = trail[earlier + SUFFIX_AT] - shared;
+      for (const start = Math.max(shared, knownLength); end > start; end--) key[end - 1] = bytes[base + end - 1];
+    }
+    this.at = trail[entry + ENTRY_AT];
+    this.valueEnd = trail[entry + VALUE_AT];
+    this.step();
+  }
+
+  /** Notes the entries from the last restart point before `entryAt` up to there. */
+  private layTrail(trail: number[], entryAt: number): void {
+    const { bytes, view } = this.valueRegion;
     let restart = this.keysStart - RESTART_BYTES;
-    while (this.keysStart + this.valueRegion.view.getUint16(restart, true) >= entryAt) restart -= RESTART_BYTES;
+    while (this.keysStart + view.getUint16(restart, true) >= entryAt) restart -= RESTART_BYTES;
     this.restartAt(restart);
-    while (this.at < entryAt) this.step();
+    let entry = 0;
+    for (; this.at < entryAt; entry += TRAIL_FIELDS) {
+      trail[entry + ENTRY_AT] = this.at;
+      trail[entry + VALUE_AT] = this.valueEnd;
+      trail[entry + SHARED] = this.varint();
+      const suffixLength = this.varint();
+      const valueTag = this.varint();
+      while (bytes[this.at++] > 0x7f);
+      trail[entry + SUFFIX_AT] = this.at;
+      this.at += suffixLength;
+      if (valueTag > 0) this.valueEnd += valueTag - 1;
+    }
+    this.trailEnd = entry;
   }
 
   private restartAt(restart: number): void {
