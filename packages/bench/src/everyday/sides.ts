@@ -1,7 +1,7 @@
 // An open copy of an application's data in each engine, which turns a row into a side that can be timed.
 import type { Sqlite } from '../peers/sqlite.js';
 import { type Handles, NEW_NUMBERS_PER_CALL, type Row } from './application.js';
-import { Draw } from './draw.js';
+import { Draw, idOf } from './draw.js';
 import { connectSqlite, connectVarvedb } from './engines.js';
 import type { DataSet } from './prepared-data.js';
 import { Sql } from './sql.js';
@@ -37,8 +37,12 @@ export class VarvedbCopy {
   constructor(directory: string, data: DataSet) {
     const db = connectVarvedb(directory);
     const collections = data.application.collections.map(({ name }) => db.collection(name));
-    // A scan warms the cache.
-    for (const collection of collections) collection.count({ absent: true });
+    // A scan would leave this cache cold, so lookups warm it. Ids are in no order, and a share of them meets each block.
+    data.application.collections.forEach((plan, at) => {
+      const count = plan.count(data.size);
+      const lookups = Math.min(count, data.size / 4);
+      for (let n = 0; n < lookups; n++) collections[at].findById(idOf(count - 1 - n));
+    });
     this.handles = Object.assign(Object.fromEntries(collections.map((one) => [one.name, one])), { db });
     this.#size = data.size;
     this.#asker = new Asker(data);
