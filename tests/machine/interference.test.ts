@@ -3,17 +3,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { thrownBy } from '../support/errors.js';
-import {
-  contentsOf,
-  copyToReplace,
-  filesOf,
-  filled,
-  newPath,
-  nextMillisecond,
-  open,
-  runProgram,
-  storedKeys,
-} from './support.js';
+import { contentsOf, copyToReplace, filesOf, filled, newPath, pause, open, runProgram, storedKeys } from './support.js';
 
 const DISPLACED = { code: 'StorageError', message: expect.stringContaining('while the database was open') };
 const OLD_KEYS = ['old flushed', 'old logged'];
@@ -44,7 +34,7 @@ describe.each([{ shared: false }, { shared: true }])('a writer with %o', (option
     filled(other, 'new').close();
     const store = filled(path, 'old', options);
     cpSync(other, path, { recursive: true, filter: (name) => !name.includes('LOCK') });
-    nextMillisecond();
+    pause();
     expect(thrownBy(() => store.put('late', ''))).toMatchObject(DISPLACED);
     expect(thrownBy(() => store.close())).toMatchObject(DISPLACED);
     expect(storedKeys(path)).toEqual(['new flushed', 'new logged']);
@@ -80,7 +70,7 @@ describe.each([{ shared: false }, { shared: true }])('a writer with %o', (option
       const happen = MISHAPS[mishap](path, older);
       store.put('old logged', '');
       happen();
-      nextMillisecond();
+      pause();
       for (const key of later) store.put(key, '');
       if (later.length > 0) store.compact();
       store.close();

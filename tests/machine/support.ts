@@ -10,7 +10,7 @@ export { Store };
 
 export const newPath = () => join(scratchDirectory(), 'db');
 export const open = (path, options = {}) => Store.open(path, { durability: 'write', onError() {}, ...options });
-export const nextMillisecond = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+export const pause = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3);
 export const filesOf = (path, ending) => readdirSync(path).filter((name) => name.endsWith(ending));
 export const contentsOf = (path) => readdirSync(path).map((name) => [name, readFileSync(join(path, name), 'hex')]);
 

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { Database } from '../../dist/doc/src/public.js';
 import { Engine } from '../../dist/kv/src/index.js';
 import { thrownBy } from '../support/errors.js';
-import { filled, newPath, nextMillisecond, open, programPath, runProgram, storedKeys } from './support.js';
+import { filled, newPath, pause, open, programPath, runProgram, storedKeys } from './support.js';
 
 const withoutAddon = { env: { NODE_OPTIONS: `--require ${JSON.stringify(programPath('no-addon.cjs'))}` } };
 
@@ -39,7 +39,7 @@ it('a shared writer gives way to a lone one that got in through a deleted LOCK',
   deleteLocks(path);
   const second = open(path);
   second.put('second', '');
-  nextMillisecond();
+  pause();
   expect(thrownBy(() => first.put('late', '')).message).toContain('another writer got in');
   thrownBy(() => first.close());
   second.close();
@@ -52,7 +52,7 @@ it('shared writers take turns though the lock files are deleted during a commit'
   const [first, second] = [Engine.open(path, options), open(path, options)];
   first.write((tx) => {
     deleteLocks(path);
-    nextMillisecond();
+    pause();
     expect(thrownBy(() => second.put('between', '')).code).toBe('Locked');
     tx.put('first', '');
   });

@@ -14,6 +14,10 @@ import { storeDurably } from '../wal/archive.js';
 import { placementOf } from '../wal/placement.js';
 import type { Background } from './background.js';
 
+/** A glance takes four system calls, which is as long as several commits without a sync. */
+const BURST_LOOK_MS = 10;
+const PAUSE_MS = 2;
+
 /**
  * Notices what has been done to a writer's files from outside. One part that was deleted or replaced is put back from
  * what the handle holds. After more than that, the files may be somebody else's, and the handle stops changing them.
@@ -24,7 +28,8 @@ export class Inspector {
   readonly #directory: OpenDirectory;
   readonly #background: Background;
   #displacement: Displaced | undefined;
-  #lookedAtMs = NaN;
+  #calledAtMs = -Infinity;
+  #lookedAtMs = -Infinity;
   /** Of the manifest when the directory was last surveyed. */
   #manifestId: FileId | undefined;
 
@@ -33,13 +38,16 @@ export class Inspector {
     this.#background = background;
   }
 
-  /** A few system calls, once in a millisecond. Without a lock on the log, only they keep two writers apart. */
+  /** Glances after a pause, and now and then in a burst. Without a lock on the log, only that keeps two writers apart. */
   beforeCommit(): void {
     const { settings, journal } = this.#directory;
     const nowMs = settings.now();
-    if (nowMs === this.#lookedAtMs && journal.canLock) return;
-    this.glance();
-    this.#lookedAtMs = nowMs;
+    const isInBurst = Math.abs(nowMs - this.#calledAtMs) < PAUSE_MS;
+    if (!isInBurst || Math.abs(nowMs - this.#lookedAtMs) >= BURST_LOOK_MS || !journal.canLock) {
+      this.glance();
+      this.#lookedAtMs = nowMs;
+    }
+    this.#calledAtMs = nowMs;
   }
 
   /** Looks at the log, the locks and the manifest. */

@@ -11,6 +11,8 @@ import type { Settings } from '../options.js';
 const PATIENCE_MS = 4;
 const NEXT_IN_LINE_POLL_MS = 0.05;
 const POLL_MS = 1;
+/** A writer that has found nobody waiting does not look again for this long, which spares it two system calls. */
+const TURN_MS = 0.5;
 
 /**
  * Lets one shared writer commit at a time. OS locks cannot wait with a deadline, so waiters poll; everyone passes
@@ -21,6 +23,7 @@ export class CommitLock {
   private turn!: FileLock;
   private landmarks: Landmark[] = [];
   private isHeld = false;
+  private passedTurnAtMs = -Infinity;
   private readonly settings: Settings;
 
   constructor(settings: Settings) {
@@ -53,7 +56,10 @@ export class CommitLock {
   }
 
   acquire(): void {
+    this.isHeld = monotonicMs() - this.passedTurnAtMs < TURN_MS && this.commit.tryAcquire('exclusive');
+    if (this.isHeld) return;
     if (!this.acquireWithin(this.settings.lockTimeoutMs)) throw lockTimedOut(this.settings);
+    this.passedTurnAtMs = monotonicMs();
   }
 
   private acquireWithin(timeoutMs: number): boolean {
