@@ -22,9 +22,9 @@ function expectStored(store, ...entries) {
   expect([...store.scan()].map(inHex)).toEqual(entries.map(([key, value]) => inHex([bytes('x', key), bytes(value)])));
 }
 
-test('chunks, entries, heads, id pages and the state', () => {
+test('format 1: chunks, entries, heads, id pages and the state', () => {
   const store = scratchStore();
-  const index = new TextIndex(PREFIX, { weights: [1, 0.1] });
+  const index = new TextIndex(PREFIX, { version: 1, weights: [1, 0.1] });
   const tenth = [0, 0x9a, 0x99, 0x99, 0x99, 0x99, 0x99, 0xb9, 0x3f];
   write(store, index, [
     ['a', [['Red fox red'], []]],
@@ -60,9 +60,9 @@ test('chunks, entries, heads, id pages and the state', () => {
   );
 });
 
-test('blocks, stems and removals', () => {
+test('format 1: blocks, stems and removals', () => {
   const store = scratchStore();
-  const index = new TextIndex(PREFIX, { language: 'english' });
+  const index = new TextIndex(PREFIX, { version: 1, language: 'english' });
   const texts = Array.from({ length: 129 }, (_, i) => [`d${i}`, [[i === 1 ? 'the dogs dogs cat' : 'dogs']]]);
   write(store, index, texts);
   settle(store, index);
@@ -80,7 +80,7 @@ test('a TextStore’s own keys', () => {
   const store = scratchStore();
   new TextStore(store, 'x', { weights: [2] }).write([['a', ['one', ['two', 'three']]]]);
   expect(String(store.get('xta'))).toBe('[["one"],["two","three"]]');
-  expect(String(store.get('xm'))).toBe('[1,"[1,null,[2]]"]');
+  expect(String(store.get('xm'))).toBe('[1,"[2,null,[2]]"]');
   expect(store.get('xg')).toHaveLength(8);
 });
 
@@ -132,7 +132,7 @@ test('a newer text index is UnsupportedFormat to search and write, but can be dr
   old.close();
   const store = Store.open(path);
   for (const [key, value] of store.scan()) {
-    if (value.includes('{"version":1')) store.put(key, String(value).replace('{"version":1', '{"version":2'));
+    if (value.includes('{"version":2')) store.put(key, String(value).replace('{"version":2', '{"version":3'));
   }
   store.close();
   const db = scratchDatabase({}, path);
@@ -140,7 +140,7 @@ test('a newer text index is UnsupportedFormat to search and write, but can be dr
   for (const call of [() => posts.search('hello'), () => posts.insert({ body: 'more' }), () => posts.deleteById('a')]) {
     expect(thrownBy(call)).toMatchObject({
       code: 'UnsupportedFormat',
-      message: expect.stringContaining("'text' has format 2"),
+      message: expect.stringContaining("'text' has format 3"),
     });
   }
   db.garbageCollect();
@@ -152,7 +152,7 @@ test('a newer text index is UnsupportedFormat to search and write, but can be dr
 
 test('a newer TextStore is UnsupportedFormat', () => {
   const store = scratchStore();
-  store.put('xm', '[1,"[2,null,[]]"]');
+  store.put('xm', '[1,"[3,null,[]]"]');
   const texts = new TextStore(store, 'x');
   for (const call of [() => texts.search('one'), () => texts.write([['a', 'one']])]) {
     expect(thrownBy(call).code).toBe('UnsupportedFormat');

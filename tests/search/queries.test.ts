@@ -94,7 +94,7 @@ describe.each([undefined, 'english'])('with language %s', (language) => {
     ['-lord', []],
     ['lord --rings', [3, 4]],
     ['"lord', [3, 4]],
-    ['the', language ? [] : [3]],
+    ['the', [3]],
   ])('%s', (query, ids) => expect(indexed(texts, { language }).found(query)).toEqual(ids));
 
   test('match, fuzzy and syntax', () => {
@@ -145,7 +145,7 @@ test.each([
 
 test('a stop word is one without its accents too', () => {
   const { found } = indexed(['Geschenk für Mutter'], { language: 'german' });
-  expect([found('für'), found('geschenk fur mutter', { match: 'all' }), found('"geschenk fur mutter"')]).toEqual([
+  expect([found('für zebra'), found('geschenk fur mutter', { match: 'all' }), found('"geschenk fur mutter"')]).toEqual([
     [],
     [0],
     [0],

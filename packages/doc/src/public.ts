@@ -16,7 +16,8 @@ export type { Explanation } from './execute/explain.js';
 export type { Query } from './api/query.js';
 export type { SchemaOptions } from './upkeep/declare-schema.js';
 export type { TextIndexOptions } from './index/text/definition.js';
-export type { SearchHit, SearchOptions } from './execute/search.js';
+export type { FacetCount } from './execute/facets.js';
+export type { SearchHit, SearchOptions, SearchPage, SearchPageOptions, SuggestOptions } from './execute/search.js';
 export type { TransactionConfig } from './api/retry.js';
 export type { Transaction } from './api/transaction.js';
 export type {

@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
 import { VarveError } from '#kv';
 import { LANGUAGES, type Language } from './analysis/language.js';
-import type { ParseOptions } from './query/parser.js';
-import type { Scoring } from './scoring/formulas.js';
+import type { ParseOptions } from './query/plan.js';
+import { SCORINGS, type Scoring } from './scoring/formulas.js';
 
 const MIN_WEIGHT = 1e-6;
 const MAX_WEIGHT = 1e6;
@@ -15,7 +15,7 @@ export interface AnalysisOptions {
 }
 
 export interface RankOptions extends ParseOptions {
-  /** The default is `'tfidf'`. */
+  /** `'relevance'` ranks best, and may improve from release to release. The default is `'tfidf'`. */
   scoring?: Scoring;
   /** The most hits to give. The default is all. */
   limit?: number;
@@ -23,6 +23,11 @@ export interface RankOptions extends ParseOptions {
   offset?: number;
   /** Adds a snippet and match offsets for each field that matched. */
   highlight?: boolean;
+}
+
+export interface SuggestOptions {
+  /** The most words to give. The default is 10. */
+  limit?: number;
 }
 
 type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
@@ -37,9 +42,10 @@ const WEIGHT: Rule = [
 const RANK_RULES: Record<keyof RankOptions, Rule> = {
   limit: [COUNT[0], (value) => value === Infinity || COUNT[1](value)],
   offset: COUNT,
-  scoring: oneOf(['tfidf', 'bm25']),
+  scoring: oneOf(SCORINGS),
   match: oneOf(['any', 'all']),
   fuzzy: FLAG,
+  asYouType: FLAG,
   highlight: FLAG,
   syntax: FLAG,
 };
@@ -53,10 +59,17 @@ export function checkAnalysis({ language, weights = [] }: AnalysisOptions): void
 }
 
 export function checkSearch(query: unknown, options: RankOptions): void {
-  if (typeof query !== 'string') {
-    throw new VarveError('InvalidArgument', `The text to search for must be a string, not ${inspect(query)}.`);
-  }
+  checkText('The text to search for', query);
   for (const name of RANK_OPTIONS) check(name, options[name], RANK_RULES[name]);
+}
+
+export function checkSuggest(prefix: unknown, { limit }: SuggestOptions): void {
+  checkText('The prefix to complete', prefix);
+  check('limit', limit, RANK_RULES.limit);
+}
+
+function checkText(subject: string, text: unknown): void {
+  if (typeof text !== 'string') throw new VarveError('InvalidArgument', `${subject} must be a string, not ${inspect(text)}.`);
 }
 
 function oneOf(choices: readonly string[]): Rule {

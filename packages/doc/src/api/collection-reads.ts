@@ -2,9 +2,9 @@ import { inspect } from 'node:util';
 import { VarveError, refuseSurplus, unlessIncidental } from '#kv';
 import { checkCollectionName } from '../catalog/names.js';
 import type { PinnedView, Source, View } from '../catalog/view.js';
-import { NO_CLAUSES, resultsOf } from '../execute/clauses.js';
+import { NO_CLAUSES, resultsOf, shaperOf } from '../execute/clauses.js';
 import { count, distinct } from '../execute/reads.js';
-import { type SearchHit, type SearchOptions, search } from '../execute/search.js';
+import { type SearchHit, type SearchOptions, type SearchPage, type SearchPageOptions, type SuggestOptions, search, searchPage, suggest } from '../execute/search.js';
 import { parseFilter } from '../filter/parse.js';
 import { documentPredicate } from '../filter/predicate.js';
 import type { Scope } from '../session/scope.js';
@@ -16,6 +16,7 @@ import type { ChangeEvent, Subscription } from '../write/watchers.js';
 import { Aggregation } from './aggregation.js';
 import { parseFilterNotId, refuseFilter } from './arguments/filter.js';
 import { findClauses } from './arguments/find-options.js';
+import { parseProjection } from './arguments/projection.js';
 import { Query } from './query.js';
 import { shortForm } from './short-form.js';
 
@@ -149,6 +150,36 @@ export abstract class CollectionReads<T extends object> {
   search(text: string, options?: SearchOptions<T>): SearchHit[] {
     refuseSurplus('search', arguments, 2);
     return search(this.#scope.view(this.name), this.name, text, options);
+  }
+
+  /**
+   * What a page of results shows, from one state: the hits with their documents, the total, and counts by value.
+   * @example
+   * db.createTextIndex('users', 'words', ['name', 'city']);
+   * const page = users.searchPage('oslo lima', { scoring: 'relevance', limit: 1, facets: ['city'] });
+   * [page.hits[0].document.name, page.total]; // => ['Bo', 3]
+   * page.facets.city; // => [{ value: 'Oslo', count: 2 }, { value: 'Lima', count: 1 }]
+   */
+  searchPage<const P extends Projection<T> | undefined = undefined>(
+    text: string,
+    options?: SearchPageOptions<T, P>,
+  ): SearchPage<Found<T, P>>;
+  searchPage(text: string, options: object = {}): SearchPage<unknown> {
+    refuseSurplus('searchPage', arguments, 2);
+    return searchPage(this.#scope.view(this.name), this.name, text, options, (projection) =>
+      shaperOf({ ...NO_CLAUSES, ...parseProjection(projection) }),
+    );
+  }
+
+  /**
+   * The indexed words that complete the last word of `prefix`, in lower case, by how many documents have them.
+   * @example
+   * db.createTextIndex('users', 'words', ['name', 'city']);
+   * users.suggest('os', { limit: 5 }); // => ['oslo']
+   */
+  suggest(prefix: string, options?: SuggestOptions): string[] {
+    refuseSurplus('suggest', arguments, 2);
+    return suggest(this.#scope.view(this.name), this.name, prefix, options);
   }
 
   /**

@@ -1,14 +1,17 @@
 import { inspect } from 'node:util';
-import { type Documents, type Highlight, RANK_OPTIONS, type RankOptions } from '#fts';
+import { type Documents, type Highlight, RANK_OPTIONS, type RankOptions, type SuggestOptions as WordOptions, type TextHit } from '#fts';
 import { VarveError, checkOptionNames } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { parseFilter } from '../filter/parse.js';
 import { documentPredicate } from '../filter/predicate.js';
 import { explain } from './explain.js';
+import { type FacetCount, FacetCounter } from './facets.js';
 import { matchingIds } from './reads.js';
 import { fetchStored } from './rows.js';
-import type { AnyDocument, Filter } from '../types/index.js';
+import type { Shaper } from './stream.js';
+import type { AnyDocument, Filter, FindOptions, Path, Projection } from '../types/index.js';
+import type { Fields } from '../value/value.js';
 import { IndexedFields } from '../index/indexed-fields.js';
 import { TextIndex } from '../index/text/text-index.js';
 import type { TextIndexWriter } from '../index/text/writer.js';
@@ -27,7 +30,28 @@ export interface SearchHit {
   highlights?: Record<string, Highlight>;
 }
 
-const OPTION_NAMES = ['index', 'filter', ...RANK_OPTIONS];
+export interface SearchPageOptions<T extends object = AnyDocument, P = Projection<T>>
+  extends SearchOptions<T>,
+    Pick<FindOptions<T, P>, 'projection'> {
+  /** The paths whose values are counted over all matches. */
+  facets?: readonly Path<T>[];
+}
+
+export interface SearchPage<Found = AnyDocument> {
+  hits: (SearchHit & { document: Found })[];
+  /** How many documents match, whatever the limit and the offset. */
+  total: number;
+  /** For each path in the option `facets`, its values, most frequent first. */
+  facets: Record<string, FacetCount[]>;
+}
+
+export interface SuggestOptions extends WordOptions {
+  /** The name of the text index. Needed if the collection has several. */
+  index?: string;
+}
+
+const SEARCH_OPTIONS = ['index', 'filter', ...RANK_OPTIONS];
+const PAGE_OPTIONS = [...SEARCH_OPTIONS, 'projection', 'facets'];
 /** When an index gives more documents than this for a filter, testing the best hits one by one costs less. */
 const MAX_LISTED_IDS = 1000;
 
@@ -37,28 +61,69 @@ export function search<T extends object>(
   text: string,
   options: SearchOptions<T> = {},
 ): SearchHit[] {
-  checkOptionNames(options, OPTION_NAMES);
+  checkOptionNames(options, SEARCH_OPTIONS);
+  const { index, documents } = prepare(view, collectionName, options);
+  return index
+    .postings()
+    .search(view.reader, text, documents, options)
+    .map((hit) => withFieldNames(hit, index));
+}
+
+/** `shaperFor` reads the option `projection`. */
+export function searchPage(
+  view: View,
+  collectionName: string,
+  text: string,
+  options: SearchPageOptions<AnyDocument, unknown>,
+  shaperFor: (projection: unknown) => Shaper,
+): SearchPage<Fields> {
+  checkOptionNames(options, PAGE_OPTIONS);
+  const { reader } = view;
+  const shaper = shaperFor(options.projection);
+  const { collection, index, documents } = prepare(view, collectionName, options);
+  const facets = options.facets === undefined ? undefined : new FacetCounter(reader, collection, options.facets);
+  const { hits, total } = index.postings().searchPage(reader, text, documents, options, facets?.add.bind(facets));
+  const documentOf = (id: string): Fields => collection.codec.decode(id, fetchStored(reader, collection, id));
+  return {
+    hits: hits.map((hit) => ({ ...withFieldNames(hit, index), document: shaper.ofDocument(documentOf(hit.docId)) })),
+    total,
+    facets: facets?.counts() ?? {},
+  };
+}
+
+export function suggest(view: View, collectionName: string, prefix: string, options: SuggestOptions = {}): string[] {
+  checkOptionNames(options, ['index', 'limit']);
+  const { index, documents } = prepare(view, collectionName, options);
+  return index.postings().suggest(view.reader, prefix, documents, options);
+}
+
+/** Every call into a text index sees its documents through what this gives. */
+function prepare(
+  view: View,
+  collectionName: string,
+  options: { index?: string; filter?: unknown },
+): { collection: OpenCollection; index: TextIndex; documents: Documents } {
   const textIndexes = view.collection?.indexes.filter((index) => index instanceof TextIndex) ?? [];
   const index = chooseIndex(collectionName, textIndexes, options.index);
-  const { definition } = index;
-  const { reader } = view;
   const collection = view.collection!;
-  const postings = index.postings();
   let fields: IndexedFields | undefined;
   const documents: Documents = {
     count: view.count(),
+    fields: index.definition.fields,
     textsOf: (id) => {
       fields ??= new IndexedFields(collection.codec, [index]);
-      return index.textsOf(fields.of(id, fetchStored(reader, collection, id)));
+      return index.textsOf(fields.of(id, fetchStored(view.reader, collection, id)));
     },
     changes: (view.indexWriter?.(index) as TextIndexWriter | undefined)?.changes,
     ...(options.filter !== undefined && restriction(view, collection, options.filter)),
   };
-  return postings.search(reader, text, documents, options).map(({ docId, score, highlights }) => {
-    if (highlights === undefined) return { docId, score };
-    const byField = highlights.flatMap((found, field) => (found ? [[definition.fields[field], found] as const] : []));
-    return { docId, score, highlights: Object.fromEntries(byField) };
-  });
+  return { collection, index, documents };
+}
+
+function withFieldNames({ docId, score, highlights }: TextHit, { definition }: TextIndex): SearchHit {
+  if (highlights === undefined) return { docId, score };
+  const byField = highlights.flatMap((found, field) => (found ? [[definition.fields[field], found] as const] : []));
+  return { docId, score, highlights: Object.fromEntries(byField) };
 }
 
 function restriction(view: View, collection: OpenCollection, given: unknown): Pick<Documents, 'only' | 'accepts'> {

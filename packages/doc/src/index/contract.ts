@@ -27,6 +27,8 @@ export interface IndexKind<Definition extends IndexDefinition = IndexDefinition>
   /** Every property that a definition may have. One with any other is from a later release, and is refused. */
   readonly properties: readonly string[];
   open(definition: Definition): Index;
+  /** The same index as a new declaration or a rebuild would define it, if the kind has more than one format. */
+  inNewestFormat?(definition: Definition): Definition;
 }
 
 /** An index that has no key space yet. */

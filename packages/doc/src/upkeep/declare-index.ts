@@ -72,7 +72,9 @@ function isDeclared(connection: Connection, collectionName: string, { kind, defi
   const existing = collection && findIndex(collection, definition.name);
   if (existing === undefined) return false;
   const { id } = existing.definition;
-  if (existing.kind === kind && isDeepStrictEqual(existing.definition, { id, ...definition })) return true;
+  // An index in an older format is still the one that is declared.
+  const newest = (any: IndexDefinition): IndexDefinition => kind.inNewestFormat?.(any) ?? any;
+  if (existing.kind === kind && isDeepStrictEqual(newest(existing.definition), newest({ id, ...definition }))) return true;
   throw new VarveError(
     'IndexExists',
     `The collection '${collectionName}' has an index '${definition.name}' with another definition. Drop it, or use another name.`,

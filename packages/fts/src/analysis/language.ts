@@ -28,6 +28,14 @@ const CLITICS: Partial<Record<Language, RegExp>> = {
   italian: /^(?:[cdlmstv]|un|all|dall|dell|nell|sull|quest|quell)'/,
 };
 
+/** Endings that a stemmer knows only with their accents, and that are hardly ever right without them. */
+const ACCENTED_ENDINGS: Partial<Record<Language, readonly string[]>> = {
+  french: ['ée', 'ées', 'ière', 'ières', 'èrent', 'ilité', 'ilités', 'ivité', 'ivités'],
+  italian: ['ilità', 'alità', 'ività', 'icità'],
+  portuguese: ['ção', 'ções', 'ência', 'ências', 'ância', 'ável', 'ível'],
+  spanish: ['ión'],
+};
+
 const MAX_REMEMBERED_STEMS = 50_000;
 /** No language has longer words, and a stemmer may take more than linear time. */
 const MAX_STEMMED_LENGTH = 64;
@@ -37,6 +45,7 @@ export class Stemmer {
   private readonly stemWord: (word: string) => string;
   private readonly stopWords: ReadonlySet<string>;
   private readonly clitic: RegExp | undefined;
+  private readonly endings: readonly (readonly [plain: string, accented: string])[];
   private readonly stems = new Map<string, string>();
 
   constructor(language: Language) {
@@ -44,6 +53,7 @@ export class Stemmer {
     this.stemWord = language === 'english' ? load('porter2').stem : load(`@orama/stemmers/${language}`).stemmer;
     this.stopWords = new Set(stopWordsOf(language).flatMap((word) => [word, fold(word)]));
     this.clitic = CLITICS[language];
+    this.endings = (ACCENTED_ENDINGS[language] ?? []).map((ending) => [fold(ending), ending]);
   }
 
   /** Takes a word with its accents, which may be all that tells it from a stop word: Swedish år and är. */
@@ -51,7 +61,19 @@ export class Stemmer {
     return this.stopWords.has(normalized);
   }
 
-  /** Takes a folded word. */
+  /**
+   * The stems of a word with its accents and without, each folded and given once. The first lets the stemmer see the
+   * endings that it knows, and the second meets the same word typed without accents.
+   */
+  stemsOf(normalized: string, folded: string): string[] {
+    const plain = this.stem(folded);
+    const accented = normalized === folded ? this.withAccentedEnding(folded) : normalized;
+    if (accented === folded || folded.length > MAX_STEMMED_LENGTH) return [plain];
+    const stem = fold(this.stem(accented));
+    return stem === plain ? [plain] : [stem, plain];
+  }
+
+  /** Takes a word in lower case. */
   stem(word: string): string {
     if (word.length > MAX_STEMMED_LENGTH) return word;
     let stem = this.stems.get(word);
@@ -63,6 +85,13 @@ export class Stemmer {
       this.stems.set(copy, (stem = this.stemWord(bare) || bare));
     }
     return stem;
+  }
+
+  private withAccentedEnding(word: string): string {
+    for (const [plain, accented] of this.endings) {
+      if (word.endsWith(plain)) return word.slice(0, -plain.length) + accented;
+    }
+    return word;
   }
 }
 

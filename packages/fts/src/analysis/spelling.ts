@@ -27,6 +27,12 @@ export function normalize(word: string): string {
   return word.replace(INVISIBLE, '').normalize('NFKC').toLowerCase().replaceAll('’', "'");
 }
 
+/** Like `normalize`, but it keeps the case, which tells where a word's parts meet, and knows one more apostrophe. */
+export function normalizeKeepingCase(word: string): string {
+  if (word.length > MAX_WORD_LENGTH) return word;
+  return word.replace(INVISIBLE, '').normalize('NFKC').replace(/[’ʼ]/g, "'");
+}
+
 /** What a normalized word is matched by: its spelling without accents or vowel points. */
 export function fold(word: string): string {
   if (word.length > MAX_WORD_LENGTH) return shorten(word);

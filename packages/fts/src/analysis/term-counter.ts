@@ -1,14 +1,19 @@
-import type { Analyser, Texts, Tokens } from './analyser.js';
-import { ASCII_LOWER_CASE, plainlyEnds } from './scanner.js';
+import type { Analyser, Lexer } from './analyser.js';
+import { Occurrences } from './occurrences.js';
+import { ASCII_LOWER_CASE, isSymbol, plainlyEnds } from './scanner.js';
 import { MAX_WORD_LENGTH } from './spelling.js';
 import { NO_TERM, TermTable } from './term-table.js';
+import { STRING_GAP, type TermVisitor, type Texts, type Token, forEachTerm, lengthOf } from './token.js';
 
 const UNKNOWN_STEM = -2;
+const SEVERAL_STEMS = -3;
 
 /** Counts the terms of one document after another. Its documents share a table, which knows each term by a number. */
 export class TermCounter {
   readonly table: TermTable = new TermTable();
-  /** The document's words, without stop words. */
+  /** Only `count` fills it. */
+  readonly occurrences: Occurrences = new Occurrences();
+  /** The document's words, without stop words and words of one character. */
   length = 0;
   /** The first `termCount` are the document's terms, each once. */
   readonly terms: number[] = [];
@@ -17,18 +22,25 @@ export class TermCounter {
   readonly frequencies: number[] = [];
   /** Nothing outside this package, such as a Unicode table or a stemmer, had a say in the document's terms. */
   isRepeatable = true;
-  /** By the term of a plain word, the term of its stem. `NO_TERM` for a stop word. */
-  private readonly stems: number[] = [];
-  private readonly analyser: Analyser;
+  /** By the term of a plain word, the term of its stem. It is `NO_TERM` for a stop word. */
+  readonly #stems: number[] = [];
+  readonly #analyser: Analyser;
+  readonly #keepsAll: boolean;
+  #field = 0;
+  #weight = 1;
+  #offset = 0;
+  readonly #visit: TermVisitor = (term, offset, span) => this.#occurs(this.table.add(term), offset, span);
 
   constructor(analyser: Analyser) {
-    this.analyser = analyser;
+    this.#analyser = analyser;
+    this.#keepsAll = analyser.version > 1;
   }
 
   /** Starts an empty document. */
   clear(): void {
     for (let i = 0; i < this.termCount; i++) this.frequencies[this.terms[i]] = 0;
     this.length = this.termCount = 0;
+    this.occurrences.clear();
   }
 
   add(term: number, weight: number): void {
@@ -39,12 +51,16 @@ export class TermCounter {
   }
 
   count(texts: Texts): void {
-    const { analyser } = this;
     this.clear();
-    this.isRepeatable = analyser.language === undefined;
+    this.isRepeatable = this.#analyser.language === undefined;
     for (let field = 0; field < texts.length; field++) {
-      const weight = analyser.weights[field] ?? 1;
-      for (const text of texts[field]) this.addText(text, weight);
+      this.#field = field;
+      this.#weight = this.#analyser.weightOf(field);
+      this.#offset = 0;
+      for (const text of texts[field]) {
+        if (!this.#addText(text)) for (const token of this.#analyser.lastResortOf(text)) this.#addToken(token);
+        this.#offset += STRING_GAP;
+      }
     }
   }
 
@@ -54,56 +70,69 @@ export class TermCounter {
     return new Map(terms.map((term) => [this.table.textOf(term), this.frequencies[term]]));
   }
 
-  /** Plain ASCII words, which most texts are made of, take a short cut past the analyser. */
-  private addText(text: string, weight: number): void {
-    let tokens: Tokens | undefined;
+  /** Plain ASCII words, which most texts are made of, take a short cut past the lexer. False if there was no token. */
+  #addText(text: string): boolean {
+    const { table } = this;
+    let lexer: Lexer | undefined;
+    let hasTokens = false;
     for (let at = 0; at < text.length;) {
       const code = text.charCodeAt(at);
-      if (code < 0x80 && ASCII_LOWER_CASE[code] === 0) {
+      if (code < 0x80 && ASCII_LOWER_CASE[code] !== 0) {
+        const end = table.readAscii(text, at, Math.min(text.length, at + MAX_WORD_LENGTH));
+        const isPlain = plainlyEnds(text, end) && (table.isReadSimple || !this.#keepsAll);
+        if (isPlain && this.#addPlainWord(end - at)) {
+          hasTokens = true;
+          at = end;
+          continue;
+        }
+      } else if (code === 0x20 || (code < 0x80 && !isSymbol(code))) {
         at++;
         continue;
       }
-      const end = this.table.readAscii(text, at, Math.min(text.length, at + MAX_WORD_LENGTH));
-      if (plainlyEnds(text, end)) {
-        if (end - at > 1) this.addPlainWord(this.table.addRead(), weight);
-        at = end;
-      } else {
-        tokens ??= this.analyser.tokens(text);
-        tokens.end = at;
-        if (tokens.scan()) this.addWord(tokens, weight);
-        at = tokens.end;
-      }
+      lexer ??= this.#analyser.lexer(text);
+      lexer.end = at;
+      const token = lexer.next();
+      if (token !== undefined) this.#addToken(token);
+      hasTokens ||= token !== undefined;
+      at = lexer.end;
     }
-    if (tokens?.isAllAscii === false) this.isRepeatable = false;
+    if (lexer?.isAllAscii === false) this.isRepeatable = false;
+    return hasTokens;
   }
 
-  private addWord(tokens: Tokens, weight: number): void {
-    if (!tokens.spell() || tokens.isStopWord) return;
-    const { word, term, pair } = tokens;
-    this.length++;
-    this.add(this.table.add(term), weight);
-    // Prefixes, suffixes and typos are about spelling, so a stemmed index keeps the words as well.
-    const other = word === term ? pair : word;
-    if (other !== undefined) this.add(this.table.add(other), weight);
+  #addToken(token: Token): void {
+    if (this.#analyser.isIndexed(token)) forEachTerm(token, this.#offset, this.#visit);
+    this.length += lengthOf(token);
+    this.#offset += token.span;
   }
 
-  /** Does what `addWord` would, and makes strings only to stem a word for the first time. */
-  private addPlainWord(word: number, weight: number): void {
-    if (this.analyser.language !== undefined) {
-      const stem = this.stemOf(word);
-      if (stem === NO_TERM) return;
-      this.add(stem, weight);
+  /** Does for the word that the table has just read what `#addToken` would, without strings. False if it cannot. */
+  #addPlainWord(wordLength: number): boolean {
+    const word = this.table.addRead();
+    const stem = wordLength === 1 ? NO_TERM : this.#analyser.language === undefined ? word : this.#stemOf(word);
+    if (stem === SEVERAL_STEMS) return false;
+    const offset = this.#offset++;
+    if (stem !== NO_TERM) {
+      this.length++;
+      if (stem !== word) this.#occurs(stem, offset, 1);
     }
-    this.length++;
-    this.add(word, weight);
+    if (stem !== NO_TERM || this.#keepsAll) this.#occurs(word, offset, 1);
+    return true;
   }
 
-  private stemOf(word: number): number {
-    const { stems } = this;
+  #occurs(term: number, offset: number, span: number): void {
+    const { occurrences, frequencies } = this;
+    if (term >= frequencies.length || frequencies[term] === 0) occurrences.start(term, this.#field, offset, span);
+    else if (!occurrences.follow(term, this.#field, offset, span)) return;
+    this.add(term, this.#weight);
+  }
+
+  #stemOf(word: number): number {
+    const stems = this.#stems;
     while (stems.length <= word) stems.push(UNKNOWN_STEM);
     if (stems[word] !== UNKNOWN_STEM) return stems[word];
-    const tokens = this.analyser.tokens(this.table.textOf(word));
-    tokens.next();
-    return (stems[word] = tokens.isStopWord ? NO_TERM : this.table.add(tokens.term));
+    const [{ kind, terms }] = this.#analyser.tokensOf(this.table.textOf(word));
+    if (kind === 'stop') return (stems[word] = NO_TERM);
+    return (stems[word] = terms.length > 1 ? SEVERAL_STEMS : this.table.add(terms[0]));
   }
 }

@@ -15,6 +15,14 @@ function mix(hash: number, byte: number): number {
   return product ^ (product >>> 15);
 }
 
+const UPPER = 1;
+const LOWER = 2;
+const DIGIT = 4;
+
+function caseOf(code: number): number {
+  return code >= 0x61 ? LOWER : code >= 0x41 ? UPPER : DIGIT;
+}
+
 /** Numbers terms from 0 in the order of their arrival. It keeps them as UTF-8, and makes no string of any. */
 export class TermTable {
   /** The terms one after another. A term that is being looked for lies past the end. */
@@ -24,6 +32,8 @@ export class TermTable {
   private slots = new Int32Array(128);
   private readHash = 0;
   private readEnd = 0;
+  /** What `readAscii` read is all digits, or letters of one case after the first, so it has no parts. */
+  isReadSimple = true;
 
   get size(): number {
     return this.starts.length - 1;
@@ -38,13 +48,17 @@ export class TermTable {
     const bytes = this.text.reserve(limit - start);
     let at = this.text.length;
     let hash = SEED;
+    let cases = 0;
     let end = start;
     for (; end < limit; end++) {
       const code = source.charCodeAt(end);
       const byte = code < 0x80 ? ASCII_LOWER_CASE[code] : 0;
       if (byte === 0) break;
+      if (end > start) cases |= caseOf(code);
       hash = mix(hash, (bytes[at++] = byte));
     }
+    const first = caseOf(source.charCodeAt(start));
+    this.isReadSimple = (cases | first) === first || (cases === LOWER && first === UPPER);
     this.readHash = hash;
     this.readEnd = at;
     return end;
@@ -76,40 +90,31 @@ export class TermTable {
     return this.text.region.bytes.toString('utf8', this.starts[term], this.starts[term + 1]);
   }
 
-  startingWith(prefix: string): string[] {
+  startingWith(prefix: Uint8Array): number[] {
     const { starts } = this;
     const { bytes } = this.text.region;
-    const wanted = Buffer.from(prefix);
     const found = [];
     for (let term = 0; term < this.size; term++) {
       const start = starts[term];
       let same = 0;
-      while (same < wanted.length && bytes[start + same] === wanted[same]) same++;
-      if (same === wanted.length && start + same <= starts[term + 1]) found.push(this.textOf(term));
+      while (same < prefix.length && bytes[start + same] === prefix[same]) same++;
+      if (same === prefix.length && start + same <= starts[term + 1]) found.push(term);
     }
     return found;
   }
 
-  /** Every term, in the order of their first bytes. */
-  sorted(): Int32Array {
-    let terms: Int32Array | undefined;
-    for (let offset = SORTED_BYTES - 1; offset >= 0; offset--)
-      terms = this.sortedBy((term) => this.byteOf(term, offset), terms);
-    return terms!;
+  /** The terms from `first` up to, but without, `end`, in the order of their arrival. */
+  range(first: number = 0, end: number = this.size): Int32Array {
+    const terms = new Int32Array(end - first);
+    for (let i = 0; i < terms.length; i++) terms[i] = first + i;
+    return terms;
   }
 
-  /** Every term, by a byte. Those with the same one keep their order in `before`, or else that of their arrival. */
-  sortedBy(byteOf: (term: number) => number, before?: Int32Array): Int32Array {
-    const { size } = this;
-    places.fill(0);
-    for (let term = 0; term < size; term++) places[byteOf(term) + 1]++;
-    for (let byte = 1; byte < places.length; byte++) places[byte] += places[byte - 1];
-    const sorted = new Int32Array(size);
-    for (let i = 0; i < size; i++) {
-      const term = before === undefined ? i : before[i];
-      sorted[places[byteOf(term)]++] = term;
-    }
-    return sorted;
+  /** Puts terms in the order of their first bytes. */
+  sorted(terms: Int32Array): Int32Array {
+    for (let offset = SORTED_BYTES - 1; offset >= 0; offset--)
+      terms = sortedBy(terms, (term) => this.byteOf(term, offset));
+    return terms;
   }
 
   /** Gives 0 past the term's end. */
@@ -173,4 +178,15 @@ export class TermTable {
       slots[slot + 1] = old[from + 1];
     }
   }
+}
+
+/** Sorts terms by a byte. Those with the same one keep their order. */
+export function sortedBy(terms: Int32Array, byteOf: (term: number) => number): Int32Array {
+  if (terms.length < 2) return terms;
+  places.fill(0);
+  for (let i = 0; i < terms.length; i++) places[byteOf(terms[i]) + 1]++;
+  for (let byte = 1; byte < places.length; byte++) places[byte] += places[byte - 1];
+  const sorted = new Int32Array(terms.length);
+  for (let i = 0; i < terms.length; i++) sorted[places[byteOf(terms[i])]++] = terms[i];
+  return sorted;
 }

@@ -4,8 +4,8 @@ import { Analyser } from './analyser.js';
 import { TermCounter } from './term-counter.js';
 import { tokenize } from './tokenize.js';
 
-function count(text, language) {
-  const counter = new TermCounter(new Analyser(language, []));
+function count(text, language, version = 2) {
+  const counter = new TermCounter(new Analyser(version, language, []));
   counter.count([[text]]);
   return { length: counter.length, frequencies: counter.toMap() };
 }
@@ -23,13 +23,13 @@ test.each([
   expect(tokenize(text).join(' ')).toBe(words);
 });
 
-test('the index counts the words that tokenize gives', () => {
+test('an index counts the words that tokenize gives, and in format 1 has no others', () => {
   const text = fc.string({ unit: fc.constantFrom(..."abAB12 .,'’-_я🚀"), maxLength: 40 });
   fc.assert(
     fc.property(text, (written) => {
       const words = tokenize(written);
-      const { length, frequencies } = count(written);
-      expect(length).toBe(words.length);
+      const { length, frequencies } = count(written, undefined, 1);
+      expect([length, count(written).length]).toEqual([words.length, words.length]);
       expect([...frequencies.keys()]).toEqual([...new Set(words)]);
     }),
     { numRuns: 1000 },

@@ -13,11 +13,11 @@ const posting = fc.tuple(
 test('a block gives its postings back, and its impacts are those that no other beats', () => {
   fc.assert(
     fc.property(fc.array(posting, { minLength: 1, maxLength: 20 }), (given) => {
-      const postings = new Postings();
+      const postings = new Postings('absent');
       let number = 0;
       for (const [distance, frequency, length] of given) postings.push((number += distance), frequency, length);
       const bytes = encodeBlock(postings).written();
-      const read = readBlock(new ByteReader(bytes), new Postings());
+      const read = readBlock(new ByteReader(bytes), new Postings('absent'));
       expect(read.values.slice(0, read.end)).toEqual(postings.values.slice(0, postings.end));
 
       const pairs = [...new Map(given.map(([, ...pair]) => [String(pair), pair])).values()];

@@ -37,7 +37,7 @@ export function encodeBlock(postings: Postings, start: number = 0, end: number =
     writeFrequency(output, frequency);
     output.varint(length);
   }
-  postings.write(output, 0, start, end);
+  postings.write(output, start, end);
   return output;
 }
 

@@ -30,6 +30,11 @@ export class Chains {
     return 2 * term < this.ends.end ? this.ends.values[2 * term] : NO_LINK;
   }
 
+  /** How many links, of any term, were appended before this one. */
+  ordinalOf(link: number): number {
+    return ((link - 1) / 3) | 0;
+  }
+
   next(link: number): number {
     return this.links.values[link];
   }

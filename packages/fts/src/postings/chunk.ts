@@ -1,12 +1,16 @@
 import { ByteWriter, type Reader, invariant } from '#kv';
-import type { Analyser, Texts } from '../analysis/analyser.js';
+import type { Analyser, TextVersion } from '../analysis/analyser.js';
 import { TermCounter } from '../analysis/term-counter.js';
+import { sortedBy } from '../analysis/term-table.js';
+import type { Texts } from '../analysis/token.js';
 import { Chains, NO_LINK } from './chains.js';
 import { decodeEntry } from './entry.js';
+import { Integers } from './integers.js';
 import type { Keys } from './keys.js';
+import { afterPositions, writeOccurrences } from './positions.js';
 import { writePosting } from './postings.js';
 import { groupOf } from './term-group.js';
-import { readValue, startValue, writeText } from './values.js';
+import { leaveRoomForSize, readValue, startValue, writeSize, writeText } from './values.js';
 
 /** What becomes of one document. */
 export interface TextChange {
@@ -29,11 +33,15 @@ export class ChunkBuilder {
   lengthChange = 0;
   readonly removedNumbers: number[] = [];
   private readonly firstNumber: number;
+  private readonly version: TextVersion;
   private readonly ids = new ByteWriter();
   private readonly lengths: number[] = [];
   /** By term: a document's place in `lengths`, and its frequency as `pack` gives it. */
   private readonly postings = new Chains();
   private readonly fractions: number[] = [];
+  /** The positions of the postings in the order of their arrival, and where those of each start. */
+  private readonly positions = new ByteWriter();
+  private readonly positionStarts = new Integers();
   /** By term, the documents that lose it. */
   private readonly removals = new Map<number, number[]>();
   /** It counts those that are removed too. */
@@ -41,6 +49,7 @@ export class ChunkBuilder {
 
   constructor(firstNumber: number, analyser: Analyser) {
     this.firstNumber = firstNumber;
+    this.version = analyser.version;
     this.counter = new TermCounter(analyser);
   }
 
@@ -49,19 +58,20 @@ export class ChunkBuilder {
   }
 
   get estimatedBytes(): number {
-    return this.ids.length + this.counter.table.sizeBytes + this.postingCount * POSTING_BYTES;
+    return this.ids.length + this.counter.table.sizeBytes + this.postingCount * POSTING_BYTES + this.positions.length;
   }
 
   /** Gives the document's number, or undefined if it has no terms. */
   add(id: string, texts: Texts): number | undefined {
     const { counter, postings } = this;
     counter.count(texts);
-    if (counter.length === 0) return undefined;
+    if (counter.termCount === 0) return undefined;
     const place = this.lengths.push(counter.length) - 1;
     this.lengthChange += counter.length;
     writeText(this.ids, id);
     const { terms, termCount, frequencies } = counter;
     for (let i = 0; i < termCount; i++) postings.append(terms[i], place, this.pack(frequencies[terms[i]]));
+    if (this.version > 1) this.addPositions();
     this.postingCount += termCount;
     return this.firstNumber + place;
   }
@@ -83,18 +93,19 @@ export class ChunkBuilder {
   }
 
   encode(): ByteWriter {
+    const { version } = this;
     const { table } = this.counter;
     const output = startValue();
     output.varint(this.addedCount);
     output.append(this.ids.region.bytes, 0, this.ids.length);
     writeNumbers(output, this.removedNumbers);
-    const terms = table.sortedBy((term) => groupOf(table, term));
+    const terms = sortedBy(table.range(), (term) => groupOf(table, term, version));
     for (let i = 0; i < terms.length;) {
-      const group = groupOf(table, terms[i]);
+      const group = groupOf(table, terms[i], version);
       const groupStart = output.length;
       output.reserve(1)[output.length++] = group;
       const start = leaveRoomForSize(output);
-      for (; i < terms.length && groupOf(table, terms[i]) === group; i++) this.writePiece(output, terms[i]);
+      for (; i < terms.length && groupOf(table, terms[i], version) === group; i++) this.writePiece(output, terms[i]);
       if (output.length === start) output.length = groupStart;
       else writeSize(output, start, output.length - start);
     }
@@ -102,20 +113,44 @@ export class ChunkBuilder {
   }
 
   private writePiece(output: ByteWriter, term: number): void {
-    const { postings, lengths, removals } = this;
+    const { postings, removals } = this;
     const removed = removals.size === 0 ? undefined : removals.get(term);
-    let link = postings.first(term);
-    // The table also holds the stop words.
-    if (link === NO_LINK && removed === undefined) return;
+    const first = postings.first(term);
+    // In format 1 the table also holds words that are not indexed.
+    if (first === NO_LINK && removed === undefined) return;
     this.counter.table.write(output, term);
     const start = leaveRoomForSize(output);
-    for (let previous = 0; link !== NO_LINK; link = postings.next(link)) {
+    if (first !== NO_LINK) this.writePostings(output, first);
+    writeSize(output, start, (output.length - start) * 2 + (removed === undefined ? 0 : 1));
+    if (removed !== undefined) writeNumbers(output, removed);
+  }
+
+  /** Writes what `Postings.write` would, with the first distance counted from the chunk's first number. */
+  private writePostings(output: ByteWriter, first: number): void {
+    const { postings, lengths, positions } = this;
+    const start = this.version > 1 ? leaveRoomForSize(output) : 0;
+    for (let link = first, previous = 0; link !== NO_LINK; link = postings.next(link)) {
       const place = postings.left(link);
       writePosting(output, place - previous, this.unpack(postings.right(link)), lengths[place]);
       previous = place;
     }
-    writeSize(output, start, (output.length - start) * 2 + (removed === undefined ? 0 : 1));
-    if (removed !== undefined) writeNumbers(output, removed);
+    if (this.version === 1) return;
+    writeSize(output, start, output.length - start);
+    const { bytes } = positions.region;
+    for (let link = first; link !== NO_LINK; link = postings.next(link)) {
+      const from = this.positionStarts.values[postings.ordinalOf(link)];
+      output.append(bytes, from, afterPositions(bytes, from, positions.length) - from);
+    }
+  }
+
+  private addPositions(): void {
+    const { positions, positionStarts } = this;
+    const { terms, termCount, occurrences } = this.counter;
+    const first = positionStarts.extend(termCount);
+    for (let i = 0; i < termCount; i++) {
+      positionStarts.values[first + i] = positions.length;
+      writeOccurrences(positions, occurrences, terms[i]);
+    }
   }
 
   /** A whole frequency stands for itself, and any other for its place in `fractions`, negated and from 1. */
@@ -133,21 +168,3 @@ function writeNumbers(output: ByteWriter, numbers: readonly number[]): void {
   for (const number of numbers) output.varint(number);
 }
 
-/** One byte, which most sizes need. Gives the position after it. */
-function leaveRoomForSize(output: ByteWriter): number {
-  output.reserve(1);
-  return ++output.length;
-}
-
-/** Writes a varint before `start`, and moves what follows if one byte is not enough. */
-function writeSize(output: ByteWriter, start: number, size: number): void {
-  const end = output.length;
-  let extraBytes = 0;
-  for (let rest = size >>> 7; rest > 0; rest >>>= 7) extraBytes++;
-  if (extraBytes > 0) output.reserve(extraBytes).copyWithin(start + extraBytes, start, end);
-  output.length = end + extraBytes;
-  const { bytes } = output.region;
-  let at = start - 1;
-  for (; size > 0x7f; size >>>= 7) bytes[at++] = size | 0x80;
-  bytes[at] = size;
-}

@@ -1,46 +1,60 @@
 import { type Writer, invariant } from '#kv';
-import type { Analyser } from '../analysis/analyser.js';
-import { type TextChanges, ChunkBuilder } from './chunk.js';
+import type { Analyser, TextVersion } from '../analysis/analyser.js';
+import { ChunkBuilder, type TextChanges } from './chunk.js';
 import { encodeEntry } from './entry.js';
-import { mergeIds } from './id-pages.js';
 import type { Keys } from './keys.js';
-import { Run } from './run.js';
-import { type State, readState, writeState } from './state.js';
-import { mergeLists } from './term-list.js';
+import { mergeStep } from './merge.js';
+import { Run, type RunCache } from './run.js';
+import { type Progress, type RunExtent, type State, readState, writeState } from './state.js';
 import { putValue } from './values.js';
 
-/** When a run is merged. A longer one makes writing cheaper, but its merge and the first search slower. */
+/** When a run is merged. A longer one makes writing cheaper, but the first search slower. */
 export interface RunLimits {
   readonly sizeBytes: number;
   readonly chunks: number;
+  /** Even the smallest commit does this much of a merge, as `mergeStep` counts it. */
+  readonly stepWork: number;
 }
 
-export const RUN_LIMITS: RunLimits = { sizeBytes: 8 * 1024 * 1024, chunks: 1024 };
+export const RUN_LIMITS: Record<TextVersion, RunLimits> = {
+  // Format 1 cannot store half a merge, so one commit does it all.
+  1: { sizeBytes: 8 * 1024 * 1024, chunks: 1024, stepWork: Infinity },
+  2: { sizeBytes: 16 * 1024 * 1024, chunks: 1024, stepWork: 200_000 },
+};
 
 /** A run is also merged once it removes more documents than this for each that is left, to give their space back. */
 const MAX_REMOVED_SHARE = 0.25;
+/** For each byte that it adds, a commit does this much of a merge. That usually ends it before the next run is full. */
+const WORK_PER_BYTE = 4;
+/** A byte of a run is at most about this much work. */
+const MAX_WORK_PER_BYTE = 32;
 
-/** Writes changes on top of the newest state, with no other writer at work. */
+/** Writes changes on top of the newest state, with no other writer at work. A transaction has at most one. */
 export class Commit {
-  private readonly writer: Writer;
-  private readonly keys: Keys;
-  private readonly limits: RunLimits;
-  private readonly state: State;
+  readonly #writer: Writer;
+  readonly #keys: Keys;
+  readonly #limits: RunLimits;
+  readonly #runs: RunCache;
+  readonly #state: State;
+  /** A run that this commit closed stays out of the cache, since the commit may still fail. */
+  #closedHere: Run | undefined;
 
-  constructor(writer: Writer, keys: Keys, limits: RunLimits) {
-    this.writer = writer;
-    this.keys = keys;
-    this.limits = limits;
-    this.state = readState(writer, keys);
+  constructor(writer: Writer, keys: Keys, limits: RunLimits, runs: RunCache) {
+    this.#writer = writer;
+    this.#keys = keys;
+    this.#limits = limits;
+    this.#runs = runs;
+    this.#state = readState(writer, keys);
+    runs.dropBefore((this.#state.merging ?? this.#state.run).firstChunk);
   }
 
   apply(changes: TextChanges, analyser: Analyser): void {
-    const { writer, keys, state } = this;
+    const [writer, keys, state] = [this.#writer, this.#keys, this.#state];
     let chunk = new ChunkBuilder(state.nextNumber, analyser);
     for (const [id, { before, after }] of changes) {
       // A large commit holds no more than a run in memory.
-      if (chunk.estimatedBytes >= this.limits.sizeBytes) {
-        this.store(chunk);
+      if (chunk.estimatedBytes >= this.#limits.sizeBytes) {
+        this.#store(chunk);
         chunk = new ChunkBuilder(state.nextNumber, analyser);
       }
       const wasIndexed = before !== undefined && chunk.remove(writer, keys, id, before);
@@ -48,46 +62,81 @@ export class Commit {
       if (number !== undefined) putValue(writer, keys.entry(id), encodeEntry(number, chunk.counter));
       else if (wasIndexed) writer.delete(keys.entry(id));
     }
-    this.store(chunk);
+    this.#store(chunk);
     writeState(writer, keys, state);
   }
 
-  /** Merges the run, however short it is. */
+  /** Merges every run to its end, however short it is. */
   settle(): void {
-    const { writer, keys, state } = this;
-    if (state.firstChunk === state.nextChunk) return;
-    this.merge(new Run(state.runStart).load(writer, keys, state));
-    writeState(writer, keys, state);
+    const state = this.#state;
+    const hasChunks = state.run.firstChunk < state.run.nextChunk;
+    if (!hasChunks && state.merging === undefined) return;
+    this.#step(Infinity);
+    if (hasChunks) this.#mergeAtOnce();
+    writeState(this.#writer, this.#keys, state);
   }
 
-  private store(chunk: ChunkBuilder): void {
-    const { writer, keys, state, limits } = this;
+  #store(chunk: ChunkBuilder): void {
+    const state = this.#state;
+    const { run } = state;
     const { addedCount, removedNumbers } = chunk;
     if (addedCount + removedNumbers.length === 0) return;
-    const value = chunk.encode();
+    // A copy, because a step of a merge needs the buffer that the chunk was encoded in.
+    const bytes = Buffer.from(chunk.encode().written());
     state.documents += addedCount - removedNumbers.length;
     state.totalLength += chunk.lengthChange;
     state.nextNumber += addedCount;
-    state.runBytes += value.length;
-    state.runRemovals += removedNumbers.length;
-    const isFull =
-      state.runBytes >= limits.sizeBytes ||
-      state.nextChunk - state.firstChunk >= limits.chunks ||
-      state.runRemovals > state.documents * MAX_REMOVED_SHARE;
-    if (isFull) this.merge(new Run(state.runStart).load(writer, keys, state).add(Buffer.from(value.written())));
-    else putValue(writer, keys.chunk(state.nextChunk++), value);
+    run.sizeBytes += bytes.length;
+    run.removals += removedNumbers.length;
+    const { stepWork } = this.#limits;
+    const fullness = this.#fullness();
+    // A run that fills up before the last one is merged makes the steps grow, so the backlog stays bounded.
+    this.#step(Math.max(stepWork, WORK_PER_BYTE * bytes.length) * Math.max(1, fullness) ** 3);
+    const isDue = fullness >= 1 && state.merging === undefined;
+    const isQuick = run.sizeBytes <= Math.max(stepWork / MAX_WORK_PER_BYTE, 2 * bytes.length);
+    if (isDue && isQuick) return this.#mergeAtOnce(bytes);
+    this.#writer.put(this.#keys.chunk(run.nextChunk++), bytes);
+    if (!isDue) return;
+    state.merging = this.#closeRun();
+    this.#closedHere = new Run(run.firstNumber, this.#keys.version);
   }
 
-  private merge(run: Run): void {
-    const { writer, keys, state } = this;
-    invariant(run.nextNumber === state.nextNumber, 'a merged run has every document that was numbered');
-    // The ids first: a read after the lists' many writes would make the transaction sort them all.
-    mergeIds(writer, keys, run);
-    mergeLists(writer, keys, run);
-    for (let chunk = state.firstChunk; chunk < state.nextChunk; chunk++) writer.delete(keys.chunk(chunk));
+  /** The open run is full at 1. */
+  #fullness(): number {
+    const { run, documents } = this.#state;
+    const { sizeBytes, chunks } = this.#limits;
+    const removed = run.removals / (Math.floor(documents * MAX_REMOVED_SHARE) + 1);
+    return Math.max(run.sizeBytes / sizeBytes, (run.nextChunk - run.firstChunk + 1) / (chunks + 1), removed);
+  }
+
+  #closeRun(): RunExtent & Progress {
+    const state = this.#state;
+    const closed = state.run;
     // Skipping a number tells this run from the next, even if it had no stored chunk.
-    state.firstChunk = ++state.nextChunk;
-    state.runStart = state.nextNumber;
-    state.runBytes = state.runRemovals = 0;
+    const firstChunk = closed.nextChunk + 1;
+    state.run = { firstNumber: state.nextNumber, firstChunk, nextChunk: firstChunk, sizeBytes: 0, removals: 0 };
+    return { ...closed, phase: 0, done: 0 };
+  }
+
+  /** Merges the open run, with one more chunk that was never stored. No other merge may be under way. */
+  #mergeAtOnce(lastChunk?: Buffer): void {
+    const merging = this.#closeRun();
+    const run = new Run(merging.firstNumber, this.#keys.version).load(this.#writer, this.#keys, merging);
+    this.#merge(lastChunk ? run.add(lastChunk) : run, merging, Infinity);
+  }
+
+  #step(work: number): void {
+    const [writer, keys, { merging }] = [this.#writer, this.#keys, this.#state];
+    if (merging === undefined) return;
+    const run = this.#closedHere?.load(writer, keys, merging) ?? this.#runs.of(writer, keys, merging, 4 * work);
+    const isLoaded = run.chunkCount === merging.nextChunk - merging.firstChunk;
+    if (isLoaded && this.#merge(run, merging, work)) this.#state.merging = this.#closedHere = undefined;
+  }
+
+  #merge(run: Run, merging: RunExtent & Progress, work: number): boolean {
+    invariant(run.nextNumber === this.#state.run.firstNumber, 'a merged run has every document that was numbered');
+    if (!mergeStep(this.#writer, this.#keys, run, merging, work)) return false;
+    for (let chunk = merging.firstChunk; chunk < merging.nextChunk; chunk++) this.#writer.delete(this.#keys.chunk(chunk));
+    return true;
   }
 }

@@ -1,8 +1,8 @@
 // A delete must remove exactly the terms that a document was indexed under. Where the analyser's answer may change, with
 // the Unicode tables or a stemmer, the document's entry lists them. Otherwise its text gives them again.
 import type { ByteReader, ByteWriter, Reader } from '#kv';
-import type { Texts } from '../analysis/analyser.js';
 import type { TermCounter } from '../analysis/term-counter.js';
+import type { Texts } from '../analysis/token.js';
 import type { Keys } from './keys.js';
 import { readFrequency, readValue, startValue, writeFrequency } from './values.js';
 

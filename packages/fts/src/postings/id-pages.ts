@@ -31,29 +31,33 @@ function decodePage(input: ByteReader): Page {
   return page;
 }
 
-/** Adds the ids of a run's documents, and takes out those that it removes. */
-export function mergeIds(writer: Writer, keys: Keys, run: Run): void {
-  const { firstNumber, nextNumber, removedIn } = run;
-  const pages = new Set(Array.from(removedIn.keys(), pageOf));
+/** The pages that a run changes, in rising order. */
+export function pagesOf({ firstNumber, nextNumber, removedIn }: Run): number[] {
+  const pages = new Set<number>();
+  for (const number of removedIn.keys()) pages.add(pageOf(number));
   for (let page = pageOf(firstNumber); page * PAGE_IDS < nextNumber; page++) pages.add(page);
-  for (const page of pages) {
-    const key = keys.idPage(page);
-    const first = page * PAGE_IDS;
-    const stored = first < firstNumber ? readValue(writer, key) : undefined;
-    const output = startValue();
-    const copy = (slot: number, input: ByteReader): void => {
-      const start = input.position;
-      input.skip(input.varint());
-      if (removedIn.has(first + slot)) return;
-      output.varint(slot);
-      output.append(input.bytes, start, input.position - start);
-    };
-    if (stored !== undefined) while (!stored.done) copy(stored.byte(), stored);
-    const end = Math.min(first + PAGE_IDS, nextNumber);
-    for (let number = Math.max(first, firstNumber); number < end; number++) copy(number - first, run.idInput(number));
-    if (output.length > 0) putValue(writer, key, output);
-    else if (stored !== undefined) writer.delete(key);
-  }
+  return [...pages].sort((a, b) => a - b);
+}
+
+/** Adds the ids of a run's documents to a page, and takes out those that it removes. */
+export function mergeIdPage(writer: Writer, keys: Keys, run: Run, page: number): void {
+  const { firstNumber, nextNumber, removedIn } = run;
+  const key = keys.idPage(page);
+  const first = page * PAGE_IDS;
+  const stored = first < firstNumber ? readValue(writer, key) : undefined;
+  const output = startValue();
+  const copy = (slot: number, input: ByteReader): void => {
+    const start = input.position;
+    input.skip(input.varint());
+    if (removedIn.has(first + slot)) return;
+    output.varint(slot);
+    output.append(input.bytes, start, input.position - start);
+  };
+  if (stored !== undefined) while (!stored.done) copy(stored.byte(), stored);
+  const end = Math.min(first + PAGE_IDS, nextNumber);
+  for (let number = Math.max(first, firstNumber); number < end; number++) copy(number - first, run.idInput(number));
+  if (output.length > 0) putValue(writer, key, output);
+  else if (stored !== undefined) writer.delete(key);
 }
 
 /** Keeps pages between searches. A number never gets another id, so a page of any committed state is right. */

@@ -1,5 +1,6 @@
 // The key layout: see docs/format-text.md.
 import type { Bounds, Cursor, Reader } from '#kv';
+import type { TextVersion } from '../analysis/analyser.js';
 
 export const BLOCKS = 0x62;
 export const ENTRIES = 0x65;
@@ -14,10 +15,13 @@ const NUMBER_LIMIT: number = 2 ** 48 - 1;
 
 /** Makes and reads the keys of one index. Each key is a new buffer. */
 export class Keys {
+  /** The format of the values under these keys. */
+  readonly version: TextVersion;
   readonly state: Buffer;
   private readonly prefix: Uint8Array;
 
-  constructor(prefix: Uint8Array) {
+  constructor(prefix: Uint8Array, version: TextVersion) {
+    this.version = version;
     this.prefix = Buffer.from(prefix);
     this.state = this.make(STATE, '', 0);
   }

@@ -1,29 +1,54 @@
-import type { ByteReader, ByteWriter } from '#kv';
-import { readFrequency, writeFrequency } from './values.js';
+import { type ByteReader, ByteWriter, invariant } from '#kv';
+import type { TextVersion } from '../analysis/analyser.js';
+import { NOWHERE, type Place } from '../analysis/places.js';
+import { afterPositions, readPlaces } from './positions.js';
+import { leaveRoomForSize, readFrequency, writeFrequency, writeSize } from './values.js';
 
 export const BLOCK_POSTINGS = 128;
 
 /** The values that make one posting. */
 export const STRIDE = 3;
 
+/** Whether the stored lists have positions, and if they have, whether this reader wants them. */
+export type Positions = 'absent' | 'skipped' | 'kept';
+
+export function positionsOf(version: TextVersion, { areWanted = true } = {}): Positions {
+  return version === 1 ? 'absent' : areWanted ? 'kept' : 'skipped';
+}
+
 const MAX_SPARES = 16;
 const MAX_SPARE_POSTINGS = 32_768;
+const MAX_SPARE_POSITION_BYTES = 256 * 1024;
 const spares: Postings[] = [];
 
 /** A list of postings by rising number. Clearing it keeps its memory. */
 export class Postings {
-  /** Document number, frequency and document length, up to `end`. It holds until the list next grows. */
+  /** Each posting is a document number, a frequency and a document length. The array is replaced when the list grows. */
   values: Float64Array = new Float64Array(16 * STRIDE);
   end = 0;
+  positions: Positions;
+  /** If positions are kept, these are those of each posting in turn, as they are stored. */
+  readonly positionBytes: ByteWriter = new ByteWriter(64);
+  /** By posting, where its positions start. The first `#knownStarts` are worked out. */
+  readonly #starts = [0];
+  #knownStarts = 1;
+
+  constructor(positions: Positions) {
+    this.positions = positions;
+  }
 
   /** An empty list, without the cost of allocating one. */
-  static take(): Postings {
-    return spares.pop()?.clear() ?? new Postings();
+  static take(positions: Positions): Postings {
+    const postings = spares.pop()?.clear() ?? new Postings(positions);
+    postings.positions = positions;
+    return postings;
   }
 
   /** Nothing may use it afterwards. */
   recycle(): void {
-    if (spares.length < MAX_SPARES && this.values.length <= MAX_SPARE_POSTINGS * STRIDE) spares.push(this);
+    const isSmall =
+      this.values.length <= MAX_SPARE_POSTINGS * STRIDE && this.positionBytes.length <= MAX_SPARE_POSITION_BYTES;
+    if (isSmall && spares.length < MAX_SPARES) spares.push(this);
   }
 
   get count(): number {
@@ -36,12 +61,14 @@ export class Postings {
   }
 
   clear(): this {
-    this.end = 0;
+    this.end = this.positionBytes.length = 0;
+    this.#knownStarts = 1;
     return this;
   }
 
+  /** If positions are kept, the caller adds the posting's to `positionBytes`. */
   push(number: number, frequency: number, length: number): void {
-    if (this.end === this.values.length) this.grow();
+    if (this.end === this.values.length) this.#grow();
     const { values, end } = this;
     values[end] = number;
     values[end + 1] = frequency;
@@ -49,8 +76,9 @@ export class Postings {
     this.end = end + STRIDE;
   }
 
-  append({ values, end }: Postings): this {
+  append({ values, end, positionBytes }: Postings): this {
     for (let i = 0; i < end; i += STRIDE) this.push(values[i], values[i + 1], values[i + 2]);
+    this.positionBytes.appendRegion(positionBytes.region, 0, positionBytes.length);
     return this;
   }
 
@@ -65,18 +93,68 @@ export class Postings {
     return low * STRIDE;
   }
 
+  /** Where in `positionBytes` those of the posting at `index` start. For `end`, that is where the last ones end. */
+  positionStart(index: number): number {
+    const starts = this.#starts;
+    const posting = (index / STRIDE) | 0;
+    const { region, length } = this.positionBytes;
+    let known = this.#knownStarts;
+    for (; known <= posting; known++) starts[known] = afterPositions(region.bytes, starts[known - 1], length);
+    this.#knownStarts = known;
+    return starts[posting];
+  }
+
+  placesAt(index: number): readonly Place[] {
+    if (this.positions !== 'kept') return NOWHERE;
+    return readPlaces(this.positionBytes.region.bytes, this.positionStart(index), []);
+  }
+
   remove(numbers: Pick<ReadonlySet<number>, 'has'>): void {
-    const { values, end } = this;
-    this.end = 0;
-    for (let i = 0; i < end; i += STRIDE)
-      if (!numbers.has(values[i])) this.push(values[i], values[i + 1], values[i + 2]);
+    const { values, end, positionBytes } = this;
+    const { bytes } = positionBytes.region;
+    const limit = positionBytes.length;
+    this.clear();
+    for (let i = 0, start = 0; i < end; i += STRIDE) {
+      const next = this.positions === 'kept' ? afterPositions(bytes, start, limit) : 0;
+      if (!numbers.has(values[i])) {
+        this.push(values[i], values[i + 1], values[i + 2]);
+        while (start < next) bytes[positionBytes.length++] = bytes[start++];
+      }
+      start = next;
+    }
   }
 
   /** Appends what `write` wrote with the same `previous`, up to the position `end`. */
   read(input: ByteReader, previous: number = 0, end: number = input.end): this {
+    if (this.positions === 'absent' || input.position === end) return this.#readPostings(input, previous, end);
+    const size = input.varint();
+    const positionsStart = input.position + size;
+    if (positionsStart > end) throw new RangeError('postings run past their end');
+    this.#readPostings(input, previous, positionsStart);
+    if (this.positions === 'kept') this.positionBytes.append(input.bytes, positionsStart, end - positionsStart);
+    input.position = end;
+    return this;
+  }
+
+  /** Each number is written as its distance from the one before, and the first as its distance from 0. */
+  write(output: ByteWriter, start: number = 0, end: number = this.end): void {
+    invariant(this.positions !== 'skipped', 'postings are written with their positions');
+    if (start === end) return;
+    const { values } = this;
+    const postingsStart = this.positions === 'kept' ? leaveRoomForSize(output) : 0;
+    for (let i = start, previous = 0; i < end; previous = values[i], i += STRIDE) {
+      writePosting(output, values[i] - previous, values[i + 1], values[i + 2]);
+    }
+    if (this.positions === 'absent') return;
+    writeSize(output, postingsStart, output.length - postingsStart);
+    const from = this.positionStart(start);
+    output.appendRegion(this.positionBytes.region, from, this.positionStart(end) - from);
+  }
+
+  #readPostings(input: ByteReader, number: number, end: number): this {
     const { bytes } = input;
     let at = input.position;
-    for (let number = previous; at < end;) {
+    while (at < end) {
       let distance = bytes[at];
       let next = at + 1;
       if (distance >= 0x80) distance = (distance & 0x7f) | (bytes[next++] << 7);
@@ -96,16 +174,7 @@ export class Postings {
     return this;
   }
 
-  /** Each number is written as its distance from the one before, and the first as its distance from `previous`. */
-  write(output: ByteWriter, previous: number = 0, start: number = 0, end: number = this.end): void {
-    const { values } = this;
-    for (let i = start; i < end; i += STRIDE) {
-      writePosting(output, values[i] - previous, values[i + 1], values[i + 2]);
-      previous = values[i];
-    }
-  }
-
-  private grow(): void {
+  #grow(): void {
     const old = this.values;
     this.values = new Float64Array(old.length * 2);
     this.values.set(old);

@@ -1,9 +1,20 @@
 import { ByteReader, type Reader } from '#kv';
+import type { TextVersion } from '../analysis/analyser.js';
+import { STEM_MARK } from '../analysis/token.js';
 import { Integers } from './integers.js';
 import type { Keys } from './keys.js';
-import type { State } from './state.js';
-import { type Chunk, TermGroup, groupOfText } from './term-group.js';
+import { Lexicon } from './lexicon.js';
+import type { RunExtent } from './state.js';
+import { type Chunk, TermGroup } from './term-group.js';
 import { copyOf, lost, readText, readValue } from './values.js';
+
+/** A group's terms, and the chunk, start and end of each of its parts that is not among them yet. */
+interface Shelf {
+  readonly group: TermGroup;
+  readonly unindexed: number[];
+  /** How many of its terms the lexicon has been offered. */
+  listed: number;
+}
 
 /**
  * Changes that are in no term's list yet. It keeps their chunks as they are stored, and finds a term's pieces in them.
@@ -11,30 +22,33 @@ import { copyOf, lost, readText, readValue } from './values.js';
  */
 export class Run {
   readonly firstNumber: number;
+  readonly version: TextVersion;
   /** By the number of a removed document, the chunk that removed it. */
   readonly removedIn: Map<number, number> = new Map();
-  private readonly chunks: Chunk[] = [];
+  sizeBytes = 0;
+  readonly #chunks: Chunk[] = [];
   /** For each document: its chunk, and where its id is in that. */
-  private readonly idPlaces = new Integers();
-  /** By a group's byte: the chunk, start and end of each of its parts that is not indexed yet. */
-  private readonly unindexed = new Map<number, number[]>();
-  private readonly groups = new Map<number, TermGroup>();
+  readonly #idPlaces = new Integers();
+  readonly #shelves = new Map<number, Shelf>();
+  readonly #lexicon = new Lexicon();
 
-  constructor(firstNumber: number) {
+  constructor(firstNumber: number, version: TextVersion) {
     this.firstNumber = firstNumber;
+    this.version = version;
   }
 
   get chunkCount(): number {
-    return this.chunks.length;
+    return this.#chunks.length;
   }
 
   get nextNumber(): number {
-    return this.firstNumber + this.idPlaces.end / 2;
+    return this.firstNumber + this.#idPlaces.end / 2;
   }
 
-  /** Adds the stored chunks that it does not have yet. */
-  load(reader: Reader, keys: Keys, { firstChunk, nextChunk }: State): this {
-    for (let chunk = firstChunk + this.chunkCount; chunk < nextChunk; chunk++) {
+  /** Adds the stored chunks that it does not have yet, and stops early once it has read `maxBytes`. */
+  load(reader: Reader, keys: Keys, { firstChunk, nextChunk }: RunExtent, maxBytes: number = Infinity): this {
+    const limit = this.sizeBytes + maxBytes;
+    for (let chunk = firstChunk + this.chunkCount; chunk < nextChunk && this.sizeBytes < limit; chunk++) {
       const input = readValue(reader, keys.chunk(chunk));
       if (input === undefined) throw lost(`its chunk ${chunk}`);
       this.add(copyOf(input));
@@ -44,9 +58,10 @@ export class Run {
 
   /** The run keeps `bytes`, so the caller must not change them. */
   add(bytes: Buffer): this {
-    const { idPlaces, unindexed } = this;
+    const idPlaces = this.#idPlaces;
     const input = new ByteReader(bytes);
-    const chunk = this.chunks.push({ input, firstNumber: this.nextNumber }) - 1;
+    const chunk = this.#chunks.push({ input, firstNumber: this.nextNumber }) - 1;
+    this.sizeBytes += bytes.length;
     for (let left = input.varint(); left > 0; left--) {
       const at = idPlaces.extend(2);
       idPlaces.values[at] = chunk;
@@ -57,68 +72,95 @@ export class Run {
     while (!input.done) {
       const byte = input.byte();
       const start = input.skip(input.varint());
-      if (!unindexed.has(byte)) unindexed.set(byte, []);
-      unindexed.get(byte)!.push(chunk, start, input.position);
+      let shelf = this.#shelves.get(byte);
+      shelf ??= { group: new TermGroup(byte, this.#chunks), unindexed: [], listed: 0 };
+      this.#shelves.set(byte, shelf);
+      shelf.unindexed.push(chunk, start, input.position);
     }
     return this;
   }
 
-  /** The group of the terms that start as `text` does. */
-  groupFor(text: string): TermGroup | undefined {
-    return this.group(groupOfText(text));
+  /** Indexes more of a group, and stops early once it has read `maxBytes`. Gives how many it read. */
+  index(byte: number, maxBytes: number): number {
+    const shelf = this.#shelves.get(byte);
+    if (shelf === undefined || shelf.unindexed.length === 0) return 0;
+    const { group, unindexed } = shelf;
+    let readBytes = 0;
+    let i = 0;
+    for (; i < unindexed.length && readBytes < maxBytes; i += 3) {
+      group.index(unindexed[i], unindexed[i + 1], unindexed[i + 2]);
+      readBytes += unindexed[i + 2] - unindexed[i + 1];
+    }
+    unindexed.splice(0, i);
+    return readBytes;
   }
 
-  /** The groups come by rising byte. */
+  group(byte: number): TermGroup | undefined {
+    this.index(byte, Infinity);
+    return this.#shelves.get(byte)?.group;
+  }
+
   allGroups(): TermGroup[] {
-    return [...this.unindexed.keys()].sort((a, b) => a - b).map((byte) => this.group(byte)!);
+    return [...this.#shelves.keys()].flatMap((byte) => this.group(byte) ?? []);
   }
 
-  /** Positioned at the text of a document's id. It holds until the next call. */
+  /** It has the words of every chunk, and no stems. */
+  lexicon(): Lexicon {
+    for (const [byte, shelf] of this.#shelves) {
+      this.index(byte, Infinity);
+      for (const { table } = shelf.group; shelf.listed < table.size; shelf.listed++) {
+        const word = table.textOf(shelf.listed);
+        if (word[0] !== STEM_MARK) this.#lexicon.add(word);
+      }
+    }
+    return this.#lexicon;
+  }
+
+  /** The reader stands at the text of a document's id. It holds until the next call. */
   idInput(number: number): ByteReader {
     const at = 2 * (number - this.firstNumber);
-    const { input } = this.chunks[this.idPlaces.values[at]];
-    input.position = this.idPlaces.values[at + 1];
+    const { input } = this.#chunks[this.#idPlaces.values[at]];
+    input.position = this.#idPlaces.values[at + 1];
     return input;
   }
 
   idOf(number: number): string {
     return readText(this.idInput(number));
   }
-
-  private group(byte: number): TermGroup | undefined {
-    const parts = this.unindexed.get(byte);
-    let group = this.groups.get(byte);
-    if (parts === undefined || parts.length === 0) return group;
-    if (group === undefined) this.groups.set(byte, (group = new TermGroup(this.chunks)));
-    for (let i = 0; i < parts.length; i += 3) group.index(parts[i], parts[i + 1], parts[i + 2]);
-    parts.length = 0;
-    return group;
-  }
 }
 
+/** The open run, the one that is being merged, and one more for transactions that began before a merge. */
+const MAX_KEPT_RUNS = 3;
+
 /**
- * Keeps the stored run between searches. A chunk never changes and its number is never used again, so the state alone
- * tells what is missing: whoever wrote, and in whichever snapshot.
+ * Keeps stored runs between searches, and between the steps of a merge. A chunk never changes and its number is never
+ * used again, so the state alone tells what is missing: whoever wrote, and in whichever snapshot.
  */
 export class RunCache {
-  /** The newest run, and one before it for transactions that began before a merge. */
-  private kept: { firstChunk: number; run: Run }[] = [];
+  /** The runs are kept by their first chunks. */
+  readonly #kept = new Map<number, Run>();
+  #mergedBelow = 0;
 
-  /** `state` must be a committed one. The run may have more chunks than it. */
-  of(reader: Reader, keys: Keys, state: State): Run {
-    const { firstChunk } = state;
-    let found = this.kept.find((kept) => kept.firstChunk === firstChunk);
-    if (found === undefined) {
-      found = { firstChunk, run: new Run(state.runStart) };
-      const newest = this.kept[0];
-      this.kept = newest?.firstChunk > firstChunk ? [newest, found] : [found];
+  /** The chunks of `extent` must be committed. The run may have more chunks than it. */
+  of(reader: Reader, keys: Keys, extent: RunExtent, maxBytes?: number): Run {
+    let run = this.#kept.get(extent.firstChunk);
+    if (run === undefined) {
+      if (this.#kept.size === MAX_KEPT_RUNS) this.#kept.delete(Math.min(...this.#kept.keys()));
+      this.#kept.set(extent.firstChunk, (run = new Run(extent.firstNumber, keys.version)));
     }
     try {
-      return found.run.load(reader, keys, state);
+      return run.load(reader, keys, extent, maxBytes);
     } catch (error) {
       // It may hold half a chunk.
-      this.kept = [];
+      this.#kept.clear();
       throw error;
     }
+  }
+
+  /** Frees the runs before `firstChunk`, the first time that they are known to be merged. */
+  dropBefore(firstChunk: number): void {
+    if (firstChunk <= this.#mergedBelow) return;
+    this.#mergedBelow = firstChunk;
+    for (const first of this.#kept.keys()) if (first < firstChunk) this.#kept.delete(first);
   }
 }

@@ -2,7 +2,7 @@
 import { ByteReader, ByteWriter, type Writer, invariant } from '#kv';
 import { encodeBlock, readBlock } from './block.js';
 import { type Keys, numberAt } from './keys.js';
-import { BLOCK_POSTINGS, Postings, STRIDE } from './postings.js';
+import { BLOCK_POSTINGS, Postings, STRIDE, positionsOf } from './postings.js';
 import type { Run } from './run.js';
 import type { TermGroup } from './term-group.js';
 import { inputOf, putValue, readValue, startValue } from './values.js';
@@ -19,25 +19,27 @@ export function readHead(input: ByteReader | undefined, tail: Postings): number 
   return inBlocks;
 }
 
-function startHead(inBlocks: number, tailCount: number, postings: Postings): ByteWriter {
-  const output = startValue();
-  output.varint(inBlocks);
-  output.varint(tailCount);
-  if (tailCount > 0) output.varint(postings.lastNumber);
-  return output;
-}
-
 /** The tail is the postings from `start` on. */
 export function encodeHead(inBlocks: number, postings: Postings, start: number = 0): ByteWriter {
-  const output = startHead(inBlocks, (postings.end - start) / STRIDE, postings);
-  postings.write(output, 0, start);
+  const output = startValue();
+  output.varint(inBlocks);
+  output.varint((postings.end - start) / STRIDE);
+  if (postings.end > start) output.varint(postings.lastNumber);
+  postings.write(output, start);
   return output;
 }
 
-/** Brings the list of every term of a run up to date. */
-export function mergeLists(writer: Writer, keys: Keys, run: Run): void {
+/** The terms of a group from `first` up to, but without, `end`. */
+export interface TermRange {
+  readonly group: TermGroup;
+  readonly first: number;
+  readonly end: number;
+}
+
+/** Brings the lists of some of a run's terms up to date. */
+export function mergeLists(writer: Writer, keys: Keys, run: Run, ranges: readonly TermRange[]): void {
   // In the order of the keys, each read and each write lands near the one before.
-  const groups = run.allGroups().map((group) => ({ group, terms: group.table.sorted() }));
+  const groups = ranges.map(({ group, first, end }) => ({ group, terms: group.table.sorted(group.table.range(first, end)) }));
   // All reads come first, since a transaction must index its writes to read after them.
   const heads = new ByteWriter();
   const headEnds = [0];
@@ -63,14 +65,15 @@ class ListWriter {
   private readonly writer: Writer;
   private readonly keys: Keys;
   private readonly run: Run;
-  private readonly gained = new Postings();
-  private readonly tail = new Postings();
-  private readonly block = new Postings();
+  private readonly gained: Postings;
+  private readonly tail: Postings;
+  private readonly block: Postings;
 
   constructor(writer: Writer, keys: Keys, run: Run) {
     this.writer = writer;
     this.keys = keys;
     this.run = run;
+    [this.gained, this.tail, this.block] = [0, 1, 2].map(() => new Postings(positionsOf(keys.version)));
   }
 
   update(group: TermGroup, groupTerm: number, head: ByteReader | undefined): void {
@@ -83,7 +86,6 @@ class ListWriter {
     }
     if (gained.end === 0 && removed.length === 0) return;
     const term = group.table.textOf(groupTerm);
-    if (head !== undefined && removed.length === 0 && this.extendTail(term, head, gained)) return;
     let inBlocks = readHead(head, tail.clear());
     if (removed.length > 0) {
       const numbers = new Set(removed);
@@ -104,23 +106,6 @@ class ListWriter {
     }
     if (inBlocks <= 0 && postings.end === 0) writer.delete(keys.head(term));
     else putValue(writer, keys.head(term), encodeHead(Math.max(inBlocks, 0), postings, start));
-  }
-
-  /** Without decoding it. Does nothing and gives false if the tail would grow too long. */
-  private extendTail(term: string, head: ByteReader, gained: Postings): boolean {
-    const { position } = head;
-    const inBlocks = head.varint();
-    const tailCount = head.varint();
-    if (tailCount + gained.count >= REWRITTEN_TAIL_POSTINGS) {
-      head.position = position;
-      return false;
-    }
-    const last = tailCount > 0 ? head.varint() : 0;
-    const output = startHead(inBlocks, tailCount + gained.count, gained);
-    output.append(head.bytes, head.position, head.end - head.position);
-    gained.write(output, last);
-    putValue(this.writer, this.keys.head(term), output);
-    return true;
   }
 
   /** Rewrites only the blocks that hold these documents. */

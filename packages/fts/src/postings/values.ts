@@ -59,3 +59,22 @@ export function copyOf({ bytes, position, end }: ByteReader): Buffer {
 export function lost(what: string): VarveError {
   return new VarveError('Corruption', `A text index has lost ${what}. Drop it and create it again.`);
 }
+
+/** Leaves the one byte that most sizes need, and gives the position after it. */
+export function leaveRoomForSize(output: ByteWriter): number {
+  output.reserve(1);
+  return ++output.length;
+}
+
+/** Writes a varint before `start`, and moves what follows if one byte is not enough. */
+export function writeSize(output: ByteWriter, start: number, size: number): void {
+  const end = output.length;
+  let extraBytes = 0;
+  for (let rest = size >>> 7; rest > 0; rest >>>= 7) extraBytes++;
+  if (extraBytes > 0) output.reserve(extraBytes).copyWithin(start + extraBytes, start, end);
+  output.length = end + extraBytes;
+  const { bytes } = output.region;
+  let at = start - 1;
+  for (; size > 0x7f; size >>>= 7) bytes[at++] = size | 0x80;
+  bytes[at] = size;
+}

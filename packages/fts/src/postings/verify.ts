@@ -1,13 +1,16 @@
-import { type ByteWriter, type Cursor, type Reader, codeOf, messageOf } from '#kv';
-import type { Analyser, Texts } from '../analysis/analyser.js';
+import { ByteWriter, type Cursor, type Reader, codeOf, messageOf } from '#kv';
+import type { Analyser } from '../analysis/analyser.js';
 import { TermCounter } from '../analysis/term-counter.js';
+import type { Texts } from '../analysis/token.js';
 import { encodeBlock, readBlock } from './block.js';
 import { UNICODE_VERSION, decodeEntry } from './entry.js';
 import { PAGE_IDS } from './id-pages.js';
 import { BLOCKS, CHUNKS, ENTRIES, HEADS, ID_PAGES, type Keys, forEachKey, numberAt } from './keys.js';
-import { Postings, STRIDE } from './postings.js';
+import { writeOccurrences } from './positions.js';
+import { Postings, STRIDE, positionsOf } from './postings.js';
 import { Run } from './run.js';
-import { type State, readState } from './state.js';
+import { type Progress, type RunExtent, type State, isMerged, readState } from './state.js';
+import { groupOfText } from './term-group.js';
 import { encodeHead, readHead } from './term-list.js';
 import { inputOf, readText, readValue } from './values.js';
 
@@ -36,12 +39,17 @@ export class Verifier {
   private readonly problems: string[] = [];
   private readonly reader: Reader;
   private readonly keys: Keys;
-  /** Of the documents, against the lists and the run. */
+  /** The postings that the documents call for are weighed against those of the lists and the runs. */
   private readonly postings = new Balance();
-  /** Of the documents, against the pages and the run. */
+  /** So are their positions, except for the documents in `unrepeatable`, which other Unicode tables analysed. */
+  private readonly positions = new Balance();
+  private readonly unrepeatable = new Set<number>();
+  /** The ids of the documents are weighed against those of the pages and the runs. */
   private readonly ids = new Balance();
-  /** The postings of removed documents, against what the run says that their terms lost. */
+  /** The postings of removed documents are weighed against what the runs say that their terms lost. */
   private readonly removals = new Balance();
+  /** The oldest comes first. */
+  private readonly runs: Run[] = [];
 
   constructor(reader: Reader, keys: Keys) {
     this.reader = reader;
@@ -52,12 +60,11 @@ export class Verifier {
     try {
       const state = readState(this.reader, this.keys);
       this.checkDocuments(documents, analyser, state);
-      this.expect('chunks', state.nextChunk - state.firstChunk, this.countKeys(CHUNKS));
-      const run = new Run(state.runStart).load(this.reader, this.keys, state);
-      this.checkRun(run, state);
-      this.checkLists(run);
-      this.checkIds(run);
+      this.checkRuns(state);
+      this.checkLists();
+      this.checkIds(state);
       if (!this.postings.isEven) this.report('its postings differ from the terms of its documents');
+      else if (!this.positions.isEven) this.report('its positions differ from where its documents have their words');
       if (!this.removals.isEven) this.report('its removed documents differ from what their terms lost');
       if (!this.ids.isEven) this.report('its ids differ from those of its documents');
     } catch (error) {
@@ -75,7 +82,7 @@ export class Verifier {
       const input = readValue(this.reader, this.keys.entry(id));
       if (input === undefined) {
         counter.count(texts);
-        if (counter.length > 0) this.report(`the document '${id}' is missing`);
+        if (counter.termCount > 0) this.report(`the document '${id}' is missing`);
         continue;
       }
       const { number, unicodeVersion } = decodeEntry(input, texts, counter);
@@ -86,11 +93,16 @@ export class Verifier {
       this.ids.add(`${number} ${id}`, 1);
       for (const [term, frequency] of frequencies) this.postings.add(`${term} ${number} ${frequency} ${length}`, 1);
       // Other Unicode tables may rightly have found other words.
-      if (unicodeVersion === undefined || (unicodeVersion !== UNICODE_VERSION && /\P{ASCII}/u.test(texts.join())))
+      if (unicodeVersion !== undefined && unicodeVersion !== UNICODE_VERSION && /\P{ASCII}/u.test(texts.join())) {
+        this.unrepeatable.add(number);
         continue;
-      counter.count(texts);
-      if (counter.length !== length || !isSame(counter.toMap(), frequencies)) {
+      }
+      if (unicodeVersion !== undefined) counter.count(texts);
+      if (unicodeVersion !== undefined && (counter.length !== length || !isSame(counter.toMap(), frequencies))) {
         this.report(`the document '${id}' is indexed under other terms than it has`);
+        this.unrepeatable.add(number);
+      } else if (this.keys.version > 1) {
+        this.addPositions(number, counter);
       }
     }
     this.expect('documents', state.documents, indexed);
@@ -98,30 +110,49 @@ export class Verifier {
     this.expect('words', state.totalLength, totalLength);
   }
 
-  private checkRun(run: Run, state: State): void {
-    let sizeBytes = 0;
-    forEachKey(this.reader, this.keys.section(CHUNKS), (chunk) => (sizeBytes += chunk.valueEnd - chunk.valueStart));
-    this.expect('unmerged bytes', state.runBytes, sizeBytes);
-    this.expect('unmerged removals', state.runRemovals, run.removedIn.size);
-    this.expect('document numbers', state.nextNumber, run.nextNumber);
-    const gained = new Postings();
+  private addPositions(number: number, { terms, termCount, table, occurrences }: TermCounter): void {
+    const output = new ByteWriter();
+    for (const term of terms.slice(0, termCount)) {
+      output.length = 0;
+      writeOccurrences(output, occurrences, term);
+      this.positions.add(`${table.textOf(term)} ${number} ${output.region.bytes.toString('latin1', 0, output.length)}`, 1);
+    }
+  }
+
+  private checkRuns({ merging, run: open, nextNumber }: State): void {
+    const { reader, keys, runs } = this;
+    const extents: RunExtent[] = merging === undefined ? [open] : [merging, open];
+    for (const extent of extents) runs.push(new Run(extent.firstNumber, keys.version).load(reader, keys, extent));
+    const chunks = extents.reduce((sum, { firstChunk, nextChunk }) => sum + nextChunk - firstChunk, 0);
+    this.expect('chunks', chunks, this.countKeys(CHUNKS));
+    extents.forEach((extent, i) => {
+      this.expect('unmerged bytes', extent.sizeBytes, runs[i].sizeBytes);
+      this.expect('unmerged removals', extent.removals, runs[i].removedIn.size);
+      this.expect('document numbers', extent === open ? nextNumber : open.firstNumber, runs[i].nextNumber);
+      this.checkRun(runs[i], extent === merging ? merging : undefined);
+    });
+  }
+
+  private checkRun(run: Run, progress: Progress | undefined): void {
+    const gained = new Postings(positionsOf(run.version));
     for (const group of run.allGroups()) {
       for (let term = 0; term < group.table.size; term++) {
+        if (progress !== undefined && isMerged(progress, group.byte, term)) continue;
         const text = group.table.textOf(term);
         const removed: number[] = [];
         group.collect(term, gained.clear(), removed);
         for (const number of removed) this.removals.add(`${text} ${number}`, 1);
-        if (!this.visit(text, gained, run.firstNumber - 1, run) || run.groupFor(text) !== group) {
+        if (!this.visit(text, gained, run.firstNumber - 1) || groupOfText(text, run.version) !== group.byte) {
           this.report(`the recent postings of ${JSON.stringify(text)} are out of order`);
         }
       }
     }
   }
 
-  private checkLists(run: Run): void {
+  private checkLists(): void {
     const { reader, keys } = this;
-    const tail = new Postings();
-    const postings = new Postings();
+    const tail = new Postings(positionsOf(keys.version));
+    const postings = new Postings(positionsOf(keys.version));
     let blocks = 0;
     forEachKey(reader, keys.section(HEADS), (head) => {
       const term = keys.textAt(head);
@@ -133,39 +164,58 @@ export class Verifier {
       if (inBlocks > 0) {
         forEachKey(reader, keys.blocksOf(term), (block) => {
           readBlock(inputOf(block), postings.clear());
-          isSound = this.visit(term, postings, previous, run) && isSound;
+          isSound = this.visit(term, postings, previous) && isSound;
           previous = numberAt(block);
           isSound &&= postings.lastNumber <= previous && holds(block, encodeBlock(postings));
           count += postings.count;
           blocks++;
         });
       }
-      isSound = this.visit(term, tail, previous, run) && isSound;
+      isSound = this.visit(term, tail, previous) && isSound;
       if (!isSound) this.report(`the postings of ${name} are out of order or wrongly summarized`);
       this.expect(`documents in the blocks of ${name}`, inBlocks, count);
     });
     this.expect('blocks', blocks, this.countKeys(BLOCKS));
   }
 
-  /** False unless the numbers rise from `previous`. */
-  private visit(term: string, { values, end }: Postings, previous: number, run: Run): boolean {
+  /** False unless the numbers rise from `previous`, and no positions are left over. */
+  private visit(term: string, postings: Postings, previous: number): boolean {
+    const { values, end, positionBytes } = postings;
+    const hasPositions = postings.positions === 'kept';
     let isRising = true;
     for (let i = 0; i < end; previous = values[i], i += STRIDE) {
-      isRising &&= values[i] > previous;
-      if (run.removedIn.has(values[i])) this.removals.add(`${term} ${values[i]}`, -1);
-      else this.postings.add(`${term} ${values[i]} ${values[i + 1]} ${values[i + 2]}`, -1);
+      const number = values[i];
+      isRising &&= number > previous;
+      if (this.isRemoved(number)) {
+        this.removals.add(`${term} ${number}`, -1);
+        continue;
+      }
+      this.postings.add(`${term} ${number} ${values[i + 1]} ${values[i + 2]}`, -1);
+      if (!hasPositions || this.unrepeatable.has(number)) continue;
+      const [from, to] = [postings.positionStart(i), postings.positionStart(i + STRIDE)];
+      this.positions.add(`${term} ${number} ${positionBytes.region.bytes.toString('latin1', from, to)}`, -1);
     }
-    return isRising;
+    return isRising && (!hasPositions || postings.positionStart(end) === positionBytes.length);
   }
 
-  private checkIds(run: Run): void {
+  private checkIds({ merging }: State): void {
     const visit = (number: number, id: string): void => {
-      if (!run.removedIn.has(number)) this.ids.add(`${number} ${id}`, -1);
+      if (!this.isRemoved(number)) this.ids.add(`${number} ${id}`, -1);
     };
     forEachKey(this.reader, this.keys.section(ID_PAGES), (page) => {
       for (const input = inputOf(page); !input.done;) visit(numberAt(page) * PAGE_IDS + input.byte(), readText(input));
     });
-    for (let number = run.firstNumber; number < run.nextNumber; number++) visit(number, run.idOf(number));
+    this.runs.forEach((run, i) => {
+      // The ids that a merge has reached are in the pages already.
+      const pagedBelow = i > 0 || merging === undefined ? 0 : merging.phase > 0 ? Infinity : merging.done * PAGE_IDS;
+      for (let number = Math.max(run.firstNumber, pagedBelow); number < run.nextNumber; number++) {
+        visit(number, run.idOf(number));
+      }
+    });
+  }
+
+  private isRemoved(number: number): boolean {
+    return this.runs.some(({ removedIn }) => removedIn.has(number));
   }
 
   private countKeys(section: number): number {

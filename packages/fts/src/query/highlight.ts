@@ -1,6 +1,13 @@
 import type { Analyser } from '../analysis/analyser.js';
-import type { Condition } from './conditions.js';
-import { type Span, findPhrase } from './phrase.js';
+import { placesIn } from '../analysis/places.js';
+import { findPlaces, lookupIn, termsOf } from './pattern.js';
+import type { Condition } from './plan.js';
+
+/** Where something is in a text, in UTF-16 code units, as `slice` takes them. */
+export interface Span {
+  start: number;
+  end: number;
+}
 
 /** Where one field matched. */
 export interface Highlight {
@@ -21,23 +28,21 @@ const LEAD_LENGTH = 40;
 export function highlighterOf(
   conditions: readonly Condition[],
   analyser: Analyser,
-): (strings: readonly string[]) => Highlight | undefined {
-  const wanted = conditions.filter(({ presence }) => presence !== 'excluded');
-  const terms = new Set(wanted.flatMap((condition) => (condition.phrase ? [] : [...condition.terms.keys()])));
+): (strings: readonly string[], field: number) => Highlight | undefined {
+  const patterns = conditions.flatMap(({ presence, pattern }) => (presence === 'excluded' ? [] : [pattern]));
+  const terms = new Set(patterns.flatMap(termsOf));
 
-  function matchesIn(text: string): Span[] {
-    const spans = wanted.flatMap(({ phrase }) => (phrase ? [...findPhrase(phrase, text, analyser)] : []));
-    for (const tokens = analyser.tokens(text); tokens.next();) {
-      const { term, word, start, end } = tokens;
-      if (terms.has(term) || terms.has(word)) spans.push({ start, end });
-    }
-    return joinOverlaps(spans);
+  function matchesIn(text: string, field: number): Span[] {
+    const texts = Array.from({ length: field + 1 }, (_, i) => (i === field ? [text] : []));
+    const lookup = lookupIn(placesIn(texts, analyser, (term) => terms.has(term)));
+    const places = patterns.flatMap((pattern) => findPlaces(pattern, lookup));
+    return joinOverlaps(places.map(({ start, end }) => ({ start, end })));
   }
 
-  return (strings) => {
+  return (strings, field) => {
     let best: Highlight | undefined;
     strings.forEach((text, element) => {
-      const matches = matchesIn(text);
+      const matches = matchesIn(text, field);
       if (matches.length <= (best?.matches.length ?? 0)) return;
       const { start, end } = snippetAround(matches, text);
       best = { snippet: text.slice(start, end), snippetStart: start, matches, element };

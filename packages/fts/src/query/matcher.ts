@@ -1,35 +1,148 @@
-import type { Analyser, Texts } from '../analysis/analyser.js';
+import type { Analyser } from '../analysis/analyser.js';
+import { type Place, placesIn } from '../analysis/places.js';
+import type { Texts } from '../analysis/token.js';
 import type { PostingsCursor } from '../postings/cursor.js';
-import type { Condition } from './conditions.js';
-import { findPhrase } from './phrase.js';
+import { Nearness, type QueryWord, type WordPair } from '../scoring/nearness.js';
+import type { Ranking } from '../scoring/rank.js';
+import { type Lists, UNSCORED } from './lists.js';
+import { type Lookup, type Pattern, findPlaces, lookupIn, term, termsOf } from './pattern.js';
+import type { Condition, Share } from './plan.js';
+import type { Weighted } from './weights.js';
 
 /**
- * Makes the test of whether a document with some wanted term meets the query. The cursors must be at its block.
- * Text is read only for a document that has all the terms of a phrase.
+ * The open cursors of a query, and the questions that they answer about a document at whose block they stand. An index
+ * without positions reads the text of a document that has all the terms in question. Close it, also after a throw.
  */
-export function matcherOf(
-  conditions: readonly Condition[],
-  cursors: ReadonlyMap<string, PostingsCursor>,
-  analyser: Analyser,
-  textsOf: (number: number) => Texts,
-): (number: number) => boolean {
-  if (conditions.every(({ presence, phrase }) => presence === 'optional' && phrase === undefined)) return () => true;
-  const tests: Record<Condition['presence'], ((number: number) => boolean)[]> = {
-    optional: [],
-    required: [],
-    excluded: [],
-  };
-  for (const { presence, terms, phrase } of conditions) {
-    const own = [...new Set(Array.from(terms.keys(), (term) => cursors.get(term)!))];
-    if (phrase === undefined) {
-      tests[presence].unshift((number) => own.some((cursor) => cursor.has(number)));
-    } else {
-      const isIn = (text: string): boolean => !findPhrase(phrase, text, analyser).next().done;
-      tests[presence].push((number) => own.every((cursor) => cursor.has(number)) && textsOf(number).flat().some(isIn));
-    }
+export class Matcher implements Ranking {
+  readonly scored: PostingsCursor[] = [];
+  readonly others: PostingsCursor[] = [];
+  readonly required: PostingsCursor[] = [];
+  readonly #cursors = new Map<string, PostingsCursor>();
+  readonly #conditions: readonly Condition[];
+  readonly #analyser: Analyser;
+  readonly #textsOf: (number: number) => Texts;
+  /** A document must have all of the first, or else one of the second, and none of the third. */
+  readonly #patterns: Record<Condition['presence'], Pattern[]> = { required: [], optional: [], excluded: [] };
+  #isAnyTerm = false;
+  #wantedTerms: ReadonlySet<string> | undefined;
+  #number = -1;
+  #inText: Lookup | undefined;
+  readonly #inIndex: Lookup = (pattern) => this.#cursors.get(pattern.key)?.placesOf(this.#number);
+
+  constructor(conditions: readonly Condition[], analyser: Analyser, textsOf: (number: number) => Texts) {
+    this.#conditions = conditions;
+    this.#analyser = analyser;
+    this.#textsOf = textsOf;
   }
-  const { optional, required, excluded } = tests;
-  return (number) =>
-    (required.length > 0 ? required.every((test) => test(number)) : optional.some((test) => test(number))) &&
-    !excluded.some((test) => test(number));
+
+  open(lists: Lists, weighted: readonly Weighted[], { weighsNearness }: { weighsNearness: boolean }): void {
+    const { required, optional, excluded } = this.#patterns;
+    for (const { presence, pattern } of this.#conditions) this.#patterns[presence].push(pattern);
+    const needsPlaces = weighsNearness || this.#conditions.some(({ pattern }) => isPositional(pattern));
+    for (const { pattern, open } of weighted) this.#keep(this.scored, pattern, open(lists, needsPlaces));
+    this.#isAnyTerm = required.length + excluded.length === 0 && !optional.some(isPositional);
+    if (this.#isAnyTerm) return;
+    for (const patterns of [required, optional, excluded]) {
+      patterns.forEach((pattern, i) => (patterns[i] = this.#prepare(pattern, lists, needsPlaces)));
+      // What the lists alone decide is cheapest to ask.
+      patterns.sort((a, b) => Number(isPositional(a)) - Number(isPositional(b)));
+    }
+    const necessary = required.length === 0 && optional.length === 1 ? optional : required;
+    this.required.push(...new Set(necessary.flatMap((pattern) => this.#cursorsOfAll(pattern))));
+  }
+
+  /** The document must have a scored term. */
+  matches(number: number): boolean {
+    if (this.#isAnyTerm) return true;
+    const { required, optional, excluded } = this.#patterns;
+    const has = (pattern: Pattern): boolean => this.#has(pattern, number);
+    return (required.length > 0 ? required.every(has) : optional.some(has)) && !excluded.some(has);
+  }
+
+  /** Undefined if the query has no two words that could stand together. */
+  nearnessOf(shares: readonly Share[]): Nearness | undefined {
+    const pairs: WordPair[] = [];
+    const wordOf = ({ pattern }: Share): QueryWord | undefined => {
+      const cursor = this.#cursors.get(pattern.key);
+      const repeats = shares.filter((share) => share.pattern.key === pattern.key).length;
+      return cursor && { cursor, repeats, placesOf: (number) => this.#placesOf(pattern, number) };
+    };
+    const words = shares.map(wordOf);
+    for (let i = 1; i < shares.length; i++) {
+      const [left, right] = [words[i - 1], words[i]];
+      const gap = (shares[i].position ?? 0) - (shares[i - 1].position ?? 0) - 1;
+      if (left && right && left.cursor !== right.cursor) pairs.push({ left, right, gap });
+    }
+    return pairs.length > 0 ? new Nearness(pairs) : undefined;
+  }
+
+  close(): void {
+    for (const cursor of this.#cursors.values()) cursor.close();
+  }
+
+  #keep(role: PostingsCursor[], { key }: Pattern, cursor: PostingsCursor): void {
+    this.#cursors.set(key, cursor);
+    role.push(cursor);
+  }
+
+  /** Opens what the pattern needs and no score has opened, and gives an equal pattern that the cursors can answer. */
+  #prepare(pattern: Pattern, lists: Lists, needsPlaces: boolean): Pattern {
+    if (this.#cursors.has(pattern.key)) return pattern;
+    if (pattern.kind === 'expansion') {
+      // The few words of a small expansion are scored, and so open, one by one.
+      const parts = [...(pattern.exact ? [pattern.exact] : []), ...Array.from(pattern.edits.keys(), (word) => term(word))];
+      if (parts.every(({ key }) => this.#cursors.has(key))) return { kind: 'any', key: pattern.key, parts };
+    } else if (pattern.kind !== 'term') {
+      const parts = pattern.parts.map((part) => this.#prepare(part, lists, needsPlaces));
+      return pattern.kind === 'scope' ? { ...pattern, parts: [parts[0]] } : { ...pattern, parts };
+    } else if (!pattern.isIndexed) {
+      return pattern;
+    }
+    this.#keep(this.others, pattern, lists.open(pattern, UNSCORED, needsPlaces));
+    return pattern;
+  }
+
+  #cursorOf(pattern: Pattern): PostingsCursor | undefined {
+    return pattern.kind === 'term' && !pattern.isIndexed ? undefined : this.#cursors.get(pattern.key);
+  }
+
+  /** The cursors that every document with the pattern is in. */
+  #cursorsOfAll(pattern: Pattern): PostingsCursor[] {
+    const cursor = this.#cursorOf(pattern);
+    if (cursor !== undefined) return [cursor];
+    const needsAll = pattern.kind === 'sequence' || pattern.kind === 'scope';
+    return needsAll ? pattern.parts.flatMap((part) => this.#cursorsOfAll(part)) : [];
+  }
+
+  #has(pattern: Pattern, number: number): boolean {
+    const cursor = this.#cursorOf(pattern);
+    if (cursor !== undefined) return cursor.find(number) >= 0;
+    if (pattern.kind === 'any') return pattern.parts.some((part) => this.#has(part, number));
+    return this.#hasTerms(pattern, number) && this.#placesOf(pattern, number).length > 0;
+  }
+
+  /** False if the lists rule the pattern out, wherever its terms may stand. */
+  #hasTerms(pattern: Pattern, number: number): boolean {
+    const cursor = this.#cursorOf(pattern);
+    if (cursor !== undefined) return cursor.find(number) >= 0;
+    if (pattern.kind === 'term' || pattern.kind === 'expansion') return true;
+    const has = (part: Pattern): boolean => this.#hasTerms(part, number);
+    return pattern.kind === 'any' ? pattern.parts.some(has) : pattern.parts.every(has);
+  }
+
+  #placesOf(pattern: Pattern, number: number): readonly Place[] {
+    if (this.#number !== number) this.#inText = undefined;
+    this.#number = number;
+    if (this.#analyser.version > 1) return findPlaces(pattern, this.#inIndex);
+    const wanted = (this.#wantedTerms ??= new Set(this.#conditions.flatMap((condition) => termsOf(condition.pattern))));
+    this.#inText ??= lookupIn(placesIn(this.#textsOf(number), this.#analyser, (text) => wanted.has(text)));
+    return findPlaces(pattern, this.#inText);
+  }
+}
+
+/** Whether a match depends on where its terms stand. */
+function isPositional(pattern: Pattern): boolean {
+  if (pattern.kind === 'any') return pattern.parts.some(isPositional);
+  if (pattern.kind === 'expansion') return pattern.exact !== undefined && isPositional(pattern.exact);
+  return pattern.kind !== 'term';
 }

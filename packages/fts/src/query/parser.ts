@@ -1,60 +1,63 @@
-import { fold, normalize } from '../analysis/spelling.js';
-import { type Word, wordsOf } from '../analysis/tokenize.js';
-
 export type Presence = 'optional' | 'required' | 'excluded';
 
-/** One thing that a query asks for. */
-export type Clause = { readonly presence: Presence } & (
-  | { readonly kind: 'words'; readonly text: string }
-  | { readonly kind: 'prefix' | 'suffix' | 'infix'; readonly word: string }
-  | { readonly kind: 'fuzzy'; readonly text: string; readonly word: string; readonly maxEdits: number }
-);
-
-export interface ParseOptions {
-  /** `'all'` requires every word. The default is `'any'`. */
-  match?: 'any' | 'all';
-  /** Forgives typos in every plain word. */
-  fuzzy?: boolean;
-  /** `false` reads quotes, `*`, `~`, `+` and `-` as punctuation. */
-  syntax?: boolean;
+/** A quoted phrase or a run of anything but spaces, with the syntax around it. */
+export interface Clause {
+  readonly text: string;
+  readonly sign: '' | '+' | '-';
+  readonly isQuoted: boolean;
+  /** It must stand in the field with this number. */
+  readonly field: number | undefined;
+  /** It starts with `*`. */
+  readonly isOpen: boolean;
+  /** It is `*`, `~`, `~` with a digit, or empty. */
+  readonly closing: string;
+  /** Not even a space follows it, so the user may still be typing it. */
+  readonly endsQuery: boolean;
 }
 
-/** A sign, then a quoted phrase or a run of anything but spaces and quotes. */
-const PIECE = /([+-]?)(?:["“”]([^"“”]*)["“”]|([^\s"“”]+))/g;
-const MAX_EDITS = 2;
+const SIGN = /[+-](?=\S)/y;
+const BODY = /["“”]([^"“”]*)["“”](\*?)|([^\s"“”]+)/y;
+const CLOSING = /(?:\*|~\d?)$/;
+const WORDS = { sign: '', isQuoted: false, field: undefined, isOpen: false, closing: '' } as const;
 
-/** Every text is a query: what is not syntax is words, and what is neither is ignored. */
-export function parseQuery(query: string, { match, fuzzy = false, syntax = true }: ParseOptions): Clause[] {
-  const usual = match === 'all' ? 'required' : 'optional';
-  if (!syntax) return Array.from(wordsOf(query), (word) => clauseOf(word, usual, '', fuzzy ? '~' : ''));
+/** Every text is a query: what is not syntax is words. Only the names in `fields` can scope a clause. */
+export function parseQuery(query: string, fields: readonly string[]): Clause[] {
   const clauses: Clause[] = [];
-  for (const [, sign, phrase, bare] of query.matchAll(PIECE)) {
+  const matchAt = (pattern: RegExp, at: number): RegExpExecArray | null => {
+    pattern.lastIndex = at;
+    return pattern.exec(query);
+  };
+  for (let at = 0; at < query.length; at++) {
     // Two dashes are punctuation.
-    const presence = sign === '+' ? 'required' : sign === '-' && bare?.[0] !== '-' ? 'excluded' : usual;
-    const words = phrase === undefined ? [...wordsOf(bare)] : [];
-    const opening = bare?.[0] === '*' ? '*' : '';
-    const closing = /(?:\*|~\d?)$/.exec(bare ?? '')?.[0] ?? '';
-    if (/~\d/.test(closing)) words.pop();
-    // As in -e-mail, where the sign is meant for the words together.
-    const isSignedCompound = presence !== usual && words.length > 1 && opening + closing === '';
-    if (phrase !== undefined || isSignedCompound) {
-      clauses.push({ presence, kind: 'words', text: phrase ?? bare });
-      continue;
-    }
-    const plain = fuzzy && presence !== 'excluded' ? '~' : '';
-    words.forEach((word, i) => {
-      clauses.push(clauseOf(word, presence, i === 0 ? opening : '', (i === words.length - 1 && closing) || plain));
+    const sign = query.startsWith('--', at) ? '' : ((matchAt(SIGN, at)?.[0] ?? '') as Clause['sign']);
+    const start = at + sign.length;
+    const field = fields.findIndex(
+      (name) => query.startsWith(name, start) && query[start + name.length] === ':' && matchAt(BODY, start + name.length + 1),
+    );
+    const bodyStart = field < 0 ? start : start + fields[field].length + 1;
+    const body = matchAt(BODY, bodyStart);
+    if (body === null) continue;
+    const [whole, phrase, star, bare] = body;
+    const closing = star ?? CLOSING.exec(bare)?.[0] ?? '';
+    at = bodyStart + whole.length - 1;
+    clauses.push({
+      text: phrase ?? bare.slice(0, bare.length - closing.length),
+      sign,
+      isQuoted: phrase !== undefined,
+      field: field < 0 ? undefined : field,
+      isOpen: bare?.[0] === '*',
+      closing,
+      endsQuery: at === query.length - 1,
     });
   }
   return clauses;
 }
 
-function clauseOf({ text, isUnspaced }: Word, presence: Presence, opening: string, closing: string): Clause {
-  // A word of an unspaced script is found inside longer ones as it is.
-  if (isUnspaced || opening + closing === '') return { presence, kind: 'words', text };
-  const word = fold(normalize(text));
-  if (opening === '*') return { presence, kind: closing === '*' ? 'infix' : 'suffix', word };
-  if (closing === '*') return { presence, kind: 'prefix', word };
-  const edits = closing === '~' ? Math.floor(word.length / 3) : Number(closing[1]);
-  return { presence, kind: 'fuzzy', text, word, maxEdits: Math.min(edits, MAX_EDITS, word.length - 1) };
+/** Reads quotes, `*`, `~`, `+`, `-` and `:` as they are read in a document. */
+export function parseWords(query: string): Clause[] {
+  return Array.from(query.matchAll(/\S+/g), ({ 0: text, index }) => ({
+    ...WORDS,
+    text,
+    endsQuery: index + text.length === query.length,
+  }));
 }

@@ -1,35 +1,129 @@
+import { ByteWriter } from '#kv';
+import { NOWHERE, type Place, byPosition } from '../analysis/places.js';
+import type { Score } from '../postings/block.js';
 import { PostingsCursor } from '../postings/cursor.js';
+import { Integers } from '../postings/integers.js';
+import { readPlaces } from '../postings/positions.js';
 import { Postings, STRIDE } from '../postings/postings.js';
 
 const PAGE_DOCUMENTS = 1024;
-const UNSEEN = -1;
+const MAX_SPARE_PAGES = 256;
+const NO_LINK = -1;
 
-/** Sums the scores of many terms, one term after another, so that ranking need not keep a cursor for each. */
+/** A slot means something only while its bit in `seen` is set, so a page is used again without being cleared. */
+class Page {
+  readonly seen = new Int32Array(PAGE_DOCUMENTS / 32);
+  readonly scores = new Float64Array(PAGE_DOCUMENTS);
+  readonly links = new Int32Array(PAGE_DOCUMENTS);
+}
+
+const sparePages: Page[] = [];
+
+/** The positions of a union's postings. Those of one document are linked, the last first. */
+class PositionLinks {
+  readonly bytes = new ByteWriter();
+  /** For each link: the one before it, and where its positions start. */
+  readonly links = new Integers();
+  /** By the union's posting, its last link. */
+  readonly lasts: number[] = [];
+
+  placesOf(posting: number): Place[] {
+    const { values } = this.links;
+    const places: Place[] = [];
+    for (let link = this.lasts[posting]; link !== NO_LINK; link = values[link]) {
+      readPlaces(this.bytes.region.bytes, values[link + 1], places);
+    }
+    return places.sort(byPosition);
+  }
+}
+
+class UnionCursor extends PostingsCursor {
+  readonly #positions: PositionLinks | undefined;
+
+  constructor(postings: Postings, score: Score, positions: PositionLinks | undefined) {
+    super(undefined, postings, postings.count, score);
+    this.#positions = positions;
+  }
+
+  override placesOf(number: number): readonly Place[] {
+    const at = this.find(number);
+    return at < 0 ? NOWHERE : (this.#positions?.placesOf(at / STRIDE) ?? NOWHERE);
+  }
+}
+
+/** Gathers the scores of many terms, one term after another, so that ranking need not keep a cursor for each. */
 export class Union {
-  private readonly pages = new Map<number, Float64Array>();
+  readonly #pages = new Map<number, Page>();
+  readonly #keepsBest: boolean;
+  readonly #positions: PositionLinks | undefined;
 
-  /** Reads the cursor to its end. */
+  /** With `keepsBest`, a document gets the best score of its terms, and otherwise their sum. */
+  constructor({ keepsBest, keepsPositions }: { keepsBest: boolean; keepsPositions: boolean }) {
+    this.#keepsBest = keepsBest;
+    this.#positions = keepsPositions ? new PositionLinks() : undefined;
+  }
+
+  /** Reads the cursor to its end, and closes it. */
   add(cursor: PostingsCursor): void {
-    for (cursor.seek(0); cursor.first !== Infinity; cursor.seek(cursor.last + 1)) {
-      const { values, end } = cursor.postings();
-      for (let i = 0; i < end; i += STRIDE) {
-        const page = Math.floor(values[i] / PAGE_DOCUMENTS);
-        let scores = this.pages.get(page);
-        if (scores === undefined) this.pages.set(page, (scores = new Float64Array(PAGE_DOCUMENTS).fill(UNSEEN)));
-        const slot = values[i] - page * PAGE_DOCUMENTS;
-        scores[slot] = Math.max(scores[slot], 0) + cursor.score(values[i + 1], values[i + 2]);
+    try {
+      for (cursor.seek(0); cursor.first !== Infinity; cursor.seek(cursor.last + 1)) {
+        this.#addBlock(cursor.postings(), cursor.score);
+      }
+    } finally {
+      cursor.close();
+    }
+  }
+
+  /**
+   * Ends the union. Each posting holds its gathered score in place of a frequency, and the cursor multiplies that by
+   * what `scale` makes of the number of documents.
+   */
+  cursor(isRemoved: (number: number) => boolean, scale: (documents: number) => number): PostingsCursor {
+    const postings = Postings.take('absent');
+    for (const [number, page] of [...this.#pages].sort(([a], [b]) => a - b)) {
+      const { seen, scores, links } = page;
+      for (let word = 0; word < seen.length; word++) {
+        for (let bits = seen[word]; bits !== 0; bits &= bits - 1) {
+          const slot = word * 32 + 31 - Math.clz32(bits & -bits);
+          if (isRemoved(number * PAGE_DOCUMENTS + slot)) continue;
+          postings.push(number * PAGE_DOCUMENTS + slot, scores[slot], 0);
+          this.#positions?.lasts.push(links[slot]);
+        }
+        seen[word] = 0;
+      }
+      if (sparePages.length < MAX_SPARE_PAGES) sparePages.push(page);
+    }
+    this.#pages.clear();
+    const factor = scale(postings.count);
+    return new UnionCursor(postings, (gathered) => gathered * factor, this.#positions);
+  }
+
+  #addBlock(postings: Postings, score: Score): void {
+    const { values, end, positionBytes } = postings;
+    const positions = this.#positions;
+    const base = positions?.bytes.length ?? 0;
+    positions?.bytes.appendRegion(positionBytes.region, 0, positionBytes.length);
+    for (let i = 0; i < end;) {
+      const first = values[i] - (values[i] % PAGE_DOCUMENTS);
+      const { seen, scores, links } = this.#page(first / PAGE_DOCUMENTS);
+      for (; i < end && values[i] < first + PAGE_DOCUMENTS; i += STRIDE) {
+        const slot = (values[i] - first) | 0;
+        const share = score(values[i + 1], values[i + 2]);
+        const isNew = (seen[slot >> 5] & (1 << slot)) === 0;
+        seen[slot >> 5] |= 1 << slot;
+        scores[slot] = isNew ? share : this.#keepsBest ? Math.max(scores[slot], share) : scores[slot] + share;
+        if (positions === undefined) continue;
+        const link = positions.links.extend(2);
+        positions.links.values[link] = isNew ? NO_LINK : links[slot];
+        positions.links.values[link + 1] = base + postings.positionStart(i);
+        links[slot] = link;
       }
     }
   }
 
-  /** Over the documents that have any of the terms. Each posting holds its sum in place of a frequency. */
-  cursor(): PostingsCursor {
-    const postings = Postings.take();
-    for (const [page, scores] of [...this.pages].sort(([a], [b]) => a - b)) {
-      for (let slot = 0; slot < PAGE_DOCUMENTS; slot++) {
-        if (scores[slot] !== UNSEEN) postings.push(page * PAGE_DOCUMENTS + slot, scores[slot], 0);
-      }
-    }
-    return new PostingsCursor(undefined, postings, postings.count, (sum) => sum);
+  #page(number: number): Page {
+    let page = this.#pages.get(number);
+    if (page === undefined) this.#pages.set(number, (page = sparePages.pop() ?? new Page()));
+    return page;
   }
 }

@@ -1,11 +1,13 @@
 import { inspect, types } from 'node:util';
 import { type Bytes, type Reader, VarveError, checkOptionNames, invariant, refuseSurplus } from '#kv';
-import type { Texts } from '../analysis/analyser.js';
-import { type AnalysisOptions, RANK_OPTIONS, type RankOptions, checkAnalysis } from '../options.js';
+import type { TextVersion } from '../analysis/analyser.js';
+import type { Texts } from '../analysis/token.js';
+import { type AnalysisOptions, RANK_OPTIONS, type RankOptions, type SuggestOptions, checkAnalysis } from '../options.js';
 import type { TextChange } from '../postings/chunk.js';
 import { lost } from '../postings/values.js';
 import { TEXT_FORMAT_VERSION, checkTextFormat } from '../format.js';
-import { type Documents, type TextHit, TextIndex } from '../text-index.js';
+import type { Documents, TextHit } from '../search.js';
+import { TextIndex } from '../text-index.js';
 import { type Readable, type Writable, readerOf, writerOf } from './adapter.js';
 import { Lineage, nextStamps } from './lineage.js';
 
@@ -18,13 +20,26 @@ export interface OrderedStore {
 /** One field's text, or a list of fields, each a string or a list of strings. */
 export type Text = string | readonly (string | readonly string[])[];
 
+export interface TextStoreOptions extends AnalysisOptions {
+  /** Names the fields in their order, so that a query can say `title:word`. The names are not stored. */
+  readonly fields?: readonly string[];
+}
+
+export interface TextStorePage {
+  /** Each hit has its text, as a list of fields that are each a list of strings. */
+  hits: (TextHit & { text: string[][] })[];
+  /** How many texts match, whatever the limit and the offset. */
+  total: number;
+}
+
 /** Searchable texts in a key-value store, under keys that start with `prefix`. Nothing else may use those keys. */
 export class TextStore {
   readonly #store: OrderedStore;
   readonly #prefix: Buffer;
   readonly #options: AnalysisOptions;
-  readonly #settings: string;
+  readonly #fields: readonly string[];
   readonly #lineage = new Lineage();
+  #version: TextVersion = TEXT_FORMAT_VERSION;
   #index: TextIndex;
 
   /**
@@ -33,17 +48,17 @@ export class TextStore {
    * const notes = new TextStore(store, 'notes/', { language: 'english' });
    * notes.search('anything'); // => []
    */
-  constructor(store: OrderedStore, prefix: Bytes, options: AnalysisOptions = {}) {
+  constructor(store: OrderedStore, prefix: Bytes, options: TextStoreOptions = {}) {
     refuseSurplus('TextStore', arguments, 3);
     checkPlace(store, prefix);
-    checkOptionNames(options, ['language', 'weights']);
+    checkOptionNames(options, ['language', 'weights', 'fields']);
     checkAnalysis(options);
-    const { language, weights = [] } = options;
+    const { language, weights = [], fields = [] } = options;
+    this.#fields = fieldNames(fields);
     this.#store = store;
     this.#prefix = Buffer.from(prefix);
     this.#options = { language, weights: [...weights] };
     this.#index = new TextIndex(this.#prefix, this.#options);
-    this.#settings = JSON.stringify([TEXT_FORMAT_VERSION, language ?? null, weights]);
   }
 
   /**
@@ -70,7 +85,7 @@ export class TextStore {
       invariant(count >= 0, 'a text store removes no more texts than it counts');
       const stamps = nextStamps(tx.get(this.#key('g')));
       tx.put(this.#key('g'), stamps);
-      tx.put(this.#key('m'), JSON.stringify([count, this.#settings]));
+      tx.put(this.#key('m'), JSON.stringify([count, this.#settings()]));
       this.#index.write(writerOf(tx), changes);
       tx.commit();
       this.#lineage.follow(stamps);
@@ -92,6 +107,35 @@ export class TextStore {
     return this.#read((reader, documents) => this.#index.search(reader, query, documents, options));
   }
 
+  /**
+   * One page of hits with their texts, and the number of all matches.
+   * @example
+   * const notes = new TextStore(store, 'notes/');
+   * notes.write([['first', 'Walking home'], ['second', 'Cycling home']]);
+   * notes.searchPage('home', { limit: 1 }).total; // => 2
+   */
+  searchPage(query: string, options: RankOptions = {}): TextStorePage {
+    refuseSurplus('searchPage', arguments, 2);
+    checkOptionNames(options, RANK_OPTIONS);
+    return this.#read((reader, documents) => {
+      const { hits, total } = this.#index.searchPage(reader, query, documents, options);
+      return { hits: hits.map((hit) => ({ ...hit, text: documents.textsOf(hit.docId) as string[][] })), total };
+    });
+  }
+
+  /**
+   * The words that complete the last word of `prefix`, in lower case, by how many texts have them.
+   * @example
+   * const notes = new TextStore(store, 'notes/');
+   * notes.write([['first', 'Walking to the café']]);
+   * notes.suggest('caf'); // => ['café']
+   */
+  suggest(prefix: string, options: SuggestOptions = {}): string[] {
+    refuseSurplus('suggest', arguments, 2);
+    checkOptionNames(options, ['limit']);
+    return this.#read((reader, documents) => this.#index.suggest(reader, prefix, documents, options));
+  }
+
   [inspect.custom](): string {
     return `TextStore(${inspect(this.#prefix.toString())})`;
   }
@@ -104,7 +148,7 @@ export class TextStore {
       return texts;
     };
     try {
-      return use(readerOf(snapshot), { count: this.#open(snapshot), textsOf });
+      return use(readerOf(snapshot), { count: this.#open(snapshot), textsOf, fields: this.#fields });
     } finally {
       snapshot.release();
     }
@@ -113,16 +157,24 @@ export class TextStore {
   /** Makes the index fit the state that `source` reads, and gives the number of texts in that. */
   #open(source: Readable): number {
     const stored = source.get(this.#key('m'));
+    const [count, settings] = stored === undefined ? [0, undefined] : JSON.parse(stored.toString());
+    // Texts keep the format in which the first of them was indexed.
+    const version: unknown = settings === undefined ? TEXT_FORMAT_VERSION : JSON.parse(settings)[0];
+    checkTextFormat('The text store', version);
     const isDescendant = this.#lineage.follow(source.get(this.#key('g')));
-    if (stored === undefined || !isDescendant) this.#index = new TextIndex(this.#prefix, this.#options);
-    if (stored === undefined) return 0;
-    const [count, settings] = JSON.parse(stored.toString());
-    if (settings === this.#settings) return count;
-    checkTextFormat('The text store', JSON.parse(settings)[0]);
+    if (stored === undefined || !isDescendant || version !== this.#version) {
+      this.#version = version;
+      this.#index = new TextIndex(this.#prefix, { ...this.#options, version });
+    }
+    if (settings === undefined || settings === this.#settings()) return count;
     throw new VarveError(
       'IndexExists',
-      `These texts were indexed with the format, language and weights ${settings}, not ${this.#settings}.`,
+      `These texts were indexed with the format, language and weights ${settings}, not ${this.#settings()}.`,
     );
+  }
+
+  #settings(): string {
+    return JSON.stringify([this.#version, this.#options.language ?? null, this.#options.weights]);
   }
 
   #stored(source: Readable, id: string): Texts | undefined {
@@ -142,6 +194,11 @@ function checkPlace(store: OrderedStore, prefix: Bytes): void {
   }
   if (typeof prefix === 'string' || types.isUint8Array(prefix)) return;
   throw new VarveError('InvalidArgument', `The prefix must be a string or bytes, not ${inspect(prefix)}.`);
+}
+
+function fieldNames(fields: readonly string[]): string[] {
+  if (Array.isArray(fields) && fields.every((name) => typeof name === 'string' && name !== '')) return [...fields];
+  throw new VarveError('InvalidArgument', `The option fields must be a list of names, not ${inspect(fields)}.`);
 }
 
 function readTexts(pairs: Iterable<readonly [string, Text | undefined]>): Map<string, Texts | undefined> {

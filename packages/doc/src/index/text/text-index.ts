@@ -1,4 +1,4 @@
-import { type Backlog, TEXT_FORMAT_VERSION, TextIndex as Postings, type Texts, checkTextFormat } from '#fts';
+import { type Backlog, TEXT_FORMAT_VERSION, TextIndex as Postings, type Texts, checkTextFormat, isKnownTextFormat } from '#fts';
 import type { Reader, Writer } from '#kv';
 import type { DocumentId } from '../../codec/id.js';
 import { keySpace } from '../../codec/keys.js';
@@ -16,6 +16,10 @@ export const TEXT_INDEX: IndexKind<TextIndexDefinition> = {
   listName: 'textIndexes',
   properties: ['id', 'name', 'fields', 'settings'],
   open: (definition) => new TextIndex(definition),
+  inNewestFormat: (definition) =>
+    isKnownTextFormat(definition.settings.version)
+      ? { ...definition, settings: { ...definition.settings, version: TEXT_FORMAT_VERSION } }
+      : definition,
 };
 
 /** A first search reads this much in a few milliseconds. */
@@ -48,8 +52,9 @@ export class TextIndex implements Index {
   postings(): Postings {
     if (this.#postings !== undefined) return this.#postings;
     const { name, settings } = this.definition;
-    checkTextFormat(`The text index '${name}'`, settings.version, settings.language);
-    return (this.#postings = new Postings(this.prefix, settings));
+    const { version, language } = settings;
+    checkTextFormat(`The text index '${name}'`, version, language);
+    return (this.#postings = new Postings(this.prefix, { ...settings, version }));
   }
 
   /** The strings at each path. Other values are not text, and are passed over. */
@@ -76,7 +81,8 @@ export class TextIndex implements Index {
   }
 
   chore(reader: Reader, occasion: ChoreOccasion): ((latest: Writer) => void) | undefined {
-    if (this.definition.settings.version !== TEXT_FORMAT_VERSION) return undefined;
+    const { version, language } = this.definition.settings;
+    if (!isKnownTextFormat(version, language)) return undefined;
     const postings = this.postings();
     return IS_MERGE_DUE[occasion](postings.backlog(reader)) ? (latest) => postings.settle(latest) : undefined;
   }

@@ -1,0 +1,97 @@
+import type { Analyser } from './analysis/analyser.js';
+import type { Texts } from './analysis/token.js';
+import type { RankOptions } from './options.js';
+import type { TextChanges } from './postings/chunk.js';
+import type { IndexView } from './postings/view.js';
+import type { Vocabulary } from './postings/vocabulary.js';
+import { type Highlight, highlighterOf } from './query/highlight.js';
+import { Lists } from './query/lists.js';
+import { Matcher } from './query/matcher.js';
+import { Planner, type Share } from './query/plan.js';
+import { weigh } from './query/weights.js';
+import { Collector, type Hit } from './scoring/collector.js';
+import { rank } from './scoring/rank.js';
+import { ROUNDING_MARGIN } from './scoring/window.js';
+
+/** What a search needs to know of the documents, which the index does not store. */
+export interface Documents {
+  /** It counts all of them, with text or without. */
+  readonly count: number;
+  /** Highlights and suggestions read the texts, and so do phrases in format 1. */
+  textsOf(id: string): Texts;
+  /** The names by which a query may scope a word to a field, in the order of the fields. */
+  readonly fields?: readonly string[];
+  /** Changes that the reader does not hold yet. */
+  readonly changes?: TextChanges;
+  /** Only these may be hits. */
+  readonly only?: ReadonlySet<string>;
+  /** Only those that pass may be hits. */
+  readonly accepts?: (id: string) => boolean;
+}
+
+export interface TextHit extends Hit {
+  /** With `highlight`, it has an element for each field. */
+  highlights?: (Highlight | undefined)[];
+}
+
+/** One state of an index, with its documents. */
+export interface Searched {
+  readonly view: IndexView;
+  readonly vocabulary: Vocabulary;
+  readonly analyser: Analyser;
+  readonly documents: Documents;
+}
+
+/** Gives the best hits first. `onMatch` hears the number of every match, so with it no block of postings is skipped. */
+export function search(
+  { view, vocabulary, analyser, documents }: Searched,
+  query: string,
+  options: RankOptions,
+  onMatch?: (number: number) => void,
+): TextHit[] {
+  const { scoring = 'tfidf', limit = Infinity, offset = 0 } = options;
+  const conditions = new Planner(analyser, vocabulary, options).plan(query, documents.fields ?? []);
+  const shares = conditions.flatMap((condition) => (condition.presence === 'excluded' ? [] : condition.shares));
+  if (shares.length === 0) return [];
+  const neighbours = scoring === 'relevance' ? neighboursIn(shares) : [];
+  const collector = new Collector(offset + limit);
+  const matcher = new Matcher(conditions, analyser, (number) => documents.textsOf(view.idOf(number)));
+  try {
+    const weighted = weigh(shares, scoring, { documents: documents.count, totalLength: view.totalLength });
+    matcher.open(new Lists(view, vocabulary, analyser), weighted, { weighsNearness: neighbours.length > 1 });
+    const nearness = neighbours.length > 1 ? matcher.nearnessOf(neighbours) : undefined;
+    const growth = nearness === undefined ? 1 : nearness.maxGrowth * ROUNDING_MARGIN;
+    const only = documents.only && view.numbersOf(documents.only);
+    const isHit = (number: number): boolean =>
+      (only?.has(number) ?? true) && matcher.matches(number) && (documents.accepts?.(view.idOf(number)) ?? true);
+    const sink = {
+      threshold: -Infinity,
+      offer(number: number, base: number): void {
+        if (view.isRemoved(number)) return;
+        if (onMatch !== undefined) {
+          if (!isHit(number)) return;
+          onMatch(number);
+          if (limit === 0 || base * growth < collector.threshold) return;
+        }
+        const score = nearness === undefined ? base : nearness.refine(number, base, collector.threshold);
+        if (score < collector.threshold || (onMatch === undefined && !isHit(number))) return;
+        collector.add(number, score);
+        if (onMatch === undefined) sink.threshold = collector.threshold / growth;
+      },
+    };
+    rank(matcher, sink);
+  } finally {
+    matcher.close();
+  }
+
+  const hits = collector.hits((number) => view.idOf(number)).slice(offset);
+  if (!options.highlight) return hits;
+  const highlight = highlighterOf(conditions, analyser);
+  return hits.map((hit) => ({ ...hit, highlights: documents.textsOf(hit.docId).map(highlight) }));
+}
+
+/** The query's words in their order. Function words are left out, unless there are no others. */
+function neighboursIn(shares: readonly Share[]): Share[] {
+  const words = shares.filter(({ position }) => position !== undefined);
+  return words.every(({ isLight }) => isLight) ? words : words.filter(({ isLight }) => !isLight);
+}
