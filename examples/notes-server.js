@@ -1,8 +1,11 @@
 // A small HTTP service with ranked search, in which an edit of a stale copy is refused.
 // Usage: node examples/notes-server.js [DATABASE] [PORT]
 //
-//   curl localhost:3000/notes -d '{"title": "Bees", "body": "Move the hives in spring"}'
+//   curl localhost:3000/notes -d '{"title": "Bees", "body": "Move the hives in spring", "tags": ["garden"]}'
 //   curl 'localhost:3000/notes?q=hive'
+//   curl 'localhost:3000/notes/search?q=title:bees+spr&tag=garden&page=1'
+//   curl 'localhost:3000/notes/search?q="move+the+hi"*'
+//   curl 'localhost:3000/notes/suggest?q=hi'
 //   curl localhost:3000/notes/ID
 //   curl -X PUT 'localhost:3000/notes/ID?version=1' -d '{"title": "Bees", "body": "Wait until May"}'
 import { createServer } from 'node:http';
@@ -20,6 +23,8 @@ const STATUS_BY_CODE = {
   LimitExceeded: 413,
 };
 
+const PAGE_SIZE = 10;
+
 const [path = './notes.db', port = '3000'] = process.argv.slice(2);
 // With shared, the varvedb command can write to the database while the server runs.
 const db = Database.open(path, { shared: true });
@@ -27,14 +32,30 @@ const notes = db.collection('notes');
 db.createTextIndex('notes', 'text', ['title', 'body'], { language: 'english', weights: { title: 2 } });
 db.setSchema('notes', { required: ['title'], properties: { title: { type: 'string' }, body: { type: 'string' } } });
 
+/** All that a search box shows after a keystroke: titles with highlights, the total, and tags to narrow by. */
+function searchPage(parameters) {
+  return notes.searchPage(parameters.get('q') ?? '', {
+    scoring: 'relevance',
+    asYouType: true,
+    highlight: true,
+    filter: parameters.has('tag') ? { tags: parameters.get('tag') } : undefined,
+    facets: ['tags'],
+    projection: { title: 1 },
+    offset: (Number(parameters.get('page') ?? 1) - 1) * PAGE_SIZE,
+    limit: PAGE_SIZE,
+  });
+}
+
 /** Undefined for what is not found. Async commits of concurrent requests share one sync. */
 async function answer(request) {
   const { pathname, searchParams } = new URL(request.url, 'http://localhost');
   const [, resource, id] = pathname.split('/');
   if (resource !== 'notes') return undefined;
   if (request.method === 'GET') {
+    if (id === 'search') return searchPage(searchParams);
+    if (id === 'suggest') return notes.suggest(searchParams.get('q') ?? '', { limit: 5 });
     if (id) return notes.getEnvelope(id) ?? undefined;
-    const hits = notes.search(searchParams.get('q') ?? '', { scoring: 'bm25', limit: 10 });
+    const hits = notes.search(searchParams.get('q') ?? '', { scoring: 'relevance', limit: PAGE_SIZE });
     return hits.map(({ docId }) => notes.findById(docId));
   }
   if (request.method !== (id ? 'PUT' : 'POST')) return undefined;

@@ -84,7 +84,7 @@ function showTransaction(db, id) {
 }
 
 function showSearch(glosses, text) {
-  const hits = timed(`Ranked search: ${text}`, () => glosses.search(text, { limit: 5 }));
+  const hits = timed(`Ranked search: ${text}`, () => glosses.search(text, { scoring: 'relevance', limit: 5 }));
   for (const { docId, score } of hits) detail(`${score.toFixed(2)}  ${describe(glosses.findById(docId))}`);
 }
 

@@ -45,8 +45,14 @@ test('notes-server.js stores, searches, and refuses a stale edit', async () => {
     return [response.status, await response.json()];
   };
 
-  const [, { id }] = await call('POST', '', { title: 'Bees', body: 'Move the hives' });
+  const [, { id }] = await call('POST', '', { title: 'Bees', body: 'Move the hives', tags: ['garden'] });
   expect(await call('GET', '?q=hive')).toMatchObject([200, [{ _id: id, title: 'Bees' }]]);
+  expect(await call('GET', '/search?q=title:bees+hi&tag=garden')).toMatchObject([
+    200,
+    { hits: [{ document: { _id: id, title: 'Bees' } }], total: 1, facets: { tags: [{ value: 'garden', count: 1 }] } },
+  ]);
+  expect(await call('GET', '/suggest?q=hi')).toEqual([200, ['hives']]);
+  expect((await call('GET', '/search?q=hi&page=x'))[0]).toBe(400);
   expect(await call('PUT', `/${id}?version=1`, { title: 'Wasps' })).toMatchObject([200, { _version: 2 }]);
   expect((await call('PUT', `/${id}?version=1`, { title: 'Ants' }))[0]).toBe(409);
   expect(await call('GET', `/${id}`)).toMatchObject([200, { data: { title: 'Wasps' } }]);

@@ -21,7 +21,7 @@ test('varvedb bench measures every suite and leaves no file', () => {
   expect(reports.map(({ suite, results }) => [suite, results.length])).toEqual([
     ['kv', 12],
     ['doc', 11],
-    ['fts', 6],
+    ['fts', 11],
   ]);
   for (const { medians } of reports.flatMap(({ results }) => results)) expect(medians.varvedb.value).toBeGreaterThan(0);
   expect(readdirSync(directory)).toEqual([]);

@@ -1,6 +1,6 @@
 import { type Report, formatNumber, formatTable } from './harness/report.js';
 
-/** A bound on VarveDB's figure over a peer's, at a scale of 1. Without a peer, the figure is itself a ratio. */
+/** A bound on VarveDB's figure over a peer's, at a scale of 1. Without a peer, the bound is on the figure itself. */
 interface Target {
   name: string;
   peer?: string;
@@ -43,10 +43,14 @@ const TARGETS: Record<string, Target[]> = {
     atMost(0.01, 'open and first read', 'nedb'),
   ],
   fts: [
-    atLeast(0.5, 'storing and indexing', 'better-sqlite3'),
-    atLeast(3, 'one word', 'better-sqlite3'),
+    atLeast(0.7, 'storing and indexing', 'better-sqlite3'),
+    atLeast(4, 'one word', 'better-sqlite3'),
     atLeast(3, 'three words', 'better-sqlite3'),
     atLeast(10, 'with "the" and "of"', 'better-sqlite3'),
+    atLeast(2, 'a phrase of common words', 'better-sqlite3'),
+    atLeast(1, 'a typo', 'minisearch'),
+    atMost(20, 'as you type, p99'),
+    atMost(25, 'longest commit of 50 texts'),
   ],
   growth: ['entries', 'documents'].flatMap((things) => [
     atLeast(0.5, `${things}: load`, 'once'),

@@ -10,7 +10,11 @@ export function isKnownTextFormat(version: unknown, language?: Language): versio
   return (version === 1 || version === 2) && (language === undefined || LANGUAGES.includes(language));
 }
 
-export function checkTextFormat(subject: string, version: unknown, language?: Language): asserts version is TextVersion {
+export function checkTextFormat(
+  subject: string,
+  version: unknown,
+  language?: Language,
+): asserts version is TextVersion {
   if (isKnownTextFormat(version, language)) return;
   const problem = isKnownTextFormat(version)
     ? `is in the language ${language}, which this VarveDB lacks`

@@ -69,7 +69,8 @@ export function checkSuggest(prefix: unknown, { limit }: SuggestOptions): void {
 }
 
 function checkText(subject: string, text: unknown): void {
-  if (typeof text !== 'string') throw new VarveError('InvalidArgument', `${subject} must be a string, not ${inspect(text)}.`);
+  if (typeof text !== 'string')
+    throw new VarveError('InvalidArgument', `${subject} must be a string, not ${inspect(text)}.`);
 }
 
 function oneOf(choices: readonly string[]): Rule {

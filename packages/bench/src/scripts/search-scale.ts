@@ -27,6 +27,7 @@ try {
   db.createTextIndex('notes', 'text', ['body']);
   const notes = db.collection('notes');
   let expectedHits = 0;
+  let longestMs = 0;
   const loadStartMs = performance.now();
   for (let done = 0; done < total; done += BATCH_DOCUMENTS) {
     const batch = Array.from({ length: Math.min(BATCH_DOCUMENTS, total - done) }, () => {
@@ -34,12 +35,16 @@ try {
       if (words.includes('w500')) expectedHits++;
       return { body: words.join(' ') };
     });
+    const startMs = performance.now();
     notes.insertMany(batch);
+    if (done > 0) longestMs = Math.max(longestMs, performance.now() - startMs);
   }
   console.log(`${total} documents stored and indexed in ${((performance.now() - loadStartMs) / 1000).toFixed(1)} s`);
+  console.log(`longest commit of ${BATCH_DOCUMENTS}: ${longestMs.toFixed(0)} ms`);
   assert.equal(notes.search('w500').length, expectedHits);
 
-  for (const query of ['w5000', 'w50 w500 w5000', 'w1 w2 w500', '"w20 w30"', 'w123*']) {
+  for (const query of ['w5000', 'w50 w500 w5000', 'w1 w2 w500', '"w20 w30"', '"w1 w2"', 'w123*', 'w12345~1']) {
+    notes.search(query, { limit: 1 });
     const startMs = performance.now();
     for (let i = 0; i < REPEATS; i++) notes.search(query, { scoring: 'bm25', limit: 10 });
     console.log(`top 10 for ${query}: ${((performance.now() - startMs) / REPEATS).toFixed(2)} ms`);

@@ -6,12 +6,18 @@ import { existingCollection, withReader } from '../open.js';
 import { type FormatOptions, isForPeople, jsonOption, printRows, tableOption } from '../results.js';
 import { type Layout, columnOf, documentTable, fieldsOf } from '../terminal/table.js';
 
-type Ranking = Pick<SearchOptions, 'index' | 'limit' | 'scoring' | 'match' | 'fuzzy' | 'highlight' | 'syntax'>;
+type Ranking = Pick<
+  SearchOptions,
+  'index' | 'limit' | 'scoring' | 'match' | 'fuzzy' | 'asYouType' | 'highlight' | 'syntax'
+>;
 
 interface Options extends FormatOptions, Ranking {
   filter?: string;
   skip?: number;
   fields?: string[];
+  facets?: string[];
+  total?: boolean;
+  suggest?: boolean;
 }
 
 interface Found extends SearchHit {
@@ -21,6 +27,8 @@ interface Found extends SearchHit {
 /** How much of the text before the first match a table shows. */
 const LEAD_IN_LENGTH = 12;
 const SNIPPET_COLUMNS = 32;
+const ABOUT_HITS = ['limit', 'skip', 'fields', 'highlight'];
+const ABOUT_MATCHES = 'filter skip fields match scoring fuzzy asYouType total facets highlight syntax'.split(' ');
 
 export function registerSearch(program: Command): void {
   program
@@ -28,7 +36,7 @@ export function registerSearch(program: Command): void {
     .description('rank documents by a text index, best first')
     .addArgument(sourceArgument())
     .addArgument(collectionArgument())
-    .argument('<words...>', 'also "a phrase", prefix*, *suffix, typo~, +required, -excluded')
+    .argument('<words...>', 'also "a phrase", prefix*, *suffix, typo~, +required, -excluded, field:word')
     .option('--filter <filter>', 'only documents that match this, text or JSON')
     .option('-n, --limit <count>', 'print at most this many', wholeNumber)
     .option('--skip <count>', 'leave out the best ones', wholeNumber)
@@ -37,8 +45,22 @@ export function registerSearch(program: Command): void {
     .addOption(
       new Option('--match <words>', 'how many of the words a hit needs').choices(['any', 'all']).default('any'),
     )
-    .addOption(new Option('--scoring <formula>', 'how to rank').choices(['tfidf', 'bm25']).default('tfidf'))
+    .addOption(
+      new Option('--scoring <formula>', 'how to rank; relevance is best')
+        .choices(['tfidf', 'bm25', 'relevance'])
+        .default('tfidf'),
+    )
     .option('--fuzzy', 'forgive typing mistakes')
+    .option('--as-you-type', 'read the last word as a prefix too')
+    .addOption(new Option('--total', 'print how many match, not the hits').conflicts(ABOUT_HITS))
+    .addOption(
+      new Option('--facets <fields>', 'print how many matches have each value of these, not the hits')
+        .argParser(commaList)
+        .conflicts([...ABOUT_HITS, 'total']),
+    )
+    .addOption(
+      new Option('--suggest', 'print the words that complete the last one, not the hits').conflicts(ABOUT_MATCHES),
+    )
     .option('--highlight', 'add snippets and match offsets to the JSON')
     .option('--no-syntax', 'read the text as plain words')
     .addOption(jsonOption())
@@ -46,7 +68,8 @@ export function registerSearch(program: Command): void {
     .addHelpText(
       'after',
       examples(
-        'search app.db posts rust database',
+        'search app.db posts rust database --scoring relevance',
+        'search app.db posts rust --facets year,tags',
         `search app.db posts '"write ahead" log* -oracle' --filter 'year > 2020'`,
       ),
     )
@@ -54,7 +77,7 @@ export function registerSearch(program: Command): void {
 }
 
 function search(path: string, name: string, words: string[], options: Options): Promise<void> {
-  const { index, scoring, match, fuzzy, syntax, skip: offset, fields } = options;
+  const { index, scoring, match, fuzzy, asYouType, syntax, skip: offset, fields, facets } = options;
   const filter = options.filter === undefined ? undefined : parseFilterArgument(options.filter);
   const showsSnippets = isForPeople(options) && fields === undefined;
   const ranking = {
@@ -62,6 +85,7 @@ function search(path: string, name: string, words: string[], options: Options): 
     scoring,
     match,
     fuzzy,
+    asYouType,
     syntax,
     offset,
     filter,
@@ -71,9 +95,26 @@ function search(path: string, name: string, words: string[], options: Options): 
     existingCollection(db, name);
     // One snapshot keeps a live writer from deleting a hit before its document is read. Closing ends it.
     const collection = db.beginTransaction().collection(name);
+    const text = words.join(' ');
+    if (options.suggest) {
+      const suggestions = collection.suggest(text, { index, limit: options.limit });
+      return printRows(options, {
+        noun: 'word',
+        rows: () => suggestions.map((word) => ({ word })),
+        layOut: documentTable,
+      });
+    }
+    if (options.total || facets) {
+      const page = collection.searchPage(text, { ...ranking, limit: 0, facets });
+      const counts = Object.entries(page.facets).flatMap(([field, values]) =>
+        values.map((count) => ({ field, ...count })),
+      );
+      const rows = (): object[] => (facets ? counts : [{ total: page.total }]);
+      return printRows(options, { noun: 'count', rows, layOut: documentTable });
+    }
     return printRows(options, {
       noun: 'hit',
-      rows: (limit) => withDocuments(collection, collection.search(words.join(' '), { ...ranking, limit }), fields),
+      rows: (limit) => withDocuments(collection, collection.search(text, { ...ranking, limit }), fields),
       layOut,
     });
   });

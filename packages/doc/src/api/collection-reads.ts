@@ -4,7 +4,16 @@ import { checkCollectionName } from '../catalog/names.js';
 import type { PinnedView, Source, View } from '../catalog/view.js';
 import { NO_CLAUSES, resultsOf, shaperOf } from '../execute/clauses.js';
 import { count, distinct } from '../execute/reads.js';
-import { type SearchHit, type SearchOptions, type SearchPage, type SearchPageOptions, type SuggestOptions, search, searchPage, suggest } from '../execute/search.js';
+import {
+  type SearchHit,
+  type SearchOptions,
+  type SearchPage,
+  type SearchPageOptions,
+  type SuggestOptions,
+  search,
+  searchPage,
+  suggest,
+} from '../execute/search.js';
 import { parseFilter } from '../filter/parse.js';
 import { documentPredicate } from '../filter/predicate.js';
 import type { Scope } from '../session/scope.js';

@@ -30,7 +30,10 @@ export class FacetCounter {
 
   constructor(reader: Reader, collection: OpenCollection, paths: readonly string[]) {
     if (!Array.isArray(paths)) {
-      throw new VarveError('InvalidArgument', `The option facets must be a list of field paths, not ${inspect(paths)}.`);
+      throw new VarveError(
+        'InvalidArgument',
+        `The option facets must be a list of field paths, not ${inspect(paths)}.`,
+      );
     }
     this.#reader = reader;
     this.#collection = collection;

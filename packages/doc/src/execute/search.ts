@@ -1,5 +1,12 @@
 import { inspect } from 'node:util';
-import { type Documents, type Highlight, RANK_OPTIONS, type RankOptions, type SuggestOptions as WordOptions, type TextHit } from '#fts';
+import {
+  type Documents,
+  type Highlight,
+  RANK_OPTIONS,
+  type RankOptions,
+  type SuggestOptions as WordOptions,
+  type TextHit,
+} from '#fts';
 import { VarveError, checkOptionNames } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
@@ -31,8 +38,7 @@ export interface SearchHit {
 }
 
 export interface SearchPageOptions<T extends object = AnyDocument, P = Projection<T>>
-  extends SearchOptions<T>,
-    Pick<FindOptions<T, P>, 'projection'> {
+  extends SearchOptions<T>, Pick<FindOptions<T, P>, 'projection'> {
   /** The paths whose values are counted over all matches. */
   facets?: readonly Path<T>[];
 }

@@ -74,7 +74,8 @@ function isDeclared(connection: Connection, collectionName: string, { kind, defi
   const { id } = existing.definition;
   // An index in an older format is still the one that is declared.
   const newest = (any: IndexDefinition): IndexDefinition => kind.inNewestFormat?.(any) ?? any;
-  if (existing.kind === kind && isDeepStrictEqual(newest(existing.definition), newest({ id, ...definition }))) return true;
+  if (existing.kind === kind && isDeepStrictEqual(newest(existing.definition), newest({ id, ...definition })))
+    return true;
   throw new VarveError(
     'IndexExists',
     `The collection '${collectionName}' has an index '${definition.name}' with another definition. Drop it, or use another name.`,

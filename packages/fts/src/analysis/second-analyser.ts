@@ -92,7 +92,9 @@ export class SecondLexer extends Scanner {
     if (!isSegment && SHORT_CODE.test(cased)) return token;
     const pieces = cased.split(BOUNDARY);
     const most = /\d/.test(cased) ? MAX_PARTS.withDigits : MAX_PARTS.withoutDigits;
-    return pieces.length === 1 || pieces.length > most ? token : this.#split(token, cased, pieces, { joinsPairs: true });
+    return pieces.length === 1 || pieces.length > most
+      ? token
+      : this.#split(token, cased, pieces, { joinsPairs: true });
   }
 
   #split(token: Token, cased: string, pieces: readonly string[], options: { joinsPairs: boolean }): Token {
@@ -107,7 +109,12 @@ export class SecondLexer extends Scanner {
       if (piece === '' || piece === "'" || piece === '⁄') continue;
       // The point of 3.14 is a symbol, or that number would be found in "3, 14".
       if (piece === '.' || piece === ',') parts.push({ ...plainToken('symbol', piece, piece, start, end), span: 0 });
-      else parts.push(options.joinsPairs ? this.#atom(piece.toLowerCase(), start, end) : this.#word(piece, start, end, { isSegment: true }));
+      else
+        parts.push(
+          options.joinsPairs
+            ? this.#atom(piece.toLowerCase(), start, end)
+            : this.#word(piece, start, end, { isSegment: true }),
+        );
     }
     return parts.length === 0 ? token : this.#withParts(token, parts, options);
   }

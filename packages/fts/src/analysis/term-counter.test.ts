@@ -28,24 +28,30 @@ test.each([undefined, 'english'])('format 1 counts the terms that a query would,
   );
 });
 
-test.each([undefined, 'english', 'spanish'])('format 2 stores the places that a query would find, in %s', (language) => {
-  const analyser = new Analyser(2, language, []);
-  const counter = new TermCounter(analyser);
-  const spans = (places) => [...new Set(places.map(({ from, to }) => `${from}-${to}`))];
-  fc.assert(
-    fc.property(fc.array(fc.array(text, { maxLength: 2 }), { maxLength: 3 }), (texts) => {
-      counter.count(texts);
-      const stored = counter.terms.slice(0, counter.termCount).map((term) => {
-        const output = new ByteWriter();
-        writeOccurrences(output, counter.occurrences, term);
-        return [counter.table.textOf(term), spans(readPlaces(output.written(), 0, []))];
-      });
-      const found = Array.from(placesIn(texts, analyser, () => true), ([term, places]) => [term, spans(places)]);
-      expect(new Map(stored)).toEqual(new Map(found));
-      const tokens = texts.flat().flatMap((written) => analyser.tokensOf(written));
-      expect(counter.length).toBe(tokens.reduce((sum, token) => sum + lengthOf(token), 0));
-      expect(counter.isRepeatable).toBe(language === undefined && !/\P{ASCII}/u.test(texts.join()));
-    }),
-    { numRuns: 400 },
-  );
-});
+test.each([undefined, 'english', 'spanish'])(
+  'format 2 stores the places that a query would find, in %s',
+  (language) => {
+    const analyser = new Analyser(2, language, []);
+    const counter = new TermCounter(analyser);
+    const spans = (places) => [...new Set(places.map(({ from, to }) => `${from}-${to}`))];
+    fc.assert(
+      fc.property(fc.array(fc.array(text, { maxLength: 2 }), { maxLength: 3 }), (texts) => {
+        counter.count(texts);
+        const stored = counter.terms.slice(0, counter.termCount).map((term) => {
+          const output = new ByteWriter();
+          writeOccurrences(output, counter.occurrences, term);
+          return [counter.table.textOf(term), spans(readPlaces(output.written(), 0, []))];
+        });
+        const found = Array.from(
+          placesIn(texts, analyser, () => true),
+          ([term, places]) => [term, spans(places)],
+        );
+        expect(new Map(stored)).toEqual(new Map(found));
+        const tokens = texts.flat().flatMap((written) => analyser.tokensOf(written));
+        expect(counter.length).toBe(tokens.reduce((sum, token) => sum + lengthOf(token), 0));
+        expect(counter.isRepeatable).toBe(language === undefined && !/\P{ASCII}/u.test(texts.join()));
+      }),
+      { numRuns: 400 },
+    );
+  },
+);

@@ -47,7 +47,18 @@ export const NO_TOKENS: readonly Token[] = [];
 
 /** A token of one position that is found by its spelling alone. */
 export function plainToken(kind: TokenKind, normalized: string, word: string, start: number, end: number): Token {
-  return { kind, start, end, span: 1, normalized, word, terms: [word], parts: NO_TOKENS, joins: NO_TOKENS, pair: undefined };
+  return {
+    kind,
+    start,
+    end,
+    span: 1,
+    normalized,
+    word,
+    terms: [word],
+    parts: NO_TOKENS,
+    joins: NO_TOKENS,
+    pair: undefined,
+  };
 }
 
 /** What a token adds to its document's length: the words that the first analyser counts, and nothing else. */

@@ -167,4 +167,3 @@ function writeNumbers(output: ByteWriter, numbers: readonly number[]): void {
   output.varint(numbers.length);
   for (const number of numbers) output.varint(number);
 }
-

@@ -26,7 +26,9 @@ export function overlayOf(
   // A throw must not leave half an overlay behind.
   overlays.delete(changes);
   const overlay =
-    known && hasOnlyGrown(known.changes, changes) ? known : { run: new Run(firstNumber, keys.version), changes: [], lengthChange: 0 };
+    known && hasOnlyGrown(known.changes, changes)
+      ? known
+      : { run: new Run(firstNumber, keys.version), changes: [], lengthChange: 0 };
   if (changes.size > overlay.changes.length) {
     const chunk = new ChunkBuilder(overlay.run.nextNumber, analyser);
     for (const id of [...changes.keys()].slice(overlay.changes.length)) {

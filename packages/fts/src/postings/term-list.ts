@@ -39,7 +39,10 @@ export interface TermRange {
 /** Brings the lists of some of a run's terms up to date. */
 export function mergeLists(writer: Writer, keys: Keys, run: Run, ranges: readonly TermRange[]): void {
   // In the order of the keys, each read and each write lands near the one before.
-  const groups = ranges.map(({ group, first, end }) => ({ group, terms: group.table.sorted(group.table.range(first, end)) }));
+  const groups = ranges.map(({ group, first, end }) => ({
+    group,
+    terms: group.table.sorted(group.table.range(first, end)),
+  }));
   // All reads come first, since a transaction must index its writes to read after them.
   const heads = new ByteWriter();
   const headEnds = [0];

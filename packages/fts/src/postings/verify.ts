@@ -115,7 +115,10 @@ export class Verifier {
     for (const term of terms.slice(0, termCount)) {
       output.length = 0;
       writeOccurrences(output, occurrences, term);
-      this.positions.add(`${table.textOf(term)} ${number} ${output.region.bytes.toString('latin1', 0, output.length)}`, 1);
+      this.positions.add(
+        `${table.textOf(term)} ${number} ${output.region.bytes.toString('latin1', 0, output.length)}`,
+        1,
+      );
     }
   }
 

@@ -105,7 +105,8 @@ export class IndexView {
       if (progress !== undefined && isMerged(progress, byte, Infinity)) continue;
       const group = run.group(byte);
       const found = group?.table.find(term) ?? NO_TERM;
-      if (progress === undefined || !isMerged(progress, byte, found)) group?.collect(found, gained, removed, chunkCount);
+      if (progress === undefined || !isMerged(progress, byte, found))
+        group?.collect(found, gained, removed, chunkCount);
     }
     return removed.length;
   }

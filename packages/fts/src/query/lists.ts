@@ -42,7 +42,9 @@ export class Lists {
 
   open(pattern: Pattern, scorer: Scorer, needsPlaces: boolean): PostingsCursor {
     if (pattern.kind === 'term') return this.#term(pattern.key, scorer, needsPlaces);
-    return pattern.kind === 'expansion' ? this.blend(pattern, UNSCORED_BLEND, needsPlaces) : this.#derive(pattern, scorer);
+    return pattern.kind === 'expansion'
+      ? this.blend(pattern, UNSCORED_BLEND, needsPlaces)
+      : this.#derive(pattern, scorer);
   }
 
   blend({ edits, exact }: Expansion, blend: Blend, needsPlaces: boolean): PostingsCursor {
@@ -122,7 +124,8 @@ function nextCandidate(pattern: Pattern, leaves: ReadonlyMap<string, PostingsCur
 
 /** Every cursor is advanced to the same target, since two alternatives may share one. */
 function lowerBound(pattern: Pattern, leaves: ReadonlyMap<string, PostingsCursor>, target: number): number {
-  if (pattern.kind === 'term' || pattern.kind === 'expansion') return leaves.get(pattern.key)?.advance(target) ?? Infinity;
+  if (pattern.kind === 'term' || pattern.kind === 'expansion')
+    return leaves.get(pattern.key)?.advance(target) ?? Infinity;
   let bound = pattern.kind === 'any' ? Infinity : target;
   for (const part of pattern.parts) {
     const own = lowerBound(part, leaves, target);

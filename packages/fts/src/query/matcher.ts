@@ -90,7 +90,10 @@ export class Matcher implements Ranking {
     if (this.#cursors.has(pattern.key)) return pattern;
     if (pattern.kind === 'expansion') {
       // The few words of a small expansion are scored, and so open, one by one.
-      const parts = [...(pattern.exact ? [pattern.exact] : []), ...Array.from(pattern.edits.keys(), (word) => term(word))];
+      const parts = [
+        ...(pattern.exact ? [pattern.exact] : []),
+        ...Array.from(pattern.edits.keys(), (word) => term(word)),
+      ];
       if (parts.every(({ key }) => this.#cursors.has(key))) return { kind: 'any', key: pattern.key, parts };
     } else if (pattern.kind !== 'term') {
       const parts = pattern.parts.map((part) => this.#prepare(part, lists, needsPlaces));

@@ -32,7 +32,8 @@ export function parseQuery(query: string, fields: readonly string[]): Clause[] {
     const sign = query.startsWith('--', at) ? '' : ((matchAt(SIGN, at)?.[0] ?? '') as Clause['sign']);
     const start = at + sign.length;
     const field = fields.findIndex(
-      (name) => query.startsWith(name, start) && query[start + name.length] === ':' && matchAt(BODY, start + name.length + 1),
+      (name) =>
+        query.startsWith(name, start) && query[start + name.length] === ':' && matchAt(BODY, start + name.length + 1),
     );
     const bodyStart = field < 0 ? start : start + fields[field].length + 1;
     const body = matchAt(BODY, bodyStart);

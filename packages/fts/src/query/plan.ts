@@ -3,7 +3,7 @@ import { isLightWord, isStopLetter } from '../analysis/light-words.js';
 import type { Token } from '../analysis/token.js';
 import type { Vocabulary } from '../postings/vocabulary.js';
 import { type Clause, type Presence, parseQuery, parseWords } from './parser.js';
-import { type Pattern, anyOf, inField, sequenceOf, term } from './pattern.js';
+import { type Pattern, inField, sequenceOf, term } from './pattern.js';
 import { type Reach, Spellings } from './spellings.js';
 import { stretchesOf } from './stretches.js';
 
@@ -71,9 +71,11 @@ export class Planner {
     const isTyped = asYouType === true && clause.endsQuery && !isQuoted && closing === '' && sign !== '-';
     const inner: Reach = { ...EXACT, typos: fuzzy && sign !== '-' && !isQuoted ? '~' : '' };
     let last = isTyped ? { ...inner, isPrefix: true } : inner;
-    if (closing !== '') last = closing === '*' ? { ...EXACT, isPrefix: true, isWord: false } : { ...EXACT, typos: closing };
+    if (closing !== '')
+      last = closing === '*' ? { ...EXACT, isPrefix: true, isWord: false } : { ...EXACT, typos: closing };
     // As in -e-mail, a sign is meant for the words together.
-    const isSignedCompound = sign !== '' && !isOpen && closing[0] !== '~' && (tokens.length > 1 || tokens[0].kind === 'compound');
+    const isSignedCompound =
+      sign !== '' && !isOpen && closing[0] !== '~' && (tokens.length > 1 || tokens[0].kind === 'compound');
     if (isQuoted || isSignedCompound) return this.#addPhrase(presence, clause, tokens, { ...last, typos: '' });
     stretchesOf(text, tokens, this.#analyser).forEach((stretch, i, all) => {
       // A word of an unspaced script is found inside longer ones as it is.
@@ -96,7 +98,8 @@ export class Planner {
   ): void {
     const units = tokens.flatMap(wordsIn);
     const words = units.filter(({ kind }) => kind !== 'symbol');
-    const whole = (): Pattern => this.#sequence(tokens, clause, { ...reachOf(words.length - 1, words.length), typos: '' });
+    const whole = (): Pattern =>
+      this.#sequence(tokens, clause, { ...reachOf(words.length - 1, words.length), typos: '' });
     if (words.length === 0) {
       const isPunctuation = clause.sign === '' && /^[ -~]*$/.test(clause.text);
       return this.#addWhole(presence, whole(), isPunctuation ? this.#weak : this.#conditions);
@@ -106,22 +109,22 @@ export class Planner {
       this.#analyser.version > 1 &&
       units.length > 1 &&
       (words.some(({ kind }) => kind === 'letter') || words.every(({ kind }) => kind === 'stop'));
-    const joined = new Map<Token, Pattern>();
-    for (const { kind, terms, parts } of tokens) {
-      if (kind === 'compound' && terms.length > 0) {
-        const pattern = inField(anyOf(terms.map((text) => term(text))), clause.field);
-        for (const part of parts) joined.set(part, pattern);
-      }
-    }
+    const compounds = new Map(
+      tokens.flatMap((token) => (token.kind === 'compound' ? token.parts.map((part) => [part, token] as const) : [])),
+    );
     words.forEach((word, place) => {
       const reach = reachOf(place, words.length);
       if (isCode && word.kind !== 'word' && !reach.isOpen) this.#position++;
-      else this.#addWord(isCode ? loosened(presence) : presence, clause, word, reach, { isLast, joined: joined.get(word) });
+      else
+        this.#addWord(isCode ? loosened(presence) : presence, clause, word, reach, {
+          isLast,
+          compound: compounds.get(word),
+        });
     });
-    if (isCode) return this.#addWhole(clause.isOpen || clause.closing[0] === '~' ? loosened(presence) : presence, whole());
+    if (isCode)
+      return this.#addWhole(clause.isOpen || clause.closing[0] === '~' ? loosened(presence) : presence, whole());
     if (presence === 'excluded') return;
     if (units.length > words.length) this.#addWhole('optional', whole());
-    for (const pattern of new Set(joined.values())) this.#addWhole('optional', pattern);
   }
 
   #addWord(
@@ -129,25 +132,30 @@ export class Planner {
     { sign, field, text }: Clause,
     token: Token,
     reach: Reach,
-    { isLast, joined }: { isLast: boolean; joined: Pattern | undefined },
+    { isLast, compound }: { isLast: boolean; compound: Token | undefined },
   ): void {
     const analyser = this.#analyser;
     const position = this.#position++;
     const isPattern = reach.isOpen || reach.isPrefix;
     // No article ends a query or has a capital inside one, so "vitamin A" keeps its letter.
     const isName = isLast || (position > 0 && /[^I\P{Lu}]/u.test(text[token.start]));
-    const isStop = token.kind === 'stop' || (token.kind === 'letter' && !isName && isStopLetter(token.normalized, analyser.language));
+    const isStop =
+      token.kind === 'stop' ||
+      (token.kind === 'letter' && !isName && isStopLetter(token.normalized, analyser.language));
     const isWeak = !isPattern && (isStop || !analyser.isIndexed(token));
-    const expansion = isWeak ? undefined : this.#spellings.expand(token, reach);
-    const own = expansion ?? (sign === '' ? this.#spellings.loosely(token) : this.#spellings.of(token));
+    const plain = this.#spellings.within(
+      compound,
+      sign === '' ? this.#spellings.loosely(token) : this.#spellings.of(token),
+    );
+    const expansion = isWeak ? undefined : this.#spellings.expand(token, reach, plain);
+    const own = expansion ?? plain;
     const scoped = inField(own, field);
     const isLight = !isPattern && (isWeak || isLightWord(token.word, analyser.language));
     // Format 2 can count a word within one field.
     const share = { pattern: analyser.version > 1 && expansion === undefined ? scoped : own, position, isLight };
     const shares = isPattern || analyser.isIndexed(token) ? [share] : [];
     if (shares.length === 0 && sign === '') return;
-    const pattern = joined !== undefined && presence === 'required' ? anyOf([scoped, joined]) : scoped;
-    (isWeak && sign === '' ? this.#weak : this.#conditions).push({ presence, pattern, shares });
+    (isWeak && sign === '' ? this.#weak : this.#conditions).push({ presence, pattern: scoped, shares });
   }
 
   #addPhrase(presence: Presence, clause: Clause, tokens: readonly Token[], last: Reach): void {
@@ -159,10 +167,10 @@ export class Planner {
     const content = scored.filter(({ token, pattern }) => pattern.kind === 'expansion' || !isSmall(token));
     const shares = (content.length > 0 ? content : scored).flatMap(({ token, pattern, position }): Share[] => {
       if (token.kind !== 'compound') return [{ pattern, position }];
-      // A compound scores as its words, as it does outside a phrase, and its joined spelling as one more.
-      const words = token.parts.filter((part) => !isSmall(part)).map((part) => this.#spellings.of(part));
-      const wholes = words.length > 0 ? token.terms.map((text) => term(text)) : [pattern];
-      return [...words, ...wholes].map((part) => ({ pattern: part }));
+      // A compound scores as its words, as it does outside a phrase.
+      const words = token.parts.filter((part) => !isSmall(part));
+      if (words.length === 0) return [{ pattern }];
+      return words.map((word) => ({ pattern: this.#spellings.within(token, this.#spellings.of(word)) }));
     });
     if (shares.length === 0 && presence === 'optional') return;
     const pattern = inField(sequenceOf(elements.map((element) => element.pattern)), clause.field);
@@ -188,7 +196,7 @@ export class Planner {
       const mayReach = i === units.length - 1 && token.kind !== 'symbol' && token.kind !== 'unspaced';
       // Pairs are rarer than their characters, and say that those touch.
       const pair = units[i + 1]?.pair;
-      const expansion = mayReach ? this.#spellings.expand(token, last) : undefined;
+      const expansion = mayReach ? this.#spellings.expand(token, last, this.#spellings.of(token)) : undefined;
       const pattern = expansion ?? (pair === undefined ? this.#spellings.of(token) : term(pair));
       return { token, pattern, position: this.#position++ };
     });

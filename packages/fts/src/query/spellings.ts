@@ -40,7 +40,8 @@ export class Spellings {
     // the word, and MP-3 is indexed under its joined spelling anyway.
     const isCovered =
       parts.length === 0 ||
-      (token.kind === 'word' && (LETTERS_AND_DIGITS.test(token.word) || parts.some((part) => part.terms[0] === terms[0])));
+      (token.kind === 'word' &&
+        (LETTERS_AND_DIGITS.test(token.word) || parts.some((part) => part.terms[0] === terms[0])));
     return anyOf(isCovered ? whole : [...whole, sequenceOf(parts.map((part) => this.of(part)))]);
   }
 
@@ -52,8 +53,14 @@ export class Spellings {
     return base === undefined || base.terms[0] === token.terms[0] ? pattern : anyOf([pattern, this.of(base)]);
   }
 
-  /** Undefined if the word can stand for no other. */
-  expand(token: Token, { isOpen, isPrefix, typos, isWord }: Reach): Expansion | undefined {
+  /** A word of a compound is also found in the joined spelling: each of wi-fi's words in "wifi". */
+  within(compound: Token | undefined, word: Pattern): Pattern {
+    const joined = compound?.terms.filter((text) => this.#vocabulary.documentsWith(text) > 0) ?? [];
+    return anyOf([word, ...joined.map((text) => term(text))]);
+  }
+
+  /** `plain` is what the token finds as a whole word. Undefined if it can stand for no other. */
+  expand(token: Token, { isOpen, isPrefix, typos, isWord }: Reach, plain: Pattern): Expansion | undefined {
     const { word } = token;
     const maxEdits = typos === '' ? 0 : maxEditsOf(word, typos);
     if (!isOpen && !isPrefix && maxEdits === 0) return undefined;
@@ -70,7 +77,7 @@ export class Spellings {
         other !== word && !edits.has(other) && distanceTo(other) <= maxEdits && this.#isContent(other);
       for (const other of this.#vocabulary.near(word, maxEdits, isTypo)) edits.set(other, distanceTo(other));
     }
-    const exact = isWord ? this.of(token) : edits.has(word) ? term(word) : undefined;
+    const exact = isWord ? plain : edits.has(word) ? term(word) : undefined;
     const key = `\0${isOpen ? '*' : ''}${word}${isPrefix ? '*' : ''}~${maxEdits}(${exact?.key ?? ''}\0)`;
     return { kind: 'expansion', key, edits, exact, hasTypos: maxEdits > 0 };
   }

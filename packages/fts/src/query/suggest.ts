@@ -17,7 +17,12 @@ export class Suggester {
   readonly #textsOf: (number: number) => Texts | undefined;
 
   /** `textsOf` gives undefined for a document that must not be seen. */
-  constructor(view: IndexView, vocabulary: Vocabulary, analyser: Analyser, textsOf: (number: number) => Texts | undefined) {
+  constructor(
+    view: IndexView,
+    vocabulary: Vocabulary,
+    analyser: Analyser,
+    textsOf: (number: number) => Texts | undefined,
+  ) {
     this.#view = view;
     this.#vocabulary = vocabulary;
     this.#analyser = analyser;
@@ -76,7 +81,8 @@ export class Suggester {
 
 /** The token, or the part of it, that is this word. */
 function spelt(token: Token, word: string): Token | undefined {
-  if (token.word === word) return token.kind === 'stop' || token.kind === 'symbol' || token.kind === 'letter' ? undefined : token;
+  if (token.word === word)
+    return token.kind === 'stop' || token.kind === 'symbol' || token.kind === 'letter' ? undefined : token;
   for (const part of token.parts) {
     const found = spelt(part, word);
     if (found !== undefined) return found;

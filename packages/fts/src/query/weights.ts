@@ -60,7 +60,10 @@ function weighDistinctTerms(shares: readonly Share[], scoring: Scoring, corpus: 
 function weighForRelevance(shares: readonly Share[], corpus: Corpus): Weighted[] {
   const factors = new Map<string, { pattern: Pattern; factor: number }>();
   for (const { pattern, isLight } of shares) {
-    factors.set(pattern.key, { pattern, factor: (factors.get(pattern.key)?.factor ?? 0) + (isLight ? LIGHT_FACTOR : 1) });
+    factors.set(pattern.key, {
+      pattern,
+      factor: (factors.get(pattern.key)?.factor ?? 0) + (isLight ? LIGHT_FACTOR : 1),
+    });
   }
   return Array.from(factors.values(), ({ pattern, factor }) => ({
     pattern,

@@ -80,4 +80,3 @@ export class Window {
     return (bound + this.takeBest()) * ROUNDING_MARGIN >= threshold;
   }
 }
-

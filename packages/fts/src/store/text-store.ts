@@ -2,7 +2,13 @@ import { inspect, types } from 'node:util';
 import { type Bytes, type Reader, VarveError, checkOptionNames, invariant, refuseSurplus } from '#kv';
 import type { TextVersion } from '../analysis/analyser.js';
 import type { Texts } from '../analysis/token.js';
-import { type AnalysisOptions, RANK_OPTIONS, type RankOptions, type SuggestOptions, checkAnalysis } from '../options.js';
+import {
+  type AnalysisOptions,
+  RANK_OPTIONS,
+  type RankOptions,
+  type SuggestOptions,
+  checkAnalysis,
+} from '../options.js';
 import type { TextChange } from '../postings/chunk.js';
 import { lost } from '../postings/values.js';
 import { TEXT_FORMAT_VERSION, checkTextFormat } from '../format.js';

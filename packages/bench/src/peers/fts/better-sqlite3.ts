@@ -31,6 +31,8 @@ export function open(directory: string): TextStore {
       connection = connect(directory);
     },
     search: (words) => connection.best.all(words.map((word) => `"${word}"`).join(' OR ')),
+    phrase: (words) => connection.best.all(`"${words.join(' ')}"`),
+    typed: (words) => connection.best.all(`${words.map((word) => `"${word}"`).join(' OR ')}*`),
     close: () => connection.db.close(),
   };
 }

@@ -58,3 +58,34 @@ export function wordPicker(texts: readonly string[]): () => string {
     }
   };
 }
+
+const COMMON_WORDS = 100;
+
+/** Pairs of neighbours that are both among the commonest words, as often as the texts have them. */
+export function commonPhrases(texts: readonly string[]): () => string[] {
+  const counts = new Map<string, number>();
+  for (const text of texts.slice(0, 20_000)) {
+    for (const word of text.split(' ')) if (/^[a-z]{2,}$/.test(word)) counts.set(word, (counts.get(word) ?? 0) + 1);
+  }
+  const common = new Set(
+    [...counts]
+      .sort((a, b) => b[1] - a[1])
+      .slice(0, COMMON_WORDS)
+      .map(([word]) => word),
+  );
+  const random = randomNumbers(4);
+  return () => {
+    for (;;) {
+      const candidates = texts[Math.floor(random() * texts.length)].split(' ');
+      const first = Math.floor(random() * (candidates.length - 1));
+      const pair = candidates.slice(first, first + 2);
+      if (pair.length === 2 && pair.every((word) => common.has(word))) return pair;
+    }
+  };
+}
+
+/** Puts another letter in the middle of a word. */
+export function misspell(word: string): string {
+  const at = word.length >> 1;
+  return word.slice(0, at) + (word[at] === 'e' ? 'a' : 'e') + word.slice(at + 1);
+}

@@ -1,4 +1,4 @@
-import { Database } from '#doc';
+import { Database, type SearchOptions } from '#doc';
 import { CACHE_BYTES } from '../../harness/suite.js';
 import { TOP_HITS } from './data.js';
 import type { TextStore } from './suite.js';
@@ -8,6 +8,8 @@ export function open(directory: string): TextStore {
   let db = connect();
   let texts = db.collection('texts');
   db.createTextIndex('texts', 'by_text', ['text']);
+  const best = (query: string, { scoring, asYouType }: SearchOptions): number[] =>
+    texts.search(query, { scoring, asYouType, limit: TOP_HITS }).map(({ docId }) => Number(docId));
   return {
     add: (batch) => texts.insertMany(batch.map(({ number, text }) => ({ _id: String(number).padStart(8, '0'), text }))),
     reopen() {
@@ -15,8 +17,10 @@ export function open(directory: string): TextStore {
       db = connect();
       texts = db.collection('texts');
     },
-    search: (words) =>
-      texts.search(words.join(' '), { scoring: 'bm25', limit: TOP_HITS }).map(({ docId }) => Number(docId)),
+    search: (words) => best(words.join(' '), { scoring: 'bm25' }),
+    phrase: (words) => best(`"${words.join(' ')}"`, { scoring: 'bm25' }),
+    typo: (word, maxEdits) => best(`${word}~${maxEdits}`, { scoring: 'bm25' }),
+    typed: (words) => best(words.join(' '), { scoring: 'relevance', asYouType: true }),
     close: () => db.close(),
   };
 }

@@ -1,4 +1,11 @@
-import { type Backlog, TEXT_FORMAT_VERSION, TextIndex as Postings, type Texts, checkTextFormat, isKnownTextFormat } from '#fts';
+import {
+  type Backlog,
+  TEXT_FORMAT_VERSION,
+  TextIndex as Postings,
+  type Texts,
+  checkTextFormat,
+  isKnownTextFormat,
+} from '#fts';
 import type { Reader, Writer } from '#kv';
 import type { DocumentId } from '../../codec/id.js';
 import { keySpace } from '../../codec/keys.js';

@@ -1,4 +1,4 @@
-import type { TextChange as TextChange, TextIndex as Postings, Texts } from '#fts';
+import type { TextChange, TextIndex as Postings, Texts } from '#fts';
 import type { Writer } from '#kv';
 import type { DocumentId } from '../../codec/id.js';
 import type { Fields } from '../../value/value.js';
