@@ -29,6 +29,11 @@ export interface Cursor extends ValueSlice {
   /** How many entries it has stepped over as deleted, superseded or newer than its state. It stays readable after `close`. */
   readonly skipped: number;
   next(): boolean;
+  /**
+   * As `count` calls of `next`, but far quicker, and without leaving a key or value to read. Returns how many entries
+   * there were, so `skip(Infinity)` counts the rest.
+   */
+  skip(count: number): number;
   /** Makes `next` land on the first key at or past `target` in the cursor's direction, within its bounds. */
   seek(target: Uint8Array): void;
   /** A copy that the caller owns. */

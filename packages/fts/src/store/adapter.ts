@@ -40,6 +40,12 @@ class ScanCursor implements Cursor {
     return true;
   }
 
+  skip(count: number): number {
+    let passed = 0;
+    while (passed < count && this.next()) passed++;
+    return passed;
+  }
+
   seek(target: Uint8Array): void {
     this.close();
     this.scan = this.source.scan({ gte: target, lt: this.upper });

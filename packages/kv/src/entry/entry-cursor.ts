@@ -22,6 +22,13 @@ export class Entry implements ValueSlice {
   }
 }
 
+/** A key that a cursor must not reach, in the first `length` bytes, and the direction in which it goes. */
+export interface Barrier {
+  bytes: Uint8Array;
+  length: number;
+  reverse: boolean;
+}
+
 /** Walks the entries of a memtable or of tables: keys ascending, and within a key, newest first. */
 export abstract class EntryCursor extends Entry {
   valid = false;
@@ -32,6 +39,8 @@ export abstract class EntryCursor extends Entry {
   limit = Infinity;
   /** No visible entry has a higher sequence number. */
   maxSequence = Infinity;
+  /** Whether the table that it is in has one visible version of each key, so that `passValues` can work. */
+  isPlain = false;
 
   /** Moves to the first entry at or after `target`, or to the very first. */
   abstract seek(target: Uint8Array | undefined): void;
@@ -39,6 +48,11 @@ export abstract class EntryCursor extends Entry {
   abstract seekBefore(target: Uint8Array | undefined): void;
   abstract next(): void;
   abstract previous(): void;
+
+  /** Moves past up to `most` values that come before the barrier, and returns how many. It may stop sooner. */
+  passValues(_most: number, _barrier: Barrier): number {
+    return 0;
+  }
 
   /** Optional, and at most once. The cursor must not be used afterwards. */
   recycle(): void {

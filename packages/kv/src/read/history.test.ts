@@ -31,6 +31,17 @@ function read(source, { from, count, reverse, limit, target, isOpenEnded }) {
   return { entries, skipped: cursor.skipped };
 }
 
+/** Gives how many entries were skipped, the one after them, and the one that a seek back to the first finds. */
+function skip(source, { from, count, reverse, isOpenEnded }, skipCount) {
+  const cursor = source.cursor({ ...(isOpenEnded ? {} : { lower: keyOf(from), upper: keyOf(from + count) }), reverse });
+  const next = () => (cursor.next() ? numberOf(cursor) : undefined);
+  const result = [cursor.skip(skipCount), next()];
+  cursor.seek(keyOf(reverse ? 999_999 : 0));
+  result.push(next());
+  cursor.close();
+  return result;
+}
+
 function expected(model, { from, count, reverse, limit, target, isOpenEnded }) {
   const numbers = [...model.keys()].filter((n) => isOpenEnded || (n >= from && n < from + count));
   numbers.sort((a, b) => (reverse ? b - a : a - b));
@@ -85,6 +96,9 @@ describe.each(['alone', 'follower', 'shared'])('%s', (mode) => {
         const { entries, skipped } = read(source, query);
         expect(entries).toEqual(expected(state, query));
         expect(skipped).toBeLessThanOrEqual(32 * (entries.length + 2));
+        const all = expected(state, { ...query, limit: Infinity, target: undefined });
+        const count = query.target ?? Infinity;
+        expect(skip(source, query, count)).toEqual([Math.min(count, all.length), all[count]?.[0], all[0]?.[0]]);
       };
       for (const [i, { action, change, query }] of steps.entries()) {
         if (action === 'commit') writer.write((tx) => write(tx, model, change, `${i}`));
@@ -146,6 +160,19 @@ describe('the cost of history', () => {
     const all = { isOpenEnded: true, reverse, limit: 9 };
     expect(read(writer.latest(), all)).toMatchObject({ entries: { length: 5 }, skipped: 0 });
     expect(read(old, all)).toMatchObject({ entries: { length: 5 }, skipped: 0 });
+  });
+
+  it.each([false, true])('counts whole blocks without reading them again (reverse: %s)', (reverse) => {
+    const { writer } = open('alone', 16_000_000);
+    fill(writer, 5000);
+    writer.compact();
+    writer.write((tx) => (tx.delete(keyOf(1000)), tx.put(keyOf(3000), 'new')));
+    const query = { from: 10, count: 4980, reverse };
+    const blocksRead = () => writer.stats().cacheHits + writer.stats().cacheMisses;
+    expect(skip(writer.latest(), query, Infinity)[0]).toBe(4979);
+    const before = blocksRead();
+    expect(skip(writer.latest(), query, 4500).slice(0, 2)).toEqual([4500, reverse ? 488 : 4511]);
+    expect(blocksRead() - before).toBeLessThan(12);
   });
 
   it('is linear for a transaction that takes jobs from among its own writes', () => {

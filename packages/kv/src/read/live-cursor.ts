@@ -103,6 +103,14 @@ export class LiveCursor implements Cursor {
     }
   }
 
+  skip(count: number): number {
+    let passed = 0;
+    while (passed < count && this.next()) {
+      if (++passed < count && this.layers.length === 0) passed += this.passValues(count - passed);
+    }
+    return passed;
+  }
+
   seek(target: Uint8Array): void {
     if (!this.view) return;
     this.owner.assertUsable();
@@ -147,6 +155,21 @@ export class LiveCursor implements Cursor {
     this.isOnShown = false;
     this.shortcuts.forgetStretch();
     this.merge.skipTo(target);
+  }
+
+  /** Where one table alone has the next keys, they need no merging. */
+  private passValues(most: number): number {
+    const { merge, current } = this;
+    try {
+      if (this.isOnShown) merge.advance();
+      this.isOnShown = false;
+      if (!merge.top?.isPlain || current.isKeyOf(merge.top)) return 0;
+      const passed = merge.passValues(most, this.reverse ? this.lower : this.upper);
+      if (passed > 0) current.length = -1;
+      return passed;
+    } catch (error) {
+      throw (this.failure = error);
+    }
   }
 
   private step(): boolean {

@@ -2,7 +2,7 @@ import { compareTo } from '../bytes/compare.js';
 import { commonLength } from '../bytes/region.js';
 import { PRIVATE_SEQUENCE } from '../entry/entry-cursor.js';
 import type { EntryCursor } from '../entry/entry-cursor.js';
-import { PAST_ALL_KEYS } from '../entry/gaps.js';
+import { BEFORE_ALL_KEYS, PAST_ALL_KEYS } from '../entry/gaps.js';
 
 /** Interleaves cursors into one order, or its reverse. There are few of them, so a sorted array beats a heap. */
 export class Merge {
@@ -50,6 +50,24 @@ export class Merge {
       child.seekBefore(key);
     }
     this.sort();
+  }
+
+  /** Passes up to `most` values that the top child alone holds, short of `bound`, and returns how many. */
+  passValues(most: number, bound: Uint8Array | undefined): number {
+    const { children, reverse } = this;
+    let bytes = bound ?? (reverse ? BEFORE_ALL_KEYS : PAST_ALL_KEYS);
+    let { length } = bytes;
+    if (this.count > 1) {
+      const { keyRegion, keyLength } = children[1];
+      const isRivalBelow = compareTo(keyRegion.bytes, keyLength, bytes) < 0;
+      if (isRivalBelow !== reverse) {
+        bytes = keyRegion.bytes;
+        length = keyLength;
+      }
+    }
+    const passed = children[0].passValues(most, { bytes, length, reverse });
+    if (passed > 0) this.sort();
+    return passed;
   }
 
   /** Neither the merge nor its children may be used afterwards. */

@@ -1,5 +1,6 @@
 import { compareKeys, compareSlices } from '../bytes/compare.js';
 import { EMPTY_REGION, Region } from '../bytes/region.js';
+import type { Barrier } from '../entry/entry-cursor.js';
 import { corruption } from '../errors.js';
 import { BlockCursor } from './block-cursor.js';
 import { BlockFrame } from './block-frame.js';
@@ -9,6 +10,8 @@ import type { Table } from './table.js';
 /** After this many blocks in a row, a cursor reads ahead and no longer evicts others' blocks from the cache. */
 const LONG_SCAN_BLOCKS = 8;
 const READ_AHEAD_BYTES = 128 * 1024;
+/** In place of the entry count of a block that holds a tombstone. No block has room for this many entries. */
+const HAS_TOMBSTONE = 0xffff;
 
 /** The position of the first table, of a run in key order, whose keys reach the given one. */
 export function findTable(run: readonly Table[], key: Uint8Array, length: number): number {
@@ -78,6 +81,50 @@ export class RunCursor extends BlockCursor {
     if (!this.valid) this.previousBlock();
   }
 
+  override passValues(most: number, barrier: Barrier): number {
+    const { bytes, length, reverse } = barrier;
+    let passed = 0;
+    while (passed < most && this.valid && this.isPlain && !this.isTombstone) {
+      const order = compareSlices(this.keyRegion.bytes, 0, this.keyLength, bytes, 0, length);
+      if (reverse ? order <= 0 : order >= 0) break;
+      passed++;
+      if (reverse) this.stepBack();
+      else this.step();
+      if (this.valid) continue;
+      passed += this.passBlocks(most - passed, barrier);
+      if (reverse) this.previousBlock();
+      else this.nextBlock();
+    }
+    return passed;
+  }
+
+  /** Passes the blocks that follow in this table, as long as each is all values and lies wholly before the barrier. */
+  private passBlocks(most: number, { bytes, length, reverse }: Barrier): number {
+    const index = this.index!;
+    const barrierBlock = index.findBlock(bytes, length);
+    const direction = reverse ? -1 : 1;
+    let passed = 0;
+    let last = this.block;
+    for (let block = last + direction; reverse ? block > barrierBlock : block < barrierBlock; block += direction) {
+      const count = (index.entryCounts[block] ||= this.countEntries(block, direction));
+      if (count === HAS_TOMBSTONE || passed + count > most) break;
+      passed += count;
+      last = block;
+    }
+    this.block = last;
+    return passed;
+  }
+
+  private countEntries(block: number, direction: number): number {
+    this.blocksInRow += direction;
+    this.enterBlock(block);
+    let count = 0;
+    for (super.seek(undefined); this.valid && !this.isTombstone; this.step()) count++;
+    const hasTombstone = this.valid;
+    this.valid = false;
+    return hasTombstone ? HAS_TOMBSTONE : count;
+  }
+
   private nextBlock(): void {
     this.blocksInRow++;
     if (this.block + 1 < this.index!.blockCount) this.enterBlock(this.block + 1);
@@ -104,7 +151,10 @@ export class RunCursor extends BlockCursor {
     this.valid = false;
     this.position = position;
     this.windowEnd = 0;
-    return (this.index = position >= 0 && position < this.run.length ? this.run[position].index() : undefined);
+    if (position < 0 || position >= this.run.length) return (this.index = undefined);
+    const table = this.run[position];
+    this.isPlain = table.meta.shadowedCount === 0 && table.meta.maxSequence <= this.limit;
+    return (this.index = table.index());
   }
 
   private enterBlock(block: number): void {

@@ -12,6 +12,8 @@ export class TableIndex {
   readonly offsets: Float64Array;
   /** For each block, what the block cache needs to find it. */
   readonly cacheSlots: Float64Array;
+  /** For each block, how many entries it has, once a cursor has counted them. */
+  readonly entryCounts: Uint16Array;
   readonly memoryBytes: number;
   /** The separators: each is at least its block's last key, and at most the next block's first. */
   private readonly separators: Buffer;
@@ -43,13 +45,14 @@ export class TableIndex {
     this.blockCount = count;
     this.offsets = Float64Array.from(offsets);
     this.cacheSlots = new Float64Array(count * 2);
+    this.entryCounts = new Uint16Array(count);
     this.separators = encoded;
     this.spans = Int32Array.from(spans);
     this.prefixLength = prefixLength;
     this.hints = new Float64Array(count);
     for (let i = 0; i < count; i++)
       this.hints[i] = hintOf(encoded, spans[2 * i] + prefixLength, spans[2 * i + 1] - prefixLength);
-    this.memoryBytes = filter.length + encoded.length + count * 40;
+    this.memoryBytes = filter.length + encoded.length + count * 42;
   }
 
   /** The first block that may hold the key or a greater one, or `blockCount`. */
