@@ -119,14 +119,17 @@ function brokenRule({ levels, rangeTombstones, flushedSequence, nextTableNumber 
 /** The result borrows from `encoded`. */
 export function decodeManifest(encoded: Buffer, path: string): Manifest {
   const input = new ByteReader(openEnvelope(MANIFEST_MAGIC, encoded, path, 0));
-  const numbers = <Field extends string>(fields: readonly Field[]): Record<Field, number> =>
-    Object.fromEntries(fields.map((field) => [field, input.varint()])) as Record<Field, number>;
+  const numbers = <Field extends string>(fields: readonly Field[]): Record<Field, number> => {
+    const record = {} as Record<Field, number>;
+    for (const field of fields) record[field] = input.varint();
+    return record;
+  };
   const list = <Item>(readItem: () => Item): Item[] => {
     const items: Item[] = [];
     for (let left = input.varint(); left > 0; left--) items.push(readItem());
     return items;
   };
-  const table = (): TableMeta => ({ ...numbers(TABLE_NUMBERS), smallest: input.sized(), largest: input.sized() });
+  const table = (): TableMeta => Object.assign(numbers(TABLE_NUMBERS), { smallest: input.sized(), largest: input.sized() });
   let manifest: Manifest;
   try {
     manifest = {
