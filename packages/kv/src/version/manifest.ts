@@ -129,7 +129,8 @@ export function decodeManifest(encoded: Buffer, path: string): Manifest {
     for (let left = input.varint(); left > 0; left--) items.push(readItem());
     return items;
   };
-  const table = (): TableMeta => Object.assign(numbers(TABLE_NUMBERS), { smallest: input.sized(), largest: input.sized() });
+  const table = (): TableMeta =>
+    Object.assign(numbers(TABLE_NUMBERS), { smallest: input.sized(), largest: input.sized() });
   let manifest: Manifest;
   try {
     manifest = {

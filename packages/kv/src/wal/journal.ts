@@ -29,49 +29,49 @@ export class Journal {
   mayBeBehind: boolean;
   /** False where the system cannot lock the log. */
   canLock = false;
-  private readonly settings: Settings;
-  private readonly tree: Tree;
-  private readonly health: Health;
-  private reader!: LogReader;
-  private group: GroupCommit | undefined;
+  readonly #settings: Settings;
+  readonly #tree: Tree;
+  readonly #health: Health;
+  #reader!: LogReader;
+  #group: GroupCommit | undefined;
   /** The log's end record has been read, and the next log is not open yet. */
-  private isEnded = false;
+  #isEnded = false;
   /** Where the last commit that this handle returned without a sync ends. */
-  private returnedBytes = 0;
+  #returnedBytes = 0;
   /** Set once a sync may have failed. Another could then report success for bytes that the kernel has dropped. */
-  private failure: { cause: unknown; strandsCommits: boolean } | undefined;
+  #failure: { cause: unknown; strandsCommits: boolean } | undefined;
   /** The torn tail that was last found harmless, so that each read need not search it again. */
-  private checkedTail: string | undefined;
+  #checkedTail: string | undefined;
   /** The log was opened behind a peer, and what that one left unsynced has not been written again. */
-  private isLate = false;
+  #isLate = false;
   /** Whether this handle keeps others from appending, also to each log that it goes on to. */
-  private holdsLog = false;
-  private manifestReadAtMs: number;
+  #holdsLog = false;
+  #manifestReadAtMs: number;
 
   constructor(settings: Settings, tree: Tree, health: Health) {
-    this.settings = settings;
-    this.tree = tree;
-    this.health = health;
+    this.#settings = settings;
+    this.#tree = tree;
+    this.#health = health;
     this.mayBeBehind = tree.hasPeers;
-    this.manifestReadAtMs = settings.now();
+    this.#manifestReadAtMs = settings.now();
   }
 
   /** Reads the logs. A writer must hold the commit lock, and ends with all that it read durable. */
   recover(): void {
-    this.holdsLog = !this.settings.readOnly;
-    this.readOn();
-    this.checkTail();
-    if (!this.settings.readOnly) recoverLog(this.log, 'log-recovery');
+    this.#holdsLog = !this.#settings.readOnly;
+    this.#readOn();
+    this.#checkTail();
+    if (!this.#settings.readOnly) recoverLog(this.log, 'log-recovery');
   }
 
   /** A shared writer holds the log with the commit lock. A lone one holds it from `recover` on. */
   holdLog(): void {
-    lockLog(this.settings, this.log);
-    this.holdsLog = true;
+    lockLog(this.#settings, this.log);
+    this.#holdsLog = true;
   }
 
   releaseLog(): void {
-    this.holdsLog = false;
+    this.#holdsLog = false;
     this.log.file.unlock?.();
   }
 
@@ -79,25 +79,25 @@ export class Journal {
   catchUp({ hasCommitLock, expectsManifest }: { hasCommitLock: boolean; expectsManifest?: boolean }): void {
     try {
       // The clock may have been set back.
-      const ageMs = Math.abs(this.settings.now() - this.manifestReadAtMs);
+      const ageMs = Math.abs(this.#settings.now() - this.#manifestReadAtMs);
       if (expectsManifest || ageMs > MANIFEST_REFRESH_MS) {
-        this.refreshManifest();
-        if (this.settings.readOnly) followReplacement(this.settings.fs, this.log);
+        this.#refreshManifest();
+        if (this.#settings.readOnly) followReplacement(this.#settings.fs, this.log);
       }
-      this.readOn();
-      if (this.reader.isTorn) this.checkTornTail(hasCommitLock);
+      this.#readOn();
+      if (this.#reader.isTorn) this.#checkTornTail(hasCommitLock);
     } catch (error) {
-      throw storageError(`read the log of ${this.settings.directory}`, error);
+      throw storageError(`read the log of ${this.#settings.directory}`, error);
     }
-    if (hasCommitLock && this.reader.isTorn) this.cutTornTail();
+    if (hasCommitLock && this.#reader.isTorn) this.#cutTornTail();
   }
 
-  private cutTornTail(): void {
-    this.writing(() => recoverLog(this.log, 'log-torn'));
+  #cutTornTail(): void {
+    this.#writing(() => recoverLog(this.log, 'log-torn'));
   }
 
   /** Throws, and leaves the handle writable, if the disk had no room for a record at `endBytes` and nobody can read it. */
-  private undoIfFull(error: unknown, endBytes: number): void {
+  #undoIfFull(error: unknown, endBytes: number): void {
     if (!lacksSpace(error) || this.log.endBytes !== endBytes) return;
     try {
       // The bytes that were not written may be those that the file held anyway.
@@ -105,46 +105,48 @@ export class Journal {
     } catch {
       return;
     }
-    this.cutTornTail();
-    throw diskFull(this.settings.directory, error);
+    this.#cutTornTail();
+    throw diskFull(this.#settings.directory, error);
   }
 
   /** Brings the tree up to date for a read. */
   beforeRead(): void {
-    if (this.tree.hasPeers) return this.catchUp({ hasCommitLock: false });
+    if (this.#tree.hasPeers) return this.catchUp({ hasCommitLock: false });
     try {
-      const record = this.reader.next();
-      if (record && record.operationCount > 0) this.apply(record);
+      const record = this.#reader.next();
+      if (record && record.operationCount > 0) this.#apply(record);
     } catch (error) {
-      throw storageError(`read the log of ${this.settings.directory}`, error);
+      throw storageError(`read the log of ${this.#settings.directory}`, error);
     }
     this.mayBeBehind = false;
   }
 
   /** Adopts the manifest on the disk, if it is newer. Read on afterwards. */
-  private refreshManifest(): void {
-    const { directory } = this.settings;
-    const { tree } = this;
+  #refreshManifest(): void {
+    const { directory } = this.#settings;
+    const tree = this.#tree;
     const { active } = tree;
-    withCurrentManifest(this.settings, (manifest) => {
+    withCurrentManifest(this.#settings, (manifest) => {
       if (manifest.databaseId !== tree.manifest.databaseId) {
         throw corruption(join(directory, MANIFEST), 0, 'another database has taken the place of the open one');
       }
       if (manifest.generation > tree.manifest.generation) tree.install(manifest);
     });
     // Only now, so that each read fails for as long as the directory is not this database's.
-    this.manifestReadAtMs = this.settings.now();
+    this.#manifestReadAtMs = this.#settings.now();
     if (tree.active !== active) this.commitsRead++;
   }
 
   /** Logs and applies a commit. Returns a promise only if `async` and there is a sync to wait for. */
   append(operations: OperationBuffer, async: boolean): Promise<void> | undefined {
-    const { log, settings, tree } = this;
+    const { log } = this;
+    const settings = this.#settings;
+    const tree = this.#tree;
     const syncs = settings.durability === 'fsync';
     const { endBytes, sequence } = log;
     invariant(operations.count > 0, 'only the end record of a log is without operations');
-    this.checkInStep();
-    if (syncs && async && !this.group) this.startGroupCommit();
+    this.#checkInStep();
+    if (syncs && async && !this.#group) this.#startGroupCommit();
     try {
       if (syncs) preallocate(log, operations.length);
       appendRecord(log, operations.region, operations.length, operations.count, settings.now());
@@ -152,37 +154,38 @@ export class Journal {
       if (syncs && !async) syncLog(log, 'log-commit');
       tree.active.apply(operations.read());
     } catch (error) {
-      this.undoIfFull(error, endBytes);
+      this.#undoIfFull(error, endBytes);
       // If the record is whole, others may show it or build on it. This handle agrees with them by reading it too.
       Object.assign(log, { endBytes, sequence });
       this.mayBeBehind ||= tree.sequence === sequence;
       // With no sync involved, the commits before this one can still be made durable.
-      throw syncs ? this.fail(error) : this.health.refuseWrites(error);
+      throw syncs ? this.#fail(error) : this.#health.refuseWrites(error);
     }
-    if (!syncs) this.returnedBytes = log.endBytes;
-    this.countCommit();
-    return syncs && async ? this.group!.join() : undefined;
+    if (!syncs) this.#returnedBytes = log.endBytes;
+    this.#countCommit();
+    return syncs && async ? this.#group!.join() : undefined;
   }
 
   sync(): void {
-    this.writing(() => syncLog(this.log, 'log-request'));
+    this.#writing(() => syncLog(this.log, 'log-request'));
   }
 
   syncAsync(): Promise<void> {
-    return (this.group ?? this.startGroupCommit()).join();
+    return (this.#group ?? this.#startGroupCommit()).join();
   }
 
   /** Ends the log and freezes its memtable. The next log exists before this one names it, so its loss is noticed. */
   rotate(): void {
-    const { log, settings } = this;
+    const { log } = this;
+    const settings = this.#settings;
     const { endBytes } = log;
-    this.checkInStep();
+    this.#checkInStep();
     let next: LogFile | undefined;
     // First, since the zeros may have taken the last of the disk.
-    this.writing(() => cutTail(log));
+    this.#writing(() => cutTail(log));
     try {
       next = createLog(settings, log.databaseId, log.number + 1, log.sequence);
-      if (this.holdsLog) lockLog(settings, next);
+      if (this.#holdsLog) lockLog(settings, next);
     } catch (error) {
       next?.file.close();
       if (lacksSpace(error)) throw diskFull(settings.directory, error);
@@ -190,104 +193,106 @@ export class Journal {
     }
     try {
       endLog(log, settings.now());
-      this.tree.rotate();
+      this.#tree.rotate();
     } catch (error) {
       next.file.close();
-      this.undoIfFull(error, endBytes);
+      this.#undoIfFull(error, endBytes);
       // As with a commit: peers may follow the end record.
       log.endBytes = endBytes;
-      throw this.fail(error);
+      throw this.#fail(error);
     }
-    this.use(next);
+    this.#use(next);
   }
 
   /** Makes the log durable, as a writer closes. Needs no lock. Throws if commits may be lost. */
   finish(): void {
-    const { log, settings } = this;
-    if (!this.failure) {
+    const { log } = this;
+    const settings = this.#settings;
+    if (!this.#failure) {
       // Without this, power loss could take commits after a close, and bytes that the seal promises.
-      this.writing(() => syncLog(log, 'log-close'));
-      this.group?.close();
-    } else if (this.failure.strandsCommits) {
-      throw storageError(`make the last commits to ${settings.directory} durable`, this.failure.cause);
+      this.#writing(() => syncLog(log, 'log-close'));
+      this.#group?.close();
+    } else if (this.#failure.strandsCommits) {
+      throw storageError(`make the last commits to ${settings.directory} durable`, this.#failure.cause);
     }
   }
 
   /** Readies the log for its seal. A shared writer must hold the commit lock, and have caught up. */
   trim(): void {
-    this.writing(() => cutTail(this.log));
+    this.#writing(() => cutTail(this.log));
     this.finish();
   }
 
   close(error: Error): void {
-    this.group?.close(error);
+    this.#group?.close(error);
     this.log?.file.close();
   }
 
   /** Reads at least all that was logged before the call, but does not chase a faster writer from log to log. */
-  private readOn(): void {
-    const { tree } = this;
+  #readOn(): void {
+    const tree = this.#tree;
     let lastLogNumber: number | undefined;
     for (;;) {
-      if (this.isEnded && this.log.number === tree.active.logNumber) this.leaveEndedLog();
+      if (this.#isEnded && this.log.number === tree.active.logNumber) this.#leaveEndedLog();
       if (this.log?.number !== tree.active.logNumber) {
-        this.openActiveLog();
-        if (tree.hasPeers && this.log.number > (lastLogNumber ??= newestLogNumber(this.settings))) return;
+        this.#openActiveLog();
+        if (tree.hasPeers && this.log.number > (lastLogNumber ??= newestLogNumber(this.#settings))) return;
       }
-      const record = this.reader.next();
-      if (!record) return this.rewriteIfLate();
-      this.isEnded = record.operationCount === 0;
-      if (!this.isEnded) this.apply(record);
+      const record = this.#reader.next();
+      if (!record) return this.#rewriteIfLate();
+      this.#isEnded = record.operationCount === 0;
+      if (!this.#isEnded) this.#apply(record);
     }
   }
 
-  private apply(record: LogRecord): void {
-    this.tree.active.apply(operationsOf(record));
-    this.countCommit();
+  #apply(record: LogRecord): void {
+    this.#tree.active.apply(operationsOf(record));
+    this.#countCommit();
     this.commitsRead++;
   }
 
-  private checkInStep(): void {
-    const { log, tree } = this;
-    const isInStep = log.number === tree.active.logNumber && log.sequence === tree.sequence && !this.isEnded;
+  #checkInStep(): void {
+    const { log } = this;
+    const tree = this.#tree;
+    const isInStep = log.number === tree.active.logNumber && log.sequence === tree.sequence && !this.#isEnded;
     invariant(isInStep, 'the log that is written to holds the same commits as the memtable');
   }
 
-  private rewriteIfLate(): void {
-    if (this.isLate && !this.failure) this.writing(() => rewriteUnsynced(this.log));
-    this.isLate = false;
+  #rewriteIfLate(): void {
+    if (this.#isLate && !this.#failure) this.#writing(() => rewriteUnsynced(this.log));
+    this.#isLate = false;
   }
 
-  private countCommit(): void {
-    this.tree.active.commitCount++;
-    this.tree.active.logBytes = this.log.endBytes;
+  #countCommit(): void {
+    this.#tree.active.commitCount++;
+    this.#tree.active.logBytes = this.log.endBytes;
   }
 
-  private leaveEndedLog(): void {
+  #leaveEndedLog(): void {
     // Its writer may have died before syncing the end, and commits in the next log must not outlast these.
-    if (!this.settings.readOnly && !this.failure) this.writing(() => recoverLog(this.log, 'log-follow'));
-    this.tree.rotate();
-    if (this.tree.hasPeers) this.refreshManifest();
+    if (!this.#settings.readOnly && !this.#failure) this.#writing(() => recoverLog(this.log, 'log-follow'));
+    this.#tree.rotate();
+    if (this.#tree.hasPeers) this.#refreshManifest();
   }
 
-  private openActiveLog(): void {
-    const { fs, directory, readOnly } = this.settings;
-    const { tree } = this;
+  #openActiveLog(): void {
+    const { fs, directory, readOnly } = this.#settings;
+    const tree = this.#tree;
     const { logNumber, baseSequence } = tree.active;
     const path = logPath(directory, logNumber);
     const log = openLog(fs, path, readOnly ? 'read' : 'write');
     if (!log) {
       // A peer may have flushed and removed it.
-      if (tree.hasPeers) this.refreshManifest();
+      if (tree.hasPeers) this.#refreshManifest();
       if (tree.active.logNumber === logNumber) throw corruption(path, 0, 'the file is missing');
-      return this.openActiveLog();
+      return this.#openActiveLog();
     }
     if (log.number !== logNumber || log.sequence !== baseSequence || log.databaseId !== tree.manifest.databaseId) {
       log.file.close();
       throw corruption(path, 0, 'it is not the log that belongs here');
     }
     try {
-      if (this.holdsLog) this.canLock = lockLog(this.settings, log);
+      if (this.#holdsLog) this.canLock = lockLog(this.#settings, log);
     } catch (error) {
       log.file.close();
       throw error;
@@ -295,73 +300,73 @@ export class Journal {
     const { sealedLogNumber, sealedLogBytes } = tree.manifest;
     if (sealedLogNumber === logNumber) log.syncedBytes = sealedLogBytes;
     // The log that a handle starts with is recovered instead.
-    this.isLate = this.settings.shared && !readOnly && this.log !== undefined;
-    this.use(log);
+    this.#isLate = this.#settings.shared && !readOnly && this.log !== undefined;
+    this.#use(log);
   }
 
   /** The previous log is durable by now, or is in tables. */
-  private use(log: LogFile): void {
-    this.group?.close();
-    this.group = undefined;
+  #use(log: LogFile): void {
+    this.#group?.close();
+    this.#group = undefined;
     this.log?.file.close();
     this.log = log;
-    this.reader = new LogReader(log);
-    this.isEnded = false;
-    this.returnedBytes = 0;
+    this.#reader = new LogReader(log);
+    this.#isEnded = false;
+    this.#returnedBytes = 0;
   }
 
   /** Whoever is about to cut the tail off looks at it afresh. */
-  private checkTornTail(willCut: boolean): void {
+  #checkTornTail(willCut: boolean): void {
     const { number, endBytes, file } = this.log;
     const tail = `${number} ${endBytes} ${file.size()}`;
-    if (willCut || tail !== this.checkedTail) this.checkTail();
-    this.checkedTail = tail;
+    if (willCut || tail !== this.#checkedTail) this.#checkTail();
+    this.#checkedTail = tail;
   }
 
   /** Where the records end, only bytes that were never durable may be missing. */
-  private checkTail(): void {
-    if (!this.hasLostRecords()) return;
+  #checkTail(): void {
+    if (!this.#hasLostRecords()) return;
     // A live writer may have finished the record since we looked.
     const { log } = this;
     const { endBytes } = log;
-    this.readOn();
+    this.#readOn();
     if (this.log === log && log.endBytes === endBytes) {
       throw corruption(log.path, endBytes, 'commits that had been made durable cannot be read');
     }
   }
 
-  private hasLostRecords(): boolean {
+  #hasLostRecords(): boolean {
     const { log } = this;
-    const { fs, directory } = this.settings;
-    if (log.endBytes < log.syncedBytes || this.tree.manifest.sealedLogNumber > log.number) return true;
-    if (this.reader.findsProofOfLoss() || fs.kind(logPath(directory, log.number + 2)) !== undefined) return true;
-    return holdsRecords(this.settings, log.number + 1);
+    const { fs, directory } = this.#settings;
+    if (log.endBytes < log.syncedBytes || this.#tree.manifest.sealedLogNumber > log.number) return true;
+    if (this.#reader.findsProofOfLoss() || fs.kind(logPath(directory, log.number + 2)) !== undefined) return true;
+    return holdsRecords(this.#settings, log.number + 1);
   }
 
-  private startGroupCommit(): GroupCommit {
+  #startGroupCommit(): GroupCommit {
     try {
-      this.group = new GroupCommit(this.settings.fs, this.log, (cause) => this.fail(cause));
+      this.#group = new GroupCommit(this.#settings.fs, this.log, (cause) => this.#fail(cause));
     } catch (error) {
       throw storageError(`open ${this.log.path}`, error);
     }
     // The group's own descriptor is new to the log.
-    if (this.settings.shared) this.writing(() => rewriteUnsynced(this.log));
-    return this.group;
+    if (this.#settings.shared) this.#writing(() => rewriteUnsynced(this.log));
+    return this.#group;
   }
 
-  private writing(write: () => void): void {
+  #writing(write: () => void): void {
     try {
       write();
     } catch (error) {
-      throw this.fail(error);
+      throw this.#fail(error);
     }
   }
 
-  private fail(cause: unknown): Error {
+  #fail(cause: unknown): Error {
     // Decided now, since following peers into their next log forgets this one.
-    this.failure ??= { cause, strandsCommits: this.log.syncedBytes < this.returnedBytes };
-    const error = this.health.refuseWrites(cause);
-    this.group?.close(error);
+    this.#failure ??= { cause, strandsCommits: this.log.syncedBytes < this.#returnedBytes };
+    const error = this.#health.refuseWrites(cause);
+    this.#group?.close(error);
     return error;
   }
 }
