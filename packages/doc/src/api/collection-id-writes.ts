@@ -1,8 +1,15 @@
 import { refuseSurplus, unlessIncidental } from '#kv';
-import { type UpsertResult, insertMany, modify, replace, upsertById, writerFor } from '../session/operations.js';
+import {
+  type UpsertResult,
+  deleteById,
+  incrementById,
+  insertMany,
+  replaceById,
+  updateById,
+  upsertById,
+} from '../session/operations.js';
 import type { Scope } from '../session/scope.js';
 import type { NewDocument, NumberPath, Update, UpdateByIdOptions, WithId } from '../types/index.js';
-import { increment } from '../update/increment.js';
 import type { Envelope } from '../value/value.js';
 import { type VersionOptions, expectedVersionOf } from '../write/arguments.js';
 import { parseUpdateById } from './arguments/update-by-id.js';
@@ -44,11 +51,8 @@ export abstract class CollectionIdWrites<T extends object> extends CollectionRea
    */
   replaceById(id: string, document: NewDocument<T>, options?: VersionOptions): Envelope<WithId<T>> {
     refuseSurplus('replaceById', arguments, 3);
-    return this.#scope.write((session) => {
-      const writer = writerFor(session, this.name, id);
-      const stored = replace(writer, id, document, expectedVersionOf(options));
-      return writer.collection.codec.envelope(id, stored) as Envelope<WithId<T>>;
-    });
+    const target = { id, expectedVersion: expectedVersionOf(options) };
+    return this.#scope.write((session) => replaceById(session, this.name, target, document)) as Envelope<WithId<T>>;
   }
 
   /**
@@ -59,9 +63,7 @@ export abstract class CollectionIdWrites<T extends object> extends CollectionRea
     refuseSurplus('updateById', arguments, 3);
     return this.#scope.write((session) => {
       const { change, expectedVersion } = parseUpdateById(update, options);
-      const writer = writerFor(session, this.name, id);
-      const stored = modify(writer, id, change, expectedVersion);
-      return writer.collection.codec.envelope(id, stored) as Envelope<WithId<T>>;
+      return updateById(session, this.name, { id, expectedVersion }, change) as Envelope<WithId<T>>;
     });
   }
 
@@ -74,7 +76,7 @@ export abstract class CollectionIdWrites<T extends object> extends CollectionRea
     const given = unlessIncidental(options, arguments);
     return this.#scope.write((session) => {
       const { change, expectedVersion } = parseUpdateById(update, given);
-      return upsertById(session, this.name, id, change, expectedVersion);
+      return upsertById(session, this.name, { id, expectedVersion }, change);
     });
   }
 
@@ -87,7 +89,7 @@ export abstract class CollectionIdWrites<T extends object> extends CollectionRea
   deleteById(id: string, options?: VersionOptions): void {
     refuseSurplus('deleteById', arguments, 2);
     const expectedVersion = expectedVersionOf(unlessIncidental(options, arguments));
-    this.#scope.write((session) => writerFor(session, this.name, id).delete(id, expectedVersion));
+    this.#scope.write((session) => deleteById(session, this.name, { id, expectedVersion }));
   }
 
   /**
@@ -96,10 +98,6 @@ export abstract class CollectionIdWrites<T extends object> extends CollectionRea
    */
   increment(id: string, field: NumberPath<T>, delta: number): number {
     refuseSurplus('increment', arguments, 3);
-    return this.#scope.write((session) => {
-      let sum = 0;
-      modify(writerFor(session, this.name, id), id, (document) => (sum = increment(document, field, delta)));
-      return sum;
-    });
+    return this.#scope.write((session) => incrementById(session, this.name, id, field, delta));
   }
 }

@@ -1,6 +1,7 @@
 import { checkOptionNames, refuseSurplus, unlessIncidental } from '#kv';
 import { type BulkOperationsResult, runBulk, withMongoNames } from '../session/bulk.js';
-import type { Outcome, UpsertResult } from '../session/operations.js';
+import type { Outcome } from '../session/by-filter.js';
+import type { UpsertResult } from '../session/operations.js';
 import type { Scope } from '../session/scope.js';
 import type {
   AnyDocument,
@@ -45,7 +46,7 @@ export class Collection<T extends object = AnyDocument> extends CollectionFindAn
    */
   updateOne(filter: Filter<T>, update: Update<T>, options?: UpdateOptions<T>): boolean {
     refuseSurplus('updateOne', arguments, 3);
-    return this.#run(updateOne(filter, update, unlessIncidental(options, arguments))).matchedIds.length > 0;
+    return this.#run(updateOne(filter, update, unlessIncidental(options, arguments))).matchedCount > 0;
   }
 
   /**
@@ -54,7 +55,7 @@ export class Collection<T extends object = AnyDocument> extends CollectionFindAn
    */
   updateMany(filter: Filter<T>, update: Update<T>, options?: UpdateManyOptions): number {
     refuseSurplus('updateMany', arguments, 3);
-    return this.#run(updateMany(filter, update, unlessIncidental(options, arguments))).matchedIds.length;
+    return this.#run(updateMany(filter, update, unlessIncidental(options, arguments))).matchedCount;
   }
 
   /**
@@ -65,7 +66,7 @@ export class Collection<T extends object = AnyDocument> extends CollectionFindAn
    */
   replaceOne(filter: Filter<T>, document: NewDocument<T>, options?: ReplaceOptions<T>): boolean {
     refuseSurplus('replaceOne', arguments, 3);
-    return this.#run(replaceOne(filter, document, unlessIncidental(options, arguments))).matchedIds.length > 0;
+    return this.#run(replaceOne(filter, document, unlessIncidental(options, arguments))).matchedCount > 0;
   }
 
   /**
@@ -74,7 +75,7 @@ export class Collection<T extends object = AnyDocument> extends CollectionFindAn
    */
   deleteOne(filter: Filter<T>, options?: MatchOptions<T>): boolean {
     refuseSurplus('deleteOne', arguments, 2);
-    return this.#run(deleteOne(filter, unlessIncidental(options, arguments))).matchedIds.length > 0;
+    return this.#run(deleteOne(filter, unlessIncidental(options, arguments))).matchedCount > 0;
   }
 
   /**
@@ -83,7 +84,7 @@ export class Collection<T extends object = AnyDocument> extends CollectionFindAn
    */
   deleteMany(filter: Filter<T>): number {
     refuseSurplus('deleteMany', arguments, 1);
-    return this.#run(deleteMany(filter)).matchedIds.length;
+    return this.#run(deleteMany(filter)).matchedCount;
   }
 
   /**
@@ -92,8 +93,8 @@ export class Collection<T extends object = AnyDocument> extends CollectionFindAn
    */
   upsert(filter: Filter<T>, update: Update<T>, options?: MatchOptions<T> & ArrayFilterOptions): UpsertResult {
     refuseSurplus('upsert', arguments, 3);
-    const { matchedIds, upsertedId } = this.#run(upsert(filter, update, unlessIncidental(options, arguments)));
-    return { id: upsertedId ?? matchedIds[0], inserted: upsertedId !== undefined };
+    const { matchedId, upsertedId } = this.#run(upsert(filter, update, unlessIncidental(options, arguments)));
+    return { id: (upsertedId ?? matchedId)!, inserted: upsertedId !== undefined };
   }
 
   /**

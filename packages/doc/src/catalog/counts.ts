@@ -38,3 +38,9 @@ export function addToCount(
   ids?.raise(scratch, COUNT_BYTES);
   latest.putSlice(countKey, countKey.length, scratch, 0, scratch[COUNT_BYTES] === 0 ? COUNT_BYTES : scratch.length);
 }
+
+/** Starts the count of an empty collection with the highest id that was generated for the one that it replaces. */
+export function carryIds(tx: Writer, from: OpenCollection, to: OpenCollection): void {
+  const stored = tx.get(from.countKey);
+  if (stored !== undefined) tx.put(to.countKey, stored.fill(0, 0, COUNT_BYTES));
+}

@@ -1,5 +1,5 @@
 import { type ErrorCode, VarveError } from '#kv';
-import type { Outcome } from './operations.js';
+import type { Outcome } from './by-filter.js';
 import type { Session } from './session.js';
 
 export interface BulkWriteResult {
@@ -45,8 +45,8 @@ export function runBulk(
       result.insertedCount = result.insertedIds.push(session.writer(name).insert(step.document));
       return;
     }
-    const { matchedIds, upsertedId } = step.write(session, name);
-    result[step.kind === 'update' ? 'updatedCount' : 'deletedCount'] += matchedIds.length;
+    const { matchedCount, upsertedId } = step.write(session, name);
+    result[step.kind === 'update' ? 'updatedCount' : 'deletedCount'] += matchedCount;
     if (upsertedId === undefined) return;
     result.upsertedCount = (result.upsertedCount ?? 0) + 1;
     (result.upsertedIds ??= {})[index] = upsertedId;

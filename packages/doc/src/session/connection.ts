@@ -73,11 +73,7 @@ export class Connection implements Scope {
     let result: T;
     this.#enter();
     try {
-      result = this.engine.write((tx) => {
-        session = new Session(this, tx);
-        session.joinCommit();
-        return action(session);
-      });
+      result = this.engine.write((tx) => (session = new Session(this, tx)).writeOnce(action));
     } catch (error) {
       session?.failed(error);
       throw error;

@@ -1,4 +1,4 @@
-import { type Transaction, type Writer, codeOf } from '#kv';
+import { type Transaction, type Tuning, type Writer, codeOf } from '#kv';
 import { readCount, resumeIds } from '../catalog/counts.js';
 import { CatalogDraft } from '../catalog/draft.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
@@ -28,6 +28,7 @@ export class Session implements Scope, WriteContext {
   /** By the id of the collection, which survives a rename. */
   readonly #writers = new Map<number, CollectionWriter>();
   #builder: IndexBuilder | undefined;
+  #isOneCall = false;
   #hasHook = false;
   #hasNewShapes = false;
 
@@ -59,7 +60,7 @@ export class Session implements Scope, WriteContext {
     const { engine } = this.#connection;
     this.tx.assertUsable();
     engine.assertWritable();
-    this.joinCommit();
+    this.#joinCommit();
     try {
       return this.#connection.withoutWrites(() => this.attempt(() => action(this)));
     } catch (error) {
@@ -119,6 +120,16 @@ export class Session implements Scope, WriteContext {
     this.#builder = builder;
   }
 
+  get tuning(): Tuning {
+    return this.#connection.engine.settings.tuning;
+  }
+
+  /** Whether no other transaction or iteration is open, here or in another handle, or can begin before this one ends. */
+  isAlone(): boolean {
+    const { engine } = this.#connection;
+    return this.#isOneCall && !engine.shared && engine.stats().openSnapshots === 1;
+  }
+
   now(): number {
     return this.#connection.engine.now();
   }
@@ -137,8 +148,15 @@ export class Session implements Scope, WriteContext {
     this.#changes.push(change);
   }
 
-  /** Call it before the first write. A transaction that only reads needs no hook, and so takes no lock. */
-  joinCommit(): void {
+  /** For a transaction that consists of `action` alone, so that a failure needs no undoing. */
+  writeOnce<T>(action: (session: Session) => T): T {
+    this.#isOneCall = true;
+    this.#joinCommit();
+    return action(this);
+  }
+
+  /** A transaction that only reads needs no hook, and so takes no lock. */
+  #joinCommit(): void {
     if (!this.#hasHook) this.tx.beforeCommit((latest) => this.#store(latest));
     this.#hasHook = true;
   }

@@ -2,17 +2,23 @@ import { inspect } from 'node:util';
 import { VarveError } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import type { Fields } from '../value/value.js';
+import type { CompiledUpdate } from './compile.js';
 import { type Place, cannotUpdate } from './place.js';
+import { reachOf } from './reach.js';
 import { fixedPlace } from './target.js';
 
-/** Adds to a field in place, and returns its new value. */
-export function increment(document: Fields, field: string, delta: number): number {
+/** The update that adds to one field. */
+export function compileIncrement(field: string, delta: number, onSum: (sum: number) => void): CompiledUpdate {
   if (!Number.isFinite(delta)) {
     throw new VarveError('InvalidArgument', `An increment must be a finite number, not ${inspect(delta)}.`);
   }
   const place = fixedPlace(field, 'increment');
-  place.checkDottedNames(document);
-  return changeNumber(document, place, (current) => current + delta);
+  const apply = (document: Fields): void => {
+    place.checkDottedNames(document);
+    onSum(changeNumber(document, place, (current) => current + delta));
+  };
+  apply.reach = reachOf([place]);
+  return apply;
 }
 
 /** A missing field counts as 0. */

@@ -118,11 +118,12 @@ class Loader<Row extends LoadRow> {
         continue;
       }
       const { document } = row;
-      const id = document._id;
+      const replacedId = this.#load.upsert && hasIdType(document._id) ? document._id : undefined;
       try {
         session.attempt(() => {
-          if (this.#load.upsert && hasIdType(id) && writer.has(id)) writer.update(id, undefined, () => document);
-          else writer.insert(document);
+          const current = replacedId === undefined ? undefined : writer.find(replacedId);
+          if (replacedId === undefined || current === undefined) writer.insert(document);
+          else writer.replace(replacedId, current, document);
         });
         this.#storedRows++;
       } catch (error) {

@@ -4,16 +4,18 @@ import { addToCount } from '../catalog/counts.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { DocumentKey } from '../codec/document-key.js';
 import type { Encoded } from '../codec/encoder.js';
-import { readHeader } from '../codec/header.js';
+import { type Header, readHeader } from '../codec/header.js';
 import type { IdGenerator } from '../codec/id-generator.js';
 import { type DocumentId, checkId } from '../codec/id.js';
 import type { Index, IndexWriteContext, IndexWriter } from '../index/contract.js';
 import { repeatedValue } from '../index/ordered/writer.js';
 import type { DocumentCheck } from '../schema/standard-schema.js';
+import type { CompiledUpdate } from '../update/compile.js';
 import type { Envelope, Fields } from '../value/value.js';
 import { checkDocument } from './arguments.js';
 import { type ChangeRecorder, copyOf } from './changes.js';
 import { type WriteRules, rulesOf } from './rules.js';
+import { type UpdatePlan, planUpdate } from './update-plan.js';
 
 /** What a write needs of the transaction that it is part of. */
 export interface WriteContext extends IndexWriteContext, ChangeRecorder {
@@ -26,7 +28,8 @@ export interface WriteContext extends IndexWriteContext, ChangeRecorder {
 
 /**
  * The one write path: validates a document, stores it, and brings indexes, the count and watchers into step.
- * After a throw, the caller must roll back what was written.
+ * After a throw, the caller must roll back what was written. `current` is always the document's stored bytes, which
+ * may be borrowed: they are read before the next call into the engine.
  */
 export class CollectionWriter {
   collection: OpenCollection;
@@ -36,6 +39,7 @@ export class CollectionWriter {
   /** In the order of the collection's indexes. */
   readonly #indexWriters: IndexWriter[] = [];
   #nowMs: number;
+  #lastPlan: UpdatePlan | undefined;
   /** Set once it has generated an id. */
   #ids: IdGenerator | undefined;
 
@@ -74,25 +78,41 @@ export class CollectionWriter {
     return this.#keyOf(_id).keyLength + stored.valueEnd - stored.valueStart;
   }
 
-  /** Stores what `revise` makes of the current bytes. The result holds until the next write. */
-  update(id: DocumentId, expectedVersion: number | undefined, revise: (current: ValueSlice) => unknown): ValueSlice {
+  /** Returns the new bytes, which hold until the next write. */
+  replace(id: DocumentId, current: ValueSlice, given: unknown): ValueSlice {
     const { collection } = this;
-    const current = this.#current(id, expectedVersion);
-    const { _version, _createdAt, _updatedAt } = readHeader(current);
+    const { _version, _createdAt, _updatedAt } = this.#nextHeader(current);
     const indexed = this.#rules.indexedFields?.of(id, current);
     const before = this.#context.isFollowed(collection) ? copyOf(current) : undefined;
-    const document = checkDocument(revise(current));
+    const document = checkDocument(given);
     if (document._id !== undefined && document._id !== id) throw idChanged(id, document._id);
-    const stored = collection.codec.encode(document, _version + 1, _createdAt, Math.max(this.#nowMs, _updatedAt));
+    const stored = collection.codec.encode(document, _version, _createdAt, _updatedAt);
     this.#put(id, indexed, stored);
     if (before !== undefined) this.#context.record({ collection, id, before, after: copyOf(stored) });
     return stored;
   }
 
-  delete(id: DocumentId, expectedVersion?: number): void {
+  /** Costs what the update concerns, and a copy of the rest. Returns the new bytes, which hold until the next write. */
+  update(id: DocumentId, current: ValueSlice, update: CompiledUpdate): ValueSlice {
+    const { collection } = this;
+    const { fieldsByIndex } = this.#rules;
+    const plan = this.#lastPlan?.update === update ? this.#lastPlan : (this.#lastPlan = planUpdate(collection, update));
+    const { affected } = plan;
+    const stored = this.#updated(id, current, plan);
+    const indexed = affected.map((position) => fieldsByIndex[position].of(id, current));
+    const before = this.#context.isFollowed(collection) ? copyOf(current) : undefined;
+    this.#validate(id, stored);
+    for (let i = 0; i < affected.length; i++) {
+      this.#indexWriters[affected[i]].change(id, indexed[i], fieldsByIndex[affected[i]].of(id, stored));
+    }
+    this.#putDocument(id, stored);
+    if (before !== undefined) this.#context.record({ collection, id, before, after: copyOf(stored) });
+    return stored;
+  }
+
+  delete(id: DocumentId, current: ValueSlice): void {
     const { collection } = this;
     const context = this.#context;
-    const current = this.#current(id, expectedVersion);
     const indexed = this.#rules.indexedFields?.of(id, current);
     if (context.isFollowed(collection)) context.record({ collection, id, before: copyOf(current), after: undefined });
     const { keyBytes, keyLength } = this.#keyOf(id);
@@ -101,8 +121,9 @@ export class CollectionWriter {
     this.countChange--;
   }
 
-  has(id: DocumentId): boolean {
-    return this.collection.peek(this.#context.tx, id) !== undefined;
+  /** The stored bytes, borrowed until the next call into the engine. */
+  find(id: DocumentId): ValueSlice | undefined {
+    return this.collection.peek(this.#context.tx, id);
   }
 
   indexWriter(index: Index): IndexWriter | undefined {
@@ -123,12 +144,38 @@ export class CollectionWriter {
     if (context.isFollowed(collection)) context.record({ collection, id, before: undefined, after: copyOf(stored) });
   }
 
+  #nextHeader(current: ValueSlice): Header {
+    const { _version, _createdAt, _updatedAt } = readHeader(current);
+    return { _version: _version + 1, _createdAt, _updatedAt: Math.max(this.#nowMs, _updatedAt) };
+  }
+
+  #updated(id: DocumentId, current: ValueSlice, { update, tree }: UpdatePlan): ValueSlice {
+    const { codec } = this.collection;
+    const header = this.#nextHeader(current);
+    const change = (document: Fields): void => {
+      update(document, false);
+      if (document._id !== id) throw idChanged(id, document._id);
+    };
+    if (tree !== undefined) return codec.patch(id, current, tree, header, change);
+    const document = codec.decode(id, current);
+    change(document);
+    return codec.encode(document, header._version, header._createdAt, header._updatedAt);
+  }
+
+  /** Stores a whole document, any field of which may be new. */
   #put(id: DocumentId, before: Fields | undefined, stored: Encoded): void {
-    const { validator, indexedFields } = this.#rules;
-    validator?.check(this.collection.codec.decode(id, stored));
-    this.#context.documentCheck?.(this.collection.codec.decode(id, stored));
-    const after = indexedFields?.ofEncoded(id, stored);
+    this.#validate(id, stored);
+    const after = this.#rules.indexedFields?.ofEncoded(id, stored);
     for (const writer of this.#indexWriters) writer.change(id, before, after);
+    this.#putDocument(id, stored);
+  }
+
+  #validate(id: DocumentId, stored: ValueSlice): void {
+    this.#rules.validator?.check(this.collection.codec.decode(id, stored));
+    this.#context.documentCheck?.(this.collection.codec.decode(id, stored));
+  }
+
+  #putDocument(id: DocumentId, stored: ValueSlice): void {
     const { keyBytes, keyLength } = this.#keyOf(id);
     this.#context.tx.putSlice(keyBytes, keyLength, stored.valueBytes, stored.valueStart, stored.valueEnd);
   }
@@ -139,28 +186,15 @@ export class CollectionWriter {
     return key;
   }
 
-  #current(id: DocumentId, expected: number | undefined): ValueSlice {
-    const current = this.collection.peek(this.#context.tx, id);
-    if (current === undefined) throw documentNotFound(this.collection.name, id);
-    if (expected === undefined) return current;
-    const actual = readHeader(current)._version;
-    if (actual === expected) return current;
-    throw new VarveError(
-      'VersionMismatch',
-      `The document '${id}' is at version ${actual}, not ${expected}. Read it again, then retry.`,
-      { expected, actual },
-    );
-  }
-
   #refuseExisting(id: DocumentId): void {
-    if (this.has(id)) throw repeatedValue(['_id'], [id]);
+    if (this.find(id)) throw repeatedValue(['_id'], [id]);
   }
 
   #unusedId(): DocumentId {
     const ids = (this.#ids ??= this.#context.idsFor(this.collection));
     for (;;) {
       const id = ids.next(this.#nowMs);
-      if (!this.has(id)) return id;
+      if (!this.find(id)) return id;
     }
   }
 }
@@ -168,8 +202,4 @@ export class CollectionWriter {
 export function idChanged(id: DocumentId, newId: unknown): VarveError {
   const message = `The _id '${id}' cannot become ${inspect(newId)}. Insert a new document and delete this one.`;
   return new VarveError('InvalidDocumentId', message);
-}
-
-export function documentNotFound(collectionName: string, id: DocumentId): VarveError {
-  return new VarveError('DocumentNotFound', `The collection '${collectionName}' has no document '${id}'.`);
 }

@@ -5,6 +5,8 @@ import { type Validator, storedValidator } from '../schema/validator.js';
 /** What writes need of a definition, compiled once. */
 export interface WriteRules {
   readonly indexedFields: IndexedFields | undefined;
+  /** For each index alone. */
+  readonly fieldsByIndex: readonly IndexedFields[];
   readonly validator: Validator | undefined;
 }
 
@@ -16,6 +18,7 @@ export function rulesOf(collection: OpenCollection): WriteRules {
     const { indexes, codec, definition } = collection;
     rules = {
       indexedFields: indexes.length === 0 ? undefined : new IndexedFields(codec, indexes),
+      fieldsByIndex: indexes.map((index) => new IndexedFields(codec, [index])),
       validator: storedValidator(collection.name, definition),
     };
     compiled.set(collection, rules);

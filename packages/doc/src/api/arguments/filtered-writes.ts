@@ -5,7 +5,7 @@ import { inspect } from 'node:util';
 import { VarveError, checkOptionNames } from '#kv';
 import { type FilterNode, invalidQuery } from '../../filter/tree.js';
 import { BY_ID, orderOf } from '../../plan/order.js';
-import { type Outcome, type Targets, deleteMatches, replaceMatch, updateMatches } from '../../session/operations.js';
+import { type Outcome, type Targets, deleteMatches, replaceMatch, updateMatches } from '../../session/by-filter.js';
 import type { Session } from '../../session/session.js';
 import type { UpdateOptions } from '../../types/index.js';
 import { expectedVersionOf } from '../../write/arguments.js';

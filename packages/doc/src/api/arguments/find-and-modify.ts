@@ -40,13 +40,13 @@ function returning(
   const write = writeWith(rest);
   return (session, name) => {
     let document: Fields | undefined;
-    const read = (id: string): void => {
+    if (returnDocument === 'before') {
+      write(session, name, (match) => (document = match));
+    } else {
+      const { matchedId, upsertedId: id = matchedId } = write(session, name);
       const { reader, collection } = session.view(name);
-      document = collection?.get(reader, id);
-    };
-    const { matchedIds, upsertedId } = write(session, name, returnDocument === 'before' ? read : undefined);
-    const id = upsertedId ?? matchedIds.at(0);
-    if (returnDocument === 'after' && id !== undefined) read(id);
+      document = id === undefined ? undefined : collection?.get(reader, id);
+    }
     return document === undefined ? null : ofDocument(document);
   };
 }

@@ -1,0 +1,112 @@
+// The writes that find their own documents. Each runs in a session, which makes it all or nothing.
+
+import { type ValueSlice, invariant } from '#kv';
+import { type DocumentId, checkId, compareIds } from '../codec/id.js';
+import { forEachRow } from '../execute/execution.js';
+import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
+import type { Order } from '../plan/order.js';
+import { compileUpdate } from '../update/compile.js';
+import { checkReplacement } from '../update/replacement.js';
+import { upsertSeed } from '../update/seed.js';
+import type { StoredDocument } from '../value/value.js';
+import { checkDocument } from '../write/arguments.js';
+import { type CollectionWriter, idChanged } from '../write/collection-writer.js';
+import { checkExpectsNone, checkVersion, insertFrom, replace } from './operations.js';
+import type { Session } from './session.js';
+import { truncate } from './truncate.js';
+
+/** Which matches of its filter a write takes, and what it does if there are none. */
+export interface Targets {
+  readonly limit: number;
+  /** Only a write to one document may have another order than that of the ids. */
+  readonly order: Order;
+  readonly expectedVersion: number | undefined;
+  readonly upsert: boolean;
+  readonly arrayFilters?: unknown;
+  /** Is given each match as it was before the write. */
+  readonly onMatch?: (document: StoredDocument) => void;
+}
+
+export interface Outcome {
+  readonly matchedCount: number;
+  /** Of the last document that was written as a match. */
+  readonly matchedId?: DocumentId;
+  /** Of the document that was inserted for want of a match. */
+  readonly upsertedId?: DocumentId;
+}
+
+export function updateMatches(
+  session: Session,
+  name: string,
+  filter: FilterNode,
+  update: unknown,
+  targets: Targets,
+): Outcome {
+  const { expectedVersion, upsert, arrayFilters } = targets;
+  const change = compileUpdate(update, { filter, arrayFilters });
+  const outcome = forMatches(session, name, filter, targets, (writer, id, current) =>
+    writer.update(id, current, change),
+  );
+  if (outcome.matchedCount > 0 || !upsert) return outcome;
+  checkExpectsNone(expectedVersion);
+  return { matchedCount: 0, upsertedId: insertFrom(session.writer(name), upsertSeed(filter), change) };
+}
+
+export function replaceMatch(
+  session: Session,
+  name: string,
+  filter: FilterNode,
+  replacement: unknown,
+  targets: Targets,
+): Outcome {
+  const document = checkDocument(replacement);
+  const { expectedVersion, upsert } = targets;
+  const outcome = forMatches(session, name, filter, targets, (writer, id, current) =>
+    replace(writer, id, current, document),
+  );
+  if (outcome.matchedCount === 0) checkReplacement(document);
+  if (outcome.matchedCount > 0 || !upsert) return outcome;
+  checkExpectsNone(expectedVersion);
+  // As in MongoDB, the new document takes nothing from the filter but its `_id`.
+  const { _id } = upsertSeed(allOf(conjunctsOf(filter).filter((node) => 'path' in node && node.path === '_id')));
+  if (_id !== undefined && document._id !== undefined && document._id !== _id)
+    throw idChanged(checkId(_id), document._id);
+  return {
+    matchedCount: 0,
+    upsertedId: session.writer(name).insert(_id === undefined ? document : { ...document, _id }),
+  };
+}
+
+export function deleteMatches(session: Session, name: string, filter: FilterNode, targets: Targets): Outcome {
+  const truncatedCount = targets.limit === Infinity && conjunctsOf(filter).length === 0 ? truncate(session, name) : 0;
+  if (truncatedCount > 0) return { matchedCount: truncatedCount };
+  return forMatches(session, name, filter, targets, (writer, id, current) => writer.delete(id, current));
+}
+
+/**
+ * Writes each match while the search has its bytes in hand. Matches come in id order, so a write that moves a document
+ * within an index never brings it before the search again.
+ */
+function forMatches(
+  session: Session,
+  name: string,
+  filter: FilterNode,
+  { limit, order, expectedVersion, onMatch }: Targets,
+  write: (writer: CollectionWriter, id: DocumentId, current: ValueSlice) => void,
+): Outcome {
+  let writer: CollectionWriter | undefined;
+  let matchedId: DocumentId | undefined;
+  let matchedCount = 0;
+  forEachRow(session.view(name), { filter, order, skip: 0, limit, names: undefined }, (row) => {
+    writer ??= session.writer(name);
+    const id = row.id();
+    invariant(matchedId === undefined || compareIds(matchedId, id) < 0, 'a write meets its matches in id order');
+    const current = row.stored();
+    checkVersion(id, current, expectedVersion);
+    onMatch?.(writer.collection.codec.decode(id, current));
+    write(writer, id, current);
+    matchedId = id;
+    matchedCount++;
+  });
+  return { matchedCount, matchedId };
+}
