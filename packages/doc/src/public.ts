@@ -7,6 +7,9 @@ export type { Collection } from './api/collection.js';
 export { Database } from './api/database.js';
 export type { DatabaseOptions } from './api/database.js';
 export type { Metrics } from './api/database-upkeep.js';
+export type { CollectionOptions } from './api/arguments/collection-options.js';
+export type { StandardSchema } from './schema/standard-schema.js';
+export { escapeField } from './value/path.js';
 export { where } from './filter/where.js';
 export type { BuildProgress } from './upkeep/build-index.js';
 export type { IndexOptions } from './upkeep/declare-index.js';
@@ -22,10 +25,14 @@ export type { TransactionConfig } from './api/retry.js';
 export type { Transaction } from './api/transaction.js';
 export type {
   AnyDocument,
+  ArrayFilterOptions,
   BulkOperation,
   BulkWriteOptions,
   Document,
   Filter,
+  FindOneAndDeleteOptions,
+  FindOneAndReplaceOptions,
+  FindOneAndUpdateOptions,
   FindOptions,
   Found,
   MatchOptions,
@@ -33,9 +40,11 @@ export type {
   Path,
   PathValue,
   Projection,
+  ReplaceOptions,
   Sort,
   SortDirection,
   Update,
+  UpdateByIdOptions,
   UpdateManyOptions,
   UpdateOptions,
   WithId,

@@ -4,6 +4,7 @@ import { withIndexes } from '../catalog/definition.js';
 import { checkCollectionName, checkIndexName } from '../catalog/names.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { Index, IndexDeclaration, IndexDefinition } from '../index/contract.js';
+import { escapeMarkOf } from '../index/stored-paths.js';
 import type { Connection } from '../session/connection.js';
 import type { Session } from '../session/session.js';
 import { parsePath } from '../value/path.js';
@@ -40,7 +41,10 @@ export function declareIndex<Definition extends IndexDefinition>(
   checkIndexName(definition.name);
   checkIndexFields(definition.fields);
   if (onProgress !== undefined) checkFunction('onProgress', onProgress);
-  const stored: IndexDeclaration = { kind, definition: JSON.parse(JSON.stringify(definition)) };
+  const stored: IndexDeclaration = {
+    kind,
+    definition: JSON.parse(JSON.stringify({ ...definition, ...escapeMarkOf(definition.fields) })),
+  };
   // An application declares its indexes at every start: that needs no lock, and works on a read-only handle.
   if (isDeclared(connection, collectionName, stored)) return;
   connection.engine.exclusively(() => {
@@ -72,8 +76,11 @@ function isDeclared(connection: Connection, collectionName: string, { kind, defi
   const existing = collection && findIndex(collection, definition.name);
   if (existing === undefined) return false;
   const { id } = existing.definition;
-  // An index in an older format is still the one that is declared.
-  const newest = (any: IndexDefinition): IndexDefinition => kind.inNewestFormat?.(any) ?? any;
+  // An index in an older format is still the one that is declared, and release 0.1.0 put no mark on its paths.
+  const newest = (any: IndexDefinition): IndexDefinition => ({
+    ...(kind.inNewestFormat?.(any) ?? any),
+    ...escapeMarkOf(any.fields),
+  });
   if (existing.kind === kind && isDeepStrictEqual(newest(existing.definition), newest({ id, ...definition })))
     return true;
   throw new VarveError(

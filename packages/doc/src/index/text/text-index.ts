@@ -9,9 +9,10 @@ import {
 import type { Reader, Writer } from '#kv';
 import type { DocumentId } from '../../codec/id.js';
 import { keySpace } from '../../codec/keys.js';
-import { type Steps, fieldOf, forEachAtPath, parsePath } from '../../value/path.js';
+import { type Steps, fieldOf, forEachAtPath } from '../../value/path.js';
 import type { Fields } from '../../value/value.js';
 import type { ChoreOccasion, Index, IndexDefinition, IndexInfo, IndexKind, IndexWriteContext } from '../contract.js';
+import { pathsOf } from '../stored-paths.js';
 import type { TextSettings } from './definition.js';
 import { TextIndexWriter } from './writer.js';
 
@@ -21,7 +22,7 @@ export interface TextIndexDefinition extends IndexDefinition {
 
 export const TEXT_INDEX: IndexKind<TextIndexDefinition> = {
   listName: 'textIndexes',
-  properties: ['id', 'name', 'fields', 'settings'],
+  properties: ['id', 'name', 'fields', 'escapedPaths', 'settings'],
   open: (definition) => new TextIndex(definition),
   inNewestFormat: (definition) =>
     isKnownTextFormat(definition.settings.version)
@@ -51,7 +52,7 @@ export class TextIndex implements Index {
 
   constructor(definition: TextIndexDefinition) {
     this.definition = definition;
-    this.paths = definition.fields.map((field) => parsePath(field));
+    this.paths = pathsOf(definition);
     ({ prefix: this.prefix, end: this.end } = keySpace(definition.id));
   }
 
