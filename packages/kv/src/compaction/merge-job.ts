@@ -49,6 +49,10 @@ export function* runMerge(job: MergeJob): Generator<void, MergeResult> {
       totalEntries(merger.tables) + merger.droppedEntries === job.entryCount,
       'a merge keeps or drops every entry of its inputs',
     );
+    for (const { number } of merger.tables.slice(0, -1)) {
+      const path = tablePath(job.directory, number);
+      if (job.fs.identify(path) === undefined) throw lostOutput(path);
+    }
     // Without this, a crash could keep the manifest and lose the name of a table in it.
     if (merger.tables.length > 0) job.fs.syncDirectory(job.directory, 'table-directory');
     isDone = true;
@@ -56,6 +60,11 @@ export function* runMerge(job: MergeJob): Generator<void, MergeResult> {
   } finally {
     if (!isDone) merger.abandon();
   }
+}
+
+/** The inputs are still whole, so the job can be tried again. */
+function lostOutput(path: string): Error {
+  return new Error(`${path} was moved, deleted or replaced before its job had ended`);
 }
 
 class Merger {
@@ -100,6 +109,9 @@ class Merger {
     this.tables.push(writer.finish(this.numbers.at(-1)!, this.job.purgedSequence));
     // Without this, a crash could leave the manifest naming a table whose contents are lost.
     file.sync('table');
+    // A copy that took its place while it was written lacks the rest.
+    const path = tablePath(this.job.directory, this.numbers.at(-1)!);
+    if (this.job.fs.identify(path) !== file.identify()) throw lostOutput(path);
     this.output = undefined;
     file.close();
   }
