@@ -197,7 +197,7 @@ export class Engine implements Committer {
     reserve.beforeCommit(operations);
     for (let mayOverrun = false; ; mayOverrun = true) {
       try {
-        if (!tree.active.hasRoomFor(operations.sizeBytes)) this.rotate({ mayOverrun });
+        if (!tree.hasRoomFor(operations.sizeBytes)) this.rotate({ mayOverrun });
         return this.directory.journal.append(operations, async);
       } catch (error) {
         const claimant = this.isWritable && lacksSpace(error) ? claimantOf(operations) : undefined;

@@ -15,8 +15,6 @@ const MIN_ARENA_BYTES = 1024;
 /** Most handles never write more, and need not pay for whole arenas. */
 const FIRST_ARENA_BYTES = 256 * 1024;
 const CAPACITY_BYTES_PER_BUCKET = 128;
-/** Range tombstones live on the heap, and only a flush can retire them, so this many fill a memtable. */
-const MAX_RANGE_TOMBSTONES = 512;
 
 const found = new Entry();
 
@@ -57,7 +55,7 @@ export class Memtable {
   /** False also for a commit that would make the arenas grow, unless it would do that to empty ones too. */
   hasRoomFor(commitBytes: number): boolean {
     const { sizeBytes, capacityBytes } = this;
-    if (sizeBytes >= capacityBytes || this.rangeTombstones.all.length >= MAX_RANGE_TOMBSTONES) return false;
+    if (sizeBytes >= capacityBytes) return false;
     return sizeBytes + commitBytes <= this.arenaBytes || commitBytes > capacityBytes;
   }
 

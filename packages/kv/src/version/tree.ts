@@ -8,6 +8,8 @@ import { Version } from './version.js';
 import { View } from './view.js';
 
 const MAX_SPARE_MEMTABLES = 2;
+/** Range tombstones live on the heap, and only a flush can retire them, so this many fill a memtable. */
+const MEMTABLE_RANGE_TOMBSTONES = 512;
 
 /** The current memtables and tables, and the lifetime of those that scans still pin. */
 export class Tree {
@@ -53,6 +55,14 @@ export class Tree {
 
   assertUsable(): void {
     if (this.isClosed) throw new VarveError('Closed', `${this.settings.directory} has been closed. Open it again.`);
+  }
+
+  /** Whether the active memtable can take a commit of this size. */
+  hasRoomFor(commitBytes: number): boolean {
+    const { active, manifest } = this;
+    // Each flush rewrites those that a snapshot keeps in the manifest, so it waits until it brings as many again.
+    const mostTombstones = Math.max(MEMTABLE_RANGE_TOMBSTONES, manifest.rangeTombstones.length);
+    return active.rangeTombstones.all.length < mostTombstones && active.hasRoomFor(commitBytes);
   }
 
   /** Freezes the active memtable, and starts that of the next log. */
