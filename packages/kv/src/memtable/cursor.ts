@@ -3,7 +3,7 @@ import { EntryCursor } from '../entry/entry-cursor.js';
 import type { Entry } from '../entry/entry-cursor.js';
 import { Arena } from './arena.js';
 import type { Arenas } from './arena.js';
-import { HEAD, KEY, KEY_LENGTH, NEXT, NONE, ORDINAL, PREVIOUS, VALUE_LENGTH, VALUE_START } from './layout.js';
+import { HEAD, KEY, KEY_LENGTH, NEXT, NONE, ORDINAL, PREVIOUS, VALUE_LENGTH, VALUE_START, tailOf } from './layout.js';
 import { Skiplist } from './skiplist.js';
 import { olderVersion, visibleVersion } from './versions.js';
 
@@ -58,7 +58,7 @@ export class MemtableCursor extends EntryCursor {
     if (length > this.keyRegion.bytes.length) this.keyRegion = this.keyRegion.grown(length, 0);
     copyRegion(arena.nodes, (node + KEY) * 4, length, this.keyRegion, 0);
     this.keyLength = length;
-    this.version = visibleVersion(arena.words, node, this.limit - this.baseSequence);
+    this.version = visibleVersion(arena.words, tailOf(arena.words, node), this.limit - this.baseSequence);
     if (this.version === NONE) this.sequence = Infinity;
     else readVersion(arena, this.version, this.baseSequence, this);
   }
@@ -72,7 +72,7 @@ export class FlushCursor extends MemtableCursor {
 
   override next(): void {
     const { arena } = this.list;
-    this.version = olderVersion(arena.words, this.node, this.version);
+    this.version = olderVersion(arena.words, tailOf(arena.words, this.node), this.version);
     if (this.version === NONE) super.next();
     else readVersion(arena, this.version, this.baseSequence, this);
   }

@@ -1,10 +1,12 @@
 import { hashKey } from '../bytes/key-hash.js';
-import { BUCKET_NEXT, KEY, KEY_LENGTH, NONE } from './layout.js';
+import { BUCKET_NEXT, KEY, KEY_LENGTH, NONE, tailOf } from './layout.js';
 import type { Skiplist } from './skiplist.js';
 
 const MAX_KEYS_PER_BUCKET = 2;
 /** Keys can be chosen to collide. Past this many in one bucket, the skiplist is searched instead. */
 const MAX_PROBES = 16;
+/** Nodes join their buckets in groups, so that the processor waits for those buckets all at once. */
+const GROUP_NODES = 64;
 
 /** Finds a key's node by its hash, so that lookups and overwrites need no search of the skiplist. */
 export class KeyIndex {
@@ -14,6 +16,9 @@ export class KeyIndex {
   /** A Bloom filter with three bits in one word, which spares most absent keys a visit to any node. */
   private filter: Int32Array;
   private count = 0;
+  /** Pairs of a node and its hash, which are in the filter and not yet in a bucket. */
+  private readonly waiting = new Int32Array(2 * GROUP_NODES);
+  private waitingCount = 0;
 
   /** `bucketCount` is a power of two, from 2 on. It grows with the keys. */
   constructor(list: Skiplist, bucketCount: number) {
@@ -26,17 +31,18 @@ export class KeyIndex {
     if (this.count === 0) return;
     this.buckets.fill(NONE);
     this.filter.fill(0);
-    this.count = 0;
+    this.count = this.waitingCount = 0;
   }
 
   /** The key's node, or `NONE`. */
   find(source: Uint8Array, start: number, length: number, hash: number): number {
     const bits = filterBits(hash);
     if ((this.filter[hash & (this.filter.length - 1)] & bits) !== bits) return NONE;
+    if (this.waitingCount > 0) this.linkWaiting();
     const { words, nodes } = this.list.arena;
     const { bytes } = nodes;
     let node = this.buckets[hash & (this.buckets.length - 1)];
-    for (let probes = 0; node !== NONE; node = words[node + BUCKET_NEXT]) {
+    for (let probes = 0; node !== NONE; node = words[tailOf(words, node) + BUCKET_NEXT]) {
       if (++probes > MAX_PROBES) return this.list.find(source.subarray(start, start + length), length);
       if (words[node + KEY_LENGTH] !== length) continue;
       // Keys differ most at their ends.
@@ -49,26 +55,40 @@ export class KeyIndex {
   }
 
   add(node: number, hash: number): void {
-    this.link(node, hash);
-    if (++this.count > this.buckets.length * MAX_KEYS_PER_BUCKET) this.grow();
+    this.count++;
+    this.enqueue(node, hash);
+    if (this.count > this.buckets.length * MAX_KEYS_PER_BUCKET) this.grow();
   }
 
-  private link(node: number, hash: number): void {
-    const { buckets, filter } = this;
-    const bucket = hash & (buckets.length - 1);
-    this.list.arena.words[node + BUCKET_NEXT] = buckets[bucket];
-    buckets[bucket] = node;
+  private enqueue(node: number, hash: number): void {
+    const { filter, waiting } = this;
     filter[hash & (filter.length - 1)] |= filterBits(hash);
+    waiting[2 * this.waitingCount] = node;
+    waiting[2 * this.waitingCount + 1] = hash;
+    if (++this.waitingCount === GROUP_NODES) this.linkWaiting();
+  }
+
+  private linkWaiting(): void {
+    const { buckets, waiting } = this;
+    const { words } = this.list.arena;
+    for (let i = 0; i < this.waitingCount; i++) {
+      const node = waiting[2 * i];
+      const bucket = waiting[2 * i + 1] & (buckets.length - 1);
+      words[tailOf(words, node) + BUCKET_NEXT] = buckets[bucket];
+      buckets[bucket] = node;
+    }
+    this.waitingCount = 0;
   }
 
   private grow(): void {
+    this.linkWaiting();
     const { words, nodes } = this.list.arena;
     const old = this.buckets;
     [this.buckets, this.filter] = [new Int32Array(old.length * 4), new Int32Array(old.length * 2)];
     for (let bucket = 0; bucket < old.length; bucket++) {
       for (let node = old[bucket]; node !== NONE;) {
-        const next = words[node + BUCKET_NEXT];
-        this.link(node, hashKey(nodes.bytes, (node + KEY) * 4, words[node + KEY_LENGTH]));
+        const next = words[tailOf(words, node) + BUCKET_NEXT];
+        this.enqueue(node, hashKey(nodes.bytes, (node + KEY) * 4, words[node + KEY_LENGTH]));
         node = next;
       }
     }

@@ -7,7 +7,7 @@ import { RangeTombstones } from '../entry/range-tombstones.js';
 import { Arena } from './arena.js';
 import { MemtableCursor, readVersion } from './cursor.js';
 import { KeyIndex } from './key-index.js';
-import { FIRST_VERSION, NEWEST, NONE, ORDINAL, VALUE_LENGTH, VALUE_START } from './layout.js';
+import { FIRST_VERSION, NEWEST, NONE, ORDINAL, VALUE_LENGTH, VALUE_START, tailOf } from './layout.js';
 import { Skiplist } from './skiplist.js';
 import { olderVersion, pushVersion, visibleVersion } from './versions.js';
 
@@ -108,8 +108,8 @@ export class Memtable {
       if (kind === DELETE_RANGE) {
         this.rangeTombstones.removeNewest();
       } else {
-        const node = this.index.find(bytes, keyStart, keyLength, hashKey(bytes, keyStart, keyLength));
-        words[node + NEWEST] = olderVersion(words, node, words[node + NEWEST]);
+        const tail = tailOf(words, this.index.find(bytes, keyStart, keyLength, hashKey(bytes, keyStart, keyLength)));
+        words[tail + NEWEST] = olderVersion(words, tail, words[tail + NEWEST]);
       }
     }
   }
@@ -119,7 +119,7 @@ export class Memtable {
     const node = this.index.find(key, 0, length, hash);
     if (node === NONE) return undefined;
     const { arena } = this.list;
-    const version = visibleVersion(arena.words, node, limit - this.baseSequence);
+    const version = visibleVersion(arena.words, tailOf(arena.words, node), limit - this.baseSequence);
     if (version === NONE) return undefined;
     readVersion(arena, version, this.baseSequence, found);
     return found;
@@ -139,12 +139,13 @@ export class Memtable {
     const hash = hashKey(region.bytes, keyStart, keyLength);
     const known = index.find(region.bytes, keyStart, keyLength, hash);
     const node = known === NONE ? list.add(region, keyStart, keyLength) : known;
-    const version = known === NONE ? node + FIRST_VERSION : pushVersion(arena, node);
+    const tail = tailOf(arena.words, node);
+    const version = known === NONE ? tail + FIRST_VERSION : pushVersion(arena, tail);
     const { words } = arena;
     words[version + ORDINAL] = this.operationCount;
     words[version + VALUE_START] = valueStart;
     words[version + VALUE_LENGTH] = kind === PUT ? valueLength : -1;
-    words[node + NEWEST] = version;
+    words[tail + NEWEST] = version;
     if (known === NONE) index.add(node, hash);
   }
 }

@@ -3,7 +3,7 @@ import type { Region } from '../bytes/region.js';
 import { MAX_KEY_BYTES } from '../limits.js';
 import { NODE_ZONES } from './arena.js';
 import type { Arena, Arenas } from './arena.js';
-import { HEAD, KEY, KEY_LENGTH, MAX_HEIGHT, NEXT, NONE, PREVIOUS } from './layout.js';
+import { HEAD, KEY, KEY_LENGTH, MAX_HEIGHT, NEXT, NONE, PREVIOUS, TAIL_WORDS } from './layout.js';
 import { MAX_SORTED_NODES, sortNodes } from './sort-nodes.js';
 
 const RECENT_SLOTS = 16;
@@ -56,13 +56,13 @@ export class Skiplist {
     this.unlinkedCount = 0;
   }
 
-  /** Adds a key that is not there yet, and returns its node. The caller sets the fields that do not concern order. */
+  /** Adds a key that is not there yet, and returns its node. The caller fills in its tail. */
   add(source: Region, keyStart: number, keyLength: number): number {
     const { arena } = this;
     if (this.unlinkedCount === this.unlinked.length) this.makeRoom();
     const height = this.randomHeight();
     const keyWords = (keyLength + 3) >> 2;
-    const node = arena.allocate(Math.min(height, NODE_ZONES) - 1, height + KEY + keyWords) + height;
+    const node = arena.allocate(Math.min(height, NODE_ZONES) - 1, height + KEY + keyWords + TAIL_WORDS) + height;
     if (keyWords > 0) arena.words[node + KEY + keyWords - 1] = 0;
     copyRegion(source, keyStart, keyLength, arena.nodes, (node + KEY) * 4);
     arena.words[node + KEY_LENGTH] = keyLength;

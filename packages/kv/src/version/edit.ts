@@ -50,14 +50,18 @@ export function applyEdit(manifest: Manifest, edit: Edit, snapshots: readonly nu
   levels[edit.level] = [...edit.added, ...levels[edit.level]];
   if (edit.level > 0) levels[edit.level].sort((a, b) => compareKeys(a.smallest, b.smallest));
   const tables = levels.flat();
-  const rangeTombstones = flushed?.rangeTombstones.length ? withoutCovered([...manifest.rangeTombstones, ...flushed.rangeTombstones], snapshots) : manifest.rangeTombstones;
+  const rangeTombstones = flushed?.rangeTombstones.length
+    ? withoutCovered([...manifest.rangeTombstones, ...flushed.rangeTombstones], snapshots)
+    : manifest.rangeTombstones;
   return {
     ...manifest,
     generation: manifest.generation + 1,
     logNumber: flushed ? flushed.logNumber + 1 : manifest.logNumber,
     flushedSequence: flushed ? flushed.sequence : manifest.flushedSequence,
     levels,
-    rangeTombstones: rangeTombstones.filter((tombstone) => tombstone.sequence > oldestSnapshot || tables.some((table) => mayHide(tombstone, table))),
+    rangeTombstones: rangeTombstones.filter(
+      (tombstone) => tombstone.sequence > oldestSnapshot || tables.some((table) => mayHide(tombstone, table)),
+    ),
   };
 }
 
