@@ -12,7 +12,7 @@ export interface BackupPoint {
   sequence: number;
   /** For an increment, the sequence number of the backup that it follows. */
   since: number | null;
-  /** For an increment, of all the keys and values that it must lead to. */
+  /** An increment records the checksum of all the keys and values that it must lead to. */
   stateChecksum: number | null;
   /** The log that the next commit went to, unless a later one was started first. */
   logNumber: number;
@@ -23,7 +23,7 @@ export interface BackupPoint {
 
 export interface Description extends BackupPoint {
   parts: [name: string, sizeBytes: number][];
-  /** Of all that comes before the description, chunk by chunk, each seeded with the last. */
+  /** It covers all that comes before the description, chunk by chunk, each seeded with the last. */
   checksum: number;
 }
 

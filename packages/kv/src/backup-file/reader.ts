@@ -94,7 +94,7 @@ export function openVerified(fs: FileSystem, path: string): BackupReader {
   let backup: BackupReader | undefined;
   try {
     backup = new BackupReader(fs, resolve(path));
-    runSteps(backup.verify(new SteppedIo(fs, false)));
+    runSteps(backup.verify(new SteppedIo(fs, { isAsync: false })));
     return backup;
   } catch (error) {
     backup?.close();

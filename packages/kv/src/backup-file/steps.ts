@@ -52,7 +52,7 @@ export class SteppedIo {
   readonly fs: FileSystem;
   readonly isAsync: boolean;
 
-  constructor(fs: FileSystem, isAsync: boolean) {
+  constructor(fs: FileSystem, { isAsync }: { isAsync: boolean }) {
     this.fs = fs;
     this.isAsync = isAsync;
   }

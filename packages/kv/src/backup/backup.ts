@@ -55,11 +55,11 @@ export class Backup {
   }
 
   run(): void {
-    runSteps(this.steps(new SteppedIo(this.engine.disk, false)), () => this.pause());
+    runSteps(this.steps(new SteppedIo(this.engine.disk, { isAsync: false })), () => this.pause());
   }
 
   runAsync(): Promise<void> {
-    return runStepsAsync(this.steps(new SteppedIo(this.engine.disk, true)), () => this.pause());
+    return runStepsAsync(this.steps(new SteppedIo(this.engine.disk, { isAsync: true })), () => this.pause());
   }
 
   private pause(): void {

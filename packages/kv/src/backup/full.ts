@@ -80,10 +80,7 @@ function* copyTable(io: SteppedIo, out: BackupWriter, table: Table, buffer: Regi
 
 /** The newest entry of each key in the memtables, as one table, or as none. */
 function* writeMemtables(out: BackupWriter, view: View, sequence: number, number: number): Steps<TableMeta[]> {
-  const merge = new Merge(
-    view.memtables.map((memtable) => memtable.cursor(sequence)),
-    false,
-  );
+  const merge = new Merge(view.memtables.map((memtable) => memtable.cursor(sequence)));
   const current = new CurrentKey();
   let writer: TableWriter | undefined;
   const pace = new Pace();

@@ -30,7 +30,7 @@ export class History {
     return archivedLogPath(this.archiveDir, this.databaseId, number);
   }
 
-  /** For the caller to close. A log that is not archived may be unfinished, and still growing. */
+  /** The caller closes the log. A log that is not archived may be unfinished, and still growing. */
   open(number: number): { log: LogFile; isArchived: boolean } | undefined {
     const path = this.archivedPath(number);
     const live = this.fs.kind(path) === undefined ? this.openLive(number) : undefined;

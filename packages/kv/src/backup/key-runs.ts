@@ -54,7 +54,7 @@ export class KeyRun {
   }
 }
 
-/** Of all the keys under the cursor. */
+/** The fingerprint of each run of the keys under the cursor. */
 export function* fingerprintsOf(cursor: Cursor): Steps<Set<number>> {
   const fingerprints = new Set<number>();
   const run = new KeyRun();

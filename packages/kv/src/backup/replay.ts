@@ -32,7 +32,7 @@ export class Replay {
       const found = history.open(number);
       if (!found) {
         if (history.goesOn(number, this.sequence)) throw this.gap(history.archivedPath(number), 0, 'is missing');
-        return this.checkEnd(history.isClosedAt(number), history.archivedPath(number));
+        return this.checkEnd(history.archivedPath(number), { isWhole: history.isClosedAt(number) });
       }
       try {
         if (!this.replayLog(found.log, found.isArchived, loader)) return;
@@ -50,7 +50,7 @@ export class Replay {
     while (this.sequence < this.maxSequence) {
       const record = this.nextRecord(reader, log, isArchived);
       if (!record) {
-        this.checkEnd(true, log.path);
+        this.checkEnd(log.path, { isWhole: true });
         return false;
       }
       if (overlaps && record.sequence <= this.sequence && record.operationCount > 0) continue;
@@ -83,7 +83,7 @@ export class Replay {
   }
 
   /** `isWhole`: no commit is known to have followed, so any later time is reached too. */
-  private checkEnd(isWhole: boolean, nextPath: string): void {
+  private checkEnd(nextPath: string, { isWhole }: { isWhole: boolean }): void {
     const { until, sequence, reachedMs } = this;
     if (until === undefined || (typeof until === 'object' && (isWhole || reachedMs >= this.maxTimeMs))) return;
     const doubt = isWhole ? '' : ` Later commits would be in ${nextPath}, which is missing or was never archived.`;

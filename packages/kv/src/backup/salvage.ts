@@ -52,7 +52,7 @@ function salvageDirectory(fs: FileSystem, directory: string, target: Engine): st
   const loader = new Loader(target);
   const numbers = manifest?.levels.flat().map(({ number }) => number) ?? tables;
   const cursors = numbers.map((number) => new SalvageCursor(fs, tablePath(directory, number), losses));
-  const merge = new Merge(cursors, false);
+  const merge = new Merge(cursors);
   const ranges = new RangeTombstones(manifest?.rangeTombstones);
   const current = new CurrentKey();
   let tableSequence = 0;

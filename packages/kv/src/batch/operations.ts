@@ -26,7 +26,7 @@ const spareLarge = new Spare<Region>();
 /** The writes of one commit, laid out as their log record, so that committing copies nothing. */
 export class OperationBuffer extends ByteWriter {
   count = 0;
-  /** As counted against the commit limit. */
+  /** The size that counts against the commit limit. */
   sizeBytes = 0;
 
   private constructor() {
@@ -148,12 +148,11 @@ export class OperationReader extends ByteReader {
     return this.keyLength + this.valueLength + OPERATION_OVERHEAD_BYTES;
   }
 
-  /** Borrowed. */
+  /** It borrows the buffer's bytes, as `value` does. */
   key(): Buffer {
     return this.bytes.subarray(this.keyStart, this.keyStart + this.keyLength);
   }
 
-  /** Borrowed. */
   value(): Buffer {
     return this.bytes.subarray(this.keyStart + this.keyLength, this.position);
   }

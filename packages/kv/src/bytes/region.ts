@@ -66,7 +66,7 @@ export function commonLength({ view: a }: Region, { view: b }: Region, length: n
   return at;
 }
 
-/** For sources that come without a view. */
+/** It is slower than `copyRegion`, and serves sources that come without a view. */
 export function copyBytes(source: Uint8Array, start: number, length: number, target: Uint8Array, at: number): void {
   if (length <= 24) for (let i = 0; i < length; i++) target[at + i] = source[start + i];
   else if (length === source.length) target.set(source, at);

@@ -80,7 +80,7 @@ class Merger {
 
   constructor(job: MergeJob) {
     this.job = job;
-    this.merge = new Merge(job.inputs, false);
+    this.merge = new Merge(job.inputs);
   }
 
   start(): void {

@@ -7,7 +7,7 @@ import type { TableMeta } from '../table/meta.js';
 export class Retention {
   private readonly snapshots: readonly number[];
   private readonly rangeTombstones: RangeTombstones;
-  /** By smallest key. */
+  /** They are sorted by smallest key, so that one pass serves all the entries. */
   private readonly deeper: TableMeta[];
   private deeperPosition = 0;
   /** The oldest reader of the previous version of the current key. */

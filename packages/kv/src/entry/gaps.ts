@@ -29,7 +29,7 @@ interface Gap extends Span {
 export class Gaps {
   /** The sequence number of the newest state. Every put up to it has been passed to `exclude`. */
   sequence: number;
-  /** In key order. No two touch. */
+  /** They are in key order, and no two touch. */
   private gaps: Gap[] = [];
   private clock = 0;
   private capacity = MAX_GAPS;

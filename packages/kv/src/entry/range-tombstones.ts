@@ -13,9 +13,9 @@ export interface RangeTombstone {
  * with a skyline for each group, so however they overlap, `n` of them take `n log n` room and a lookup `log² n` time.
  */
 export class RangeTombstones {
-  /** Oldest first. */
+  /** The oldest comes first. */
   readonly all: RangeTombstone[];
-  /** By where the group ends in `all`. Each is built at its first use. */
+  /** A group is named by where it ends in `all`, and is built at its first use. */
   private readonly groups = new Map<number, Skyline<RangeTombstone>>();
   /** The skyline of all, which is built once lookups since the last change have paid for it. */
   private whole: Skyline<RangeTombstone> | undefined;

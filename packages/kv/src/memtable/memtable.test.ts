@@ -17,7 +17,7 @@ const versionOf = (entry) =>
 
 /** So small that its arenas and its index must grow. A value of null deletes. */
 function memtableOf(writes) {
-  const memtable = new Memtable(1, false);
+  const memtable = new Memtable(1, { shareable: false });
   memtable.reset(BASE, 1, new Gaps(BASE));
   const operations = OperationBuffer.take();
   for (const [key, value] of writes) {

@@ -38,7 +38,7 @@ export class Memtable {
   private readonly index: KeyIndex;
 
   /** `shareable` arenas can be read by the worker in place. Both kinds grow past the capacity if they must. */
-  constructor(capacityBytes: number, shareable: boolean) {
+  constructor(capacityBytes: number, { shareable }: { shareable: boolean }) {
     const arenaBytes = Math.max(MIN_ARENA_BYTES, Math.ceil((capacityBytes * 1.125) / 8) * 8);
     const Memory = shareable ? SharedArrayBuffer : ArrayBuffer;
     const firstBytes = Math.min(arenaBytes, FIRST_ARENA_BYTES);

@@ -74,7 +74,7 @@ export class LiveCursor implements Cursor {
     this.lower = bounds.lower;
     this.upper = bounds.upper;
     this.reverse = bounds.reverse === true;
-    this.merge = new Merge(source.cursors, this.reverse);
+    this.merge = new Merge(source.cursors, bounds);
     this.shortcuts = new Shortcuts(this.merge, this.reverse, source);
     this.layers = source.layers;
   }
@@ -203,14 +203,17 @@ export class LiveCursor implements Cursor {
         if (!entry.isTombstone) {
           this.take(entry);
           tombstone = this.layers.length === 0 ? undefined : this.rangeTombstone();
-          if (!tombstone) return (this.isOnShown = this.arrive(skips, true));
+          if (!tombstone) {
+            this.isOnShown = true;
+            return this.arrive(skips, 'value');
+          }
         }
       }
       skips++;
       merge.advance();
       if (tombstone) this.jumpOver(tombstone);
     }
-    return this.arrive(skips, false);
+    return this.arrive(skips, 'bound');
   }
 
   /** In reverse a key's versions come oldest first, so all of them are passed before it is shown. */
@@ -228,10 +231,10 @@ export class LiveCursor implements Cursor {
       skips += this.passVersions(entry);
       if (this.isTombstone) continue;
       const tombstone = this.layers.length === 0 ? undefined : this.rangeTombstone();
-      if (!tombstone) return this.arrive(skips - 1, true);
+      if (!tombstone) return this.arrive(skips - 1, 'value');
       this.jumpOver(tombstone);
     }
-    return this.arrive(skips, false);
+    return this.arrive(skips, 'bound');
   }
 
   /** In reverse, takes the newest visible version of the current key, and returns how many it stepped on. */
@@ -261,8 +264,9 @@ export class LiveCursor implements Cursor {
     });
   }
 
-  /** Ends a move, on a value or at the bound, and returns `isOnValue`. */
-  private arrive(skips: number, isOnValue: boolean): boolean {
+  /** Ends a move, and tells whether it came to a value. */
+  private arrive(skips: number, at: 'value' | 'bound'): boolean {
+    const isOnValue = at === 'value';
     if (skips > 0) {
       this.skipped += skips;
       this.tree.entriesSkipped += skips;
@@ -311,7 +315,7 @@ export class LiveCursor implements Cursor {
   }
 }
 
-/** Borrowed. */
+/** It holds until the entry's cursor moves. */
 function keyOf({ keyRegion, keyLength }: EntryCursor): Uint8Array {
   return keyRegion.bytes.subarray(0, keyLength);
 }

@@ -14,7 +14,7 @@ export class Merge {
   private count = 0;
 
   /** Keeps and reorders `children`. */
-  constructor(children: EntryCursor[], reverse: boolean) {
+  constructor(children: EntryCursor[], { reverse = false }: { reverse?: boolean } = {}) {
     this.children = children;
     this.reverse = reverse;
   }

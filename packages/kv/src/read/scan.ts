@@ -7,17 +7,19 @@ import { checkOptionNames } from '../arguments.js';
 import type { Bounds, Cursor, Reader } from '../ordered.js';
 
 const RANGE_OPTIONS = ['gt', 'gte', 'lt', 'lte', 'prefix', 'reverse', 'limit'];
+const HIGHER = 1;
+const LOWER = -1;
 
 /** Every given condition holds. */
 function boundsOf({ gt, gte, lt, lte, prefix, reverse }: ScanRange): Bounds {
   let lower: Buffer | undefined = gte === undefined ? undefined : boundInput.copy(gte);
   let upper: Buffer | undefined = lt === undefined ? undefined : boundInput.copy(lt);
-  if (gt !== undefined) lower = tighter(lower, keyAfter(boundInput.copy(gt)), 1);
-  if (lte !== undefined) upper = tighter(upper, keyAfter(boundInput.copy(lte)), -1);
+  if (gt !== undefined) lower = tighter(lower, keyAfter(boundInput.copy(gt)), HIGHER);
+  if (lte !== undefined) upper = tighter(upper, keyAfter(boundInput.copy(lte)), LOWER);
   if (prefix !== undefined) {
     const start = boundInput.copy(prefix);
-    lower = tighter(lower, start, 1);
-    upper = tighter(upper, prefixEnd(start), -1);
+    lower = tighter(lower, start, HIGHER);
+    upper = tighter(upper, prefixEnd(start), LOWER);
   }
   return { lower, upper, reverse };
 }

@@ -7,7 +7,7 @@ import type { Merge } from './merge.js';
 
 /** The state that a cursor reads, and what is known of its gaps. */
 export interface ReadState {
-  /** Of the newest commit that it sees. */
+  /** It sees the commits up to this sequence number. */
   sequence: number;
   /** The handle's gaps, which say nothing of a transaction's own writes. */
   shared: Gaps;

@@ -22,7 +22,7 @@ export class BlockCache {
   sizeBytes = 0;
   readonly capacityBytes: number;
   private readonly pageBytes: number;
-  /** By serial number, modulo its length. */
+  /** A page lies at its serial number, modulo the length of this list. */
   private readonly pages: (Region | undefined)[];
   private oldestPage = 1;
   private newestPage = 0;

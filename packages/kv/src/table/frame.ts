@@ -50,7 +50,7 @@ export function checkFrame(source: Region, start: number, end: number, path: str
 
 /** A frame whose checksum holds, and whose contents are yet to be unpacked. It borrows `source`. */
 export class SoundFrame {
-  /** Of the contents. */
+  /** The contents are this long once they are unpacked. */
   readonly length: number;
   private readonly source: Region;
   private readonly start: number;

@@ -139,7 +139,7 @@ export class Table {
     return { filterOffset, indexOffset, footerOffset };
   }
 
-  /** From the file, whatever is in memory. */
+  /** Reads the file, even if the index is in memory. */
   readIndex(): TableIndex {
     const { path } = this;
     const { filterOffset, indexOffset, footerOffset } = this.readFooter();

@@ -18,7 +18,7 @@ export class WriteBatch implements Batch {
     return this.#pending?.count ?? 0;
   }
 
-  /** As counted against the commit limit. */
+  /** The size that counts against the commit limit. */
   get sizeBytes(): number {
     return this.#pending?.sizeBytes ?? 0;
   }

@@ -24,7 +24,7 @@ export function rangeChanged(tree: Tree, snapshot: Snapshot, bounds: Bounds): bo
   const sources: ScanSources = { cursors: [], layers: [] };
   tree.view.addSources(sources, bounds, tree.sequence, snapshot.sequence);
   if (sources.layers.some(({ tombstones }) => tombstones.overlaps(lower, upper, snapshot.sequence))) return true;
-  const merge = new Merge(sources.cursors, false);
+  const merge = new Merge(sources.cursors);
   for (merge.seek(lower); merge.top; merge.advance()) {
     const { keyRegion, keyLength, sequence } = merge.top;
     if (upper && compareTo(keyRegion.bytes, keyLength, upper) >= 0) break;

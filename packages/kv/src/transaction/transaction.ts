@@ -20,7 +20,7 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   readonly #writes = new WriteSet();
   /** Whether what is read now must be unchanged at commit. */
   recordsReads: boolean;
-  /** By their bytes as latin1, so that a key read many times is kept once. */
+  /** Keys are held as latin1 strings, so that a key read many times is kept once. */
   #guardedKeys: Set<string> | undefined;
   #guardedRanges: Bounds[] | undefined;
   #hooks: ((latest: Writer) => void)[] | undefined;
@@ -33,7 +33,7 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
     this.recordsReads = serializable;
   }
 
-  /** Of the snapshot that it reads. */
+  /** It reads the commits up to this sequence number. */
   get sequence(): number {
     return this.#snapshot.sequence;
   }

@@ -37,7 +37,7 @@ export class WriteSet {
     const { operations } = this;
     if (this.indexedLength === operations.length) return this.index;
     if (!this.index) {
-      this.index = spareIndex ?? new Memtable(INDEX_BYTES, false);
+      this.index = spareIndex ?? new Memtable(INDEX_BYTES, { shareable: false });
       spareIndex = undefined;
       this.index.reset(PRIVATE_SEQUENCE, 0, new Gaps(PRIVATE_SEQUENCE));
     }
@@ -56,7 +56,7 @@ export class WriteSet {
     operations.truncate(length);
   }
 
-  /** For when the state under the writes changes. */
+  /** Call it when the state under the writes changes. */
   forgetGaps(): void {
     if (this.index) this.index.gaps = new Gaps(this.index.sequence);
   }

@@ -32,11 +32,11 @@ export interface Manifest {
   sealedLogBytes: number;
   /** Level 0 is newest first, and its tables overlap. Deeper levels are in key order, and theirs do not. */
   levels: TableMeta[][];
-  /** Oldest first. */
+  /** The oldest comes first. */
   rangeTombstones: RangeTombstone[];
 }
 
-// In stored order.
+// These lists are in stored order: see docs/format.md.
 const MANIFEST_NUMBERS = [
   'generation',
   'logNumber',
@@ -57,7 +57,7 @@ const TABLE_NUMBERS = [
   'purgedSequence',
 ] as const;
 
-/** Of a new database, with a new id. */
+/** The manifest of a new database, with a new id. */
 export function emptyManifest(random: Random): Manifest {
   return {
     databaseId: randomHex(random, 16),

@@ -117,7 +117,7 @@ export class Tree {
   }
 
   private emptyMemtable(baseSequence: number, logNumber: number, gaps: Gaps): Memtable {
-    const memtable = this.spareMemtables.pop() ?? new Memtable(this.settings.memtableSize, true);
+    const memtable = this.spareMemtables.pop() ?? new Memtable(this.settings.memtableSize, { shareable: true });
     memtable.reset(baseSequence, logNumber, gaps);
     return memtable;
   }

@@ -52,7 +52,7 @@ function addLayer(sources: ScanSources, tombstones: RangeTombstones, { lower, up
 
 /** Memtables and tables that together hold the whole database. Pin it to use it across a commit. */
 export class View {
-  /** Newest first. */
+  /** The newest comes first, as a lookup tries them. */
   readonly memtables: readonly Memtable[];
   readonly version: Version;
   private pins = 1;

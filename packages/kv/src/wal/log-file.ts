@@ -16,7 +16,7 @@ export const LOG_HEADER_BYTES: number = ENVELOPE_BYTES + BODY_BYTES;
 /** An open log, and how far this handle has read or written it. */
 export interface LogFile {
   file: File;
-  /** Of `file`, once somebody has asked. */
+  /** It describes `file`, and is set once somebody has asked. */
   id: FileId | undefined;
   readonly path: string;
   readonly databaseId: string;
