@@ -10,14 +10,12 @@ export default defineConfig({
       '#fts': local('./packages/fts/src/index.ts'),
       '#doc': local('./packages/doc/src/index.ts'),
       '#bench': local('./packages/bench/src/index.ts'),
-      // A worker thread cannot load TypeScript, so tests of the source start the built worker.
-      './worker-url.js': local('./dist/kv/src/background/worker-url.js'),
     },
   },
   test: {
     include: ['packages/**/*.test.ts', 'tests/**/*.test.ts'],
     setupFiles: ['tests/support/seed.ts'],
-    server: { deps: { external: [/\/dist\//] } },
+    server: { deps: { external: [/\/dist\//, /\/lib\/\w+\/src\//] } },
     testTimeout: 120_000,
     maxWorkers: 2,
   },

@@ -4,8 +4,14 @@ import { dirname, join } from 'node:path';
 import { repositoryRoot } from '../support/command.js';
 
 const withoutComments = (file) => readFileSync(file, 'utf8').replace(/\/\*\*.*?\*\//gs, '');
-const { imports } = JSON.parse(readFileSync(join(repositoryRoot, 'package.json'), 'utf8'));
+const { exports, imports } = JSON.parse(readFileSync(join(repositoryRoot, 'package.json'), 'utf8'));
 const sibling = (file, specifier) => join(dirname(file), specifier.replace(/\.js$/, '.d.ts'));
+
+/** Each entry point's code and declarations, as the compiler wrote them. */
+export const entryPoints = Object.values(exports)
+  .filter((entry) => entry.default)
+  .map((entry) => entry.default.replace('/lib/', '/dist/'))
+  .map((code) => ({ default: code, types: code.replace(/\.js$/, '.d.ts') }));
 
 /** The declarations that `specifier` names, or undefined if they are a dependency's. */
 function resolve(file, specifier) {

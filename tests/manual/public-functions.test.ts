@@ -11,7 +11,8 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { repositoryRoot } from '../support/command.js';
 import { scratchDirectory } from '../support/scratch.js';
 import { withCheck } from './program.js';
-import { entryPoints, publicFunctions } from './signatures.js';
+import { entryPoints } from './declarations.js';
+import { publicFunctions } from './signatures.js';
 
 const library = Object.assign(
   {},

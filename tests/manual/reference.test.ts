@@ -3,12 +3,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { repositoryRoot } from '../support/command.js';
-import { exportsOf, membersOf } from './declarations.js';
+import { entryPoints, exportsOf, membersOf } from './declarations.js';
 
 const read = (path) => readFileSync(join(repositoryRoot, path), 'utf8');
 const page = read('docs/api.md');
-const surface = Object.values(JSON.parse(read('package.json')).exports)
-  .filter((entry) => entry.types)
+const surface = entryPoints
   .flatMap((entry) => exportsOf(join(repositoryRoot, entry.types)))
   .map(([name, file]) => ({ name, ...membersOf(name, file) }));
 

@@ -3,10 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { repositoryRoot } from '../support/command.js';
-import { exportsOf, originOf } from './declarations.js';
-
-const { exports } = JSON.parse(readFileSync(join(repositoryRoot, 'package.json'), 'utf8'));
-export const entryPoints = Object.values(exports).filter((entry) => entry.types);
+import { entryPoints, exportsOf, originOf } from './declarations.js';
 
 /** Each `{ title, owner, name, parameters, examples }`. Of overloads, `parameters` are the longest's. */
 export function publicFunctions() {

@@ -78,8 +78,8 @@ describe('in an esbuild bundle', () => {
     return findingsOf(process.execPath, outfile);
   }
 
-  test.each(['esm', 'cjs'])('as %s, needs only the documented externals, and runs jobs inline', async (format) => {
-    expect(await findingsOfBundle(format, externals, externals)).toEqual({ ...FINDINGS, backgroundMode: 'inline' });
+  test.each(['esm', 'cjs'])('as %s, needs only the documented externals', async (format) => {
+    expect(await findingsOfBundle(format, externals, externals)).toEqual(FINDINGS);
   });
 
   test('keeps its worker if varvedb is the external', async () => {
@@ -114,7 +114,7 @@ test('publint finds no fault', async () => {
 
 test('holds the build and the manual, and nothing else', () => {
   const entries = fs.readdirSync(join(project, 'node_modules/varvedb'));
-  expect(entries.sort()).toEqual(['LICENSE', 'README.md', 'dist', 'docs', 'package.json']);
+  expect(entries.sort()).toEqual(['LICENSE', 'README.md', 'docs', 'lib', 'package.json']);
 });
 
 test('no lock file ties the project to a registry', () => {

@@ -1,29 +1,49 @@
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { storageError } from './errors.js';
-import { requireDescriptors } from './shortage.js';
+import { ownFile } from './own-file.js';
+import { lacksDescriptors, requireDescriptors } from './shortage.js';
+
+type Exports = ReturnType<NodeJS.Require>;
 
 /** A module is read with one descriptor, and an addon's libraries may take another. */
 const DESCRIPTORS_TO_LOAD = 2;
 
-// In a CommonJS bundle `import.meta` is empty, and `__filename` stands in.
-const required = createRequire(import.meta.url ?? __filename);
-const loaded = new Map<string, ReturnType<NodeJS.Require>>();
+const loaded = new Map<string, Exports>();
+let required: NodeJS.Require | undefined;
 
-/** Loads a dependency at its first use. A shortage of descriptors is thrown, and a later call can succeed. */
-export function load(id: string): ReturnType<NodeJS.Require> {
-  if (!loaded.has(id)) loaded.set(id, required(prepare(id)));
+/**
+ * Loads a dependency at its first use. A shortage of descriptors is thrown, and a later call can succeed.
+ * The name must be a literal: the build bundles the package and rewrites the call, unless it is an addon.
+ */
+export function load(id: string): Exports {
+  if (!loaded.has(id)) loaded.set(id, id.startsWith('node:') ? process.getBuiltinModule(id) : loadInstalled(id));
   return loaded.get(id);
 }
 
-/** The file that `load` would start from. */
-load.resolve = (id: string): string => required.resolve(prepare(id));
+/** The file that `load` would start from. A bundled package has none in the published form. */
+load.resolve = (id: string): string => loadPart(id, () => requireFromHere().resolve(id));
 
-/** Node.js takes a `package.json` that it could not open for a missing one, and remembers that for good. */
-function prepare(id: string): string {
+/** A file of a package, by its path from the package's main file. The build inlines it, so both must be literals. */
+load.bytes = (id: string, path: string): Buffer => readFileSync(join(dirname(load.resolve(id)), path));
+
+/** Loads a package from node_modules, unseen by bundlers. */
+function loadInstalled(id: string): Exports {
+  return loadPart(id, () => requireFromHere()(id));
+}
+
+/** Every load goes through here. The build calls it by name, for each part of the published form. */
+function loadPart<T>(name: string, read: () => T): T {
   try {
-    if (!id.startsWith('node:')) requireDescriptors(DESCRIPTORS_TO_LOAD);
-    return id;
+    // Node.js takes a `package.json` that it could not open for a missing one, and remembers that for good.
+    requireDescriptors(DESCRIPTORS_TO_LOAD);
+    return read();
   } catch (error) {
-    throw storageError(`load ${id}`, error);
+    throw lacksDescriptors(error) ? storageError(`load ${name}`, error) : error;
   }
+}
+
+function requireFromHere(): NodeJS.Require {
+  return (required ??= createRequire(ownFile()));
 }

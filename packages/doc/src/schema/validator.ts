@@ -10,9 +10,12 @@ import { isMultipleOf } from './multiple-of.js';
 import { namesId, pointerSteps } from './references.js';
 import { type Translation, translateSchema } from './spellings.js';
 
-const DRAFT_07 = 'ajv';
-const DRAFT_2020 = 'ajv/dist/2020.js';
-const DIALECTS: Record<string, string | undefined> = {
+/** Loads the validator of one draft. */
+type Dialect = () => typeof Ajv;
+
+const DRAFT_07: Dialect = () => load('ajv');
+const DRAFT_2020: Dialect = () => load('ajv/dist/2020.js');
+const DIALECTS: Record<string, Dialect | undefined> = {
   'json-schema.org/draft-07/schema': DRAFT_07,
   'json-schema.org/draft/2020-12/schema': DRAFT_2020,
 };
@@ -83,7 +86,7 @@ function compile({ schema: { $schema, ...schema }, isStrict, isPlain }: Translat
   if (schema.$async) throw invalidSchema('it is asynchronous, and writes are not');
   let firstError: unknown;
   for (const dialect of $schema === undefined ? [DRAFT_2020, DRAFT_07] : [dialectOf($schema)]) {
-    const ajv: Ajv = new (load(dialect))({ ...OPTIONS, strictSchema: isStrict });
+    const ajv = new (dialect())({ ...OPTIONS, strictSchema: isStrict });
     load('ajv-formats')(ajv);
     useExactMultiples(ajv);
     if (!isPlain) addBsonType(ajv);
@@ -115,7 +118,7 @@ function addBsonType(ajv: Ajv): void {
   });
 }
 
-function dialectOf(uri: unknown): string {
+function dialectOf(uri: unknown): Dialect {
   const address = String(uri).replace(/^https?:\/\/|#$/g, '');
   if (Object.hasOwn(DIALECTS, address)) return DIALECTS[address]!;
   throw invalidSchema(`its $schema is ${String(uri)}, and the known ones are draft-07 and 2020-12`);

@@ -1,5 +1,5 @@
-import { load } from '#kv';
 import { fold } from './spelling.js';
+import { STEMMERS, type StemWord } from './stemmers.js';
 import { stopWordsOf } from './stop-words.js';
 
 export const LANGUAGES = [
@@ -42,15 +42,14 @@ const MAX_STEMMED_LENGTH = 64;
 
 /** The stems and stop words of one language. The stemmers' packages are pinned, because stems are stored. */
 export class Stemmer {
-  private readonly stemWord: (word: string) => string;
+  private readonly stemWord: StemWord;
   private readonly stopWords: ReadonlySet<string>;
   private readonly clitic: RegExp | undefined;
   private readonly endings: readonly (readonly [plain: string, accented: string])[];
   private readonly stems = new Map<string, string>();
 
   constructor(language: Language) {
-    // Orama's English stemmer cuts a letter too many from -tion and -sion, which parts "connection" from "connect".
-    this.stemWord = language === 'english' ? load('porter2').stem : load(`@orama/stemmers/${language}`).stemmer;
+    this.stemWord = STEMMERS[language]();
     this.stopWords = new Set(stopWordsOf(language).flatMap((word) => [word, fold(word)]));
     this.clitic = CLITICS[language];
     this.endings = (ACCENTED_ENDINGS[language] ?? []).map((ending) => [fold(ending), ending]);

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { MessageChannel, Worker, receiveMessageOnPort } from 'node:worker_threads';
 import type { MessagePort } from 'node:worker_threads';
 import { requireDescriptors } from '../shortage.js';
@@ -14,7 +13,7 @@ import {
 } from './protocol.js';
 import type { Command, MaintainerConfig, Report } from './protocol.js';
 import type { Runner } from './runner.js';
-import { workerUrl } from './worker-url.js';
+import { workerCode } from './worker-code.js';
 
 const WAIT_SLICE_MS = 100;
 /** A worker that the runtime kills cannot say so. One that takes no step for this long counts as dead. */
@@ -26,7 +25,7 @@ const DESCRIPTORS_TO_START = 24;
 
 // A blocked thread gets no 'exit' event, so the worker itself says that it ends, also if it fails to load.
 const BOOTSTRAP = `
-const { port, signals, url } = require('node:worker_threads').workerData;
+const { port, signals } = require('node:worker_threads').workerData;
 process.on('exit', () => {
   Atomics.store(signals, ${WORKER_STATE}, ${EXITED});
   Atomics.notify(signals, ${REPORTS_SENT});
@@ -39,7 +38,6 @@ function die(cause) {
   process.exit(1);
 }
 process.on('uncaughtException', die);
-import(url).catch(die);
 `;
 
 /** Runs the maintainer in a worker thread, and hears from it without the event loop. */
@@ -55,23 +53,21 @@ export class WorkerRunner implements Runner {
   /** Undefined where no worker can start. `onReport` is called from the event loop when there is one to poll. */
   static start(config: MaintainerConfig, onReport: () => void): WorkerRunner | undefined {
     try {
-      // A bundle has moved this file, and a worker.js beside it would be the application's.
-      const isInstalled = workerUrl && existsSync(workerUrl) && existsSync(new URL('./maintainer.js', workerUrl));
-      if (isInstalled) requireDescriptors(DESCRIPTORS_TO_START);
-      return isInstalled ? new WorkerRunner(workerUrl!, config, onReport) : undefined;
+      requireDescriptors(DESCRIPTORS_TO_START);
+      return new WorkerRunner(config, onReport);
     } catch {
       return undefined;
     }
   }
 
-  private constructor(url: URL, config: MaintainerConfig, onReport: () => void) {
+  private constructor(config: MaintainerConfig, onReport: () => void) {
     const { port1, port2 } = new MessageChannel();
-    this.worker = new Worker(BOOTSTRAP, {
+    this.worker = new Worker(`${BOOTSTRAP}(async () => ${workerCode()})().catch(die);`, {
       eval: true,
       // The application's preloads would run again here, and may open the database.
       execArgv: [],
       env: { ...process.env, NODE_OPTIONS: '' },
-      workerData: { config, port: port2, signals: this.signals, url: url.href },
+      workerData: { config, port: port2, signals: this.signals },
       transferList: [port2],
       resourceLimits: { maxYoungGenerationSizeMb: 6 },
     });

@@ -1,5 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { load } from '../load.js';
 import { Region, copyRegion } from './region.js';
 
@@ -25,7 +23,7 @@ let hasher: { wasm: XxhashExports; memory: Region; scratch: Region } | undefined
 
 // The package's own loader is asynchronous, and a top-level await would break `require`.
 function startHasher(): NonNullable<typeof hasher> {
-  const code = readFileSync(join(dirname(load.resolve('xxhash-wasm')), '../workerd/xxhash.wasm'));
+  const code = load.bytes('xxhash-wasm', '../workerd/xxhash.wasm');
   const wasm = new WebAssembly.Instance(new WebAssembly.Module(code)).exports;
   wasm.mem.grow(1);
   return {

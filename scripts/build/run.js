@@ -1,0 +1,45 @@
+// Makes lib/, the published form, from what `tsc` wrote to dist/. docs/architecture.md says how it is laid out.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, dirname, join } from 'node:path';
+import { bundle } from './bundle.js';
+import { declarations } from './declarations.js';
+import { NOTICES_FILE, legalComment, notices } from './notices.js';
+import { PUBLIC_ENTRIES } from './parts.js';
+import { LIB } from './paths.js';
+
+function write(path, text) {
+  mkdirSync(dirname(join(LIB, path)), { recursive: true });
+  writeFileSync(join(LIB, path), text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
+}
+
+/** `import` gets the objects that `require` gets, and their types. */
+function writeModuleFacade({ name, exports }) {
+  const target = `./${basename(name)}.js`;
+  write(`${name}.mjs`, `import entry from '${target}';\n\nexport const { ${exports.join(', ')} } = entry;\n`);
+  write(`${name}.d.mts`, `export * from '${target}';\n`);
+}
+
+/** Such a part would slow every start, and would find the core's exports still unset. */
+function refuseEagerParts() {
+  const require = createRequire(import.meta.url);
+  try {
+    require(join(LIB, 'doc/src/public.js'));
+  } catch (cause) {
+    throw new Error('The core does not load. Does the top of a module use a part? See parts.js.', { cause });
+  }
+  const loaded = Object.keys(require.cache).filter((file) => file.startsWith(join(LIB, 'parts')));
+  const eager = loaded.map((file) => basename(file)).filter((name) => !/^(core|rolldown-runtime)-/.test(name));
+  if (eager.length > 0) throw new Error(`The top of a module in the core uses ${eager.join(' and ')}. See parts.js.`);
+}
+
+const { chunks, sourceFiles } = await bundle();
+rmSync(LIB, { recursive: true, force: true });
+write('package.json', '{ "type": "commonjs" }\n');
+write(NOTICES_FILE, notices(sourceFiles));
+for (const [path, text] of declarations()) write(path, text);
+for (const chunk of chunks) {
+  write(chunk.fileName, `${chunk.code}\n${legalComment(chunk.moduleIds)}`);
+  if (PUBLIC_ENTRIES.includes(chunk.name)) writeModuleFacade(chunk);
+}
+refuseEagerParts();
