@@ -18,7 +18,8 @@ test('the planner picks the index that fits', () => {
   const plans = [
     [all.filter({ email: '1@example.com', city: 'city1' }), { index: '!email' }],
     [all.filter({ email: /^17/ }), { index: '!email' }],
-    [all.filter({ age: 3 }), { strategy: 'scan', index: null, residualFilter: true }],
+    [all.filter({ age: 3 }), { index: 'city,age', residualFilter: false }],
+    [all.filter({ name: 3 }), { strategy: 'scan', index: null, residualFilter: true }],
     [all.filter({ _id: { $gt: 'p990' } }), { strategy: 'ids', index: null, residualFilter: false }],
     [all.filter({ city: 'city1', team: 5 }), { index: 'team' }],
     [all.filter({ city: 'city1', team: { $gte: 5 } }), { index: 'city,age' }],

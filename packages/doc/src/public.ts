@@ -15,7 +15,8 @@ export type { BuildProgress } from './upkeep/build-index.js';
 export type { IndexOptions } from './upkeep/declare-index.js';
 export type { IndexInfo } from './index/contract.js';
 export type { Aggregation } from './api/aggregation.js';
-export type { Explanation } from './execute/explain.js';
+export type { Analysis, ExplainOptions, Explanation } from './execute/explain.js';
+export type { Page, PageOptions } from './execute/page.js';
 export type { Query } from './api/query.js';
 export type { SchemaOptions } from './upkeep/declare-schema.js';
 export type { TextIndexOptions } from './index/text/definition.js';
@@ -35,6 +36,7 @@ export type {
   FindOneAndUpdateOptions,
   FindOptions,
   Found,
+  IndexHint,
   MatchOptions,
   NewDocument,
   Path,

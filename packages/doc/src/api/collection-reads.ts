@@ -3,7 +3,9 @@ import { VarveError, refuseSurplus, unlessIncidental } from '#kv';
 import { checkCollectionName } from '../catalog/names.js';
 import type { PinnedView, Source, View } from '../catalog/view.js';
 import { NO_CLAUSES, resultsOf, shaperOf } from '../execute/clauses.js';
-import { count, distinct } from '../execute/reads.js';
+import { distinct } from '../execute/distinct.js';
+import { complete } from '../execute/meter.js';
+import { allMatches, countMatches } from '../execute/reads.js';
 import {
   type SearchHit,
   type SearchOptions,
@@ -116,7 +118,8 @@ export abstract class CollectionReads<T extends object> {
    */
   count(filter?: Filter<T>): number {
     refuseSurplus('count', arguments, 1);
-    return count(this.#source, filter);
+    const request = allMatches(parseFilter(filter));
+    return complete(countMatches(this.#source.view(), request));
   }
 
   /**
@@ -125,7 +128,8 @@ export abstract class CollectionReads<T extends object> {
    */
   distinct<P extends Path<T>>(field: P, filter?: Filter<T>): ElementOf<PathValue<T, P>>[] {
     refuseSurplus('distinct', arguments, 2);
-    return distinct(this.#source, field, filter) as ElementOf<PathValue<T, P>>[];
+    const matches = parseFilter(filter);
+    return complete(distinct(this.#source.view(), field, matches)) as ElementOf<PathValue<T, P>>[];
   }
 
   /**

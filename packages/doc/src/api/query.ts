@@ -1,20 +1,24 @@
 import { inspect } from 'node:util';
-import { refuseSurplus } from '#kv';
+import { checkOptionNames, refuseSurplus } from '#kv';
 import type { Source } from '../catalog/view.js';
 import { type Clauses, requestOf, resultsOf, shaperOf } from '../execute/clauses.js';
-import { checkRowCount, forEachRow, mapRows } from '../execute/execution.js';
-import { type Explanation, explain } from '../execute/explain.js';
+import { checkRowCount, mapRows } from '../execute/execution.js';
+import { type Analysis, type ExplainOptions, type Explanation, analyze, explain } from '../execute/explain.js';
+import { fold, forExtreme } from '../execute/fold.js';
+import { complete } from '../execute/meter.js';
+import { type Page, type PageOptions, pageOf } from '../execute/page.js';
 import { checkPaths, fieldTree } from '../execute/projection.js';
 import { countMatches } from '../execute/reads.js';
 import { stream } from '../execute/stream.js';
 import { parseFilter } from '../filter/parse.js';
-import { allOf } from '../filter/tree.js';
+import { allOf, invalidQuery } from '../filter/tree.js';
 import { Accumulator, type Statistic } from '../pipeline/accumulators.js';
 import { sortKey } from '../plan/order.js';
 import type {
   AnyDocument,
   ElementOf,
   Filter,
+  IndexHint,
   NumberPath,
   Path,
   PathValue,
@@ -22,9 +26,10 @@ import type {
   WithId,
 } from '../types/index.js';
 import type { Excluded, Projected } from '../types/projection.js';
-import { parsePath } from '../value/path.js';
 import type { Envelope, Value } from '../value/value.js';
 import { refuseFilter } from './arguments/filter.js';
+import { checkFlag } from './arguments/filtered-writes.js';
+import { parseHint } from './arguments/hint.js';
 import { shortForm } from './short-form.js';
 
 /**
@@ -96,6 +101,26 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>> implement
   }
 
   /**
+   * Lets an unsorted query give its results in any order, so that it can stop at its limit on any index.
+   * @example users.query({ city: 'Oslo' }).unordered().limit(1).execute().length; // => 1
+   */
+  unordered(): Query<T, Result> {
+    refuseSurplus('unordered', arguments, 0);
+    return this.#with({ isUnordered: true });
+  }
+
+  /**
+   * Reads this index and no other. Running the query throws `IndexNotFound` if there is none such.
+   * @example
+   * db.createIndex('users', 'by_age', 'age');
+   * users.query({ city: 'Oslo' }).hint('by_age').explain().index; // => 'by_age'
+   */
+  hint(index: IndexHint<T>): Query<T, Result> {
+    refuseSurplus('hint', arguments, 1);
+    return this.#with({ hint: parseHint(index) });
+  }
+
+  /**
    * All the results.
    * @example users.query('age < 30').execute(); // => [{ _id: 'bo', name: 'Bo', age: 27, city: 'Lima' }]
    */
@@ -111,6 +136,28 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>> implement
   first(): Result | null {
     refuseFilter('first', arguments);
     return this.limit(Math.min(1, this.#clauses.limit)).execute()[0] ?? null;
+  }
+
+  /**
+   * Some results, and a token for those that follow. A late page costs what the first does, and a document that stays
+   * unchanged comes exactly once, whatever is written between pages.
+   * @example
+   * const byAge = users.query().sortBy('age');
+   * const { next } = byAge.page({ limit: 2 });
+   * byAge.page({ limit: 2, after: next }).documents.map((user) => user.name); // => ['Cy']
+   */
+  page(options: PageOptions = {}): Page<Result> {
+    refuseSurplus('page', arguments, 1);
+    checkOptionNames(options, ['limit', 'after']);
+    const clauses = this.#clauses;
+    const limit = options.limit ?? clauses.limit;
+    if (clauses.skip > 0 || (options.limit !== undefined && clauses.limit < Infinity)) {
+      throw invalidQuery('page takes the place of skip and limit. Leave them out of the query.');
+    }
+    if (!Number.isInteger(limit) || limit < 1) {
+      throw invalidQuery(`page needs a limit, a whole number of 1 or more, not ${inspect(options.limit)}.`);
+    }
+    return pageOf(this.#source.view(), this.#source.name, { ...clauses, limit }, options.after) as Page<Result>;
   }
 
   /**
@@ -132,8 +179,7 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>> implement
    */
   count(): number {
     refuseFilter('count', arguments);
-    const { filter, skip, limit } = this.#clauses;
-    return Math.max(0, countMatches(this.#source.view(), filter, skip + limit) - skip);
+    return complete(countMatches(this.#source.view(), requestOf(this.#clauses)));
   }
 
   /**
@@ -173,14 +219,24 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>> implement
   }
 
   /**
+   * Runs the query, and tells how it found its results and how much it read.
+   * @example users.query('age > 30').explain({ analyze: true }).documentsRead; // => 3
+   */
+  explain(options: { analyze: true }): Analysis;
+  /**
    * How `execute` would find its results.
    * @example
    * db.createIndex('users', 'by_age', 'age');
    * users.query('age > 40').explain().index; // => 'by_age'
    */
-  explain(): Explanation {
-    refuseFilter('explain', arguments);
-    return explain(this.#source.view(), requestOf(this.#clauses));
+  explain(options?: ExplainOptions): Explanation;
+  explain(options: ExplainOptions = {}): Explanation {
+    refuseSurplus('explain', arguments, 1);
+    checkOptionNames(options, ['analyze']);
+    const analyzes = checkFlag('analyze', options.analyze ?? false);
+    const view = this.#source.view();
+    const request = requestOf(this.#clauses);
+    return analyzes ? analyze(view, request, shaperOf(this.#clauses).ofRow) : explain(view, request);
   }
 
   /** Streams the results from the state at the loop's start. Leaving the loop frees that state. */
@@ -201,12 +257,11 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>> implement
     return new Query(this.#source, { ...this.#clauses, ...changes });
   }
 
-  /** Folds in the query's order, since a sum of fractions depends on it and no index may change an answer. */
   #fold(statistic: Statistic, field: string): Value {
-    const steps = parsePath(field);
-    const accumulator = new Accumulator(statistic, steps);
-    const request = { ...requestOf(this.#clauses), names: [steps[0]] };
-    forEachRow(this.#source.view(), request, (row, { selection }) => accumulator.add(row.values(selection!)[0]));
-    return accumulator.result();
+    const key = sortKey(field, statistic === 'max' ? 'desc' : 'asc');
+    const view = this.#source.view();
+    const asked = requestOf(this.#clauses);
+    const request = statistic === 'min' || statistic === 'max' ? forExtreme(view, asked, key) : asked;
+    return complete(fold(view, request, key.steps[0], new Accumulator(statistic, key.steps)));
   }
 }

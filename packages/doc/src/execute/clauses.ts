@@ -1,6 +1,7 @@
 import type { View } from '../catalog/view.js';
 import { EVERYTHING, type FilterNode } from '../filter/tree.js';
 import { type SortKey, orderOf } from '../plan/order.js';
+import type { Hint } from '../plan/request.js';
 import type { Fields } from '../value/value.js';
 import { type Request, mapRows } from './execution.js';
 import { type FieldTree, excludeFields, fieldTree, includeFields, includeValues } from './projection.js';
@@ -16,6 +17,9 @@ export interface Clauses {
   /** Undefined for whole documents. */
   readonly included: FieldTree | undefined;
   readonly excluded: readonly string[];
+  readonly hint: Hint | undefined;
+  /** Without sort keys, any order will do. */
+  readonly isUnordered: boolean;
 }
 
 export const NO_CLAUSES: Clauses = {
@@ -25,6 +29,8 @@ export const NO_CLAUSES: Clauses = {
   limit: Infinity,
   included: undefined,
   excluded: [],
+  hint: undefined,
+  isUnordered: false,
 };
 
 const WHOLE_DOCUMENTS: Shaper = { ofRow: documentOf, ofDocument: (document) => document };
@@ -33,8 +39,9 @@ export function resultsOf(view: View, clauses: Clauses): Fields[] {
   return mapRows(view, requestOf(clauses), shaperOf(clauses).ofRow);
 }
 
-export function requestOf({ filter, sortKeys, skip, limit, included }: Clauses): Request {
-  return { filter, order: orderOf(sortKeys), skip, limit, names: included && [...included.keys()] };
+export function requestOf({ filter, sortKeys, skip, limit, included, hint, isUnordered }: Clauses): Request {
+  const order = isUnordered && sortKeys.length === 0 ? undefined : orderOf(sortKeys);
+  return { filter, order, skip, limit, names: included && [...included.keys()], hint };
 }
 
 export function shaperOf({ included, excluded }: Clauses): Shaper {

@@ -1,8 +1,9 @@
 // `_createdAt` is a field of a document's envelope. As a path it names a field of the document, which is seldom there.
 
-import type { Reader, Transaction } from '#kv';
+import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { FilterNode } from '../filter/tree.js';
+import { unguarded } from '../plan/guards.js';
 import type { Order } from '../plan/order.js';
 
 const ENVELOPE_NAMES = ['_version', '_createdAt', '_updatedAt', '$version', '$createdAt', '$updatedAt'];
@@ -31,8 +32,7 @@ export function checkEnvelopeName(reader: Reader, collection: OpenCollection, na
   const names = settled.get(collection) ?? new Set();
   if (names.has(name)) return;
   // The answer does not depend on this search, so a serializable transaction must not conflict over it.
-  const search = (): Presence => presenceOf(reader, collection, name);
-  const presence = 'unguarded' in reader ? (reader as Transaction).unguarded(search) : search();
+  const presence = unguarded(reader, () => presenceOf(reader, collection, name));
   if (presence === 'no documents') return;
   settled.set(collection, names.add(name));
   if (presence === 'present') return;

@@ -5,7 +5,7 @@ import type { DocumentId } from '../codec/id.js';
 import { type Steps, forEachAtPath, parsePath } from '../value/path.js';
 import { ValueMap } from '../value/value-map.js';
 import type { Value } from '../value/value.js';
-import { type Row, fetchStored, readValues } from './rows.js';
+import { fetchStored, readValues } from './rows.js';
 import { type Selection, select } from './selection.js';
 
 export interface FacetCount<V = Value> {
@@ -48,12 +48,10 @@ export class FacetCounter {
   add(id: DocumentId): void {
     if (this.#facets.length === 0) return;
     const selection = this.#selection;
-    const row: Row = {
-      id: () => id,
-      stored: () => fetchStored(this.#reader, this.#collection, id),
-      values: (wanted) => readValues(row, wanted),
-    };
-    const values = row.values(selection);
+    const values = readValues(
+      { id: () => id, stored: () => fetchStored(this.#reader, this.#collection, id) },
+      selection,
+    );
     for (const { steps, tallies } of this.#facets) {
       forEachAtPath(values[selection.names.indexOf(steps[0])], steps, (value) => {
         if (value === undefined || value === null) return;

@@ -1,13 +1,13 @@
-import type { Source, View } from '../catalog/view.js';
-import type { StoredDocument, Value } from '../value/value.js';
+import type { View } from '../catalog/view.js';
 import type { DocumentId } from '../codec/id.js';
-import { parseFilter } from '../filter/parse.js';
-import { forEachAtPath, parsePath } from '../value/path.js';
 import { type FilterNode, conjunctsOf } from '../filter/tree.js';
-import { type Execution, type Request, forEachRow, mapRows } from './execution.js';
 import { BY_ID } from '../plan/order.js';
-import type { Row } from './rows.js';
-import { ValueMap } from '../value/value-map.js';
+import type { StoredDocument } from '../value/value.js';
+import { type Execution, type Request, executionOf, mapRows } from './execution.js';
+import { type Job, Meter, PAUSE } from './meter.js';
+import type { Row, Rows } from './rows.js';
+
+export const NO_NAMES: readonly string[] = [];
 
 export function documentOf(row: Row, { collection }: Execution): StoredDocument {
   return collection.codec.decode(row.id(), row.stored());
@@ -19,34 +19,42 @@ export function idOf(row: Row): DocumentId {
 
 /** The ids of the first matches. */
 export function matchingIds(view: View, filter: FilterNode, limit = Infinity, order = BY_ID): DocumentId[] {
-  return mapRows(view, { filter, order, skip: 0, limit, names: [] }, idOf);
+  return mapRows(view, { filter, order, skip: 0, limit, names: NO_NAMES }, idOf);
 }
 
-export function count(source: Source, given: unknown): number {
-  const filter = parseFilter(given);
-  return countMatches(source.view(), filter, Infinity);
+/** Every match, in any order. */
+export function allMatches(filter: FilterNode, names: readonly string[] = NO_NAMES): Request {
+  return { filter, order: undefined, skip: 0, limit: Infinity, names };
 }
 
-/** Stops counting at `limit`. */
-export function countMatches(view: View, filter: FilterNode, limit: number): number {
-  if (conjunctsOf(filter).length === 0) return Math.min(view.count(), limit);
-  let matches = 0;
-  forEachRow(view, { filter, order: undefined, skip: 0, limit, names: [] }, () => void matches++);
-  return matches;
+/** How many rows a request has. */
+export function* countMatches(
+  view: View,
+  { filter, skip, limit, hint }: Request,
+  meter: Meter = new Meter(),
+): Job<number> {
+  if (conjunctsOf(filter).length === 0 && hint === undefined) return Math.max(0, Math.min(view.count() - skip, limit));
+  const execution = executionOf(
+    view,
+    { filter, order: undefined, skip: 0, limit: skip + limit, names: NO_NAMES, hint },
+    meter,
+  );
+  if (execution === undefined) return 0;
+  const rows = execution.open();
+  const tally = { matches: 0 };
+  try {
+    while (!countRows(rows, tally)) yield;
+  } finally {
+    rows.close();
+  }
+  return Math.max(0, tally.matches - skip);
 }
 
-/** In sort order. An array gives each of its elements, and a missing field nothing. */
-export function distinct(source: Source, field: string, given: unknown): Value[] {
-  const steps = parsePath(field);
-  const request: Request = {
-    filter: parseFilter(given),
-    order: undefined,
-    skip: 0,
-    limit: Infinity,
-    names: [steps[0]],
-  };
-  const seen = new ValueMap(() => undefined);
-  const add = (value: Value | undefined): void => (value === undefined ? undefined : seen.obtain(value));
-  forEachRow(source.view(), request, (row, { selection }) => forEachAtPath(row.values(selection!)[0], steps, add));
-  return seen.sortedEntries().map(([value]) => value);
+/** False if it had to pause. */
+function countRows(rows: Rows, tally: { matches: number }): boolean {
+  tally.matches += rows.skip?.(Infinity) ?? 0;
+  for (; ; tally.matches++) {
+    const row = rows.next();
+    if (!row) return row !== PAUSE;
+  }
 }

@@ -12,9 +12,10 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { parseFilter } from '../filter/parse.js';
 import { documentPredicate } from '../filter/predicate.js';
+import { mapRows } from './execution.js';
 import { explain } from './explain.js';
 import { type FacetCount, FacetCounter } from './facets.js';
-import { matchingIds } from './reads.js';
+import { allMatches, idOf } from './reads.js';
 import { fetchStored } from './rows.js';
 import type { Shaper } from './stream.js';
 import type { AnyDocument, Filter, FindOptions, Path, Projection } from '../types/index.js';
@@ -134,8 +135,9 @@ function withFieldNames({ docId, score, highlights }: TextHit, { definition }: T
 
 function restriction(view: View, collection: OpenCollection, given: unknown): Pick<Documents, 'only' | 'accepts'> {
   const filter = parseFilter(given);
-  if (explain(view, { filter, order: undefined, skip: 0, limit: Infinity, names: [] }).strategy !== 'scan') {
-    const ids = matchingIds(view, filter, MAX_LISTED_IDS + 1);
+  const request = { ...allMatches(filter), limit: MAX_LISTED_IDS + 1 };
+  if (explain(view, request).strategy !== 'scan') {
+    const ids = mapRows(view, request, idOf);
     if (ids.length <= MAX_LISTED_IDS) return { only: new Set(ids) };
   }
   const passes = documentPredicate(filter);

@@ -1,13 +1,18 @@
-import type { Reader, ValueSlice } from '#kv';
-import type { OpenCollection } from '../catalog/open-collection.js';
-import { type FieldValues, slotOf } from '../filter/predicate.js';
-import { type DocumentId, compareIds } from '../codec/id.js';
-import { type Order, compareByKeys, sortValue } from '../plan/order.js';
-import { type Row, type Rows, fetchStored, readValues } from './rows.js';
-import { type Selection, select } from './selection.js';
+import type { ValueSlice } from '#kv';
+import type { DocumentId } from '../codec/id.js';
+import type { FieldValues } from '../filter/predicate.js';
+import { COMPARE_COST } from '../plan/costs.js';
+import { type Order, type Position, compareByKeys, comparePositions } from '../plan/order.js';
+import type { Fetcher } from './fetcher.js';
+import { type Meter, PAUSE, type Pause } from './meter.js';
+import { type Row, type Rows, readValues } from './rows.js';
+import type { Selection } from './selection.js';
+import { type SortValues, isPast } from './sort-values.js';
+import { Sorter } from './sorter.js';
 
 export interface Sorting {
   readonly order: Order;
+  readonly sortValues: SortValues;
   /** The source is already in order by this many keys, so only each run of equals needs sorting. */
   readonly sortedKeys: number;
   /** No more rows than this will be asked for, so no more need be kept. */
@@ -16,91 +21,119 @@ export interface Sorting {
   readonly carried: Selection | undefined;
 }
 
-interface Item {
-  readonly id: DocumentId;
-  readonly sortValues: FieldValues;
+interface Item extends Position {
   readonly carried: FieldValues | undefined;
+  readonly stored: ValueSlice | undefined;
 }
 
-const NO_VALUES: FieldValues = [];
-const MIN_TRIM_LENGTH = 64;
+/** Documents that are in hand are copied up to this total, so that a small sort reads none twice. */
+const MAX_COPIED_BYTES = 32 * 1024;
 
 /** Sorts by ids and sort values alone, and fetches a document only when its turn comes. */
 export class SortedRows implements Rows, Row {
-  private readonly reader: Reader;
-  private readonly collection: OpenCollection;
-  private readonly source: Rows;
-  private readonly sorting: Sorting;
-  private readonly selection: Selection;
-  private readonly slots: number[];
-  /** In reverse, so that the next is popped. */
-  private run: Item[] = [];
-  private firstOfNextRun: Item | undefined;
-  private isDrained = false;
-  private item: Item | undefined;
-  private fetched: ValueSlice | undefined;
+  readonly #source: Rows;
+  readonly #sorting: Sorting;
+  readonly #fetcher: Fetcher;
+  readonly #meter: Meter;
+  readonly #sorter: Sorter<Item>;
+  #phase: 'gathering' | 'giving' | 'giving the last' = 'gathering';
+  /** The first of the run that is being gathered, or of the next while one is given. */
+  #first: Item | undefined;
+  #item: Item | undefined;
+  #fetched: ValueSlice | undefined;
+  #copiedBytes = 0;
 
-  constructor(reader: Reader, collection: OpenCollection, source: Rows, sorting: Sorting) {
-    this.reader = reader;
-    this.collection = collection;
-    this.source = source;
-    this.sorting = sorting;
-    const names: string[] = [];
-    this.slots = sorting.order.keys.map(({ steps }) => slotOf(names, steps[0]));
-    this.selection = select(collection, names);
+  constructor(source: Rows, sorting: Sorting, fetcher: Fetcher, meter: Meter) {
+    this.#source = source;
+    this.#sorting = sorting;
+    this.#fetcher = fetcher;
+    this.#meter = meter;
+    const { order, wanted } = sorting;
+    this.#sorter = new Sorter<Item>((a, b) => comparePositions(a, b, order), wanted, meter);
   }
 
-  next(): Row | undefined {
-    if (this.run.length === 0 && !this.isDrained) this.run = this.readRun().reverse();
-    this.fetched = undefined;
-    return (this.item = this.run.pop()) && this;
+  next(): Row | Pause | undefined {
+    for (;;) {
+      if (this.#phase === 'gathering' && !this.#gather()) return PAUSE;
+      if (this.#meter.isSpent) return PAUSE;
+      this.#item = this.#sorter.take();
+      this.#fetched = this.#item?.stored;
+      if (this.#item !== undefined) return this;
+      if (this.#phase === 'giving the last') return undefined;
+      this.#sorter.add(this.#first!);
+      this.#phase = 'gathering';
+    }
   }
 
   close(): void {
-    this.source.close();
+    this.#source.close();
   }
 
   id(): DocumentId {
-    return this.item!.id;
+    return this.#item!.id;
   }
 
   stored(): ValueSlice {
-    return (this.fetched ??= fetchStored(this.reader, this.collection, this.id()));
+    return (this.#fetched ??= this.#fetcher.fetch(this.id()));
+  }
+
+  inHand(): ValueSlice | undefined {
+    return this.#fetched;
   }
 
   values(selection: Selection): FieldValues {
-    return selection === this.sorting.carried ? this.item!.carried! : readValues(this, selection);
+    if (selection === this.#sorting.carried) return this.#item!.carried!;
+    return selection.names.length === 0 ? [] : readValues(this, selection);
   }
 
-  /** Keeps at most twice the wanted rows, and passes over any row that comes after the last one kept. */
-  private readRun(): Item[] {
-    const { order, sortedKeys, wanted, carried } = this.sorting;
-    const compare = (a: Item, b: Item): number =>
-      compareByKeys(a.sortValues, b.sortValues, order.keys) || compareIds(a.id, b.id) * order.idSign;
-    const items = this.firstOfNextRun ? [this.firstOfNextRun] : [];
-    let last: Item | undefined;
-    for (let row; (row = this.source.next()) !== undefined;) {
-      const sortValues = this.sortValuesOf(row);
-      const endsRun = items.length > 0 && compareByKeys(sortValues, items[0].sortValues, order.keys, sortedKeys) !== 0;
-      if (!endsRun && last !== undefined && compareByKeys(sortValues, last.sortValues, order.keys) > 0) continue;
-      const item = { id: row.id(), sortValues, carried: carried && row.values(carried).slice() };
-      if (endsRun) {
-        this.firstOfNextRun = item;
-        return items.sort(compare);
+  comparands(selection: Selection): FieldValues {
+    return this.values(selection);
+  }
+
+  /** Reads to the end of a run. False if it had to pause. */
+  #gather(): boolean {
+    const { order, sortValues, sortedKeys } = this.#sorting;
+    const sorter = this.#sorter;
+    for (;;) {
+      const row = sorter.trim() ? this.#source.next() : PAUSE;
+      if (row === PAUSE) return false;
+      if (row === undefined) return this.#startGiving('giving the last');
+      this.#meter.work += COMPARE_COST;
+      const values = sortValues.of(row);
+      if (sortedKeys > 0 && this.#first && compareByKeys(values, this.#first.values, order.keys, sortedKeys) !== 0) {
+        this.#first = this.#itemOf(row, values);
+        return this.#startGiving('giving');
       }
-      if (items.push(item) >= Math.max(2 * wanted, MIN_TRIM_LENGTH)) {
-        items.sort(compare).length = wanted;
-        last = items.at(-1);
-      }
+      const { cutoff } = sorter;
+      if (cutoff !== undefined && isPast(row, values, cutoff, order)) continue;
+      const item = this.#itemOf(row, values);
+      this.#first ??= item;
+      sorter.add(item);
     }
-    this.isDrained = true;
-    return items.sort(compare);
   }
 
-  private sortValuesOf(row: Row): FieldValues {
-    const { keys } = this.sorting.order;
-    if (keys.length === 0) return NO_VALUES;
-    const values = row.values(this.selection);
-    return keys.map((key, i) => sortValue(values[this.slots[i]], key));
+  #startGiving(phase: 'giving' | 'giving the last'): true {
+    this.#sorter.seal();
+    this.#phase = phase;
+    return true;
+  }
+
+  #itemOf(row: Row, values: FieldValues): Item {
+    const { carried } = this.#sorting;
+    return {
+      id: row.id(),
+      values: values.length === 0 ? values : values.slice(),
+      carried: carried && row.values(carried).slice(),
+      stored: carried ? undefined : this.#copyOf(row.inHand()),
+    };
+  }
+
+  #copyOf(stored: ValueSlice | undefined): ValueSlice | undefined {
+    if (stored === undefined) return undefined;
+    const valueEnd = stored.valueEnd - stored.valueStart;
+    if ((this.#copiedBytes += valueEnd) > MAX_COPIED_BYTES) return undefined;
+    const valueBytes = Buffer.allocUnsafe(valueEnd);
+    stored.valueBytes.copy(valueBytes, 0, stored.valueStart, stored.valueEnd);
+    return { valueBytes, valueStart: 0, valueEnd };
   }
 }

@@ -1,7 +1,7 @@
 import type { Source, View } from '../catalog/view.js';
 import type { Fields } from '../value/value.js';
 import { documentPredicate } from '../filter/predicate.js';
-import { Execution, type Request, mapRows } from './execution.js';
+import { type Execution, type Request, executionOf, mapRows } from './execution.js';
 import { idOf } from './reads.js';
 import type { Row } from './rows.js';
 
@@ -18,15 +18,15 @@ export interface Shaper {
 export function* stream(source: Source, request: Request, shaper: Shaper): Generator<Fields, void, undefined> {
   const view = source.pin();
   try {
-    if (view.collection === undefined) return;
     if ('put' in view.reader) {
       yield* streamInTransaction(view, request, shaper);
       return;
     }
-    const execution = new Execution(view.reader, view.collection, request);
+    const execution = executionOf(view, { ...request, isStreamed: true });
+    if (execution === undefined) return;
     const rows = execution.open();
     try {
-      for (let row; (row = rows.next()) !== undefined;) yield shaper.ofRow(row, execution);
+      for (let row; (row = rows.next());) yield shaper.ofRow(row, execution);
     } finally {
       rows.close();
     }

@@ -1,89 +1,52 @@
-import type { OpenCollection } from '../catalog/open-collection.js';
-import type { OrderedIndex } from '../index/ordered/ordered-index.js';
+// Which keys of one index a filter leads to.
 import type { FilterNode } from '../filter/tree.js';
-import { NULL } from '../value/tags.js';
-import {
-  type Domain,
-  HIGHEST,
-  ID_DOMAIN,
-  INDEX_DOMAIN,
-  type Interval,
-  boundsOf,
-  intersect,
-  span,
-} from './intervals.js';
-import type { Order, Sign } from './order.js';
+import type { OrderedIndex } from '../index/ordered/ordered-index.js';
+import { type KeyField, boundsOf } from './bounds.js';
+import { ID_DOMAIN, INDEX_DOMAIN, NULL_KEY } from './domains.js';
+import { ALL_KEYS, type Intervals, arePoints, combine, intersectAll } from './intervals.js';
 
-/** One way to reach every document that could match: intervals of an index, or of the documents' own keys. */
+/** Keys that reach every document that could match: those of an index, or the documents' own. */
 export interface Access {
   /** Undefined for the documents' own keys. */
   readonly index: OrderedIndex | undefined;
   /** Without the prefix of the key space. */
-  readonly intervals: Interval[];
+  readonly intervals: Intervals;
+  /** Bounds on fields that follow a range or an unbounded field. A walk tests them, and seeks over what they exclude. */
+  readonly checks: readonly FieldCheck[];
   /** Each interval is one whole key, which a point read finds. */
   readonly isLookup: boolean;
-  /** How many leading fields the filter narrows, and how many of those it fixes to one value. */
-  readonly boundFields: number;
+  /** For each leading field that is held to single values: the number of their combinations up to that field. */
+  readonly pointCounts: readonly number[];
+  /** How many leading fields are held to one value. */
   readonly fixedFields: number;
-  /** The parts of the filter that narrow the intervals, and those that the intervals alone satisfy. */
-  readonly used: FilterNode[];
-  readonly satisfied: FilterNode[];
+  /** Bit i is set if field i is narrowed. */
+  readonly boundFields: number;
+  /** The parts of the filter that narrow it. */
+  readonly used: readonly FilterNode[];
+  /** The parts of the filter that its keys do not settle. */
+  readonly unmet: readonly FilterNode[];
 }
 
-/** How much of a wanted order an access gives by itself. */
-export interface Delivery {
-  readonly isReverse: boolean;
-  /** How many leading sort keys arrive in order. */
-  readonly sortedKeys: number;
-  /** Ties arrive in order too. */
-  readonly isComplete: boolean;
+export interface FieldCheck {
+  readonly fieldNumber: number;
+  readonly intervals: Intervals;
 }
 
-export const UNORDERED: Delivery = { isReverse: false, sortedKeys: 0, isComplete: false };
+/** What some parts of a filter make of one field. */
+interface Narrowing {
+  readonly intervals: Intervals;
+  readonly used: readonly FilterNode[];
+  readonly satisfied: readonly FilterNode[];
+}
 
-const WHOLE = [span('', HIGHEST)];
-const ID_FIELDS = ['_id'];
-const NULL_KEY = String.fromCharCode(NULL);
-/** Lists on several fields multiply. Past this, the later ones are left to the filter. */
+const ID_FIELD: KeyField = { path: '_id', domain: ID_DOMAIN, holds: 'one value' };
+const NONE: readonly never[] = [];
+/** Lists on several fields multiply. Past this, the later ones become checks. */
 const MAX_COMBINATIONS = 4096;
-
-/** Applies the leftmost-prefix rule: single values on leading fields, and then at most one field of ranges. */
-export function accessOf(index: OrderedIndex | undefined, conjuncts: readonly FilterNode[]): Access {
-  const fields = index?.fields ?? ID_FIELDS;
-  const used: FilterNode[] = [];
-  const satisfied: FilterNode[] = [];
-  let intervals = WHOLE;
-  let boundFields = 0;
-  let fixedFields = 0;
-  let isLookup = index?.unique ?? true;
-  let hasArray = false;
-  while (boundFields < fields.length) {
-    if (index?.missesValues && index.numericPaths.includes(index.paths[boundFields])) break;
-    const isArray = index !== undefined && mayHoldArrays(index, boundFields);
-    // Two fields of one array may be matched by different elements, which are in different entries.
-    if (isArray && hasArray) break;
-    hasArray ||= isArray;
-    const field = narrow(conjuncts, fields[boundFields], index ? INDEX_DOMAIN : ID_DOMAIN, isArray);
-    if (field === undefined) break;
-    if (intervals.length > 1 && intervals.length * field.intervals.length > MAX_COMBINATIONS) break;
-    intervals = boundFields === 0 ? field.intervals : combine(intervals, field.intervals);
-    for (const node of field.used) used.push(node);
-    for (const node of field.satisfied) satisfied.push(node);
-    boundFields++;
-    const arePoints = field.intervals.every(({ isPoint }) => isPoint);
-    isLookup &&= arePoints && !(index && field.intervals[0]?.lower === NULL_KEY);
-    if (!arePoints) break;
-    if (intervals.length === 1) fixedFields = boundFields;
-  }
-  isLookup &&= boundFields === fields.length;
-  return { index, intervals, isLookup, boundFields, fixedFields, used, satisfied };
-}
-
-export function accessesOf(collection: OpenCollection, conjuncts: readonly FilterNode[]): Access[] {
-  const accesses = [accessOf(undefined, conjuncts)];
-  for (const index of collection.orderedIndexes) accesses.push(accessOf(index, conjuncts));
-  return accesses;
-}
+/** Of the conditions on an array, this many are tried. */
+const MAX_VARIANTS = 4;
+/** A longer list is searched through a set. */
+const MAX_SCANNED_NODES = 8;
 
 export function mayHoldArrays(index: OrderedIndex, fieldNumber: number): boolean {
   return (index.multikeyFields & (1 << fieldNumber)) !== 0;
@@ -93,59 +56,150 @@ export function hasAtMostOne({ intervals, isLookup }: Access): boolean {
   return intervals.length <= (isLookup ? 1 : 0);
 }
 
-export function deliveryOf(access: Access, { keys, idSign }: Order): Delivery {
-  const { index, fixedFields } = access;
-  if (hasAtMostOne(access)) return { isReverse: false, sortedKeys: keys.length, isComplete: true };
-  if (index === undefined)
-    return keys.length > 0 ? UNORDERED : { isReverse: idSign < 0, sortedKeys: 0, isComplete: true };
-  let direction: Sign | undefined;
-  let nextField = fixedFields;
-  let sortedKeys = 0;
-  for (const { path, sign } of keys) {
-    const fieldNumber = index.fields.indexOf(path);
-    if (fieldNumber < 0 || fieldNumber > nextField || mayHoldArrays(index, fieldNumber)) break;
-    if (fieldNumber === nextField) {
-      if (sign !== (direction ??= sign)) break;
-      nextField++;
-    }
-    sortedKeys++;
-  }
-  const idsFollow = nextField === index.fields.length || index.fields[nextField] === '_id';
-  const isComplete = sortedKeys === keys.length && idsFollow && idSign === (direction ??= idSign);
-  // Keys that are merely constant order nothing.
-  return direction === undefined ? UNORDERED : { isReverse: direction < 0, sortedKeys, isComplete };
+/** Whether its first field is narrowed, so that it reads less than all of its key space for certain. */
+export function isNarrowed({ boundFields }: Access): boolean {
+  return (boundFields & 1) === 1;
 }
 
-type Narrowing = Pick<Access, 'intervals' | 'used' | 'satisfied'>;
+/** Whether a document may have several of its entries. */
+export function mayRepeat({ index, fixedFields }: Access): boolean {
+  return index !== undefined && index.multikeyFields >>> fixedFields !== 0;
+}
 
-/** In an array, each condition may be met by another element, so only one of them can narrow the field. */
-function narrow(
+export function documentAccess(conjuncts: readonly FilterNode[]): Access {
+  const ids = narrowByAll(conjuncts, ID_FIELD);
+  return {
+    index: undefined,
+    intervals: ids?.intervals ?? ALL_KEYS,
+    checks: NONE,
+    isLookup: ids !== undefined && arePoints(ids.intervals),
+    pointCounts: NONE,
+    fixedFields: 0,
+    boundFields: ids ? 1 : 0,
+    used: ids?.used ?? NONE,
+    unmet: ids ? without(conjuncts, ids.satisfied) : conjuncts,
+  };
+}
+
+/** One, unless several conditions on an array could each narrow the index. */
+export function indexAccesses(index: OrderedIndex, conjuncts: readonly FilterNode[]): Access[] {
+  const narrowings = index.fields.map((_, i) =>
+    mayHoldArrays(index, i) || isUntrusted(index, i) ? undefined : narrowByAll(conjuncts, keyField(index, i)),
+  );
+  // Two fields of one array may be matched by different elements, which are in different entries.
+  for (let i = 0; index.multikeyFields >>> i !== 0; i++) {
+    const variants = mayHoldArrays(index, i) && !isUntrusted(index, i) ? narrowByEach(conjuncts, index, i) : NONE;
+    if (variants.length === 0) continue;
+    return variants.map((variant) => {
+      const chosen = narrowings.map((other, j) => (j === i ? variant : (other ?? narrowAlike(variant, index, i, j))));
+      return accessOf(index, conjuncts, chosen);
+    });
+  }
+  return [accessOf(index, conjuncts, narrowings)];
+}
+
+export function without(nodes: readonly FilterNode[], removed: readonly FilterNode[]): readonly FilterNode[] {
+  if (removed.length === 0) return nodes;
+  if (removed.length <= MAX_SCANNED_NODES) return nodes.filter((node) => !removed.includes(node));
+  const set = new Set(removed);
+  return nodes.filter((node) => !set.has(node));
+}
+
+/** Single values on leading fields and then one field of ranges make the intervals. Later fields make checks. */
+function accessOf(
+  index: OrderedIndex,
   conjuncts: readonly FilterNode[],
-  path: string,
-  domain: Domain,
-  isArray: boolean,
-): Narrowing | undefined {
-  let result: Narrowing | undefined;
-  for (const node of conjuncts) {
-    const bounds = boundsOf(node, path, domain);
-    if (bounds === undefined) continue;
-    const { intervals } = bounds;
-    if (result === undefined || (isArray && intervals[0]?.isPoint && !result.intervals[0]?.isPoint)) {
-      result = { intervals, used: [node], satisfied: bounds.isExact && !isArray ? [node] : [] };
-    } else if (!isArray) {
-      result.used.push(node);
-      if (bounds.isExact) result.satisfied.push(node);
-      result = { intervals: intersect(result.intervals, intervals), used: result.used, satisfied: result.satisfied };
+  narrowings: readonly (Narrowing | undefined)[],
+): Access {
+  const checks: FieldCheck[] = [];
+  const pointCounts: number[] = [];
+  let intervals = ALL_KEYS;
+  let used: readonly FilterNode[] = NONE;
+  let unmet = conjuncts;
+  let boundFields = 0;
+  let fixedFields = 0;
+  let hasNull = false;
+  for (let i = 0; i < narrowings.length; i++) {
+    const field = narrowings[i];
+    if (field === undefined) continue;
+    boundFields |= 1 << i;
+    used = used.length === 0 ? field.used : used.concat(field.used);
+    unmet = without(unmet, field.satisfied);
+    const isTooMany = intervals.length > 1 && intervals.length * field.intervals.length > MAX_COMBINATIONS;
+    if (field.intervals.length === 0) intervals = NONE;
+    if (pointCounts.length < i || isTooMany) {
+      checks.push({ fieldNumber: i, intervals: field.intervals });
+      continue;
     }
+    intervals = i === 0 ? field.intervals : combine(intervals, field.intervals);
+    if (!arePoints(field.intervals)) continue;
+    pointCounts.push(intervals.length);
+    if (intervals.length === 1) fixedFields = i + 1;
+    hasNull ||= field.intervals[0]?.lower === NULL_KEY;
   }
-  return result;
+  const isWholeKey = pointCounts.length === narrowings.length;
+  // The id ends every entry but a claim, and so serves as one more field.
+  const ids = isWholeKey && !index.unique ? narrowByAll(unmet, ID_FIELD) : undefined;
+  if (ids !== undefined && intervals.length * ids.intervals.length <= MAX_COMBINATIONS) {
+    intervals = combine(intervals, ids.intervals);
+    used = used.concat(ids.used);
+    unmet = without(unmet, ids.satisfied);
+  }
+  const isLookup = isWholeKey && index.unique && !hasNull;
+  return { index, intervals, checks, isLookup, pointCounts, fixedFields, boundFields, used, unmet };
 }
 
-function combine(points: Interval[], following: Interval[]): Interval[] {
-  const combined: Interval[] = [];
-  for (const { lower: start } of points) {
-    for (const { lower, upper, isPoint } of following)
-      combined.push({ lower: start + lower, upper: start + upper, isPoint });
+function keyField(index: OrderedIndex, fieldNumber: number): KeyField {
+  const holds = mayHoldArrays(index, fieldNumber) ? 'elements' : 'one value';
+  return { path: index.fields[fieldNumber], domain: INDEX_DOMAIN, holds };
+}
+
+/** Whether the field may have values that have no entry. */
+function isUntrusted(index: OrderedIndex, fieldNumber: number): boolean {
+  return index.missesValues && index.numericPaths.includes(index.paths[fieldNumber]);
+}
+
+function narrowByAll(conjuncts: readonly FilterNode[], field: KeyField): Narrowing | undefined {
+  let first: Narrowing | undefined;
+  let others: Narrowing[] | undefined;
+  for (const node of conjuncts) {
+    const narrowing = narrowBy(node, field);
+    if (first === undefined) first = narrowing;
+    else if (narrowing !== undefined) (others ??= [first]).push(narrowing);
   }
-  return combined;
+  if (others === undefined) return first;
+  const used: FilterNode[] = [];
+  const satisfied: FilterNode[] = [];
+  for (const other of others) {
+    used.push(other.used[0]);
+    if (other.satisfied.length > 0) satisfied.push(other.used[0]);
+  }
+  return { intervals: intersectAll(others.map(({ intervals }) => intervals)), used, satisfied };
+}
+
+/** In an array, each condition may be met by another element, so they cannot narrow each other. Single values first. */
+function narrowByEach(conjuncts: readonly FilterNode[], index: OrderedIndex, fieldNumber: number): Narrowing[] {
+  const field = keyField(index, fieldNumber);
+  const points: Narrowing[] = [];
+  const ranges: Narrowing[] = [];
+  for (const node of conjuncts) {
+    const narrowing = narrowBy(node, field);
+    if (narrowing !== undefined) (arePoints(narrowing.intervals) ? points : ranges).push(narrowing);
+  }
+  return (ranges.length === 0 ? points : points.concat(ranges)).slice(0, MAX_VARIANTS);
+}
+
+/** The `$elemMatch` that narrows one field of an array's objects can narrow another, since one entry has both. */
+function narrowAlike({ used }: Narrowing, index: OrderedIndex, first: number, second: number): Narrowing | undefined {
+  const [node] = used;
+  if (node.kind !== 'condition' || isUntrusted(index, second)) return undefined;
+  const areMembers = [first, second].every((i) => index.paths[i].length === node.steps.length + 1);
+  return areMembers ? narrowBy(node, keyField(index, second)) : undefined;
+}
+
+function narrowBy(node: FilterNode, field: KeyField): Narrowing | undefined {
+  const bounds = boundsOf(node, field);
+  if (bounds === undefined) return undefined;
+  const used = [node];
+  return { intervals: bounds.intervals, used, satisfied: bounds.isExact ? used : NONE };
 }

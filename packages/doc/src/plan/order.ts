@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { type DocumentId, compareIds } from '../codec/id.js';
 import type { Value } from '../value/value.js';
 import { parsePath, someAtPath } from '../value/path.js';
 import type { FieldValues } from '../filter/predicate.js';
@@ -14,7 +15,14 @@ export interface SortKey extends Field {
 /** A total order: by the keys, and then by `_id`. */
 export interface Order {
   readonly keys: readonly SortKey[];
-  readonly idSign: Sign;
+  /** 0 leaves ties in any order. It is only for a request of one row, where any of them will do. */
+  readonly idSign: Sign | 0;
+}
+
+/** A place in an order: the results of `sortValue` for its keys, and an id. */
+export interface Position {
+  readonly values: FieldValues;
+  readonly id: DocumentId;
 }
 
 export const BY_ID: Order = { keys: [], idSign: 1 };
@@ -59,7 +67,12 @@ export function compareByKeys(a: FieldValues, b: FieldValues, keys: readonly Sor
   return 0;
 }
 
+export function comparePositions(a: Position, b: Position, { keys, idSign }: Order): number {
+  return compareByKeys(a.values, b.values, keys) || compareIds(a.id, b.id) * idSign;
+}
+
 function compareSortValues(a: Value | undefined, b: Value | undefined): number {
+  if (typeof a === 'number' && typeof b === 'number') return a - b;
   if (a === undefined || b === undefined) return Number(b === undefined) - Number(a === undefined);
   return compareValues(a, b);
 }

@@ -1,137 +1,104 @@
+// Lists the routes that could be the best for a request. It keeps no statistics: where the data decides, they race.
 import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
-import { type Access, type Delivery, UNORDERED, accessesOf, deliveryOf, hasAtMostOne } from './access.js';
-import { BY_ID, type Order } from './order.js';
+import { conjunctsOf } from '../filter/tree.js';
+import { isNarrowed, mayRepeat, without } from './access.js';
+import { DOCUMENT_COST } from './costs.js';
+import { compareDeliveries, givesOrder, legOf } from './leg.js';
+import { type Request, wantedBy } from './request.js';
+import { type Route, entryCostOf, isCovered, isExact, isScan, routeOf, runCountOf } from './route.js';
+import { accessesOf, sourcesOf } from './sources.js';
 import { surveyFails } from './survey.js';
-import { type Walk, walk } from './walk.js';
+import { unionRoutes } from './unions.js';
 
-export interface Plan {
-  /** More than one for an `$or`, whose branches are read in turn. */
-  readonly accesses: readonly Access[];
-  readonly delivery: Delivery;
-  /** What is left to ask of each document that the accesses reach. */
-  readonly residual: FilterNode | undefined;
-}
+/** Merging this many runs costs too little for another route to be worth trying. */
+const FEW_RUNS = 8;
+/** Of the `$or`s that must all hold, this many are tried. */
+const MAX_UNIONS = 4;
 
-interface Candidate {
-  readonly accesses: readonly Access[];
-  readonly delivery: Delivery;
-}
-
-/** An index that gives the order can stop early. It loses only to one with about this few entries per wanted row. */
-const ENTRIES_PER_WANTED_ROW = 16;
-
-/** Chooses how to find the first `wanted` matches. Without an order, any will do. */
-export function plan(
-  reader: Reader,
-  collection: OpenCollection,
-  filter: FilterNode,
-  order: Order | undefined,
-  wanted: number,
-): Plan {
-  const conjuncts = conjunctsOf(filter);
-  const { accesses, delivery } = choose(reader, collection, conjuncts, order, wanted);
-  if (accesses.some((access) => surveyFails(reader, collection, access)))
-    return plan(reader, collection, filter, order, wanted);
-  // A branch of an $or satisfies only its own parts, which are not among the conjuncts.
-  const { satisfied } = accesses[0];
-  const rest = conjuncts.filter((node) => !satisfied.includes(node));
-  return { accesses, delivery, residual: rest.length === 0 ? undefined : allOf(rest) };
-}
-
-function choose(
-  reader: Reader,
-  collection: OpenCollection,
-  conjuncts: readonly FilterNode[],
-  order: Order | undefined,
-  wanted: number,
-): Candidate {
-  const accesses = accessesOf(collection, conjuncts);
-  const candidateOf = (access: Access): Candidate => ({
-    accesses: [access],
-    delivery: deliveryOf(access, order ?? BY_ID),
-  });
-  const certain = accesses.find(hasAtMostOne);
-  if (certain !== undefined) return candidateOf(certain);
-
-  const all = accesses.map(candidateOf).sort(byPromise);
-  const narrowed = all.filter(({ accesses: [access] }, i) => {
-    const isOutdone = ({ accesses: [better] }: Candidate): boolean =>
-      access.used.every((node) => better.used.includes(node));
-    return access.boundFields > 0 && !all.slice(0, i).some(isOutdone);
-  });
-  for (const node of conjuncts) {
-    const branches = node.kind === 'or' ? unionOf(reader, collection, node.children) : undefined;
-    if (branches !== undefined) narrowed.push({ accesses: branches, delivery: UNORDERED });
-  }
-  const hasSort = order !== undefined && order.keys.length > 0;
-  const ordered = all.find(
-    ({ accesses: [access], delivery }) =>
-      givesOrder(delivery) &&
-      (hasSort || access.boundFields > 0 || (narrowed.length === 0 && access.index === undefined)),
-  );
-  if (narrowed.length === 0) return ordered ?? candidateOf(accesses[0]);
-  const stopsEarly = ordered !== undefined && order !== undefined && wanted < Infinity;
-  if (narrowed.length === 1 && (!stopsEarly || narrowed[0] === ordered)) return narrowed[0];
-  if (!stopsEarly) return shortest(reader, collection, narrowed, Infinity)!;
-  const rivals = narrowed.filter((candidate) => candidate !== ordered);
-  // With a narrow index at hand, walking a whole other index for its order is a gamble: count further before taking it.
-  const isGamble = ordered.accesses[0].boundFields === 0;
-  const entries = wanted * ENTRIES_PER_WANTED_ROW * (isGamble ? ENTRIES_PER_WANTED_ROW : 1);
-  return shortest(reader, collection, isGamble ? rivals : [ordered, ...rivals], entries) ?? ordered;
-}
-
-function givesOrder({ isComplete, sortedKeys }: Delivery): boolean {
-  return isComplete || sortedKeys > 0;
-}
-
-/** More conditions used, then more of the order given, then shorter keys. */
-function byPromise(a: Candidate, b: Candidate): number {
-  return (
-    b.accesses[0].used.length - a.accesses[0].used.length ||
-    b.delivery.sortedKeys - a.delivery.sortedKeys ||
-    Number(b.delivery.isComplete) - Number(a.delivery.isComplete) ||
-    (a.accesses[0].index?.fields.length ?? 0) - (b.accesses[0].index?.fields.length ?? 0)
-  );
-}
-
-/** Undefined if some branch would need a full scan anyway. */
-function unionOf(reader: Reader, collection: OpenCollection, branches: readonly FilterNode[]): Access[] | undefined {
-  const union: Access[] = [];
-  for (const branch of branches) {
-    const { accesses } = choose(reader, collection, conjunctsOf(branch), undefined, Infinity);
-    if (accesses[0].boundFields === 0) return undefined;
-    for (const access of accesses) union.push(access);
-  }
-  return union;
-}
-
-/**
- * Steps through all candidates side by side, and gives the first to run out within `maxEntries`. That measures
- * selectivity exactly with no statistics to keep, for a few cursor steps per entry that the winner reads anyway.
- */
-function shortest(
-  reader: Reader,
-  collection: OpenCollection,
-  candidates: Candidate[],
-  maxEntries: number,
-): Candidate | undefined {
-  const runners = candidates.map((candidate) => ({ candidate, started: 0, current: undefined as Walk | undefined }));
-  try {
-    for (let entries = 0; entries <= maxEntries; entries++) {
-      for (const runner of runners) {
-        while (runner.current?.next() === undefined) {
-          const access = runner.candidate.accesses.at(runner.started++);
-          if (access === undefined) return runner.candidate;
-          runner.current?.close();
-          runner.current = undefined;
-          runner.current = walk(reader, (access.index ?? collection).prefix, access, false);
-        }
-      }
+/** At least one route, the most promising first. */
+export function plan(reader: Reader, collection: OpenCollection, request: Request): Route[] {
+  const routes = routesOf(collection, request);
+  for (const { legs, choices } of routes) {
+    for (const { access } of choices?.flat() ?? legs) {
+      if (surveyFails(reader, collection, access)) return plan(reader, collection, request);
     }
-    return undefined;
-  } finally {
-    for (const { current } of runners) current?.close();
   }
+  return routes;
+}
+
+/** Leaves out the scan, if some index narrows the query or gives its sort. */
+export function preferringIndexes(routes: Route[]): Route[] {
+  const isHelped = routes.some(({ legs, sortedKeys }) => sortedKeys > 0 || isNarrowed(legs[0].access));
+  return isHelped ? routes.filter((route) => !isScan(route)) : routes;
+}
+
+function routesOf(collection: OpenCollection, request: Request): Route[] {
+  const sources = sourcesOf(collection, request);
+  const conjuncts = conjunctsOf(request.filter);
+  const accesses = accessesOf(sources, conjuncts);
+  const isSorted = request.order !== undefined && request.order.keys.length > 0;
+  const routes: Route[] = [];
+  for (const access of accesses) {
+    const isUsable = access.boundFields !== 0 || access.index === undefined || !sources.hasDocuments;
+    if (!isUsable && !isSorted) continue;
+    const route = routeOf(legOf(access, request), request);
+    if (route.legs[0].access.intervals.length === 0 || isIdeal(route, request)) return [route];
+    if (isUsable || givesOrder(route)) routes.push(route);
+  }
+  if (accesses.length === 1 && accesses[0].isLookup) return routes;
+  let unionCount = 0;
+  for (const node of conjuncts) {
+    if (node.kind !== 'or' || unionCount++ >= MAX_UNIONS) continue;
+    if (accesses.some((access) => isNarrowed(access) && !access.unmet.includes(node))) continue;
+    for (const route of unionRoutes(sources, conjuncts, node, request)) {
+      if (isIdeal(route, request)) return [route];
+      routes.push(route);
+    }
+  }
+  if (routes.length === 1) return routes;
+  const kept: Route[] = [];
+  for (const route of routes.sort(byPromise))
+    if (!kept.some((better) => outdoes(better, route, request))) kept.push(route);
+  return kept;
+}
+
+/** Whether it reads only what the answer needs, at no more than a scan would pay for the same documents. */
+function isIdeal(route: Route, request: Request): boolean {
+  if (!isExact(route)) return false;
+  const { order } = request;
+  const isLimited = wantedBy(request) < Infinity;
+  const runCount = runCountOf(route);
+  if (order !== undefined)
+    return route.isComplete && (isLimited ? runCount <= FEW_RUNS : runCount === 1 || order.keys.length > 0);
+  if (isLimited || route.isComplete) return true;
+  return runCount === 1 && !mayRepeat(route.legs[0].access) && isCovered(route, request);
+}
+
+/** Fewer conditions left over, then more of the order given, then shorter keys. */
+function byPromise(a: Route, b: Route): number {
+  const [first, second] = [a.legs[0].access, b.legs[0].access];
+  return (
+    Number(isScan(a)) - Number(isScan(b)) ||
+    first.unmet.length - second.unmet.length ||
+    first.checks.length - second.checks.length ||
+    compareDeliveries(b, a) ||
+    (first.index?.fields.length ?? 0) - (second.index?.fields.length ?? 0)
+  );
+}
+
+/** Whether `route` could gain little over `better`, whatever the data. */
+function outdoes(better: Route, route: Route, request: Request): boolean {
+  if (runCountOf(better) > 1 || route.legs.length > 1) return false;
+  const { unmet, checks, index, isLookup } = better.legs[0].access;
+  const other = route.legs[0].access;
+  if (without(other.used, unmet).length < other.used.length) return false;
+  if (isLookup && other.boundFields === 0 && better.legs[0].access.intervals.length <= FEW_RUNS) return true;
+  if (request.order !== undefined && compareDeliveries(better, route) < 0) return false;
+  if (other.index !== undefined) {
+    return checks.length === 0 && entryCostOf(better, request) <= entryCostOf(route, request);
+  }
+  // Documents are cheap to step through, so an index outdoes them only if it needs none, or names them in their order.
+  const isInIdOrder = better.isComplete && (request.order?.keys.length ?? 0) === 0;
+  return index === undefined || (checks.length === 0 && isInIdOrder) || entryCostOf(better, request) <= DOCUMENT_COST;
 }

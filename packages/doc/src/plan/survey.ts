@@ -1,8 +1,9 @@
-import type { Reader, Transaction } from '#kv';
+import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { IndexedFields } from '../index/indexed-fields.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import type { Access } from './access.js';
+import { unguarded } from './guards.js';
 
 /**
  * True if the access narrows by a path such as `a.0`, and the documents turn out to have values there that the index
@@ -10,11 +11,9 @@ import type { Access } from './access.js';
  */
 export function surveyFails(reader: Reader, collection: OpenCollection, { index, boundFields }: Access): boolean {
   if (index === undefined || index.numericPaths.length === 0 || index.isSurveyed) return false;
-  if (index.paths.indexOf(index.numericPaths[0]) >= boundFields) return false;
+  if (!index.paths.some((steps, i) => boundFields & (1 << i) && index.numericPaths.includes(steps))) return false;
   // The answer does not depend on what this reads, so a serializable transaction must not conflict over it.
-  const read = (): void => survey(reader, collection, index);
-  if ('unguarded' in reader) (reader as Transaction).unguarded(read);
-  else read();
+  unguarded(reader, () => survey(reader, collection, index));
   index.isSurveyed = true;
   return index.missesValues;
 }

@@ -9,6 +9,7 @@ export type {
   FindOneAndUpdateOptions,
   FindOptions,
   Found,
+  IndexHint,
   Projection,
   ReplaceOptions,
   Sort,

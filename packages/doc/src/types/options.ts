@@ -33,7 +33,12 @@ export interface FindOptions<T = AnyDocument, P = Projection<T>> {
   /** The most results to give. As in MongoDB, 0 means no limit. */
   limit?: number;
   projection?: P & NoInfer<OnlyPaths<T, P>>;
+  /** The index to read. */
+  hint?: IndexHint<T>;
 }
+
+/** An index's name, or its fields as in `{ city: 1, age: 1 }`. `'_id_'` means no index. */
+export type IndexHint<T = AnyDocument> = string | { readonly [P in Path<T> | '$natural']?: 1 | -1 };
 
 type Meaning<Flag> = [Flag] extends [0 | false]
   ? 'drop'

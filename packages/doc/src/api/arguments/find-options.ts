@@ -3,22 +3,25 @@ import { type Clauses, NO_CLAUSES } from '../../execute/clauses.js';
 import { checkRowCount } from '../../execute/execution.js';
 import type { FilterNode } from '../../filter/tree.js';
 import type { FindOptions } from '../../types/index.js';
+import { parseHint } from './hint.js';
 import { parseProjection } from './projection.js';
 import { parseSort } from './sort.js';
 
-const NAMES = ['sort', 'skip', 'limit', 'projection'];
+const NAMES = ['sort', 'skip', 'limit', 'projection', 'hint'];
 
 /** What `find` is asked for. `most` bounds the limit. */
 export function findClauses(filter: FilterNode, options: object | undefined, most: number): Clauses {
   if (options === undefined) return { ...NO_CLAUSES, filter, limit: most };
   checkOptionNames(options, NAMES);
-  const { sort, skip, limit, projection } = options as FindOptions;
+  const { sort, skip, limit, projection, hint } = options as FindOptions;
   return {
     filter,
     sortKeys: parseSort(sort),
     skip: checkRowCount('skip', skip ?? 0),
     limit: Math.min(limitOf(limit ?? 0), most),
     ...parseProjection(projection),
+    hint: hint === undefined ? undefined : parseHint(hint),
+    isUnordered: false,
   };
 }
 

@@ -1,0 +1,83 @@
+import type { Cursor, ValueSlice } from '#kv';
+import type { DocumentKey } from '../codec/document-key.js';
+import type { DocumentId } from '../codec/id.js';
+import { ENTRY_COST, FETCH_COST } from '../plan/costs.js';
+import { isGuarded } from '../plan/guards.js';
+import type { Sign } from '../plan/order.js';
+import { fetchStored } from './rows.js';
+import type { Ground } from './walk.js';
+
+/** A cursor is tried after this many fetches. Each failure doubles the wait, up to the longest. */
+const FIRST_WAIT = 32;
+const LONGEST_WAIT = 256;
+/** Each document that the cursor finds earns it this many steps, up to `MAX_CREDIT`. */
+const STEPS_PER_FETCH = 8;
+const MAX_CREDIT = 48;
+
+/**
+ * Reads the documents that an index names. While their ids come in order and lie close together, it steps one cursor
+ * from each to the next, so that an index that names most documents costs little more than a scan.
+ */
+export class Fetcher {
+  readonly #ground: Ground;
+  /** The direction in which ids come, or 0 if they come in no order. */
+  readonly #sign: Sign | 0;
+  #cursor: Cursor | undefined;
+  #credit = 0;
+  #waited = 0;
+  #wait = FIRST_WAIT;
+
+  constructor(ground: Ground, sign: Sign | 0) {
+    this.#ground = ground;
+    this.#sign = sign;
+  }
+
+  /** Borrowed until the next read. */
+  fetch(id: DocumentId): ValueSlice {
+    const { reader, collection, meter } = this.#ground;
+    meter.documentsRead++;
+    if (this.#sign !== 0 && ++this.#waited > this.#wait) {
+      const key = collection.key(id);
+      // A cursor would guard the documents between, too.
+      const found = key && !isGuarded(reader) ? this.#stepTo(key) : undefined;
+      if (found !== undefined) return found;
+      this.close();
+      this.#waited = 0;
+      this.#wait = Math.min(2 * this.#wait, LONGEST_WAIT);
+    }
+    meter.work += FETCH_COST;
+    return fetchStored(reader, collection, id);
+  }
+
+  close(): void {
+    if (this.#cursor === undefined) return;
+    this.#cursor.close();
+    this.#ground.meter.entriesSkipped += this.#cursor.skipped;
+    this.#cursor = undefined;
+  }
+
+  /** Undefined if the document is too far ahead. */
+  #stepTo(key: DocumentKey): Cursor | undefined {
+    const { reader, collection, meter } = this.#ground;
+    if (this.#cursor === undefined) {
+      this.#cursor = reader.cursor({ lower: collection.prefix, upper: collection.end, reverse: this.#sign < 0 });
+      this.#cursor.seek(Buffer.from(key.keyBytes.subarray(0, key.keyLength)));
+      this.#credit = STEPS_PER_FETCH;
+    }
+    const cursor = this.#cursor;
+    this.#credit = Math.min(this.#credit + STEPS_PER_FETCH, MAX_CREDIT);
+    while (this.#credit-- > 0 && cursor.next()) {
+      meter.work += 2 * ENTRY_COST;
+      if (isSameKey(cursor, key)) return cursor;
+    }
+    return undefined;
+  }
+}
+
+function isSameKey(a: DocumentKey, b: DocumentKey): boolean {
+  const first = a.keyBytes;
+  const second = b.keyBytes;
+  if (a.keyLength !== b.keyLength) return false;
+  for (let i = b.keyLength - 1; i >= 0; i--) if (first[i] !== second[i]) return false;
+  return true;
+}

@@ -1,0 +1,144 @@
+// Rows straight from stored entries.
+import type { ValueSlice } from '#kv';
+import type { OpenCollection } from '../catalog/open-collection.js';
+import { type DocumentId, readId } from '../codec/id.js';
+import type { FieldValues } from '../filter/predicate.js';
+import type { OrderedIndex } from '../index/ordered/ordered-index.js';
+import { holds } from '../plan/route.js';
+import { readScalar, skipComponent } from '../value/key-reader.js';
+import { NULL } from '../value/tags.js';
+import type { Fetcher } from './fetcher.js';
+import type { Pause } from './meter.js';
+import { type Row, type Rows, readValues } from './rows.js';
+import type { Selection } from './selection.js';
+import type { Entry, Walk } from './walk.js';
+
+/** A stream that is its own current row. */
+export interface KeyRows extends Rows, Row {
+  readonly entry: Entry | Pause | undefined;
+}
+
+/** The documents under a walk of their own keys. */
+export class DocumentRows implements KeyRows {
+  entry: Entry | Pause | undefined;
+  readonly #collection: OpenCollection;
+  readonly #walk: Walk;
+
+  constructor(collection: OpenCollection, walk: Walk) {
+    this.#collection = collection;
+    this.#walk = walk;
+  }
+
+  next(): Row | Pause | undefined {
+    return (this.entry = this.#walk.next()) && this;
+  }
+
+  skip(count: number): number {
+    return this.#walk.skip?.(count) ?? 0;
+  }
+
+  close(): void {
+    this.#walk.close();
+  }
+
+  id(): DocumentId {
+    return this.#collection.idAt(this.entry!);
+  }
+
+  stored(): ValueSlice {
+    return this.entry!;
+  }
+
+  inHand(): ValueSlice {
+    return this.entry!;
+  }
+
+  values(selection: Selection): FieldValues {
+    return readValues(this, selection);
+  }
+
+  comparands(selection: Selection): FieldValues {
+    return readValues(this, selection);
+  }
+}
+
+/** The documents that a walk of an index names. Values come from its keys wherever those hold all that is asked. */
+export class IndexRows implements KeyRows {
+  entry: Entry | Pause | undefined;
+  readonly #index: OrderedIndex;
+  readonly #walk: Walk;
+  readonly #fetcher: Fetcher;
+  #id: DocumentId | undefined;
+  #fetched: ValueSlice | undefined;
+
+  constructor(index: OrderedIndex, walk: Walk, fetcher: Fetcher) {
+    this.#index = index;
+    this.#walk = walk;
+    this.#fetcher = fetcher;
+  }
+
+  next(): Row | Pause | undefined {
+    this.#id = this.#fetched = undefined;
+    return (this.entry = this.#walk.next()) && this;
+  }
+
+  skip(count: number): number {
+    return this.#walk.skip?.(count) ?? 0;
+  }
+
+  close(): void {
+    this.#walk.close();
+  }
+
+  id(): DocumentId {
+    if (this.#id !== undefined) return this.#id;
+    const { keyBytes, keyLength, valueBytes, valueStart, valueEnd } = this.entry!;
+    const isClaim = valueEnd > valueStart;
+    return (this.#id = isClaim
+      ? readId(valueBytes, valueStart, valueEnd)
+      : readId(keyBytes, startOfField(this.#index, keyBytes, this.#index.fields.length), keyLength));
+  }
+
+  stored(): ValueSlice {
+    return (this.#fetched ??= this.#fetcher.fetch(this.id()));
+  }
+
+  inHand(): ValueSlice | undefined {
+    return this.#fetched;
+  }
+
+  values(selection: Selection): FieldValues {
+    return this.#fromKey(selection, undefined) ?? readValues(this, selection);
+  }
+
+  comparands(selection: Selection): FieldValues {
+    return this.#fromKey(selection, null) ?? readValues(this, selection);
+  }
+
+  /** Undefined if only the document can tell. `forNull` is what a key's null, which may be a missing field, gives. */
+  #fromKey({ names }: Selection, forNull: null | undefined): FieldValues | undefined {
+    const index = this.#index;
+    if (this.#fetched !== undefined) return undefined;
+    for (const name of names) if (!holds(index, name)) return undefined;
+    const { keyBytes } = this.entry!;
+    const values: FieldValues = [];
+    for (const name of names) {
+      if (name === '_id') {
+        values.push(this.id());
+        continue;
+      }
+      const start = startOfField(index, keyBytes, index.topLevelNames.indexOf(name));
+      const value = keyBytes[start] === NULL ? forNull : readScalar(keyBytes, start);
+      if (value === undefined) return undefined;
+      values.push(value);
+    }
+    return values;
+  }
+}
+
+/** Where a field starts in a key of the index. After the last field comes the id. */
+export function startOfField(index: OrderedIndex, key: Buffer, fieldNumber: number): number {
+  let at = index.prefix.length;
+  for (let i = 0; i < fieldNumber; i++) at = skipComponent(key, at);
+  return at;
+}

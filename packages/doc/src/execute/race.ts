@@ -1,0 +1,175 @@
+// Chooses among routes by trying them, for a bounded share of what the best one costs.
+//
+// Each round gives every contender a larger allowance. A gauge counts a route's entries, and once it reaches their end
+// the route's whole cost is known. The least such cost is the bound. A runner gives rows for real meanwhile, and goes on
+// only until it has wasted about as much as the bound. All routes give the same rows in the same order, so one that
+// takes over passes over as many as have been given.
+import type { DocumentId } from '../codec/id.js';
+import { FETCH_COST, SEEK_COST } from '../plan/costs.js';
+import { type Request, wantedBy } from '../plan/request.js';
+import { type Route, readsAll } from '../plan/route.js';
+import { Contender } from './contender.js';
+import { PAUSE, type Pause } from './meter.js';
+import type { Row, Rows } from './rows.js';
+import type { Ground } from './walk.js';
+
+const FIRST_ALLOWANCE = 32;
+/** For each wanted row up to `MAX_HEAD_START_ROWS`, the first round counts this much further. */
+const HEAD_START_PER_ROW = 4;
+const MAX_HEAD_START_ROWS = 24;
+const GROWTH = 1.25;
+/** What a runner may waste, as a share of the bound: if it looks set to win, and if not. */
+const PATIENCE = 0.8;
+const DOUBTFUL_PATIENCE = 0.25;
+
+export class Race implements Rows {
+  readonly #ground: Ground;
+  readonly #wanted: number;
+  readonly #countDocuments: () => number;
+  readonly #rounds: Generator<Row | Pause, void, void>;
+  /** Where there is no order, what has been given is known by its ids. */
+  readonly #seen: Set<DocumentId> | undefined;
+  #contenders: Contender[];
+  #leader: Contender;
+  #given = 0;
+  #bound = Infinity;
+  #mostMatches = Infinity;
+  #isSettled = false;
+
+  constructor(ground: Ground, request: Request, routes: readonly Route[], countDocuments: () => number) {
+    this.#ground = ground;
+    this.#wanted = wantedBy(request);
+    this.#countDocuments = countDocuments;
+    this.#seen = request.order === undefined ? new Set() : undefined;
+    const all = routes.map((route) => new Contender(ground, request, route));
+    this.#leader = all[0];
+    // A short range that must be sorted ends the race before any runner is opened.
+    this.#contenders = [...all.filter(({ isRunner }) => !isRunner), ...all.filter(({ isRunner }) => isRunner)];
+    this.#rounds = this.#playRounds();
+  }
+
+  /** The route that has won, or else the one that gave the last row. */
+  get route(): Route {
+    return this.#leader.route;
+  }
+
+  get isSettled(): boolean {
+    return this.#isSettled;
+  }
+
+  next(): Row | Pause | undefined {
+    if (!this.#isSettled) {
+      const { done, value } = this.#rounds.next();
+      if (!done) return value;
+      this.#settle();
+      // Whoever only wants to know the winner can stop here.
+      if (this.#ground.meter.isSpent) return PAUSE;
+    }
+    const winner = this.#leader;
+    for (;;) {
+      const row = winner.rows().next();
+      if (!row || (this.#seen ? this.#given === 0 || !this.#seen.has(row.id()) : ++winner.found > this.#given))
+        return row;
+    }
+  }
+
+  close(): void {
+    for (const contender of this.#contenders) contender.close();
+  }
+
+  /** Ends when `#leader` has won. */
+  *#playRounds(): Generator<Row | Pause, void, void> {
+    let allowance = FIRST_ALLOWANCE + HEAD_START_PER_ROW * Math.min(this.#wanted, MAX_HEAD_START_ROWS);
+    for (
+      this.#prune();
+      this.#contenders.length > 1;
+      allowance = Math.max(allowance * GROWTH, allowance + FIRST_ALLOWANCE)
+    ) {
+      for (const contender of this.#contenders) {
+        if (!this.#isWorthMeasuring(contender)) continue;
+        if (readsAll(contender.route)) contender.measureWhole(this.#countDocuments());
+        else while (!contender.gauge(SEEK_COST + allowance / 2)) yield PAUSE;
+        if (contender.isMeasured) this.#prune();
+      }
+      for (const contender of this.#contenders) {
+        if (!contender.isRunner || this.#contenders.length === 1) continue;
+        const share = SEEK_COST + (contender.found < this.#given ? allowance / 2 : allowance);
+        for (let row; (row = contender.run(share)) !== PAUSE || contender.spent < share;) {
+          if (row === undefined) return void (this.#leader = contender);
+          if (row === PAUSE || this.#isNew(contender, row)) yield row;
+        }
+      }
+      this.#prune();
+    }
+    this.#leader = this.#contenders[0];
+  }
+
+  #isNew(contender: Contender, row: Row): boolean {
+    const seen = this.#seen;
+    if (seen ? seen.size === seen.add(row.id()).size : contender.found <= this.#given) return false;
+    this.#given++;
+    this.#leader = contender;
+    // Any route would have fetched this document, so that was no waste.
+    if (contender.entryCost > FETCH_COST) contender.spent -= FETCH_COST;
+    return true;
+  }
+
+  #isWorthMeasuring(contender: Contender): boolean {
+    if (contender.isMeasured || contender.cost >= this.#bound || this.#contenders.length === 1) return false;
+    if (!this.#contenders.includes(contender)) return false;
+    if (readsAll(contender.route)) return true;
+    // A runner's length matters only beside that of another index.
+    if (contender.isRunner && this.#contenders.every((other) => other === contender || readsAll(other.route)))
+      return false;
+    return this.#contenders.every((other) => other.found === 0 || contender.cost < this.#outlookOf(other));
+  }
+
+  /** What a runner will spend in all, if it goes on as it has. */
+  #outlookOf({ spent, found }: Contender): number {
+    return (spent * Math.min(this.#wanted, this.#mostMatches)) / (found + 1);
+  }
+
+  /** Drops the contenders that can no longer win, or that have had their chance. */
+  #prune(): void {
+    let holder: Contender | undefined;
+    for (const contender of this.#contenders) {
+      if (!contender.isMeasured) continue;
+      this.#mostMatches = Math.min(this.#mostMatches, contender.mostMatches);
+      if (holder === undefined || contender.cost < holder.cost) holder = contender;
+    }
+    if (holder === undefined) return;
+    this.#bound = holder.cost;
+    this.#contenders = this.#contenders.filter((contender) => {
+      const stays = contender === holder || this.#mayBeat(contender, holder);
+      if (!stays) contender.close();
+      return stays;
+    });
+  }
+
+  #mayBeat(contender: Contender, holder: Contender): boolean {
+    const bound = holder.cost;
+    const mustEnd = !contender.isRunner || this.#wanted >= this.#mostMatches;
+    if (mustEnd && (contender.isMeasured || contender.cost >= bound))
+      return contender.isRunner && this.#isStreaming(contender);
+    if (!contender.isRunner) return true;
+    // If matches are spread evenly, a runner ends after this share of its entries.
+    const share = Math.min(1, this.#wanted / this.#mostMatches);
+    const expected = bound * (holder.isRunner ? share : 1);
+    const isDoubtful = contender.cost * share >= expected || this.#outlookOf(contender) > bound;
+    const rowCount = this.#wanted < Infinity ? Math.min(this.#wanted, this.#mostMatches) : 1;
+    const least = contender.spent + (contender.spent > 0 ? 0 : contender.leastCostOf(rowCount));
+    return least < bound * (isDoubtful ? DOUBTFUL_PATIENCE : PATIENCE);
+  }
+
+  /** Without a limit a caller may still stop at any row, so a runner that wastes little is worth keeping. */
+  #isStreaming({ spent }: Contender): boolean {
+    return this.#wanted === Infinity && spent + 2 * SEEK_COST < this.#bound * DOUBTFUL_PATIENCE;
+  }
+
+  #settle(): void {
+    this.#isSettled = true;
+    for (const contender of this.#contenders) if (contender !== this.#leader) contender.close();
+    this.#leader.stopGauging();
+    this.#contenders = [this.#leader];
+  }
+}

@@ -1,0 +1,125 @@
+// Puts together the stages of one route.
+import { valuesPredicate } from '../filter/predicate.js';
+import { type FilterNode, allOf } from '../filter/tree.js';
+import { type Access, mayRepeat } from '../plan/access.js';
+import { givesOrder } from '../plan/leg.js';
+import type { Sign } from '../plan/order.js';
+import { type Request, wantedBy } from '../plan/request.js';
+import { type Route, fetchesToDecide, isCovered, runCountOf } from '../plan/route.js';
+import { Fetcher } from './fetcher.js';
+import { DocumentRows, IndexRows, type KeyRows } from './key-rows.js';
+import { MergedRows } from './merged-rows.js';
+import type { Pause } from './meter.js';
+import { ChainedRows, FilteredRows, type Row, type Rows, withoutRepeats } from './rows.js';
+import { walkOf } from './seeking-walk.js';
+import { select } from './selection.js';
+import { SortValues, isPast } from './sort-values.js';
+import { SortedRows } from './sorted-rows.js';
+import type { Ground, Walk } from './walk.js';
+
+/** Every match in the request's order. It leaves `skip` and `limit` to its caller, who must not ask for more. */
+export class RouteRows implements Rows {
+  readonly #ground: Ground;
+  readonly #request: Request;
+  readonly #route: Route;
+  readonly #fetcher: Fetcher;
+  readonly #rows: Rows;
+
+  /** `entries`: those of a route of one run, if they have been read already. */
+  constructor(ground: Ground, request: Request, route: Route, entries?: Walk) {
+    this.#ground = ground;
+    this.#request = request;
+    this.#route = route;
+    this.#fetcher = new Fetcher(ground, signOfFetches(route, request));
+    this.#rows = this.#ordered(this.#reached(entries));
+  }
+
+  next(): Row | Pause | undefined {
+    return this.#rows.next();
+  }
+
+  skip(count: number): number {
+    return this.#rows.skip?.(count) ?? 0;
+  }
+
+  close(): void {
+    this.#rows.close();
+    this.#fetcher.close();
+  }
+
+  #reached(entries: Walk | undefined): Rows {
+    const route = this.#route;
+    const { legs } = route;
+    const { access, isReverse } = legs[0];
+    if (runCountOf(route) === 1) {
+      const rows = this.#open(access, isReverse, entries);
+      return mayRepeat(access) ? withoutRepeats(rows) : rows;
+    }
+    if (!givesOrder(route)) {
+      const open = (i: number): Rows => this.#filtered(this.#open(legs[i].access, false), legs[i].access.unmet);
+      return withoutRepeats(new ChainedRows(legs.length, open));
+    }
+    const merged = new MergedRows(this.#ground, {
+      route,
+      order: this.#request.order!,
+      wanted: wantedBy(this.#request),
+      open: (run, isRunReverse) => this.#open(run, isRunReverse),
+    });
+    return legs.length > 1 || mayRepeat(access) ? withoutRepeats(merged) : merged;
+  }
+
+  #open(access: Access, isReverse: boolean, entries = walkOf(this.#ground, access, isReverse)): KeyRows {
+    const { index } = access;
+    return index ? new IndexRows(index, entries, this.#fetcher) : new DocumentRows(this.#ground.collection, entries);
+  }
+
+  #ordered(reached: Rows): Rows {
+    const { collection, meter } = this.#ground;
+    const route = this.#route;
+    const request = this.#request;
+    const { order, after, names } = request;
+    if (order === undefined || (route.isComplete && after === undefined))
+      return this.#filtered(reached, route.residual);
+    const sortValues = new SortValues(collection, order);
+    const rest = after ? new FilteredRows(reached, (row) => isPast(row, sortValues.of(row), after, order)) : reached;
+    if (route.isComplete) return this.#filtered(rest, route.residual);
+    // Ids can be sorted before any document is fetched, and then each is fetched once, and only if it is needed.
+    const filtersLast = order.keys.length === 0 && route.residual.length > 0 && fetchesToDecide(route, request);
+    const sorting = {
+      order,
+      sortValues,
+      sortedKeys: route.sortedKeys,
+      wanted: filtersLast ? Infinity : Math.max(1, wantedBy(request)),
+      carried: names?.length && isCovered(route, request) ? select(collection, names) : undefined,
+    };
+    const sorted = new SortedRows(
+      filtersLast ? rest : this.#filtered(rest, route.residual),
+      sorting,
+      this.#fetcher,
+      meter,
+    );
+    return filtersLast ? this.#filtered(sorted, route.residual) : sorted;
+  }
+
+  #filtered(rows: Rows, conjuncts: readonly FilterNode[]): Rows {
+    if (conjuncts.length === 0) return rows;
+    const filter = allOf(conjuncts);
+    const names: string[] = [];
+    const matches = valuesPredicate(filter, names);
+    const selection = select(this.#ground.collection, names);
+    if (tellsNullFromMissing(filter)) return new FilteredRows(rows, (row) => matches(row.values(selection)));
+    return new FilteredRows(rows, (row) => matches(row.comparands(selection)));
+  }
+}
+
+/** The direction in which a route asks for documents, or 0 if that is not the order of their ids. */
+function signOfFetches(route: Route, { order }: Request): Sign | 0 {
+  if (order === undefined) return route.isComplete ? 1 : 0;
+  return order.keys.length === 0 && (route.legs.length === 1 || route.isComplete) ? order.idSign : 0;
+}
+
+function tellsNullFromMissing(node: FilterNode): boolean {
+  if (node.kind === 'condition') return node.test.operator === '$exists' || node.test.operator === '$type';
+  if (node.kind === 'not') return tellsNullFromMissing(node.child);
+  return !('children' in node) || node.children.some(tellsNullFromMissing);
+}

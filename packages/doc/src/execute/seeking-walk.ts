@@ -1,0 +1,117 @@
+import type { Access } from '../plan/access.js';
+import { SEEK_COST } from '../plan/costs.js';
+import { HIGHEST, type Intervals } from '../plan/intervals.js';
+import { skipComponent } from '../value/key-reader.js';
+import type { Meter, Pause } from './meter.js';
+import { type Entry, type Ground, LookupWalk, RangeWalk, type Walk, compareTail, keyOf } from './walk.js';
+
+/** A gap of up to this many entries is cheaper to step through than to seek over. */
+const SHORT_GAP = 6;
+/** After a long gap, this many more are taken to be long too. */
+const SEEKS_ON_TRUST = 7;
+
+export function walkOf(ground: Ground, access: Access, isReverse: boolean): Walk {
+  const { intervals, checks, isLookup } = access;
+  if (isLookup || intervals.length === 0) return new LookupWalk(ground, access, isReverse);
+  const isOneRange = intervals.length === 1 && checks.length === 0;
+  return isOneRange ? new RangeWalk(ground, access, isReverse) : new SeekingWalk(ground, access, isReverse);
+}
+
+/** Serves many intervals, and the bounds of later fields, from one cursor. There must be an interval. */
+export class SeekingWalk implements Walk {
+  readonly #range: RangeWalk;
+  readonly #meter: Meter;
+  readonly #access: Access;
+  readonly #prefixLength: number;
+  readonly #isReverse: boolean;
+  /** The start of the keys that `leave` has ruled out. */
+  #left: Buffer | undefined;
+  /** The gap that the cursor is in ends at this many bytes of its key, followed by `#gapTail`. */
+  #gapStemLength = 0;
+  #gapTail = '';
+  #misses = 0;
+  #trust = SEEKS_ON_TRUST;
+
+  constructor(ground: Ground, access: Access, isReverse: boolean) {
+    this.#range = new RangeWalk(ground, access, isReverse);
+    this.#meter = ground.meter;
+    this.#access = access;
+    this.#prefixLength = (access.index ?? ground.collection).prefix.length;
+    this.#isReverse = isReverse;
+  }
+
+  next(): Entry | Pause | undefined {
+    for (;;) {
+      const entry = this.#range.next();
+      if (!entry) return entry;
+      if (this.#isWanted(entry)) {
+        this.#misses = 0;
+        return entry;
+      }
+      if (this.#trust > 0 || ++this.#misses >= SHORT_GAP) this.#seekOverGap(entry);
+    }
+  }
+
+  /** Passes over the other entries whose first `fieldCount` fields are those of the current one. */
+  leave(fieldCount: number): void {
+    const { keyBytes } = this.#range.cursor;
+    let end = this.#prefixLength;
+    for (let i = 0; i < fieldCount; i++) end = skipComponent(keyBytes, end);
+    this.#left = keyOf(keyBytes, '', end);
+  }
+
+  close(): void {
+    this.#range.close();
+  }
+
+  #isWanted(entry: Entry): boolean {
+    if (this.#left !== undefined && startsWith(entry, this.#left)) {
+      return this.#isInGap(this.#left.length, undefined);
+    }
+    this.#left = undefined;
+    const { intervals, checks } = this.#access;
+    let start = this.#prefixLength;
+    if (intervals.length > 1 && !this.#isWithin(entry, start, intervals)) return false;
+    let fieldNumber = 0;
+    for (const check of checks) {
+      for (; fieldNumber < check.fieldNumber; fieldNumber++) start = skipComponent(entry.keyBytes, start);
+      if (!this.#isWithin(entry, start, check.intervals)) return false;
+    }
+    return true;
+  }
+
+  #isWithin(entry: Entry, start: number, intervals: Intervals): boolean {
+    let low = 0;
+    for (let high = intervals.length; low < high;) {
+      const middle = (low + high) >> 1;
+      if (compareTail(entry, start, intervals[middle].upper) >= 0) low = middle + 1;
+      else high = middle;
+    }
+    const above = low < intervals.length ? intervals[low] : undefined;
+    if (above !== undefined && compareTail(entry, start, above.lower) >= 0) return true;
+    if (!this.#isReverse) return this.#isInGap(start, above?.lower);
+    return this.#isInGap(start, low > 0 ? intervals[low - 1].upper : undefined);
+  }
+
+  /** Notes where the gap ends: at `tail`, or else past all the keys with this stem. */
+  #isInGap(stemLength: number, tail: string | undefined): false {
+    this.#gapStemLength = stemLength;
+    this.#gapTail = tail ?? (this.#isReverse ? '' : HIGHEST);
+    return false;
+  }
+
+  #seekOverGap(entry: Entry): void {
+    // In reverse the end of a gap is part of it, and a seek there would find this entry again.
+    if (compareTail(entry, this.#gapStemLength, this.#gapTail) === 0) return;
+    this.#range.cursor.seek(keyOf(entry.keyBytes, this.#gapTail, this.#gapStemLength));
+    this.#meter.work += SEEK_COST;
+    this.#trust = this.#trust > 0 ? this.#trust - 1 : SEEKS_ON_TRUST;
+    this.#misses = 0;
+  }
+}
+
+function startsWith({ keyBytes, keyLength }: Entry, stem: Buffer): boolean {
+  if (keyLength < stem.length) return false;
+  for (let i = stem.length - 1; i >= 0; i--) if (keyBytes[i] !== stem[i]) return false;
+  return true;
+}

@@ -1,0 +1,35 @@
+import type { OpenCollection } from '../catalog/open-collection.js';
+import { compareIds } from '../codec/id.js';
+import { type FieldValues, slotOf } from '../filter/predicate.js';
+import { type Order, type Position, type SortKey, compareByKeys, sortValue } from '../plan/order.js';
+import type { Row } from './rows.js';
+import { type Selection, select } from './selection.js';
+
+/** Reads from rows what an order compares. */
+export class SortValues {
+  readonly #keys: readonly SortKey[];
+  readonly #slots: number[];
+  readonly #selection: Selection | undefined;
+  readonly #values: FieldValues;
+
+  constructor(collection: OpenCollection, { keys }: Order) {
+    const names: string[] = [];
+    this.#keys = keys;
+    this.#slots = keys.map(({ steps }) => slotOf(names, steps[0]));
+    this.#selection = keys.length > 0 ? select(collection, names) : undefined;
+    this.#values = keys.map(() => null);
+  }
+
+  /** The next call reuses the array. */
+  of(row: Row): FieldValues {
+    if (this.#selection === undefined) return this.#values;
+    const tops = row.comparands(this.#selection);
+    for (let i = 0; i < this.#keys.length; i++) this.#values[i] = sortValue(tops[this.#slots[i]], this.#keys[i]);
+    return this.#values;
+  }
+}
+
+/** Whether a row with these sort values comes after a position. It reads the row's id only for a tie. */
+export function isPast(row: Row, values: FieldValues, position: Position, { keys, idSign }: Order): boolean {
+  return (compareByKeys(values, position.values, keys) || compareIds(row.id(), position.id) * idSign) > 0;
+}

@@ -1,0 +1,125 @@
+// The stored entries that an access leads to.
+import type { Cursor, Reader, ValueSlice } from '#kv';
+import type { OpenCollection } from '../catalog/open-collection.js';
+import type { Access } from '../plan/access.js';
+import { DOCUMENT_COST, ENTRY_COST, FETCH_COST, SEEK_COST } from '../plan/costs.js';
+import type { Intervals } from '../plan/intervals.js';
+import { type Meter, PAUSE, type Pause } from './meter.js';
+
+/** One collection in one state, and the meter of the read that goes through it. */
+export interface Ground {
+  readonly reader: Reader;
+  readonly collection: OpenCollection;
+  readonly meter: Meter;
+}
+
+/** A stored key and value, borrowed until the walk moves. The value of a lookup holds only until the next read. */
+export interface Entry extends ValueSlice {
+  readonly keyBytes: Buffer;
+  readonly keyLength: number;
+}
+
+/** Entries in key order, or its reverse. */
+export interface Walk {
+  next(): Entry | Pause | undefined;
+  /** Passes over up to `count` entries without looking at them, and tells how many. Fewer does not mean the end. */
+  skip?(count: number): number;
+  close(): void;
+}
+
+export class LookupWalk implements Walk {
+  readonly #ground: Ground;
+  readonly #access: Access;
+  readonly #points: Intervals;
+  #at = 0;
+
+  constructor(ground: Ground, access: Access, isReverse: boolean) {
+    this.#ground = ground;
+    this.#access = access;
+    this.#points = isReverse ? access.intervals.toReversed() : access.intervals;
+  }
+
+  next(): Entry | Pause | undefined {
+    const { reader, collection, meter } = this.#ground;
+    const { index } = this.#access;
+    while (this.#at < this.#points.length) {
+      if (meter.isSpent) return PAUSE;
+      meter.work += FETCH_COST;
+      const keyBytes = keyOf((index ?? collection).prefix, this.#points[this.#at++].lower);
+      const found = reader.peek(keyBytes, keyBytes.length);
+      if (found === undefined) continue;
+      if (index === undefined) meter.documentsRead++;
+      else meter.entriesRead++;
+      const { valueBytes, valueStart, valueEnd } = found;
+      return { keyBytes, keyLength: keyBytes.length, valueBytes, valueStart, valueEnd };
+    }
+    return undefined;
+  }
+
+  close(): void {}
+}
+
+/** Every entry from the start of the first interval to the end of the last. There must be one. */
+export class RangeWalk implements Walk {
+  readonly cursor: Cursor;
+  readonly #meter: Meter;
+  readonly #isOfIndex: boolean;
+  #isClosed = false;
+
+  constructor({ reader, collection, meter }: Ground, { index, intervals }: Access, isReverse: boolean) {
+    const { prefix } = index ?? collection;
+    const lower = keyOf(prefix, intervals[0].lower);
+    const upper = keyOf(prefix, intervals[intervals.length - 1].upper);
+    this.cursor = reader.cursor({ lower, upper, reverse: isReverse });
+    this.#meter = meter;
+    this.#isOfIndex = index !== undefined;
+    meter.work += SEEK_COST;
+  }
+
+  next(): Entry | Pause | undefined {
+    const meter = this.#meter;
+    if (meter.isSpent) return PAUSE;
+    if (!this.cursor.next()) return undefined;
+    if (this.#isOfIndex) {
+      meter.entriesRead++;
+      meter.work += ENTRY_COST;
+    } else {
+      meter.documentsRead++;
+      meter.work += DOCUMENT_COST;
+    }
+    return this.cursor;
+  }
+
+  skip(count: number): number {
+    const meter = this.#meter;
+    const passed = this.cursor.skip(Math.max(0, Math.min(count, Math.floor(meter.pauseAt - meter.work))));
+    if (this.#isOfIndex) meter.entriesRead += passed;
+    else meter.documentsRead += passed;
+    meter.work += passed * ENTRY_COST;
+    return passed;
+  }
+
+  close(): void {
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    this.cursor.close();
+    this.#meter.entriesSkipped += this.cursor.skipped;
+  }
+}
+
+/** The first `stemLength` bytes of `stem`, and then a byte string. */
+export function keyOf(stem: Uint8Array, tail: string, stemLength: number = stem.length): Buffer {
+  const key = Buffer.allocUnsafe(stemLength + tail.length);
+  for (let i = 0; i < stemLength; i++) key[i] = stem[i];
+  for (let i = 0; i < tail.length; i++) key[stemLength + i] = tail.charCodeAt(i);
+  return key;
+}
+
+/** Compares what a key has from `start` on with a byte string. */
+export function compareTail({ keyBytes, keyLength }: Entry, start: number, bound: string): number {
+  for (let i = 0; i < bound.length && start + i < keyLength; i++) {
+    const order = keyBytes[start + i] - bound.charCodeAt(i);
+    if (order !== 0) return order;
+  }
+  return keyLength - start - bound.length;
+}

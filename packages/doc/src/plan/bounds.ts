@@ -1,0 +1,170 @@
+// Where in one field of an index the documents that meet a part of a filter can lie.
+import type { Comparison, Condition, FilterNode, Test } from '../filter/tree.js';
+import { isPosition, joinPath, parsePath, startsWithSteps } from '../value/path.js';
+import * as tag from '../value/tags.js';
+import type { TypeName } from '../value/type-names.js';
+import type { Value } from '../value/value.js';
+import { type Domain, ID_DOMAIN, NULL_KEY } from './domains.js';
+import { HIGHEST, type Interval, type Intervals, complement, intersectAll, span, unite } from './intervals.js';
+import { startsOf } from './pattern-starts.js';
+
+export interface Bounds {
+  /** Every document that meets the condition has an entry in them. */
+  readonly intervals: Intervals;
+  /** Every document that has an entry in them meets the condition. */
+  readonly isExact: boolean;
+}
+
+/** A field, as its keys hold it. */
+export interface KeyField {
+  readonly path: string;
+  readonly domain: Domain;
+  /** `'elements'`: a document may have many entries. `'one element'`: all that is asked must hold for one of them. */
+  readonly holds: 'one value' | 'elements' | 'one element';
+}
+
+const RANKS: Partial<Record<TypeName, number>> = {
+  null: tag.NULL,
+  number: tag.NUMBER,
+  int: tag.NUMBER,
+  long: tag.NUMBER,
+  double: tag.NUMBER,
+  string: tag.STRING,
+  object: tag.OBJECT,
+  binData: tag.BINARY,
+  bool: tag.BOOLEAN,
+  date: tag.DATE,
+};
+
+/** Undefined if `node` does not narrow the field. */
+export function boundsOf(node: FilterNode, field: KeyField): Bounds | undefined {
+  switch (node.kind) {
+    case 'condition':
+      return node.path === field.path ? boundsOfCondition(node.test, field) : boundsWithinElement(node, field);
+    case 'and':
+      return boundsOfAll(node.children, field);
+    case 'or':
+      return boundsOfAny(node.children, field);
+    case 'not':
+      return boundsOfNot(node.child, field);
+    default:
+      return undefined;
+  }
+}
+
+function boundsOfAll(nodes: readonly FilterNode[], field: KeyField): Bounds | undefined {
+  const parts = nodes.flatMap((node) => boundsOf(node, field) ?? []);
+  if (parts.length === 0) return undefined;
+  // In an array, each condition may be met by another element, so only one of them can narrow the field.
+  if (field.holds === 'elements') {
+    return loosely((parts.find(({ intervals }) => intervals[0]?.isPoint) ?? parts[0]).intervals);
+  }
+  return {
+    intervals: intersectAll(parts.map(({ intervals }) => intervals)),
+    isExact: parts.length === nodes.length && parts.every(({ isExact }) => isExact),
+  };
+}
+
+function boundsOfAny(nodes: readonly FilterNode[], field: KeyField): Bounds | undefined {
+  const intervals: Interval[] = [];
+  let isExact = true;
+  for (const node of nodes) {
+    const bounds = boundsOf(node, field);
+    if (bounds === undefined) return undefined;
+    for (const interval of bounds.intervals) intervals.push(interval);
+    isExact &&= bounds.isExact;
+  }
+  return { intervals: unite(intervals), isExact };
+}
+
+function boundsOfNot(node: FilterNode, field: KeyField): Bounds | undefined {
+  if (node.kind === 'condition' && node.path === field.path && node.test.operator === '$exists') {
+    return loosely(boundsOfMembers([null], field.domain).intervals);
+  }
+  const bounds = boundsOf(node, field);
+  if (!bounds?.isExact) return undefined;
+  return { intervals: complement(bounds.intervals), isExact: field.holds !== 'elements' };
+}
+
+function boundsOfCondition(test: Test, field: KeyField): Bounds | undefined {
+  const bounds = boundsOfTest(test, field);
+  if (field.holds === 'one value' || !bounds?.isExact) return bounds;
+  // An empty array is indexed as null, and does not match it.
+  return bounds.intervals[0]?.lower <= NULL_KEY ? loosely(bounds.intervals) : bounds;
+}
+
+/** For a field such as `items.sku`, and an `$elemMatch` on `items`. */
+function boundsWithinElement({ test, steps }: Condition, field: KeyField): Bounds | undefined {
+  if (test.operator !== '$elemMatch' || !test.ofObjects) return undefined;
+  const fieldSteps = parsePath(field.path);
+  const innerSteps = fieldSteps.slice(steps.length);
+  if (!startsWithSteps(fieldSteps, steps) || innerSteps.length === 0 || isPosition(innerSteps[0])) return undefined;
+  const bounds = boundsOf(test.filter, { path: joinPath(innerSteps), domain: field.domain, holds: 'elements' });
+  return bounds && loosely(bounds.intervals);
+}
+
+function boundsOfTest(test: Test, { path, domain, holds }: KeyField): Bounds | undefined {
+  switch (test.operator) {
+    case '$in':
+      return boundsOfMembers(test.values, domain);
+    case '$gt':
+    case '$gte':
+    case '$lt':
+    case '$lte':
+      return boundsOfComparison(test.operator, test.value, domain);
+    case '$regex': {
+      const starts = startsOf(test.pattern);
+      const lowers = starts?.texts.map((text) => domain.prefix(text));
+      return lowers && { intervals: unite(lowers.map((at) => span(at, at + HIGHEST))), isExact: starts!.isExact };
+    }
+    case '$type': {
+      if (domain === ID_DOMAIN || test.types.includes('array')) return undefined;
+      return loosely(unite(test.types.flatMap((type) => (RANKS[type] ? domain.type(RANKS[type]) : []))));
+    }
+    case '$size':
+      return test.size === 0 && holds === 'elements' ? loosely(boundsOfMembers([null], domain).intervals) : undefined;
+    case '$elemMatch': {
+      if (test.ofObjects || holds === 'one element') return undefined;
+      const bounds = boundsOf(test.filter, { path, domain, holds: 'one element' });
+      return bounds && loosely(bounds.intervals);
+    }
+    default:
+      return undefined;
+  }
+}
+
+function boundsOfMembers(members: readonly Value[], domain: Domain): Bounds {
+  const points: Interval[] = [];
+  let isExact = true;
+  for (const member of members) {
+    const point = domain.point(member);
+    if (point === undefined) continue;
+    points.push(point);
+    if (!Array.isArray(member)) continue;
+    // An array equal to a member is found by its first element. An empty one is indexed as null.
+    points.push(domain.point(member[0] ?? null)!);
+    isExact = false;
+  }
+  return { intervals: unite(points), isExact };
+}
+
+function boundsOfComparison(operator: Comparison, value: Value, domain: Domain): Bounds | undefined {
+  if (Array.isArray(value)) return undefined;
+  const point = domain.point(value);
+  if (point === undefined) return { intervals: [], isExact: true };
+  // Cut values that start alike lie in the order of their digests, so a cut bound takes in all of them.
+  const isExact = point.lower.length <= tag.MAX_WHOLE_BYTES || domain === ID_DOMAIN;
+  const stem = isExact ? '' : point.lower.slice(0, tag.MAX_WHOLE_BYTES);
+  const equals = isExact ? point : span(stem, stem + HIGHEST.repeat(tag.DIGEST_BYTES + 1));
+  const isInclusive = operator === '$gte' || operator === '$lte' || !isExact;
+  const type = domain.type(tag.rankOf(value));
+  const interval =
+    operator === '$gt' || operator === '$gte'
+      ? span(isInclusive ? equals.lower : equals.upper, type.upper)
+      : span(type.lower, isInclusive ? equals.upper : equals.lower);
+  return { intervals: interval.lower < interval.upper ? [interval] : [], isExact };
+}
+
+function loosely(intervals: Intervals): Bounds {
+  return { intervals, isExact: false };
+}

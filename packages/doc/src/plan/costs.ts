@@ -1,0 +1,13 @@
+// What each kind of work costs, in steps from one index entry to the next. Plans are estimated and metered in these.
+
+export const ENTRY_COST = 1;
+/** A step to the next document, and a test of its fields. */
+export const DOCUMENT_COST = 3;
+/** Placing a cursor. */
+export const SEEK_COST = 16;
+/** Reading a document by its id. */
+export const FETCH_COST = 20;
+/** Comparing a row with the best so far. */
+export const COMPARE_COST = 1;
+/** Giving a row its place among many, or remembering its id. */
+export const SORT_COST = 4;

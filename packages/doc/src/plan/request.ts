@@ -1,0 +1,26 @@
+import type { FilterNode } from '../filter/tree.js';
+import type { Order, Position } from './order.js';
+
+/** An index by its name or by its fields. The name `_id_`, or the one field `_id`, means the documents' own keys. */
+export type Hint = string | readonly string[];
+
+/** What a read asks of one collection. */
+export interface Request {
+  readonly filter: FilterNode;
+  /** Undefined if the answer does not depend on the order. */
+  readonly order: Order | undefined;
+  readonly skip: number;
+  readonly limit: number;
+  /** The top-level fields that will be read from each row. Undefined for whole documents. */
+  readonly names: readonly string[] | undefined;
+  readonly hint?: Hint;
+  /** Only the rows past this place in the order. */
+  readonly after?: Position;
+  /** The caller may stop at any row, so the first should come early even if there is no limit. */
+  readonly isStreamed?: boolean;
+}
+
+/** How many rows must be found, the skipped ones included. */
+export function wantedBy({ skip, limit }: Request): number {
+  return skip + limit;
+}

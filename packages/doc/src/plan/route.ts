@@ -1,0 +1,99 @@
+// One whole way to answer a request, and what it costs for each entry that it reads.
+import type { FilterNode } from '../filter/tree.js';
+import type { OrderedIndex } from '../index/ordered/ordered-index.js';
+import { hasAtMostOne, mayHoldArrays, mayRepeat } from './access.js';
+import { COMPARE_COST, DOCUMENT_COST, ENTRY_COST, FETCH_COST, SORT_COST } from './costs.js';
+import type { Delivery, Leg } from './leg.js';
+import { type Request, wantedBy } from './request.js';
+
+export interface Route extends Delivery {
+  /** One for each branch of an `$or`, and otherwise one. */
+  readonly legs: readonly Leg[];
+  /** For each leg, all that could serve in its place, itself first. Undefined if no leg has a rival. */
+  readonly choices: readonly (readonly Leg[])[] | undefined;
+  /** What is left to ask of each row. The legs of a union that is read in turn also test their own unmet parts. */
+  readonly residual: readonly FilterNode[];
+}
+
+/** Up to this many wanted rows, a sort passes over nearly every row after one comparison. */
+const FEW_ROWS = 256;
+
+export function routeOf(leg: Leg, request: Request): Route {
+  const { access } = leg;
+  const isTrivial = hasAtMostOne(access);
+  return {
+    legs: [leg],
+    choices: undefined,
+    residual: access.unmet,
+    sortedKeys: isTrivial ? (request.order?.keys.length ?? 0) : leg.sortedKeys,
+    isComplete: isTrivial || leg.isComplete,
+  };
+}
+
+export function runCountOf({ legs }: Route): number {
+  let count = 0;
+  for (const { runs } of legs) count += runs.length;
+  return count;
+}
+
+/** Whether it reads every document, or every entry of an index. */
+export function readsAll({ legs }: Route): boolean {
+  return legs.length === 1 && legs[0].access.boundFields === 0;
+}
+
+export function isScan(route: Route): boolean {
+  return readsAll(route) && route.legs[0].access.index === undefined;
+}
+
+/** Whether every entry that it reads is of a match. */
+export function isExact({ legs, residual }: Route): boolean {
+  for (const { access } of legs) if (access.unmet.length > 0 || access.checks.length > 0) return false;
+  return residual.length === 0;
+}
+
+/** Whether it must read documents to tell the matches, or their order. */
+export function fetchesToDecide({ legs, residual, sortedKeys }: Route, { order }: Request): boolean {
+  return legs.some(({ access: { index, unmet } }) => {
+    if (index === undefined) return false;
+    const isKnown = (node: FilterNode): boolean => holdsAllOf(index, node);
+    if (!residual.every(isKnown) || (unmet !== residual && !unmet.every(isKnown))) return true;
+    return order !== undefined && order.keys.some(({ steps }, i) => i >= sortedKeys && !holds(index, steps[0]));
+  });
+}
+
+/** Whether its indexes hold all that the request reads. */
+export function isCovered(route: Route, request: Request): boolean {
+  const { names } = request;
+  if (names === undefined || fetchesToDecide(route, request)) return false;
+  return route.legs.every(({ access: { index } }) => index !== undefined && names.every((name) => holds(index, name)));
+}
+
+/** Whether the keys of an index give a top-level field. */
+export function holds(index: OrderedIndex, name: string): boolean {
+  const fieldNumber = index.topLevelNames.indexOf(name);
+  return name === '_id' || (fieldNumber >= 0 && !mayHoldArrays(index, fieldNumber));
+}
+
+/** Leaves out what every route pays alike for the rows that are returned. */
+export function entryCostOf(route: Route, request: Request): number {
+  const { legs, isComplete } = route;
+  const { order } = request;
+  const isPaged = wantedBy(request) <= FEW_ROWS;
+  let cost = legs[0].access.index === undefined ? DOCUMENT_COST : ENTRY_COST;
+  if (runCountOf(route) > 1 || mayRepeat(legs[0].access)) cost += SORT_COST;
+  if (order !== undefined && !isComplete) cost += isPaged ? COMPARE_COST : SORT_COST;
+  if (legs.length === 1 && legs[0].access.index === undefined) return cost;
+  // A scan has each document in hand, unless it must sort them.
+  const isSorted = order !== undefined && order.keys.length > 0;
+  const fetches = fetchesToDecide(route, request) || (!isPaged && !isSorted && !isCovered(route, request));
+  if (!fetches) return cost;
+  // In the order of ids, many documents lie close together, and one cursor steps from each to the next.
+  const isInIdOrder = !isSorted && (order !== undefined || isComplete);
+  return cost + (isInIdOrder && !isPaged ? FETCH_COST / 2 : FETCH_COST);
+}
+
+function holdsAllOf(index: OrderedIndex, node: FilterNode): boolean {
+  if (node.kind === 'condition') return holds(index, node.steps[0]);
+  if (node.kind === 'not') return holdsAllOf(index, node.child);
+  return 'children' in node && node.children.every((child) => holdsAllOf(index, child));
+}

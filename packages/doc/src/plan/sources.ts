@@ -1,0 +1,53 @@
+// Which key spaces may serve a request.
+import { inspect } from 'node:util';
+import { VarveError } from '#kv';
+import type { OpenCollection } from '../catalog/open-collection.js';
+import type { FilterNode } from '../filter/tree.js';
+import type { OrderedIndex } from '../index/ordered/ordered-index.js';
+import { type Access, documentAccess, hasAtMostOne, indexAccesses } from './access.js';
+import type { Hint, Request } from './request.js';
+
+export interface Sources {
+  readonly indexes: readonly OrderedIndex[];
+  /** False under a hint that names an index. */
+  readonly hasDocuments: boolean;
+}
+
+/** MongoDB's name for the index of ids. */
+const ID_INDEX_NAME = '_id_';
+
+/** The only place where planning meets the collection's list of indexes. */
+export function sourcesOf(collection: OpenCollection, { hint }: Request): Sources {
+  if (hint === undefined) return { indexes: collection.orderedIndexes, hasDocuments: true };
+  const index = hintedIndex(collection, hint);
+  return { indexes: index ? [index] : [], hasDocuments: index === undefined };
+}
+
+/** Undefined for the documents' own keys. Throws if the collection has no such index, or does not exist. */
+export function hintedIndex(collection: OpenCollection | undefined, hint: Hint): OrderedIndex | undefined {
+  const indexes = collection?.orderedIndexes ?? [];
+  const isMeant = (indexName: string, fields: readonly string[]): boolean =>
+    typeof hint === 'string'
+      ? hint === indexName
+      : hint.length === fields.length && hint.every((field, i) => field === fields[i]);
+  const index = indexes.find((candidate) => isMeant(candidate.name, candidate.fields));
+  if (index !== undefined || isMeant(ID_INDEX_NAME, ['_id'])) return index;
+  const names = [...indexes.map((candidate) => candidate.name), ID_INDEX_NAME].join(', ');
+  throw new VarveError(
+    'IndexNotFound',
+    `The collection has no ordered index ${inspect(hint)}. A hint names one of: ${names}.`,
+  );
+}
+
+/** If one of them reaches at most one document, it is the only one. */
+export function accessesOf({ indexes, hasDocuments }: Sources, conjuncts: readonly FilterNode[]): Access[] {
+  const accesses = hasDocuments ? [documentAccess(conjuncts)] : [];
+  if (hasDocuments && hasAtMostOne(accesses[0])) return accesses;
+  for (const index of indexes) {
+    for (const access of indexAccesses(index, conjuncts)) {
+      if (hasAtMostOne(access)) return [access];
+      accesses.push(access);
+    }
+  }
+  return accesses;
+}

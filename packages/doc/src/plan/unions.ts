@@ -1,0 +1,80 @@
+// Routes that read each branch of an `$or` in its own way.
+import { type FilterNode, conjunctsOf } from '../filter/tree.js';
+import { type Access, isNarrowed, without } from './access.js';
+import { type Leg, UNORDERED, compareDeliveries, givesOrder, legOf, mayMerge, plainLeg } from './leg.js';
+import type { Request } from './request.js';
+import type { Route } from './route.js';
+import { type Sources, accessesOf } from './sources.js';
+
+type Branch = readonly FilterNode[];
+
+/** Up to this many branches, nested ones are multiplied out, and each is planned with the rest of the filter. */
+const MAX_FULL_BRANCHES = 32;
+
+/** None if some branch would need a scan anyway. `union` is one of the `conjuncts`. */
+export function unionRoutes(sources: Sources, conjuncts: Branch, union: FilterNode, request: Request): Route[] {
+  const common = without(conjuncts, [union]);
+  const own = branchesOf(union);
+  const isFull = own.length <= MAX_FULL_BRANCHES;
+  const choices: Access[][] = [];
+  for (const branch of own) {
+    const accesses = accessesOf(sources, isFull ? branch.concat(common) : branch).filter(
+      (access) =>
+        access.intervals.length === 0 || (isNarrowed(access) && without(branch, access.used).length < branch.length),
+    );
+    if (accesses.length === 0) return [];
+    choices.push(undominated(accesses, request));
+  }
+  const outside = isFull ? [] : common;
+  const merged = mergedRoute(choices, conjuncts, outside, request);
+  if (merged?.isComplete && merged.residual.length === 0) return [merged];
+  const plain = choices.map((accesses) => accesses.map(plainLeg));
+  const inTurn: Route = {
+    legs: plain.map(([first]) => first),
+    choices: plain.some((legs) => legs.length > 1) ? plain : undefined,
+    residual: outside,
+    ...UNORDERED,
+  };
+  return merged ? [merged, inTurn] : [inTurn];
+}
+
+/** Lists of conditions, of which one list must hold. */
+function branchesOf(node: FilterNode): Branch[] {
+  if (node.kind === 'or') return node.children.flatMap(branchesOf);
+  const parts = conjunctsOf(node);
+  const nested = parts.find(({ kind }) => kind === 'or');
+  const inner = nested && branchesOf(nested);
+  if (inner === undefined || inner.length > MAX_FULL_BRANCHES) return [parts];
+  const others = without(parts, [nested!]);
+  return inner.map((branch) => branch.concat(others));
+}
+
+/** The most promising first. Without an order to give, one that settles the whole branch needs no rival. */
+function undominated(accesses: Access[], { order }: Request): Access[] {
+  accesses.sort((a, b) => a.unmet.length - b.unmet.length || a.checks.length - b.checks.length);
+  const [best] = accesses;
+  return order === undefined && best.unmet.length === 0 && best.checks.length === 0 ? [best] : accesses;
+}
+
+function mergedRoute(choices: Access[][], conjuncts: Branch, outside: Branch, request: Request): Route | undefined {
+  if (request.order === undefined || choices.every(([{ isLookup }]) => isLookup)) return undefined;
+  const legs: Leg[] = [];
+  for (const accesses of choices) {
+    const best = accesses
+      .map((access) => legOf(access, request))
+      .reduce((a, b) => (compareDeliveries(b, a) > 0 ? b : a));
+    if (best.access.intervals.length === 0) continue;
+    if (!givesOrder(best)) return undefined;
+    legs.push(best);
+  }
+  const isSettled = legs.every(({ access }) => access.unmet.length === 0);
+  const runCount = legs.reduce((count, { runs }) => count + runs.length, 0);
+  if (legs.length === 0 || !mayMerge(runCount, isSettled && outside.length === 0, request)) return undefined;
+  return {
+    legs,
+    choices: undefined,
+    residual: isSettled ? outside : conjuncts,
+    sortedKeys: legs.reduce((least, { sortedKeys }) => Math.min(least, sortedKeys), Infinity),
+    isComplete: legs.every(({ isComplete }) => isComplete),
+  };
+}
