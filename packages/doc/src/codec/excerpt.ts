@@ -81,7 +81,9 @@ export class ExcerptReader {
   #map(bytes: Buffer, start: number, tree: PathTree, end: number | undefined): Excerpt {
     const shapes = this.#shapes;
     const count = countAt(bytes, start);
-    const excerpt: Excerpt = { tree, value: {}, shape: undefined, count, start, end: 0, members: [] };
+    // Without a prototype it is a hash table from the start, and ever new names make no hidden classes.
+    const value: Fields = Object.create(null);
+    const excerpt: Excerpt = { tree, value, shape: undefined, count, start, end: 0, members: [] };
     let at = skipToken(bytes, start);
     let passed = 0;
     for (; passed < count && excerpt.members.length < tree.branches.length; passed++) {

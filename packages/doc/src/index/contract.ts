@@ -48,8 +48,6 @@ export interface Index extends DefinedIndex, KeySpace {
   readonly paths: readonly Steps[];
   describe(): IndexInfo;
   writer(context: IndexWriteContext): IndexWriter;
-  /** For a kind that can fill a new index faster than its writer does. */
-  builder?(context: IndexBuildContext): IndexBuilder;
   /** Yields what is wrong with the index, given every document in id order. */
   verify(reader: Reader, documents: Iterable<readonly [DocumentId, Fields]>): Iterable<string>;
   /** Learns what `reader` has committed about the index outside of its key space. */
@@ -71,19 +69,5 @@ export interface IndexWriter {
   /** `before` is undefined for an insert, and `after` for a delete. Each holds at least the index's paths. */
   change(id: DocumentId, before: Fields | undefined, after: Fields | undefined): void;
   /** Runs in the commit hook, on the newest state, where writes cause no conflict. */
-  store(latest: Writer): void;
-}
-
-export interface IndexBuildContext {
-  /** Reads a document of the commit again. */
-  fieldsOf(id: DocumentId): Fields;
-}
-
-/** Adds stored documents to an index that nobody else writes to, in one commit. */
-export interface IndexBuilder {
-  /** False once the commit is large enough. */
-  readonly wantsMore: boolean;
-  add(id: DocumentId, document: Fields): void;
-  /** Runs in the commit hook. It may still refuse the documents. */
   store(latest: Writer): void;
 }

@@ -5,7 +5,7 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import { UndoLog } from '../catalog/undo-log.js';
 import type { PinnedView, View } from '../catalog/view.js';
 import type { IdGenerator } from '../codec/id-generator.js';
-import type { IndexBuilder } from '../index/contract.js';
+import type { Index, IndexWriter } from '../index/contract.js';
 import type { DocumentCheck } from '../schema/standard-schema.js';
 import type { DocumentChange } from '../write/changes.js';
 import { CollectionWriter, type WriteContext } from '../write/collection-writer.js';
@@ -27,7 +27,7 @@ export class Session implements Scope, WriteContext {
   readonly #changes: DocumentChange[] = [];
   /** By the id of the collection, which survives a rename. */
   readonly #writers = new Map<number, CollectionWriter>();
-  #builder: IndexBuilder | undefined;
+  #buildWriter: IndexWriter | undefined;
   #isOneCall = false;
   #hasHook = false;
   #hasNewShapes = false;
@@ -115,9 +115,9 @@ export class Session implements Scope, WriteContext {
     return writer;
   }
 
-  /** Makes a step of an index build part of this commit. */
-  setBuilder(builder: IndexBuilder): void {
-    this.#builder = builder;
+  /** For a step of the build of an index, which no collection has yet. */
+  buildWriter(index: Index): IndexWriter {
+    return (this.#buildWriter = index.writer(this));
   }
 
   get tuning(): Tuning {
@@ -204,7 +204,7 @@ export class Session implements Scope, WriteContext {
       writer.store(latest);
       if (writer.collection.codec.table.store(latest)) this.#hasNewShapes = true;
     }
-    this.#builder?.store(latest);
+    this.#buildWriter?.store(latest);
   }
 
   #ended(): void {

@@ -2,8 +2,7 @@ import type { Cursor } from '#kv';
 import { readCount } from '../catalog/counts.js';
 import { withIndexes } from '../catalog/definition.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import { fetchStored } from '../execute/rows.js';
-import type { Index, IndexBuildContext, IndexBuilder, IndexDeclaration } from '../index/contract.js';
+import type { Index, IndexDeclaration, IndexWriter } from '../index/contract.js';
 import { IndexedFields } from '../index/indexed-fields.js';
 import type { Connection } from '../session/connection.js';
 import type { Session } from '../session/session.js';
@@ -19,6 +18,8 @@ type ProgressListener = (progress: BuildProgress) => void;
 
 /** A chunk, after each of which progress is reported, is at most this much of the collection. */
 const CHUNK_BYTES = 2 * 1024 * 1024;
+/** The engine sorts the keys of a commit, and takes many at once much faster than few. */
+const COMMIT_BYTES = 1536 * 1024;
 
 /** Fills an index in steps of one commit each, of which only the last names it in the catalog. */
 export class IndexBuild {
@@ -55,17 +56,17 @@ export class IndexBuild {
     const isFirst = this.#index === undefined;
     const index = (this.#index ??= this.#begin(session, collection));
     const fields = new IndexedFields(collection.codec, [index]);
-    const builder = builderOf(index, session, { fieldsOf: (id) => fields.of(id, fetchStored(tx, collection, id)) });
-    session.setBuilder(builder);
+    const writer = session.buildWriter(index);
+    const start = tx.savepoint();
     const cursor = tx.cursor({ lower: this.#nextKey ?? collection.prefix, upper: collection.end });
     let isDone: boolean;
     try {
       isDone = !cursor.next();
       // The first commit is short, so that an index that the documents do not allow mostly fails at once.
       do {
-        isDone ||= this.#addChunk(cursor, collection, fields, builder);
+        isDone ||= this.#addChunk(cursor, collection, fields, writer);
         onProgress?.({ ...this.#progress });
-      } while (!isDone && !isFirst && builder.wantsMore);
+      } while (!isDone && !isFirst && hasRoom(tx.savepoint() - start));
       if (!isDone) this.#nextKey = cursor.key();
     } finally {
       cursor.close();
@@ -83,12 +84,12 @@ export class IndexBuild {
   }
 
   /** Starts at the document under the cursor, and leaves it on the next. Returns true at the end of the collection. */
-  #addChunk(cursor: Cursor, collection: OpenCollection, fields: IndexedFields, builder: IndexBuilder): boolean {
+  #addChunk(cursor: Cursor, collection: OpenCollection, fields: IndexedFields, writer: IndexWriter): boolean {
     const { buildChunkDocuments } = this.#connection.engine.settings.tuning;
     for (let documents = 0, bytes = 0; documents < buildChunkDocuments && bytes < CHUNK_BYTES; documents++) {
       const id = collection.idAt(cursor);
       bytes += cursor.valueEnd - cursor.valueStart;
-      builder.add(id, fields.of(id, cursor));
+      writer.change(id, undefined, fields.of(id, cursor));
       this.#progress.done++;
       if (!cursor.next()) return true;
     }
@@ -96,13 +97,7 @@ export class IndexBuild {
   }
 }
 
-/** A kind that has no builder is filled by its writer, one chunk to a commit. */
-function builderOf(index: Index, session: Session, context: IndexBuildContext): IndexBuilder {
-  if (index.builder) return index.builder(context);
-  const writer = index.writer(session);
-  return {
-    wantsMore: false,
-    add: (id, document) => writer.change(id, undefined, document),
-    store: (latest) => writer.store(latest),
-  };
+/** A writer that has written nothing may be holding its changes in memory, and so takes only one chunk to a commit. */
+function hasRoom(writtenBytes: number): boolean {
+  return writtenBytes > 0 && writtenBytes < COMMIT_BYTES;
 }

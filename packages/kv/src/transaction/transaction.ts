@@ -150,7 +150,7 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   protected find(key: Uint8Array, length: number): Entry | undefined {
     this.assertUsable();
     const hash = hashKey(key, 0, length);
-    const own = this.#writes.sortedFor(hash);
+    const own = this.#writes.sortedFor(key, length, hash);
     if (own) {
       const written = own.find(key, length, hash, Infinity);
       const entry = orRangeDeletion(written, own.rangeTombstones, key, length, Infinity);

@@ -1,12 +1,10 @@
-import { DELETE_RANGE, OperationBuffer } from '../batch/operations.js';
-import { hashKey } from '../bytes/key-hash.js';
+import { OperationBuffer } from '../batch/operations.js';
 import { PRIVATE_SEQUENCE } from '../entry/entry-cursor.js';
 import { Gaps } from '../entry/gaps.js';
 import { Memtable } from '../memtable/memtable.js';
+import { WrittenKeys } from './written-keys.js';
 
 const INDEX_BYTES = 64 * 1024;
-/** Past this, hashes would collide often enough that sorting is the cheaper way. */
-const MAX_HASHED_WRITES = 50_000;
 
 let spareIndex: Memtable | undefined;
 
@@ -15,21 +13,12 @@ export class WriteSet {
   readonly operations: OperationBuffer = OperationBuffer.take();
   private index: Memtable | undefined;
   private indexedLength = this.operations.length;
-  private hashes: Set<number> | undefined;
-  private hashedLength = this.operations.length;
+  private readonly keys = new WrittenKeys(this.operations);
 
-  /** `sorted`, or undefined if no write can concern the key with this hash. */
-  sortedFor(hash: number): Memtable | undefined {
-    const { operations } = this;
-    if (operations.count === 0) return undefined;
-    if (this.index || operations.count > MAX_HASHED_WRITES) return this.sorted();
-    const hashes = (this.hashes ??= new Set());
-    for (const operation = operations.read(this.hashedLength); operation.next();) {
-      if (operation.kind === DELETE_RANGE) return this.sorted();
-      hashes.add(hashKey(operation.bytes, operation.keyStart, operation.keyLength));
-    }
-    this.hashedLength = operations.length;
-    return hashes.has(hash) ? this.sorted() : undefined;
+  /** `sorted`, or undefined if no write can concern the key. */
+  sortedFor(key: Uint8Array, length: number, hash: number): Memtable | undefined {
+    if (this.operations.count === 0) return undefined;
+    return this.index || this.keys.mayHave(key, length, hash) ? this.sorted() : undefined;
   }
 
   /** Undefined while nothing has been written. */
@@ -52,7 +41,7 @@ export class WriteSet {
       this.sorted()!.undo(operations.read(length));
       this.indexedLength = length;
     }
-    this.hashedLength = Math.min(this.hashedLength, length);
+    this.keys.truncated(length);
     operations.truncate(length);
   }
 

@@ -37,10 +37,13 @@ export function upsert(filter: unknown, update: unknown, options: object | undef
 export function replaceOne(filter: unknown, document: unknown, options: object | undefined): FilteredWrite {
   const targets = targetsOf(FIRST, options, REPLACE_OPTIONS);
   return (session, name, onMatch) =>
-    replaceMatch(session, name, requiredFilter(filter, session, name, 'replaceById'), document, {
-      ...targets,
-      onMatch,
-    });
+    replaceMatch(
+      session,
+      name,
+      requiredFilter(filter, session, name, 'replaceById'),
+      document,
+      observed(targets, onMatch),
+    );
 }
 
 export function deleteOne(filter: unknown, options: object | undefined): FilteredWrite {
@@ -58,12 +61,17 @@ export function checkFlag(name: string, value: unknown): boolean {
 
 function updating(filter: unknown, update: unknown, targets: Targets, byId: string): FilteredWrite {
   return (session, name, onMatch) =>
-    updateMatches(session, name, requiredFilter(filter, session, name, byId), update, { ...targets, onMatch });
+    updateMatches(session, name, requiredFilter(filter, session, name, byId), update, observed(targets, onMatch));
 }
 
 function deleting(filter: unknown, targets: Targets): FilteredWrite {
   return (session, name, onMatch) =>
-    deleteMatches(session, name, requiredFilter(filter, session, name, 'deleteById'), { ...targets, onMatch });
+    deleteMatches(session, name, requiredFilter(filter, session, name, 'deleteById'), observed(targets, onMatch));
+}
+
+/** Most calls have no `onMatch`, and are spared the copy. */
+function observed(targets: Targets, onMatch: Targets['onMatch']): Targets {
+  return onMatch === undefined ? targets : { ...targets, onMatch };
 }
 
 function targetsOf(defaults: Targets, options: object | undefined, known: readonly string[]): Targets {

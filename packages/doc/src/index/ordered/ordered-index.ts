@@ -3,18 +3,8 @@ import type { DocumentId } from '../../codec/id.js';
 import { MULTIKEY_FIELDS, keySpace } from '../../codec/keys.js';
 import { type Steps, hasEscapes, joinPath } from '../../value/path.js';
 import type { Fields } from '../../value/value.js';
-import type {
-  Index,
-  IndexBuildContext,
-  IndexBuilder,
-  IndexDefinition,
-  IndexInfo,
-  IndexKind,
-  IndexWriteContext,
-  IndexWriter,
-} from '../contract.js';
+import type { Index, IndexDefinition, IndexInfo, IndexKind, IndexWriteContext, IndexWriter } from '../contract.js';
 import { type StoredPaths, pathsOf } from '../stored-paths.js';
-import { OrderedIndexBuilder } from './builder.js';
 import { hasNumericStep, hasUnindexedValues } from './numeric-names.js';
 import { verifyEntries } from './verify.js';
 import { OrderedIndexWriter } from './writer.js';
@@ -76,10 +66,6 @@ export class OrderedIndex implements Index, OrderedIndexDefinition {
 
   writer({ tx }: IndexWriteContext): IndexWriter {
     return new OrderedIndexWriter(tx, this);
-  }
-
-  builder(context: IndexBuildContext): IndexBuilder {
-    return new OrderedIndexBuilder(this, context);
   }
 
   verify(reader: Reader, documents: Iterable<readonly [DocumentId, Fields]>): Iterable<string> {
