@@ -1,5 +1,6 @@
 // The command behind `npm run bench`.
 import { Command } from 'commander';
+import { runCold } from '../cold/command.js';
 import { raceOf, raceWithFlags } from '../command.js';
 import { EVERYDAY_OPTIONS, type EverydayFlags } from '../everyday/flags.js';
 import { type RaceFlags, SUITES, addBenchArguments } from '../harness/flags.js';
@@ -44,6 +45,10 @@ async function race(name: string, flags: Flags): Promise<void> {
 
 /** These suites are no races of phases, and print reports of their own. */
 const RUNNERS: Record<string, (flags: Flags) => Promise<void>> = {
+  async cold(flags) {
+    installPeers();
+    await runCold(flags);
+  },
   async everyday(flags) {
     installPeers();
     await (await import('../everyday/command.js')).runEveryday(flags);
@@ -62,6 +67,9 @@ const names: string[] = command.processedArgs[0];
 const known = new Set(Object.values(PEERS).flat());
 const unknown = flags.peers?.find((peer) => !known.has(peer));
 if (unknown !== undefined) command.error(`There is no peer "${unknown}". The peers are ${[...known].join(', ')}.`);
+if (names.includes('cold') && flags.peers?.includes('better-sqlite3') === false) {
+  command.error('The suite cold needs the peer better-sqlite3.');
+}
 if (names.includes('everyday')) {
   if (flags.peers?.includes('better-sqlite3') === false)
     command.error('The suite everyday needs the peer better-sqlite3.');
