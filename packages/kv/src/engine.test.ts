@@ -20,10 +20,10 @@ function simulated(options) {
 /** Has the maintainer fail at the manifest, after `between` has run on the next log. */
 function failManifest(fs, engine, between) {
   put(engine, 'a');
-  engine['rotate']();
+  engine['directory'].journal.rotate();
   const result = between();
   fs.rename = () => expect.fail('EIO');
-  thrownBy(() => engine['waitFor'](2, false));
+  thrownBy(() => engine['background'].reach({ logNumber: 2, compact: false }));
   delete fs.rename;
   expect(engine.isWritable).toBe(false);
   return result;
