@@ -8,39 +8,43 @@ export function frameCountOf({ view }: Tree): number {
   return view.memtables.reduce((sum, memtable) => sum + memtable.commitCount, 0);
 }
 
-export function statsOf({ tree, background, writeController, snapshots }: Parts): Omit<StoreStats, 'framesWritten' | 'logBytesWritten'> {
-    const { pool, manifest, view } = tree;
-    const { totals, mode } = background;
-    return {
-      sequence: tree.sequence,
-      diskBytes: diskBytesOf(tree),
-      memtableBytes: view.memtables.reduce((sum, { sizeBytes }) => sum + sizeBytes, 0),
-      frameCount: frameCountOf(tree),
-      stalls: writeController.stalls,
-      stallMs: writeController.stallMs,
-      levels: manifest.levels.map((tables) => ({
-        tables: tables.length,
-        sizeBytes: totalBytes(tables),
-        entries: tables.reduce((sum, table) => sum + table.entryCount, 0),
-      })),
-      rangeTombstones: manifest.rangeTombstones.length,
-      openSnapshots: snapshots.count,
-      openTables: pool.openFileCount,
-      entriesSkipped: tree.entriesSkipped,
-      cacheHits: pool.cache.hits,
-      cacheMisses: pool.cache.misses,
-      cacheBytes: pool.cache.sizeBytes,
-      indexBytes: pool.indexBytes,
-      filterChecks: pool.filterStats.checks,
-      filterSkips: pool.filterStats.skips,
-      filterFalsePositives: pool.filterStats.falsePositives,
-      flushes: totals.flushes,
-      flushedBytes: totals.flushedBytes,
-      compactions: totals.compactions,
-      tableMoves: totals.moves,
-      compactionReadBytes: totals.readBytes,
-      compactionWrittenBytes: totals.writtenBytes,
-      backgroundMode: mode,
-    };
-  }
-
+export function statsOf({
+  tree,
+  background,
+  writeController,
+  snapshots,
+}: Parts): Omit<StoreStats, 'framesWritten' | 'logBytesWritten'> {
+  const { pool, manifest, view } = tree;
+  const { totals, mode } = background;
+  return {
+    sequence: tree.sequence,
+    diskBytes: diskBytesOf(tree),
+    memtableBytes: view.memtables.reduce((sum, { sizeBytes }) => sum + sizeBytes, 0),
+    frameCount: frameCountOf(tree),
+    stalls: writeController.stalls,
+    stallMs: writeController.stallMs,
+    levels: manifest.levels.map((tables) => ({
+      tables: tables.length,
+      sizeBytes: totalBytes(tables),
+      entries: tables.reduce((sum, table) => sum + table.entryCount, 0),
+    })),
+    rangeTombstones: manifest.rangeTombstones.length,
+    openSnapshots: snapshots.count,
+    openTables: pool.openFileCount,
+    entriesSkipped: tree.entriesSkipped,
+    cacheHits: pool.cache.hits,
+    cacheMisses: pool.cache.misses,
+    cacheBytes: pool.cache.sizeBytes,
+    indexBytes: pool.indexBytes,
+    filterChecks: pool.filterStats.checks,
+    filterSkips: pool.filterStats.skips,
+    filterFalsePositives: pool.filterStats.falsePositives,
+    flushes: totals.flushes,
+    flushedBytes: totals.flushedBytes,
+    compactions: totals.compactions,
+    tableMoves: totals.moves,
+    compactionReadBytes: totals.readBytes,
+    compactionWrittenBytes: totals.writtenBytes,
+    backgroundMode: mode,
+  };
+}
