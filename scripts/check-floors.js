@@ -10,7 +10,7 @@ const isSource = (path) => /\.tsx?$/.test(path) && !/\.test\.tsx?$/.test(path);
 
 function faultsOf(directory) {
   const plan = join(directory, 'floors.json');
-  if (!existsSync(plan)) return [];
+  if (!existsSync(plan)) return [`${plan} is missing`];
   const floors = JSON.parse(readFileSync(plan, 'utf8'));
   const depthOf = (part) => floors.findIndex((floor) => floor.includes(part));
   const root = join(directory, 'src');

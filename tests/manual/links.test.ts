@@ -3,7 +3,11 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { repositoryRoot } from '../support/command.js';
 
-const pages = ['README.md', ...readdirSync(join(repositoryRoot, 'docs')).map((file) => `docs/${file}`)]
+const pages = [
+  'README.md',
+  'CONTRIBUTING.md',
+  ...readdirSync(join(repositoryRoot, 'docs')).map((file) => `docs/${file}`),
+]
   .filter((page) => page.endsWith('.md'))
   .map((page) => join(repositoryRoot, page));
 
