@@ -55,7 +55,7 @@ export type { CollectionInfo, DatabaseInfo } from './upkeep/info.js';
 export type { VersionOptions } from './write/arguments.js';
 export type { BulkWrite } from './api/bulk-write.js';
 export type { BulkOperationsResult, BulkWriteResult } from './session/bulk.js';
-export type { UpsertResult } from './session/operations.js';
+export type { UpsertResult } from './session/by-id.js';
 export type { ChangeEvent, Subscription } from './write/watchers.js';
 export type { BackupOptions } from '#kv';
 export type { RepairReport } from './upkeep/backup/repair.js';

@@ -7,7 +7,7 @@ import {
   replaceById,
   updateById,
   upsertById,
-} from '../session/operations.js';
+} from '../session/by-id.js';
 import type { Scope } from '../session/scope.js';
 import type { NewDocument, NumberPath, Update, UpdateByIdOptions, WithId } from '../types/index.js';
 import type { Envelope } from '../value/value.js';

@@ -1,7 +1,7 @@
 import { checkOptionNames, refuseSurplus, unlessIncidental } from '#kv';
 import { type BulkOperationsResult, runBulk, withMongoNames } from '../session/bulk.js';
 import type { Outcome } from '../session/by-filter.js';
-import type { UpsertResult } from '../session/operations.js';
+import type { UpsertResult } from '../session/by-id.js';
 import type { Scope } from '../session/scope.js';
 import type {
   AnyDocument,

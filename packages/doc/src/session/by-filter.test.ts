@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { reopened, scratchDatabase } from '../../../../tests/support/database.js';
 import { OrderedIndexWriter } from '../index/ordered/writer.js';
@@ -78,4 +79,51 @@ test('deleting all tells a watcher of each document, and lets an open transactio
   db.collection('c').deleteMany({});
   tx.commit();
   expect(db.collection('c').count()).toBe(1);
+});
+
+test('writes by filter do the same with indexes as without, also among the writes of a transaction', () => {
+  const small = fc.nat(6);
+  const condition = fc.oneof(small, fc.record({ $gte: small }), fc.record({ $in: fc.array(small, { maxLength: 4 }) }));
+  const simple = fc.dictionary(fc.constantFrom('a', 'b', 'tags'), condition, { maxKeys: 2, noNullPrototype: true });
+  const filter = fc.oneof(simple, fc.record({ $or: fc.array(simple, { minLength: 2, maxLength: 3 }) }));
+  const update = fc.constantFrom(
+    { $inc: { a: 1, writes: 1 } },
+    { $inc: { b: -1, writes: 1 } },
+    { $push: { tags: { $each: [5], $slice: -3 } }, $inc: { writes: 1 } },
+    { $pull: { tags: { $lt: 3 } }, $inc: { a: 2 } },
+    undefined,
+  );
+  const db = scratchDatabase({ durability: 'write' });
+  let round = 0;
+  fc.assert(
+    fc.property(fc.array(fc.tuple(filter, update), { minLength: 1, maxLength: 6 }), (writes) => {
+      const [plain, indexed] = [`plain${round}`, `indexed${round++}`];
+      for (const fields of [['a'], ['b', 'a'], ['tags']]) db.createCompoundIndex(indexed, fields.join(), fields);
+      const outcomeOf = (name) => {
+        const fieldsOf = (n) => ({ _id: `d${(n * 37) % 400}`, a: n % 7, b: n % 5, tags: [n % 3, n % 6] });
+        db.collection(name).insertMany(Array.from({ length: 400 }, (_, n) => fieldsOf(n)));
+        const counts = db.runTransaction((tx) => {
+          const c = tx.collection(name);
+          return writes.map(([given, change]) => (change ? c.updateMany(given, change) : c.deleteMany(given)));
+        });
+        return JSON.stringify([counts, db.collection(name).findAll()]);
+      };
+      expect(outcomeOf(indexed)).toBe(outcomeOf(plain));
+    }),
+    { numRuns: Number(process.env.WRITE_RUNS ?? 25) },
+  );
+  expect(db.verify().problems).toEqual([]);
+});
+
+test("a collection's own schema may write to another database while it checks a document", () => {
+  const [db, audit] = [filled(0), scratchDatabase()];
+  const validate = (value) => {
+    audit.collection('seen').insert({ n: 'something else entirely' });
+    return { value };
+  };
+  const c = db.collection('c', { schema: { '~standard': { version: 1, vendor: 'test', validate } } });
+  c.insert({ _id: 'a', n: 1 });
+  expect(c.updateById('a', { $inc: { n: 1 } }).data).toEqual({ _id: 'a', n: 2 });
+  expect(c.replaceById('a', { n: 3 }).data).toEqual({ _id: 'a', n: 3 });
+  expect([c.find({ n: 3 }).length, db.verify().problems]).toEqual([1, []]);
 });

@@ -11,7 +11,7 @@ import { upsertSeed } from '../update/seed.js';
 import type { StoredDocument } from '../value/value.js';
 import { checkDocument } from '../write/arguments.js';
 import { type CollectionWriter, idChanged } from '../write/collection-writer.js';
-import { checkExpectsNone, checkVersion, insertFrom, replace } from './operations.js';
+import { checkExpectsNone, checkVersion, insertFrom, replace } from './by-id.js';
 import type { Session } from './session.js';
 import { truncate } from './truncate.js';
 

@@ -86,8 +86,7 @@ export class CollectionWriter {
     const before = this.#context.isFollowed(collection) ? copyOf(current) : undefined;
     const document = checkDocument(given);
     if (document._id !== undefined && document._id !== id) throw idChanged(id, document._id);
-    const stored = collection.codec.encode(document, _version, _createdAt, _updatedAt);
-    this.#put(id, indexed, stored);
+    const stored = this.#put(id, indexed, collection.codec.encode(document, _version, _createdAt, _updatedAt));
     if (before !== undefined) this.#context.record({ collection, id, before, after: copyOf(stored) });
     return stored;
   }
@@ -98,10 +97,10 @@ export class CollectionWriter {
     const { fieldsByIndex } = this.#rules;
     const plan = this.#lastPlan?.update === update ? this.#lastPlan : (this.#lastPlan = planUpdate(collection, update));
     const { affected } = plan;
-    const stored = this.#updated(id, current, plan);
+    const encoded = this.#updated(id, current, plan);
     const indexed = affected.map((position) => fieldsByIndex[position].of(id, current));
     const before = this.#context.isFollowed(collection) ? copyOf(current) : undefined;
-    this.#validate(id, stored);
+    const stored = this.#validated(id, encoded);
     for (let i = 0; i < affected.length; i++) {
       this.#indexWriters[affected[i]].change(id, indexed[i], fieldsByIndex[affected[i]].of(id, stored));
     }
@@ -136,10 +135,10 @@ export class CollectionWriter {
     for (const writer of this.#indexWriters) writer.store(latest);
   }
 
-  #add(id: DocumentId, stored: Encoded): void {
+  #add(id: DocumentId, encoded: Encoded): void {
     const { collection } = this;
     const context = this.#context;
-    this.#put(id, undefined, stored);
+    const stored = this.#put(id, undefined, encoded);
     this.countChange++;
     if (context.isFollowed(collection)) context.record({ collection, id, before: undefined, after: copyOf(stored) });
   }
@@ -163,16 +162,24 @@ export class CollectionWriter {
   }
 
   /** Stores a whole document, any field of which may be new. */
-  #put(id: DocumentId, before: Fields | undefined, stored: Encoded): void {
-    this.#validate(id, stored);
-    const after = this.#rules.indexedFields?.ofEncoded(id, stored);
+  #put(id: DocumentId, before: Fields | undefined, encoded: Encoded): ValueSlice {
+    const { indexedFields } = this.#rules;
+    const stored = this.#validated(id, encoded);
+    const after = stored === encoded ? indexedFields?.ofEncoded(id, encoded) : indexedFields?.of(id, stored);
     for (const writer of this.#indexWriters) writer.change(id, before, after);
     this.#putDocument(id, stored);
+    return stored;
   }
 
-  #validate(id: DocumentId, stored: ValueSlice): void {
-    this.#rules.validator?.check(this.collection.codec.decode(id, stored));
-    this.#context.documentCheck?.(this.collection.codec.decode(id, stored));
+  /** Returns the bytes to store. The user's own check may write to another database, which shares the encoder. */
+  #validated(id: DocumentId, encoded: ValueSlice): ValueSlice {
+    const { codec } = this.collection;
+    const { documentCheck } = this.#context;
+    this.#rules.validator?.check(codec.decode(id, encoded));
+    if (documentCheck === undefined) return encoded;
+    const stored = copyOf(encoded);
+    documentCheck(codec.decode(id, stored));
+    return stored;
   }
 
   #putDocument(id: DocumentId, stored: ValueSlice): void {
