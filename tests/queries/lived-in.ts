@@ -1,0 +1,74 @@
+// Collections large enough for plans to differ, with a history, and the queries that applications ask of them.
+import fc from 'fast-check';
+import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus';
+import { fill } from './collections.js';
+
+export const SIZE = 2400;
+
+/** How many values each field has. `at` rises with each document, and `tags` is an array. */
+const SPANS = { state: 4, group: 30, user: 400, at: SIZE, score: 1000, tags: 12 };
+const SCALARS = ['state', 'group', 'user', 'at', 'score'];
+const INDEXES = ['state', 'user', 'at', 'score', 'tags', 'state,at', 'user,at', 'group,at', 'group,state', 'tags,at', 'state,group,at'];
+
+export const worlds = fc.record({
+  seed: fc.nat(),
+  idsFollowTime: fc.boolean(),
+  /** As in a queue, where the rare states are those of the newest documents. */
+  stateFollowsTime: fc.boolean(),
+  indexes: fc.subarray(INDEXES, { minLength: 1, maxLength: 4 }),
+  history: fc.subarray(['purge', 'thin', 'rewrite', 'flush']),
+});
+
+const valueOf = (field) => fc.nat(SPANS[field] - 1).chain((n) => fc.constantFrom(n, SPANS[field] - 1 - n));
+const conditionOn = (field) => {
+  const value = valueOf(field);
+  const exact = [value, value, fc.array(value, { minLength: 2, maxLength: 12 }).map(($in) => ({ $in }))];
+  const ranges = [
+    value.map(($gte) => ({ $gte })),
+    value.map(($lt) => ({ $lt })),
+    fc.tuple(value, fc.nat(60)).map(([$gte, width]) => ({ $gte, $lt: $gte + width })),
+    value.map(($ne) => ({ $ne })),
+  ];
+  return fc.oneof(...(field === 'tags' ? exact : field === 'at' || field === 'score' ? ranges : [...exact, ...exact, ...ranges]));
+};
+const conjunctions = (minLength) =>
+  fc
+    .subarray(Object.keys(SPANS), { minLength, maxLength: 2 })
+    .chain((fields) => fc.record(Object.fromEntries(fields.map((field) => [field, conditionOn(field)])), { noNullPrototype: true }));
+
+export const queries = fc.record({
+  filter: fc.oneof(
+    { weight: 5, arbitrary: conjunctions(0) },
+    fc.array(conjunctions(1), { minLength: 2, maxLength: 3 }).map(($or) => ({ $or })),
+  ),
+  sort: fc.oneof(
+    fc.constant([]),
+    fc.constantFrom([['at', 'asc']], [['at', 'desc']], [['_id', 'desc']]),
+    fc.uniqueArray(fc.tuple(fc.constantFrom(...SCALARS), fc.constantFrom('asc', 'desc')), { maxLength: 2, selector: ([field]) => field }),
+  ),
+  skip: fc.constantFrom(0, 0, 0, 40),
+  limit: fc.constantFrom(Infinity, 1, 1, 20),
+});
+
+/** Makes the collection, and lives through its history. */
+export function livedIn(db, name, { seed, idsFollowTime, stateFollowsTime, indexes, history }) {
+  const random = xoroshiro128plus(seed);
+  const fraction = () => (random.next() >>> 0) / 2 ** 32;
+  const below = (count) => Math.floor(fraction() * count);
+  const skewed = (count) => Math.floor(fraction() ** 3 * count);
+  const documents = Array.from({ length: SIZE }, (_, at) => ({
+    _id: String(10_000 + (idsFollowTime ? at : (at * 7919) % SIZE)),
+    state: stateFollowsTime ? Math.floor((at / SIZE) ** 8 * SPANS.state) : skewed(SPANS.state),
+    group: skewed(SPANS.group),
+    user: below(SPANS.user),
+    at,
+    score: below(SPANS.score),
+    tags: [skewed(SPANS.tags), below(SPANS.tags)],
+  }));
+  const collection = fill(db, name, documents, indexes);
+  if (history.includes('flush')) db.checkpoint();
+  if (history.includes('purge')) collection.deleteMany({ at: { $lt: SIZE / 3 } });
+  if (history.includes('thin')) collection.deleteMany({ score: { $mod: [5, 0] } });
+  if (history.includes('rewrite')) collection.updateMany({ user: { $lt: 100 } }, { $inc: { score: 1, user: 7 } });
+  return collection;
+}
