@@ -1,6 +1,6 @@
 // Collections large enough for plans to differ, with a history, and the queries that applications ask of them.
 import fc from 'fast-check';
-import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus';
+import { randomNumbers } from '../../packages/bench/src/harness/random.js';
 import { fill } from './collections.js';
 
 export const SIZE = 2400;
@@ -52,8 +52,7 @@ export const queries = fc.record({
 
 /** Makes the collection, and lives through its history. */
 export function livedIn(db, name, { seed, idsFollowTime, stateFollowsTime, indexes, history }) {
-  const random = xoroshiro128plus(seed);
-  const fraction = () => (random.next() >>> 0) / 2 ** 32;
+  const fraction = randomNumbers(seed);
   const below = (count) => Math.floor(fraction() * count);
   const skewed = (count) => Math.floor(fraction() ** 3 * count);
   const documents = Array.from({ length: SIZE }, (_, at) => ({

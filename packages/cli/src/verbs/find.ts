@@ -16,6 +16,9 @@ interface FindOptions extends FormatOptions, SelectionOptions {
   fields?: string[];
   exclude?: string[];
   explain?: boolean;
+  analyze?: boolean;
+  hint?: string;
+  unordered?: boolean;
 }
 
 export function registerFind(program: Command): void {
@@ -31,7 +34,10 @@ export function registerFind(program: Command): void {
     .option('--skip <count>', 'leave out the first ones', wholeNumber)
     .option('-f, --fields <fields>', 'print only these, and _id', commaList)
     .option('--exclude <fields>', 'print all but these', commaList)
+    .option('--unordered', 'print unsorted documents in any order, not by _id')
+    .option('--hint <index>', 'read this index and no other')
     .option('--explain', 'print how the query would run')
+    .option('--analyze', 'run the query, and print how it ran and how much it read')
     .addOption(jsonOption())
     .addOption(tableOption())
     .addHelpText(
@@ -52,8 +58,8 @@ function find(path: string, name: string, filterText: string | undefined, option
     warnIfId(collection, filter);
     const query = refined(collection.query().filter(filter), options);
     const rows = (limit: number): Query<AnyDocument, object> => (limit === Infinity ? query : query.limit(limit));
-    if (!options.explain) return printRows(options, { noun: 'document', rows });
-    const plan = rows(options.limit ?? Infinity).explain();
+    if (!options.explain && !options.analyze) return printRows(options, { noun: 'document', rows });
+    const plan = rows(options.limit ?? Infinity).explain({ analyze: options.analyze });
     const pairs = Object.entries(plan).map(([key, value]): [string, string] => [key, cellOf(value, key)]);
     return printOutcome(options, plan, ...listing(pairs, screenColumns()));
   });
@@ -61,8 +67,10 @@ function find(path: string, name: string, filterText: string | undefined, option
 
 function refined(
   matches: Query,
-  { sort = [], skip = 0, fields, exclude = [] }: FindOptions,
+  { sort = [], skip = 0, fields, exclude = [], hint, unordered }: FindOptions,
 ): Query<AnyDocument, object> {
-  const sorted = sort.reduce((query, [field, direction]) => query.sortBy(field, direction), matches).skip(skip);
+  const hinted = hint === undefined ? matches : matches.hint(hint);
+  const start = unordered ? hinted.unordered() : hinted;
+  const sorted = sort.reduce((query, [field, direction]) => query.sortBy(field, direction), start).skip(skip);
   return (fields ? sorted.project(fields) : sorted).exclude(exclude);
 }

@@ -12,6 +12,7 @@ import {
 import { checkDocumentFormat } from '../catalog/format.js';
 import { IdGenerator } from '../codec/id-generator.js';
 import { Connection } from '../session/connection.js';
+import { type SlowQueryOptions, takeSlowQueryLog } from '../session/slow-query-log.js';
 import type { AnyDocument } from '../types/index.js';
 import { type RepairReport, repair } from '../upkeep/backup/repair.js';
 import { type RestoreOptions, restore } from '../upkeep/backup/restore.js';
@@ -26,7 +27,7 @@ import { type TransactionConfig, TransactionRunner } from './retry.js';
 import { shortForm } from './short-form.js';
 import { Transaction } from './transaction.js';
 
-export type DatabaseOptions = StoreOptions;
+export interface DatabaseOptions extends StoreOptions, SlowQueryOptions {}
 
 /** One for all the handles of a thread, so that ids keep rising across a reopen within one millisecond. */
 let threadIds: IdGenerator | undefined;
@@ -61,7 +62,10 @@ export class Database extends DatabaseUpkeep {
    */
   static open(path: string, options?: DatabaseOptions): Database {
     refuseSurplus('open', arguments, 2);
-    return new Database(Engine.open(path, options));
+    const [slowQueries, storeOptions] = takeSlowQueryLog<StoreOptions>(options);
+    const db = new Database(Engine.open(path, storeOptions));
+    db.#connection.slowQueries = slowQueries;
+    return db;
   }
 
   /**
@@ -197,6 +201,6 @@ export class Database extends DatabaseUpkeep {
 }
 
 /** `Database.open` with a simulated disk or clock. Ids follow from that clock alone, so that a run replays. */
-export function openDatabase(path: string, options: DatabaseOptions | undefined, environment: Environment): Database {
+export function openDatabase(path: string, options: StoreOptions | undefined, environment: Environment): Database {
   return new Database(Engine.open(path, options, environment), new IdGenerator(environment.random?.() ?? 0));
 }

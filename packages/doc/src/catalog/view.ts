@@ -9,8 +9,15 @@ export interface View {
   readonly collection: OpenCollection | undefined;
   /** How many documents it has, in constant time. */
   count(): number;
+  readonly observer?: QueryObserver;
   /** Inside a transaction that has written to the collection: what holds its pending changes to an index. */
   indexWriter?(index: Index): IndexWriter | undefined;
+}
+
+/** Who hears of the queries that take `slowMs` or longer. */
+export interface QueryObserver {
+  readonly slowMs: number;
+  tell(report: object): void;
 }
 
 export interface PinnedView extends View {

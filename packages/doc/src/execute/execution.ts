@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { Reader } from '#kv';
+import { type Reader, monotonicMs } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { invalidQuery } from '../filter/tree.js';
@@ -14,6 +14,7 @@ import { Race } from './race.js';
 import { RouteRows } from './route-rows.js';
 import { PagedRows, type Row, type Rows } from './rows.js';
 import { type Selection, select } from './selection.js';
+import { ObservedRows } from './slow-queries.js';
 import type { Ground } from './walk.js';
 
 export type { Request };
@@ -34,6 +35,7 @@ export class Execution implements Ground {
   /** Of the request's names. */
   readonly selection: Selection | undefined;
   readonly #view: View;
+  readonly #startMs: number;
   #routes: Route[];
   #race: Race | undefined;
 
@@ -46,6 +48,7 @@ export class Execution implements Ground {
     this.request = request;
     this.selection = request.names && select(collection, request.names);
     this.#view = view;
+    this.#startMs = view.observer ? monotonicMs() : 0;
     this.#routes = plan(reader, collection, request);
     // Even a glance at the scan would make a serializable transaction conflict with every write to the collection.
     if (isGuarded(reader)) this.preferIndexes();
@@ -71,7 +74,9 @@ export class Execution implements Ground {
     const { request } = this;
     const { skip, limit } = request;
     const rows = this.#routes.length === 1 ? new RouteRows(this, request, this.#routes[0]) : this.#startRace();
-    return skip === 0 && limit === Infinity ? rows : new PagedRows(rows, skip, limit);
+    const paged = skip === 0 && limit === Infinity ? rows : new PagedRows(rows, skip, limit);
+    const { observer } = this.#view;
+    return observer ? new ObservedRows(paged, this, observer, this.#startMs) : paged;
   }
 
   #startRace(): Race {

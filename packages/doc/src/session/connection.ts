@@ -7,6 +7,7 @@ import type { IdGenerator } from '../codec/id-generator.js';
 import { Watchers } from '../write/watchers.js';
 import type { Scope } from './scope.js';
 import { Session } from './session.js';
+import type { SlowQueryLog } from './slow-query-log.js';
 
 /** A write outside a transaction counts as a transaction of its own. */
 export interface TransactionCounters {
@@ -20,8 +21,10 @@ export interface TransactionCounters {
 class CommittedView implements View {
   readonly reader: Reader;
   readonly collection: OpenCollection | undefined;
+  readonly observer: SlowQueryLog | undefined;
 
-  constructor(reader: Reader, collection: OpenCollection | undefined) {
+  constructor(reader: Reader, collection: OpenCollection | undefined, observer: SlowQueryLog | undefined) {
+    this.observer = observer;
     this.reader = reader;
     this.collection = collection;
   }
@@ -43,6 +46,7 @@ export class Connection implements Scope {
     transactionsRolledBack: 0,
     transactionConflicts: 0,
   };
+  slowQueries: SlowQueryLog | undefined;
   #isBusy = false;
 
   constructor(engine: Engine, ids: IdGenerator) {
@@ -53,13 +57,13 @@ export class Connection implements Scope {
 
   view(name: string): View {
     const reader = this.engine.latest();
-    return new CommittedView(reader, this.catalog.newest(reader, name));
+    return new CommittedView(reader, this.catalog.newest(reader, name), this.slowQueries);
   }
 
   pin(name: string): PinnedView {
     const snapshot = this.engine.snapshot();
     try {
-      const view = new CommittedView(snapshot, this.catalog.newest(snapshot, name));
+      const view = new CommittedView(snapshot, this.catalog.newest(snapshot, name), this.slowQueries);
       return Object.assign(view, { release: () => snapshot.release() });
     } catch (error) {
       snapshot.release();
@@ -81,6 +85,7 @@ export class Connection implements Scope {
       this.#leave();
     }
     session!.committed();
+    this.slowQueries?.flush();
     return result;
   }
 
@@ -103,9 +108,11 @@ export class Connection implements Scope {
       throw new VarveError('InvalidArgument', 'A write cannot start inside another, as from a getter or onProgress.');
     }
     this.#isBusy = true;
+    if (this.slowQueries) this.slowQueries.isHeld = true;
   }
 
   #leave(): void {
     this.#isBusy = false;
+    if (this.slowQueries) this.slowQueries.isHeld = false;
   }
 }

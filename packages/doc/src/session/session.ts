@@ -47,6 +47,7 @@ export class Session implements Scope, WriteContext {
     return {
       reader: this.tx,
       collection,
+      observer: this.#connection.slowQueries,
       count: () => (collection === undefined ? 0 : readCount(this.tx, collection) + (writer()?.countChange ?? 0)),
       indexWriter: (index) => writer()?.indexWriter(index),
     };
@@ -65,6 +66,8 @@ export class Session implements Scope, WriteContext {
       return this.#connection.withoutWrites(() => this.attempt(() => action(this)));
     } catch (error) {
       throw engine.stopIfBroken(error);
+    } finally {
+      this.#connection.slowQueries?.flush();
     }
   }
 
