@@ -16,7 +16,8 @@ function sorted(documents, sort) {
   });
 }
 
-export const answerOf = (documents, { filter, sort, skip, limit }) => sorted(matching(documents, filter), sort).slice(skip, skip + limit);
+export const answerOf = (documents, { filter, sort, skip, limit }) =>
+  sorted(matching(documents, filter), sort).slice(skip, skip + limit);
 
 /** `sort` is undefined where any order will do. */
 export function bestCost(documents, indexes, query) {
@@ -24,10 +25,14 @@ export function bestCost(documents, indexes, query) {
   const returned = Math.min(limit, matching(documents, filter).length);
   const plans = [planCost(documents, undefined, query), ...indexes.map((index) => planCost(documents, index, query))];
   if (filter.$or !== undefined) {
-    const branchCost = (branch) => Math.min(...indexes.map((index) => planCost(documents, index, { ...query, filter: branch })));
+    const branchCost = (branch) =>
+      Math.min(...indexes.map((index) => planCost(documents, index, { ...query, filter: branch })));
     const isIndexed = (branch) => indexes.some((index) => index.split(',')[0] in branch);
     // Each branch gives its own first rows, which are then sorted.
-    if (filter.$or.every(isIndexed)) plans.push(filter.$or.reduce((sum, branch) => sum + branchCost(branch), 0) + (sort ? (skip + returned) * FETCH_COST : 0));
+    if (filter.$or.every(isIndexed))
+      plans.push(
+        filter.$or.reduce((sum, branch) => sum + branchCost(branch), 0) + (sort ? (skip + returned) * FETCH_COST : 0),
+      );
   }
   return Math.min(...plans) + returned * FETCH_COST;
 }
@@ -49,7 +54,8 @@ function planCost(documents, index, { filter, sort, skip, limit }) {
   const keys = (sort ?? []).filter(([field]) => field !== '_id');
   const givesOrder =
     sort === undefined ||
-    (keys.map(([field]) => field).join() === fields.slice(pointFields).join() && keys.every(([, direction]) => direction === keys[0][1]));
+    (keys.map(([field]) => field).join() === fields.slice(pointFields).join() &&
+      keys.every(([, direction]) => direction === keys[0][1]));
   if (index !== undefined && Object.keys(bounds).length === 0 && !(givesOrder && sort?.length > 0)) return Infinity;
   let entries = matching(documents, bounds);
   if (givesOrder) {
@@ -57,7 +63,10 @@ function planCost(documents, index, { filter, sort, skip, limit }) {
     const matches = new Set(matching(entries, filter));
     entries = sort ? sorted(entries, sort) : [...entries.filter((entry) => !matches.has(entry)), ...matches];
     let found = 0;
-    entries = entries.slice(0, entries.findIndex((entry) => matches.has(entry) && ++found === skip + limit) + 1 || undefined);
+    entries = entries.slice(
+      0,
+      entries.findIndex((entry) => matches.has(entry) && ++found === skip + limit) + 1 || undefined,
+    );
   }
   const needed = [...Object.keys(filter).filter((field) => !(field in bounds)), ...keys.map(([field]) => field)];
   const fetches = needed.some((field) => field === 'tags' || !fields.includes(field));

@@ -22,7 +22,8 @@ const SLACK = 100 * FETCH_COST;
 /** Up to four indexes and the scan race, and a sort that takes over starts afresh. */
 const MODEL_FACTOR = 4;
 
-const requestFor = ({ filter, sort, skip, limit }) => requestOf(findClauses(parseFilter(filter), { sort: new Map(sort), skip }, limit));
+const requestFor = ({ filter, sort, skip, limit }) =>
+  requestOf(findClauses(parseFilter(filter), { sort: new Map(sort), skip }, limit));
 
 /** The same state, as if only these indexes existed. */
 function viewWith(db, name, indexNames) {
@@ -66,7 +67,14 @@ test('a read costs about what the best plan does, and no index makes it twice as
       const best = bestCost(all, indexes, asked);
       ok(work <= MODEL_FACTOR * best + SLACK, about(`${kind} cost ${work}, against ${best} by the model,`));
       for (const index of indexes) {
-        const without = workOf(viewWith(db, name, indexes.filter((other) => other !== index)), asked);
+        const without = workOf(
+          viewWith(
+            db,
+            name,
+            indexes.filter((other) => other !== index),
+          ),
+          asked,
+        );
         ok(work <= 2 * without + SLACK, about(`${kind} cost ${work}, against ${without} without ${index},`));
       }
     }
@@ -91,7 +99,14 @@ test('streams, extremes and writes by filter read as little, and a history of de
         ok(entriesSkipped <= 16 * (entriesRead + documentsRead + 8), about(`${what} skipped ${entriesSkipped}`));
       };
       const stream = build(collection, { ...first, limit: Infinity });
-      check('a loop', () => { for (const document of stream) return document; }, expected, first);
+      check(
+        'a loop',
+        () => {
+          for (const document of stream) return document;
+        },
+        expected,
+        first,
+      );
       const newest = { ...first, sort: [['at', 'desc']] };
       check('max', () => collection.query(filter).max('at'), answerOf(all, newest)[0]?.at ?? null, newest);
       const claim = () => {

@@ -8,7 +8,19 @@ export const SIZE = 2400;
 /** How many values each field has. `at` rises with each document, and `tags` is an array. */
 const SPANS = { state: 4, group: 30, user: 400, at: SIZE, score: 1000, tags: 12 };
 const SCALARS = ['state', 'group', 'user', 'at', 'score'];
-const INDEXES = ['state', 'user', 'at', 'score', 'tags', 'state,at', 'user,at', 'group,at', 'group,state', 'tags,at', 'state,group,at'];
+const INDEXES = [
+  'state',
+  'user',
+  'at',
+  'score',
+  'tags',
+  'state,at',
+  'user,at',
+  'group,at',
+  'group,state',
+  'tags,at',
+  'state,group,at',
+];
 
 export const worlds = fc.record({
   seed: fc.nat(),
@@ -29,12 +41,16 @@ const conditionOn = (field) => {
     fc.tuple(value, fc.nat(60)).map(([$gte, width]) => ({ $gte, $lt: $gte + width })),
     value.map(($ne) => ({ $ne })),
   ];
-  return fc.oneof(...(field === 'tags' ? exact : field === 'at' || field === 'score' ? ranges : [...exact, ...exact, ...ranges]));
+  return fc.oneof(
+    ...(field === 'tags' ? exact : field === 'at' || field === 'score' ? ranges : [...exact, ...exact, ...ranges]),
+  );
 };
 const conjunctions = (minLength) =>
   fc
     .subarray(Object.keys(SPANS), { minLength, maxLength: 2 })
-    .chain((fields) => fc.record(Object.fromEntries(fields.map((field) => [field, conditionOn(field)])), { noNullPrototype: true }));
+    .chain((fields) =>
+      fc.record(Object.fromEntries(fields.map((field) => [field, conditionOn(field)])), { noNullPrototype: true }),
+    );
 
 export const queries = fc.record({
   filter: fc.oneof(
@@ -44,7 +60,10 @@ export const queries = fc.record({
   sort: fc.oneof(
     fc.constant([]),
     fc.constantFrom([['at', 'asc']], [['at', 'desc']], [['_id', 'desc']]),
-    fc.uniqueArray(fc.tuple(fc.constantFrom(...SCALARS), fc.constantFrom('asc', 'desc')), { maxLength: 2, selector: ([field]) => field }),
+    fc.uniqueArray(fc.tuple(fc.constantFrom(...SCALARS), fc.constantFrom('asc', 'desc')), {
+      maxLength: 2,
+      selector: ([field]) => field,
+    }),
   ),
   skip: fc.constantFrom(0, 0, 0, 40),
   limit: fc.constantFrom(Infinity, 1, 1, 20),

@@ -1,4 +1,4 @@
-import { FETCH_COST, SEEK_COST } from '../plan/costs.js';
+import { DOCUMENT_COST, FETCH_COST, SEEK_COST } from '../plan/costs.js';
 import { givesOrder } from '../plan/leg.js';
 import { type Request, wantedBy } from '../plan/request.js';
 import { type Route, entryCostOf, isExact, isScan, readsAll, runCountOf } from '../plan/route.js';
@@ -58,8 +58,8 @@ export class Contender {
 
   /** For one that reads a whole key space. */
   measureWhole(documentCount: number): void {
-    // A scan also tests and sorts what the cost of its steps leaves out.
-    const entryCost = this.entryCost + (isScan(this.#route) ? 1 : 0);
+    // A scan sorts only its matches, and those may be few.
+    const entryCost = isScan(this.#route) ? DOCUMENT_COST : this.entryCost;
     this.#settleCost(WHOLE_READ_COST + documentCount * entryCost, documentCount);
   }
 

@@ -48,7 +48,9 @@ export class SlowQueryLog implements QueryObserver {
 }
 
 /** Checks the options about slow queries, and parts them from the rest. */
-export function takeSlowQueryLog<Rest>(options: (Rest & SlowQueryOptions) | undefined): [SlowQueryLog | undefined, Rest | undefined] {
+export function takeSlowQueryLog<Rest>(
+  options: (Rest & SlowQueryOptions) | undefined,
+): [SlowQueryLog | undefined, Rest | undefined] {
   if (!isPlainObject(options)) return [undefined, options];
   const { onSlowQuery, slowQueryMs, ...rest } = options as SlowQueryOptions;
   if (slowQueryMs !== undefined && !(typeof slowQueryMs === 'number' && slowQueryMs >= 0)) {
@@ -61,5 +63,7 @@ export function takeSlowQueryLog<Rest>(options: (Rest & SlowQueryOptions) | unde
 }
 
 function warnOfListener(error: unknown): void {
-  process.emitWarning(`onSlowQuery threw: ${messageOf(error)}`, { detail: error instanceof Error ? error.stack : undefined });
+  process.emitWarning(`onSlowQuery threw: ${messageOf(error)}`, {
+    detail: error instanceof Error ? error.stack : undefined,
+  });
 }
