@@ -8,21 +8,30 @@ export type TextVersion = 1 | 2;
 
 export type Lexer = FirstLexer | SecondLexer;
 
+const ROUNDING_SLACK = 1e-9;
+
 /** How one index turns text into terms. Any change to what it gives needs a new version of the stored format. */
 export class Analyser {
   readonly version: TextVersion;
   readonly language: Language | undefined;
   readonly #weights: readonly number[];
+  readonly #heaviest: number;
 
   constructor(version: TextVersion, language: Language | undefined, weights: readonly number[]) {
     this.version = version;
     this.language = language;
     this.#weights = weights;
+    this.#heaviest = weights.length === 0 ? 1 : Math.max(...weights);
   }
 
   /** A language's stemmer is loaded when this is first read. */
   get stemmer(): Stemmer | undefined {
     return this.language && stemmerOf(this.language);
+  }
+
+  /** The fewest occurrences that can add up to a frequency. If the weights are equal, that is their number. */
+  occurrencesIn(frequency: number): number {
+    return Math.ceil(frequency / this.#heaviest - ROUNDING_SLACK);
   }
 
   weightOf(field: number): number {

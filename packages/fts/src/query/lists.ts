@@ -3,12 +3,17 @@ import { type Place, fieldOf } from '../analysis/places.js';
 import type { Score } from '../postings/block.js';
 import { PostingsCursor } from '../postings/cursor.js';
 import { writePlaces } from '../postings/positions.js';
-import { Postings, positionsOf } from '../postings/postings.js';
+import { Postings, STRIDE, positionsOf } from '../postings/postings.js';
 import type { IndexView } from '../postings/view.js';
 import type { Vocabulary } from '../postings/vocabulary.js';
 import { NO_SCORE } from '../scoring/formulas.js';
 import { Union } from '../scoring/union.js';
 import { type Expansion, type Group, type Pattern, type Scope, findPlaces } from './pattern.js';
+
+/** A commoner word's burstiness is that of its oldest documents, so that a search need not decode its whole list. */
+const SAMPLED_POSTINGS = 1024;
+/** No one document makes a word look burstier than this. */
+const MAX_BURST = 16;
 
 /** It is told how many documents have the pattern. */
 export type Scorer = (documents: number) => Score;
@@ -61,6 +66,29 @@ export class Lists {
       (number) => this.#view.isRemoved(number),
       (documents) => blend.scale(documents, exactDocuments),
     );
+  }
+
+  /**
+   * How often a document that has the pattern has it, on average. A word that carries a topic comes in bursts, and one
+   * that does not is spread thinly: this is the after-effect in Amati and van Rijsbergen's divergence from randomness.
+   */
+  burstinessOf(pattern: Pattern): number {
+    const cursor = this.open(pattern, UNSCORED, false);
+    let documents = 0;
+    let occurrences = 0;
+    try {
+      for (cursor.seek(0); cursor.first !== Infinity && documents < SAMPLED_POSTINGS; cursor.seek(cursor.last + 1)) {
+        const { values, end } = cursor.postings();
+        for (let i = 0; i < end && documents < SAMPLED_POSTINGS; i += STRIDE) {
+          if (this.#view.isRemoved(values[i])) continue;
+          documents++;
+          occurrences += Math.min(this.#analyser.occurrencesIn(values[i + 1]), MAX_BURST);
+        }
+      }
+    } finally {
+      cursor.close();
+    }
+    return (occurrences + 1) / (documents + 1);
   }
 
   #term(term: string, scorer: Scorer, areWanted: boolean): PostingsCursor {

@@ -67,10 +67,12 @@ function weighForRelevance(shares: readonly Share[], corpus: Corpus): Weighted[]
   }
   return Array.from(factors.values(), ({ pattern, factor }) => ({
     pattern,
-    open: (lists, needsPlaces) =>
-      pattern.kind === 'expansion'
-        ? lists.blend(pattern, exactFirst(pattern, factor, corpus), needsPlaces)
-        : lists.open(pattern, (documents) => termScore('relevance', corpus, documents, factor), needsPlaces),
+    open(lists, needsPlaces) {
+      if (pattern.kind === 'expansion') return lists.blend(pattern, exactFirst(pattern, factor, corpus), needsPlaces);
+      // Burstiness weighs words against each other, so a lone word needs none.
+      const weight = factors.size > 1 ? factor * lists.burstinessOf(pattern) : factor;
+      return lists.open(pattern, (documents) => termScore('relevance', corpus, documents, weight), needsPlaces);
+    },
   }));
 }
 

@@ -4,7 +4,7 @@ import type { PostingsCursor } from '../postings/cursor.js';
 /** Words with more positions than this between them are not near each other. */
 const MAX_GAP = 7;
 /** A pair of words adds at most this much of the lesser word's score. */
-const PAIR_WEIGHT = 1;
+const PAIR_WEIGHT = 0.5;
 /** A pair that is this close gets half of the most. One adjacent occurrence counts as 1. */
 const HALF_CLOSENESS = 1;
 
