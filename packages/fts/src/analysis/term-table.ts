@@ -183,10 +183,12 @@ export class TermTable {
 /** Sorts terms by a byte. Those with the same one keep their order. */
 export function sortedBy(terms: Int32Array, byteOf: (term: number) => number): Int32Array {
   if (terms.length < 2) return terms;
+  const bytes = new Uint8Array(terms.length);
+  for (let i = 0; i < terms.length; i++) bytes[i] = byteOf(terms[i]);
   places.fill(0);
-  for (let i = 0; i < terms.length; i++) places[byteOf(terms[i]) + 1]++;
+  for (let i = 0; i < terms.length; i++) places[bytes[i] + 1]++;
   for (let byte = 1; byte < places.length; byte++) places[byte] += places[byte - 1];
   const sorted = new Int32Array(terms.length);
-  for (let i = 0; i < terms.length; i++) sorted[places[byteOf(terms[i])]++] = terms[i];
+  for (let i = 0; i < terms.length; i++) sorted[places[bytes[i]]++] = terms[i];
   return sorted;
 }

@@ -10,7 +10,7 @@ import type { Keys } from './keys.js';
 import { afterPositions, writeOccurrences } from './positions.js';
 import { writePosting } from './postings.js';
 import { groupOf } from './term-group.js';
-import { leaveRoomForSize, readValue, startValue, writeSize, writeText } from './values.js';
+import { leaveRoomForSize, readValue, writeSize, writeText } from './values.js';
 
 /** What becomes of one document. */
 export interface TextChange {
@@ -92,10 +92,11 @@ export class ChunkBuilder {
     return true;
   }
 
-  encode(): ByteWriter {
+  /** The caller owns the bytes. */
+  encode(): Buffer {
     const { version } = this;
     const { table } = this.counter;
-    const output = startValue();
+    const output = new ByteWriter(2 * this.estimatedBytes);
     output.varint(this.addedCount);
     output.append(this.ids.region.bytes, 0, this.ids.length);
     writeNumbers(output, this.removedNumbers);
@@ -109,7 +110,7 @@ export class ChunkBuilder {
       if (output.length === start) output.length = groupStart;
       else writeSize(output, start, output.length - start);
     }
-    return output;
+    return output.written();
   }
 
   private writePiece(output: ByteWriter, term: number): void {

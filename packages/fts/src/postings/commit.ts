@@ -81,8 +81,7 @@ export class Commit {
     const { run } = state;
     const { addedCount, removedNumbers } = chunk;
     if (addedCount + removedNumbers.length === 0) return;
-    // A copy, because a step of a merge needs the buffer that the chunk was encoded in.
-    const bytes = Buffer.from(chunk.encode().written());
+    const bytes = chunk.encode();
     state.documents += addedCount - removedNumbers.length;
     state.totalLength += chunk.lengthChange;
     state.nextNumber += addedCount;

@@ -37,7 +37,7 @@ export function overlayOf(
       if (change.after !== undefined) chunk.add(id, change.after);
       overlay.changes.push(change);
     }
-    overlay.run.add(Buffer.from(chunk.encode().written()));
+    overlay.run.add(chunk.encode());
     overlay.lengthChange += chunk.lengthChange;
   }
   overlays.set(changes, overlay);

@@ -66,9 +66,18 @@ export class Postings {
     return this;
   }
 
+  /** Makes room for this many postings in all. */
+  reserve(count: number): this {
+    const old = this.values;
+    if (count * STRIDE <= old.length) return this;
+    this.values = new Float64Array(count * STRIDE);
+    this.values.set(old.subarray(0, this.end));
+    return this;
+  }
+
   /** If positions are kept, the caller adds the posting's to `positionBytes`. */
   push(number: number, frequency: number, length: number): void {
-    if (this.end === this.values.length) this.#grow();
+    if (this.end === this.values.length) this.reserve(2 * this.count);
     const { values, end } = this;
     values[end] = number;
     values[end + 1] = frequency;
@@ -172,12 +181,6 @@ export class Postings {
     }
     input.position = at;
     return this;
-  }
-
-  #grow(): void {
-    const old = this.values;
-    this.values = new Float64Array(old.length * 2);
-    this.values.set(old);
   }
 }
 

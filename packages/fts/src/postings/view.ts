@@ -64,6 +64,10 @@ export class IndexView {
     this.totalLength += lengthChange;
   }
 
+  get hasRemovals(): boolean {
+    return this.layers.some((layer) => layer.hasRemovals);
+  }
+
   /** Cursors still yield the documents that were replaced or removed since the last merge. */
   isRemoved(number: number): boolean {
     for (const { run, chunkCount, hasRemovals } of this.layers) {

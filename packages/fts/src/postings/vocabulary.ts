@@ -8,7 +8,6 @@ import type { IndexView } from './view.js';
 
 /** A larger lexicon is built for each search, so that what a handle keeps stays near 50 MB. */
 const MAX_KEPT_WORDS = 1_000_000;
-const NO_HEAD = -1;
 
 /** Keeps the words of the lists between searches for typos, until the next merge starts or ends. */
 export class LexiconCache {
@@ -32,7 +31,7 @@ export class LexiconCache {
 export class Vocabulary {
   readonly #view: IndexView;
   readonly #lexicons: LexiconCache;
-  /** By word, where its head lies in `#heads`. A pattern stands for thousands of words, too many to look up again. */
+  /** By word, where the size and the bytes of its head lie in `#heads`. A pattern stands for thousands of words, too many to look up again. */
   readonly #headStarts = new Map<string, number>();
   #heads: ByteWriter | undefined;
 
@@ -46,10 +45,12 @@ export class Vocabulary {
     const view = this.#view;
     const heads = (this.#heads ??= new ByteWriter());
     const starts = this.#headStarts;
-    const words = new Set<string>();
+    const words: string[] = [];
+    // A word that starts here or later was found by this call.
+    const firstStart = heads.length;
     forEachHead(view, prefix, (word, { valueBytes, valueStart, valueEnd }) => {
       if (!accepts(word)) return;
-      words.add(word);
+      words.push(word);
       starts.set(word, heads.length);
       heads.varint(valueEnd - valueStart);
       heads.append(valueBytes, valueStart, valueEnd - valueStart);
@@ -60,15 +61,15 @@ export class Vocabulary {
         if (group === undefined) continue;
         for (const term of group.table.startingWith(prefixBytes)) {
           const word = group.table.textOf(term);
-          if (word[0] === STEM_MARK || group.firstChunkOf(term) >= chunkCount || words.has(word)) continue;
-          if (!accepts(word)) continue;
-          words.add(word);
-          starts.set(word, NO_HEAD);
+          if (word[0] === STEM_MARK || group.firstChunkOf(term) >= chunkCount) continue;
+          if ((starts.get(word) ?? -1) >= firstStart || !accepts(word)) continue;
+          words.push(word);
+          starts.set(word, heads.length);
+          heads.varint(0);
         }
       }
     }
-    const mayBeGone = view.layers.some(({ hasRemovals }) => hasRemovals);
-    return (mayBeGone ? [...words].filter((word) => this.documentsWith(word) > 0) : [...words]).sort();
+    return (view.hasRemovals ? words.filter((word) => this.documentsWith(word) > 0) : words).sort();
   }
 
   /** The words that `accepts` takes. It must take none that is more than `maxEdits` from `word`. */
@@ -85,10 +86,9 @@ export class Vocabulary {
   headOf(term: string): ByteReader | undefined {
     const start = this.#headStarts.get(term);
     if (start === undefined || this.#heads === undefined) return this.#view.headOf(term);
-    if (start === NO_HEAD) return undefined;
     const input = new ByteReader(this.#heads.region.bytes, start);
     const size = input.varint();
-    return new ByteReader(input.bytes, input.position, input.position + size);
+    return size === 0 ? undefined : new ByteReader(input.bytes, input.position, input.position + size);
   }
 
   documentsWith(word: string): number {

@@ -62,8 +62,9 @@ export class Lists {
       union.add(cursor);
     }
     for (const [word, count] of edits) union.add(this.#term(word, blend.word(word, count), needsPlaces));
+    const view = this.#view;
     return union.cursor(
-      (number) => this.#view.isRemoved(number),
+      view.hasRemovals ? (number) => view.isRemoved(number) : undefined,
       (documents) => blend.scale(documents, exactDocuments),
     );
   }

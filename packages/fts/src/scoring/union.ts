@@ -3,7 +3,7 @@ import { NOWHERE, type Place, byPosition } from '../analysis/places.js';
 import type { Score } from '../postings/block.js';
 import { PostingsCursor } from '../postings/cursor.js';
 import { Integers } from '../postings/integers.js';
-import { readPlaces } from '../postings/positions.js';
+import { afterPositions, readPlaces } from '../postings/positions.js';
 import { Postings, STRIDE } from '../postings/postings.js';
 
 const PAGE_DOCUMENTS = 1024;
@@ -25,12 +25,12 @@ class PositionLinks {
   /** For each link: the one before it, and where its positions start. */
   readonly links = new Integers();
   /** By the union's posting, its last link. */
-  readonly lasts: number[] = [];
+  readonly lasts = new Integers();
 
   placesOf(posting: number): Place[] {
     const { values } = this.links;
     const places: Place[] = [];
-    for (let link = this.lasts[posting]; link !== NO_LINK; link = values[link]) {
+    for (let link = this.lasts.values[posting]; link !== NO_LINK; link = values[link]) {
       readPlaces(this.bytes.region.bytes, values[link + 1], places);
     }
     return places.sort(byPosition);
@@ -53,7 +53,10 @@ class UnionCursor extends PostingsCursor {
 
 /** Gathers the scores of many terms, one term after another, so that ranking need not keep a cursor for each. */
 export class Union {
-  readonly #pages = new Map<number, Page>();
+  /** Only the pages whose numbers are in `#used` exist. */
+  readonly #pages: Page[] = [];
+  readonly #used: number[] = [];
+  #documents = 0;
   readonly #keepsBest: boolean;
   readonly #positions: PositionLinks | undefined;
 
@@ -78,52 +81,68 @@ export class Union {
    * Ends the union. Each posting holds its gathered score in place of a frequency, and the cursor multiplies that by
    * what `scale` makes of the number of documents.
    */
-  cursor(isRemoved: (number: number) => boolean, scale: (documents: number) => number): PostingsCursor {
-    const postings = Postings.take('absent');
-    for (const [number, page] of [...this.#pages].sort(([a], [b]) => a - b)) {
+  cursor(isRemoved: ((number: number) => boolean) | undefined, scale: (documents: number) => number): PostingsCursor {
+    const postings = Postings.take('absent').reserve(this.#documents);
+    const { values } = postings;
+    const lasts = this.#positions?.lasts;
+    lasts?.extend(this.#documents);
+    let end = 0;
+    for (const number of this.#used.sort((a, b) => a - b)) {
+      const page = this.#pages[number];
       const { seen, scores, links } = page;
+      const first = number * PAGE_DOCUMENTS;
       for (let word = 0; word < seen.length; word++) {
         for (let bits = seen[word]; bits !== 0; bits &= bits - 1) {
           const slot = word * 32 + 31 - Math.clz32(bits & -bits);
-          if (isRemoved(number * PAGE_DOCUMENTS + slot)) continue;
-          postings.push(number * PAGE_DOCUMENTS + slot, scores[slot], 0);
-          this.#positions?.lasts.push(links[slot]);
+          if (isRemoved?.(first + slot)) continue;
+          if (lasts !== undefined) lasts.values[(end / STRIDE) | 0] = links[slot];
+          values[end] = first + slot;
+          values[end + 1] = scores[slot];
+          values[end + 2] = 0;
+          end += STRIDE;
         }
         seen[word] = 0;
       }
       if (sparePages.length < MAX_SPARE_PAGES) sparePages.push(page);
     }
-    this.#pages.clear();
+    postings.end = end;
     const factor = scale(postings.count);
     return new UnionCursor(postings, (gathered) => gathered * factor, this.#positions);
   }
 
   #addBlock(postings: Postings, score: Score): void {
     const { values, end, positionBytes } = postings;
+    const keepsBest = this.#keepsBest;
     const positions = this.#positions;
-    const base = positions?.bytes.length ?? 0;
+    let link = positions?.links.extend(2 * postings.count) ?? 0;
+    let start = positions?.bytes.length ?? 0;
     positions?.bytes.appendRegion(positionBytes.region, 0, positionBytes.length);
     for (let i = 0; i < end;) {
-      const first = values[i] - (values[i] % PAGE_DOCUMENTS);
-      const { seen, scores, links } = this.#page(first / PAGE_DOCUMENTS);
+      const number = Math.floor(values[i] / PAGE_DOCUMENTS);
+      const first = number * PAGE_DOCUMENTS;
+      const { seen, scores, links } = this.#pages[number] ?? this.#addPage(number);
       for (; i < end && values[i] < first + PAGE_DOCUMENTS; i += STRIDE) {
         const slot = (values[i] - first) | 0;
         const share = score(values[i + 1], values[i + 2]);
         const isNew = (seen[slot >> 5] & (1 << slot)) === 0;
-        seen[slot >> 5] |= 1 << slot;
-        scores[slot] = isNew ? share : this.#keepsBest ? Math.max(scores[slot], share) : scores[slot] + share;
+        if (isNew) {
+          seen[slot >> 5] |= 1 << slot;
+          scores[slot] = share;
+          this.#documents++;
+        } else if (!keepsBest) scores[slot] += share;
+        else if (share > scores[slot]) scores[slot] = share;
         if (positions === undefined) continue;
-        const link = positions.links.extend(2);
         positions.links.values[link] = isNew ? NO_LINK : links[slot];
-        positions.links.values[link + 1] = base + postings.positionStart(i);
+        positions.links.values[link + 1] = start;
+        start = afterPositions(positions.bytes.region.bytes, start, positions.bytes.length);
         links[slot] = link;
+        link += 2;
       }
     }
   }
 
-  #page(number: number): Page {
-    let page = this.#pages.get(number);
-    if (page === undefined) this.#pages.set(number, (page = sparePages.pop() ?? new Page()));
-    return page;
+  #addPage(number: number): Page {
+    this.#used.push(number);
+    return (this.#pages[number] = sparePages.pop() ?? new Page());
   }
 }
