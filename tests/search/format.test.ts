@@ -2,6 +2,8 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { Analyser } from '../../packages/fts/src/analysis/analyser.js';
+import { placesIn } from '../../packages/fts/src/analysis/places.js';
 import { stemmerOf } from '../../packages/fts/src/analysis/language.js';
 import { stopWordsOf } from '../../packages/fts/src/analysis/stop-words.js';
 import { LANGUAGES, TextIndex, TextStore } from '../../packages/fts/src/index.js';
@@ -74,6 +76,47 @@ test('format 1: blocks, stems and removals', () => {
   expect(stored('i', u48(2))).toEqual(bytes(0, 4, 'd128'));
   expect(stored('ed0')).toEqual(bytes(0, UNICODE, 1, [4, 1, 'dog', 4], [4, 'dogs', 4]));
   expect(stored('r', u48(2))).toEqual(bytes(0, [1, 5], 'd', 16, [4, 1, 'dog', 1, 1, 5], [4, 'dogs', 1, 1, 5]));
+});
+
+test('format 2: positions, spans, stop words, symbols and groups', () => {
+  const store = scratchStore();
+  const index = new TextIndex(PREFIX);
+  write(store, index, [['a', [['a wi-fi', 'a'], ['я+']]]]);
+  const LAST = 0x80;
+  const posting = [2, [0, 4]];
+  const a = [3, [0, 5, 8], [0, (19 * 2) | LAST]];
+  const [wi, fi, wifi] = [[posting, 2 | LAST], [posting, 4 | LAST], [posting, 3, 2 | LAST]];
+  const [ya, plus] = [[posting, 1, 9 | LAST], [posting, 3, 8 | LAST]];
+  expect(store.get(bytes('xr', u48(0)))).toEqual(
+    bytes(
+      [1, 1, 'a', 0],
+      ['+', 8, [1, '+', 5 * 2, plus]],
+      ['a', 9, [1, 'a', 6 * 2, a]],
+      ['f', 8, [2, 'fi', 4 * 2, fi]],
+      ['w', 19, [4, 'wifi', 5 * 2, wifi], [2, 'wi', 4 * 2, wi]],
+      [0x8f, 9, [2, 'я', 5 * 2, ya]],
+    ),
+  );
+  settle(store, index);
+  expect([store.get('xha'), store.get('xhwifi')]).toEqual([bytes(0, 1, 0, a), bytes(0, 1, 0, wifi)]);
+});
+
+test('format 2: the state of a merge that is under way', () => {
+  const store = scratchStore();
+  const index = new TextIndex(PREFIX, {}, { chunks: 2, stepWork: 1 });
+  for (const id of ['a', 'b', 'c', 'd']) write(store, index, [[id, [['ox']]]]);
+  expect(store.get('xs')).toEqual(bytes([4, 4, 4], [3, 4, 5, 14, 0], [0, 0, 3, 42, 0], [1, 0]));
+});
+
+test('the terms of format 2 stay as they are', () => {
+  const text = `The C++ & R&D; v3.1.12 scan.2031.04.pdf H₂O ½ 10² Java™ 🚀 getHTTPUserName state-of-the-art O'Brien's
+    don't we'll l'avion 1,000 3.14 a3f9c2d41b7e B52 mp3 Información informacion utilisée 数据库 ＡＢ`;
+  const digestOf = (language) => {
+    const places = placesIn([[text, ':-)']], new Analyser(2, language, []), () => true);
+    const terms = Array.from(places, ([term, own]) => [term, own.map(({ from, to }) => [from, to])]);
+    return createHash('sha256').update(JSON.stringify(terms)).digest('hex').slice(0, 16);
+  };
+  expect([undefined, 'english', 'french', 'spanish'].map(digestOf)).toEqual(['05271f493caa894c', 'cc5ebfbcdb1e92d1', '5a01033a88b739b6', 'ff70c328a67a6bd8']);
 });
 
 test('a TextStore’s own keys', () => {

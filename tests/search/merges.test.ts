@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { TextIndex } from '../../packages/fts/src/index.js';
+import { Keys } from '../../packages/fts/src/postings/keys.js';
+import { readState } from '../../packages/fts/src/postings/state.js';
 import { Engine } from '../../packages/kv/src/index.js';
 import { scratchDirectory } from '../support/scratch.js';
 import { PREFIX, changesOf } from './bare-index.js';
@@ -25,8 +27,18 @@ function bruteForce(model, query) {
   );
 }
 
-test('hits equal brute force wherever the merges fall, in old snapshots and with uncommitted changes', () => {
-  const limits = fc.record({ sizeBytes: fc.constantFrom(500, 8000, 1e6), chunks: fc.constantFrom(0, 3, 1000) });
+/** The ids of the documents that have a field of which `holds` is true. */
+function idsWhere(model, holds) {
+  return [...model].flatMap(([id, fields]) => (fields.some((words) => holds(` ${words.join(' ')} `)) ? [id] : [])).sort();
+}
+
+test.each([1, 2])('format %i equals brute force wherever merges fall, in old snapshots and uncommitted', (version) => {
+  const limits = fc.record({
+    sizeBytes: fc.constantFrom(500, 8000, 1e6),
+    chunks: fc.constantFrom(0, 3, 1000),
+    ...(version > 1 && { stepWork: fc.constantFrom(100, 5000) }),
+  });
+  let halfMerged = 0;
   fc.assert(
     fc.property(fc.noShrink(fc.tuple(fc.integer({ min: 1, max: 2 ** 30 }), limits)), ([seed, runLimits]) => {
       const random = (bound) => (seed = (seed * 48271) % 0x7fffffff) % bound;
@@ -38,11 +50,26 @@ test('hits equal brute force wherever the merges fall, in old snapshots and with
         memtableSize: 64 * 1024,
         cacheSize: 20_000,
       });
-      const [writing, searching] = [0, 1].map(() => new TextIndex(PREFIX, { weights: [1, WEIGHT] }, runLimits));
+      const [writing, searching] = [0, 1].map(() => new TextIndex(PREFIX, { version, weights: [1, WEIGHT] }, runLimits));
       const check = ({ snapshot, model }, changes) => {
         const [query, limit] = [words(1 + random(4)), [1, 10, Infinity][random(3)]];
-        const hits = searching.search(snapshot, query.join(' '), { count: model.size, changes }, { limit });
-        expect(hits).toEqual(bruteForce(model, query).slice(0, limit));
+        const documents = { count: model.size, changes, textsOf: (id) => textsOf(model.get(id)) };
+        const search = (text, options) => searching.search(snapshot, text, documents, options);
+        expect(search(query.join(' '), { limit })).toEqual(bruteForce(model, query).slice(0, limit));
+        if (random(3) > 0) return;
+        const [first, second] = words(2);
+        const [text, holds] = [
+          [`"${first} ${second}"`, (field) => field.includes(` ${first} ${second} `)],
+          [`"${first} ${second}"*`, (field) => field.includes(` ${first} ${second}`)],
+          [`${first}*`, (field) => field.includes(` ${first}`)],
+          [`${first}zz~2`, (field) => field.includes(` ${first} `) || new RegExp(` ${first}\\d{1,2} `).test(field)],
+        ][random(4)];
+        const found = search(text, { scoring: 'relevance' }).map(({ docId }) => docId);
+        expect(found.sort(), text).toEqual(idsWhere(model, holds));
+      };
+      const verify = (model) => {
+        const documents = Array.from(model, ([id, fields]) => [id, textsOf(fields)]);
+        expect(searching.verify(store.latest(), documents)).toEqual([]);
       };
       const states = [{ snapshot: store.snapshot(), model: new Map() }];
       for (let step = 0; step < 25; step++) {
@@ -57,13 +84,14 @@ test('hits equal brute force wherever the merges fall, in old snapshots and with
         check({ snapshot, model }, changesOf(changes));
         store.write((tx) => writing.write(tx, changesOf(changes)));
         if (random(10) === 0) store.write((tx) => writing.settle(tx));
+        if (readState(store.latest(), new Keys(PREFIX, version)).merging?.phase > 0 && halfMerged++ % 4 === 0) verify(model);
         states.push({ snapshot: store.snapshot(), model });
         for (const state of [states.at(-1), states[random(states.length)], states.at(-2)]) check(state);
       }
-      const documents = Array.from(states.at(-1).model, ([id, fields]) => [id, textsOf(fields)]);
-      expect(searching.verify(store.latest(), documents)).toEqual([]);
+      verify(states.at(-1).model);
       store.close();
     }),
-    { numRuns: 9 },
+    { numRuns: version === 1 ? 2 : 5, examples: [[[7, { sizeBytes: 1e6, chunks: 3, ...(version > 1 && { stepWork: 100 }) }]]] },
   );
+  expect(halfMerged > 0).toBe(version > 1);
 });

@@ -22,6 +22,8 @@ function randomQuery(random) {
       { text: a, ...some([a]) },
       { text: b, ...some([b]) },
       { text: `"${a} ${b}"`, terms: [a, b], isIn: (text) => text.includes(`${a} ${b}`) },
+      { text: `title:"${a} ${b}"`, terms: [a, b], isIn: (text, i) => i === 0 && text.includes(`${a} ${b}`) },
+      { text: `"${a} ${b[0]}"*`, terms: [a, ...WORDS.filter((other) => other[0] === b[0])], isIn: (text) => text.includes(`${a} ${b[0]}`) },
       { text: `${a.slice(0, 2)}*`, ...some(WORDS.filter((other) => other.startsWith(a.slice(0, 2)))) },
       { text: `*${a.slice(1)}`, ...some(WORDS.filter((other) => other.endsWith(a.slice(1)))) },
     ];
@@ -77,6 +79,17 @@ function checkSearch(posts, model, random) {
   expect(hits.every((hit, i) => i === 0 || isAfter(hit, hits[i - 1]))).toBe(true);
   const [limit, offset] = [1 + random(12), random(3)];
   expect(posts.search(query, { ...options, limit, offset }), query).toEqual(hits.slice(offset, offset + limit));
+  if (random(2)) return;
+  // Relevance finds the same documents, and skipping changes nothing in their order.
+  const relevance = { ...options, scoring: 'relevance' };
+  const ranked = posts.search(query, relevance);
+  expect(ranked.filter(({ docId }) => expected.has(docId)).length, query).toBe(expected.size);
+  expect(posts.search(query, { ...relevance, limit, offset }), query).toEqual(ranked.slice(offset, offset + limit));
+  const page = posts.searchPage(query, { ...relevance, limit, facets: ['group'] });
+  expect(page, query).toMatchObject({ hits: ranked.slice(0, limit), total: expected.size });
+  for (const { value, count } of page.facets.group) {
+    expect(count).toBe(ranked.filter(({ docId }) => model.get(docId).group === value).length);
+  }
 }
 
 function change(posts, model, random, count = [1, 5, 60, 900][random(4)]) {

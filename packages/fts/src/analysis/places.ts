@@ -28,7 +28,10 @@ export function placesIn(texts: Texts, analyser: Analyser, isWanted: (term: stri
   const visit: TermVisitor = (term, from, span, token) => {
     if (!isWanted(term)) return;
     const place = { from, to: from + span, start: term === token.pair ? previousStart : token.start, end: token.end };
-    if (places.get(term)?.push(place) === undefined) places.set(term, [place]);
+    const known = places.get(term);
+    const last = known?.at(-1);
+    if (known === undefined) places.set(term, [place]);
+    else if (last?.from !== from || last.to !== place.to || last.start !== place.start) known.push(place);
   };
   texts.forEach((strings, field) => {
     let position = field * FIELD_POSITIONS;

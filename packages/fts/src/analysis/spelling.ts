@@ -5,6 +5,8 @@ export const MAX_WORD_LENGTH = 256;
 const KEPT_LENGTH = 64;
 
 const INVISIBLE = /\xad|\u200c|\u200d|\p{Variation_Selector}/gu;
+/** Unspaced text is normalized a character at a time, and most of its characters have no other form. */
+const NORMAL_CHARACTER = /^[\u4e00-\u9fff\uac00-\ud7a3]$/;
 const ACCENTED = /([\p{sc=Latin}\p{sc=Greek}\p{sc=Hebrew}\p{scx=Arabic}])\p{M}+/gu;
 const PLAIN_LETTERS: Readonly<Record<string, string>> = {
   ß: 'ss',
@@ -23,6 +25,7 @@ const SPECIAL_LETTERS = new RegExp(`[${Object.keys(PLAIN_LETTERS).join('')}]`, '
 
 /** A word in lower case and one normal form, with one kind of apostrophe. */
 export function normalize(word: string): string {
+  if (NORMAL_CHARACTER.test(word)) return word;
   if (word.length > MAX_WORD_LENGTH) return word.toLowerCase();
   return word.replace(INVISIBLE, '').normalize('NFKC').toLowerCase().replaceAll('’', "'");
 }

@@ -134,7 +134,7 @@ export class Commit {
 
   #merge(run: Run, merging: RunExtent & Progress, work: number): boolean {
     invariant(run.nextNumber === this.#state.run.firstNumber, 'a merged run has every document that was numbered');
-    if (!mergeStep(this.#writer, this.#keys, run, merging, work)) return false;
+    if (!mergeStep(this.#writer, this.#keys, run, merging, { work, documents: this.#state.documents })) return false;
     for (let chunk = merging.firstChunk; chunk < merging.nextChunk; chunk++)
       this.#writer.delete(this.#keys.chunk(chunk));
     return true;

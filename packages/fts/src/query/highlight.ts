@@ -1,6 +1,6 @@
 import type { Analyser } from '../analysis/analyser.js';
 import { placesIn } from '../analysis/places.js';
-import { findPlaces, lookupIn, termsOf } from './pattern.js';
+import { findPlaces, lookupIn, namesOf } from './pattern.js';
 import type { Condition } from './plan.js';
 
 /** Where something is in a text, in UTF-16 code units, as `slice` takes them. */
@@ -30,11 +30,11 @@ export function highlighterOf(
   analyser: Analyser,
 ): (strings: readonly string[], field: number) => Highlight | undefined {
   const patterns = conditions.flatMap(({ presence, pattern }) => (presence === 'excluded' ? [] : [pattern]));
-  const terms = new Set(patterns.flatMap(termsOf));
+  const isNamed = namesOf(patterns);
 
   function matchesIn(text: string, field: number): Span[] {
     const texts = Array.from({ length: field + 1 }, (_, i) => (i === field ? [text] : []));
-    const lookup = lookupIn(placesIn(texts, analyser, (term) => terms.has(term)));
+    const lookup = lookupIn(placesIn(texts, analyser, isNamed));
     const places = patterns.flatMap((pattern) => findPlaces(pattern, lookup));
     return joinOverlaps(places.map(({ start, end }) => ({ start, end })));
   }

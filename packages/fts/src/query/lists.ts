@@ -4,6 +4,7 @@ import type { Score } from '../postings/block.js';
 import { PostingsCursor } from '../postings/cursor.js';
 import { writePlaces } from '../postings/positions.js';
 import { Postings, STRIDE, positionsOf } from '../postings/postings.js';
+import { forEachListStartingWith } from '../postings/prefix.js';
 import type { IndexView } from '../postings/view.js';
 import type { Vocabulary } from '../postings/vocabulary.js';
 import { NO_SCORE } from '../scoring/formulas.js';
@@ -24,14 +25,15 @@ export const UNSCORED: Scorer = () => NO_SCORE;
 export interface Blend {
   /** With it, a document gets the best score of its words, and otherwise their sum. */
   readonly keepsBest: boolean;
-  /** Undefined leaves the exact word out. */
-  readonly exact: Scorer | undefined;
+  readonly exact: Scorer;
+  /** If every word that starts with a prefix scores alike, this is how. */
+  readonly completions: Score | undefined;
   word(word: string, edits: number): Scorer;
   /** What each score is multiplied by, given how many documents have any of the words, and the exact one. */
   scale(documents: number, exactDocuments: number): number;
 }
 
-export const UNSCORED_BLEND: Blend = { keepsBest: true, exact: UNSCORED, word: () => UNSCORED, scale: () => 0 };
+const UNSCORED_BLEND: Blend = { keepsBest: true, exact: UNSCORED, completions: NO_SCORE, word: () => UNSCORED, scale: () => 0 };
 
 /** Opens a list of postings for any pattern. The caller closes it. */
 export class Lists {
@@ -52,17 +54,19 @@ export class Lists {
       : this.#derive(pattern, scorer);
   }
 
-  blend({ edits, exact }: Expansion, blend: Blend, needsPlaces: boolean): PostingsCursor {
-    const union = new Union({ keepsBest: blend.keepsBest, keepsPositions: needsPlaces && this.#analyser.version > 1 });
-    const hasExact = exact !== undefined && blend.exact !== undefined;
-    let exactDocuments = 0;
-    if (hasExact) {
-      const cursor = this.open(exact, blend.exact, needsPlaces);
-      exactDocuments = cursor.documents;
-      union.add(cursor);
-    }
-    for (const [word, count] of edits) union.add(this.#term(word, blend.word(word, count), needsPlaces));
+  blend({ exact, prefix, others, allWords }: Expansion, blend: Blend, needsPlaces: boolean): PostingsCursor {
     const view = this.#view;
+    const positions = positionsOf(this.#analyser.version, { areWanted: needsPlaces });
+    const union = new Union({ keepsBest: blend.keepsBest, keepsPositions: positions === 'kept' });
+    const exactCursor = this.open(exact, blend.exact, needsPlaces);
+    const exactDocuments = exactCursor.documents;
+    union.add(exactCursor);
+    const { completions } = blend;
+    const isStreamed = prefix !== undefined && completions !== undefined;
+    if (isStreamed) forEachListStartingWith(view, prefix, positions, (postings) => union.addList(postings, completions));
+    for (const [word, edits] of isStreamed ? others : allWords()) {
+      union.add(this.#term(word, blend.word(word, edits), needsPlaces));
+    }
     return union.cursor(
       view.hasRemovals ? (number) => view.isRemoved(number) : undefined,
       (documents) => blend.scale(documents, exactDocuments),

@@ -5,9 +5,16 @@ import type { PostingsCursor } from '../postings/cursor.js';
 import { Nearness, type QueryWord, type WordPair } from '../scoring/nearness.js';
 import type { Ranking } from '../scoring/rank.js';
 import { type Lists, UNSCORED } from './lists.js';
-import { type Lookup, type Pattern, findPlaces, lookupIn, term, termsOf } from './pattern.js';
+import { type Lookup, type Pattern, findPlaces, lookupIn, namesOf, term } from './pattern.js';
 import type { Condition, Share } from './plan.js';
 import type { Weighted } from './weights.js';
+
+const SHORT_TEXT_WORDS = 50;
+
+interface Needs {
+  readonly weighsNearness: boolean;
+  readonly averageLength: number;
+}
 
 /**
  * The open cursors of a query, and the questions that they answer about a document at whose block they stand. An index
@@ -24,7 +31,8 @@ export class Matcher implements Ranking {
   /** A document must have all of the first, or else one of the second, and none of the third. */
   readonly #patterns: Record<Condition['presence'], Pattern[]> = { required: [], optional: [], excluded: [] };
   #isAnyTerm = false;
-  #wantedTerms: ReadonlySet<string> | undefined;
+  #readsTexts = false;
+  #isNamed: ((term: string) => boolean) | undefined;
   #number = -1;
   #inText: Lookup | undefined;
   readonly #inIndex: Lookup = (pattern) => this.#cursors.get(pattern.key)?.placesOf(this.#number);
@@ -35,10 +43,14 @@ export class Matcher implements Ranking {
     this.#textsOf = textsOf;
   }
 
-  open(lists: Lists, weighted: readonly Weighted[], { weighsNearness }: { weighsNearness: boolean }): void {
+  open(lists: Lists, weighted: readonly Weighted[], { weighsNearness, averageLength }: Needs): void {
     const { required, optional, excluded } = this.#patterns;
     for (const { presence, pattern } of this.#conditions) this.#patterns[presence].push(pattern);
-    const needsPlaces = weighsNearness || this.#conditions.some(({ pattern }) => isPositional(pattern));
+    const matchesByPlace = this.#conditions.some(({ pattern }) => isPositional(pattern));
+    const hasHugeList = weighted.some(({ pattern }) => pattern.kind === 'expansion' && pattern.prefix?.length === 1);
+    // Nearness asks about few documents, and reading them costs less than the positions of all words with one initial.
+    this.#readsTexts = this.#analyser.version === 1 || (hasHugeList && !matchesByPlace && averageLength <= SHORT_TEXT_WORDS);
+    const needsPlaces = (weighsNearness || matchesByPlace) && !this.#readsTexts;
     for (const { pattern, open } of weighted) this.#keep(this.scored, pattern, open(lists, needsPlaces));
     this.#isAnyTerm = required.length + excluded.length === 0 && !optional.some(isPositional);
     if (this.#isAnyTerm) return;
@@ -91,8 +103,8 @@ export class Matcher implements Ranking {
     if (pattern.kind === 'expansion') {
       // The few words of a small expansion are scored, and so open, one by one.
       const parts = [
-        ...(pattern.exact ? [pattern.exact] : []),
-        ...Array.from(pattern.edits.keys(), (word) => term(word)),
+        pattern.exact,
+        ...Array.from(pattern.allWords().keys(), (word) => term(word)),
       ];
       if (parts.every(({ key }) => this.#cursors.has(key))) return { kind: 'any', key: pattern.key, parts };
     } else if (pattern.kind !== 'term') {
@@ -136,9 +148,9 @@ export class Matcher implements Ranking {
   #placesOf(pattern: Pattern, number: number): readonly Place[] {
     if (this.#number !== number) this.#inText = undefined;
     this.#number = number;
-    if (this.#analyser.version > 1) return findPlaces(pattern, this.#inIndex);
-    const wanted = (this.#wantedTerms ??= new Set(this.#conditions.flatMap((condition) => termsOf(condition.pattern))));
-    this.#inText ??= lookupIn(placesIn(this.#textsOf(number), this.#analyser, (text) => wanted.has(text)));
+    if (!this.#readsTexts) return findPlaces(pattern, this.#inIndex);
+    this.#isNamed ??= namesOf(this.#conditions.map((condition) => condition.pattern));
+    this.#inText ??= lookupIn(placesIn(this.#textsOf(number), this.#analyser, this.#isNamed));
     return findPlaces(pattern, this.#inText);
   }
 }
@@ -146,6 +158,6 @@ export class Matcher implements Ranking {
 /** Whether a match depends on where its terms stand. */
 function isPositional(pattern: Pattern): boolean {
   if (pattern.kind === 'any') return pattern.parts.some(isPositional);
-  if (pattern.kind === 'expansion') return pattern.exact !== undefined && isPositional(pattern.exact);
+  if (pattern.kind === 'expansion') return isPositional(pattern.exact);
   return pattern.kind !== 'term';
 }

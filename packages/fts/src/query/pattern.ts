@@ -15,10 +15,14 @@ export interface Term {
 export interface Expansion {
   readonly kind: 'expansion';
   readonly key: string;
-  /** By word, how many edits it is from what was typed. A word that fits a pattern has none. */
-  readonly edits: ReadonlyMap<string, number>;
+  /** It stands for every word that starts so. There may be thousands, which are best read without being listed. */
+  readonly prefix: string | undefined;
+  /** Its other words, each with how many edits it is from what was typed. A word that fits a pattern has none. */
+  readonly others: ReadonlyMap<string, number>;
+  /** Lists both kinds of word, with their edits. */
+  allWords(): ReadonlyMap<string, number>;
   /** What was typed, as a whole word. It matches too, and relevance puts it first. */
-  readonly exact: Pattern | undefined;
+  readonly exact: Pattern;
   readonly hasTypos: boolean;
 }
 
@@ -57,11 +61,22 @@ function groupOf(kind: Group['kind'], parts: readonly Pattern[]): Pattern {
   return { kind, key: `\0${kind}(${parts.map(({ key }) => key).join('\0')}\0)`, parts };
 }
 
-/** Every term that a pattern names. */
-export function termsOf(pattern: Pattern): string[] {
-  if (pattern.kind === 'term') return [pattern.key];
-  if (pattern.kind !== 'expansion') return pattern.parts.flatMap(termsOf);
-  return [...pattern.edits.keys(), ...(pattern.exact ? termsOf(pattern.exact) : [])];
+/** Makes the test of whether any of the patterns names a term. */
+export function namesOf(patterns: readonly Pattern[]): (term: string) => boolean {
+  const terms = new Set<string>();
+  const expansions: Expansion[] = [];
+  const add = (pattern: Pattern): void => {
+    if (pattern.kind === 'term') terms.add(pattern.key);
+    else if (pattern.kind !== 'expansion') pattern.parts.forEach(add);
+    else expansions.push(pattern);
+    if (pattern.kind === 'expansion') add(pattern.exact);
+  };
+  patterns.forEach(add);
+  return (text) => terms.has(text) || expansions.some((expansion) => standsFor(expansion, text));
+}
+
+function standsFor({ prefix, others }: Expansion, word: string): boolean {
+  return others.has(word) || (prefix !== undefined && word.startsWith(prefix));
 }
 
 /** Gives the places of a pattern in one document, or undefined to have them worked out from the pattern's parts. */
@@ -84,8 +99,8 @@ export function lookupIn(places: ReadonlyMap<string, readonly Place[]>): Lookup 
   const lookup: Lookup = (pattern) => {
     if (pattern.kind === 'term') return places.get(pattern.key) ?? NOWHERE;
     if (pattern.kind !== 'expansion') return undefined;
-    const found = [...places].flatMap(([word, own]) => (pattern.edits.has(word) ? own : NOWHERE));
-    return found.concat(pattern.exact ? findPlaces(pattern.exact, lookup) : NOWHERE).sort(byPosition);
+    const found = [...places].flatMap(([word, own]) => (standsFor(pattern, word) ? own : NOWHERE));
+    return found.concat(findPlaces(pattern.exact, lookup)).sort(byPosition);
   };
   return lookup;
 }

@@ -64,22 +64,33 @@ export class Spellings {
     const { word } = token;
     const maxEdits = typos === '' ? 0 : maxEditsOf(word, typos);
     if (!isOpen && !isPrefix && maxEdits === 0) return undefined;
-    const edits = new Map<string, number>();
+    const vocabulary = this.#vocabulary;
+    // In format 1, a word of a text may start with the prefix and yet not be indexed.
+    const prefix = isPrefix && !isOpen && this.#analyser.version > 1 ? word : undefined;
+    const others = new Map<string, number>();
     if (isOpen) {
       const fits = (other: string): boolean => (isPrefix ? other.includes(word) : other.endsWith(word));
-      for (const other of this.#vocabulary.startingWith('', fits)) edits.set(other, 0);
-    } else if (isPrefix) {
-      for (const other of this.#vocabulary.startingWith(word)) edits.set(other, 0);
+      for (const other of vocabulary.startingWith('', fits)) others.set(other, 0);
+    } else if (isPrefix && prefix === undefined) {
+      for (const other of vocabulary.startingWith(word)) others.set(other, 0);
     }
     if (maxEdits > 0) {
       const distanceTo = distanceFrom(word, maxEdits);
       const isTypo = (other: string): boolean =>
-        other !== word && !edits.has(other) && distanceTo(other) <= maxEdits && this.#isContent(other);
-      for (const other of this.#vocabulary.near(word, maxEdits, isTypo)) edits.set(other, distanceTo(other));
+        !(isPrefix ? other.startsWith(word) : other === word) && distanceTo(other) <= maxEdits && this.#isContent(other);
+      for (const other of vocabulary.near(word, maxEdits, isTypo)) others.set(other, distanceTo(other));
     }
-    const exact = isWord ? plain : edits.has(word) ? term(word) : undefined;
-    const key = `\0${isOpen ? '*' : ''}${word}${isPrefix ? '*' : ''}~${maxEdits}(${exact?.key ?? ''}\0)`;
-    return { kind: 'expansion', key, edits, exact, hasTypos: maxEdits > 0 };
+    let all = prefix === undefined ? others : undefined;
+    const allWords = (): Map<string, number> => {
+      if (all !== undefined) return all;
+      all = new Map();
+      for (const other of vocabulary.startingWith(word)) all.set(other, 0);
+      for (const [other, edits] of others) all.set(other, edits);
+      return all;
+    };
+    const exact = isWord ? plain : term(word, { isIndexed: this.#analyser.isIndexed(token) });
+    const key = `\0${isOpen ? '*' : ''}${word}${isPrefix ? '*' : ''}~${maxEdits}(${exact.key}\0)`;
+    return { kind: 'expansion', key, prefix, others, allWords, exact, hasTypos: maxEdits > 0 };
   }
 
   /** Nobody means a stop word or a single character by a misspelt word. */

@@ -30,15 +30,16 @@ function weighDistinctTerms(shares: readonly Share[], scoring: Scoring, corpus: 
     factors.set(pattern.key, { pattern, factor: Math.max(factor, factors.get(pattern.key)?.factor ?? 0) });
   };
   for (const { pattern } of shares) {
-    if (pattern.kind === 'expansion' && pattern.exact !== undefined && isListed(pattern.exact)) add(pattern.exact, 1);
-    if (pattern.kind !== 'expansion' || pattern.edits.size > MAX_SEPARATE_WORDS) add(pattern, 1);
-    else for (const [word, edits] of pattern.edits) add(term(word), 1 / (1 + edits));
+    if (pattern.kind === 'expansion' && isListed(pattern.exact)) add(pattern.exact, 1);
+    if (pattern.kind !== 'expansion' || pattern.allWords().size > MAX_SEPARATE_WORDS) add(pattern, 1);
+    else for (const [word, edits] of pattern.allWords()) add(term(word), 1 / (1 + edits));
   }
   const isShared = [...factors.values()].filter(({ pattern }) => pattern.kind === 'expansion').length > 1;
   const counted = new Map<string, number>();
   const blend: Blend = {
     keepsBest: false,
     exact: UNSCORED,
+    completions: undefined,
     word(word, edits) {
       const before = counted.get(word) ?? factors.get(word)?.factor ?? 0;
       const factor = Math.max(1 / (1 + edits) - before, 0);
@@ -86,6 +87,7 @@ function exactFirst({ hasTypos }: Expansion, factor: number, corpus: Corpus): Bl
   return {
     keepsBest: true,
     exact: () => (frequency, length) => EXACT_FLOOR + rise(frequency, length),
+    completions: byEdits[0](),
     word: (_, edits) => byEdits[edits],
     // A word that exists is as rare as it is, however many others look like it.
     scale: (documents, exactDocuments) => factor * rarityOf(corpus, (hasTypos && exactDocuments) || documents),

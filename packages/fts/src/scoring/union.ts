@@ -70,7 +70,7 @@ export class Union {
   add(cursor: PostingsCursor): void {
     try {
       for (cursor.seek(0); cursor.first !== Infinity; cursor.seek(cursor.last + 1)) {
-        this.#addBlock(cursor.postings(), cursor.score);
+        this.addList(cursor.postings(), cursor.score);
       }
     } finally {
       cursor.close();
@@ -110,7 +110,8 @@ export class Union {
     return new UnionCursor(postings, (gathered) => gathered * factor, this.#positions);
   }
 
-  #addBlock(postings: Postings, score: Score): void {
+  /** The postings must be those of one term, or some of them. */
+  addList(postings: Postings, score: Score): void {
     const { values, end, positionBytes } = postings;
     const keepsBest = this.#keepsBest;
     const positions = this.#positions;

@@ -29,7 +29,8 @@ export interface TextEngine {
 
 /** Rankings differ in their details, but each hit has a word, and no page is shorter than it could be. */
 function checkHits(texts: string[], words: string[], hits: number[]): void {
-  const loose = new RegExp(words.join('|'), 'i');
+  // VarveDB also finds a word that is written with a hyphen or an apostrophe in it.
+  const loose = new RegExp(words.map((word) => [...word].join("[-_.']?")).join('|'), 'i');
   const certain = new RegExp(`(^| )(${words.join('|')})( |$)`);
   const isShort = hits.length < TOP_HITS && hits.length < texts.filter((text) => certain.test(text)).length;
   if (isShort || hits.length > TOP_HITS || !hits.every((hit) => loose.test(texts[hit])))
