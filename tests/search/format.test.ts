@@ -85,8 +85,15 @@ test('format 2: positions, spans, stop words, symbols and groups', () => {
   const LAST = 0x80;
   const posting = [2, [0, 4]];
   const a = [3, [0, 5, 8], [0, (19 * 2) | LAST]];
-  const [wi, fi, wifi] = [[posting, 2 | LAST], [posting, 4 | LAST], [posting, 3, 2 | LAST]];
-  const [ya, plus] = [[posting, 1, 9 | LAST], [posting, 3, 8 | LAST]];
+  const [wi, fi, wifi] = [
+    [posting, 2 | LAST],
+    [posting, 4 | LAST],
+    [posting, 3, 2 | LAST],
+  ];
+  const [ya, plus] = [
+    [posting, 1, 9 | LAST],
+    [posting, 3, 8 | LAST],
+  ];
   expect(store.get(bytes('xr', u48(0)))).toEqual(
     bytes(
       [1, 1, 'a', 0],
@@ -116,7 +123,12 @@ test('the terms of format 2 stay as they are', () => {
     const terms = Array.from(places, ([term, own]) => [term, own.map(({ from, to }) => [from, to])]);
     return createHash('sha256').update(JSON.stringify(terms)).digest('hex').slice(0, 16);
   };
-  expect([undefined, 'english', 'french', 'spanish'].map(digestOf)).toEqual(['05271f493caa894c', 'cc5ebfbcdb1e92d1', '5a01033a88b739b6', 'ff70c328a67a6bd8']);
+  expect([undefined, 'english', 'french', 'spanish'].map(digestOf)).toEqual([
+    '05271f493caa894c',
+    'cc5ebfbcdb1e92d1',
+    '5a01033a88b739b6',
+    'ff70c328a67a6bd8',
+  ]);
 });
 
 test('a TextStore’s own keys', () => {

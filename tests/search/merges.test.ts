@@ -29,7 +29,9 @@ function bruteForce(model, query) {
 
 /** The ids of the documents that have a field of which `holds` is true. */
 function idsWhere(model, holds) {
-  return [...model].flatMap(([id, fields]) => (fields.some((words) => holds(` ${words.join(' ')} `)) ? [id] : [])).sort();
+  return [...model]
+    .flatMap(([id, fields]) => (fields.some((words) => holds(` ${words.join(' ')} `)) ? [id] : []))
+    .sort();
 }
 
 test.each([1, 2])('format %i equals brute force wherever merges fall, in old snapshots and uncommitted', (version) => {
@@ -50,7 +52,9 @@ test.each([1, 2])('format %i equals brute force wherever merges fall, in old sna
         memtableSize: 64 * 1024,
         cacheSize: 20_000,
       });
-      const [writing, searching] = [0, 1].map(() => new TextIndex(PREFIX, { version, weights: [1, WEIGHT] }, runLimits));
+      const [writing, searching] = [0, 1].map(
+        () => new TextIndex(PREFIX, { version, weights: [1, WEIGHT] }, runLimits),
+      );
       const check = ({ snapshot, model }, changes) => {
         const [query, limit] = [words(1 + random(4)), [1, 10, Infinity][random(3)]];
         const documents = { count: model.size, changes, textsOf: (id) => textsOf(model.get(id)) };
@@ -84,14 +88,18 @@ test.each([1, 2])('format %i equals brute force wherever merges fall, in old sna
         check({ snapshot, model }, changesOf(changes));
         store.write((tx) => writing.write(tx, changesOf(changes)));
         if (random(10) === 0) store.write((tx) => writing.settle(tx));
-        if (readState(store.latest(), new Keys(PREFIX, version)).merging?.phase > 0 && halfMerged++ % 4 === 0) verify(model);
+        if (readState(store.latest(), new Keys(PREFIX, version)).merging?.phase > 0 && halfMerged++ % 4 === 0)
+          verify(model);
         states.push({ snapshot: store.snapshot(), model });
         for (const state of [states.at(-1), states[random(states.length)], states.at(-2)]) check(state);
       }
       verify(states.at(-1).model);
       store.close();
     }),
-    { numRuns: version === 1 ? 2 : 5, examples: [[[7, { sizeBytes: 1e6, chunks: 3, ...(version > 1 && { stepWork: 100 }) }]]] },
+    {
+      numRuns: version === 1 ? 2 : 5,
+      examples: [[[7, { sizeBytes: 1e6, chunks: 3, ...(version > 1 && { stepWork: 100 }) }]]],
+    },
   );
   expect(halfMerged > 0).toBe(version > 1);
 });

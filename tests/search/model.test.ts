@@ -23,7 +23,11 @@ function randomQuery(random) {
       { text: b, ...some([b]) },
       { text: `"${a} ${b}"`, terms: [a, b], isIn: (text) => text.includes(`${a} ${b}`) },
       { text: `title:"${a} ${b}"`, terms: [a, b], isIn: (text, i) => i === 0 && text.includes(`${a} ${b}`) },
-      { text: `"${a} ${b[0]}"*`, terms: [a, ...WORDS.filter((other) => other[0] === b[0])], isIn: (text) => text.includes(`${a} ${b[0]}`) },
+      {
+        text: `"${a} ${b[0]}"*`,
+        terms: [a, ...WORDS.filter((other) => other[0] === b[0])],
+        isIn: (text) => text.includes(`${a} ${b[0]}`),
+      },
       { text: `${a.slice(0, 2)}*`, ...some(WORDS.filter((other) => other.startsWith(a.slice(0, 2)))) },
       { text: `*${a.slice(1)}`, ...some(WORDS.filter((other) => other.endsWith(a.slice(1)))) },
     ];

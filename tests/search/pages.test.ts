@@ -6,7 +6,13 @@ import { scratchStore } from './bare-index.js';
 import { indexed, withTextIndex } from './collections.js';
 
 const SHOP = [
-  { _id: 'a', title: 'Running shoes', about: { text: 'Light, for the road' }, brand: 'Swift', tags: ['road', 'sale', 'sale'] },
+  {
+    _id: 'a',
+    title: 'Running shoes',
+    about: { text: 'Light, for the road' },
+    brand: 'Swift',
+    tags: ['road', 'sale', 'sale'],
+  },
   { _id: 'b', title: 'Road bike', about: { text: 'Outruns running shoes' }, brand: 'Velo', tags: ['road'] },
   { _id: 'c', title: 'Trail shoes', about: { text: ['Café racer', 'running'] }, brand: 'Swift', tags: [] },
   { _id: 'd', title: 'Shoe polish', about: { text: 'title: none' }, brand: null },
@@ -29,13 +35,26 @@ describe.each([1, 2])('in format %i', (version) => {
       hits: posts.search('running shoes', options).map(withDocument),
       total: 4,
       facets: {
-        brand: [{ value: 'Swift', count: 2 }, { value: 'Velo', count: 1 }],
-        tags: [{ value: 'road', count: 2 }, { value: 'sale', count: 1 }],
+        brand: [
+          { value: 'Swift', count: 2 },
+          { value: 'Velo', count: 1 },
+        ],
+        tags: [
+          { value: 'road', count: 2 },
+          { value: 'sale', count: 1 },
+        ],
         nothing: [],
       },
     });
-    expect(posts.searchPage('shoes', { limit: 0, filter: { brand: 'Swift' } })).toEqual({ hits: [], total: 2, facets: {} });
-    expect(posts.searchPage('bike', { projection: { brand: 1 } }).hits[0].document).toEqual({ _id: 'b', brand: 'Velo' });
+    expect(posts.searchPage('shoes', { limit: 0, filter: { brand: 'Swift' } })).toEqual({
+      hits: [],
+      total: 2,
+      facets: {},
+    });
+    expect(posts.searchPage('bike', { projection: { brand: 1 } }).hits[0].document).toEqual({
+      _id: 'b',
+      brand: 'Velo',
+    });
     expect(posts.searchPage('', { facets: ['brand'] })).toEqual({ hits: [], total: 0, facets: { brand: [] } });
   });
 
@@ -117,7 +136,10 @@ test('a TextStore has pages, suggestions and named fields, and keeps format 1 wh
       ['a', ['Bees', 'wi-fi']],
       ['b', ['Beetles', 'not bees']],
     ]);
-    expect(texts.searchPage('title:bees')).toMatchObject({ hits: [{ docId: 'a', text: [['Bees'], ['wi-fi']] }], total: 1 });
+    expect(texts.searchPage('title:bees')).toMatchObject({
+      hits: [{ docId: 'a', text: [['Bees'], ['wi-fi']] }],
+      total: 1,
+    });
     expect(texts.suggest('be')).toEqual(['bees', 'beetles']);
     expect(ids(texts.search('wifi'))).toEqual(prefix === 'old/' ? [] : ['a']);
   }

@@ -9,10 +9,11 @@ describe.each([1, 2])('in format %i', (version) => {
 
   test('an exact word ranks above its typos, however rare they are', () => {
     const shirts = [1, 2, 3, 4].map((i) => `red shirt ${'!'.repeat(i)}`);
-    expect(best([...shirts, `shirt${padding}`, 'skirt skirt', 'short shorts'], 'shirt', { fuzzy: true }).slice(-2).sort()).toEqual([
-      'short shorts',
-      'skirt skirt',
-    ]);
+    expect(
+      best([...shirts, `shirt${padding}`, 'skirt skirt', 'short shorts'], 'shirt', { fuzzy: true })
+        .slice(-2)
+        .sort(),
+    ).toEqual(['short shorts', 'skirt skirt']);
     expect(best(['dotabose', 'databose'], 'database~')).toEqual(['databose', 'dotabose']);
   });
 

@@ -8,7 +8,9 @@ function check(cases, options) {
   const { db, found } = indexed([...new Set(cases.flatMap(([, hits, misses = []]) => [...hits, ...misses]))], options);
   for (const [query, hits, misses = [], searchOptions] of cases) {
     for (const scoring of ['tfidf', 'relevance']) {
-      const own = found(query, { ...searchOptions, scoring }).filter((text) => hits.includes(text) || misses.includes(text));
+      const own = found(query, { ...searchOptions, scoring }).filter(
+        (text) => hits.includes(text) || misses.includes(text),
+      );
       expect(own.sort(), query).toEqual(hits.toSorted());
     }
   }
@@ -138,7 +140,16 @@ describe.each([undefined, 'english'])('with language %s', (language) => {
   test.each(['tfidf', 'bm25'])('ordinary words score alike under %s in both formats', (scoring) => {
     const texts = ['a well-known cat in the hat', "John's cats sat", 'the known hat of a cat', "don't sit, x marks it"];
     const [first, second] = [1, 2].map((version) => indexed(texts, { language, version }).posts);
-    for (const query of ['cat', 'the cat hat', 'well-known hats', '"cat in the hat"', "john's", "don't sit", 'ca*', 'hst~']) {
+    for (const query of [
+      'cat',
+      'the cat hat',
+      'well-known hats',
+      '"cat in the hat"',
+      "john's",
+      "don't sit",
+      'ca*',
+      'hst~',
+    ]) {
       expect(second.search(query, { scoring }), query).toEqual(first.search(query, { scoring }));
     }
   });

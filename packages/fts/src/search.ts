@@ -58,7 +58,10 @@ export function search(
   const matcher = new Matcher(conditions, analyser, (number) => documents.textsOf(view.idOf(number)));
   try {
     const weighted = weigh(shares, scoring, { documents: documents.count, totalLength: view.totalLength });
-    matcher.open(new Lists(view, vocabulary, analyser), weighted, { weighsNearness: neighbours.length > 1, averageLength: view.totalLength / documents.count });
+    matcher.open(new Lists(view, vocabulary, analyser), weighted, {
+      weighsNearness: neighbours.length > 1,
+      averageLength: view.totalLength / documents.count,
+    });
     const nearness = neighbours.length > 1 ? matcher.nearnessOf(neighbours) : undefined;
     const growth = nearness === undefined ? 1 : nearness.maxGrowth * ROUNDING_MARGIN;
     const only = documents.only && view.numbersOf(documents.only);

@@ -20,7 +20,13 @@ export interface Step {
 }
 
 /** Moves `progress` on by about `work`, and tells whether the whole run is now in the lists and the pages. */
-export function mergeStep(writer: Writer, keys: Keys, run: Run, progress: Progress, { work, documents }: Step): boolean {
+export function mergeStep(
+  writer: Writer,
+  keys: Keys,
+  run: Run,
+  progress: Progress,
+  { work, documents }: Step,
+): boolean {
   // The ids come first: a read after the lists' many writes would make the transaction sort them all.
   if (progress.phase === 0) {
     for (const page of pagesOf(run)) {

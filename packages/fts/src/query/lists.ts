@@ -33,7 +33,13 @@ export interface Blend {
   scale(documents: number, exactDocuments: number): number;
 }
 
-const UNSCORED_BLEND: Blend = { keepsBest: true, exact: UNSCORED, completions: NO_SCORE, word: () => UNSCORED, scale: () => 0 };
+const UNSCORED_BLEND: Blend = {
+  keepsBest: true,
+  exact: UNSCORED,
+  completions: NO_SCORE,
+  word: () => UNSCORED,
+  scale: () => 0,
+};
 
 /** Opens a list of postings for any pattern. The caller closes it. */
 export class Lists {
@@ -63,13 +69,13 @@ export class Lists {
     union.add(exactCursor);
     const { completions } = blend;
     const isStreamed = prefix !== undefined && completions !== undefined;
-    if (isStreamed) forEachListStartingWith(view, prefix, positions, (postings) => union.addList(postings, completions));
+    if (isStreamed)
+      forEachListStartingWith(view, prefix, positions, (postings) => union.addList(postings, completions));
     for (const [word, edits] of isStreamed ? others : allWords()) {
       union.add(this.#term(word, blend.word(word, edits), needsPlaces));
     }
-    return union.cursor(
-      view.hasRemovals ? (number) => view.isRemoved(number) : undefined,
-      (documents) => blend.scale(documents, exactDocuments),
+    return union.cursor(view.hasRemovals ? (number) => view.isRemoved(number) : undefined, (documents) =>
+      blend.scale(documents, exactDocuments),
     );
   }
 

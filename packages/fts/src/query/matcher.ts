@@ -49,7 +49,8 @@ export class Matcher implements Ranking {
     const matchesByPlace = this.#conditions.some(({ pattern }) => isPositional(pattern));
     const hasHugeList = weighted.some(({ pattern }) => pattern.kind === 'expansion' && pattern.prefix?.length === 1);
     // Nearness asks about few documents, and reading them costs less than the positions of all words with one initial.
-    this.#readsTexts = this.#analyser.version === 1 || (hasHugeList && !matchesByPlace && averageLength <= SHORT_TEXT_WORDS);
+    this.#readsTexts =
+      this.#analyser.version === 1 || (hasHugeList && !matchesByPlace && averageLength <= SHORT_TEXT_WORDS);
     const needsPlaces = (weighsNearness || matchesByPlace) && !this.#readsTexts;
     for (const { pattern, open } of weighted) this.#keep(this.scored, pattern, open(lists, needsPlaces));
     this.#isAnyTerm = required.length + excluded.length === 0 && !optional.some(isPositional);
@@ -102,10 +103,7 @@ export class Matcher implements Ranking {
     if (this.#cursors.has(pattern.key)) return pattern;
     if (pattern.kind === 'expansion') {
       // The few words of a small expansion are scored, and so open, one by one.
-      const parts = [
-        pattern.exact,
-        ...Array.from(pattern.allWords().keys(), (word) => term(word)),
-      ];
+      const parts = [pattern.exact, ...Array.from(pattern.allWords().keys(), (word) => term(word))];
       if (parts.every(({ key }) => this.#cursors.has(key))) return { kind: 'any', key: pattern.key, parts };
     } else if (pattern.kind !== 'term') {
       const parts = pattern.parts.map((part) => this.#prepare(part, lists, needsPlaces));

@@ -77,7 +77,9 @@ export class Spellings {
     if (maxEdits > 0) {
       const distanceTo = distanceFrom(word, maxEdits);
       const isTypo = (other: string): boolean =>
-        !(isPrefix ? other.startsWith(word) : other === word) && distanceTo(other) <= maxEdits && this.#isContent(other);
+        !(isPrefix ? other.startsWith(word) : other === word) &&
+        distanceTo(other) <= maxEdits &&
+        this.#isContent(other);
       for (const other of vocabulary.near(word, maxEdits, isTypo)) others.set(other, distanceTo(other));
     }
     let all = prefix === undefined ? others : undefined;
