@@ -38,6 +38,13 @@ test.each(['"indexes":[{', '"unique":', '"settings":'])('a new property before %
   expect(db.collection('others').findAll()).toEqual([{ _id: 'b' }]);
 });
 
+test('a new feature closes the database', () => {
+  expect(thrownBy(() => edited('textFormat2', 'textFormat2,vectors'))).toMatchObject({
+    code: 'UnsupportedFormat',
+    message: expect.stringContaining('vectors'),
+  });
+});
+
 test('a text index in a new language is refused, and can be dropped', () => {
   const db = edited('english', 'welsh');
   const posts = db.collection('posts');
@@ -68,7 +75,7 @@ test('a newer backup, archived log or archive note is refused', () => {
   for (const [path, envelopeBytes] of [[file, 16], [`${archived}-000001.wal`, 52], [`${archived}.source`]]) {
     const original = readFileSync(path);
     const newer = Buffer.from(original);
-    newer.writeUInt32LE(2, 12);
+    newer.writeUInt32LE(path === file ? 3 : 2, 12);
     newer.writeUInt32LE(checksum(new Region(newer), 12, envelopeBytes ?? newer.length), 8);
     writeFileSync(path, newer);
     const error = thrownBy(() => Database.restore(file, join(directory, 'restored'), { archiveDir }));

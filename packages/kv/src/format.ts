@@ -4,11 +4,11 @@ import { VarveError } from './errors.js';
 export const FORMAT_VERSION = 1;
 
 /** Call it only after the checksum that covers `version`, so that damage is not mistaken for a newer format. */
-export function checkFormatVersion(version: number, path: string): void {
-  if (version === FORMAT_VERSION) return;
+export function checkFormatVersion(version: number, path: string, newest: number): void {
+  if (version >= FORMAT_VERSION && version <= newest) return;
   throw new VarveError(
     'UnsupportedFormat',
-    `${path} has format version ${version}, and this release reads version ${FORMAT_VERSION}. Upgrade varvedb.`,
+    `${path} has format version ${version}, and this release reads version ${newest}. Upgrade varvedb.`,
     { file: path },
   );
 }

@@ -13,9 +13,11 @@ import {
   declareIndex,
   dropIndex,
   readIndexOptions,
+  rebuildIndex,
 } from '../upkeep/declare-index.js';
 import { type SchemaOptions, removeSchema, setSchema } from '../upkeep/declare-schema.js';
 import { describeIndexes } from '../upkeep/info.js';
+import { withPathMarks } from '../index/stored-paths.js';
 
 /** The part of a `Database` that declares collections, indexes and schemas. */
 export abstract class DatabaseCatalog {
@@ -91,7 +93,8 @@ export abstract class DatabaseCatalog {
   ): void {
     refuseSurplus('createCompoundIndex', arguments, 4);
     const options = readIndexOptions(unique);
-    const definition = { name, fields, unique: options.unique };
+    checkIndexFields(fields);
+    const definition = withPathMarks({ name, fields, unique: options.unique });
     declareIndex(this.#connection, collection, { kind: ORDERED_INDEX, definition }, options.onProgress);
   }
 
@@ -113,7 +116,7 @@ export abstract class DatabaseCatalog {
     declareIndex(
       this.#connection,
       collection,
-      { kind: TEXT_INDEX, definition: { name, fields, settings } },
+      { kind: TEXT_INDEX, definition: withPathMarks({ name, fields, settings }) },
       options.onProgress,
     );
   }
@@ -126,8 +129,20 @@ export abstract class DatabaseCatalog {
    */
   listIndexes(collection: string): IndexInfo[] {
     refuseSurplus('listIndexes', arguments, 1);
-    const found = this.#connection.view(checkCollectionName(collection)).collection;
-    return found === undefined ? [] : describeIndexes(found);
+    const { reader, collection: found } = this.#connection.view(checkCollectionName(collection));
+    return found === undefined ? [] : describeIndexes(reader, found);
+  }
+
+  /**
+   * Builds an index of any kind afresh, in the newest format, and swaps it in. Until then the old one serves.
+   * Throws `CollectionNotFound` or `IndexNotFound`.
+   * @example
+   * db.createTextIndex('users', 'words', ['name']);
+   * db.rebuildIndex('users', 'words');
+   */
+  rebuildIndex(collection: string, name: string, options?: Pick<IndexOptions, 'onProgress'>): void {
+    refuseSurplus('rebuildIndex', arguments, 3);
+    rebuildIndex(this.#connection, checkCollectionName(collection), checkIndexName(name), options);
   }
 
   /**

@@ -14,6 +14,7 @@ import { type DatabaseInfo, databaseInfo } from '../upkeep/info.js';
 import { collectGarbage } from '../upkeep/chores.js';
 import { verifyDatabase } from '../upkeep/verify.js';
 import { DatabaseCatalog } from './database-catalog.js';
+import { usesFeatures } from '../catalog/format.js';
 
 /** Counters start at 0 when a handle opens, and count only what that handle does. */
 export interface Metrics extends TransactionCounters, Omit<StoreStats, 'framesWritten' | 'flushes'> {
@@ -43,7 +44,7 @@ export abstract class DatabaseUpkeep extends DatabaseCatalog {
    */
   backup(file: string, options: BackupOptions = {}): void {
     refuseSurplus('backup', arguments, 2);
-    new Backup(this.#engine, file, options, (state) => summarize(this.#engine, state)).run();
+    new Backup(this.#engine, file, options, (state) => summarize(this.#engine, state), usesFeatures).run();
   }
 
   /**
@@ -52,7 +53,7 @@ export abstract class DatabaseUpkeep extends DatabaseCatalog {
    */
   async backupAsync(file: string, options: BackupOptions = {}): Promise<void> {
     refuseSurplus('backupAsync', arguments, 2);
-    await new Backup(this.#engine, file, options, (state) => summarize(this.#engine, state)).runAsync();
+    await new Backup(this.#engine, file, options, (state) => summarize(this.#engine, state), usesFeatures).runAsync();
   }
 
   /**

@@ -1,6 +1,6 @@
 // What the catalog stores about a collection, as JSON.
 import { VarveError } from '#kv';
-import type { DefinedIndex, IndexDeclaration, IndexDefinition, IndexKind } from '../index/contract.js';
+import type { DefinedIndex, IndexDefinition, IndexKind } from '../index/contract.js';
 import { INDEX_KINDS } from '../index/kinds.js';
 import { type StoredSchema, storedSchemaOf } from '../schema/json-schema.js';
 
@@ -30,18 +30,6 @@ export function withIndexes(collection: CollectionDefinition, all: readonly Defi
     return list.length === 0 ? [] : [[kind.listName, list]];
   });
   return { ...emptyDefinition(collection.id), ...Object.fromEntries(lists), ...storedSchemaOf(collection) };
-}
-
-/** What would make the same indexes again, in the same order. */
-export function declarationsOf(collection: CollectionDefinition): IndexDeclaration[] {
-  return inCreationOrder(indexesOf(collection)).map((index) => {
-    const { id: _, ...definition } = index.definition;
-    return { kind: index.kind, definition };
-  });
-}
-
-export function inCreationOrder<T extends DefinedIndex>(indexes: readonly T[]): T[] {
-  return indexes.toSorted((a, b) => a.definition.id - b.definition.id);
 }
 
 /** The ids of every key space that the collection owns. */

@@ -3,8 +3,9 @@ import type { UndoLog } from './undo-log.js';
 import { type Catalog, collectionNames, readDefinition } from './catalog.js';
 import { type CollectionDefinition, emptyDefinition, spaceIdsOf } from './definition.js';
 import { storeWithSpare } from '../codec/entries.js';
+import { featuresOf, markChangedFeatures } from './features.js';
 import { stampDocumentFormat } from './format.js';
-import { MULTIKEY_FIELDS, COUNTS, SHAPES, USED_IDS, definitionKey, keySpace } from '../codec/keys.js';
+import { MULTIKEY_FIELDS, COUNTS, RANKS, SHAPES, USED_IDS, definitionKey, keySpace } from '../codec/keys.js';
 import type { OpenCollection } from './open-collection.js';
 
 /** What one transaction knows of one name. */
@@ -93,7 +94,7 @@ export class CatalogDraft {
   existing(name: string): OpenCollection {
     const collection = this.find(name);
     if (collection !== undefined) return collection;
-    throw new VarveError('CollectionNotFound', `There is no collection '${name}'. See db.listCollections().`);
+    throw collectionNotFound(name);
   }
 
   /** Takes an id for an index. */
@@ -134,8 +135,14 @@ export class CatalogDraft {
       if (after === undefined) storeWithSpare(latest, definitionKey(name), undefined);
       else if (!sharedIds.includes(after.definition.id)) storeWithSpare(latest, definitionKey(name), after.json);
     }
+    const changed = [...this.#slots.values()].filter(({ before, after }) => after?.json !== before?.json);
+    markChangedFeatures(
+      latest,
+      changed.flatMap(({ before }) => featuresOf(before?.definition)),
+      changed.flatMap(({ after }) => featuresOf(after?.definition)),
+    );
     for (const id of this.#droppedIds) {
-      for (const section of [MULTIKEY_FIELDS, COUNTS]) latest.delete(section.key(id));
+      for (const section of [MULTIKEY_FIELDS, COUNTS, RANKS]) latest.delete(section.key(id));
       storeWithSpare(latest, SHAPES.key(id), undefined);
     }
   }
@@ -197,6 +204,10 @@ export class CatalogDraft {
     if (this.find(name) === undefined) return;
     throw new VarveError('CollectionExists', `The collection '${name}' exists already. Drop it, or use another name.`);
   }
+}
+
+export function collectionNotFound(name: string): VarveError {
+  return new VarveError('CollectionNotFound', `There is no collection '${name}'. See db.listCollections().`);
 }
 
 function conflict(event: string): VarveError {

@@ -39,6 +39,10 @@ export class OpenCollection implements KeySpace {
     this.#keys = new DocumentKeys(this.prefix);
   }
 
+  indexNamed(name: string): Index | undefined {
+    return this.indexes.find(({ definition }) => definition.name === name);
+  }
+
   /** Holds until the next call. Undefined if no document can have this id. */
   key(id: DocumentId): DocumentKey | undefined {
     return this.#keys.of(id);

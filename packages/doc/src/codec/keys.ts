@@ -40,6 +40,7 @@ export const MULTIKEY_FIELDS: CatalogSection = new CatalogSection('a');
 export const UNFINISHED_BUILDS: CatalogSection = new CatalogSection('b');
 export const DEFINITIONS: KeySpace = new CatalogSection('c');
 export const COUNTS: CatalogSection = new CatalogSection('n');
+export const RANKS: CatalogSection = new CatalogSection('r');
 export const SHAPES: CatalogSection = new CatalogSection('s');
 export const USED_IDS: CatalogSection = new CatalogSection('u');
 export const FORMAT_KEY: Buffer = Buffer.from('\0v');

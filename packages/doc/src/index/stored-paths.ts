@@ -12,7 +12,7 @@ export function pathsOf({ fields, escapedPaths }: StoredPaths): Steps[] {
   return fields.map((field) => (escapedPaths ? parsePath(field) : field.split('.')));
 }
 
-/** The mark that a new definition needs, and for which release 0.1.0 refuses it. */
-export function escapeMarkOf(fields: readonly string[]): Pick<StoredPaths, 'escapedPaths'> {
-  return fields.some(hasEscapes) ? { escapedPaths: true } : {};
+/** Adds the marks that a new definition needs, and for which release 0.1.0 refuses it. */
+export function withPathMarks<Definition extends StoredPaths>(definition: Definition): Definition {
+  return { ...definition, ...(definition.fields.some(hasEscapes) && { escapedPaths: true }) };
 }

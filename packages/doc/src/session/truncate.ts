@@ -1,5 +1,6 @@
 import { carryIds } from '../catalog/counts.js';
-import { inCreationOrder, withIndexes } from '../catalog/definition.js';
+import { inCreationOrder } from '../catalog/creation-order.js';
+import { withIndexes } from '../catalog/definition.js';
 import type { Session } from './session.js';
 
 /**
@@ -15,7 +16,7 @@ export function truncate(session: Session, name: string): number {
   const { collection } = session.writer(name);
   if (session.isFollowed(collection)) return 0;
   const empty = { ...collection.definition, id: draft.newSpace() };
-  const indexes = inCreationOrder(collection.indexes).map(({ kind, definition }) => ({
+  const indexes = inCreationOrder(tx, collection.indexes).map(({ kind, definition }) => ({
     kind,
     definition: { ...definition, id: draft.newSpace() },
   }));

@@ -7,6 +7,7 @@ import { IndexedFields } from '../index/indexed-fields.js';
 import type { Connection } from '../session/connection.js';
 import type { Session } from '../session/session.js';
 import { markFinished, markUnfinished, withSweeping } from './unfinished.js';
+import { inheritRank } from '../catalog/creation-order.js';
 
 export interface BuildProgress {
   /** Documents indexed so far. */
@@ -21,7 +22,7 @@ const CHUNK_BYTES = 2 * 1024 * 1024;
 /** The engine sorts the keys of a commit, and takes many at once much faster than few. */
 const COMMIT_BYTES = 1536 * 1024;
 
-/** Fills an index in steps of one commit each, of which only the last names it in the catalog. */
+/** Fills an index in steps of one commit each, of which only the last names it in the catalog, in place of any of its name. */
 export class IndexBuild {
   readonly #connection: Connection;
   readonly #collectionName: string;
@@ -71,7 +72,7 @@ export class IndexBuild {
     } finally {
       cursor.close();
     }
-    if (isDone) draft.redefine(collection.name, withIndexes(collection.definition, [...collection.indexes, index]));
+    if (isDone) publish(session, collection, index);
     if (isDone && !isFirst) markFinished(tx, index.definition.id);
     if (isFirst && !isDone) markUnfinished(tx, index.definition.id);
     return isDone;
@@ -100,4 +101,17 @@ export class IndexBuild {
 /** A writer that has written nothing may be holding its changes in memory, and so takes only one chunk to a commit. */
 function hasRoom(writtenBytes: number): boolean {
   return writtenBytes > 0 && writtenBytes < COMMIT_BYTES;
+}
+
+function publish({ draft, tx }: Session, collection: OpenCollection, index: Index): void {
+  const { indexes, definition, name } = collection;
+  const replaced = collection.indexNamed(index.definition.name);
+  if (replaced !== undefined) {
+    inheritRank(tx, replaced, index);
+    draft.dropSpace(replaced.definition.id);
+  }
+  draft.redefine(
+    name,
+    withIndexes(definition, replaced ? indexes.with(indexes.indexOf(replaced), index) : [...indexes, index]),
+  );
 }

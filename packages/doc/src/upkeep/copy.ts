@@ -1,21 +1,19 @@
 import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import { type CollectionDefinition, declarationsOf } from '../catalog/definition.js';
-import { storedSchemaOf } from '../schema/json-schema.js';
+import { type StoredSchema, storedSchemaOf } from '../schema/json-schema.js';
 import type { Envelope } from '../value/value.js';
-import { declareIndex } from './declare-index.js';
 import type { Connection } from '../session/connection.js';
 
 const CHUNK_BYTES = 2 * 1024 * 1024;
 
 /**
- * Creates a collection from another database's envelopes and definition, in bounded memory, and builds its indexes
- * anew. It takes many commits, so the target should be one that nobody sees yet.
+ * Creates a collection from another database's envelopes and schema, in bounded memory. It takes many commits,
+ * so the target should be one that nobody sees yet.
  */
 export function copyCollection(
   target: Connection,
   name: string,
-  definition: CollectionDefinition,
+  schema: StoredSchema,
   envelopes: Iterator<Envelope>,
 ): void {
   target.write(({ draft }) => draft.create(name));
@@ -26,8 +24,7 @@ export function copyCollection(
         bytes += writer.restore(next.value);
     });
   }
-  for (const declaration of declarationsOf(definition)) declareIndex(target, name, declaration);
-  const stored = storedSchemaOf(definition);
+  const stored = storedSchemaOf(schema);
   // Last, because the source may hold documents from before its schema.
   if (stored.schema)
     target.write(({ draft }) => draft.redefine(name, { ...draft.existing(name).definition, ...stored }));

@@ -101,3 +101,28 @@ test("what a crashed build left is swept by a writer's next open", () => {
   expect([reader.listIndexes('c'), keyCount(reader), reader.verify().problems]).toEqual([[], 9000 + 4096, []]);
   expect(keyCount(scratchDatabase({}, copy))).toBe(9000);
 });
+
+test('a rebuild mends an index and keeps its place, while the old one serves, and after a crash', () => {
+  const db = filled();
+  db.createIndex('c', 'n', 'n', true);
+  db.createTextIndex('c', 'text', ['text']);
+  db.createIndex('c', 'dotted', 'a\\.b');
+  const listed = db.listIndexes('c');
+  const copy = scratchDirectory();
+  const onProgress = ({ done }) => {
+    expect(db.collection('c').query({ n: 8999 }).hint('n').count()).toBe(1);
+    if (done === 8192) cpSync(db.info().path, copy, { recursive: true });
+  };
+  db.rebuildIndex('c', 'n', { onProgress });
+  const { prefix, end } = db.connection.view('c').collection.indexNamed('n');
+  db.connection.engine.write((tx) => tx.deleteRange(prefix, end));
+  expect(db.verify().ok).toBe(false);
+  for (const name of ['dotted', 'text', 'n']) db.rebuildIndex('c', name);
+  for (const each of [db, scratchDatabase({}, copy)]) {
+    each.collection('c').insert({ 'a.b': 1 });
+    expect(each.collection('c').query({ 'a\\.b': 1 }).hint('dotted').count()).toBe(1);
+    expect([each.listIndexes('c'), each.verify().problems]).toEqual([listed, []]);
+  }
+  expect(codeOf(() => db.rebuildIndex('c', 'none'))).toBe('IndexNotFound');
+  expect(codeOf(() => db.rebuildIndex('none', 'n'))).toBe('CollectionNotFound');
+});

@@ -2,7 +2,7 @@ import type { Reader } from '#kv';
 import type { Catalog } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
 import { DOCUMENT_FORMAT_VERSION } from '../catalog/format.js';
-import { inCreationOrder } from '../catalog/definition.js';
+import { inCreationOrder } from '../catalog/creation-order.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { IndexInfo } from '../index/contract.js';
 import type { Connection } from '../session/connection.js';
@@ -25,8 +25,8 @@ export interface DatabaseInfo {
   readOnly: boolean;
 }
 
-export function describeIndexes({ indexes }: OpenCollection): IndexInfo[] {
-  return inCreationOrder(indexes).map((index) => index.describe());
+export function describeIndexes(reader: Reader, { indexes }: OpenCollection): IndexInfo[] {
+  return inCreationOrder(reader, indexes).map((index) => index.describe());
 }
 
 export function describeCollections(
@@ -36,7 +36,7 @@ export function describeCollections(
   const collections = catalog.all(reader).map((collection) => ({
     name: collection.name,
     documentCount: readCount(reader, collection),
-    indexes: describeIndexes(collection),
+    indexes: describeIndexes(reader, collection),
   }));
   return { collections, totalDocuments: collections.reduce((total, { documentCount }) => total + documentCount, 0) };
 }

@@ -12,6 +12,8 @@ import type { CollectionWriter } from '../write/collection-writer.js';
 import { envelopesOf } from './copy.js';
 import { checkIndexFields } from './declare-index.js';
 import { markFinished, markUnfinished, withSweeping } from './unfinished.js';
+import { inCreationOrder } from '../catalog/creation-order.js';
+import { withPathMarks } from '../index/stored-paths.js';
 
 export type NewIndex = Omit<OrderedIndexDefinition, 'id'>;
 
@@ -39,7 +41,7 @@ export class Successor {
     this.#original = connection.view(name).collection;
     this.#newIndexes = indexes
       .filter((index) => this.#lacks(index))
-      .map((definition) => ({ kind: ORDERED_INDEX, definition }));
+      .map((definition) => ({ kind: ORDERED_INDEX, definition: withPathMarks(definition) }));
   }
 
   get addsIndexes(): boolean {
@@ -81,10 +83,12 @@ export class Successor {
 
   #claimSpaces({ draft, tx }: Session): CollectionDefinition {
     const empty = { ...emptyDefinition(draft.newSpace()), ...storedSchemaOf(this.#original?.definition) };
-    const indexes = [...(this.#original?.indexes ?? []), ...this.#newIndexes].map(({ kind, definition }) => ({
-      kind,
-      definition: { ...definition, id: draft.newSpace() },
-    }));
+    const indexes = [...inCreationOrder(tx, this.#original?.indexes ?? []), ...this.#newIndexes].map(
+      ({ kind, definition }) => ({
+        kind,
+        definition: { ...definition, id: draft.newSpace() },
+      }),
+    );
     const definition = withIndexes(empty, indexes);
     for (const id of spaceIdsOf(definition)) markUnfinished(tx, id);
     return definition;

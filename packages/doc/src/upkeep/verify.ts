@@ -9,6 +9,8 @@ import type { DocumentId } from '../codec/id.js';
 import type { Index } from '../index/contract.js';
 import { IndexedFields } from '../index/indexed-fields.js';
 import type { Fields } from '../value/value.js';
+import { featuresOf } from '../catalog/features.js';
+import { featuresInUse } from '../catalog/format.js';
 
 /** One fault can show in every document. The rest are only counted. */
 const MAX_PROBLEMS = 100;
@@ -41,6 +43,9 @@ function verifyCatalog(engine: Engine, reader: Reader, report: Report): void {
       for (const id of spaceIdsOf(collection.definition)) {
         if (ownedIds.includes(id) || !reader.has(USED_IDS.key(id))) reportHere(`key space ${id} is not its own.`);
         ownedIds.push(id);
+      }
+      for (const feature of featuresOf(collection.definition)) {
+        if (!featuresInUse(reader).includes(feature)) reportHere(`the format mark lacks its feature '${feature}'.`);
       }
       verifyCollection(reader, collection, reportHere);
     });

@@ -3,6 +3,8 @@ import { readAt, withFile } from '../fs/io.js';
 
 // A backup file: a header, named parts back to back, a description, and that description's length.
 export const BACKUP_MAGIC = 'VARVEBAK';
+/** The same layout, for a state that release 0.1.0 must refuse. That release restores a backup without looking inside. */
+export const EXTENDED_BACKUP_VERSION = 2;
 export const LENGTH_BYTES = 4;
 export const CHUNK_BYTES: number = 1024 * 1024;
 

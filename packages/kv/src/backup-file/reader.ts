@@ -6,7 +6,7 @@ import { VarveError, corruption, storageError } from '../errors.js';
 import type { File, FileSystem } from '../fs/file-system.js';
 import { openIfPresent, readAt } from '../fs/io.js';
 import { checkPath } from '../options.js';
-import { BACKUP_MAGIC, CHUNK_BYTES, LENGTH_BYTES } from './container.js';
+import { BACKUP_MAGIC, CHUNK_BYTES, EXTENDED_BACKUP_VERSION, LENGTH_BYTES } from './container.js';
 import type { BackupPoint, Description } from './container.js';
 import { SteppedIo, runSteps } from './steps.js';
 import type { Steps } from './steps.js';
@@ -33,7 +33,7 @@ export class BackupReader {
     this.file = file;
     try {
       this.sizeBytes = file.size();
-      openEnvelope(BACKUP_MAGIC, readAt(file, 0, ENVELOPE_BYTES), path, 0);
+      openEnvelope(BACKUP_MAGIC, readAt(file, 0, ENVELOPE_BYTES), path, 0, EXTENDED_BACKUP_VERSION);
       const length = readAt(file, this.sizeBytes - LENGTH_BYTES, LENGTH_BYTES).readUInt32LE();
       this.partsEnd = this.sizeBytes - LENGTH_BYTES - length;
       if (this.partsEnd < ENVELOPE_BYTES || length > MAX_DESCRIPTION_BYTES) {

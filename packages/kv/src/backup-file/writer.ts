@@ -25,13 +25,13 @@ export class BackupWriter {
   private chunkBytes = 0;
   private checksum = 0;
 
-  constructor(io: SteppedIo, path: string, random: Random) {
+  constructor(io: SteppedIo, path: string, random: Random, version?: number) {
     this.io = io;
     this.path = path;
     this.partialPath = `${path}.${randomHex(random, 4)}.partial`;
     io.fs.makeDirectory(dirname(path));
     this.file = io.fs.open(this.partialPath, 'create', path);
-    this.append(sealEnvelope(BACKUP_MAGIC, Buffer.alloc(0)), 0, ENVELOPE_BYTES);
+    this.append(sealEnvelope(BACKUP_MAGIC, Buffer.alloc(0), version), 0, ENVELOPE_BYTES);
   }
 
   startPart(name: string): void {

@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { BackupPoint } from '../backup-file/container.js';
+import { type BackupPoint, EXTENDED_BACKUP_VERSION } from '../backup-file/container.js';
 import { mountBackup } from '../backup-file/in-place.js';
 import { BackupReader } from '../backup-file/reader.js';
 import { SteppedIo, runSteps, runStepsAsync } from '../backup-file/steps.js';
@@ -37,11 +37,18 @@ export class Backup {
   private readonly path: string;
   private readonly options: BackupOptions;
   private readonly summarize: (state: Reader) => unknown;
+  private readonly isExtended: ((state: Reader) => boolean) | undefined;
   private out: BackupWriter | undefined;
   private estimatedBytes = 0;
 
-  /** What `summarize` returns is stored as JSON. */
-  constructor(engine: Engine, path: string, options: BackupOptions, summarize: (state: Reader) => unknown) {
+  /** What `summarize` returns is stored as JSON. `isExtended` tells whether release 0.1.0 must refuse the state. */
+  constructor(
+    engine: Engine,
+    path: string,
+    options: BackupOptions,
+    summarize: (state: Reader) => unknown,
+    isExtended?: (state: Reader) => boolean,
+  ) {
     checkPath("The backup's file", path);
     checkOptionNames(options, ['since', 'onProgress']);
     if (options.since !== undefined) checkPath('The option since', options.since);
@@ -52,6 +59,7 @@ export class Backup {
     this.path = resolve(path);
     this.options = { since: options.since && resolve(options.since), onProgress: options.onProgress };
     this.summarize = summarize;
+    this.isExtended = isExtended;
   }
 
   run(): void {
@@ -97,13 +105,14 @@ export class Backup {
       createdAt: engine.now(),
       summary: this.summarize(state),
     };
+    const version = this.isExtended?.(state) ? EXTENDED_BACKUP_VERSION : undefined;
     const view = engine.tree.view.pin();
     const cursor = state.cursor() as LiveCursor;
     try {
       this.estimatedBytes = view.memtables.reduce((sum, m) => sum + m.logBytes, totalBytes(manifest.levels.flat()));
       yield* this.syncLogs(io, view);
       const earlier = this.options.since && (yield* this.readEarlier(io, this.options.since, point));
-      const out = (this.out = new BackupWriter(io, this.path, random));
+      const out = (this.out = new BackupWriter(io, this.path, random, version));
       if (earlier) {
         point.since = earlier.sequence;
         point.stateChecksum = yield* writeIncrement(out, cursor, earlier.sequence, earlier.fingerprints);

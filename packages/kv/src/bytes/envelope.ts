@@ -10,22 +10,28 @@ const VERSION_AT = 12;
 export const ENVELOPE_BYTES = 16;
 
 /** `magic` is eight ASCII characters. */
-export function sealEnvelope(magic: string, body: Uint8Array): Buffer {
+export function sealEnvelope(magic: string, body: Uint8Array, version: number = FORMAT_VERSION): Buffer {
   const sealed = Buffer.alloc(ENVELOPE_BYTES + body.length);
   sealed.write(magic, 'latin1');
-  sealed.writeUInt32LE(FORMAT_VERSION, VERSION_AT);
+  sealed.writeUInt32LE(version, VERSION_AT);
   sealed.set(body, ENVELOPE_BYTES);
   sealed.writeUInt32LE(checksum(new Region(sealed), VERSION_AT, sealed.length), CHECKSUM_AT);
   return sealed;
 }
 
 /** Checks the frame that was read from `path` at `offset`, and borrows its body. */
-export function openEnvelope(magic: string, sealed: Buffer, path: string, offset: number): Buffer {
+export function openEnvelope(
+  magic: string,
+  sealed: Buffer,
+  path: string,
+  offset: number,
+  newestVersion: number = FORMAT_VERSION,
+): Buffer {
   if (sealed.length < ENVELOPE_BYTES) throw corruption(path, offset + sealed.length, 'the file is cut short');
   if (sealed.toString('latin1', 0, CHECKSUM_AT) !== magic) throw corruption(path, offset, 'its signature is wrong');
   if (sealed.readUInt32LE(CHECKSUM_AT) !== checksum(new Region(sealed), VERSION_AT, sealed.length)) {
     throw corruption(path, offset, 'a checksum does not match');
   }
-  checkFormatVersion(sealed.readUInt32LE(VERSION_AT), path);
+  checkFormatVersion(sealed.readUInt32LE(VERSION_AT), path, newestVersion);
   return sealed.subarray(ENVELOPE_BYTES);
 }

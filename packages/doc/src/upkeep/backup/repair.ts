@@ -12,7 +12,8 @@ import {
 } from '#kv';
 import { collectionNames } from '../../catalog/catalog.js';
 import { readCount } from '../../catalog/counts.js';
-import { type CollectionDefinition, declarationsOf, withIndexes } from '../../catalog/definition.js';
+import { declarationsOf } from '../../catalog/creation-order.js';
+import type { IndexDeclaration } from '../../index/contract.js';
 import { declareIndex } from '../declare-index.js';
 import type { Connection } from '../../session/connection.js';
 import { copyCollection, envelopesOf } from '../copy.js';
@@ -64,16 +65,16 @@ function withoutLinks(path: string): string {
 
 function rebuild(source: Connection, target: Connection, name: string, report: RepairReport): void {
   const { reader, collection } = source.view(name);
-  const { definition } = collection!;
+  const { definition, indexes } = collection!;
   let unreadable = 0;
   copyCollection(
     target,
     name,
-    withIndexes(definition, []),
+    definition,
     envelopesOf(reader, collection!, () => unreadable++),
   );
   if (unreadable > 0) report.lost.push(`${unreadable} documents of '${name}' cannot be decoded.`);
-  rebuildIndexes(target, name, definition, report.lost);
+  rebuildIndexes(target, name, declarationsOf(reader, indexes), report.lost);
   const documentCount = target.view(name).count();
   // A collection that never had a document has no stored count.
   const isCounted = reader.has(collection!.countKey) || (report.lost.length === 0 && documentCount === 0);
@@ -86,8 +87,8 @@ function rebuild(source: Connection, target: Connection, name: string, report: R
 }
 
 /** Older versions that came back can break a unique index. The documents matter more. */
-function rebuildIndexes(target: Connection, name: string, definition: CollectionDefinition, lost: string[]): void {
-  for (const declaration of declarationsOf(definition)) {
+function rebuildIndexes(target: Connection, name: string, declarations: IndexDeclaration[], lost: string[]): void {
+  for (const declaration of declarations) {
     try {
       declareIndex(target, name, declaration);
     } catch (error) {

@@ -6,6 +6,8 @@ import { checkCollectionName } from '../../catalog/names.js';
 import { Connection } from '../../session/connection.js';
 import { copyCollection, envelopesOf } from '../copy.js';
 import { IdGenerator } from '../../codec/id-generator.js';
+import { declarationsOf } from '../../catalog/creation-order.js';
+import { declareIndex } from '../declare-index.js';
 
 export interface RestoreOptions extends RecoveryOptions {
   /** Replaces a database that is at the path. */
@@ -78,4 +80,5 @@ function replaceCollection(source: Connection, target: Connection, name: string)
   }
   if (target.view(name).collection) target.write(({ draft }) => draft.drop(name));
   copyCollection(target, name, collection.definition, envelopesOf(reader, collection));
+  for (const declaration of declarationsOf(reader, collection.indexes)) declareIndex(target, name, declaration);
 }
