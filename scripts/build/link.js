@@ -7,8 +7,7 @@ import { INSTALLED } from './parts.js';
 const IMPORT = /^(?:const|let) ([\w$]+) = require\("([^"]+)"\);\n/gm;
 const IMPORT_FOR_ORDER = /^require\("[^"]+"\);\n/gm;
 const BUILTIN_INTEROP = /^(node_[\w$]+) = [\w$.]*__toESM\(\1(?:, 1)?\);\n/gm;
-const EXPORT_GETTER =
-  /^Object\.defineProperty\(exports, ["']([\w$]+)["'], \{\s+enumerable: true,\s+get: function\(\) \{\s+return ([\w$]+);\s+\}\s+\}\);$/gm;
+const EXPORT_GETTER = /^Object\.defineProperty\(exports, ["']([\w$]+)["'], \{[^}]*return ([\w$]+);\s*\}\s*\}\);$/gm;
 const NESTED_REQUIRE = /(?<![\w$.'"`])require\("([^"]+)"\)/g;
 
 /** Node.js has loaded these before any program starts. */
@@ -59,11 +58,11 @@ const builtin = (id) => `globalThis.process.getBuiltinModule("${id}")`;
 /** Gives each member of an imported module a variable of its own, which is as fast as a local one. */
 function bind(body, header, { name, read, isEager, defaultIsModule }) {
   const mention = new RegExp(`(?<![\\w$]|[^.]\\.)${name.replaceAll('$', '\\$')}(?![\\w$])(?:\\.([\\w$]+))?`, 'g');
-  const declarations = new Set([`const ${name} = () => ${read};`]);
+  const declarations = new Set([`const ${name} = ${isEager ? '' : '() => '}${read};`]);
   const bound = body.replace(mention, (_, member) => {
     const isWhole = member === undefined || (member === 'default' && defaultIsModule);
     const variable = `${name}$${isWhole ? '' : member}`;
-    const value = isWhole ? `${name}()` : `${name}().${member}`;
+    const value = `${name}${isEager ? '' : '()'}${isWhole ? '' : `.${member}`}`;
     declarations.add(isEager ? `const ${variable} = ${value};` : `var ${variable};`);
     return isEager ? variable : `(${variable} ??= ${value})`;
   });

@@ -5,17 +5,37 @@
  * The core may use a part inside functions only: no `extends`, and no table or constant at the top of a module.
  */
 export const PARTS = {
-  backup: ['kv/backup/', 'kv/backup-file/', 'doc/upkeep/backup/', 'doc/upkeep/copy.'],
+  backup: ['kv/backup/', 'kv/backup-file/', 'doc/upkeep/backup/'],
   verify: ['kv/verify.', 'kv/table/verify.', 'doc/upkeep/verify.', 'doc/index/ordered/verify.'],
   worker: ['kv/background/worker-code.'],
+  jobs: [
+    ...['jobs', 'maintainer', 'runner', 'site', 'worker-runner'].map((name) => `kv/background/${name}.`),
+    ...['block-builder', 'compression', 'writer'].map((name) => `kv/table/${name}.`),
+    'kv/compaction/',
+  ],
   text: ['fts/', 'doc/index/text/', 'doc/execute/search.', 'doc/execute/facets.'],
   schema: ['doc/schema/', 'doc/upkeep/declare-schema.'],
-  update: ['doc/update/'],
+  query: ['doc/filter/', 'doc/plan/', 'doc/execute/', 'doc/api/query.', 'doc/api/arguments/', 'doc/session/by-filter.'],
+  'filter-text': ['doc/filter/text-parser.', 'doc/filter/lexer.'],
+  index: ['doc/index/ordered/', 'doc/value/key-reader.', 'doc/value/key-writer.'],
+  update: ['doc/update/', 'doc/codec/splice.', 'doc/api/bulk-write.', 'doc/session/bulk.'],
+  upkeep: ['doc/upkeep/'],
   pipeline: ['doc/pipeline/', 'doc/api/aggregation.'],
   expression: ['doc/expression/'],
-  'filter-text': ['doc/filter/text-parser.', 'doc/filter/lexer.'],
   // This one loads at once. Packages that no line names, such as the command, are split at each `import()`.
-  core: ['kv/', 'doc/', 'doc/index/text/text-index.', 'fts/format.', 'fts/analysis/tokenize.'],
+  core: [
+    'kv/',
+    'kv/backup-file/container.',
+    'doc/',
+    'doc/api/arguments/collection-options.',
+    'doc/filter/where.',
+    'doc/index/ordered/ordered-index.',
+    'doc/index/text/text-index.',
+    'doc/upkeep/chores.',
+    'doc/upkeep/unfinished.',
+    'fts/format.',
+    'fts/analysis/tokenize.',
+  ],
 };
 
 /** The modules behind `exports`, by their subpaths. */

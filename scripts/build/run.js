@@ -13,6 +13,12 @@ function write(path, text) {
   writeFileSync(join(LIB, path), text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
 }
 
+/** Node.js reads and parses ASCII several times as fast. A raw template would see the escapes, so its file stays. */
+function asAscii(code) {
+  if (/String\.raw`[^`]*[\u0080-\uffff]/.test(code)) return code;
+  return code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
 /** `import` gets the objects that `require` gets, and their types. */
 function writeModuleFacade({ name, exports }) {
   const target = `./${basename(name)}.js`;
@@ -39,7 +45,7 @@ write('package.json', '{ "type": "commonjs" }\n');
 write(NOTICES_FILE, notices(sourceFiles));
 for (const [path, text] of declarations()) write(path, text);
 for (const chunk of chunks) {
-  write(chunk.fileName, `${chunk.code}\n${legalComment(chunk.moduleIds)}`);
+  write(chunk.fileName, `${asAscii(chunk.code)}\n${legalComment(chunk.moduleIds)}`);
   if (PUBLIC_ENTRIES.includes(chunk.name)) writeModuleFacade(chunk);
 }
 refuseEagerParts();

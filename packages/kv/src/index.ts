@@ -4,6 +4,7 @@ export type { File, FileLock, FileSystem, LockMode, OpenMode, SyncPoint } from '
 export { keyAfter } from './bytes/compare.js';
 export { holdsDatabase } from './directory/create.js';
 export { load } from './load.js';
+export { secureRandom } from './random.js';
 export { lacksSpace } from './shortage.js';
 export type { Bounds, Bytes, Cursor, Reader, ValueSlice, Writer } from './ordered.js';
 export type { CompactionResult, ScanRange, StoreStats, TransactionOptions, VerifyResult } from './api.js';

@@ -22,11 +22,16 @@ export function load(id: string): Exports {
   return loaded.get(id);
 }
 
-/** The file that `load` would start from. A bundled package has none in the published form. */
-load.resolve = (id: string): string => loadPart(id, () => requireFromHere().resolve(id));
-
 /** A file of a package, by its path from the package's main file. The build inlines it, so both must be literals. */
-load.bytes = (id: string, path: string): Buffer => readFileSync(join(dirname(load.resolve(id)), path));
+load.bytes = (id: string, path: string): Buffer => readFileSync(fileOf(id, path));
+
+/** An installed package's binary, by the same kind of path. */
+load.addon = (id: string, path: string): Exports => loadInstalled(fileOf(id, path));
+
+function fileOf(id: string, path: string): string {
+  const main = loadPart(id, () => requireFromHere().resolve(id));
+  return join(dirname(main), path);
+}
 
 /** Loads a package from node_modules, unseen by bundlers. */
 function loadInstalled(id: string): Exports {

@@ -1,4 +1,3 @@
-import { randomInt } from 'node:crypto';
 import { inspect } from 'node:util';
 import {
   Engine,
@@ -7,6 +6,7 @@ import {
   type TransactionOptions,
   notConstructible,
   refuseSurplus,
+  secureRandom,
   unlessIncidental,
 } from '#kv';
 import { checkDocumentFormat } from '../catalog/format.js';
@@ -38,7 +38,7 @@ export class Database extends DatabaseUpkeep {
   readonly #runner: TransactionRunner;
 
   /** @internal Takes over the engine, and closes it if it is refused. */
-  constructor(engine: Engine, ids: IdGenerator = (threadIds ??= new IdGenerator(randomInt(2 ** 47) / 2 ** 47))) {
+  constructor(engine: Engine, ids: IdGenerator = (threadIds ??= new IdGenerator(secureRandom()))) {
     if (!(engine instanceof Engine)) throw notConstructible('Database', engine);
     const connection = new Connection(engine, ids);
     super(connection);

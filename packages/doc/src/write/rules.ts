@@ -19,7 +19,7 @@ export function rulesOf(collection: OpenCollection): WriteRules {
     rules = {
       indexedFields: indexes.length === 0 ? undefined : new IndexedFields(codec, indexes),
       fieldsByIndex: indexes.map((index) => new IndexedFields(codec, [index])),
-      validator: storedValidator(collection.name, definition),
+      validator: definition.schema === undefined ? undefined : storedValidator(collection.name, definition),
     };
     compiled.set(collection, rules);
   }

@@ -78,11 +78,17 @@ const SLAB_BYTES = 32 * 1024;
 type BufferConstructor = new (memory: ArrayBufferLike, offset: number, length: number) => Buffer;
 const BufferView = (Buffer as unknown as Record<symbol, BufferConstructor>)[Symbol.species];
 const slab = { region: EMPTY_REGION, memory: new ArrayBuffer(0) as ArrayBufferLike, usedBytes: SLAB_BYTES };
+/** A slab needs node:worker_threads, which takes as long to load as this many copies take to make. */
+let copiesBeforeSlab = 10_000;
 
 /** A copy for the caller to keep. */
 export function copyOut(source: Region, start: number, length: number): Buffer {
   if (length > SLAB_BYTES / 8) return Buffer.from(source.bytes.subarray(start, start + length));
   if (slab.usedBytes + length >= SLAB_BYTES) {
+    if (copiesBeforeSlab > 0) {
+      copiesBeforeSlab--;
+      return Buffer.from(source.bytes.subarray(start, start + length));
+    }
     slab.region = new Region(Buffer.allocUnsafeSlow(SLAB_BYTES));
     slab.memory = slab.region.bytes.buffer;
     slab.usedBytes = 0;
