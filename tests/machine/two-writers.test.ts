@@ -1,8 +1,8 @@
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { Database } from '../../dist/doc/src/public.js';
-import { Engine } from '../../dist/kv/src/index.js';
+import { Engine, nodeFileSystem } from '../../dist/kv/src/index.js';
 import { thrownBy } from '../support/errors.js';
 import { filled, newPath, pause, open, programPath, runProgram, storedKeys } from './support.js';
 
@@ -62,25 +62,24 @@ it('shared writers take turns though the lock files are deleted during a commit'
   expect(storedKeys(path)).toEqual(['first', 'second']);
 });
 
-it.runIf(process.platform === 'linux')('a writer without the addon sees one that has it', () => {
-  const path = newPath();
-  const first = open(path);
-  expect(runProgram('write-once.js', [path], withoutAddon)).toEqual({ code: 'Locked' });
-  first.close();
-  expect(runProgram('write-once.js', [path], withoutAddon)).toEqual({ lock: 'LOCK.owner' });
-});
-
-it('without the addon, a writer whose owner file is deleted stops at its next commit', () => {
+it('without the addon, a writer whose claim is deleted stops at its next commit', () => {
   const path = newPath();
   expect(runProgram('deleted-owner.js', [path], withoutAddon)).toEqual(['StorageError', 'StorageError']);
   expect(storedKeys(path)).toEqual(['first', 'second']);
 });
 
-it.each([{}, withoutAddon])('an empty owner file locks nobody out', (how) => {
+it('a lone writer whose LOCK is deleted does not overwrite a writer that took no lock on the log', () => {
   const path = newPath();
-  open(path).close();
-  writeFileSync(join(path, 'LOCK.owner'), '');
-  expect(runProgram('write-once.js', [path], how).code).toBeUndefined();
+  const first = filled(path, 'first');
+  deleteLocks(path);
+  const fs = { ...nodeFileSystem, open: (...given) => Object.assign(nodeFileSystem.open(...given), { tryLock() {} }) };
+  const second = Engine.open(path, {}, { fs });
+  second.write((tx) => tx.put('second', ''));
+  second.close();
+  pause();
+  expect(thrownBy(() => first.put('late', '')).message).toContain('Another writer got in');
+  thrownBy(() => first.close());
+  expect(storedKeys(path)).toEqual(['first flushed', 'first logged', 'second']);
 });
 
 it('a child that another thread is spawning does not keep a closed database locked', () => {

@@ -209,4 +209,9 @@ export interface StoreStats {
   stallMs: number;
   /** Where flushes and compactions run; `'idle'` before the first. */
   backgroundMode: 'worker' | 'inline' | 'idle';
+  /** What computes checksums and compresses blocks. Either way, the files are of the same format. */
+  checksumMode: 'webassembly' | 'javascript';
+  compressionMode: 'addon' | 'javascript';
+  /** What keeps other writers out: locks of the operating system, or claim files where the lock addon cannot load. */
+  lockMode: 'os' | 'claims';
 }

@@ -9,7 +9,7 @@ import { VarveError, storageError } from './errors.js';
 import type { FileSystem } from './fs/file-system.js';
 import { closeParts } from './handle/close.js';
 import { Flusher } from './handle/flusher.js';
-import { openParts, reportingFailure } from './handle/parts.js';
+import { diskBytesOf, openParts, reportingFailure } from './handle/parts.js';
 import type { Parts } from './handle/parts.js';
 import { frameCountOf, statsOf } from './handle/stats.js';
 import { resolveSettings } from './options.js';
@@ -205,12 +205,12 @@ export class Engine implements Committer {
   }
 
   compact(): CompactionResult {
-    const bytesBefore = this.stats().diskBytes;
+    const bytesBefore = this.diskBytes();
     const droppedBefore = this.background.totals.droppedEntries;
     this.flusher.compact();
     return {
       versionsRemoved: this.background.totals.droppedEntries - droppedBefore,
-      bytesFreed: Math.max(0, bytesBefore - this.stats().diskBytes),
+      bytesFreed: Math.max(0, bytesBefore - this.diskBytes()),
     };
   }
 
@@ -218,6 +218,13 @@ export class Engine implements Committer {
     this.latest();
     const problems = verifyFiles(this.settings, this.tree.view);
     return { ok: problems.length === 0, problems };
+  }
+
+  /** The size of the current tables and logs. */
+  diskBytes(): number {
+    this.background.poll();
+    this.latest();
+    return diskBytesOf(this.tree);
   }
 
   stats(): StoreStats {

@@ -34,6 +34,9 @@ export interface ErrorDetails {
   offset?: number;
 }
 
+/** The same in every copy of the library, and in every realm. */
+const BRAND = Symbol.for('varvedb.error');
+
 /** Every error that VarveDB throws. Branch on `code`: it is stable, and messages are not. */
 export class VarveError extends Error {
   override readonly name: string = 'VarveError';
@@ -63,6 +66,17 @@ export class VarveError extends Error {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
     Object.assign(this, details);
+  }
+
+  // Makes `instanceof` hold for the errors of other copies of the library. A subclass keeps the usual test.
+  static {
+    Object.defineProperty(this.prototype, BRAND, { value: true });
+    Object.defineProperty(this, Symbol.hasInstance, {
+      value(this: unknown, value: unknown): boolean {
+        if (this !== VarveError) return Function.prototype[Symbol.hasInstance].call(this, value);
+        return typeof value === 'object' && value !== null && BRAND in value;
+      },
+    });
   }
 }
 

@@ -1,10 +1,10 @@
-import { rmSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { Store } from '../../../dist/kv/src/public.js';
 
 const [path] = process.argv.slice(2);
 const first = Store.open(path);
 first.put('first', '');
-rmSync(`${path}/LOCK.owner`);
+for (const name of readdirSync(path)) if (name.startsWith('LOCK.by.')) rmSync(`${path}/${name}`);
 const second = Store.open(path);
 second.put('second', '');
 const codes = [];

@@ -1,6 +1,7 @@
 import type { Lease } from '../directory/lease.js';
 import { VarveError, storageError } from '../errors.js';
 import type { FileSystem } from '../fs/file-system.js';
+import { osLocksAvailable } from '../fs/os-lock.js';
 import type { Health } from '../health.js';
 import type { Settings } from '../options.js';
 import { lacksDescriptors, shedDescriptors } from '../shortage.js';
@@ -151,7 +152,10 @@ export class Background {
       this.poll();
       health.report();
     };
-    const worker = isInline || inlineSteps !== undefined ? undefined : WorkerRunner.start(config, onReport);
+    const worker =
+      isInline || inlineSteps !== undefined
+        ? undefined
+        : WorkerRunner.start({ ...config, hasOsLocks: shared && osLocksAvailable() }, onReport);
     return worker ?? new InlineRunner(disk, config, inlineSteps ?? Infinity);
   }
 

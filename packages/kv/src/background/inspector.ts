@@ -11,7 +11,7 @@ import { lacksDescriptors } from '../shortage.js';
 import type { TableMeta } from '../table/meta.js';
 import { writeManifest } from '../version/manifest.js';
 import { storeDurably } from '../wal/archive.js';
-import { placementOf } from '../wal/placement.js';
+import { hasGrown, placementOf } from '../wal/placement.js';
 import type { Background } from './background.js';
 
 /** A glance takes four system calls, which is as long as several commits without a sync. */
@@ -91,8 +91,11 @@ export class Inspector {
       throw new Displaced(`${journal.log.path} was ${placement === 'missing' ? 'deleted' : placement}`);
     // After a failed write, the handle does not know what it would be putting back.
     if (health.refusal) return;
+    if (!journal.canLock && (!hasLock || commitLock?.excludesOthers === false))
+      throw new Displaced(`A lock file of ${directory} was deleted or replaced`);
     if (!hasLock) {
-      if (!journal.canLock) throw new Displaced(`The lock file of ${directory} was deleted or replaced`);
+      // A writer that takes no lock on the log may have come and gone. The next commit would overwrite its own.
+      if (!shared && hasGrown(journal.log)) throw new Displaced(`Another writer got into ${directory}`);
       lease.renew();
       this.#background.resume();
     }

@@ -12,6 +12,8 @@ export interface MaintainerConfig {
   directory: string;
   archiveDir: string | undefined;
   shared: boolean;
+  /** Of a shared handle's thread. */
+  hasOsLocks?: boolean;
   lockTimeoutMs: number;
   tuning: Tuning;
   /** Past every table that the handle saw when it opened. */

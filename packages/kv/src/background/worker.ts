@@ -13,7 +13,7 @@ const LAST_RETRY_MS = 60_000;
 const { config, port, signals } = workerData as { config: MaintainerConfig; port: MessagePort; signals: Int32Array };
 
 // A job lock of another kind than the other handles' would exclude nobody. The handle then runs the jobs itself.
-if (config.shared && !osLocksAvailable()) process.exit();
+if (config.shared && osLocksAvailable() !== config.hasOsLocks) process.exit();
 if (Atomics.compareExchange(signals, START_CLAIM, 0, STARTED) !== 0) process.exit();
 
 const maintainer = new Maintainer(nodeFileSystem, config, (report) => {

@@ -1,5 +1,7 @@
 import { load } from '../load.js';
+import { Accelerator } from './accelerator.js';
 import { Region, copyRegion } from './region.js';
+import { xxh32 } from './xxh32.js';
 
 interface XxhashExports {
   mem: { buffer: ArrayBuffer; grow(pages: number): void };
@@ -19,10 +21,18 @@ const STATE_AT = CHUNK_BYTES;
 const STATE_BYTES = 48;
 const SCRATCH_AT = STATE_AT + 64;
 
-let hasher: { wasm: XxhashExports; memory: Region; scratch: Region } | undefined;
+interface Hasher {
+  wasm: XxhashExports;
+  memory: Region;
+  scratch: Region;
+}
+
+/** Enough to open a small database and read a little. */
+const accelerator = new Accelerator(startHasher, { bytesBeforeStart: 24 * 1024 });
+let plainScratch: Region | undefined;
 
 // The package's own loader is asynchronous, and a top-level await would break `require`.
-function startHasher(): NonNullable<typeof hasher> {
+function startHasher(): Hasher {
   const code = load.bytes('xxhash-wasm', '../workerd/xxhash.wasm');
   const wasm = new WebAssembly.Instance(new WebAssembly.Module(code)).exports;
   wasm.mem.grow(1);
@@ -35,12 +45,18 @@ function startHasher(): NonNullable<typeof hasher> {
 
 /** Almost 64 KiB that `checksum` reads without a copy. There is one for the thread. */
 export function checksumScratch(): Region {
-  return (hasher ??= startHasher()).scratch;
+  return accelerator.forBytes(0)?.scratch ?? (plainScratch ??= Region.allocate(CHUNK_BYTES));
+}
+
+export function checksumMode(): 'webassembly' | 'javascript' {
+  return accelerator.isAvailable ? 'webassembly' : 'javascript';
 }
 
 /** XXH32 of a slice. */
 export function checksum(source: Region, start: number, end: number, seed: number = 0): number {
-  const { wasm, memory, scratch } = (hasher ??= startHasher());
+  const hasher = accelerator.forBytes(end - start);
+  if (!hasher) return xxh32(source, start, end, seed);
+  const { wasm, memory, scratch } = hasher;
   if (source === scratch) return wasm.xxh32(SCRATCH_AT + start, end - start, seed) >>> 0;
   if (end - start <= CHUNK_BYTES) {
     copyRegion(source, start, end - start, memory, 0);

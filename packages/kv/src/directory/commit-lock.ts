@@ -36,6 +36,11 @@ export class CommitLock {
     if (!this.isHeld && !this.landmarks.every((landmark) => isInPlace(this.settings.fs, landmark))) this.open();
   }
 
+  /** False if it is held, and its file has gone. */
+  get excludesOthers(): boolean {
+    return !this.isHeld || isInPlace(this.settings.fs, this.commit.identify());
+  }
+
   private open(): void {
     const { fs, directory } = this.settings;
     const locks: FileLock[] = [];

@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import { VarveError, codeOf } from '../errors.js';
 import { READER_LOCK, WRITER_LOCK } from '../fs/file-names.js';
-import type { FileLock, FileSystem } from '../fs/file-system.js';
-import { OwnerFileLock, isClaimed, ownerPath } from '../fs/owner-file-lock.js';
+import type { FileLock, FileSystem, Rival } from '../fs/file-system.js';
 import { lacksDescriptors } from '../shortage.js';
 
 /** Claims the database for a writer's lifetime. */
@@ -10,36 +9,43 @@ export function lockForWriting(fs: FileSystem, directory: string, shared: boolea
   const path = join(directory, WRITER_LOCK);
   const lock = fs.openLock(path, 'create');
   try {
-    const isAcquired = lock.tryAcquire(shared ? 'shared' : 'exclusive');
-    // A writer on a platform without OS locks, as in a container on this volume, shows only by its owner file.
-    const isOwned =
-      lock instanceof OwnerFileLock ? !isAcquired : fs.kind(ownerPath(path)) && isClaimed(ownerPath(path));
-    if (isOwned) throw ownedRefusal(directory, ownerPath(path));
-    if (!isAcquired) throw refusal(lock, directory, shared);
+    if (!lock.tryAcquire(shared ? 'shared' : 'exclusive')) throw refusal(lock, directory, shared);
     fs.openLock(join(directory, READER_LOCK), 'create').close();
     return lock;
   } catch (error) {
     lock.close();
     if (codeOf(error) !== 'ENOLCK') throw error;
-    const message = `The file locks that ${directory} needs are not available here. Open it without shared, on a local disk.`;
+    const message = `The file locks that ${directory} needs are not available here. Open it on a local disk.`;
     throw new VarveError('InvalidArgument', message, { cause: error });
   }
 }
 
 function refusal(lock: FileLock, directory: string, wantedShared: boolean): VarveError {
-  let advice =
-    'by another writer. Close that one, open with { readOnly: true }, or set { shared: true } on every writer';
-  if (wantedShared) advice = 'by a writer that does not share it. Set { shared: true } on that writer too';
-  else if (tryShare(lock)) advice = 'by shared writers. Set { shared: true } here too';
-  return new VarveError('Locked', `${directory} is open ${advice}.`);
+  const rival = lock.rival?.();
+  let holder = 'another writer';
+  let advice = 'Close that one, open with { readOnly: true }, or set { shared: true } on every writer.';
+  if (rival?.locksOtherwise) {
+    advice =
+      'Close that one, or open with { readOnly: true }. Only one of the two has OS locks, so they cannot share it.';
+  } else if (wantedShared) {
+    holder = 'a writer that does not share it';
+    advice = 'Set { shared: true } on that writer too.';
+  } else if (tryShare(lock)) {
+    holder = 'shared writers';
+    advice = 'Set { shared: true } here too.';
+  }
+  return new VarveError('Locked', `${directory} is open by ${holder}${placeOf(rival)}. ${advice}${remedyFor(rival)}`);
 }
 
-function ownedRefusal(directory: string, ownerFile: string): VarveError {
-  return new VarveError(
-    'Locked',
-    `${directory} is open by another writer, or one ended without closing it. Close that one, open with ` +
-      `{ readOnly: true }, or, if you are sure that none is running, delete ${ownerFile}.`,
-  );
+function placeOf(rival: Rival | undefined): string {
+  if (!rival) return '';
+  return rival.isThisProcess ? `, in this process (${rival.pid})` : `, in process ${rival.pid} on ${rival.host}`;
+}
+
+function remedyFor(rival: Rival | undefined): string {
+  if (rival?.isThisProcess)
+    return ' To get the handle that this thread has open, as after a hot reload, set { reuse: true }.';
+  return rival?.file ? ` If you are sure that it is not running, delete ${rival.file}.` : '';
 }
 
 function tryShare(lock: FileLock): boolean {

@@ -81,6 +81,17 @@ export interface Landmark {
   id: FileId;
 }
 
+/** Who holds a lock that could not be had. */
+export interface Rival {
+  pid: string;
+  host: string;
+  isThisProcess: boolean;
+  /** One of the two has OS locks and the other has none, so they cannot take turns. */
+  locksOtherwise: boolean;
+  /** What stands for it, if there may be no telling whether it still runs. */
+  file: string | undefined;
+}
+
 /** An advisory lock that ends with its holder. Two locks on one path exclude each other, within one thread too. */
 export interface FileLock {
   /** Never waits. Must not be called while this lock is held. */
@@ -88,6 +99,7 @@ export interface FileLock {
   release(): void;
   /** The file that stands for the lock while it is held. Once another lies at its path, the lock excludes nobody. */
   identify(): Landmark;
+  rival?(): Rival | undefined;
   /** Also releases. Never throws. */
   close(): void;
 }

@@ -4,8 +4,8 @@ import { codeOf } from '../errors.js';
 import { withDescriptors } from '../shortage.js';
 import { closeDescriptor, copyAccess, identifyDescriptor, idOf, openDescriptor } from './descriptor.js';
 import type { Directory, File, FileId, FileSystem, OpenMode } from './file-system.js';
-import { openOsLock, osLocksAvailable, tryLockFile, unlockFile } from './os-lock.js';
-import { OwnerFileLock } from './owner-file-lock.js';
+import { openLock } from './node-locks.js';
+import { tryLockFile, unlockFile } from './os-lock.js';
 import { sleep } from './sleep.js';
 import { IS_WINDOWS, statIfPresent } from './stat.js';
 
@@ -125,8 +125,7 @@ function kind(path: string): 'file' | 'directory' | undefined {
 
 export const nodeFileSystem: FileSystem = {
   open: (path, mode, model) => new NodeFile(openDescriptor(path, OPEN_FLAGS[mode], model)),
-  openLock: (path, mode, model) =>
-    osLocksAvailable() ? openOsLock(path, mode, model) : new OwnerFileLock(path, model),
+  openLock,
   openDirectory,
   copyAccess,
   identify(path) {

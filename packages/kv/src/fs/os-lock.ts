@@ -18,14 +18,17 @@ const BESIDE_CONTENTS: Span = process.platform === 'win32' ? [2 ** 48, 1] : WHOL
 const SHORTAGE = /EMFILE|ENFILE|ENOMEM|EAGAIN|EIO\b|open files|descriptors available|memory|failed to map/i;
 
 let native: NativeLocks | undefined;
+/** Bun aborts in the addon when a lock is refused, and Deno as it loads it. */
+let isMissing = 'bun' in process.versions || 'deno' in process.versions;
 
 /**
- * False where the addon has no build, as on musl. A shortage is thrown, since it says nothing about the platform.
- * No failure is remembered.
+ * False where the addon is not installed or has no build. A shortage is thrown, since it says nothing about the
+ * platform. An answer is final, because the locks of one handle must all be of one kind.
  */
 export function osLocksAvailable(): boolean {
   // The addon's loader takes a file that it could not read for a missing one, so its first answer is not believed.
-  return (native ??= loadAddon() ?? loadAddon()) !== undefined;
+  if (!isMissing) isMissing = (native ??= loadAddon() ?? loadAddon()) === undefined;
+  return !isMissing;
 }
 
 function loadAddon(): NativeLocks | undefined {

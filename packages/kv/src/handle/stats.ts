@@ -1,5 +1,8 @@
 import type { StoreStats } from '../api.js';
+import { checksumMode } from '../bytes/checksum.js';
 import { totalBytes } from '../compaction/picker.js';
+import { osLocksAvailable } from '../fs/os-lock.js';
+import { compressionMode } from '../table/compression.js';
 import type { Tree } from '../version/tree.js';
 import { diskBytesOf } from './parts.js';
 import type { Parts } from './parts.js';
@@ -46,5 +49,8 @@ export function statsOf({
     compactionReadBytes: totals.readBytes,
     compactionWrittenBytes: totals.writtenBytes,
     backgroundMode: mode,
+    checksumMode: checksumMode(),
+    compressionMode: compressionMode(),
+    lockMode: osLocksAvailable() ? 'os' : 'claims',
   };
 }

@@ -117,8 +117,15 @@ export class Tree {
   }
 
   private emptyMemtable(baseSequence: number, logNumber: number, gaps: Gaps): Memtable {
-    const memtable = this.spareMemtables.pop() ?? new Memtable(this.settings.memtableSize, { shareable: true });
+    const memtable =
+      this.spareMemtables.pop() ??
+      new Memtable(this.settings.memtableSize, { shareable: mayHaveWorker(this.settings) });
     memtable.reset(baseSequence, logNumber, gaps);
     return memtable;
   }
+}
+
+/** Shared memory is only for the worker: the garbage collector does not feel its size, and some hosts have none. */
+function mayHaveWorker({ inlineSteps, readOnly }: Settings): boolean {
+  return inlineSteps === undefined && !readOnly && typeof SharedArrayBuffer === 'function';
 }

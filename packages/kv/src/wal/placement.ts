@@ -35,6 +35,11 @@ export function followReplacement(fs: FileSystem, log: LogFile): void {
   log.file = copy;
 }
 
+/** Whether a record follows the last that this handle knows of. */
+export function hasGrown(log: LogFile): boolean {
+  return recordLengthAt(log, log.endBytes) > 0;
+}
+
 function holdsLastRecord(log: LogFile): boolean {
   if (log.lastRecordAt > 0) return recordLengthAt(log, log.lastRecordAt) > 0;
   const salt = readAt(log.file, LOG_HEADER_BYTES - 4, 4);
