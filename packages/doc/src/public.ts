@@ -17,6 +17,7 @@ export type { IndexInfo } from './index/contract.js';
 export type { Aggregation } from './api/aggregation.js';
 export type { Analysis, ExplainOptions, Explanation } from './execute/explain.js';
 export type { Page, PageOptions } from './execute/page.js';
+export type { PipelineAnalysis, PipelineExplanation } from './pipeline/run.js';
 export type { Query } from './api/query.js';
 export type { SchemaOptions } from './upkeep/declare-schema.js';
 export type { TextIndexOptions } from './index/text/definition.js';
@@ -25,6 +26,7 @@ export type { SearchHit, SearchOptions, SearchPage, SearchPageOptions, SuggestOp
 export type { TransactionConfig } from './api/retry.js';
 export type { Transaction } from './api/transaction.js';
 export type {
+  AggregateOptions,
   AnyDocument,
   ArrayFilterOptions,
   BulkOperation,
@@ -37,18 +39,23 @@ export type {
   FindOptions,
   Found,
   IndexHint,
+  LetOption,
+  Lookup,
   MatchOptions,
   NewDocument,
   Path,
   PathValue,
+  PipelineStage,
   Projection,
   ReplaceOptions,
   Sort,
   SortDirection,
+  UnwindOptions,
   Update,
   UpdateByIdOptions,
   UpdateManyOptions,
   UpdateOptions,
+  UpdateStage,
   WithId,
 } from './types/index.js';
 export type { CollectionInfo, DatabaseInfo } from './upkeep/info.js';

@@ -1,30 +1,81 @@
 import { inspect } from 'node:util';
-import { refuseSurplus } from '#kv';
+import { VarveError, checkOptionNames, refuseSurplus, unlessIncidental } from '#kv';
 import type { Source } from '../catalog/view.js';
-import { parseFilter } from '../filter/parse.js';
-import { type Steps, parsePath } from '../value/path.js';
-import { invalidQuery } from '../filter/tree.js';
-import type { AnyDocument, Filter, NumberPath, Path, SortDirection } from '../types/index.js';
-import type { Statistic } from '../pipeline/accumulators.js';
 import { checkRowCount } from '../execute/execution.js';
-import { sortKey } from '../plan/order.js';
-import { type Stage, runPipeline } from '../pipeline/pipeline.js';
+import type { ExplainOptions } from '../execute/explain.js';
+import { complete } from '../execute/meter.js';
 import { checkPaths, fieldTree } from '../execute/projection.js';
+import { parseFilter } from '../filter/parse.js';
+import { invalidQuery } from '../filter/tree.js';
+import type { Statistic } from '../pipeline/accumulators.js';
+import {
+  type PipelineAnalysis,
+  type PipelineExplanation,
+  analyzePipeline,
+  explainPipeline,
+  resultsOf,
+  streamOf,
+} from '../pipeline/run.js';
+import { type Recipe, type Step, pipelineOf } from '../pipeline/steps.js';
+import { sortKey } from '../plan/order.js';
+import type {
+  AggregateOptions,
+  AnyDocument,
+  Filter,
+  Lookup,
+  NumberPath,
+  Path,
+  SortDirection,
+  UnwindOptions,
+} from '../types/index.js';
+import { deepCopy } from '../value/copy.js';
+import { type Steps, parsePath } from '../value/path.js';
 import { refuseFilter } from './arguments/filter.js';
+import { checkFlag } from './arguments/filtered-writes.js';
+import { parseHint } from './arguments/hint.js';
 import { shortForm } from './short-form.js';
+
+/** @internal Checks the stages and options now, and keeps copies of them. */
+export function startAggregation(
+  source: Source,
+  stages: readonly unknown[],
+  options: AggregateOptions = {},
+): Aggregation {
+  checkOptionNames(options, ['let', 'hint', 'maxMemoryBytes']);
+  const { hint, maxMemoryBytes } = options;
+  if (maxMemoryBytes !== undefined && !(Number.isSafeInteger(maxMemoryBytes) && maxMemoryBytes > 0)) {
+    throw new VarveError(
+      'InvalidArgument',
+      `maxMemoryBytes takes a whole number above 0, not ${inspect(maxMemoryBytes)}.`,
+    );
+  }
+  const recipe: Recipe = {
+    steps: stages.length === 0 ? [] : [{ kind: 'stages', written: deepCopy(stages) }],
+    let: deepCopy(options.let),
+    hint: hint === undefined ? undefined : parseHint(hint),
+    maxMemoryBytes,
+  };
+  if (stages.length > 0 || recipe.let !== undefined) pipelineOf(recipe);
+  return new Aggregation(source, recipe);
+}
 
 /**
  * A pipeline under construction: each stage works on what the one before it gives, and returns a new pipeline.
- * `T` is the type of the documents that figures are taken from, and `Row` that of the documents at this point.
+ * `T` is the type of the documents that figures are taken from, `Row` that of the documents at this point, and `Given`
+ * that of the results.
  */
-export class Aggregation<T extends object = AnyDocument, Row extends object = T> {
+export class Aggregation<
+  T extends object = AnyDocument,
+  Row extends object = T,
+  Given = AnyDocument,
+> implements Iterable<Given> {
   readonly #source: Source;
-  readonly #stages: readonly Stage[];
+  readonly #recipe: Recipe;
 
   /** @internal */
-  constructor(source: Source, stages: readonly Stage[] = []) {
+  constructor(source: Source, recipe: Recipe) {
     this.#source = source;
-    this.#stages = stages;
+    this.#recipe = recipe;
   }
 
   /**
@@ -42,7 +93,7 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T>
    */
   groupBy(field: Path<Row> | null): Aggregation<Row, AnyDocument> {
     refuseSurplus('groupBy', arguments, 1);
-    return this.#append({ kind: 'group', keySteps: field === null ? [] : parsePath(field), outputs: [] });
+    return this.#append({ kind: 'group', keySteps: field === null ? [] : parsePath(field), figures: [] });
   }
 
   /**
@@ -97,7 +148,7 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T>
   sort(field: Path<Row>, direction: SortDirection = 'asc'): Aggregation<T, Row> {
     refuseSurplus('sort', arguments, 2);
     const key = sortKey(field, direction);
-    const last = this.#stages.at(-1);
+    const last = this.#recipe.steps.at(-1);
     if (last?.kind === 'sort') return this.#replaceLast({ kind: 'sort', keys: [...last.keys, key] });
     return this.#append({ kind: 'sort', keys: [key] });
   }
@@ -130,39 +181,108 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T>
   }
 
   /**
+   * Keeps all but these fields.
+   * @example users.aggregate().limit(1).exclude(['_id', 'city']).execute(); // => [{ name: 'Ann', age: 34 }]
+   */
+  exclude(fields: readonly Path<Row>[]): Aggregation<T, Row> {
+    refuseSurplus('exclude', arguments, 1);
+    return this.#append({ kind: 'exclude', tree: fieldTree(checkPaths('exclude', fields)) });
+  }
+
+  /**
+   * Makes one document for each element of an array, with the element in the array's place.
+   * @example
+   * users.updateById('bo', { tags: ['new', 'keen'] });
+   * users.aggregate().unwind('tags').groupBy('tags').execute(); // => [{ _id: 'keen' }, { _id: 'new' }]
+   */
+  unwind(field: Path<Row>, options?: UnwindOptions): Aggregation {
+    refuseSurplus('unwind', arguments, 2);
+    const given = unlessIncidental(options, arguments) ?? {};
+    checkOptionNames(given, ['includeArrayIndex', 'preserveNullAndEmptyArrays']);
+    parsePath(field);
+    return this.#appendWritten({ $unwind: { ...given, path: field.startsWith('$') ? field : `$${field}` } });
+  }
+
+  /**
+   * Gives each document an array of its matches in another collection, as `$lookup` does.
+   * @example
+   * db.collection('pets').insert({ _id: 'rex', owner: 'ann' });
+   * const join = { from: 'pets', localField: '_id', foreignField: 'owner', as: 'pets' };
+   * users.aggregate().lookup(join).execute()[0].pets; // => [{ _id: 'rex', owner: 'ann' }]
+   */
+  lookup(join: Lookup): Aggregation {
+    refuseSurplus('lookup', arguments, 1);
+    checkOptionNames(join, ['from', 'localField', 'foreignField', 'let', 'pipeline', 'as']);
+    return this.#appendWritten({ $lookup: join });
+  }
+
+  /**
    * Runs the pipeline. Name `Result` to give its documents a type.
    * @example users.aggregate().match('age > 30').count().execute(); // => [{ _id: null, count: 2 }]
    */
-  execute<Result = AnyDocument>(): Result[] {
+  execute<Result = Given>(): Result[] {
     refuseFilter('execute', arguments);
-    return runPipeline(this.#source.view(), this.#stages) as Result[];
+    return complete(resultsOf(this.#source.view(), pipelineOf(this.#recipe))) as Result[];
+  }
+
+  /**
+   * Runs the pipeline, and tells how it found its results and how much it read.
+   * @example users.aggregate([{ $sortByCount: '$city' }]).explain({ analyze: true }).documentsRead; // => 3
+   */
+  explain(options: { analyze: true }): PipelineAnalysis;
+  /**
+   * How `execute` would read the collection, and which stages it would then run.
+   * @example users.aggregate().match('age > 30').groupBy('city').explain().stages; // => [{ stage: '$group' }]
+   */
+  explain(options?: ExplainOptions): PipelineExplanation;
+  explain(options: ExplainOptions = {}): PipelineExplanation {
+    refuseSurplus('explain', arguments, 1);
+    checkOptionNames(options, ['analyze']);
+    const explain = checkFlag('analyze', options.analyze ?? false) ? analyzePipeline : explainPipeline;
+    return explain(this.#source.view(), pipelineOf(this.#recipe));
+  }
+
+  /** Streams the results from the state at the loop's start. Leaving the loop frees that state. */
+  [Symbol.iterator](): IterableIterator<Given> {
+    return streamOf(this.#source, pipelineOf(this.#recipe)) as IterableIterator<unknown> as IterableIterator<Given>;
   }
 
   /** @internal */
   [inspect.custom](): string {
-    return shortForm('Aggregation', { collection: this.#source.name, stages: this.#stages.map(({ kind }) => kind) });
+    return shortForm('Aggregation', { collection: this.#source.name, stages: this.#recipe.steps.flatMap(namesOf) });
   }
 
   /** A figure that follows no `groupBy` starts one group of everything. */
   #addOutput(statistic: Statistic, steps: Steps, name: string): Aggregation<T, AnyDocument> {
-    const last = this.#stages.at(-1);
-    const outputs = last?.kind === 'group' ? last.outputs : [];
-    const taken = ['_id', '__proto__', ...outputs.map((output) => output.name)];
+    const last = this.#recipe.steps.at(-1);
+    const figures = last?.kind === 'group' ? last.figures : [];
+    const taken = ['_id', '__proto__', ...figures.map((output) => output.name)];
     if (typeof name !== 'string' || !/^[^.$][^.]*$/.test(name) || taken.includes(name)) {
       throw invalidQuery(
         `The result of ${statistic} needs a field name of its own, without dots, not ${inspect(name)}.`,
       );
     }
     const output = { name, statistic, steps };
-    if (last?.kind === 'group') return this.#replaceLast({ ...last, outputs: [...outputs, output] });
-    return this.#append({ kind: 'group', keySteps: [], outputs: [output] });
+    if (last?.kind === 'group') return this.#replaceLast({ ...last, figures: [...figures, output] });
+    return this.#append({ kind: 'group', keySteps: [], figures: [output] });
   }
 
-  #append<Input extends object, NewRow extends object>(stage: Stage): Aggregation<Input, NewRow> {
-    return new Aggregation(this.#source, [...this.#stages, stage]);
+  #append<Input extends object, NewRow extends object>(step: Step): Aggregation<Input, NewRow> {
+    return new Aggregation(this.#source, { ...this.#recipe, steps: [...this.#recipe.steps, step] });
   }
 
-  #replaceLast<NewRow extends object>(stage: Stage): Aggregation<T, NewRow> {
-    return new Aggregation(this.#source, this.#stages.with(-1, stage));
+  #appendWritten(stage: object): Aggregation {
+    const step: Step = { kind: 'stages', written: [deepCopy(stage)] };
+    // A fault is thrown by the call that made it.
+    pipelineOf({ ...this.#recipe, steps: [step] });
+    return this.#append(step);
   }
+
+  #replaceLast<NewRow extends object>(step: Step): Aggregation<T, NewRow> {
+    return new Aggregation(this.#source, { ...this.#recipe, steps: this.#recipe.steps.with(-1, step) });
+  }
+}
+
+function namesOf(step: Step): string[] {
+  return step.kind === 'stages' ? step.written.flatMap((stage) => Object.keys(stage as object)) : [step.kind];
 }

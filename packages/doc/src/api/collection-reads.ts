@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
-import { VarveError, refuseSurplus, unlessIncidental } from '#kv';
+import { refuseSurplus, unlessIncidental } from '#kv';
 import { checkCollectionName } from '../catalog/names.js';
-import type { PinnedView, Source, View } from '../catalog/view.js';
+import type { PinnedView, ScopedView, Source } from '../catalog/view.js';
 import { NO_CLAUSES, resultsOf, shaperOf } from '../execute/clauses.js';
 import { distinct } from '../execute/distinct.js';
 import { complete } from '../execute/meter.js';
@@ -19,12 +19,24 @@ import {
 import { parseFilter } from '../filter/parse.js';
 import { documentPredicate } from '../filter/predicate.js';
 import type { Scope } from '../session/scope.js';
-import type { ElementOf, Filter, FindOptions, Found, Path, PathValue, Projection, WithId } from '../types/index.js';
+import type {
+  AggregateOptions,
+  AnyDocument,
+  PipelineStage,
+  ElementOf,
+  Filter,
+  FindOptions,
+  Found,
+  Path,
+  PathValue,
+  Projection,
+  WithId,
+} from '../types/index.js';
 import type { Envelope } from '../value/value.js';
 import { checkIdType } from '../codec/id.js';
 import { checkFunction } from '../write/arguments.js';
 import type { ChangeEvent, Subscription } from '../write/watchers.js';
-import { Aggregation } from './aggregation.js';
+import { type Aggregation, startAggregation } from './aggregation.js';
 import { parseFilterNotId, refuseFilter } from './arguments/filter.js';
 import { findClauses } from './arguments/find-options.js';
 import { parseProjection } from './arguments/projection.js';
@@ -41,7 +53,7 @@ export abstract class CollectionReads<T extends object> {
   constructor(scope: Scope, name: string) {
     this.name = checkCollectionName(name);
     this.#scope = scope;
-    this.#source = { name, view: (): View => scope.view(name), pin: (): PinnedView => scope.pin(name) };
+    this.#source = { name, view: (): ScopedView => scope.view(name), pin: (): PinnedView => scope.pin(name) };
   }
 
   /**
@@ -142,16 +154,26 @@ export abstract class CollectionReads<T extends object> {
   }
 
   /**
-   * Starts a pipeline that can group.
+   * Starts a pipeline with MongoDB's stages. Name `Result` to give its documents a type.
+   * @example
+   * users.aggregate([{ $match: { age: { $gt: 30 } } }, { $group: { _id: '$city', age: { $avg: '$age' } } }]).execute(); // => [{ _id: 'Oslo', age: 37.5 }]
+   */
+  aggregate<Result extends object = AnyDocument>(
+    stages: readonly PipelineStage[],
+    options?: AggregateOptions<T>,
+  ): Aggregation<Result, Result, Result>;
+  /**
+   * Starts a pipeline that is built step by step.
    * @example users.aggregate().groupBy('city').count().execute(); // => [{ _id: 'Lima', count: 1 }, { _id: 'Oslo', count: 2 }]
    */
-  aggregate(): Aggregation<T> {
-    if (Array.isArray(arguments[0]) && arguments[0].length > 0) {
-      const advice = 'Chain them instead, as in aggregate().match(filter).groupBy(field).count().execute().';
-      throw new VarveError('InvalidArgument', `aggregate does not support an array of stages. ${advice}`);
+  aggregate(): Aggregation<T>;
+  aggregate(stages?: unknown, options?: AggregateOptions<T>): unknown {
+    if (Array.isArray(stages)) {
+      refuseSurplus('aggregate', arguments, 2);
+      return startAggregation(this.#source, stages, unlessIncidental(options, arguments) as AggregateOptions);
     }
-    refuseFilter('aggregate', arguments);
-    return new Aggregation<T>(this.#source);
+    refuseFilter('aggregate without an array of stages', arguments);
+    return startAggregation(this.#source, [], undefined);
   }
 
   /**
@@ -221,7 +243,11 @@ export abstract class CollectionReads<T extends object> {
   }
 
   #find(given: unknown, options: object | undefined, most: number): unknown[] {
-    const clauses = findClauses(parseFilterNotId(given, this.#scope, this.name, 'findById'), options, most);
+    const clauses = findClauses(
+      (variables) => parseFilterNotId(given, this.#scope, this.name, 'findById', variables),
+      options,
+      most,
+    );
     return resultsOf(this.#source.view(), clauses);
   }
 }

@@ -10,6 +10,7 @@ import type {
   BulkWriteOptions,
   MatchOptions,
   Filter,
+  LetOption,
   NewDocument,
   ReplaceOptions,
   Update,
@@ -82,9 +83,9 @@ export class Collection<T extends object = AnyDocument> extends CollectionFindAn
    * Returns how many documents it deleted. The filter `{}` means all.
    * @example users.deleteMany('age > 30'); // => 2
    */
-  deleteMany(filter: Filter<T>): number {
-    refuseSurplus('deleteMany', arguments, 1);
-    return this.#run(deleteMany(filter)).matchedCount;
+  deleteMany(filter: Filter<T>, options?: LetOption): number {
+    refuseSurplus('deleteMany', arguments, 2);
+    return this.#run(deleteMany(filter, unlessIncidental(options, arguments))).matchedCount;
   }
 
   /**
@@ -119,9 +120,9 @@ export class Collection<T extends object = AnyDocument> extends CollectionFindAn
     }
     refuseSurplus('bulkWrite', arguments, 2);
     const given = unlessIncidental(options, arguments) ?? {};
-    checkOptionNames(given, ['ordered']);
+    checkOptionNames(given, ['ordered', 'let']);
     const isOrdered = checkFlag('ordered', given.ordered ?? true);
-    const steps = parseBulkOperations(operations);
+    const steps = parseBulkOperations(operations, given);
     return withMongoNames(this.#scope.write((session) => runBulk(session, this.name, steps, { isOrdered })));
   }
 

@@ -20,7 +20,15 @@ export interface QueryObserver {
   tell(report: object): void;
 }
 
-export interface PinnedView extends View {
+/** A view that a call starts from. */
+export interface ScopedView extends View {
+  /** Another collection in the same state. */
+  beside(name: string): ScopedView;
+}
+
+export interface PinnedView extends ScopedView {
+  /** Inside a transaction: calls `listener` before its next write, unless the view is released first. */
+  beforeWrite?(listener: () => void): void;
   release(): void;
 }
 
@@ -28,7 +36,7 @@ export interface PinnedView extends View {
 export interface Source {
   readonly name: string;
   /** Holds until the next write, or the next call to `view`. */
-  view(): View;
+  view(): ScopedView;
   /** Holds until it is released, for iteration. Inside a transaction, its reader sees later writes of that transaction. */
   pin(): PinnedView;
 }

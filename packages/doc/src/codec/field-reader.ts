@@ -6,7 +6,7 @@ import { readShortText } from './short-text.js';
 import { countAt, recordNumber, skipToken, skipValues } from './skip.js';
 import * as token from './tokens.js';
 import { unreadable } from './unreadable.js';
-import type { Value } from '../value/value.js';
+import type { Fields, Value } from '../value/value.js';
 
 /** Where the wanted fields lie in one shape: pairs of (values to skip before it, place in the result). */
 type Route = number[];
@@ -40,6 +40,23 @@ export class FieldReader {
       values[route[i + 1]] = this.value(bytes, at);
     }
     return values;
+  }
+
+  /** Adds the fields other than `_id` to `fields`, in the order in which the document has them. */
+  readInto(fields: Fields, stored: ValueSlice): Fields {
+    const { valueBytes: bytes, valueStart, valueEnd } = stored;
+    const { names } = this;
+    const start = skipHeader(bytes, valueStart);
+    if (bytes[start] >= token.SHORT_MAP) {
+      const whole = Object.entries(this.decoder.decode(bytes, start, valueEnd) as Fields);
+      for (const [name, value] of whole) if (name !== '_id' && names.includes(name)) fields[name] = value;
+      return fields;
+    }
+    const values = this.read(stored);
+    const route = this.routes[recordNumber(bytes, start)]!;
+    for (let i = 1; i < route.length; i += 2)
+      if (names[route[i]] !== '_id') fields[names[route[i]]] = values[route[i]]!;
+    return fields;
   }
 
   private route(shapeNumber: number): Route {

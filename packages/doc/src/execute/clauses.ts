@@ -17,6 +17,8 @@ export interface Clauses {
   /** Undefined for whole documents. */
   readonly included: FieldTree | undefined;
   readonly excluded: readonly string[];
+  /** Stands in for `included` and `excluded`, where a projection computes. */
+  readonly computed: ((document: Fields) => Fields) | undefined;
   readonly hint: Hint | undefined;
   /** Without sort keys, any order will do. */
   readonly isUnordered: boolean;
@@ -29,6 +31,7 @@ export const NO_CLAUSES: Clauses = {
   limit: Infinity,
   included: undefined,
   excluded: [],
+  computed: undefined,
   hint: undefined,
   isUnordered: false,
 };
@@ -44,7 +47,8 @@ export function requestOf({ filter, sortKeys, skip, limit, included, hint, isUno
   return { filter, order, skip, limit, names: included && [...included.keys()], hint };
 }
 
-export function shaperOf({ included, excluded }: Clauses): Shaper {
+export function shaperOf({ included, excluded, computed }: Clauses): Shaper {
+  if (computed) return { ofRow: (row, execution) => computed(documentOf(row, execution)), ofDocument: computed };
   const unwanted = excluded.length > 0 ? fieldTree(excluded) : undefined;
   if (included === undefined && unwanted === undefined) return WHOLE_DOCUMENTS;
   const trim = (document: Fields): Fields => {

@@ -59,6 +59,7 @@ function presenceOf(reader: Reader, collection: OpenCollection, name: string): P
 
 function inFilter(node: FilterNode, found: string[] | undefined): string[] | undefined {
   if (node.kind === 'condition') return noted(node.steps[0], found);
+  if (node.kind === 'expression') return found;
   if (node.kind === 'not') return inFilter(node.child, found);
   for (const child of node.children) found = inFilter(child, found);
   return found;

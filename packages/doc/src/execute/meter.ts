@@ -1,3 +1,5 @@
+import type { FieldValues } from '../filter/predicate.js';
+
 /**
  * What a stream gives in place of a row once its meter's budget is spent. Nothing is lost: raise the budget and ask
  * again. A meter whose budget nobody sets never causes one, so `while ((row = rows.next()))` reads to the end.
@@ -16,6 +18,8 @@ export class Meter {
   documentsRead = 0;
   /** Deleted or superseded ones. A cursor adds its own as it closes. */
   entriesSkipped = 0;
+  /** Is told of each row that a sort takes in, and how many it then keeps. It may refuse by throwing. */
+  onSort: ((keptCount: number, values: FieldValues, carried: FieldValues | undefined) => void) | undefined;
 
   get isSpent(): boolean {
     return this.work >= this.pauseAt;

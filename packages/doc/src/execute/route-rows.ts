@@ -1,6 +1,6 @@
 // Puts together the stages of one route.
-import { valuesPredicate } from '../filter/predicate.js';
-import { type FilterNode, allOf } from '../filter/tree.js';
+import { documentPredicate, valuesPredicate } from '../filter/predicate.js';
+import { type FilterNode, allOf, readsWholeDocument } from '../filter/tree.js';
 import { type Access, mayRepeat } from '../plan/access.js';
 import { givesOrder } from '../plan/leg.js';
 import type { Sign } from '../plan/order.js';
@@ -104,6 +104,11 @@ export class RouteRows implements Rows {
   #filtered(rows: Rows, conjuncts: readonly FilterNode[]): Rows {
     if (conjuncts.length === 0) return rows;
     const filter = allOf(conjuncts);
+    if (readsWholeDocument(filter)) {
+      const { codec } = this.#ground.collection;
+      const passes = documentPredicate(filter);
+      return new FilteredRows(rows, (row) => passes(codec.decode(row.id(), row.stored())));
+    }
     const names: string[] = [];
     const matches = valuesPredicate(filter, names);
     const selection = select(this.#ground.collection, names);

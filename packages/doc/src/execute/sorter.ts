@@ -33,6 +33,11 @@ export class Sorter<Item> {
     this.#chunks = new Heap((a, b) => compare(a.items[a.at], b.items[b.at]) < 0);
   }
 
+  /** How many items it keeps, until the first is taken. */
+  get size(): number {
+    return this.#sortedCount + this.#unsorted.length;
+  }
+
   add(item: Item): void {
     this.#meter.work += SORT_COST;
     if (this.#wanted === 1) {

@@ -1,8 +1,9 @@
 import { isFields } from '../value/path.js';
+import { sizeOf } from '../value/size.js';
 import { ValueMap } from '../value/value-map.js';
 import type { Fields, Value } from '../value/value.js';
-import { checkLength, isNullish, needs } from './checks.js';
-import type { Compiler, Operand } from './expression.js';
+import { checkLength, compare, isNullish, needs } from './checks.js';
+import type { Operand } from './expression.js';
 
 /** Folds the values of a group, or of an array, into one. */
 export interface Accumulator {
@@ -10,7 +11,8 @@ export interface Accumulator {
   result(): Value;
 }
 
-type Compare = Compiler['compare'];
+/** Is told by how many bytes the values that an accumulator keeps have grown, or shrunk. */
+export type Hold = (bytes: number) => void;
 
 /** Adds numbers and ignores all else. Like MongoDB it carries the rounding error along, so that ten times 0.1 is 1. */
 class Sum implements Accumulator {
@@ -61,53 +63,50 @@ class Deviation implements Accumulator {
   }
 }
 
-/** Keeps the value that comes first in an order, ignoring null and missing fields. */
-class Extreme implements Accumulator {
-  readonly #compare: Compare;
-  #best: Value = null;
+/** Keeps one value, until another is to replace it. */
+class Chosen implements Accumulator {
+  readonly #replaces: (value: Value, chosen: Operand) => boolean;
+  readonly #hold: Hold;
+  #chosen: Operand;
+  #bytes = 0;
 
-  constructor(compare: Compare) {
-    this.#compare = compare;
+  constructor(replaces: (value: Value, chosen: Operand) => boolean, hold: Hold) {
+    this.#replaces = replaces;
+    this.#hold = hold;
   }
 
-  add(value: Operand): void {
-    if (!isNullish(value) && (this.#best === null || this.#compare(value, this.#best) < 0)) this.#best = value;
-  }
-
-  result(): Value {
-    return this.#best;
-  }
-}
-
-class First implements Accumulator {
-  #first: Operand;
-
-  add(value: Operand): void {
-    if (this.#first === undefined) this.#first = value ?? null;
+  add(value: Operand = null): void {
+    if (!this.#replaces(value, this.#chosen)) return;
+    const bytes = sizeOf(value);
+    this.#hold(bytes - this.#bytes);
+    this.#bytes = bytes;
+    this.#chosen = value;
   }
 
   result(): Value {
-    return this.#first ?? null;
+    return this.#chosen ?? null;
   }
 }
 
-class Last implements Accumulator {
-  #last: Operand;
-
-  add(value: Operand): void {
-    this.#last = value;
-  }
-
-  result(): Value {
-    return this.#last ?? null;
-  }
-}
+const isLower = (value: Value, chosen: Operand): boolean =>
+  value !== null && (chosen === undefined || compare(value, chosen) < 0);
+const isHigher = (value: Value, chosen: Operand): boolean => value !== null && compare(value, chosen) > 0;
+const isFirst = (_: Value, chosen: Operand): boolean => chosen === undefined;
+const always = (): boolean => true;
 
 class List implements Accumulator {
   readonly #values: Value[] = [];
+  readonly #hold: Hold;
+
+  constructor(hold: Hold) {
+    this.#hold = hold;
+  }
 
   add(value: Operand): void {
-    if (value !== undefined) checkLength('$push', this.#values.push(value));
+    if (value === undefined) return;
+    // An array grows by half at a time, and is copied when it does.
+    this.#hold(sizeOf(value) + (this.#values.length === 0 ? 160 : 8));
+    checkLength('$push', this.#values.push(value));
   }
 
   result(): Value {
@@ -117,7 +116,12 @@ class List implements Accumulator {
 
 /** Gives its values in their sort order, so that the result does not depend on the order of reading. */
 class DistinctValues implements Accumulator {
-  readonly #values = new ValueMap(() => undefined);
+  readonly #values: ValueMap<void>;
+
+  constructor(hold: Hold) {
+    hold(ValueMap.EMPTY_BYTES);
+    this.#values = new ValueMap((value) => hold(ValueMap.bytesOfEntry(value)));
+  }
 
   add(value: Operand): void {
     if (value !== undefined) this.#values.obtain(value);
@@ -130,10 +134,20 @@ class DistinctValues implements Accumulator {
 
 class MergedObject implements Accumulator {
   readonly #merged: Fields = {};
+  readonly #hold: Hold;
+
+  constructor(hold: Hold) {
+    this.#hold = hold;
+  }
 
   add(value: Operand): void {
-    if (isFields(value)) Object.assign(this.#merged, value);
-    else if (!isNullish(value)) throw needs('$mergeObjects', 'objects', value);
+    if (isNullish(value)) return;
+    if (!isFields(value)) throw needs('$mergeObjects', 'objects', value);
+    const merged = this.#merged;
+    for (const name of Object.keys(value)) {
+      this.#hold(sizeOf(value[name]) + (Object.hasOwn(merged, name) ? -sizeOf(merged[name]) : 2 * sizeOf(name)));
+      merged[name] = value[name];
+    }
   }
 
   result(): Value {
@@ -142,16 +156,16 @@ class MergedObject implements Accumulator {
 }
 
 /** MongoDB's accumulators that take one expression. */
-export const ACCUMULATORS: Readonly<Record<string, (compare: Compare) => Accumulator>> = {
+export const ACCUMULATORS: Readonly<Record<string, (hold: Hold) => Accumulator>> = {
   $sum: () => new Sum(),
   $avg: () => new Mean(),
-  $min: (compare) => new Extreme(compare),
-  $max: (compare) => new Extreme((a, b) => compare(b, a)),
+  $min: (hold) => new Chosen(isLower, hold),
+  $max: (hold) => new Chosen(isHigher, hold),
   $stdDevPop: () => new Deviation('population'),
   $stdDevSamp: () => new Deviation('sample'),
-  $first: () => new First(),
-  $last: () => new Last(),
-  $push: () => new List(),
-  $addToSet: () => new DistinctValues(),
-  $mergeObjects: () => new MergedObject(),
+  $first: (hold) => new Chosen(isFirst, hold),
+  $last: (hold) => new Chosen(always, hold),
+  $push: (hold) => new List(hold),
+  $addToSet: (hold) => new DistinctValues(hold),
+  $mergeObjects: (hold) => new MergedObject(hold),
 };

@@ -1,6 +1,7 @@
 // What operators require of the values that they meet. `owner` names the operator, for the message.
 import { inspect, types } from 'node:util';
 import { VarveError } from '#kv';
+import { compareValues } from '../value/compare.js';
 import { isFields } from '../value/path.js';
 import { type Fields, MAX_DOCUMENT_BYTES, type Value } from '../value/value.js';
 import type { Operand } from './expression.js';
@@ -16,6 +17,11 @@ export function needs(owner: string, wanted: string, given: unknown): VarveError
 
 export function isNullish(value: Operand): value is null | undefined {
   return value === null || value === undefined;
+}
+
+/** Orders any two operands. A missing field comes before null. */
+export function compare(a: Operand, b: Operand): number {
+  return compareValues(a, b) || Number(a !== undefined) - Number(b !== undefined);
 }
 
 /** Only false, 0, null and a missing field are false: an empty string is true. */

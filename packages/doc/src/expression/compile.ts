@@ -1,20 +1,12 @@
 import { inspect } from 'node:util';
 import { VarveError } from '#kv';
 import { type OperandRules, copyOperand } from '../codec/operand.js';
-import { compareValues } from '../value/compare.js';
 import { type Steps, parsePath } from '../value/path.js';
 import { type Fields, MAX_NESTING, isPlainObject } from '../value/value.js';
 import { checkFieldName, invalidExpression } from './checks.js';
-import type { Compiler, Evaluate, Input, Operand, Variable } from './expression.js';
+import type { Compiler, Evaluate, Input, Variables } from './expression.js';
 import { follow } from './follow.js';
 import { OPERATORS } from './operators/all.js';
-
-export interface ExpressionOptions {
-  /** What `$$name` reads. The host gives `NOW`, so that it is one time for a whole call. */
-  readonly variables?: ReadonlyMap<string, Variable>;
-  /** The order of values, if it is not the usual one. */
-  readonly compareValues?: typeof compareValues;
-}
 
 const CONSTANT_RULES: OperandRules = {
   dropsUndefined: false,
@@ -23,36 +15,32 @@ const CONSTANT_RULES: OperandRules = {
 
 /**
  * Compiles one of MongoDB's aggregation expressions. A fault in its form is thrown now, and one that depends on a
- * document when it runs. Its results may share parts with the document, but never with `expression` or each other.
+ * document when it runs. Its results may share parts with the document and the variables, but never with `expression`.
  */
 export function compileExpression<Row>(
   expression: unknown,
   input: Input<Row>,
-  { variables = new Map(), compareValues: order = compareValues }: ExpressionOptions = {},
+  variables: Variables = new Map(),
 ): Evaluate<Row> {
-  const compare = (a: Operand, b: Operand): number => order(a, b) || Number(a !== undefined) - Number(b !== undefined);
-  return new Scope({ input: input as Input<unknown>, compare, depth: 0 }, variables).compile(expression);
+  return new Scope({ input: input as Input<unknown>, depth: 0 }, variables).compile(expression);
 }
 
 /** What all the scopes of one expression share. */
 interface Compilation {
   readonly input: Input<unknown>;
-  readonly compare: Compiler['compare'];
   depth: number;
 }
 
 class Scope implements Compiler {
-  readonly compare: Compiler['compare'];
   readonly #compilation: Compilation;
-  readonly #variables: ReadonlyMap<string, Variable>;
+  readonly #variables: Variables;
 
-  constructor(compilation: Compilation, variables: ReadonlyMap<string, Variable>) {
-    this.compare = compilation.compare;
+  constructor(compilation: Compilation, variables: Variables) {
     this.#compilation = compilation;
     this.#variables = variables;
   }
 
-  withVariables(variables: ReadonlyMap<string, Variable>): Compiler {
+  withVariables(variables: Variables): Compiler {
     return new Scope(this.#compilation, new Map([...this.#variables, ...variables]));
   }
 

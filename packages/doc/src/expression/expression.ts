@@ -15,15 +15,18 @@ export interface Input<Row> {
 /** Holds a variable's value while the expression that binds it runs. */
 export interface Variable {
   value: Operand;
+  /** It has its value already, and keeps it for the whole call. */
+  readonly isConstant?: true;
 }
+
+/** What `$$name` reads. */
+export type Variables = ReadonlyMap<string, Variable>;
 
 /** What an operator compiles its operands with. */
 export interface Compiler {
   compile(expression: unknown): Evaluate;
   /** A compiler that also knows these variables. */
-  withVariables(variables: ReadonlyMap<string, Variable>): Compiler;
-  /** Orders any two operands. A missing field comes before null. */
-  readonly compare: (a: Operand, b: Operand) => number;
+  withVariables(variables: Variables): Compiler;
 }
 
 /** Checks the form of an operator's operand, and compiles it. */

@@ -55,30 +55,26 @@ export function unaryOrNull(apply: (value: NonNullable<Operand>, name: string) =
 }
 
 /** An operator that evaluates all of its list. */
-export function listed(
-  arity: Arity,
-  apply: (values: Operand[], name: string, compiler: Compiler) => Operand,
-): Operator {
+export function listed(arity: Arity, apply: (values: Operand[], name: string) => Operand): Operator {
   return (operand, compiler, name) => {
     const list = compileList(operand, compiler, name, arity);
     return (row) =>
       apply(
         list.map((one) => one(row)),
         name,
-        compiler,
       );
   };
 }
 
 /** The same, but it gives null if any operand is null or missing. */
 export function listedOrNull(arity: Arity, apply: Parameters<typeof listed>[1]): Operator {
-  return listed(arity, (values, name, compiler) => (values.some(isNullish) ? null : apply(values, name, compiler)));
+  return listed(arity, (values, name) => (values.some(isNullish) ? null : apply(values, name)));
 }
 
 /** An operator that evaluates all of its named operands. */
 export function named<const Name extends string>(
   signature: Signature<Name>,
-  apply: (values: Named<Name>, name: string, compiler: Compiler) => Operand,
+  apply: (values: Named<Name>, name: string) => Operand,
 ): Operator {
   return (operand, compiler, name) => {
     const given = Object.entries(namedOperands(operand, name, signature)).filter(([, one]) => one !== undefined);
@@ -86,7 +82,7 @@ export function named<const Name extends string>(
     return (row) => {
       const values: Named<Name> = {};
       for (const [key, evaluate] of compiled) values[key] = evaluate(row);
-      return apply(values, name, compiler);
+      return apply(values, name);
     };
   };
 }

@@ -3,7 +3,10 @@ import type { Evaluate, Input } from './expression.js';
 
 /** For a host that has whole documents. */
 export const DOCUMENT_INPUT: Input<Fields> = {
-  field: (name) => (document) => (Object.hasOwn(document, name) ? document[name] : undefined),
+  field: (name) =>
+    name in Object.prototype
+      ? (document) => (Object.hasOwn(document, name) ? document[name] : undefined)
+      : (document) => document[name],
   whole: () => (document) => document,
 };
 

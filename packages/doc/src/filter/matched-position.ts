@@ -22,7 +22,7 @@ export function matchedPosition(filter: FilterNode, arraySteps: Steps): (array: 
 
 /** What a document's match asks of the elements. A negation names no element, nor does a branch that did not match. */
 function elementTests(node: FilterNode, arraySteps: Steps): (document: Fields) => ElementTest[] {
-  if (node.kind === 'not') return () => [];
+  if (node.kind === 'not' || node.kind === 'expression') return () => [];
   if (node.kind === 'condition') {
     const tests = startsWithSteps(node.steps, arraySteps) ? [elementTest(node, arraySteps.length)] : [];
     return () => tests;

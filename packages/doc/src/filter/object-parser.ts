@@ -1,6 +1,8 @@
 import { inspect, types } from 'node:util';
 import { messageOf } from '#kv';
 import { kindOf } from '../codec/encoder.js';
+import type { Variables } from '../expression/expression.js';
+import { parseExpressionFilter } from './expression-filter.js';
 import { isPlainObject } from '../value/value.js';
 import { bitsTest, modTest, typeTest } from './number-and-type-tests.js';
 import { filterOperand } from './operand.js';
@@ -21,13 +23,16 @@ import {
 const LOGICAL_OPERATORS = ['$and', '$or', '$nor'];
 
 /** Reads a filter in MongoDB's notation. */
-export function parseObjectFilter(filter: unknown, level = 1): FilterNode {
+export function parseObjectFilter(filter: unknown, level = 1, variables?: Variables): FilterNode {
   checkNesting(level);
   if (!isPlainObject(filter)) throw invalidQuery(`A filter must be a plain object, not ${kindOf(filter)}.`);
+  const keys = Object.keys(filter);
+  // An expression can throw, so it is tested last: on what the other conditions leave, whether or not an index met them.
+  if (keys.includes('$expr')) keys.push(...keys.splice(keys.indexOf('$expr'), 1));
   return allOf(
-    Object.keys(filter).map((key) =>
+    keys.map((key) =>
       key.startsWith('$')
-        ? parseLogical(key, filter[key], level)
+        ? parseLogical(key, filter[key], level, variables)
         : parseField({ path: key, steps: parsePath(key) }, filter[key], level),
     ),
   );
@@ -51,16 +56,17 @@ export function parseField(field: Field, given: unknown, level: number): FilterN
   return allOf(operators.map((operator) => parseOperator(field, operator, given, level)));
 }
 
-function parseLogical(operator: string, filters: unknown, level: number): FilterNode {
+function parseLogical(operator: string, filters: unknown, level: number, variables: Variables | undefined): FilterNode {
   if (operator === '$comment') return EVERYTHING;
-  if (operator === '$not') return not(parseObjectFilter(filters, level + 1));
+  if (operator === '$expr') return parseExpressionFilter(filters, variables);
+  if (operator === '$not') return not(parseObjectFilter(filters, level + 1, variables));
   if (!LOGICAL_OPERATORS.includes(operator)) {
-    throw invalidQuery(`Unknown operator ${operator}. A filter holds field names, $and, $or, $nor and $not.`);
+    throw invalidQuery(`Unknown operator ${operator}. A filter holds field names, $and, $or, $nor, $not and $expr.`);
   }
   if (!Array.isArray(filters) || filters.length === 0) {
     throw invalidQuery(`${operator} takes an array of one or more filters.`);
   }
-  const children = Array.from(filters, (filter) => parseObjectFilter(filter, level + 1));
+  const children = Array.from(filters, (filter) => parseObjectFilter(filter, level + 1, variables));
   if (operator === '$and') return allOf(children);
   return operator === '$or' ? anyOf(children) : not(anyOf(children));
 }

@@ -1,3 +1,4 @@
+import { invariant } from '#kv';
 import type { Fields, Value } from '../value/value.js';
 import { compareValues } from '../value/compare.js';
 import { identityOf } from '../value/key-writer.js';
@@ -5,7 +6,7 @@ import { rankOf } from '../value/tags.js';
 import { fieldOf, isFields, someMatchAtPath } from '../value/path.js';
 import { hasType } from '../value/type-names.js';
 import { meetsBits } from './number-and-type-tests.js';
-import type { Comparison, Condition, FilterNode, Test } from './tree.js';
+import type { Comparison, Condition, ExpressionTest, FilterNode, Test } from './tree.js';
 
 type Predicate<Subject> = (subject: Subject) => boolean;
 export type ValueTest = Predicate<Value | undefined>;
@@ -15,28 +16,50 @@ export type FieldValues = (Value | undefined)[];
 
 /** Tests a whole document, or an object in an array. */
 export function documentPredicate(node: FilterNode): Predicate<Fields> {
-  return combine(node, ({ steps, test }) => {
+  return combine(node, (leaf) => {
+    if (leaf.kind === 'expression') return leaf.predicate();
+    const { steps, test } = leaf;
     const matches = fieldTest(test);
     return (document) => someMatchAtPath(fieldOf(document, steps[0]), steps, 1, matches);
   });
 }
 
-/** Tests the values of only those top-level fields that the filter needs, which it adds to `names`. */
+/**
+ * Tests the values of only those top-level fields that the filter needs, which it adds to `names`. It is not for a
+ * filter that `readsWholeDocument`.
+ */
 export function valuesPredicate(node: FilterNode, names: string[]): Predicate<FieldValues> {
   // Searching `names` for each condition would be quadratic in a filter on many fields.
   const slots = node.kind === 'condition' ? undefined : new Map(names.map((name, slot) => [name, slot]));
-  return combine(node, ({ steps, test }) => {
-    const slot = slots === undefined ? slotOf(names, steps[0]) : (slots.get(steps[0]) ?? names.push(steps[0]) - 1);
-    slots?.set(steps[0], slot);
+  const slotFor = (name: string): number => {
+    const slot = slots === undefined ? slotOf(names, name) : (slots.get(name) ?? names.push(name) - 1);
+    slots?.set(name, slot);
+    return slot;
+  };
+  return combine(node, (leaf) => {
+    if (leaf.kind === 'expression') return expressionOnValues(leaf, slotFor);
+    const { steps, test } = leaf;
+    const slot = slotFor(steps[0]);
     const matches = fieldTest(test);
     if (steps.length === 1) return (values) => matches(values[slot]);
     return (values) => someMatchAtPath(values[slot], steps, 1, matches);
   });
 }
 
+function expressionOnValues(node: ExpressionTest, slotFor: (name: string) => number): Predicate<FieldValues> {
+  invariant(node.names !== undefined, 'an expression that is tested on some fields names them');
+  const fields = node.names.map((name) => ({ name, slot: slotFor(name) }));
+  const matches = node.predicate();
+  const document: Record<string, Value | undefined> = {};
+  return (values) => {
+    for (const { name, slot } of fields) document[name] = values[slot];
+    return matches(document as Fields);
+  };
+}
+
 /** Tests one value as a field that held it would be tested. The filter's paths are empty. */
 export function valuePredicate(node: FilterNode): ValueTest {
-  return combine(node, ({ test }) => fieldTest(test));
+  return combine(node, (leaf) => fieldTest((leaf as Condition).test));
 }
 
 /** The place of `name` in `names`, to which it is added if new. */
@@ -45,8 +68,11 @@ export function slotOf(names: string[], name: string): number {
   return slot < 0 ? names.push(name) - 1 : slot;
 }
 
-function combine<Subject>(node: FilterNode, leaf: (node: Condition) => Predicate<Subject>): Predicate<Subject> {
-  if (node.kind === 'condition') return leaf(node);
+function combine<Subject>(
+  node: FilterNode,
+  leaf: (node: Condition | ExpressionTest) => Predicate<Subject>,
+): Predicate<Subject> {
+  if (node.kind === 'condition' || node.kind === 'expression') return leaf(node);
   if (node.kind === 'not') {
     const child = combine(node.child, leaf);
     return (subject) => !child(subject);
@@ -101,7 +127,7 @@ export function valueTest(test: Test): ValueTest {
             : isFields(element) && matches(element);
         return (value) => Array.isArray(value) && value.some(matchesElement);
       }
-      const matches = combine(test.filter, (node) => valueTest(node.test));
+      const matches = combine(test.filter, (leaf) => valueTest((leaf as Condition).test));
       return (value) => Array.isArray(value) && value.some(matches);
     }
     default:

@@ -1,5 +1,5 @@
 import { VarveError } from '#kv';
-import { MAX_NESTING, type Value } from '../value/value.js';
+import { type Fields, MAX_NESTING, type Value } from '../value/value.js';
 import type { TypeName } from '../value/type-names.js';
 import type { Steps } from '../value/path.js';
 
@@ -31,9 +31,21 @@ export interface Condition extends Field {
   readonly test: Test;
 }
 
+/** `$expr`. */
+export interface ExpressionTest {
+  readonly kind: 'expression';
+  /** The expression with the values of its variables, by which two filters can be told apart. */
+  readonly written: unknown;
+  /** The top-level fields that it reads. Undefined if it can read any. */
+  readonly names: readonly string[] | undefined;
+  /** Makes the test for one run, which needs no other fields than `names`. */
+  predicate(): (document: Fields) => boolean;
+}
+
 /** The one form of every filter. It shares nothing with the caller's objects. */
 export type FilterNode =
   | Condition
+  | ExpressionTest
   | { readonly kind: 'and' | 'or'; readonly children: readonly FilterNode[] }
   | { readonly kind: 'not'; readonly child: FilterNode };
 
@@ -89,6 +101,19 @@ export function not(child: FilterNode): FilterNode {
 /** The parts that must all hold. None for a filter that matches everything. */
 export function conjunctsOf(node: FilterNode): readonly FilterNode[] {
   return node.kind === 'and' ? node.children : [node];
+}
+
+/** The conditions and expressions of a filter, other than those within an `$elemMatch`. */
+export function leavesOf(node: FilterNode): (Condition | ExpressionTest)[] {
+  if (node.kind === 'condition' || node.kind === 'expression') return [node];
+  return node.kind === 'not' ? leavesOf(node.child) : node.children.flatMap(leavesOf);
+}
+
+/** Whether an `$expr` in it reads `$$ROOT`, so that no list of fields will do to test it. */
+export function readsWholeDocument(node: FilterNode): boolean {
+  if (node.kind === 'condition') return false;
+  if (node.kind === 'expression') return node.names === undefined;
+  return node.kind === 'not' ? readsWholeDocument(node.child) : node.children.some(readsWholeDocument);
 }
 
 function join(kind: 'and' | 'or', nodes: readonly FilterNode[]): FilterNode {

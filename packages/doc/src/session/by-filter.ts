@@ -3,6 +3,7 @@
 import { type ValueSlice, invariant } from '#kv';
 import { type DocumentId, checkId, compareIds } from '../codec/id.js';
 import { forEachRow } from '../execute/execution.js';
+import type { Variables } from '../expression/expression.js';
 import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
 import type { Order } from '../plan/order.js';
 import { compileUpdate } from '../update/compile.js';
@@ -23,6 +24,7 @@ export interface Targets {
   readonly expectedVersion: number | undefined;
   readonly upsert: boolean;
   readonly arrayFilters?: unknown;
+  readonly variables?: Variables;
   /** Is given each match as it was before the write. */
   readonly onMatch?: (document: StoredDocument) => void;
 }
@@ -42,8 +44,8 @@ export function updateMatches(
   update: unknown,
   targets: Targets,
 ): Outcome {
-  const { expectedVersion, upsert, arrayFilters } = targets;
-  const change = compileUpdate(update, { filter, arrayFilters });
+  const { expectedVersion, upsert, arrayFilters, variables } = targets;
+  const change = compileUpdate(update, { filter, arrayFilters, variables });
   const outcome = forMatches(session, name, filter, targets, (writer, id, current) =>
     writer.update(id, current, change),
   );

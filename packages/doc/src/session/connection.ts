@@ -2,7 +2,7 @@ import { type Engine, type Reader, type TransactionOptions, VarveError } from '#
 import { Catalog } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import type { PinnedView, View } from '../catalog/view.js';
+import type { PinnedView, ScopedView } from '../catalog/view.js';
 import type { IdGenerator } from '../codec/id-generator.js';
 import { Watchers } from '../write/watchers.js';
 import type { Scope } from './scope.js';
@@ -18,15 +18,26 @@ export interface TransactionCounters {
   transactionConflicts: number;
 }
 
-class CommittedView implements View {
+class CommittedView implements ScopedView {
   readonly reader: Reader;
   readonly collection: OpenCollection | undefined;
   readonly observer: SlowQueryLog | undefined;
+  readonly #catalog: Catalog;
 
-  constructor(reader: Reader, collection: OpenCollection | undefined, observer: SlowQueryLog | undefined) {
+  constructor(
+    catalog: Catalog,
+    reader: Reader,
+    collection: OpenCollection | undefined,
+    observer: SlowQueryLog | undefined,
+  ) {
+    this.#catalog = catalog;
     this.observer = observer;
     this.reader = reader;
     this.collection = collection;
+  }
+
+  beside(name: string): ScopedView {
+    return new CommittedView(this.#catalog, this.reader, this.#catalog.find(this.reader, name), this.observer);
   }
 
   count(): number {
@@ -55,15 +66,15 @@ export class Connection implements Scope {
     this.ids = ids;
   }
 
-  view(name: string): View {
+  view(name: string): ScopedView {
     const reader = this.engine.latest();
-    return new CommittedView(reader, this.catalog.newest(reader, name), this.slowQueries);
+    return new CommittedView(this.catalog, reader, this.catalog.newest(reader, name), this.slowQueries);
   }
 
   pin(name: string): PinnedView {
     const snapshot = this.engine.snapshot();
     try {
-      const view = new CommittedView(snapshot, this.catalog.newest(snapshot, name), this.slowQueries);
+      const view = new CommittedView(this.catalog, snapshot, this.catalog.newest(snapshot, name), this.slowQueries);
       return Object.assign(view, { release: () => snapshot.release() });
     } catch (error) {
       snapshot.release();

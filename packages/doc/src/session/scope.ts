@@ -1,11 +1,11 @@
-import type { PinnedView, View } from '../catalog/view.js';
+import type { PinnedView, ScopedView } from '../catalog/view.js';
 import type { Watchers } from '../write/watchers.js';
 import type { Session } from './session.js';
 
 /** Where a collection's calls run: each in a commit of its own, or all in one transaction. */
 export interface Scope {
   readonly watchers: Watchers;
-  view(name: string): View;
+  view(name: string): ScopedView;
   pin(name: string): PinnedView;
   /** All or nothing. */
   write<T>(action: (session: Session) => T): T;

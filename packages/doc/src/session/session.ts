@@ -3,7 +3,7 @@ import { readCount, resumeIds } from '../catalog/counts.js';
 import { CatalogDraft } from '../catalog/draft.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { UndoLog } from '../catalog/undo-log.js';
-import type { PinnedView, View } from '../catalog/view.js';
+import type { PinnedView, ScopedView } from '../catalog/view.js';
 import type { IdGenerator } from '../codec/id-generator.js';
 import type { Index, IndexWriter } from '../index/contract.js';
 import type { DocumentCheck } from '../schema/standard-schema.js';
@@ -28,6 +28,8 @@ export class Session implements Scope, WriteContext {
   /** By the id of the collection, which survives a rename. */
   readonly #writers = new Map<number, CollectionWriter>();
   #buildWriter: IndexWriter | undefined;
+  /** By the pin that asked. */
+  #beforeWrite: Map<object, () => void> | undefined;
   #isOneCall = false;
   #hasHook = false;
   #hasNewShapes = false;
@@ -40,7 +42,7 @@ export class Session implements Scope, WriteContext {
     connection.counters.transactionsBegun++;
   }
 
-  view(name: string): View {
+  view(name: string): ScopedView {
     this.tx.assertUsable();
     const collection = this.draft.find(name);
     const writer = (): CollectionWriter | undefined => collection && this.#writers.get(collection.definition.id);
@@ -49,18 +51,26 @@ export class Session implements Scope, WriteContext {
       collection,
       observer: this.#connection.slowQueries,
       count: () => (collection === undefined ? 0 : readCount(this.tx, collection) + (writer()?.countChange ?? 0)),
+      beside: (other) => this.view(other),
       indexWriter: (index) => writer()?.indexWriter(index),
     };
   }
 
   pin(name: string): PinnedView {
-    return { ...this.view(name), release: () => {} };
+    const pin = {};
+    return {
+      ...this.view(name),
+      beforeWrite: (listener) => void (this.#beforeWrite ??= new Map()).set(pin, listener),
+      release: () => void this.#beforeWrite?.delete(pin),
+    };
   }
 
   write<T>(action: (session: Session) => T): T {
     const { engine } = this.#connection;
     this.tx.assertUsable();
     engine.assertWritable();
+    this.#beforeWrite?.forEach((listener) => listener());
+    this.#beforeWrite = undefined;
     this.#joinCommit();
     try {
       return this.#connection.withoutWrites(() => this.attempt(() => action(this)));

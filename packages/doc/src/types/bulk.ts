@@ -1,6 +1,6 @@
 import type { AnyDocument, NewDocument } from './document.js';
 import type { Filter } from './filter.js';
-import type { MatchOptions, ReplaceOptions, UpdateManyOptions, UpdateOptions } from './options.js';
+import type { LetOption, MatchOptions, ReplaceOptions, UpdateManyOptions, UpdateOptions } from './options.js';
 import type { Update } from './update.js';
 
 /** One write of `bulkWrite([...])`, in MongoDB's notation. */
@@ -12,7 +12,7 @@ export type BulkOperation<T = AnyDocument> =
   | { deleteOne: { filter: Filter<T> } & MatchOptions<T> }
   | { deleteMany: { filter: Filter<T> } };
 
-export interface BulkWriteOptions {
+export interface BulkWriteOptions extends LetOption {
   /** With `false`, operations that fail are listed in `errors`, and the rest are stored. */
   ordered?: boolean;
 }

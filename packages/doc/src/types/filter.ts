@@ -53,6 +53,8 @@ interface LogicalOperators<T> {
   $or?: readonly ObjectFilter<T>[];
   $nor?: readonly ObjectFilter<T>[];
   $not?: ObjectFilter<T>;
+  /** An expression, as in a pipeline. It can compare two fields. */
+  $expr?: unknown;
   $comment?: unknown;
 }
 

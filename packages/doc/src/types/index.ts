@@ -3,6 +3,7 @@ export type { AnyDocument, Document, NewDocument, WithId } from './document.js';
 export type { FieldOperators, Filter, ObjectFilter } from './filter.js';
 export type {
   ArrayFilterOptions,
+  LetOption,
   MatchOptions,
   FindOneAndDeleteOptions,
   FindOneAndReplaceOptions,
@@ -18,6 +19,7 @@ export type {
   UpdateOptions,
 } from './options.js';
 export type { ElementOf, NumberPath, Path, PathValue } from './path.js';
+export type { AggregateOptions, Lookup, PipelineStage, UnwindOptions, UpdateStage } from './pipeline.js';
 export type { Update } from './update.js';
 
 export type SortDirection = 'asc' | 'desc';

@@ -14,18 +14,33 @@ export type Sort<T = AnyDocument> =
   | readonly (Path<T> | SortPair<T>)[]
   | ReadonlyMap<Path<T>, Direction>;
 
+/** A path such as `'$name'`, `$slice`, `$elemMatch`, or an operator of expressions. */
+type Computation = `$${string}` | { readonly [operator: `$${string}`]: unknown };
+
 interface NestedProjection {
-  readonly [field: string]: number | boolean | NestedProjection;
+  readonly [field: string]: unknown;
 }
 
 /** The paths to keep, as `{ name: 1 }` or `['name']`, or those to drop, as `{ name: 0 }`. `_id` stays unless it is 0. */
 export type Projection<T = AnyDocument> =
-  (IsUntyped<T> extends true ? NestedProjection : { readonly [P in Path<T>]?: number | boolean }) | readonly Path<T>[];
+  | (IsUntyped<T> extends true
+      ? NestedProjection
+      : { readonly [P in Path<T>]?: number | boolean | Computation } & {
+          readonly [positional: `${string}.$`]: 1 | true;
+        })
+  | readonly Path<T>[];
 
 /** The compiler lets an inferred type have keys beyond its constraint's. This refuses them. */
-type OnlyPaths<T, P> = P extends readonly unknown[] ? unknown : { [Name in Exclude<keyof P, Path<T>>]: never };
+type OnlyPaths<T, P> = P extends readonly unknown[]
+  ? unknown
+  : { [Name in Exclude<keyof P, Path<T> | `${string}.$`>]: P[Name] extends Computation ? unknown : never };
 
-export interface FindOptions<T = AnyDocument, P = Projection<T>> {
+export interface LetOption {
+  /** Variables for the call's expressions, which read them as `$$name`. Each is itself an expression. */
+  let?: Readonly<Record<string, unknown>>;
+}
+
+export interface FindOptions<T = AnyDocument, P = Projection<T>> extends LetOption {
   /** Without it, results are in `_id` order. */
   sort?: Sort<T>;
   /** How many of the sorted matches to leave out. */
@@ -62,12 +77,14 @@ export type Found<T, P> = [P] extends [undefined]
     ? Projected<T, Kept>
     : [P] extends [readonly unknown[] | undefined]
       ? Partial<WithId<T>>
-      : [PathsThat<P, 'unsure'>, Extract<P, readonly unknown[]>] extends [never, never]
-        ? Shaped<T, PathsThat<P, 'keep'>, PathsThat<P, 'drop'>>
-        : Partial<WithId<T>>;
+      : [Extract<P[keyof P], string | object> | Extract<keyof P, `${string}.$`>] extends [never]
+        ? [PathsThat<P, 'unsure'>, Extract<P, readonly unknown[]>] extends [never, never]
+          ? Shaped<T, PathsThat<P, 'keep'>, PathsThat<P, 'drop'>>
+          : Partial<WithId<T>>
+        : AnyDocument;
 
 /** For a write to the first match of a filter. */
-export interface MatchOptions<T = AnyDocument> {
+export interface MatchOptions<T = AnyDocument> extends LetOption {
   /** Decides which match is the first. Without it, that is the one with the lowest `_id`. */
   sort?: Sort<T>;
   /** The write happens only if the match's `_version` is this. Otherwise it throws `VersionMismatch`. */
@@ -84,9 +101,9 @@ interface UpsertOption {
   upsert?: boolean;
 }
 
-export interface UpdateByIdOptions extends Pick<MatchOptions, 'expectedVersion'>, ArrayFilterOptions {}
+export interface UpdateByIdOptions extends Pick<MatchOptions, 'expectedVersion' | 'let'>, ArrayFilterOptions {}
 
-export interface UpdateManyOptions extends UpsertOption, ArrayFilterOptions {}
+export interface UpdateManyOptions extends UpsertOption, ArrayFilterOptions, LetOption {}
 
 export interface ReplaceOptions<T = AnyDocument> extends MatchOptions<T>, UpsertOption {}
 

@@ -1,6 +1,7 @@
 import type { AnyDocument } from './document.js';
 import type { ElementFilter, FieldFilter } from './filter.js';
 import type { ElementOf, IsUntyped, OrComputed, Path, PathTo, PathValue, UpdatePosition } from './path.js';
+import type { UpdateStage } from './pipeline.js';
 
 type Target<T> = Path<T, UpdatePosition>;
 type NumberTarget<T> = PathTo<T, number, UpdatePosition>;
@@ -45,6 +46,6 @@ interface UpdateOperators<T> {
   $pop?: { [P in ArrayTarget<T>]?: 1 | -1 };
 }
 
-/** Fields to set, with dots for nesting, and operators. The `Partial` serves code that is generic in `T`. */
+/** Fields to set, with dots for nesting, and operators; or a pipeline. The `Partial` serves code that is generic in `T`. */
 export type Update<T = AnyDocument> =
-  (IsUntyped<T> extends true ? AnyDocument : Assignments<T> & UpdateOperators<T>) | Partial<T>;
+  (IsUntyped<T> extends true ? AnyDocument : Assignments<T> & UpdateOperators<T>) | Partial<T> | readonly UpdateStage[];

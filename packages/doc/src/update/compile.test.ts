@@ -38,7 +38,8 @@ test.each([
   [{ 'a.b': 1 }, { $inc: { 'a\\.b': 1 }, $set: { a: 1 } }, { 'a.b': 2, a: 1 }],
   [{ 'a.b': 1, a: { b: 1 } }, { 'a.b': 2 }, { 'a.b': 1, a: { b: 2 } }],
   [{ 'a.b': 1 }, { $rename: { 'a\\.b': 'a.b' } }, { a: { b: 1 } }],
-  [{ a: 1 }, { $unset: { a: undefined }, $inc: { a: undefined }, $push: { a: undefined }, $set: undefined }, { a: 1 }],
+  [{ a: 1 }, { $inc: { a: undefined }, $push: { a: undefined }, $set: undefined }, { a: 1 }],
+  [{ a: 1 }, { $unset: { a: undefined } }, {}],
 ])('%j with %j', (document, update, expected) => {
   expect(apply(document, update)).toStrictEqual(expected);
 });

@@ -6,6 +6,7 @@ import { type Fields, isPlainObject } from '../value/value.js';
 import { ElementSelectors, type UpdateContext } from './element-selectors.js';
 import { OPERATORS } from './operators.js';
 import { findOverlap } from './overlap.js';
+import { compileUpdatePipeline } from './pipeline.js';
 import { type FieldChange, Place, cannotUpdate } from './place.js';
 import { type Reach, reachOf } from './reach.js';
 import { type PositionalTarget, targetOf } from './target.js';
@@ -26,7 +27,9 @@ interface Clause<Target = Place | PositionalTarget> {
 
 /** Checks an update once, for any number of documents. */
 export function compileUpdate(update: unknown, context: UpdateContext = {}): CompiledUpdate {
-  if (!isPlainObject(update)) throw invalidQuery(`An update must be a plain object, not ${kindOf(update)}.`);
+  if (Array.isArray(update)) return compileUpdatePipeline(update, context);
+  if (!isPlainObject(update))
+    throw invalidQuery(`An update must be a plain object or a pipeline, not ${kindOf(update)}.`);
   const selectors = new ElementSelectors(context);
   const clauses: Clause[] = [];
   for (const key of Object.keys(update)) {
@@ -37,8 +40,8 @@ export function compileUpdate(update: unknown, context: UpdateContext = {}): Com
     }
     for (const [path, operand] of operandsOf(key, update[key])) {
       const target = targetOf(path, selectors);
-      // An absent form field must erase nothing.
-      if (operand === undefined) continue;
+      // An absent form field must erase nothing. The operand of $unset is no value, and is never read.
+      if (operand === undefined && operator !== '$unset') continue;
       const change = compile(operand, path);
       clauses.push({ operator, target, change, newSteps: operator === '$rename' ? parsePath(operand) : undefined });
     }

@@ -1,20 +1,23 @@
 import { inspect } from 'node:util';
+import type { Variables } from '../expression/expression.js';
 import { matchedPosition } from '../filter/matched-position.js';
 import { parseFilter } from '../filter/parse.js';
 import { documentPredicate } from '../filter/predicate.js';
-import { EVERYTHING, type FilterNode, invalidQuery } from '../filter/tree.js';
+import { EVERYTHING, type FilterNode, invalidQuery, leavesOf } from '../filter/tree.js';
 import { type Steps, joinPath } from '../value/path.js';
 import type { Fields, Value } from '../value/value.js';
 
 /** The positions in an array of a document that a positional operator stands for. */
 export type Selector = (array: Value[], document: Fields) => Iterable<number>;
 
-/** What an update's positional operators refer to. */
+/** What an update's positional operators and variables refer to. */
 export interface UpdateContext {
   /** The filter that chose the document, for `$`. */
   readonly filter?: FilterNode;
   /** The caller's option, for `$[name]`. */
   readonly arrayFilters?: unknown;
+  /** For a pipeline. */
+  readonly variables?: Variables;
 }
 
 const IDENTIFIER = /^[a-z][a-zA-Z0-9]*$/;
@@ -85,6 +88,8 @@ function readArrayFilters(given: unknown): Map<string, ArrayFilter> {
 }
 
 function firstSteps(node: FilterNode): string[] {
-  if (node.kind === 'condition') return [node.steps[0]];
-  return node.kind === 'not' ? firstSteps(node.child) : node.children.flatMap(firstSteps);
+  return leavesOf(node).map((leaf) => {
+    if (leaf.kind === 'condition') return leaf.steps[0];
+    throw invalidQuery('An array filter cannot hold $expr. Use a pipeline as the update, with $map.');
+  });
 }

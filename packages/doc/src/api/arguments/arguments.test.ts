@@ -108,9 +108,9 @@ describe('the options of find', () => {
       [{ skip: -1 }, 'skip takes'],
       [{ limit: '2' }, 'limit takes'],
       [{ projection: { age: 1, home: 0 } }, 'both keep'],
-      [{ projection: { tags: { $slice: 1 } } }, '$slice'],
-      [{ projection: { 'tags.$': 1 } }, 'positional'],
-      [{ projection: { years: '$age' } }, "'$age'"],
+      [{ projection: { tags: { $slice: 1.5 } } }, '$slice'],
+      [{ projection: { 'tags.$.x': 1 } }, 'can only end'],
+      [{ projection: { score: { $meta: 'textScore' } } }, '$meta'],
     ]) {
       expect(() => users.find({}, options)).toThrow(message);
     }
@@ -127,7 +127,7 @@ test('findAll, query and a transaction’s shorthands apply a filter', () => {
 
 test('an argument that would change the answer is refused, whatever its type', () => {
   const { users } = sample();
-  expect(() => users.aggregate([{ $match: {} }])).toThrow('array of stages');
+  expect(() => users.aggregate({ $match: {} })).toThrow('array of stages');
   expect(() => users.query().count('age > 30')).toThrow('count takes no arguments');
   expect(() => users.query().first(where`age > ${30}`)).toThrow('first takes no arguments');
   expect(() => users.insert({}, {}, { w: 1 })).toThrow('cannot honour { w: 1 }');

@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import { VarveError, checkOptionNames, isPlainObject } from '#kv';
 import { kindOf } from '../../codec/encoder.js';
 import type { BulkStep } from '../../session/bulk.js';
+import type { LetOption } from '../../types/options.js';
 import { deleteMany, deleteOne, replaceOne, updateMany, updateOne } from './filtered-writes.js';
 
 type Parser = (fields: Record<string, unknown>) => BulkStep;
@@ -18,21 +19,18 @@ const PARSERS: Record<string, Parser> = {
     write: replaceOne(filter, replacement, options),
   }),
   deleteOne: ({ filter, ...options }) => ({ kind: 'delete', write: deleteOne(filter, options) }),
-  deleteMany: (fields) => {
-    checkOptionNames(fields, ['filter']);
-    return { kind: 'delete', write: deleteMany(fields.filter) };
-  },
+  deleteMany: ({ filter, ...options }) => ({ kind: 'delete', write: deleteMany(filter, options) }),
 };
 
-/** Reads MongoDB's list of operations. One of the wrong form is refused before any runs. */
-export function parseBulkOperations(operations: unknown): BulkStep[] {
+/** Reads MongoDB's list of operations. One of the wrong form is refused before any runs. `shared` are the options of them all. */
+export function parseBulkOperations(operations: unknown, shared: LetOption): BulkStep[] {
   if (!Array.isArray(operations)) {
     const given = isPlainObject(operations) ? inspect(operations, { depth: 0 }) : kindOf(operations);
     throw new VarveError('InvalidArgument', `bulkWrite takes an array of operations, not ${given}.`);
   }
   return Array.from(operations, (operation: unknown, index) => {
     try {
-      return parseOperation(operation);
+      return parseOperation(operation, shared);
     } catch (error) {
       if (!(error instanceof VarveError)) throw error;
       throw new VarveError(error.code, `Operation ${index} of bulkWrite is invalid. ${error.message}`);
@@ -40,10 +38,12 @@ export function parseBulkOperations(operations: unknown): BulkStep[] {
   });
 }
 
-function parseOperation(operation: unknown): BulkStep {
+function parseOperation(operation: unknown, shared: LetOption): BulkStep {
   const entries = isPlainObject(operation) ? Object.entries(operation) : [];
   const [name, fields] = entries.length === 1 ? entries[0] : [];
-  if (name !== undefined && Object.hasOwn(PARSERS, name) && isPlainObject(fields)) return PARSERS[name](fields);
+  if (name !== undefined && Object.hasOwn(PARSERS, name) && isPlainObject(fields)) {
+    return PARSERS[name](name === 'insertOne' || shared.let === undefined ? fields : { let: shared.let, ...fields });
+  }
   const names = Object.keys(PARSERS).join(', ');
   throw new VarveError(
     'InvalidArgument',

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { VarveError, refuseSurplus } from '#kv';
 import type { OpenCollection } from '../../catalog/open-collection.js';
+import type { Variables } from '../../expression/expression.js';
 import { type FilterNode, parseFilter } from '../../filter/parse.js';
 import { BoundFilter } from '../../filter/where.js';
 import type { Scope } from '../../session/scope.js';
@@ -10,8 +11,14 @@ const BARE_NAME = /^[^\s<>=]+$/;
 const warnedOf = new WeakSet<OpenCollection>();
 
 /** Parses a filter, and points a caller who passed an id in its place to the method `byId`. */
-export function parseFilterNotId(given: unknown, scope: Scope, name: string, byId: string): FilterNode {
-  if (typeof given !== 'string') return parseFilter(given);
+export function parseFilterNotId(
+  given: unknown,
+  scope: Scope,
+  name: string,
+  byId: string,
+  variables?: Variables,
+): FilterNode {
+  if (typeof given !== 'string') return parseFilter(given, variables);
   let filter: FilterNode;
   try {
     filter = parseFilter(given);

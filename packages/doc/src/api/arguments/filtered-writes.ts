@@ -3,6 +3,7 @@
 
 import { inspect } from 'node:util';
 import { VarveError, checkOptionNames } from '#kv';
+import { variablesOfCall } from '../../expression/variables.js';
 import { type FilterNode, invalidQuery } from '../../filter/tree.js';
 import { BY_ID, orderOf } from '../../plan/order.js';
 import { type Outcome, type Targets, deleteMatches, replaceMatch, updateMatches } from '../../session/by-filter.js';
@@ -11,6 +12,7 @@ import type { UpdateOptions } from '../../types/index.js';
 import { expectedVersionOf } from '../../write/arguments.js';
 import { parseFilterNotId } from './filter.js';
 import { parseSort } from './sort.js';
+import { variablesOf } from './variables.js';
 
 export type FilteredWrite = (session: Session, name: string, onMatch?: Targets['onMatch']) => Outcome;
 
@@ -18,7 +20,7 @@ const FIRST: Targets = { limit: 1, order: BY_ID, expectedVersion: undefined, ups
 const ALL: Targets = { ...FIRST, limit: Infinity };
 const FIRST_OR_NEW: Targets = { ...FIRST, upsert: true };
 
-const CHOICE_OPTIONS = ['sort', 'expectedVersion'];
+const CHOICE_OPTIONS = ['sort', 'expectedVersion', 'let'];
 const REPLACE_OPTIONS = [...CHOICE_OPTIONS, 'upsert'];
 const UPDATE_OPTIONS = [...REPLACE_OPTIONS, 'arrayFilters'];
 
@@ -27,7 +29,7 @@ export function updateOne(filter: unknown, update: unknown, options: object | un
 }
 
 export function updateMany(filter: unknown, update: unknown, options: object | undefined): FilteredWrite {
-  return updating(filter, update, targetsOf(ALL, options, ['upsert', 'arrayFilters']), 'updateById');
+  return updating(filter, update, targetsOf(ALL, options, ['upsert', 'arrayFilters', 'let']), 'updateById');
 }
 
 export function upsert(filter: unknown, update: unknown, options: object | undefined): FilteredWrite {
@@ -40,7 +42,7 @@ export function replaceOne(filter: unknown, document: unknown, options: object |
     replaceMatch(
       session,
       name,
-      requiredFilter(filter, session, name, 'replaceById'),
+      requiredFilter(filter, session, name, 'replaceById', targets),
       document,
       observed(targets, onMatch),
     );
@@ -50,8 +52,8 @@ export function deleteOne(filter: unknown, options: object | undefined): Filtere
   return deleting(filter, targetsOf(FIRST, options, CHOICE_OPTIONS));
 }
 
-export function deleteMany(filter: unknown): FilteredWrite {
-  return deleting(filter, ALL);
+export function deleteMany(filter: unknown, options?: object): FilteredWrite {
+  return deleting(filter, targetsOf(ALL, options, ['let']));
 }
 
 export function checkFlag(name: string, value: unknown): boolean {
@@ -59,14 +61,27 @@ export function checkFlag(name: string, value: unknown): boolean {
   throw new VarveError('InvalidArgument', `${name} takes true or false, not ${inspect(value)}.`);
 }
 
-function updating(filter: unknown, update: unknown, targets: Targets, byId: string): FilteredWrite {
+function updating(filter: unknown, update: unknown, given: Targets, byId: string): FilteredWrite {
+  // The filter and a pipeline see the same $$NOW.
+  const targets = Array.isArray(update) && !given.variables ? { ...given, variables: variablesOfCall() } : given;
   return (session, name, onMatch) =>
-    updateMatches(session, name, requiredFilter(filter, session, name, byId), update, observed(targets, onMatch));
+    updateMatches(
+      session,
+      name,
+      requiredFilter(filter, session, name, byId, targets),
+      update,
+      observed(targets, onMatch),
+    );
 }
 
 function deleting(filter: unknown, targets: Targets): FilteredWrite {
   return (session, name, onMatch) =>
-    deleteMatches(session, name, requiredFilter(filter, session, name, 'deleteById'), observed(targets, onMatch));
+    deleteMatches(
+      session,
+      name,
+      requiredFilter(filter, session, name, 'deleteById', targets),
+      observed(targets, onMatch),
+    );
 }
 
 /** Most calls have no `onMatch`, and are spared the copy. */
@@ -84,10 +99,17 @@ function targetsOf(defaults: Targets, options: object | undefined, known: readon
     expectedVersion: expectedVersionOf({ expectedVersion }),
     upsert: checkFlag('upsert', upsert),
     arrayFilters,
+    variables: variablesOf(options),
   };
 }
 
-function requiredFilter(filter: unknown, session: Session, name: string, byId: string): FilterNode {
-  if (filter !== undefined) return parseFilterNotId(filter, session, name, byId);
+function requiredFilter(
+  filter: unknown,
+  session: Session,
+  name: string,
+  byId: string,
+  { variables }: Targets,
+): FilterNode {
+  if (filter !== undefined) return parseFilterNotId(filter, session, name, byId, variables);
   throw invalidQuery('A write needs a filter. To mean every document, pass {}.');
 }

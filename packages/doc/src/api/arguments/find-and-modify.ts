@@ -6,11 +6,12 @@ import type { FindOneAndUpdateOptions } from '../../types/index.js';
 import type { Fields } from '../../value/value.js';
 import { type FilteredWrite, deleteOne, replaceOne, updateOne } from './filtered-writes.js';
 import { parseProjection } from './projection.js';
+import { variablesOf } from './variables.js';
 
 /** A write that gives its document, or null. */
 export type FindAndModify = (session: Session, name: string) => Fields | null;
 
-const DELETE_OPTIONS = ['sort', 'projection', 'expectedVersion'];
+const DELETE_OPTIONS = ['sort', 'projection', 'expectedVersion', 'let'];
 const REPLACE_OPTIONS = [...DELETE_OPTIONS, 'upsert', 'returnDocument'];
 const UPDATE_OPTIONS = [...REPLACE_OPTIONS, 'arrayFilters'];
 
@@ -36,7 +37,7 @@ function returning(
   if (returnDocument !== 'before' && returnDocument !== 'after') {
     throw new VarveError('InvalidArgument', `returnDocument is 'before' or 'after', not ${inspect(returnDocument)}.`);
   }
-  const { ofDocument } = shaperOf({ ...NO_CLAUSES, ...parseProjection(projection) });
+  const { ofDocument } = shaperOf({ ...NO_CLAUSES, ...parseProjection(projection, { variables: variablesOf(rest) }) });
   const write = writeWith(rest);
   return (session, name) => {
     let document: Fields | undefined;

@@ -1,25 +1,33 @@
 import { checkOptionNames } from '#kv';
 import { type Clauses, NO_CLAUSES } from '../../execute/clauses.js';
 import { checkRowCount } from '../../execute/execution.js';
+import type { Variables } from '../../expression/expression.js';
 import type { FilterNode } from '../../filter/tree.js';
 import type { FindOptions } from '../../types/index.js';
 import { parseHint } from './hint.js';
 import { parseProjection } from './projection.js';
 import { parseSort } from './sort.js';
+import { variablesOf } from './variables.js';
 
-const NAMES = ['sort', 'skip', 'limit', 'projection', 'hint'];
+const NAMES = ['sort', 'skip', 'limit', 'projection', 'hint', 'let'];
 
 /** What `find` is asked for. `most` bounds the limit. */
-export function findClauses(filter: FilterNode, options: object | undefined, most: number): Clauses {
-  if (options === undefined) return { ...NO_CLAUSES, filter, limit: most };
+export function findClauses(
+  filterWith: (variables?: Variables) => FilterNode,
+  options: object | undefined,
+  most: number,
+): Clauses {
+  if (options === undefined) return { ...NO_CLAUSES, filter: filterWith(), limit: most };
   checkOptionNames(options, NAMES);
   const { sort, skip, limit, projection, hint } = options as FindOptions;
+  const variables = variablesOf(options);
+  const filter = filterWith(variables);
   return {
     filter,
     sortKeys: parseSort(sort),
     skip: checkRowCount('skip', skip ?? 0),
     limit: Math.min(limitOf(limit ?? 0), most),
-    ...parseProjection(projection),
+    ...parseProjection(projection, { filter, variables }),
     hint: hint === undefined ? undefined : parseHint(hint),
     isUnordered: false,
   };

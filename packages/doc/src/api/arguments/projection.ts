@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { isPlainObject } from '#kv';
 import type { Clauses } from '../../execute/clauses.js';
+import { type ProjectionContext, computedProjection } from '../../execute/computed-projection.js';
 import { fieldTree } from '../../execute/projection.js';
 import { invalidQuery } from '../../filter/tree.js';
 import { parsePath } from '../../value/path.js';
@@ -8,7 +9,13 @@ import { parsePath } from '../../value/path.js';
 type Choice = readonly [path: string, isKept: boolean];
 
 /** Reads the option `projection` by MongoDB's rules: it keeps fields or drops them, and only `_id` may differ. */
-export function parseProjection(projection: unknown): Pick<Clauses, 'included' | 'excluded'> {
+export function parseProjection(
+  projection: unknown,
+  context: ProjectionContext = {},
+): Pick<Clauses, 'included' | 'excluded' | 'computed'> {
+  if (isPlainObject(projection) && !hasOnlyFlags(projection)) {
+    return { included: undefined, excluded: [], computed: computedProjection(projection, context) };
+  }
   const choices = choicesOf(projection);
   const kept = choices.filter(([, isKept]) => isKept).map(([path]) => path);
   const dropped = choices.filter(([, isKept]) => !isKept).map(([path]) => path);
@@ -17,8 +24,9 @@ export function parseProjection(projection: unknown): Pick<Clauses, 'included' |
   if (keptField !== undefined && droppedField !== undefined) {
     throw invalidQuery(`A projection cannot both keep '${keptField}' and drop '${droppedField}'. Do one or the other.`);
   }
-  if (kept.length === 0 || droppedField !== undefined) return { included: undefined, excluded: dropped };
-  return { included: fieldTree(dropped.includes('_id') ? kept : ['_id', ...kept]), excluded: [] };
+  if (kept.length === 0 || droppedField !== undefined)
+    return { included: undefined, excluded: dropped, computed: undefined };
+  return { included: fieldTree(dropped.includes('_id') ? kept : ['_id', ...kept]), excluded: [], computed: undefined };
 }
 
 function choicesOf(projection: unknown): Choice[] {
@@ -28,18 +36,22 @@ function choicesOf(projection: unknown): Choice[] {
   throw invalidQuery(`projection takes an object such as { name: 1 }, not ${inspect(projection)}.`);
 }
 
+function hasOnlyFlags(fields: Record<string, unknown>, isNested = false): boolean {
+  return Object.entries(fields).every(([path, flag]) => {
+    if ((isNested && path.startsWith('$')) || path.endsWith('.$')) return false;
+    if (isPlainObject(flag)) return Object.keys(flag).length > 0 && hasOnlyFlags(flag, true);
+    return typeof flag === 'boolean' || Number.isFinite(flag);
+  });
+}
+
 function flatten(fields: Record<string, unknown>, prefix: string): Choice[] {
   return Object.entries(fields).flatMap(([name, flag]): Choice[] => {
     const path = checkPath(prefix + name);
-    if (typeof flag === 'boolean' || Number.isFinite(flag)) return [[path, Boolean(flag)]];
-    const names = isPlainObject(flag) ? Object.keys(flag) : [];
-    const isNested = names.length > 0 && !names.some((inner) => inner.startsWith('$'));
-    if (isNested) return flatten(flag as Record<string, unknown>, `${path}.`);
-    throw invalidQuery(`A projection takes 1 or 0 for '${path}'. It does not support ${inspect(flag)}.`);
+    return isPlainObject(flag) ? flatten(flag, `${path}.`) : [[path, Boolean(flag)]];
   });
 }
 
 function checkPath(path: string): string {
   if (!parsePath(path).includes('$')) return path;
-  throw invalidQuery(`A projection does not support the positional operator in '${path}'.`);
+  throw invalidQuery(`In a projection, $ can only end the path of a field that is kept with 1, unlike in '${path}'.`);
 }

@@ -1,11 +1,9 @@
 import { parsePath } from '../../value/path.js';
 import { type Value, isPlainObject } from '../../value/value.js';
-import { asArray, asInteger, checkLength, invalidExpression, isNullish, needs } from '../checks.js';
-import type { Compiler, Operand, Operator, Operators } from '../expression.js';
+import { asArray, asInteger, checkLength, compare, invalidExpression, isNullish, needs } from '../checks.js';
+import type { Operand, Operator, Operators } from '../expression.js';
 import { follow } from '../follow.js';
 import { ANY_NUMBER, listed, listedOrNull, named, namedOperands, unary, unaryOrNull } from '../forms.js';
-
-type Compare = Compiler['compare'];
 
 function slice([input, second, third]: Operand[], name: string): Value[] {
   const array = asArray(name, input);
@@ -23,7 +21,7 @@ function range(values: Operand[], name: string): number[] {
   return Array.from({ length }, (_, i) => start + i * step);
 }
 
-function indexOfElement([input, wanted, ...bounds]: Operand[], name: string, { compare }: Compiler): Operand {
+function indexOfElement([input, wanted, ...bounds]: Operand[], name: string): Operand {
   if (isNullish(input)) return null;
   const array = asArray(name, input);
   const [start = 0, end = Infinity] = bounds.map((bound) => asInteger(name, bound, 0));
@@ -31,18 +29,16 @@ function indexOfElement([input, wanted, ...bounds]: Operand[], name: string, { c
   return -1;
 }
 
-function takingN(take: (array: Value[], n: number, compare: Compare) => Value[]): Operator {
-  return named({ required: ['input', 'n'] }, ({ input, n }, name, { compare }) =>
-    take(asArray(name, input), asInteger(name, n, 1), compare),
-  );
+function takingN(take: (array: Value[], n: number) => Value[]): Operator {
+  return named({ required: ['input', 'n'] }, ({ input, n }, name) => take(asArray(name, input), asInteger(name, n, 1)));
 }
 
-function sortedValues(array: Value[], compare: Compare): Value[] {
+function sortedValues(array: Value[]): Value[] {
   return array.filter((element) => element !== null).sort(compare);
 }
 
 /** The order that `sortBy` names: 1 or -1 for whole elements, or an object of those by path. */
-function elementOrder(sortBy: unknown, compare: Compare, name: string): Compare {
+function elementOrder(sortBy: unknown, name: string): typeof compare {
   const keys = isPlainObject(sortBy)
     ? Object.entries(sortBy).map(([path, sign]) => ({ steps: parsePath(path), sign }))
     : [{ steps: [], sign: sortBy }];
@@ -85,9 +81,7 @@ export const ARRAYS: Operators = {
   $slice: listedOrNull([2, 3], slice),
   $range: listed([2, 3], range),
   $indexOfArray: listed([2, 4], indexOfElement),
-  $in: listed(2, ([wanted, array], name, { compare }) =>
-    asArray(name, array).some((element) => compare(element, wanted) === 0),
-  ),
+  $in: listed(2, ([wanted, array], name) => asArray(name, array).some((element) => compare(element, wanted) === 0)),
   $concatArrays: listedOrNull(ANY_NUMBER, (values, name) => {
     const arrays = values.map((value) => asArray(name, value));
     const length = arrays.reduce((sum, array) => sum + array.length, 0);
@@ -96,13 +90,13 @@ export const ARRAYS: Operators = {
   }),
   $firstN: takingN((array, n) => array.slice(0, n)),
   $lastN: takingN((array, n) => array.slice(-n)),
-  $minN: takingN((array, n, compare) => sortedValues(array, compare).slice(0, n)),
-  $maxN: takingN((array, n, compare) => sortedValues(array, compare).reverse().slice(0, n)),
+  $minN: takingN((array, n) => sortedValues(array).slice(0, n)),
+  $maxN: takingN((array, n) => sortedValues(array).reverse().slice(0, n)),
   $zip: zip,
 
   $sortArray(operand, compiler, name) {
     const { input, sortBy } = namedOperands(operand, name, { required: ['input', 'sortBy'] });
-    const order = elementOrder(sortBy, compiler.compare, name);
+    const order = elementOrder(sortBy, name);
     return unaryOrNull((array) => asArray(name, array).toSorted(order))([input], compiler, name);
   },
 };

@@ -1,0 +1,25 @@
+import { inspect } from 'node:util';
+import { VarveError } from '#kv';
+import { isPlainObject } from '../value/value.js';
+import { invalidExpression } from './checks.js';
+import { compileExpression } from './compile.js';
+import type { Input, Variable, Variables } from './expression.js';
+import { declareVariables } from './forms.js';
+
+function refuseField(): never {
+  throw invalidExpression("The option let cannot read a document's fields. For text that starts with $, use $literal.");
+}
+
+const NO_DOCUMENT: Input<undefined> = { field: refuseField, whole: refuseField };
+
+/** The variables of one call: `$$NOW`, and those that its option `let` names. */
+export function variablesOfCall(given: unknown = {}): Variables {
+  if (!isPlainObject(given)) {
+    throw new VarveError('InvalidArgument', `let takes an object of variables, not ${inspect(given, { depth: 0 })}.`);
+  }
+  const variables = new Map<string, Variable>([['NOW', { value: new Date(), isConstant: true }]]);
+  for (const name of declareVariables('let', Object.keys(given)).keys()) {
+    variables.set(name, { value: compileExpression(given[name], NO_DOCUMENT, variables)(undefined), isConstant: true });
+  }
+  return variables;
+}

@@ -1,0 +1,117 @@
+import type { OpenCollection } from '../../catalog/open-collection.js';
+import type { ScopedView } from '../../catalog/view.js';
+import { type DocumentId, compareIds } from '../../codec/id.js';
+import { Execution } from '../../execute/execution.js';
+import { Meter } from '../../execute/meter.js';
+import { fetchStored } from '../../execute/rows.js';
+import { type FilterNode, allOf, condition } from '../../filter/tree.js';
+import { isNarrowed } from '../../plan/access.js';
+import { FETCH_COST } from '../../plan/costs.js';
+import { BY_ID } from '../../plan/order.js';
+import type { Fields, Value } from '../../value/value.js';
+import { type Decode, decoderOf, rowsOf } from '../source.js';
+import { type Flow, type Names, type Run, type StageExplanation, isDue } from '../stage.js';
+import { HashTable } from './hash-table.js';
+import type { JoinKey } from './keys.js';
+
+type ValuesByKey = readonly (readonly Value[] | undefined)[];
+
+/** What planning one search costs, in the meter's units. */
+const PLAN_COST = 50;
+
+/**
+ * Finds the documents that have the keys' values, in `_id` order: by their ids, by an index, or else in a hash table
+ * that it builds at the first need. For several keys it may give some that have only one of them.
+ */
+export class Finder {
+  readonly #view: ScopedView;
+  readonly #collection: OpenCollection;
+  readonly #keys: readonly JoinKey[];
+  readonly #idKey: number;
+  readonly #decode: Decode;
+  readonly #run: Run;
+  #table: HashTable | undefined;
+
+  /** `names`: the fields that will be read. The collection must exist. */
+  constructor(view: ScopedView, keys: readonly JoinKey[], names: Names, run: Run) {
+    this.#view = view;
+    this.#collection = view.collection!;
+    this.#keys = keys;
+    this.#idKey = keys.findIndex(({ path }) => path === '_id');
+    this.#decode = decoderOf(this.#collection, names);
+    this.#run = run;
+  }
+
+  find(document: Fields): Flow {
+    const valuesByKey = this.#keys.map((key) => key.values(document));
+    const ids = this.#idKey < 0 ? undefined : valuesByKey[this.#idKey];
+    if (ids !== undefined) return this.#byIds(ids);
+    const { meter } = this.#run;
+    const execution = this.#table ? undefined : indexSearch(this.#view, this.#keys, valuesByKey, meter);
+    if (execution === undefined) return this.#byTable(valuesByKey);
+    meter.work += PLAN_COST;
+    return rowsOf(execution, (row) => this.#decode(row.id(), row.stored()));
+  }
+
+  *#byIds(values: readonly Value[]): Flow {
+    const { meter } = this.#run;
+    const ids = values.filter((value): value is DocumentId => typeof value === 'string');
+    for (const id of ids.length > 1 ? [...new Set(ids)].sort(compareIds) : ids) {
+      const stored = this.#collection.peek(this.#view.reader, id);
+      meter.work += FETCH_COST;
+      if (stored !== undefined) {
+        meter.documentsRead++;
+        yield this.#decode(id, stored);
+      }
+      if (meter.isSpent) yield;
+    }
+  }
+
+  *#byTable(valuesByKey: ValuesByKey): Flow {
+    const { meter } = this.#run;
+    if (this.#table === undefined) {
+      const table = new HashTable(this.#keys, this.#run);
+      yield* table.build(this.#view);
+      this.#table = table;
+    }
+    const { ids, copies } = this.#table;
+    for (const position of this.#table.positionsOf(valuesByKey) ?? ids.keys()) {
+      let stored = copies.at(position);
+      if (stored === undefined) {
+        stored = fetchStored(this.#view.reader, this.#collection, ids[position]);
+        meter.documentsRead++;
+        meter.work += FETCH_COST;
+      }
+      yield this.#decode(ids[position], stored);
+      if (isDue(meter)) yield;
+    }
+  }
+}
+
+/** How a `Finder` would look for an ordinary value. */
+export function strategyOf(view: ScopedView, keys: readonly JoinKey[]): Pick<StageExplanation, 'strategy' | 'index'> {
+  if (keys.some(({ path }) => path === '_id')) return { strategy: 'ids' };
+  const samples = keys.map(() => ['']);
+  const index = view.collection && indexSearch(view, keys, samples, new Meter())?.route.legs[0].access.index;
+  return index ? { strategy: 'index', index: index.name } : { strategy: 'hash' };
+}
+
+/** Undefined if no index narrows the search for these values. */
+function indexSearch(
+  view: ScopedView,
+  keys: readonly JoinKey[],
+  valuesByKey: ValuesByKey,
+  meter: Meter,
+): Execution | undefined {
+  const conditions = keys.flatMap((key, i): FilterNode | [] => {
+    const values = valuesByKey[i];
+    // An index does not have the array that an expression's path makes.
+    if (values === undefined || (key.isOfExpression && key.steps.length > 1 && values.some(Array.isArray))) return [];
+    return condition(key, { operator: '$in', values });
+  });
+  const request = { filter: allOf(conditions), order: BY_ID, skip: 0, limit: Infinity, names: undefined };
+  const execution = new Execution(view, request, meter);
+  execution.preferIndexes();
+  const { access } = execution.route.legs[0];
+  return isNarrowed(access) || access.intervals.length === 0 ? execution : undefined;
+}

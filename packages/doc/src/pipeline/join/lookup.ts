@@ -1,0 +1,99 @@
+import { checkCollectionName } from '../../catalog/names.js';
+import type { Job } from '../../execute/meter.js';
+import { needs } from '../../expression/checks.js';
+import { mentions, variableIn } from '../../expression/comparisons.js';
+import { compileExpression } from '../../expression/compile.js';
+import { declareVariables, namedOperands } from '../../expression/forms.js';
+import { RecordingInput } from '../../expression/input.js';
+import { targetSteps } from '../../expression/reshape/outline.js';
+import { invalidQuery } from '../../filter/tree.js';
+import { type Fields, isPlainObject } from '../../value/value.js';
+import { Holding, gather } from '../memory.js';
+import { withNestedField } from '../nested-field.js';
+import { chain, needsOf, planOf, rearranged } from '../plan.js';
+import { flowOf } from '../source.js';
+import { type Context, type Flow, type Run, type Stage, isDue, union } from '../stage.js';
+import { Finder, strategyOf } from './finder.js';
+import { type JoinKey, expressionKeys, fieldKey } from './keys.js';
+
+/** Gives the documents that are joined to one. */
+type Join = (document: Fields, holding: Holding) => Job<Fields[]>;
+
+const RANDOM = ['$rand', '$sample'];
+
+export function lookup(operand: unknown, { variables: outer, parse }: Context): Stage {
+  const parts = namedOperands(operand, '$lookup', {
+    required: ['from', 'as'],
+    optional: ['localField', 'foreignField', 'let', 'pipeline'],
+  });
+  const { localField, foreignField, let: written = {}, pipeline = [] } = parts;
+  const from = checkCollectionName(parts.from as string);
+  const target = targetSteps('$lookup', parts.as);
+  const byField =
+    localField === undefined && foreignField === undefined ? undefined : fieldKey(localField, foreignField);
+  if (parts.pipeline === undefined && (byField === undefined || parts.let !== undefined)) {
+    throw invalidQuery('$lookup needs a localField and a foreignField, or a pipeline. Only a pipeline can use let.');
+  }
+  if (!isPlainObject(written)) throw needs('$lookup', 'an object of variables for let', written);
+  const input = new RecordingInput();
+  const own = declareVariables('$lookup', Object.keys(written));
+  const bindings = Array.from(own, ([name, variable]) => ({
+    variable,
+    evaluate: compileExpression(written[name], input, outer),
+  }));
+  const variables = new Map([...outer, ...own]);
+  const stages = parse(pipeline, variables);
+
+  const isBound = (word: string): boolean => {
+    const variable = variables.get(variableIn(word) ?? '');
+    return variable !== undefined && !variable.isConstant;
+  };
+  const keys = byField ? [byField] : expressionKeys(pipeline as Record<string, unknown>[], variables, isBound);
+  const isSameForAll = keys.length === 0 && !mentions(pipeline, (word) => isBound(word) || RANDOM.includes(word));
+  // It outlives one `open`, since a pipeline within another `$lookup` is opened for each document.
+  let join: Join | undefined;
+
+  return {
+    name: '$lookup',
+    isOneToOne: true,
+    changes: [target[0]],
+    sharesNothing: !isSameForAll && stages.every((stage) => stage.sharesNothing),
+    needs: (later) => union(union(later, input.names), byField ? [byField.localName] : []),
+    explain(view) {
+      if (keys.length > 0) return { from, ...strategyOf(view.beside(from), keys) };
+      return { from, strategy: isSameForAll ? 'once' : 'repeatedly' };
+    },
+    *open(documents, run) {
+      join ??= keys.length > 0 ? keyedJoin(from, keys, stages, run) : plannedJoin(from, stages, run, isSameForAll);
+      const holding = new Holding(run.memory, '$lookup');
+      for (const document of documents) {
+        if (document !== undefined) {
+          for (const { variable, evaluate } of bindings) variable.value = evaluate(document);
+          const joined = yield* join(document, holding);
+          holding.release();
+          yield withNestedField(document, target, joined);
+        }
+        if (document === undefined || isDue(run.meter)) yield;
+      }
+    },
+  };
+}
+
+function keyedJoin(from: string, keys: readonly JoinKey[], written: readonly Stage[], run: Run): Join {
+  const view = run.view.beside(from);
+  const stages = rearranged(written);
+  const finder = view.collection && new Finder(view, keys, needsOf(stages), run);
+  return (document, holding) => gather(chain(finder?.find(document) ?? nothing(), stages, run), holding);
+}
+
+function plannedJoin(from: string, stages: readonly Stage[], run: Run, isSameForAll: boolean): Join {
+  const view = run.view.beside(from);
+  const plan = planOf(stages);
+  if (!isSameForAll) return (_, holding) => gather(flowOf(view, plan, run), holding);
+  let joined: Fields[] | undefined;
+  return function* () {
+    return (joined ??= yield* gather(flowOf(view, plan, run), new Holding(run.memory, '$lookup')));
+  };
+}
+
+function* nothing(): Flow {}

@@ -1,0 +1,89 @@
+import type { ScopedView } from '../catalog/view.js';
+import type { Meter } from '../execute/meter.js';
+import type { Variables } from '../expression/expression.js';
+import type { FilterNode } from '../filter/tree.js';
+import type { SortKey } from '../plan/order.js';
+import type { Request } from '../plan/request.js';
+import type { Fields } from '../value/value.js';
+import type { Memory } from './memory.js';
+
+/**
+ * Documents, with an undefined between them wherever the meter was spent. Each stage passes such a pause on, so one
+ * that runs to its end at once and one that lets the event loop turn are the same code. A `Job` pauses in the same
+ * way, and so can be run with `yield*`. No stage changes a document that it is given.
+ */
+export type Flow = Generator<Fields | void, void, void>;
+
+/** Top-level fields. Undefined means all of them. */
+export type Names = readonly string[] | undefined;
+
+/** What the stages of one run share. */
+export interface Run {
+  /** Of the pipeline's own collection. Every other is read from the same state. */
+  readonly view: ScopedView;
+  readonly meter: Meter;
+  readonly memory: Memory;
+}
+
+/** What `explain` says of a stage. */
+export interface StageExplanation {
+  stage: string;
+  /** For a `$sort`: it keeps only this many of the best. */
+  limit?: number;
+  /** For a `$lookup` or a `$unionWith`. */
+  from?: string;
+  /**
+   * How a `$lookup` finds its documents: by `_id`, by an index, in one hash table, by running its pipeline `'once'`, or
+   * by running it `'repeatedly'`, for each document.
+   */
+  strategy?: 'ids' | 'index' | 'hash' | 'once' | 'repeatedly';
+  index?: string;
+}
+
+/** What the planner can do in the place of a stage. */
+export type Clause =
+  | { readonly kind: 'match'; readonly filter: FilterNode }
+  | { readonly kind: 'sort'; readonly keys: readonly SortKey[]; readonly ties: 'byId' | 'stable' }
+  | { readonly kind: 'page'; readonly skip: number; readonly limit: number };
+
+export interface Stage {
+  readonly name: string;
+  readonly clause?: Clause;
+  /** The fields that it must be given, if `later` are read from what it gives. */
+  needs(later: Names): Names;
+  /** `wanted`: no more than this many of its documents will be read. */
+  open(input: Flow, run: Run, wanted: number): Flow;
+  /** It gives one document for each, in their order. */
+  readonly isOneToOne?: boolean;
+  /** It treats each document alone, and leaves all but these top-level fields as they are. */
+  readonly changes?: Names;
+  /** What it gives does not depend on the order of what it is given. */
+  readonly isOrderFree?: boolean;
+  /** It puts no object or array in two places, and keeps none that it has given. */
+  readonly sharesNothing?: boolean;
+  /** `open`, on the rows of a request for the fields that it needs. It spares making documents of them. */
+  openOnRows?(view: ScopedView, request: Request, run: Run): Flow;
+  explain?(view: ScopedView, wanted: number): Omit<StageExplanation, 'stage'>;
+}
+
+/** What a stage is read with. */
+export interface Context {
+  readonly variables: Variables;
+  /** Reads a pipeline within the stage. */
+  parse(pipeline: unknown, variables: Variables): Stage[];
+}
+
+export type StageParser = (operand: unknown, context: Context) => Stage | Stage[];
+
+/** What handling one document costs a stage, in the meter's units. */
+export const STAGE_COST = 3;
+
+export function union(a: Names, b: Names): Names {
+  return a && b && [...new Set([...a, ...b])];
+}
+
+/** Counts one document's work. True if it is time to pause. */
+export function isDue(meter: Meter): boolean {
+  meter.work += STAGE_COST;
+  return meter.isSpent;
+}

@@ -1,0 +1,124 @@
+import { visitRows } from '../../execute/execution.js';
+import { Sorter } from '../../execute/sorter.js';
+import type { Accumulator, Hold } from '../../expression/accumulators.js';
+import type { Evaluate, Input } from '../../expression/expression.js';
+import { DOCUMENT_INPUT, RecordingInput } from '../../expression/input.js';
+import type { FieldValues } from '../../filter/predicate.js';
+import { compareValues } from '../../value/compare.js';
+import { ValueMap } from '../../value/value-map.js';
+import type { Fields, Value } from '../../value/value.js';
+import { Holding } from '../memory.js';
+import { type Flow, type Run, STAGE_COST, type Stage, isDue } from '../stage.js';
+
+/** Makes the function that reads a value from each document, in whichever form the documents come. */
+export type Reading = <Row>(input: Input<Row>) => Evaluate<Row>;
+
+/** One field of each group. */
+export interface Output {
+  readonly name: string;
+  readonly reading: Reading;
+  create(hold: Hold, key: Value): Accumulator;
+  /** A sum of fractions is not, and no index may change an answer. */
+  readonly isOrderFree: boolean;
+}
+
+/** An accumulator that keeps only numbers, and the list that it is in. */
+const ACCUMULATOR_BYTES = 96;
+
+/** Gives one document for each key, in the order of the keys. A missing key joins null. */
+export function groupStage(name: string, key: Reading, outputs: readonly Output[]): Stage {
+  const recorded = new RecordingInput();
+  for (const reading of [key, ...outputs.map((output) => output.reading)]) reading(recorded);
+  return {
+    name,
+    isOrderFree: outputs.every((output) => output.isOrderFree),
+    needs: () => recorded.names,
+    *open(input, run) {
+      const groups = new Groups(name, key, outputs, DOCUMENT_INPUT, run);
+      try {
+        for (const document of input) {
+          if (document === undefined) yield;
+          else groups.add(document);
+        }
+        yield* groups.results();
+      } finally {
+        groups.release();
+      }
+    },
+    *openOnRows(view, request, run) {
+      const groups = new Groups(name, key, outputs, valuesInput(request.names!), run);
+      try {
+        yield* visitRows(view, request, run.meter, (row, { selection }) => groups.add(row.values(selection!)));
+        yield* groups.results();
+      } finally {
+        groups.release();
+      }
+    },
+  };
+}
+
+function valuesInput(names: readonly string[]): Input<FieldValues> {
+  return {
+    field(name) {
+      const slot = names.indexOf(name);
+      return (values) => values[slot];
+    },
+    whole() {
+      throw new Error('A group that reads whole documents has no list of fields.');
+    },
+  };
+}
+
+/** Keeps only each group's running figures. */
+class Groups<Row> {
+  readonly #outputs: readonly Output[];
+  readonly #keyOf: Evaluate<Row>;
+  readonly #readers: Evaluate<Row>[];
+  readonly #groups: ValueMap<Accumulator[]>;
+  readonly #holding: Holding;
+  readonly #meter: Run['meter'];
+
+  constructor(name: string, key: Reading, outputs: readonly Output[], input: Input<Row>, { meter, memory }: Run) {
+    this.#outputs = outputs;
+    this.#keyOf = key(input);
+    this.#readers = outputs.map(({ reading }) => reading(input));
+    this.#meter = meter;
+    const { add: hold } = (this.#holding = new Holding(memory, name));
+    this.#groups = new ValueMap((value) => {
+      hold(ValueMap.bytesOfEntry(value) + ACCUMULATOR_BYTES * outputs.length);
+      return outputs.map((output) => output.create(hold, value));
+    });
+  }
+
+  add(row: Row): void {
+    const readers = this.#readers;
+    const accumulators = this.#groups.obtain(this.#keyOf(row) ?? null);
+    for (let i = 0; i < readers.length; i++) accumulators[i].add(readers[i](row));
+    this.#meter.work += STAGE_COST;
+  }
+
+  *results(): Flow {
+    const meter = this.#meter;
+    const outputs = this.#outputs;
+    const sorter = new Sorter<[Value, Accumulator[]]>((a, b) => compareValues(a[0], b[0]), Infinity, meter);
+    for (const entry of this.#groups.drain()) {
+      sorter.add(entry);
+      if (meter.isSpent) yield;
+    }
+    sorter.seal();
+    const bytesOfEach = Math.floor(this.#holding.bytes / sorter.size);
+    for (let entry; (entry = sorter.take());) {
+      const group: Fields = { _id: entry[0] };
+      // The sorter still has the entry, but need not keep what is in it.
+      const accumulators = entry.pop() as Accumulator[];
+      for (let i = 0; i < outputs.length; i++) group[outputs[i].name] = accumulators[i].result();
+      this.#holding.add(-bytesOfEach);
+      yield group;
+      if (isDue(meter)) yield;
+    }
+  }
+
+  release(): void {
+    this.#holding.release();
+  }
+}

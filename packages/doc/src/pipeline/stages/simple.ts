@@ -1,0 +1,75 @@
+// The stages that need no more than the document in hand.
+import { asInteger, needs } from '../../expression/checks.js';
+import type { Operand } from '../../expression/expression.js';
+import type { Reshaping } from '../../expression/reshape/stages.js';
+import { parseFilter } from '../../filter/parse.js';
+import { documentPredicate } from '../../filter/predicate.js';
+import { type FilterNode, leavesOf, readsWholeDocument } from '../../filter/tree.js';
+import { type Context, STAGE_COST, type Stage, union } from '../stage.js';
+
+export function match(operand: unknown, { variables }: Context): Stage {
+  if (operand === undefined) throw needs('$match', 'a filter', operand);
+  return matchStage(parseFilter(operand, variables));
+}
+
+export function skip(operand: unknown): Stage {
+  return pageStage({ skip: asInteger('$skip', operand as Operand, 0), limit: Infinity });
+}
+
+export function limit(operand: unknown): Stage {
+  return pageStage({ skip: 0, limit: asInteger('$limit', operand as Operand, 1) });
+}
+
+export function matchStage(filter: FilterNode): Stage {
+  return {
+    name: '$match',
+    clause: { kind: 'match', filter },
+    changes: [],
+    sharesNothing: true,
+    needs(later) {
+      if (readsWholeDocument(filter)) return undefined;
+      const names = leavesOf(filter).flatMap((leaf) => (leaf.kind === 'condition' ? leaf.steps[0] : leaf.names!));
+      return union(later, names);
+    },
+    *open(input, { meter }) {
+      const matches = documentPredicate(filter);
+      for (const document of input) {
+        meter.work += STAGE_COST;
+        if (document === undefined || matches(document)) yield document;
+      }
+    },
+  };
+}
+
+export function pageStage(page: { skip: number; limit: number }): Stage {
+  const end = page.skip + page.limit;
+  return {
+    name: page.limit < Infinity ? '$limit' : '$skip',
+    clause: { kind: 'page', skip: page.skip, limit: page.limit },
+    sharesNothing: true,
+    needs: (later) => later,
+    *open(input) {
+      if (page.limit === 0) return;
+      let seen = 0;
+      for (const document of input) {
+        if (document === undefined || ++seen > page.skip) yield document;
+        if (seen === end) return;
+      }
+    },
+  };
+}
+
+export function reshapeStage(name: string, { apply, reads, changes }: Reshaping): Stage {
+  return {
+    name,
+    changes,
+    isOneToOne: true,
+    needs: (later) => union(changes === undefined ? [] : later, reads),
+    *open(input, { meter }) {
+      for (const document of input) {
+        meter.work += STAGE_COST;
+        yield document === undefined ? undefined : apply(document);
+      }
+    },
+  };
+}

@@ -1,0 +1,27 @@
+import { RESHAPINGS, partsOfStage } from '../expression/reshape/stages.js';
+import { variablesOfCall } from '../expression/variables.js';
+import { invalidQuery } from '../filter/tree.js';
+import { deepCopy } from '../value/copy.js';
+import type { Fields } from '../value/value.js';
+import type { CompiledUpdate } from './compile.js';
+import type { UpdateContext } from './element-selectors.js';
+
+/** An update that is written as stages. A document keeps its `_id` even if they leave it out. */
+export function compileUpdatePipeline(written: readonly unknown[], context: UpdateContext): CompiledUpdate {
+  const { arrayFilters, variables = variablesOfCall() } = context;
+  if (arrayFilters !== undefined) throw invalidQuery('A pipeline takes no arrayFilters. Use $map or $filter in it.');
+  const stages = Array.from(deepCopy(written), (stage) => {
+    const [name, operand] = partsOfStage(stage);
+    if (Object.hasOwn(RESHAPINGS, name)) return RESHAPINGS[name](name, operand, variables);
+    throw invalidQuery(`${name} is no stage of an update. Use ${Object.keys(RESHAPINGS).join(', ')}.`);
+  });
+  const apply = (document: Fields): void => {
+    const result = stages.reduce((current, stage) => stage.apply(current), { ...document });
+    for (const name of Object.keys(document)) if (name !== '_id') delete document[name];
+    Object.assign(document, result);
+  };
+  // The empty path is the whole document.
+  const changed = stages.flatMap(({ changes }) => changes?.map((name) => [name]) ?? [[]]);
+  apply.reach = { changed, read: undefined };
+  return apply;
+}
