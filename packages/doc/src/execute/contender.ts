@@ -1,7 +1,7 @@
 import { DOCUMENT_COST, FETCH_COST, SEEK_COST } from '../plan/costs.js';
 import { givesOrder } from '../plan/leg.js';
 import { type Request, wantedBy } from '../plan/request.js';
-import { type Route, entryCostOf, isExact, isScan, readsAll, runCountOf } from '../plan/route.js';
+import { type Route, entryCostOf, isExact, isScan, readsAll, runCountOf, testCostOf } from '../plan/route.js';
 import { Gauge } from './gauge.js';
 import { PAUSE, type Pause } from './meter.js';
 import { RouteRows } from './route-rows.js';
@@ -59,7 +59,7 @@ export class Contender {
   /** For one that reads a whole key space. */
   measureWhole(documentCount: number): void {
     // A scan sorts only its matches, and those may be few.
-    const entryCost = isScan(this.#route) ? DOCUMENT_COST : this.entryCost;
+    const entryCost = isScan(this.#route) ? DOCUMENT_COST + testCostOf(this.#route.residual) : this.entryCost;
     this.#settleCost(WHOLE_READ_COST + documentCount * entryCost, documentCount);
   }
 

@@ -12,7 +12,7 @@ interface Tally {
 }
 
 /** Up to this many entries are kept, so that a short range is not read twice. */
-const MAX_KEPT_ENTRIES = 64;
+const MAX_KEPT_ENTRIES = 16;
 
 /**
  * Counts the entries of a route, which costs far less than following them. Where a leg has rivals, it steps through

@@ -17,6 +17,8 @@ const FIRST_ALLOWANCE = 32;
 /** For each wanted row up to `MAX_HEAD_START_ROWS`, the first round counts this much further. */
 const HEAD_START_PER_ROW = 4;
 const MAX_HEAD_START_ROWS = 24;
+/** Trying another route would cost a good share of this. */
+const TRIFLING_COST = 8 * SEEK_COST;
 const GROWTH = 1.25;
 /** What a runner may waste, as a share of the bound: if it looks set to win, and if not. */
 const PATIENCE = 0.8;
@@ -79,7 +81,8 @@ export class Race implements Rows {
 
   /** Ends when `#leader` has won. */
   *#playRounds(): Generator<Row | Pause, void, void> {
-    let allowance = FIRST_ALLOWANCE + HEAD_START_PER_ROW * Math.min(this.#wanted, MAX_HEAD_START_ROWS);
+    const headStartRows = this.#contenders.at(-1)!.isRunner ? Math.min(this.#wanted, MAX_HEAD_START_ROWS) : 0;
+    let allowance = FIRST_ALLOWANCE + HEAD_START_PER_ROW * headStartRows;
     for (
       this.#prune();
       this.#contenders.length > 1;
@@ -148,6 +151,7 @@ export class Race implements Rows {
 
   #mayBeat(contender: Contender, holder: Contender): boolean {
     const bound = holder.cost;
+    if (bound <= TRIFLING_COST) return false;
     const mustEnd = !contender.isRunner || this.#wanted >= this.#mostMatches;
     if (mustEnd && (contender.isMeasured || contender.cost >= bound))
       return contender.isRunner && this.#isStreaming(contender);

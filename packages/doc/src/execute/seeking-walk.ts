@@ -2,6 +2,7 @@ import type { Access } from '../plan/access.js';
 import { SEEK_COST } from '../plan/costs.js';
 import { HIGHEST, type Intervals } from '../plan/intervals.js';
 import { skipComponent } from '../value/key-reader.js';
+import { JointWalk } from './joint-walk.js';
 import type { Meter, Pause } from './meter.js';
 import { type Entry, type Ground, LookupWalk, RangeWalk, type Walk, compareTail, keyOf } from './walk.js';
 
@@ -13,6 +14,7 @@ const SEEKS_ON_TRUST = 7;
 export function walkOf(ground: Ground, access: Access, isReverse: boolean): Walk {
   const { intervals, checks, isLookup } = access;
   if (isLookup || intervals.length === 0) return new LookupWalk(ground, access, isReverse);
+  if (access.partners.length > 0) return new JointWalk(ground, access, isReverse);
   const isOneRange = intervals.length === 1 && checks.length === 0;
   return isOneRange ? new RangeWalk(ground, access, isReverse) : new SeekingWalk(ground, access, isReverse);
 }

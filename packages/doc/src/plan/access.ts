@@ -13,6 +13,8 @@ export interface Access {
   readonly intervals: Intervals;
   /** Bounds on fields that follow a range or an unbounded field. A walk tests them, and seeks over what they exclude. */
   readonly checks: readonly FieldCheck[];
+  /** It reaches only the documents that these reach too. */
+  readonly partners: readonly Access[];
   /** Each interval is one whole key, which a point read finds. */
   readonly isLookup: boolean;
   /** For each leading field that is held to single values: the number of their combinations up to that field. */
@@ -61,6 +63,11 @@ export function isNarrowed({ boundFields }: Access): boolean {
   return (boundFields & 1) === 1;
 }
 
+/** Whether a walk of it may pass over many entries for each that it gives. */
+export function isSparse({ checks, partners }: Access): boolean {
+  return checks.length > 0 || partners.length > 0;
+}
+
 /** Whether a document may have several of its entries. */
 export function mayRepeat({ index, fixedFields }: Access): boolean {
   return index !== undefined && index.multikeyFields >>> fixedFields !== 0;
@@ -72,6 +79,7 @@ export function documentAccess(conjuncts: readonly FilterNode[]): Access {
     index: undefined,
     intervals: ids?.intervals ?? ALL_KEYS,
     checks: NONE,
+    partners: NONE,
     isLookup: ids !== undefined && arePoints(ids.intervals),
     pointCounts: NONE,
     fixedFields: 0,
@@ -146,7 +154,7 @@ function accessOf(
     unmet = without(unmet, ids.satisfied);
   }
   const isLookup = isWholeKey && index.unique && !hasNull;
-  return { index, intervals, checks, isLookup, pointCounts, fixedFields, boundFields, used, unmet };
+  return { index, intervals, checks, partners: NONE, isLookup, pointCounts, fixedFields, boundFields, used, unmet };
 }
 
 function keyField(index: OrderedIndex, fieldNumber: number): KeyField {

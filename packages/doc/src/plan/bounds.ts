@@ -83,7 +83,9 @@ function boundsOfNot(node: FilterNode, field: KeyField): Bounds | undefined {
   }
   const bounds = boundsOf(node, field);
   if (!bounds?.isExact) return undefined;
-  return { intervals: complement(bounds.intervals), isExact: field.holds !== 'elements' };
+  const gaps = complement(bounds.intervals);
+  const isBelowAllValues = field.domain !== ID_DOMAIN && gaps[0]?.upper === NULL_KEY;
+  return { intervals: isBelowAllValues ? gaps.slice(1) : gaps, isExact: field.holds !== 'elements' };
 }
 
 function boundsOfCondition(test: Test, field: KeyField): Bounds | undefined {

@@ -4,6 +4,7 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import { conjunctsOf } from '../filter/tree.js';
 import { isNarrowed, mayRepeat, without } from './access.js';
 import { DOCUMENT_COST } from './costs.js';
+import { intersected } from './intersections.js';
 import { compareDeliveries, givesOrder, legOf } from './leg.js';
 import { type Request, wantedBy } from './request.js';
 import { type Route, entryCostOf, isCovered, isExact, isScan, routeOf, runCountOf } from './route.js';
@@ -36,7 +37,9 @@ export function preferringIndexes(routes: Route[]): Route[] {
 function routesOf(collection: OpenCollection, request: Request): Route[] {
   const sources = sourcesOf(collection, request);
   const conjuncts = conjunctsOf(request.filter);
-  const accesses = accessesOf(sources, conjuncts);
+  const reaching = accessesOf(sources, conjuncts);
+  // An ordered query races its indexes instead, so that its plan names the most selective.
+  const accesses = request.order === undefined && reaching.length > 2 ? intersected(reaching) : reaching;
   const isSorted = request.order !== undefined && request.order.keys.length > 0;
   const routes: Route[] = [];
   for (const access of accesses) {

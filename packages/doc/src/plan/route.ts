@@ -1,7 +1,7 @@
 // One whole way to answer a request, and what it costs for each entry that it reads.
 import type { FilterNode } from '../filter/tree.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
-import { hasAtMostOne, mayHoldArrays, mayRepeat } from './access.js';
+import { hasAtMostOne, isSparse, mayHoldArrays, mayRepeat } from './access.js';
 import { COMPARE_COST, DOCUMENT_COST, ENTRY_COST, FETCH_COST, SORT_COST } from './costs.js';
 import type { Delivery, Leg } from './leg.js';
 import { type Request, wantedBy } from './request.js';
@@ -17,6 +17,7 @@ export interface Route extends Delivery {
 
 /** Up to this many wanted rows, a sort passes over nearly every row after one comparison. */
 const FEW_ROWS = 256;
+const CONDITIONS_PER_STEP = 6;
 
 export function routeOf(leg: Leg, request: Request): Route {
   const { access } = leg;
@@ -47,7 +48,7 @@ export function isScan(route: Route): boolean {
 
 /** Whether every entry that it reads is of a match. */
 export function isExact({ legs, residual }: Route): boolean {
-  for (const { access } of legs) if (access.unmet.length > 0 || access.checks.length > 0) return false;
+  for (const { access } of legs) if (access.unmet.length > 0 || isSparse(access)) return false;
   return residual.length === 0;
 }
 
@@ -82,6 +83,7 @@ export function entryCostOf(route: Route, request: Request): number {
   let cost = legs[0].access.index === undefined ? DOCUMENT_COST : ENTRY_COST;
   if (runCountOf(route) > 1 || mayRepeat(legs[0].access)) cost += SORT_COST;
   if (order !== undefined && !isComplete) cost += isPaged ? COMPARE_COST : SORT_COST;
+  cost += testCostOf(route.residual);
   if (legs.length === 1 && legs[0].access.index === undefined) return cost;
   // A scan has each document in hand, unless it must sort them.
   const isSorted = order !== undefined && order.keys.length > 0;
@@ -90,6 +92,16 @@ export function entryCostOf(route: Route, request: Request): number {
   // In the order of ids, many documents lie close together, and one cursor steps from each to the next.
   const isInIdOrder = !isSorted && (order !== undefined || isComplete);
   return cost + (isInIdOrder && !isPaged ? FETCH_COST / 2 : FETCH_COST);
+}
+
+/** What testing a row costs beyond a step, which is nothing for a few conditions. */
+export function testCostOf(conjuncts: readonly FilterNode[]): number {
+  return Math.floor(conjuncts.reduce((count, node) => count + conditionCountOf(node), 0) / CONDITIONS_PER_STEP);
+}
+
+function conditionCountOf(node: FilterNode): number {
+  if (node.kind === 'not') return conditionCountOf(node.child);
+  return 'children' in node ? node.children.reduce((count, child) => count + conditionCountOf(child), 0) : 1;
 }
 
 function holdsAllOf(index: OrderedIndex, node: FilterNode): boolean {

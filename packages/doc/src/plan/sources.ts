@@ -5,6 +5,7 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import type { FilterNode } from '../filter/tree.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { type Access, documentAccess, hasAtMostOne, indexAccesses } from './access.js';
+import { intersected } from './intersections.js';
 import type { Hint, Request } from './request.js';
 
 export interface Sources {
@@ -44,7 +45,8 @@ export function accessesOf({ indexes, hasDocuments }: Sources, conjuncts: readon
   const accesses = hasDocuments ? [documentAccess(conjuncts)] : [];
   if (hasDocuments && hasAtMostOne(accesses[0])) return accesses;
   for (const index of indexes) {
-    for (const access of indexAccesses(index, conjuncts)) {
+    const variants = indexAccesses(index, conjuncts);
+    for (const access of variants.length > 1 ? intersected(variants) : variants) {
       if (hasAtMostOne(access)) return [access];
       accesses.push(access);
     }

@@ -10,12 +10,14 @@ type Branch = readonly FilterNode[];
 
 /** Up to this many branches, nested ones are multiplied out, and each is planned with the rest of the filter. */
 const MAX_FULL_BRANCHES = 32;
+/** More branches are planned with the rest only if that is a few simple conditions. */
+const MAX_REPEATED_PARTS = 4;
 
 /** None if some branch would need a scan anyway. `union` is one of the `conjuncts`. */
 export function unionRoutes(sources: Sources, conjuncts: Branch, union: FilterNode, request: Request): Route[] {
   const common = without(conjuncts, [union]);
   const own = branchesOf(union);
-  const isFull = own.length <= MAX_FULL_BRANCHES;
+  const isFull = own.length <= MAX_FULL_BRANCHES || (common.length <= MAX_REPEATED_PARTS && common.every(isSmall));
   const choices: Access[][] = [];
   for (const branch of own) {
     const accesses = accessesOf(sources, isFull ? branch.concat(common) : branch).filter(
@@ -36,6 +38,10 @@ export function unionRoutes(sources: Sources, conjuncts: Branch, union: FilterNo
     ...UNORDERED,
   };
   return merged ? [merged, inTurn] : [inTurn];
+}
+
+function isSmall(node: FilterNode): boolean {
+  return node.kind === 'condition' && ('value' in node.test || ('values' in node.test && node.test.values.length === 1));
 }
 
 /** Lists of conditions, of which one list must hold. */
