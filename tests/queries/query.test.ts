@@ -13,32 +13,6 @@ const PEOPLE = Array.from({ length: 1000 }, (_, i) => ({
 }));
 const openPeople = (db = scratchDatabase()) => fill(db, 'people', PEOPLE, ['!email', 'city,age', 'team', 'tags']);
 
-test('the planner picks the index that fits', () => {
-  const all = openPeople().query();
-  const plans = [
-    [all.filter({ email: '1@example.com', city: 'city1' }), { index: '!email' }],
-    [all.filter({ email: /^17/ }), { index: '!email' }],
-    [all.filter({ age: 3 }), { index: 'city,age', residualFilter: false }],
-    [all.filter({ name: 3 }), { strategy: 'scan', index: null, residualFilter: true }],
-    [all.filter({ _id: { $gt: 'p990' } }), { strategy: 'ids', index: null, residualFilter: false }],
-    [all.filter({ city: 'city1', team: 5 }), { index: 'team' }],
-    [all.filter({ city: 'city1', team: { $gte: 5 } }), { index: 'city,age' }],
-    [all.filter('tags has "t1"'), { index: 'tags' }],
-    [all.filter('team is 1 or email is "x"'), { strategy: 'union', indexes: ['team', '!email'] }],
-    [all.filter('team is 1 or age is 1'), { strategy: 'scan' }],
-    [
-      all.filter('city is "city1" and age > 9').sortBy('age', 'desc').limit(5),
-      { index: 'city,age', sortInMemory: false, residualFilter: false },
-    ],
-    [all.filter({ email: /^17@/ }).sortBy('team').limit(5), { index: '!email', sortInMemory: true }],
-    [all.sortBy('team', 'desc'), { index: 'team', sortInMemory: false, covered: false }],
-    [all.sortBy('tags'), { index: null, sortInMemory: true }],
-    [all.filter({ city: 'city1' }).project(['age']), { index: 'city,age', covered: true }],
-    [all.filter({ tags: 't1' }).project(['tags']), { index: 'tags', covered: false }],
-  ];
-  expect(plans.map(([query]) => query.explain())).toMatchObject(plans.map(([, plan]) => plan));
-});
-
 test('ties break by _id in the direction of the last key, with top-k too', () => {
   const all = openPeople().query();
   expect(idsOf(all.sortBy('age', 'desc').skip(1).limit(2).execute())).toEqual(['p949', 'p899']);

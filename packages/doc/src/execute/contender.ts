@@ -1,6 +1,6 @@
 import { DOCUMENT_COST, FETCH_COST, SEEK_COST } from '../plan/costs.js';
 import { givesOrder } from '../plan/leg.js';
-import { type Request, wantedBy } from '../plan/request.js';
+import { type Request, mayStop, wantedBy } from '../plan/request.js';
 import { type Route, entryCostOf, isExact, isScan, readsAll, runCountOf, testCostOf } from '../plan/route.js';
 import { Gauge } from './gauge.js';
 import { PAUSE, type Pause } from './meter.js';
@@ -37,10 +37,9 @@ export class Contender {
     this.#route = route;
     this.entryCost = entryCostOf(route, request);
     const wanted = wantedBy(request);
-    const mayStop = wanted < Infinity || request.isStreamed === true;
     // One that wastes nothing has a known cost, and need not run to show it.
     const isCertain = wanted < Infinity && route.isComplete && isExact(route);
-    this.isRunner = mayStop && !isCertain && (request.order === undefined || givesOrder(route));
+    this.isRunner = mayStop(request) && !isCertain && (request.order === undefined || givesOrder(route));
     if (isCertain) this.#settleCost(runCountOf(route) * SEEK_COST + wanted * this.entryCost, Infinity);
     else if (route.legs.every(({ access }) => access.isLookup)) this.#measureLookups();
     else if (readsAll(route)) this.cost = WHOLE_READ_COST;

@@ -30,16 +30,18 @@ export function* fold(
 
 /**
  * A request for fewer rows that has the same lowest value, or under a descending key the same highest. Where an index
- * shows that the field holds no arrays, that is the first row in the field's order that is not null.
+ * has the field, that is the first row in the field's order that is not null. An array may hold null beside its lowest.
  */
 export function forExtreme({ collection }: View, request: Request, key: SortKey): Request {
   if (collection === undefined || request.skip > 0 || request.limit < Infinity) return request;
   if (key.path === '_id') return { ...request, order: { keys: [], idSign: key.sign }, limit: 1 };
-  const isPlain = sourcesOf(collection, request).indexes.some((index) => {
-    const fieldNumber = index.fields.indexOf(key.path);
-    return fieldNumber >= 0 && !mayHoldArrays(index, fieldNumber) && index.numericPaths.length === 0;
+  const first = { ...request, order: { keys: [key], idSign: 0 as const }, limit: 1 };
+  const fields = sourcesOf(collection, request).indexes.flatMap((index) => {
+    const fieldNumber = index.numericPaths.length === 0 ? index.fields.indexOf(key.path) : -1;
+    return fieldNumber < 0 ? [] : { isPlain: !mayHoldArrays(index, fieldNumber) };
   });
-  if (!isPlain) return { ...request, order: undefined };
-  const filter = allOf([request.filter, not(condition(key, { operator: '$in', values: [null] }))]);
-  return { ...request, filter, order: { keys: [key], idSign: 0 }, limit: 1 };
+  // Null is the lowest value, so going down it needs no filter.
+  if (fields.length > 0 && key.sign < 0) return first;
+  if (!fields.some(({ isPlain }) => isPlain)) return { ...request, order: undefined };
+  return { ...first, filter: allOf([request.filter, not(condition(key, { operator: '$in', values: [null] }))]) };
 }

@@ -113,7 +113,9 @@ export class MergedRows implements Rows {
       let intervals = this.#unscouted.pop()!;
       while (!isInRun(entry, prefixLength, intervals)) intervals = this.#unscouted.pop()!;
       this.#heap.push({ leg, intervals, rank: this.#rankOf(leg, entry), rows: undefined });
-      this.#scout.leave(leg.runFields);
+      const next = this.#unscouted.at(-1);
+      if (next === undefined) break;
+      this.#scout.jumpTo(leg.isReverse ? next.at(-1)!.upper : next[0].lower);
     }
     this.#scout.close();
     this.#scout = undefined;

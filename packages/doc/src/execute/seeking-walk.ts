@@ -59,7 +59,18 @@ export class SeekingWalk implements Walk {
     const { keyBytes } = this.#range.cursor;
     let end = this.#prefixLength;
     for (let i = 0; i < fieldCount; i++) end = skipComponent(keyBytes, end);
-    this.#left = keyOf(keyBytes, '', end);
+    if (this.#trust === 0) {
+      this.#left = keyOf(keyBytes, '', end);
+      return;
+    }
+    this.#isInGap(end, undefined);
+    this.#seekOverGap(this.#range.cursor);
+  }
+
+  /** Goes on from `edge`, which lies ahead: the lower end of an interval, or in reverse its upper end. */
+  jumpTo(edge: string): void {
+    this.#isInGap(this.#prefixLength, edge);
+    this.#seekOverGap(this.#range.cursor);
   }
 
   close(): void {

@@ -2,12 +2,12 @@ import type { ValueSlice } from '#kv';
 import type { DocumentId } from '../codec/id.js';
 import type { FieldValues } from '../filter/predicate.js';
 import { COMPARE_COST } from '../plan/costs.js';
-import { type Order, type Position, compareByKeys, comparePositions } from '../plan/order.js';
+import { type Order, type Position, comparePositions } from '../plan/order.js';
 import type { Fetcher } from './fetcher.js';
 import { type Meter, PAUSE, type Pause } from './meter.js';
 import { type Row, type Rows, readValues } from './rows.js';
 import type { Selection } from './selection.js';
-import { type SortValues, isPast } from './sort-values.js';
+import { type SortValues, isPast, isSameRun } from './sort-values.js';
 import { Sorter } from './sorter.js';
 
 export interface Sorting {
@@ -100,7 +100,7 @@ export class SortedRows implements Rows, Row {
       if (row === undefined) return this.#startGiving('giving the last');
       this.#meter.work += COMPARE_COST;
       const values = sortValues.of(row);
-      if (sortedKeys > 0 && this.#first && compareByKeys(values, this.#first.values, order.keys, sortedKeys) !== 0) {
+      if (sortedKeys > 0 && this.#first && !isSameRun(values, this.#first.values, order, sortedKeys)) {
         this.#first = this.#itemOf(row, values);
         return this.#startGiving('giving');
       }

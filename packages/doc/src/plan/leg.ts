@@ -2,7 +2,7 @@
 import { type Access, mayHoldArrays } from './access.js';
 import type { Intervals } from './intervals.js';
 import { BY_ID, type Order, type Sign } from './order.js';
-import { type Request, wantedBy } from './request.js';
+import { type Request, mayStop, wantedBy } from './request.js';
 import { resumed } from './resume.js';
 
 /** How much of a wanted order comes without sorting. */
@@ -31,12 +31,12 @@ const MAX_RUNS = 4096;
 
 export function legOf(access: Access, request: Request): Leg {
   const { order, after } = request;
-  let leg = walkingBy(access, order ?? BY_ID, access.fixedFields);
+  let leg = walkingBy(access, order ?? BY_ID, access.fixedFields, request);
   if (order === undefined) return leg;
   const { intervals, pointCounts, isLookup } = access;
   for (let fields = access.fixedFields + 1; fields <= pointCounts.length && !leg.isComplete && !isLookup; fields++) {
     const runCount = pointCounts[fields - 1];
-    const merged = walkingBy(access, order, fields);
+    const merged = walkingBy(access, order, fields, request);
     if (intervals.length === 0 || !mayMerge(runCount, access.unmet.length === 0, request)) break;
     if (compareDeliveries(merged, leg) > 0) leg = { ...merged, runs: split(intervals, runCount) };
   }
@@ -64,7 +64,7 @@ export function mayMerge(runCount: number, isExact: boolean, request: Request): 
   return isExact ? wanted <= MAX_OPEN_RUNS : wanted < MAX_OPEN_RUNS && runCount <= MAX_RUNS;
 }
 
-function walkingBy(access: Access, { keys, idSign }: Order, runFields: number): Leg {
+function walkingBy(access: Access, { keys, idSign }: Order, runFields: number, request: Request): Leg {
   const { index } = access;
   if (index === undefined) return leg(access, 0, keys.length === 0 ? idSign || 1 : 1, 0, keys.length === 0);
   let direction: Sign | undefined;
@@ -72,7 +72,12 @@ function walkingBy(access: Access, { keys, idSign }: Order, runFields: number): 
   let sortedKeys = 0;
   for (const { path, sign } of keys) {
     const fieldNumber = index.fields.indexOf(path);
-    if (fieldNumber < 0 || fieldNumber > nextField || mayHoldArrays(index, fieldNumber)) break;
+    if (fieldNumber < 0 || fieldNumber > nextField) break;
+    if (mayHoldArrays(index, fieldNumber)) {
+      const leads = fieldNumber === nextField && sign === (direction ?? sign) && mayStop(request);
+      if (leads && meetsExtremesFirst(access, fieldNumber)) return leg(access, runFields, sign, sortedKeys + 1, false);
+      break;
+    }
     if (fieldNumber === nextField) {
       if (sign !== (direction ??= sign)) break;
       nextField++;
@@ -86,6 +91,14 @@ function walkingBy(access: Access, { keys, idSign }: Order, runFields: number): 
   }
   // Keys that are merely constant order nothing.
   return direction === undefined ? plainLeg(access) : leg(access, runFields, direction, sortedKeys, false);
+}
+
+/**
+ * Whether a walk meets each document first at the element that it sorts by. Nulls and empty arrays then lie mixed, as do
+ * cut values that start alike, so the order is never complete.
+ */
+function meetsExtremesFirst({ index, boundFields }: Access, fieldNumber: number): boolean {
+  return index!.paths[fieldNumber].length === 1 && (index!.multikeyFields & boundFields) === 0;
 }
 
 function leg(access: Access, runFields: number, direction: Sign, sortedKeys: number, isComplete: boolean): Leg {

@@ -24,3 +24,8 @@ export interface Request {
 export function wantedBy({ skip, limit }: Request): number {
   return skip + limit;
 }
+
+/** Whether the caller may be content with the first rows. */
+export function mayStop(request: Request): boolean {
+  return request.limit < Infinity || request.isStreamed === true;
+}

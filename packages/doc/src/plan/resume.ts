@@ -1,6 +1,8 @@
 // Starting a walk where an earlier page ended.
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { skipComponent } from '../value/key-reader.js';
+import { DIGEST_BYTES, MAX_WHOLE_BYTES } from '../value/tags.js';
+import { mayHoldArrays } from './access.js';
 import { ID_DOMAIN, INDEX_DOMAIN, NULL_KEY } from './domains.js';
 import { HIGHEST, type Intervals, intersect, span } from './intervals.js';
 import type { Leg } from './leg.js';
@@ -14,6 +16,8 @@ interface Edge {
 
 /** An empty array sorts below every value that a key can hold. */
 const BELOW_NULL = '\0';
+/** Cut values that start alike lie in the order of their digests, so a page starts before them all. */
+const PAST_DIGESTS = HIGHEST.repeat(DIGEST_BYTES);
 
 /** Leaves out keys that come before `position`. A few may stay, so the rows must still be compared with it. */
 export function resumed(leg: Leg, order: Order, position: Position): Leg {
@@ -36,6 +40,10 @@ export function resumed(leg: Leg, order: Order, position: Position): Leg {
 function edgeOf(index: OrderedIndex, leg: Leg, components: string[], { keys }: Order, position: Position): Edge {
   for (let i = 0; i < leg.sortedKeys; i++) {
     const value = position.values[i];
+    if (mayHoldArrays(index, index.fields.indexOf(keys[i].path))) {
+      const start = INDEX_DOMAIN.point(value ?? null)!.lower.slice(0, MAX_WHOLE_BYTES);
+      return { stem: components.join('') + start + (leg.isReverse ? PAST_DIGESTS : ''), isInclusive: true };
+    }
     const bytes = value === undefined ? BELOW_NULL : INDEX_DOMAIN.point(value)!.lower;
     const known = components.at(index.fields.indexOf(keys[i].path));
     if (known === undefined) components.push(bytes);

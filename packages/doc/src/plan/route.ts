@@ -53,12 +53,12 @@ export function isExact({ legs, residual }: Route): boolean {
 }
 
 /** Whether it must read documents to tell the matches, or their order. */
-export function fetchesToDecide({ legs, residual, sortedKeys }: Route, { order }: Request): boolean {
+export function fetchesToDecide({ legs, residual, isComplete }: Route, { order }: Request): boolean {
   return legs.some(({ access: { index, unmet } }) => {
     if (index === undefined) return false;
     const isKnown = (node: FilterNode): boolean => holdsAllOf(index, node);
     if (!residual.every(isKnown) || (unmet !== residual && !unmet.every(isKnown))) return true;
-    return order !== undefined && order.keys.some(({ steps }, i) => i >= sortedKeys && !holds(index, steps[0]));
+    return order !== undefined && !isComplete && order.keys.some(({ steps }) => !holds(index, steps[0]));
   });
 }
 
