@@ -14,7 +14,10 @@ const answersOf = (collection, query) => ({
   count: build(collection, query).count(),
   sum: build(collection, query).sum('b'),
   distinct: ['a', 'm', 'm.x', 'long'].map((field) => collection.distinct(field, query.filter)),
-  extremes: ['b', 'm', 'long'].map((field) => [collection.query(query.filter).min(field), collection.query(query.filter).max(field)]),
+  extremes: ['b', 'm', 'long'].map((field) => [
+    collection.query(query.filter).min(field),
+    collection.query(query.filter).max(field),
+  ]),
   unordered: idsOf(collection.query(query.filter).unordered().execute()).sort(),
 });
 

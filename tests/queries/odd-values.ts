@@ -63,7 +63,11 @@ export const indexes = fc.subarray(
   ],
   { minLength: 1 },
 );
-export const queries = fc.array(queriesOf(filtersOf(condition), [...fields, 'm', 'long', 'long', '_id']), { minLength: 40, maxLength: 40 });
+export const queries = fc.array(queriesOf(filtersOf(condition), [...fields, 'm', 'long', 'long', '_id']), {
+  minLength: 40,
+  maxLength: 40,
+});
 
 /** Gives most documents a value of their own in `u`, for the unique indexes. */
-export const withUniqueValues = (documents) => documents.map((fields, i) => (i % 4 === 3 ? fields : { ...fields, u: i }));
+export const withUniqueValues = (documents) =>
+  documents.map((fields, i) => (i % 4 === 3 ? fields : { ...fields, u: i }));

@@ -89,7 +89,10 @@ test('a late page reads no more than the first', () => {
     all.sortBy('user', 'desc').sortBy('at', 'desc'),
     all.filter({ state: { $in: [0, 2] } }),
     all.filter({ tags: 0 }).sortBy('at', 'desc'),
-    all.filter({ group: { $in: [0, 1, 2] } }).sortBy('group').sortBy('at', 'desc'),
+    all
+      .filter({ group: { $in: [0, 1, 2] } })
+      .sortBy('group')
+      .sortBy('at', 'desc'),
     all.filter({ $or: [{ group: 0 }, { user: 7 }] }).sortBy('at'),
   ]) {
     reports.length = 0;
@@ -107,12 +110,28 @@ test('a token outlives its handle, and is refused if it is damaged or of another
   db = reopened(db);
   const things = db.collection('things');
   const query = things.query(filter).sortBy('at');
-  expect(query.project(['n']).limit(5).page({ after: next })).toEqual({ documents: [{ _id: 'd2', n: 2 }, { _id: 'd3', n: 3 }], next: null });
+  expect(query.project(['n']).limit(5).page({ after: next })).toEqual({
+    documents: [
+      { _id: 'd2', n: 2 },
+      { _id: 'd3', n: 3 },
+    ],
+    next: null,
+  });
   const changed = [{ at: { $gte: new Date(0) } }, { name: /^b/ }, { n: { $lt: -Infinity } }, { n: { $lt: null } }];
-  const damaged = [...next].map((character, i) => next.slice(0, i) + (character === 'A' ? 'B' : 'A') + next.slice(i + 1));
+  const damaged = [...next].map(
+    (character, i) => next.slice(0, i) + (character === 'A' ? 'B' : 'A') + next.slice(i + 1),
+  );
   for (const call of [
-    ...changed.map((change) => () => things.query({ ...filter, ...change }).sortBy('at').page({ limit: 1, after: next })),
-    ...[...damaged, next.slice(0, -1), `${next}A`, `${next}!`, '', 7].map((after) => () => query.page({ limit: 1, after })),
+    ...changed.map(
+      (change) => () =>
+        things
+          .query({ ...filter, ...change })
+          .sortBy('at')
+          .page({ limit: 1, after: next }),
+    ),
+    ...[...damaged, next.slice(0, -1), `${next}A`, `${next}!`, '', 7].map(
+      (after) => () => query.page({ limit: 1, after }),
+    ),
     () => things.query(filter).sortBy('at', 'desc').page({ limit: 1, after: next }),
     () => db.collection('other').query(filter).sortBy('at').page({ limit: 1, after: next }),
     () => query.page(),

@@ -50,7 +50,8 @@ function seekableAccess(accesses: readonly Access[], path: string): Access | und
     const { index, unmet, checks, boundFields, intervals, isLookup } = access;
     const fieldNumber = index?.fields.indexOf(path) ?? -1;
     if (index === undefined || fieldNumber < 0 || index.numericPaths.length > 0 || isLookup) return false;
-    if (unmet.length > 0 || access.partners.length > 0 || intervals.length === 0 || (checks.length > 0 && hasRival)) return false;
+    if (unmet.length > 0 || access.partners.length > 0 || intervals.length === 0 || (checks.length > 0 && hasRival))
+      return false;
     // A condition on an array leads to only some of a document's entries.
     return !mayHoldArrays(index, fieldNumber) || (index.multikeyFields & boundFields) === 0;
   });

@@ -36,7 +36,9 @@ export function analysisOf({ route, request, meter }: Execution, returned: numbe
 export function explanationOf(route: Route, request: Request): Explanation {
   const { legs, residual, sortedKeys } = route;
   const { index, boundFields } = legs[0].access;
-  const indexes = [...new Set(legs.flatMap(({ access }) => [access, ...access.partners]).flatMap((read) => read.index?.name ?? []))];
+  const indexes = [
+    ...new Set(legs.flatMap(({ access }) => [access, ...access.partners]).flatMap((read) => read.index?.name ?? [])),
+  ];
   return {
     strategy: legs.length > 1 ? 'union' : index ? 'index' : boundFields > 0 ? 'ids' : 'scan',
     index: indexes[0] ?? null,

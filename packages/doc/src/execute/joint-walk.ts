@@ -45,7 +45,8 @@ export class JointWalk implements Walk {
       const member = members[turn];
       const entry = member.walk.next();
       if (!entry) return entry;
-      if (member.start < 0) member.start = startOfField(member.access.index!, entry.keyBytes, member.access.fixedFields);
+      if (member.start < 0)
+        member.start = startOfField(member.access.index!, entry.keyBytes, member.access.fixedFields);
       const order = this.#level === 0 ? 0 : compareEnds(member, members[this.#leader]) * this.#sign;
       if (order < 0) {
         if (++this.#steps >= member.patience) this.#seek(member, members[this.#leader]);

@@ -34,5 +34,7 @@ function mayJoin(a: Access, b: Access): boolean {
 /** Each of its documents has one entry, and after the fixed fields that is the document's values and id. */
 function isOneRun(access: Access): boolean {
   const { index, intervals, checks, fixedFields } = access;
-  return index?.unique === false && intervals.length === 1 && checks.length === 0 && fixedFields > 0 && !mayRepeat(access);
+  return (
+    index?.unique === false && intervals.length === 1 && checks.length === 0 && fixedFields > 0 && !mayRepeat(access)
+  );
 }

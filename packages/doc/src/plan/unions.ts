@@ -41,7 +41,9 @@ export function unionRoutes(sources: Sources, conjuncts: Branch, union: FilterNo
 }
 
 function isSmall(node: FilterNode): boolean {
-  return node.kind === 'condition' && ('value' in node.test || ('values' in node.test && node.test.values.length === 1));
+  return (
+    node.kind === 'condition' && ('value' in node.test || ('values' in node.test && node.test.values.length === 1))
+  );
 }
 
 /** Lists of conditions, of which one list must hold. */
