@@ -99,7 +99,7 @@ function forMatches(
   let writer: CollectionWriter | undefined;
   let matchedId: DocumentId | undefined;
   let matchedCount = 0;
-  forEachRow(session.view(name), { filter, order, skip: 0, limit, names: undefined }, (row) => {
+  forEachRow(session.viewSoFar(name), { filter, order, skip: 0, limit, names: undefined }, (row) => {
     writer ??= session.writer(name);
     const id = row.id();
     invariant(matchedId === undefined || compareIds(matchedId, id) < 0, 'a write meets its matches in id order');

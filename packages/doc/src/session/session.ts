@@ -56,6 +56,14 @@ export class Session implements Scope, WriteContext {
     };
   }
 
+  /**
+   * A view that need not show the writes that follow. The first search of a single call can read the committed state,
+   * which the commit lock holds still, and so never has the engine sort the transaction's own writes.
+   */
+  viewSoFar(name: string): ScopedView {
+    return this.#isOneCall && this.#writers.size === 0 ? this.#connection.view(name) : this.view(name);
+  }
+
   pin(name: string): PinnedView {
     const pin = {};
     return {
