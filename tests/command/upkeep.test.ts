@@ -127,6 +127,8 @@ test('writes with --archive-dir can be recovered to a point', async () => {
 
 test('compact frees space; verify finds damage, and repair saves the rest', async () => {
   const path = databaseWith(Array.from({ length: 4000 }, (_, n) => ({ n, text: `document number ${n}` })));
+  // Deleted while still in the log, they would never reach a table.
+  await rows('compact', path);
   await rows('delete', path, 'users', 'n >= 2000');
   expect((await rows('compact', path))[0].bytesFreed).toBeGreaterThan(10_000);
   flipByte(

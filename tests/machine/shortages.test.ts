@@ -54,14 +54,19 @@ const onSmallDisk = (directory) => [
 const [unshare, ...probe] = onSmallDisk(import.meta.dirname);
 const canMount = spawnSync(unshare, [...probe, 'true']).status === 0;
 
+/** Variants of the plans below. */
+const FURTHER_PLANS = [
+  { filledBy: 'inserts', freedBy: 'drop', options: { memtableSize: 262144, durability: 'write' } },
+  { filledBy: 'another file', freedBy: 'drop', options: {} },
+];
+
 describe.runIf(canMount)('on a full disk', () => {
   it.each([
     { filledBy: 'inserts', freedBy: 'drop', options: {} },
-    { filledBy: 'inserts', freedBy: 'drop', options: { memtableSize: 262144, durability: 'write' } },
     { filledBy: 'inserts', freedBy: 'drop', options: { memtableSize: 262144, shared: true } },
-    { filledBy: 'another file', freedBy: 'drop', options: {} },
     { filledBy: 'another file', freedBy: 'deleteMany', options: {} },
     { filledBy: 'an index build', freedBy: 'drop', options: {} },
+    ...(process.env.VARVEDB_LONG ? FURTHER_PLANS : []),
   ])('a database opens, is read, and is freed: %j', (plan) => {
     const directory = scratchDirectory();
     expect(runProgram('full-disk.js', [directory, JSON.stringify(plan)], { launcher: onSmallDisk(directory) })).toEqual(

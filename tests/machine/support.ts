@@ -2,10 +2,10 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, readFileSync, readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { Store } from '../../dist/kv/src/public.js';
+import { Store } from 'varvedb/kv';
 import { scratchDirectory } from '../support/scratch.js';
 
-/** As it is built, so that it has its worker. */
+/** As it is published, since that form starts its worker soonest. */
 export { Store };
 
 export const newPath = () => join(scratchDirectory(), 'db');

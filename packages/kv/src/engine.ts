@@ -7,10 +7,15 @@ import type { BackupReader } from './backup-file/reader.js';
 import type { OperationBuffer } from './batch/operations.js';
 import { VarveError, storageError } from './errors.js';
 import type { FileSystem } from './fs/file-system.js';
-import { closeParts } from './handle/close.js';
+import { nodeFileSystem } from './fs/node-file-system.js';
+import { atCleanExit } from './handle/at-exit.js';
+import { closeParts, isWorthFlushing } from './handle/close.js';
 import { Flusher } from './handle/flusher.js';
+import { inMemorySettings, warnOfMemoryPath } from './handle/in-memory.js';
+import type { InMemoryOptions } from './handle/in-memory.js';
 import { diskBytesOf, openParts, reportingFailure } from './handle/parts.js';
 import type { Parts } from './handle/parts.js';
+import { findReusable, offerForReuse } from './handle/reuse.js';
 import { frameCountOf, statsOf } from './handle/stats.js';
 import { resolveSettings } from './options.js';
 import type { Environment, Settings, StoreOptions } from './options.js';
@@ -28,7 +33,7 @@ export class Engine implements Committer {
   readonly shared: boolean;
   readonly now: () => number;
   readonly tree: Tree;
-  /** The file system that holds `path`, also when that is a backup. */
+  /** Where backups go: the file system that holds `path`, or the real one for a database in memory. */
   readonly disk: FileSystem;
   /** The backup that is open in place. */
   private readonly backup: BackupReader | undefined;
@@ -41,9 +46,11 @@ export class Engine implements Committer {
   private readonly reader: Latest;
   private readonly commitsAtOpen: number;
   private readonly counters = { framesWritten: 0, logBytesWritten: 0 };
+  private readonly afterClose: (() => void)[] = [];
 
   static open(path: string, options: StoreOptions = {}, environment: Environment = {}): Engine {
     const settings = resolveSettings(path, options, environment);
+    warnOfMemoryPath(path);
     let inPlace: ReturnType<typeof openInPlace> | undefined;
     try {
       if (isBackupFile(settings.fs, settings.directory)) inPlace = openInPlace(settings);
@@ -52,6 +59,29 @@ export class Engine implements Committer {
       inPlace?.backup.close();
       throw storageError(`open ${settings.directory}`, error);
     }
+  }
+
+  /** Opens the engine behind a user's handle of the class named `kind`, unless `reuse` finds such a handle open. */
+  static openHandle<Handle extends object>(
+    kind: string,
+    path: string,
+    options: StoreOptions | undefined,
+    wrap: (engine: Engine) => Handle,
+  ): Handle {
+    const reused = options?.reuse ? findReusable(kind, path, options) : undefined;
+    if (reused) return reused as Handle;
+    const engine = Engine.open(path, options);
+    const handle = wrap(engine);
+    engine.afterClose.push(offerForReuse(kind, handle, engine.directory));
+    if (!engine.readOnly && !engine.shared) engine.afterClose.push(atCleanExit(() => engine.#flushBeforeExit()));
+    return handle;
+  }
+
+  static openInMemory(options: InMemoryOptions = {}): Engine {
+    const settings = inMemorySettings(options);
+    const engine = new Engine(settings, nodeFileSystem, undefined);
+    engine.afterClose.push(() => settings.fs.clear());
+    return engine;
   }
 
   private constructor(requested: Settings, disk: FileSystem, backup: BackupReader | undefined) {
@@ -240,7 +270,14 @@ export class Engine implements Committer {
       closeParts(this.directory);
     } finally {
       this.backup?.close();
+      for (const task of this.afterClose.splice(0)) task();
     }
+  }
+
+  /** Spares the next open a long log. The handle stays open, since later listeners of the exit may still use it. */
+  #flushBeforeExit(): void {
+    const hasWritten = this.counters.framesWritten > 0;
+    if (hasWritten && this.isWritable && !this.directory.turn.isHeld && isWorthFlushing(this.directory)) this.flush();
   }
 
   private lock(): void {

@@ -7,7 +7,7 @@ export class Health {
   /** Once set, every write throws it. */
   refusal: VarveError | undefined;
   private readonly unreported: VarveError[] = [];
-  private readonly onError: (error: VarveError) => void;
+  onError: (error: VarveError) => void;
 
   constructor(onError: (error: VarveError) => void) {
     this.onError = onError;

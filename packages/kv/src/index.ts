@@ -39,3 +39,4 @@ export { Store } from './store.js';
 export { isBackupFile } from './backup-file/container.js';
 export { invariant } from './invariant.js';
 export { delay, monotonicMs, nextTurn } from './clock.js';
+export type { FileOption } from './handle/in-memory.js';

@@ -28,6 +28,8 @@ export interface StoreOptions {
   lockTimeoutMs?: number;
   /** Keeps finished logs in this directory, for point-in-time recovery. */
   archiveDir?: string;
+  /** Gives the handle that this thread has open on the same directory, if there is one, as after a hot reload. */
+  reuse?: boolean;
   /** Told of a failed flush or compaction. The default emits a process warning. */
   onError?: (error: VarveError) => void;
 }
@@ -49,7 +51,7 @@ export interface Tuning {
   maxOpenTables: number;
   /** After compacting this much, a shared handle lets the others flush. */
   jobTurnBytes: number;
-  /** Closing flushes a log longer than this, so that the next open is quick. */
+  /** Closing flushes a log longer than this, so that the next open is quick. See `isWorthFlushing`. */
   flushOnCloseBytes: number;
   /** The least space that is set aside for deleting on a full disk. At 0, the default of a simulation, none is. */
   reserveBytes: number;
@@ -101,8 +103,11 @@ const RULES: Record<keyof StoreOptions, Rule> = {
   shared: BOOLEAN,
   lockTimeoutMs: wholeNumber('milliseconds', 0, 2 ** 31),
   archiveDir: PATH,
+  reuse: BOOLEAN,
   onError: ['a function', (value) => typeof value === 'function'],
 };
+
+export const OPTION_NAMES: string[] = Object.keys(RULES);
 
 function check(name: string, value: unknown, [expectation, accepts]: Rule): void {
   if (!accepts(value))
@@ -115,7 +120,7 @@ export function checkPath(name: string, path: unknown): void {
 
 export function resolveSettings(directory: string, options: StoreOptions, environment: Environment): Settings {
   checkPath("The database's location", directory);
-  checkOptionNames(options, Object.keys(RULES));
+  checkOptionNames(options, OPTION_NAMES);
   for (const [name, value] of Object.entries(options)) {
     if (value !== undefined) check(`The option ${name}`, value, RULES[name as keyof StoreOptions]);
   }
@@ -128,6 +133,7 @@ export function resolveSettings(directory: string, options: StoreOptions, enviro
     memtableSize,
     readOnly: options.readOnly ?? false,
     shared: options.shared ?? false,
+    reuse: options.reuse ?? false,
     lockTimeoutMs: options.lockTimeoutMs ?? 10_000,
     archiveDir: options.archiveDir && resolve(options.archiveDir),
     onError: options.onError ?? ((error): void => process.emitWarning(error)),
@@ -145,7 +151,7 @@ export function resolveSettings(directory: string, options: StoreOptions, enviro
       maxRangeTombstones: 256,
       maxOpenTables: 200,
       jobTurnBytes: 32 * MIB,
-      flushOnCloseBytes: 128 * 1024,
+      flushOnCloseBytes: 512 * 1024,
       reserveBytes: environment.fs ? 0 : 128 * 1024,
       buildChunkDocuments: 4096,
       ...environment.tuning,

@@ -14,6 +14,7 @@ import type {
 import { notConstructible, refuseSurplus } from './arguments.js';
 import { Engine } from './engine.js';
 import { VarveError } from './errors.js';
+import type { InMemoryOptions } from './handle/in-memory.js';
 import type { StoreOptions } from './options.js';
 import type { Bytes } from './ordered.js';
 import { WriteBatch } from './transaction/batch.js';
@@ -30,7 +31,20 @@ export class Store implements Readable, Disposable {
    */
   static open(directory: string, options?: StoreOptions): Store {
     refuseSurplus('open', arguments, 2);
-    return new Store(Engine.open(directory, options));
+    return Engine.openHandle('Store', directory, options, (engine) => new Store(engine));
+  }
+
+  /**
+   * An empty store that touches no file, and is gone once it is closed.
+   * @example
+   * const scratch = Store.openInMemory();
+   * scratch.put('a', '1');
+   * scratch.has('a'); // => true
+   * scratch.close();
+   */
+  static openInMemory(options?: InMemoryOptions): Store {
+    refuseSurplus('openInMemory', arguments, 1);
+    return new Store(Engine.openInMemory(options));
   }
 
   private constructor(engine: Engine) {

@@ -1,5 +1,5 @@
 import { closeSync, readFileSync, writeSync } from 'node:fs';
-import { Store } from '../../../dist/kv/src/public.js';
+import { Store } from 'varvedb/kv';
 
 const [path] = process.argv.slice(2);
 Store.open(path).close();

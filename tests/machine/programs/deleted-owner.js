@@ -1,5 +1,5 @@
 import { readdirSync, rmSync } from 'node:fs';
-import { Store } from '../../../dist/kv/src/public.js';
+import { Store } from 'varvedb/kv';
 
 const [path] = process.argv.slice(2);
 const first = Store.open(path);

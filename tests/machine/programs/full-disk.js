@@ -1,7 +1,7 @@
 // Fills a disk of 3 MiB to its last page, opens the database again, and deletes its way out.
 import { randomBytes } from 'node:crypto';
 import { statfsSync, writeFileSync } from 'node:fs';
-import { Database } from '../../../dist/doc/src/public.js';
+import { Database } from 'varvedb';
 
 const [disk, plan] = process.argv.slice(2);
 const { filledBy, freedBy, options } = JSON.parse(plan);
@@ -27,7 +27,7 @@ let cause;
 if (filledBy === 'inserts') cause = failureOf(() => insert(Infinity));
 else {
   if (filledBy === 'an index build') insert(45, 75, 200);
-  else insert(400);
+  else insert(20, 1500, 20);
   db.checkpoint();
   if (filledBy === 'an index build') {
     const { bavail, bsize } = statfsSync(disk);
@@ -44,7 +44,7 @@ const lost = inserted - db.collection('big').findAll().length;
 if (freedBy === 'drop') db.dropCollection('big');
 else db.collection('big').deleteMany({});
 db.garbageCollect();
-for (let n = 0; n < 200; n++) db.collection('afterwards').insert(row());
+for (let n = 0; n < 10; n++) db.collection('afterwards').insertMany(Array.from({ length: 20 }, () => row()));
 db.close();
 
 db = open();

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { Store } from '../../../dist/kv/src/public.js';
+import { Store } from 'varvedb/kv';
 import { leaveDescriptors } from './descriptors.js';
 
 const [path] = process.argv.slice(2);

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { Store } from '../../../dist/kv/src/public.js';
+import { Store } from 'varvedb/kv';
 
 const [path] = process.argv.slice(2);
 const spawning = `require('node:worker_threads').parentPort.postMessage('');
@@ -8,7 +8,7 @@ const spawning = `require('node:worker_threads').parentPort.postMessage('');
 const spawner = new Worker(spawning, { eval: true });
 await once(spawner, 'message');
 let refusals = 0;
-for (let opens = 0; opens < 100; opens++) {
+for (let opens = 0; opens < (process.env.VARVEDB_LONG ? 300 : 30); opens++) {
   try {
     Store.open(path, { memtableSize: 4096 }).close();
   } catch (error) {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type BackupInfo, type CollectionInfo, Database, type DatabaseInfo } from '#doc';
+import { type BackupInfo, type CollectionInfo, Database, type DatabaseInfo, type Metrics } from '#doc';
 import { examples } from '../help.js';
 import { existingCollection, isBackup, withReader } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome, screenColumns, tableOption } from '../results.js';
@@ -30,9 +30,22 @@ async function info(path: string, only: string | undefined, options: FormatOptio
   }
   const whole = await (isBackup(path)
     ? withProgress('Reading', () => Database.verifyBackup(path))
-    : withReader(path, (db) => db.info()));
+    : withReader(path, (db) => ({ ...db.info(), ...modesOf(db) })));
+  const runtime = 'lockMode' in whole ? [describeModes(whole)] : [];
   const rows = whole.collections.length > 0 ? ['', ...collectionTable(whole.collections)] : [];
-  return printOutcome(options, whole, heading(whole), totals(whole), ...rows);
+  return printOutcome(options, whole, heading(whole), totals(whole), ...runtime, ...rows);
+}
+
+type Modes = Pick<Metrics, 'checksumMode' | 'compressionMode' | 'lockMode'>;
+
+/** These describe this process, and not the database. */
+function modesOf(db: Database): Modes {
+  const { checksumMode, compressionMode, lockMode } = db.metrics();
+  return { checksumMode, compressionMode, lockMode };
+}
+
+function describeModes({ checksumMode, compressionMode, lockMode }: Modes): string {
+  return `checksums: ${checksumMode}, compression: ${compressionMode}, locks: ${lockMode}`;
 }
 
 function heading(whole: DatabaseInfo | BackupInfo): string {

@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import {
   Engine,
   type Environment,
+  type FileOption,
   type StoreOptions,
   type TransactionOptions,
   notConstructible,
@@ -63,7 +64,24 @@ export class Database extends DatabaseUpkeep {
   static open(path: string, options?: DatabaseOptions): Database {
     refuseSurplus('open', arguments, 2);
     const [slowQueries, storeOptions] = takeSlowQueryLog<StoreOptions>(options);
-    const db = new Database(Engine.open(path, storeOptions));
+    const db = Engine.openHandle('Database', path, storeOptions, (engine) => new Database(engine));
+    // A reused handle may be of another copy of this class, whose private fields are closed to this one.
+    if (slowQueries) db.connection.slowQueries = slowQueries;
+    return db;
+  }
+
+  /**
+   * An empty database that touches no file, and is gone once it is closed. `backup` still writes one.
+   * @example
+   * const scratch = Database.openInMemory();
+   * scratch.collection('notes').insert({ text: 'Hello' });
+   * scratch.collection('notes').count(); // => 1
+   * scratch.close();
+   */
+  static openInMemory(options?: Omit<DatabaseOptions, FileOption>): Database {
+    refuseSurplus('openInMemory', arguments, 1);
+    const [slowQueries, storeOptions] = takeSlowQueryLog<StoreOptions>(options);
+    const db = new Database(Engine.openInMemory(storeOptions));
     db.#connection.slowQueries = slowQueries;
     return db;
   }

@@ -46,7 +46,7 @@ export function databaseInfo({ engine, catalog }: Connection): DatabaseInfo {
     path: engine.path,
     version: DOCUMENT_FORMAT_VERSION,
     ...describeCollections(catalog, engine.latest()),
-    fileSize: engine.stats().diskBytes,
+    fileSize: engine.diskBytes(),
     readOnly: engine.readOnly,
   };
 }

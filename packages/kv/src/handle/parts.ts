@@ -19,6 +19,8 @@ export interface Parts extends OpenDirectory {
   writeController: WriteController;
   reserve: Reserve;
   turn: WriteTurn;
+  /** The length of the newest log when the handle opened. */
+  recoveredBytes: number;
 }
 
 export function openParts(requested: Settings): Parts {
@@ -31,7 +33,16 @@ export function openParts(requested: Settings): Parts {
   const reserve = new Reserve(settings);
   reserve.fit(diskBytesOf(tree));
   const turn = new WriteTurn(directory, background, inspector);
-  return { ...directory, snapshots, background, inspector, writeController, reserve, turn };
+  return {
+    ...directory,
+    snapshots,
+    background,
+    inspector,
+    writeController,
+    reserve,
+    turn,
+    recoveredBytes: directory.journal.log.endBytes,
+  };
 }
 
 /** The size of the current tables and logs. */

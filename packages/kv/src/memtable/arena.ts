@@ -5,6 +5,8 @@ import { HEAD, KEY } from './layout.js';
 export const NODE_ZONES = 4;
 export const VERSION_ZONE: number = NODE_ZONES;
 const CHUNKS_PER_ARENA = 512;
+/** A step on the way to the full size, since many handles write only a little. */
+const SMALL_ARENA_BYTES = 256 * 1024;
 
 export interface Arenas {
   nodes: ArrayBufferLike;
@@ -68,8 +70,18 @@ export class Arena {
 
   /** The old memory stays intact for whoever borrowed from it. */
   private enlarge({ bytes }: Region, usedBytes: number, extraBytes: number): ArrayBufferLike {
-    const sizeBytes = Math.ceil(Math.max(usedBytes + extraBytes, this.grownBytes, bytes.length * 1.5) / 8) * 8;
-    const memory = bytes.buffer instanceof ArrayBuffer ? new ArrayBuffer(sizeBytes) : new SharedArrayBuffer(sizeBytes);
+    const Memory = bytes.buffer instanceof ArrayBuffer ? ArrayBuffer : SharedArrayBuffer;
+    const allocate = (wantedBytes: number): ArrayBufferLike =>
+      new Memory(Math.ceil(Math.max(usedBytes + extraBytes, wantedBytes, bytes.length * 1.5) / 8) * 8);
+    let memory: ArrayBufferLike;
+    try {
+      memory = allocate(
+        bytes.length < SMALL_ARENA_BYTES ? Math.min(this.grownBytes, SMALL_ARENA_BYTES) : this.grownBytes,
+      );
+    } catch {
+      // Where address space is limited, it takes no more than it needs for now.
+      memory = allocate(0);
+    }
     bytes.copy(Buffer.from(memory), 0, 0, usedBytes);
     return memory;
   }

@@ -2,6 +2,8 @@ import { hashKey } from '../bytes/key-hash.js';
 import { BUCKET_NEXT, KEY, KEY_LENGTH, NONE, tailOf } from './layout.js';
 import type { Skiplist } from './skiplist.js';
 
+/** Enough for a handle that writes a few keys, which then need not pay for a whole index. */
+const FIRST_BUCKETS = 128;
 const MAX_KEYS_PER_BUCKET = 2;
 /** Keys can be chosen to collide. Past this many in one bucket, the skiplist is searched instead. */
 const MAX_PROBES = 16;
@@ -20,11 +22,14 @@ export class KeyIndex {
   private readonly waiting = new Int32Array(2 * GROUP_NODES);
   private waitingCount = 0;
 
-  /** `bucketCount` is a power of two, from 2 on. It grows with the keys. */
+  readonly #usualBucketCount: number;
+
+  /** `bucketCount` is a power of two, from 2 on. It has that many once it outgrows its first, and grows on with the keys. */
   constructor(list: Skiplist, bucketCount: number) {
     this.list = list;
-    this.buckets = new Int32Array(bucketCount);
-    this.filter = new Int32Array(bucketCount / 2);
+    this.#usualBucketCount = bucketCount;
+    this.buckets = new Int32Array(Math.min(bucketCount, FIRST_BUCKETS));
+    this.filter = new Int32Array(this.buckets.length / 2);
   }
 
   clear(): void {
@@ -84,7 +89,8 @@ export class KeyIndex {
     this.linkWaiting();
     const { words, nodes } = this.list.arena;
     const old = this.buckets;
-    [this.buckets, this.filter] = [new Int32Array(old.length * 4), new Int32Array(old.length * 2)];
+    const bucketCount = Math.max(old.length * 4, this.#usualBucketCount);
+    [this.buckets, this.filter] = [new Int32Array(bucketCount), new Int32Array(bucketCount / 2)];
     for (let bucket = 0; bucket < old.length; bucket++) {
       for (let node = old[bucket]; node !== NONE;) {
         const next = words[tailOf(words, node) + BUCKET_NEXT];

@@ -13,7 +13,7 @@ import { olderVersion, pushVersion, visibleVersion } from './versions.js';
 
 const MIN_ARENA_BYTES = 1024;
 /** Most handles never write more, and need not pay for whole arenas. */
-const FIRST_ARENA_BYTES = 256 * 1024;
+const FIRST_ARENA_BYTES = 32 * 1024;
 const CAPACITY_BYTES_PER_BUCKET = 128;
 
 const found = new Entry();
