@@ -1,3 +1,4 @@
+import type { AnyDocument, Collection, Query } from '#doc';
 import {
   type Application,
   type CollectionPlan,
@@ -13,6 +14,11 @@ import { placeholders } from '../sql.js';
 const userCount = sizeOver(100);
 const anyUser = (draw: Draw, size: number): string => `user${draw.below(userCount(size))}`;
 const earlyTime = (draw: Draw, size: number): number => timeOf(size / 4 + draw.below(size / 4));
+
+const newestFirst = (posts: Collection): Query => posts.query().sortBy('at', 'desc');
+/** The token of the page that starts halfway down, and by the suite's size the post before it. */
+const halfway = new WeakMap<Collection, string | null>();
+const lastSeen = new Map<number, AnyDocument>();
 
 const postsPlan: CollectionPlan = {
   name: 'posts',
@@ -91,6 +97,24 @@ export const feed: Application = {
       ask: ({ draw, size }) => [Math.floor(size / 4) + draw.below(100)],
       varvedb: ({ posts }, skip) => posts.query().sortBy('at', 'desc').skip(skip).limit(20).execute(),
       sqlite: (sql) => sql.documents('SELECT body FROM posts ORDER BY {at} DESC LIMIT 20 OFFSET ?'),
+    }),
+    read({
+      name: 'a deep page',
+      before: {
+        varvedb({ posts }, size) {
+          const { documents, next } = newestFirst(posts).page({ limit: Math.floor(size / 2) });
+          halfway.set(posts, next);
+          lastSeen.set(size, documents.at(-1)!);
+        },
+        sqlite() {},
+      },
+      ask: ({ size }) => [lastSeen.get(size)?.at, lastSeen.get(size)?._id],
+      varvedb: ({ posts }) => newestFirst(posts).page({ limit: 20, after: halfway.get(posts) }).documents,
+      sqlite(sql) {
+        const page = sql.documents(`SELECT body FROM posts WHERE {at} <= ? AND ({at} < ? OR id < ?)
+          ORDER BY {at} DESC, id DESC LIMIT 21`);
+        return (at, id) => page(at, at, id).slice(0, 20);
+      },
     }),
     read({
       name: 'count of a range',
