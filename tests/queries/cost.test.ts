@@ -2,14 +2,13 @@
 import { deepStrictEqual, ok } from 'node:assert';
 import fc from 'fast-check';
 import { test } from 'vitest';
-import { findClauses } from '../../packages/doc/src/api/arguments/find-options.js';
 import { OpenCollection } from '../../packages/doc/src/catalog/open-collection.js';
-import { requestOf } from '../../packages/doc/src/execute/clauses.js';
 import { visitRows } from '../../packages/doc/src/execute/execution.js';
 import { Meter, complete } from '../../packages/doc/src/execute/meter.js';
 import { countMatches, documentOf } from '../../packages/doc/src/execute/reads.js';
 import { parseFilter } from '../../packages/doc/src/filter/parse.js';
 import { DOCUMENT_COST, FETCH_COST } from '../../packages/doc/src/plan/costs.js';
+import { orderOf, sortKey } from '../../packages/doc/src/plan/order.js';
 import { scratchDatabase } from '../support/database.js';
 import { build } from './arbitraries.js';
 import { idsOf } from './collections.js';
@@ -22,8 +21,13 @@ const SLACK = 100 * FETCH_COST;
 /** Up to four indexes and the scan race, and a sort that takes over starts afresh. */
 const MODEL_FACTOR = 4;
 
-const requestFor = ({ filter, sort, skip, limit }) =>
-  requestOf(findClauses(parseFilter(filter), { sort: new Map(sort), skip }, limit));
+const requestFor = ({ filter, sort = [], skip, limit }) => ({
+  filter: parseFilter(filter),
+  order: orderOf(sort.map(([field, direction]) => sortKey(field, direction))),
+  skip,
+  limit,
+  names: undefined,
+});
 
 /** The same state, as if only these indexes existed. */
 function viewWith(db, name, indexNames) {
