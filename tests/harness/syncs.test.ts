@@ -18,6 +18,7 @@ const WITNESSES = [
   [alone('fsync'), 'manifest manifest-directory archive-parents archive archive-directory'],
   [alone('write'), 'log-request log-end log-follow log-recovery'],
   [SCRIPTS['a first async commit'], 'log-group-commit'],
+  [SCRIPTS['a follower that syncs for the writer'], 'log-reader'],
   [SCRIPTS['taking over the jobs'], 'takeover-directory'],
   [SCRIPTS['writing behind a torn record'], 'log-torn log-close'],
   [(seed) => backingUp(seed, 'over a file'), 'backup backup-directory'],

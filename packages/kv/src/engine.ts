@@ -25,6 +25,8 @@ import { Snapshot } from './transaction/snapshot.js';
 import { Transaction } from './transaction/transaction.js';
 import { verifyFiles } from './verify.js';
 import type { Tree } from './version/tree.js';
+import { syncAsFollower } from './wal/follower-sync.js';
+import type { CommitObserver } from './wal/observer.js';
 
 /** One handle on a database: it orders commits, and brings the log, the tree and the background work together. */
 export class Engine implements Committer {
@@ -116,6 +118,19 @@ export class Engine implements Committer {
   /** Commits that are not yet in a table. */
   get frameCount(): number {
     return frameCountOf(this.tree);
+  }
+
+  get isClosed(): boolean {
+    return this.tree.isClosed;
+  }
+
+  /** A handle has at most one. */
+  get observer(): CommitObserver | undefined {
+    return this.directory.journal.observer;
+  }
+
+  set observer(observer: CommitObserver | undefined) {
+    this.directory.journal.observer = observer;
   }
 
   /** Catches up with other handles. What it reads is consistent until this handle next writes or catches up. */
@@ -222,6 +237,14 @@ export class Engine implements Committer {
     return this.directory.journal.syncAsync();
   }
 
+  /** Resolves once no power loss can take a commit that this handle has read, whoever made it. A follower may ask too. */
+  async whenDurable(): Promise<void> {
+    const { log } = this.directory.journal;
+    if (this.backup) return;
+    if (this.readOnly) await syncAsFollower(this.settings, this.tree);
+    else if (log.syncedBytes < log.endBytes) await this.syncAsync();
+  }
+
   private beforeSync(): void {
     this.assertWritable();
     const { inspector } = this.directory;
@@ -270,6 +293,7 @@ export class Engine implements Committer {
       closeParts(this.directory);
     } finally {
       this.backup?.close();
+      this.observer?.closed();
       for (const task of this.afterClose.splice(0)) task();
     }
   }

@@ -13,6 +13,7 @@ export type ErrorCode =
   | 'VersionMismatch'
   | 'TransactionConflict'
   | 'TransactionClosed'
+  | 'ChangesExpired'
   | 'SerializationError'
   | 'LimitExceeded'
   | 'ReadOnly'

@@ -27,7 +27,15 @@ function followed(seed) {
   return workload(keyValues, seed, { followers: 1, script, ...fixed });
 }
 
+/** A writer that does not sync, and a follower that makes durable what it has read. */
+function secured(seed) {
+  const script = [...by(0, put('a'), put('b')), ...by(1, { secures: true }, wait), ...by(0, put('c'))];
+  const fixed = { durability: 'write', shared: false, memtableSize: 4000, archiveDir: undefined };
+  return workload(keyValues, seed, { followers: 1, script, ...fixed });
+}
+
 export const SCRIPTS = {
+  'a follower that syncs for the writer': secured,
   'a follower that reads a commit in doubt': followed,
   'taking over the jobs': scripted('fsync', by(0, flush), by(1, compact)),
   'writing behind a torn record': scripted('write', by(0, put('b'), put('c')), by(1, putShort('d'), putShort('e'))),

@@ -17,7 +17,8 @@ function contentsOf(reader) {
  * A process with one handle. It takes steps, holds what it sees against the ledger, reopens when its handle refuses
  * writes, and is started anew when it has died.
  *
- * A step is `{ commit(handle), apply(model) }`, `{ sync(engine, handle) }`, `{ looks: true }`, `{ releases: true }`
+ * A step is `{ commit(handle), apply(model) }`, `{ sync(engine, handle) }`, `{ looks: true }`, `{ secures: true }`,
+ * `{ releases: true }`
  * or `{ reopens: true }`. With `mustSucceed`, no incident excuses its failure.
  */
 export class Actor {
@@ -53,6 +54,7 @@ export class Actor {
       if (step.looks) this.#look();
       if (step.releases) this.#release();
       if (step.sync) this.#sync(step);
+      if (step.secures) this.#secureWhatIsSeen();
       if (step.commit) this.#engine.exclusively(() => this.#commit(step));
     });
   }
@@ -137,6 +139,13 @@ export class Actor {
     const floor = this.ledger.acknowledged;
     sync(this.#engine, this.#handle);
     this.ledger.secure(floor);
+  }
+
+  /** As a reader of a change log does before it gives changes out. */
+  #secureWhatIsSeen() {
+    const floor = this.ledger.acknowledged;
+    this.#look();
+    this.#judgeLater(this.#engine.whenDurable().then(() => this.ledger.secure(floor)));
   }
 
   /** Checks the newest state, and that the snapshot of the last look still shows what it did. */

@@ -8,10 +8,10 @@ import type { Steps } from '../backup-file/steps.js';
 import { BackupWriter } from '../backup-file/writer.js';
 import { totalBytes } from '../compaction/picker.js';
 import { Engine } from '../engine.js';
-import { VarveError, codeOf, storageError } from '../errors.js';
+import { VarveError, storageError } from '../errors.js';
 import { MANIFEST, WRITER_LOCK, fileNumbers, logPath } from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
-import { openIfPresent } from '../fs/io.js';
+import { isDeniedToReader, openIfPresent } from '../fs/io.js';
 import { checkOptionNames } from '../arguments.js';
 import { checkPath } from '../options.js';
 import type { Reader } from '../ordered.js';
@@ -20,9 +20,6 @@ import type { View } from '../version/view.js';
 import { writeFull } from './full.js';
 import { readDigest, writeIncrement } from './increment.js';
 import { fingerprintsOf } from './key-runs.js';
-
-/** How Windows and read-only mounts refuse to sync a file that is open for reading. */
-const NO_SYNC_FOR_READERS = ['EPERM', 'EACCES', 'EBADF', 'EINVAL', 'EROFS'];
 
 export interface BackupOptions {
   /** An earlier backup of this database, full or incremental. Only what changed since then is stored. */
@@ -138,7 +135,7 @@ export class Backup {
       try {
         if (log) yield* io.sync(log, 'backup-log');
       } catch (error) {
-        if (!NO_SYNC_FOR_READERS.includes(codeOf(error) ?? '')) throw error;
+        if (!isDeniedToReader(error)) throw error;
       } finally {
         log?.close();
       }

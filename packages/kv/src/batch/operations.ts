@@ -144,6 +144,14 @@ export class OperationReader extends ByteReader {
     return true;
   }
 
+  get isPut(): boolean {
+    return this.kind === PUT;
+  }
+
+  get isRange(): boolean {
+    return this.kind === DELETE_RANGE;
+  }
+
   get sizeBytes(): number {
     return this.keyLength + this.valueLength + OPERATION_OVERHEAD_BYTES;
   }

@@ -12,6 +12,7 @@ export type SyncPoint =
   | 'log-request'
   | 'log-end'
   | 'log-follow'
+  | 'log-reader'
   | 'log-recovery'
   | 'log-torn'
   | 'log-close'

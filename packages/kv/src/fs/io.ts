@@ -51,3 +51,8 @@ export function discard(fs: FileSystem, path: string): void {
     // See above.
   }
 }
+
+/** Whether this is how Windows and read-only mounts refuse to sync a file that is open for reading. */
+export function isDeniedToReader(error: unknown): boolean {
+  return ['EPERM', 'EACCES', 'EBADF', 'EINVAL', 'EROFS'].includes(codeOf(error) ?? '');
+}

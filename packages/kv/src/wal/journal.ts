@@ -12,6 +12,7 @@ import { GroupCommit } from './group-commit.js';
 import { createLog, openLog } from './log-file.js';
 import type { LogFile } from './log-file.js';
 import { lockLog } from './log-lock.js';
+import type { CommitObserver } from './observer.js';
 import { followReplacement } from './placement.js';
 import { LogReader, operationsOf } from './reader.js';
 import type { LogRecord } from './reader.js';
@@ -29,6 +30,7 @@ export class Journal {
   mayBeBehind: boolean;
   /** False where the system cannot lock the log. */
   canLock = false;
+  observer: CommitObserver | undefined;
   readonly #settings: Settings;
   readonly #tree: Tree;
   readonly #health: Health;
@@ -125,7 +127,7 @@ export class Journal {
   #refreshManifest(): void {
     const { directory } = this.#settings;
     const tree = this.#tree;
-    const { active } = tree;
+    const { active, sequence } = tree;
     withCurrentManifest(this.#settings, (manifest) => {
       if (manifest.databaseId !== tree.manifest.databaseId) {
         throw corruption(join(directory, MANIFEST), 0, 'another database has taken the place of the open one');
@@ -135,6 +137,7 @@ export class Journal {
     // Only now, so that each read fails for as long as the directory is not this database's.
     this.#manifestReadAtMs = this.#settings.now();
     if (tree.active !== active) this.commitsRead++;
+    if (tree.sequence !== sequence) this.observer?.missed();
   }
 
   /** Logs and applies a commit. Returns a promise only if `async` and there is a sync to wait for. */
@@ -163,6 +166,7 @@ export class Journal {
     }
     if (!syncs) this.#returnedBytes = log.endBytes;
     this.#countCommit();
+    this.observer?.committed(operations.read());
     return syncs && async ? this.#group!.join() : undefined;
   }
 
@@ -249,6 +253,7 @@ export class Journal {
     this.#tree.active.apply(operationsOf(record));
     this.#countCommit();
     this.commitsRead++;
+    this.observer?.committed(operationsOf(record));
   }
 
   #checkInStep(): void {
