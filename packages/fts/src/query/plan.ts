@@ -74,8 +74,10 @@ export class Planner {
     if (closing !== '')
       last = closing === '*' ? { ...EXACT, isPrefix: true, isWord: false } : { ...EXACT, typos: closing };
     // As in -e-mail, a sign is meant for the words together.
-    const isSignedCompound =
-      sign !== '' && !isOpen && closing[0] !== '~' && (tokens.length > 1 || tokens[0].kind === 'compound');
+    // Under match: 'all' a plus says nothing new, and a sentence without spaces is still its words.
+    const isSentence = sign === '+' && match === 'all' && tokens.every(({ kind }) => kind === 'unspaced');
+    const isCompound = tokens.length > 1 ? !isSentence : tokens[0].kind === 'compound';
+    const isSignedCompound = sign !== '' && isCompound && !isOpen && closing[0] !== '~';
     if (isQuoted || isSignedCompound) return this.#addPhrase(presence, clause, tokens, { ...last, typos: '' });
     stretchesOf(text, tokens, this.#analyser).forEach((stretch, i, all) => {
       // A word of an unspaced script is found inside longer ones as it is.

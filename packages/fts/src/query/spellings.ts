@@ -7,6 +7,7 @@ import type { Vocabulary } from '../postings/vocabulary.js';
 import { distanceFrom } from './edit-distance.js';
 import { type Expansion, type Pattern, anyOf, sequenceOf, term } from './pattern.js';
 
+const NOTHING = anyOf([]);
 const MAX_EDITS = 2;
 const LETTERS_AND_DIGITS = /^(?:\p{L}+\p{Nd}+|\p{Nd}+\p{L}+)$/u;
 
@@ -90,7 +91,7 @@ export class Spellings {
       for (const [other, edits] of others) all.set(other, edits);
       return all;
     };
-    const exact = isWord ? plain : term(word, { isIndexed: this.#analyser.isIndexed(token) });
+    const exact = isWord ? plain : this.#analyser.isIndexed(token) ? term(word) : NOTHING;
     const key = `\0${isOpen ? '*' : ''}${word}${isPrefix ? '*' : ''}~${maxEdits}(${exact.key}\0)`;
     return { kind: 'expansion', key, prefix, others, allWords, exact, hasTypos: maxEdits > 0 };
   }

@@ -95,5 +95,5 @@ function exactFirst({ hasTypos }: Expansion, factor: number, corpus: Corpus): Bl
 }
 
 function isListed(pattern: Pattern): boolean {
-  return pattern.kind !== 'term' || pattern.isIndexed;
+  return pattern.kind === 'term' ? pattern.isIndexed : pattern.kind === 'expansion' || pattern.parts.length > 0;
 }
