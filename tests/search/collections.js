@@ -12,6 +12,7 @@ export function withTextIndex(fields, { version = 2, ...options } = {}, database
   db.close();
   const store = Store.open(directory);
   for (const [key, value] of store.scan()) {
+    if (value.includes('textFormat2')) store.put(key, Uint8Array.of(1));
     if (value.includes('{"version":2')) store.put(key, String(value).replace('{"version":2', '{"version":1'));
   }
   store.close();

@@ -86,6 +86,12 @@ test.each([1, 2])('format %i equals brute force wherever merges fall, in old sna
         }
         const changes = Array.from(ids, (id) => [id, textsOf(model.get(id)), textsOf(before.get(id))]);
         check({ snapshot, model }, changesOf(changes));
+        if (random(4) === 0) {
+          // What the writer remembers of a merge must not come from a commit that failed.
+          const failed = store.begin();
+          writing.write(failed, changesOf(Array.from({ length: 30 }, (_, i) => [`lost${i}`, [[words(8).join(' ')]]])));
+          failed.rollback();
+        }
         store.write((tx) => writing.write(tx, changesOf(changes)));
         if (random(10) === 0) store.write((tx) => writing.settle(tx));
         if (readState(store.latest(), new Keys(PREFIX, version)).merging?.phase > 0 && halfMerged++ % 4 === 0)

@@ -162,10 +162,13 @@ test('a stemmer sees the accents, and a word typed without them is still found',
   check(all(['informação', 'informacao']), { language: 'portuguese' });
 });
 
-test('an index in format 1 keeps its answers and its format when it is declared again', () => {
+test('an index in format 1 keeps its answers when it is declared again, until it is rebuilt', () => {
   const { db, found } = indexed(['wi-fi', 'getUserName', 'C++', 'The Who'], { version: 1, language: 'english' });
   db.createTextIndex('posts', 'text', ['body'], { language: 'english' });
   for (const query of ['wifi', 'user', 'C++', '"the who"']) expect(found(query)).toEqual([]);
   expect(found('wi')).toEqual(['wi-fi']);
+  expect(db.verify().problems).toEqual([]);
+  db.rebuildIndex('posts', 'text');
+  for (const query of ['wifi', 'user', 'C++', '"the who"']) expect(found(query)).toHaveLength(1);
   expect(db.verify().problems).toEqual([]);
 });

@@ -45,7 +45,14 @@ const asyncTransaction = (...steps) => ({
 /** Gives a new document at each call. */
 export function documentMaker(random) {
   let count = 0;
-  return (key = `k${count}`) => ({ key, n: count++, text: `${oneOf(random, 'red', 'green', 'blue')} thing${count}` });
+  return (key = `k${count}`) => ({ key, n: count++, text: `${oneOf(random, 'red', 'green', 'blue')} thing-${count}` });
+}
+
+/** A phrase with a prefix reads the words, their positions and the ids. */
+function searchesRightly(collection, found) {
+  const expected = found.filter(({ text }) => text.startsWith('red th')).map(({ _id }) => _id);
+  const hits = collection.search('"red th"*').map(({ docId }) => docId);
+  return String(hits.sort()) === String(expected.sort());
 }
 
 /** The document database as the subject of a workload. */
@@ -66,6 +73,8 @@ export const documents = {
       );
       if (new Set(found.map(({ key }) => key)).size < found.length) model[name] = 'has a document twice';
       for (const described of db.listIndexes(name)) model[`${name}/index/${described.name}`] = true;
+      const hasText = `${name}/index/text` in model;
+      if (hasText && !searchesRightly(db.collection(name), found)) model[name] = 'is searched wrongly';
     }
     return model;
   },

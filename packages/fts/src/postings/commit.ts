@@ -19,7 +19,7 @@ export interface RunLimits {
 export const RUN_LIMITS: Record<TextVersion, RunLimits> = {
   // Format 1 cannot store half a merge, so one commit does it all.
   1: { sizeBytes: 8 * 1024 * 1024, chunks: 1024, stepWork: Infinity },
-  2: { sizeBytes: 16 * 1024 * 1024, chunks: 1024, stepWork: 200_000 },
+  2: { sizeBytes: 16 * 1024 * 1024, chunks: 1024, stepWork: 100_000 },
 };
 
 /** A run is also merged once it removes more documents than this for each that is left, to give their space back. */
