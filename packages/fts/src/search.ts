@@ -10,8 +10,9 @@ import { Matcher } from './query/matcher.js';
 import { Planner, type Share } from './query/plan.js';
 import { weigh } from './query/weights.js';
 import { Collector, type Hit } from './scoring/collector.js';
+import { Deferred } from './scoring/deferred.js';
 import { rank } from './scoring/rank.js';
-import { ROUNDING_MARGIN } from './scoring/window.js';
+import { ROUNDING_MARGIN, type Sink } from './scoring/window.js';
 
 /** What a search needs to know of the documents, which the index does not store. */
 export interface Documents {
@@ -65,24 +66,33 @@ export function search(
     const nearness = neighbours.length > 1 ? matcher.nearnessOf(neighbours) : undefined;
     const growth = nearness === undefined ? 1 : nearness.maxGrowth * ROUNDING_MARGIN;
     const only = documents.only && view.numbersOf(documents.only);
-    const isHit = (number: number): boolean =>
-      (only?.has(number) ?? true) && matcher.matches(number) && (documents.accepts?.(view.idOf(number)) ?? true);
-    const sink = {
+    const matches = (number: number): boolean => (only?.has(number) ?? true) && matcher.matches(number);
+    const { accepts } = documents;
+    const passes = (number: number): boolean => accepts?.(view.idOf(number)) ?? true;
+    const deferred = accepts && new Deferred(collector, passes);
+    const refined = (number: number, base: number): number => nearness?.refine(number, base, collector.threshold) ?? base;
+    const best: Sink & { threshold: number } = {
       threshold: -Infinity,
-      offer(number: number, base: number): void {
+      offer(number, base) {
         if (view.isRemoved(number)) return;
-        if (onMatch !== undefined) {
-          if (!isHit(number)) return;
-          onMatch(number);
-          if (limit === 0 || base * growth < collector.threshold) return;
-        }
-        const score = nearness === undefined ? base : nearness.refine(number, base, collector.threshold);
-        if (score < collector.threshold || (onMatch === undefined && !isHit(number))) return;
-        collector.add(number, score);
-        if (onMatch === undefined) sink.threshold = collector.threshold / growth;
+        const score = refined(number, base);
+        if (score < collector.threshold || !matches(number)) return;
+        (deferred ?? collector).add(number, score);
+        best.threshold = collector.threshold / growth;
       },
     };
-    rank(matcher, sink);
+    const every: Sink = {
+      threshold: -Infinity,
+      offer(number, base) {
+        if (view.isRemoved(number) || !matches(number) || !passes(number)) return;
+        onMatch?.(number);
+        if (limit === 0 || base * growth < collector.threshold) return;
+        const score = refined(number, base);
+        if (score >= collector.threshold) collector.add(number, score);
+      },
+    };
+    rank(matcher, onMatch === undefined ? best : every);
+    deferred?.flush();
   } finally {
     matcher.close();
   }

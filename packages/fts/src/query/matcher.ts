@@ -104,7 +104,8 @@ export class Matcher implements Ranking {
     if (pattern.kind === 'expansion') {
       // The few words of a small expansion are scored, and so open, one by one.
       const parts = [pattern.exact, ...Array.from(pattern.allWords().keys(), (word) => term(word))];
-      if (parts.every(({ key }) => this.#cursors.has(key))) return { kind: 'any', key: pattern.key, parts };
+      const areOpen = parts.every(({ key }) => this.#cursors.has(key));
+      if (areOpen && !this.#shouldLead(pattern, parts)) return { kind: 'any', key: pattern.key, parts };
     } else if (pattern.kind !== 'term') {
       const parts = pattern.parts.map((part) => this.#prepare(part, lists, needsPlaces));
       return pattern.kind === 'scope' ? { ...pattern, parts: [parts[0]] } : { ...pattern, parts };
@@ -113,6 +114,12 @@ export class Matcher implements Ranking {
     }
     this.#keep(this.others, pattern, lists.open(pattern, UNSCORED, needsPlaces));
     return pattern;
+  }
+
+  /** A required expansion that is far rarer than another term is worth a list of its own, which ranking can follow. */
+  #shouldLead(expansion: Pattern, parts: readonly Pattern[]): boolean {
+    const documents = parts.reduce((sum, { key }) => sum + (this.#cursors.get(key)?.documents ?? 0), 0);
+    return this.#patterns.required.includes(expansion) && this.scored.some((cursor) => cursor.documents > 2 * documents);
   }
 
   #cursorOf(pattern: Pattern): PostingsCursor | undefined {
