@@ -171,8 +171,8 @@ test.each(LANGUAGES)('the stop words and stems of %s are those of version 1', (l
 });
 
 test('the stemmers are pinned', () => {
-  const { dependencies } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url)));
-  expect(dependencies).toMatchObject({ '@orama/stemmers': '3.1.18', porter2: '1.1.0' });
+  const { devDependencies } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url)));
+  expect(devDependencies).toMatchObject({ '@orama/stemmers': '3.1.18', porter2: '1.1.0' });
 });
 
 test.each(['connect', 'adopt', 'discuss'])('%s shares its stem with its noun in -ion', (verb) => {

@@ -70,7 +70,8 @@ export function search(
     const { accepts } = documents;
     const passes = (number: number): boolean => accepts?.(view.idOf(number)) ?? true;
     const deferred = accepts && new Deferred(collector, passes);
-    const refined = (number: number, base: number): number => nearness?.refine(number, base, collector.threshold) ?? base;
+    const refined = (number: number, base: number): number =>
+      nearness?.refine(number, base, collector.threshold) ?? base;
     const best: Sink & { threshold: number } = {
       threshold: -Infinity,
       offer(number, base) {

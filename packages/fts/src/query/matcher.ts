@@ -75,9 +75,11 @@ export class Matcher implements Ranking {
   /** Undefined if the query has no two words that could stand together. */
   nearnessOf(shares: readonly Share[]): Nearness | undefined {
     const pairs: WordPair[] = [];
+    const counts = new Map<string, number>();
+    for (const { pattern } of shares) counts.set(pattern.key, (counts.get(pattern.key) ?? 0) + 1);
     const wordOf = ({ pattern }: Share): QueryWord | undefined => {
       const cursor = this.#cursors.get(pattern.key);
-      const repeats = shares.filter((share) => share.pattern.key === pattern.key).length;
+      const repeats = counts.get(pattern.key) ?? 1;
       return cursor && { cursor, repeats, placesOf: (number) => this.#placesOf(pattern, number) };
     };
     const words = shares.map(wordOf);
@@ -119,7 +121,9 @@ export class Matcher implements Ranking {
   /** A required expansion that is far rarer than another term is worth a list of its own, which ranking can follow. */
   #shouldLead(expansion: Pattern, parts: readonly Pattern[]): boolean {
     const documents = parts.reduce((sum, { key }) => sum + (this.#cursors.get(key)?.documents ?? 0), 0);
-    return this.#patterns.required.includes(expansion) && this.scored.some((cursor) => cursor.documents > 2 * documents);
+    return (
+      this.#patterns.required.includes(expansion) && this.scored.some((cursor) => cursor.documents > 2 * documents)
+    );
   }
 
   #cursorOf(pattern: Pattern): PostingsCursor | undefined {

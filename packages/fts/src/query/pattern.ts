@@ -109,7 +109,10 @@ export function lookupIn(places: ReadonlyMap<string, readonly Place[]>): Lookup 
 function continued(places: readonly Place[], nexts: readonly Place[]): Place[] {
   const longer: Place[] = [];
   let first = 0;
-  for (const { from, to, start } of places) {
+  for (let at = 0; at < places.length; at++) {
+    const { from, to, start } = places[at];
+    // A run of symbols has any number of places at one position.
+    if (at > 0 && places[at - 1].from === from && places[at - 1].to === to) continue;
     while (first < nexts.length && nexts[first].from < from) first++;
     for (let i = first; i < nexts.length && nexts[i].from <= to; i++) {
       if (nexts[i].from !== to) continue;
