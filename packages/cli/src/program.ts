@@ -11,6 +11,7 @@ const VERBS: Record<string, () => Promise<Register>> = {
   export: async () => (await import('./verbs/export.js')).registerExport,
   find: async () => (await import('./verbs/find.js')).registerFind,
   count: async () => (await import('./verbs/count.js')).registerCount,
+  aggregate: async () => (await import('./verbs/aggregate.js')).registerAggregate,
   search: async () => (await import('./verbs/search.js')).registerSearch,
   insert: async () => (await import('./verbs/insert.js')).registerInsert,
   update: async () => (await import('./verbs/update.js')).registerUpdate,

@@ -22,7 +22,7 @@ export function registerUpdate(program: Command): void {
     .addArgument(databaseArgument())
     .addArgument(collectionArgument())
     .addArgument(filterArgument())
-    .argument('[update]', 'JSON: fields to set, and operators such as $inc and $unset');
+    .argument('[update]', 'JSON: fields to set, and operators such as $inc and $unset; or an array of stages');
   for (const option of changeOptions('update')) command.addOption(option);
   command
     .addOption(
@@ -54,7 +54,8 @@ async function update(
   options: Options,
 ): Promise<void> {
   const [filterText, updateText] = second === undefined ? [undefined, first] : [first, second];
-  if (!updateText?.trimStart().startsWith('{')) throw usageError("Give the update last, as JSON such as '{age: 32}'.");
+  if (updateText === undefined || !/^\s*[[{]/.test(updateText))
+    throw usageError("Give the update last, as JSON such as '{age: 32}'.");
   const filter = requiredFilter('update', filterText, options);
   const change = parseTyped('The update', updateText) as Update<AnyDocument>;
   if (options.dryRun) return printDryRun('update', path, name, filter, options);

@@ -42,6 +42,9 @@ const ordersPlan: CollectionPlan = {
   history: usualHistory((_, draw) => ({ state: anyState(draw) })),
 };
 
+const REVENUE_BY_CITY = 'SELECT {address.city} AS _id, sum({cents}) AS cents FROM orders GROUP BY 1 ORDER BY 1';
+const WITH_BUYER = { $lookup: { from: 'customers', localField: 'customer', foreignField: '_id', as: 'buyer' } };
+
 export const shop: Application = {
   name: 'shop',
   collections: [customersPlan, ordersPlan],
@@ -119,8 +122,75 @@ export const shop: Application = {
       grows: 'scan',
       only: 'lived',
       varvedb: ({ orders }) => orders.aggregate().groupBy('address.city').sum('cents', 'cents').execute(),
+      sqlite: (sql) => sql.records(REVENUE_BY_CITY),
+    }),
+    read({
+      name: 'revenue by a nested field, by $group',
+      grows: 'scan',
+      only: 'lived',
+      varvedb: ({ orders }) =>
+        orders.aggregate([{ $group: { _id: '$address.city', cents: { $sum: '$cents' } } }]).execute(),
+      sqlite: (sql) => sql.records(REVENUE_BY_CITY),
+    }),
+    read({
+      name: 'best sellers, by $unwind and $group',
+      grows: 'scan',
+      only: 'lived',
+      varvedb: ({ orders }) =>
+        orders
+          .aggregate([
+            { $unwind: '$items' },
+            { $group: { _id: '$items.sku', sold: { $sum: '$items.quantity' } } },
+            { $sort: { sold: -1, _id: 1 } },
+            { $limit: 10 },
+          ])
+          .execute(),
       sqlite: (sql) =>
-        sql.records('SELECT {address.city} AS _id, sum({cents}) AS cents FROM orders GROUP BY 1 ORDER BY 1'),
+        sql.records(`SELECT item.value ->> '$.sku' AS _id, sum(item.value ->> '$.quantity') AS sold
+          FROM orders, json_each(body, '$.items') AS item GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 10`),
+    }),
+    read({
+      name: 'half of the orders joined to their customers',
+      grows: 'range',
+      only: 'fresh',
+      ask: ({ size }) => [idOf(size / 2)],
+      varvedb: ({ orders }, $lt) => orders.aggregate([{ $match: { _id: { $lt } } }, WITH_BUYER]).execute(),
+      sqlite: (sql) =>
+        sql.documents(`SELECT rtrim(orders.body, '}') || ',"buyer":[' || customers.body || ']}'
+          FROM orders LEFT JOIN customers ON customers.id = orders.body ->> '$.customer' WHERE orders.id < ? ORDER BY orders.id`),
+    }),
+    read({
+      name: "half of the orders with their customers' names",
+      grows: 'range',
+      only: 'fresh',
+      ask: ({ size }) => [idOf(size / 2)],
+      varvedb: ({ orders }, $lt) =>
+        orders
+          .aggregate([
+            { $match: { _id: { $lt } } },
+            WITH_BUYER,
+            { $unwind: '$buyer' },
+            { $project: { cents: 1, name: '$buyer.name' } },
+          ])
+          .execute(),
+      sqlite: (sql) =>
+        sql.records(`SELECT orders.id AS _id, orders.body ->> '$.cents' AS cents, customers.body ->> '$.name' AS name
+          FROM orders JOIN customers ON customers.id = orders.body ->> '$.customer' WHERE orders.id < ? ORDER BY orders.id`),
+    }),
+    read({
+      name: 'customers with the sum of their orders',
+      grows: 'scan',
+      only: 'fresh',
+      varvedb: ({ customers }) =>
+        customers
+          .aggregate([
+            { $lookup: { from: 'orders', localField: '_id', foreignField: 'customer', as: 'orders' } },
+            { $project: { cents: { $sum: '$orders.cents' } } },
+          ])
+          .execute(),
+      sqlite: (sql) =>
+        sql.records(`SELECT id AS _id, (SELECT coalesce(sum({cents}), 0) FROM orders WHERE {customer} = +customers.id) AS cents
+          FROM customers ORDER BY id`),
     }),
     write({
       name: 'check out',
