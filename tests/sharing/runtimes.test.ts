@@ -103,9 +103,12 @@ it('says which path is in use, and compresses on both', async () => {
 
 it.runIf(process.platform === 'linux')('works within 4 GB of address space', async () => {
   const { ask } = start({ command: ['sh', '-c', 'ulimit -v 4000000 && exec "$@"', 'sh', node] });
-  await ask('open', scratchDirectory());
-  await ask('add', 100);
-  expect(await ask('check')).toMatchObject({ counter: 100, problems: [] });
+  // They all stay open, and there is no room for a worker each.
+  for (let stores = 0; stores < 6; stores++) {
+    await ask('open', scratchDirectory());
+    await ask('add', 20);
+    expect(await ask('check')).toMatchObject({ counter: 20, problems: [] });
+  }
 });
 
 it.runIf(process.platform === 'linux')(

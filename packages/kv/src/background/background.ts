@@ -8,6 +8,7 @@ import { lacksDescriptors, shedDescriptors } from '../shortage.js';
 import type { SnapshotList } from '../transaction/snapshot-list.js';
 import type { Manifest } from '../version/manifest.js';
 import type { Tree } from '../version/tree.js';
+import { admitWorker } from './address-space.js';
 import { fromPortable } from './protocol.js';
 import type { Goal, MaintainerConfig, Order, Report } from './protocol.js';
 import { InlineRunner } from './runner.js';
@@ -153,7 +154,7 @@ export class Background {
       health.report();
     };
     const worker =
-      isInline || inlineSteps !== undefined
+      isInline || inlineSteps !== undefined || !admitWorker()
         ? undefined
         : WorkerRunner.start({ ...config, hasOsLocks: shared && osLocksAvailable() }, onReport);
     return worker ?? new InlineRunner(disk, config, inlineSteps ?? Infinity);

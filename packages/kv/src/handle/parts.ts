@@ -1,7 +1,6 @@
 import { Background } from '../background/background.js';
 import { Inspector } from '../background/inspector.js';
 import { WriteController } from '../background/write-controller.js';
-import { totalBytes } from '../compaction/picker.js';
 import { openDirectory } from '../directory/open.js';
 import type { OpenDirectory } from '../directory/open.js';
 import { Reserve } from '../directory/reserve.js';
@@ -47,7 +46,9 @@ export function openParts(requested: Settings): Parts {
 
 /** The size of the current tables and logs. */
 export function diskBytesOf({ view, manifest }: Tree): number {
-  return view.memtables.reduce((sum, { logBytes }) => sum + logBytes, totalBytes(manifest.levels.flat()));
+  // Without the picker's `totalBytes`, since a plain open does not load the compaction code.
+  const tableBytes = manifest.levels.flat().reduce((sum, { sizeBytes }) => sum + sizeBytes, 0);
+  return view.memtables.reduce((sum, { logBytes }) => sum + logBytes, tableBytes);
 }
 
 /** For upkeep whose failure loses nothing, and must not pass for the failure of the call around it. */
