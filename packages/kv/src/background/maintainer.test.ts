@@ -14,7 +14,7 @@ it('lets another shared handle flush in the course of a long compaction, and the
   const reports = [];
   const maintainer = new Maintainer(fs, { ...settings, nextTableNumber: 0 }, (report) => reports.push(report));
   const isSettled = () => reports.some(({ type }) => type === 'settled');
-  peer['rotate']();
+  peer['directory'].journal.rotate();
   const { list, logNumber, baseSequence, sequence } = peer.tree.frozen[0];
   const memtables = [{ arenas: list.arenas, logNumber, baseSequence, sequence, rangeTombstones: [] }];
   const goal = { logNumber: logNumber + 1, compact: true };
