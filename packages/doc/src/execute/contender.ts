@@ -1,3 +1,4 @@
+import { mayRepeat } from '../plan/access.js';
 import { DOCUMENT_COST, FETCH_COST, SEEK_COST } from '../plan/costs.js';
 import { givesOrder } from '../plan/leg.js';
 import { type Request, mayStop, wantedBy } from '../plan/request.js';
@@ -5,7 +6,7 @@ import { type Route, entryCostOf, isExact, isScan, readsAll, runCountOf, testCos
 import { Gauge } from './gauge.js';
 import { PAUSE, type Pause } from './meter.js';
 import { RouteRows } from './route-rows.js';
-import type { Row, Rows } from './rows.js';
+import { NO_ROWS, type Row, type Rows } from './rows.js';
 import type { Ground } from './walk.js';
 
 /** Added to the cost of reading everything, so that an index that leads to a few documents is always used. */
@@ -91,6 +92,16 @@ export class Contender {
 
   rows(): Rows {
     return (this.#rows ??= new RouteRows(this.#ground, this.#request, this.route, this.#gauge?.replay()));
+  }
+
+  /** As `Rows.skip`. Where its gauge has counted just the matches, passing them all needs no second walk. */
+  skip(count: number): number {
+    const { legs, residual } = this.#route;
+    const isCounted = this.isMeasured && this.#gauge !== undefined && this.#rows === undefined;
+    const isOneEach = legs.length === 1 && residual.length === 0 && !mayRepeat(legs[0].access);
+    if (!isCounted || !isOneEach || count < Infinity) return this.rows().skip?.(count) ?? 0;
+    this.#rows = NO_ROWS;
+    return this.mostMatches;
   }
 
   stopGauging(): void {

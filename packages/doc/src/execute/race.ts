@@ -75,6 +75,14 @@ export class Race implements Rows {
     }
   }
 
+  skip(count: number): number {
+    if (!this.#isSettled && this.#given === 0 && !this.#contenders.some(({ isRunner }) => isRunner)) {
+      // Without runners the rounds give no row, so they either end or pause.
+      if (this.#rounds.next().done) this.#settle();
+    }
+    return this.#isSettled && this.#given === 0 ? this.#leader.skip(count) : 0;
+  }
+
   close(): void {
     for (const contender of this.#contenders) contender.close();
   }

@@ -4,8 +4,9 @@ import { HIGHEST, type Intervals } from '../plan/intervals.js';
 import { skipComponent } from '../value/key-reader.js';
 import { JointWalk } from './joint-walk.js';
 import type { Meter, Pause } from './meter.js';
-import { type Entry, type Ground, LookupWalk, RangeWalk, type Walk, compareTail, keyOf } from './walk.js';
+import { ChainedWalk, type Entry, type Ground, LookupWalk, RangeWalk, type Walk, compareTail, keyOf } from './walk.js';
 
+const MAX_CHAINED_INTERVALS = 12;
 /** A gap of up to this many entries is cheaper to step through than to seek over. */
 const SHORT_GAP = 6;
 /** After a long gap, this many more are taken to be long too. */
@@ -15,8 +16,8 @@ export function walkOf(ground: Ground, access: Access, isReverse: boolean): Walk
   const { intervals, checks, isLookup } = access;
   if (isLookup || intervals.length === 0) return new LookupWalk(ground, access, isReverse);
   if (access.partners.length > 0) return new JointWalk(ground, access, isReverse);
-  const isOneRange = intervals.length === 1 && checks.length === 0;
-  return isOneRange ? new RangeWalk(ground, access, isReverse) : new SeekingWalk(ground, access, isReverse);
+  if (checks.length > 0 || intervals.length > MAX_CHAINED_INTERVALS) return new SeekingWalk(ground, access, isReverse);
+  return intervals.length === 1 ? new RangeWalk(ground, access, isReverse) : new ChainedWalk(ground, access, isReverse);
 }
 
 /** Serves many intervals, and the bounds of later fields, from one cursor. There must be an interval. */

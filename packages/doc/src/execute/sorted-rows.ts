@@ -132,6 +132,7 @@ export class SortedRows implements Rows, Row {
     if (stored === undefined) return undefined;
     const valueEnd = stored.valueEnd - stored.valueStart;
     if ((this.#copiedBytes += valueEnd) > MAX_COPIED_BYTES) return undefined;
+    this.#meter.work += 2 * COMPARE_COST;
     const valueBytes = Buffer.allocUnsafe(valueEnd);
     stored.valueBytes.copy(valueBytes, 0, stored.valueStart, stored.valueEnd);
     return { valueBytes, valueStart: 0, valueEnd };

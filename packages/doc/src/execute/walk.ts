@@ -3,7 +3,7 @@ import type { Cursor, Reader, ValueSlice } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { Access } from '../plan/access.js';
 import { DOCUMENT_COST, ENTRY_COST, FETCH_COST, SEEK_COST } from '../plan/costs.js';
-import type { Intervals } from '../plan/intervals.js';
+import type { Interval, Intervals } from '../plan/intervals.js';
 import { type Meter, PAUSE, type Pause } from './meter.js';
 
 /** One collection in one state, and the meter of the read that goes through it. */
@@ -66,7 +66,11 @@ export class RangeWalk implements Walk {
   readonly #isOfIndex: boolean;
   #isClosed = false;
 
-  constructor({ reader, collection, meter }: Ground, { index, intervals }: Access, isReverse: boolean) {
+  constructor(
+    { reader, collection, meter }: Ground,
+    { index, intervals }: Pick<Access, 'index' | 'intervals'>,
+    isReverse: boolean,
+  ) {
     const { prefix } = index ?? collection;
     const lower = keyOf(prefix, intervals[0].lower);
     const upper = keyOf(prefix, intervals[intervals.length - 1].upper);
@@ -104,6 +108,53 @@ export class RangeWalk implements Walk {
     this.#isClosed = true;
     this.cursor.close();
     this.#meter.entriesSkipped += this.cursor.skipped;
+  }
+}
+
+/** A few intervals, each with a cursor of its own, so that no key need be compared and whole blocks can be skipped. */
+export class ChainedWalk implements Walk {
+  readonly #ground: Ground;
+  readonly #access: Access;
+  readonly #isReverse: boolean;
+  /** In reverse, so that the next is popped. */
+  readonly #ahead: Interval[];
+  #range: RangeWalk;
+
+  constructor(ground: Ground, access: Access, isReverse: boolean) {
+    this.#ground = ground;
+    this.#access = access;
+    this.#isReverse = isReverse;
+    this.#ahead = isReverse ? [...access.intervals] : access.intervals.toReversed();
+    this.#range = this.#openNext();
+  }
+
+  next(): Entry | Pause | undefined {
+    for (;;) {
+      const entry = this.#range.next();
+      if (entry !== undefined || this.#ahead.length === 0) return entry;
+      this.#range.close();
+      this.#range = this.#openNext();
+    }
+  }
+
+  skip(count: number): number {
+    const { meter } = this.#ground;
+    let passed = this.#range.skip(count);
+    // A range that stops short while there is budget left has ended.
+    while (passed < count && this.#ahead.length > 0 && meter.work + 1 <= meter.pauseAt) {
+      this.#range.close();
+      this.#range = this.#openNext();
+      passed += this.#range.skip(count - passed);
+    }
+    return passed;
+  }
+
+  close(): void {
+    this.#range.close();
+  }
+
+  #openNext(): RangeWalk {
+    return new RangeWalk(this.#ground, { index: this.#access.index, intervals: [this.#ahead.pop()!] }, this.#isReverse);
   }
 }
 
