@@ -21,6 +21,9 @@ export const PARTS = {
   update: ['doc/update/', 'doc/codec/splice.', 'doc/api/bulk-write.', 'doc/session/bulk.'],
   upkeep: ['doc/upkeep/'],
   pipeline: ['doc/pipeline/', 'doc/api/aggregation.'],
+  expiry: ['doc/catalog/expiry.', 'doc/upkeep/reclaim.'],
+  'partial-index': ['doc/filter/implication.', 'doc/index/ordered/stored-filter.'],
+  'case-table': ['doc/value/case-table.'],
   expression: ['doc/expression/'],
   // This one loads at once. Packages that no line names, such as the command, are split at each `import()`.
   core: [

@@ -1,6 +1,19 @@
-/** A collection with these documents and indexes. Each index is named after its fields, and `!` first makes it unique. */
+/**
+ * A collection with these documents and indexes. Each index is named after its fields, and `!` first makes it unique.
+ * A `-` before a field makes it descend. An index with other options is a pair of that name and the options.
+ */
 export function fill(db, name, documents, indexes = []) {
-  for (const index of indexes) db.createCompoundIndex(name, index, index.replace('!', '').split(','), index[0] === '!');
+  for (const given of indexes) {
+    const [index, options] = [given].flat();
+    const fields = index
+      .replace('!', '')
+      .split(',')
+      .map((field) => (field[0] === '-' ? [field.slice(1), 'desc'] : field));
+    db.createCompoundIndex(name, index + (options ? JSON.stringify(options) : ''), fields, {
+      unique: index[0] === '!',
+      ...options,
+    });
+  }
   db.collection(name).insertMany(documents);
   return db.collection(name);
 }

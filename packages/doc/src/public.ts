@@ -12,7 +12,7 @@ export type { StandardSchema } from './schema/standard-schema.js';
 export { escapeField } from './value/path.js';
 export { where } from './filter/where.js';
 export type { BuildProgress } from './upkeep/build-index.js';
-export type { IndexOptions } from './upkeep/declare-index.js';
+export type { IndexField, IndexOptions } from './upkeep/index-options.js';
 export type { IndexInfo } from './index/contract.js';
 export type { Aggregation } from './api/aggregation.js';
 export type { Analysis, ExplainOptions, Explanation } from './execute/explain.js';

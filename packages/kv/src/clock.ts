@@ -24,6 +24,12 @@ export function nextTurn(): Promise<void> {
   return scheduler.yield();
 }
 
+/** `delay`, for which no process stays alive. */
+export function idleDelay(durationMs: number, signal: AbortSignal): Promise<void> {
+  const options = { signal, ref: false };
+  return wait.call(scheduler, durationMs, options);
+}
+
 /** Resolves after this much real time, and rejects if `signal` aborts first. */
 export function delay(durationMs: number, signal?: AbortSignal): Promise<void> {
   return wait.call(scheduler, durationMs, { signal });

@@ -38,5 +38,5 @@ export { afterVarint, varintAt, writeVarint } from './bytes/varint.js';
 export { Store } from './store.js';
 export { isBackupFile } from './backup-file/container.js';
 export { invariant } from './invariant.js';
-export { delay, monotonicMs, nextTurn } from './clock.js';
+export { delay, idleDelay, monotonicMs, nextTurn } from './clock.js';
 export type { FileOption } from './handle/in-memory.js';

@@ -5,7 +5,7 @@ import { escapeControls } from '../terminal/escape.js';
 export type Completion = [candidates: string[], typed: string];
 
 const COLLECTION_NAME =
-  /\.(?:collection|listIndexes|(?:drop|rename)Collection|create\w*Index|dropIndex|(?:get|set|remove)Schema)\((['"])([^'"]*)$/;
+  /\.(?:collection|listIndexes|(?:drop|rename)Collection|create\w*Index|(?:drop|rebuild)Index|(?:get|set|remove)Schema)\((['"])([^'"]*)$/;
 const CHAIN = /(?<![\w$.])([a-z_$][\w$]*)((?:\s*\.\w+\(\))*)\s*\.(\w*)$/i;
 const STRING = /'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`(?:[^`\\]|\\.)*`/g;
 const HANDLES = ['Database', 'Transaction', 'Collection', 'Query', 'Aggregation', 'BulkWrite'] as const;

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { BuildProgress, Database, IndexInfo, TextIndexOptions } from '#doc';
-import { commaList, databaseArgument } from '../arguments.js';
+import type { BuildProgress, Database, IndexField, IndexInfo, TextIndexOptions } from '#doc';
+import { commaList, databaseArgument, parseFilterArgument, wholeNumber } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';
 import { type WriterOptions, archiveOption, collectionOrEmpty, withReader, withWriter } from '../open.js';
@@ -14,26 +14,39 @@ interface Options extends FormatOptions, WriterOptions, TextIndexOptions {
   name?: string;
   unique?: boolean;
   text?: boolean;
+  filter?: string;
+  ignoreCase?: boolean;
+  expireAfterSeconds?: number;
   drop?: string;
+  rebuild?: string;
 }
 
-const CREATION_OPTIONS = ['name', 'unique', 'text', 'language', 'weights'] as const;
+const TEXT_OPTIONS = ['text', 'language', 'weights'];
+const CREATION_OPTIONS = ['name', 'unique', 'filter', 'ignoreCase', 'expireAfterSeconds', ...TEXT_OPTIONS];
 /** Other tools take such a word here, where it would name a field. */
-const ACTION_WORDS = ['add', 'create', 'delete', 'drop', 'list', 'ls', 'remove'];
+const ACTION_WORDS = ['add', 'create', 'delete', 'drop', 'list', 'ls', 'rebuild', 'remove'];
 
 export function registerIndex(program: Command): void {
   program
     .command('index')
-    .description('list, create or drop indexes')
+    .description('list, create, rebuild or drop indexes')
     .addArgument(databaseArgument())
     .argument('[collection]', "the collection's name; without it, every index is listed")
-    .argument('[fields...]', 'create an index on these dotted paths', commaList)
+    .argument('[fields...]', 'create an index on these dotted paths; score:desc descends', commaList)
     .option('--name <name>', 'name the index (default: its fields, joined by _)')
-    .addOption(new Option('--unique', 'refuse repeated values').conflicts(['text', 'language', 'weights']))
+    .addOption(new Option('--unique', 'refuse repeated values').conflicts(TEXT_OPTIONS))
+    .addOption(new Option('--filter <filter>', 'index only the documents that match').conflicts(TEXT_OPTIONS))
+    .addOption(new Option('--ignore-case', 'compare strings without their case').conflicts(TEXT_OPTIONS))
+    .addOption(
+      new Option('--expire-after-seconds <n>', 'delete documents this long after their date')
+        .argParser(wholeNumber)
+        .conflicts(TEXT_OPTIONS),
+    )
     .option('--text', 'make a text index, for search')
     .addOption(new Option('--language <name>', 'stem words and skip stop words').implies({ text: true }))
     .addOption(new Option('--weights <weights>', 'such as title=2,body=1').argParser(weights).implies({ text: true }))
-    .addOption(new Option('--drop <name>', 'drop this index').conflicts([...CREATION_OPTIONS]))
+    .addOption(new Option('--drop <name>', 'drop this index').conflicts(CREATION_OPTIONS))
+    .addOption(new Option('--rebuild <name>', 'build this index afresh').conflicts([...CREATION_OPTIONS, 'drop']))
     .addOption(jsonOption())
     .addOption(tableOption())
     .addOption(archiveOption())
@@ -42,7 +55,8 @@ export function registerIndex(program: Command): void {
       examples(
         'index app.db users',
         'index app.db users email --unique',
-        'index app.db users city,age',
+        'index app.db users city,age:desc',
+        'index app.db sessions endsAt --expire-after-seconds 0',
         'index app.db posts title,body --text --language english',
         'index app.db users --drop city_age',
       ),
@@ -54,6 +68,10 @@ function index(path: string, collection: string | undefined, fields: string[], o
   if (options.drop !== undefined) {
     if (collection === undefined || fields.length > 0) throw usageError('--drop takes a collection and no fields.');
     return drop(path, collection, options.drop, options);
+  }
+  if (options.rebuild !== undefined) {
+    if (collection === undefined || fields.length > 0) throw usageError('--rebuild takes a collection and no fields.');
+    return rebuild(path, collection, options.rebuild, options);
   }
   if (collection !== undefined && fields.length > 0) return create(path, collection, fields, options);
   if (CREATION_OPTIONS.some((option) => option in options)) throw usageError('Name the collection and the fields.');
@@ -67,24 +85,51 @@ async function list(path: string, only: string | undefined, options: Options): P
   });
   if (!isForPeople(options)) return writeLines(rows.map(jsonLine));
   if (rows.length === 0) return note('No indexes.');
-  const readable = rows.map((row) => ({ ...row, fields: row.fields.join(', ') }));
+  const readable = rows.map(({ directions, ...row }) => ({
+    ...row,
+    fields: row.fields.map((field, i) => (directions?.[i] === 'desc' ? `${field}:desc` : field)).join(', '),
+  }));
   return writeLines(documentTable(readable, screenColumns()).lines);
 }
 
 async function create(path: string, collection: string, fields: string[], options: Options): Promise<void> {
   const { text, unique, language, weights, name = [...fields, ...(text ? ['text'] : [])].join('_') } = options;
+  const { ignoreCase, expireAfterSeconds } = options;
+  const filter = options.filter === undefined ? undefined : parseFilterArgument(options.filter);
   const [existed, info] = await withWriter(path, { ...options, create: true }, async (db) => {
     const described = (): IndexInfo | undefined => db.listIndexes(collection).find((found) => found.name === name);
     const isDeclared = described() !== undefined;
-    checkFieldsOccur(db, collection, fields, options);
+    const directed = fields.map(withDirection);
+    checkFieldsOccur(db, collection, text ? fields : directed.map(([field]) => field), options);
     await withProgress('Indexing', (advance) => {
       const onProgress = ({ done, total }: BuildProgress): void => advance(done, total);
       if (text) db.createTextIndex(collection, name, fields, { language, weights, onProgress });
-      else db.createCompoundIndex(collection, name, fields, { unique, onProgress });
+      else
+        db.createCompoundIndex(collection, name, directed, {
+          unique,
+          filter,
+          ignoreCase,
+          expireAfterSeconds,
+          onProgress,
+        });
     });
     return [isDeclared, described()];
   });
   return printOutcome(options, info, existed ? `The index ${name} is already there.` : `Created the index ${name}.`);
+}
+
+async function rebuild(path: string, collection: string, name: string, options: Options): Promise<void> {
+  await withWriter(path, options, (db) =>
+    withProgress('Indexing', (advance) =>
+      db.rebuildIndex(collection, name, { onProgress: ({ done, total }) => advance(done, total) }),
+    ),
+  );
+  return printOutcome(options, { rebuilt: name }, `Rebuilt the index ${name}.`);
+}
+
+function withDirection(field: string): Exclude<IndexField, string> {
+  const [, path = field, direction] = /^(.+):(asc|desc)$/.exec(field) ?? [];
+  return [path, direction === 'desc' ? 'desc' : 'asc'];
 }
 
 async function drop(path: string, collection: string, name: string, options: Options): Promise<void> {

@@ -42,6 +42,7 @@ import { findClauses } from './arguments/find-options.js';
 import { parseProjection } from './arguments/projection.js';
 import { Query } from './query.js';
 import { shortForm } from './short-form.js';
+import { withEnvelope } from '../value/envelope-paths.js';
 
 /** The part of a `Collection` that writes nothing. */
 export abstract class CollectionReads<T extends object> {
@@ -75,7 +76,7 @@ export abstract class CollectionReads<T extends object> {
     refuseSurplus('getEnvelope', arguments, 1);
     checkIdType(id);
     const { reader, collection } = this.#scope.view(this.name);
-    const stored = collection?.peek(reader, id);
+    const stored = collection?.peekLive(reader, id);
     return stored === undefined ? null : (collection!.codec.envelope(id, stored) as Envelope<WithId<T>>);
   }
 
@@ -232,8 +233,8 @@ export abstract class CollectionReads<T extends object> {
     checkFunction('The listener', listener);
     // Throws if the database or the transaction has closed.
     this.#source.view();
-    return this.#scope.watchers.add(this.name, (event) =>
-      matches(event.document) ? listener(event as ChangeEvent<WithId<T>>) : undefined,
+    return this.#scope.watchers.add(this.name, (event, header) =>
+      matches(withEnvelope(event.document, header)) ? listener(event as ChangeEvent<WithId<T>>) : undefined,
     );
   }
 

@@ -7,20 +7,15 @@ import { ORDERED_INDEX } from '../index/ordered/ordered-index.js';
 import { TEXT_INDEX } from '../index/text/text-index.js';
 import { type TextIndexOptions, textSettings } from '../index/text/definition.js';
 import type { Connection } from '../session/connection.js';
-import {
-  type IndexOptions,
-  checkIndexFields,
-  declareIndex,
-  dropIndex,
-  readIndexOptions,
-  rebuildIndex,
-} from '../upkeep/declare-index.js';
+import { declareIndex, dropIndex, rebuildIndex } from '../upkeep/declare-index.js';
+import { type IndexField, type IndexOptions, checkIndexFields, orderedDefinition } from '../upkeep/index-options.js';
 import { type SchemaOptions, removeSchema, setSchema } from '../upkeep/declare-schema.js';
 import { describeIndexes } from '../upkeep/info.js';
 import { withPathMarks } from '../index/stored-paths.js';
+import type { CollectionName, DocumentIn, Path } from '../types/index.js';
 
 /** The part of a `Database` that declares collections, indexes and schemas. */
-export abstract class DatabaseCatalog {
+export abstract class DatabaseCatalog<Collections> {
   readonly #connection: Connection;
 
   /** @internal */
@@ -74,7 +69,12 @@ export abstract class DatabaseCatalog {
    * Indexes one dotted path. Declaring the same index again does nothing. Throws `IndexExists`.
    * @example db.createIndex('users', 'by_name', 'name', { unique: true });
    */
-  createIndex(collection: string, name: string, field: string, unique?: boolean | IndexOptions): void {
+  createIndex<Name extends CollectionName<Collections>>(
+    collection: Name,
+    name: string,
+    field: IndexField<DocumentIn<Collections, Name>>,
+    unique?: boolean | IndexOptions<DocumentIn<Collections, Name>>,
+  ): void {
     refuseSurplus('createIndex', arguments, 4);
     this.createCompoundIndex(collection, name, [field], unique);
   }
@@ -85,16 +85,15 @@ export abstract class DatabaseCatalog {
    * db.createCompoundIndex('users', 'city_age', ['city', 'age']);
    * users.query({ city: 'Oslo' }).sortBy('age').explain().sortInMemory; // => false
    */
-  createCompoundIndex(
-    collection: string,
+  createCompoundIndex<Name extends CollectionName<Collections>>(
+    collection: Name,
     name: string,
-    fields: readonly string[],
-    unique?: boolean | IndexOptions,
+    fields: readonly IndexField<DocumentIn<Collections, Name>>[],
+    unique?: boolean | IndexOptions<DocumentIn<Collections, Name>>,
   ): void {
     refuseSurplus('createCompoundIndex', arguments, 4);
-    const options = readIndexOptions(unique);
-    checkIndexFields(fields);
-    const definition = withPathMarks({ name, fields, unique: options.unique });
+    const options = typeof unique === 'boolean' || unique === undefined ? { unique } : unique;
+    const definition = orderedDefinition(name, fields, options);
     declareIndex(this.#connection, collection, { kind: ORDERED_INDEX, definition }, options.onProgress);
   }
 
@@ -104,10 +103,10 @@ export abstract class DatabaseCatalog {
    * db.createTextIndex('users', 'words', ['name', 'city'], { weights: { name: 2 } });
    * users.search('lima')[0].docId; // => 'bo'
    */
-  createTextIndex(
-    collection: string,
+  createTextIndex<Name extends CollectionName<Collections>>(
+    collection: Name,
     name: string,
-    fields: readonly string[],
+    fields: readonly Path<DocumentIn<Collections, Name>>[],
     options: TextIndexOptions & Pick<IndexOptions, 'onProgress'> = {},
   ): void {
     refuseSurplus('createTextIndex', arguments, 4);
@@ -146,7 +145,8 @@ export abstract class DatabaseCatalog {
   }
 
   /**
-   * Drops an index of any kind, in constant time. Throws `CollectionNotFound` or `IndexNotFound`.
+   * Drops an index of any kind, in constant time once what it has expired is deleted.
+   * Throws `CollectionNotFound` or `IndexNotFound`.
    * @example
    * db.createIndex('users', 'by_age', 'age');
    * db.dropIndex('users', 'by_age');
@@ -154,14 +154,14 @@ export abstract class DatabaseCatalog {
    */
   dropIndex(collection: string, name: string): void {
     refuseSurplus('dropIndex', arguments, 2);
-    this.#connection.write((session) => dropIndex(session, checkCollectionName(collection), checkIndexName(name)));
+    dropIndex(this.#connection, checkCollectionName(collection), checkIndexName(name));
   }
 
   /**
    * Checks every later write against a JSON Schema, draft-07 or 2020-12. Fails if a stored document breaks it.
    * @example db.setSchema('users', { required: ['name'], properties: { age: { type: 'integer', minimum: 0 } } });
    */
-  setSchema(collection: string, schema: object, options?: SchemaOptions): void {
+  setSchema(collection: CollectionName<Collections>, schema: object, options?: SchemaOptions): void {
     refuseSurplus('setSchema', arguments, 3);
     this.#connection.write((session) => setSchema(session, checkCollectionName(collection), schema, options));
   }

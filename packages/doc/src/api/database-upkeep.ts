@@ -25,7 +25,7 @@ export interface Metrics extends TransactionCounters, Omit<StoreStats, 'framesWr
 }
 
 /** The part of a `Database` that backs it up, tidies it, checks it and reports on it. */
-export abstract class DatabaseUpkeep extends DatabaseCatalog {
+export abstract class DatabaseUpkeep<Collections> extends DatabaseCatalog<Collections> {
   readonly #connection: Connection;
   readonly #engine: Engine;
 

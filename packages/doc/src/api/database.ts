@@ -10,11 +10,11 @@ import {
   secureRandom,
   unlessIncidental,
 } from '#kv';
-import { checkDocumentFormat } from '../catalog/format.js';
+import { checkDocumentFormat, featuresInUse } from '../catalog/format.js';
 import { IdGenerator } from '../codec/id-generator.js';
 import { Connection } from '../session/connection.js';
 import { type SlowQueryOptions, takeSlowQueryLog } from '../session/slow-query-log.js';
-import type { AnyDocument } from '../types/index.js';
+import type { AnyCollections, AnyDocument, CollectionName, DocumentIn } from '../types/index.js';
 import { type RepairReport, repair } from '../upkeep/backup/repair.js';
 import { type RestoreOptions, restore } from '../upkeep/backup/restore.js';
 import { type BackupInfo, inspectBackup } from '../upkeep/backup/summary.js';
@@ -27,16 +27,18 @@ import { DatabaseUpkeep } from './database-upkeep.js';
 import { type TransactionConfig, TransactionRunner } from './retry.js';
 import { shortForm } from './short-form.js';
 import { Transaction } from './transaction.js';
+import { keepReclaiming } from '../upkeep/reclaim.js';
 
 export interface DatabaseOptions extends StoreOptions, SlowQueryOptions {}
 
 /** One for all the handles of a thread, so that ids keep rising across a reopen within one millisecond. */
 let threadIds: IdGenerator | undefined;
 
-/** A directory of collections. */
-export class Database extends DatabaseUpkeep {
+/** A directory of collections. `Collections` maps their names to the types of their documents. */
+export class Database<Collections = AnyCollections> extends DatabaseUpkeep<Collections> {
   readonly #connection: Connection;
   readonly #runner: TransactionRunner;
+  #reclaiming: AbortController | undefined;
 
   /** @internal Takes over the engine, and closes it if it is refused. */
   constructor(engine: Engine, ids: IdGenerator = (threadIds ??= new IdGenerator(secureRandom()))) {
@@ -61,10 +63,10 @@ export class Database extends DatabaseUpkeep {
    * app.collection('notes').insert({ text: 'Hello' });
    * app.close();
    */
-  static open(path: string, options?: DatabaseOptions): Database {
+  static open<Collections = AnyCollections>(path: string, options?: DatabaseOptions): Database<Collections> {
     refuseSurplus('open', arguments, 2);
     const [slowQueries, storeOptions] = takeSlowQueryLog<StoreOptions>(options);
-    const db = Engine.openHandle('Database', path, storeOptions, (engine) => new Database(engine));
+    const db = Engine.openHandle('Database', path, storeOptions, (engine) => new Database(engine).#withReclaiming());
     // A reused handle may be of another copy of this class, whose private fields are closed to this one.
     if (slowQueries) db.connection.slowQueries = slowQueries;
     return db;
@@ -78,10 +80,12 @@ export class Database extends DatabaseUpkeep {
    * scratch.collection('notes').count(); // => 1
    * scratch.close();
    */
-  static openInMemory(options?: Omit<DatabaseOptions, FileOption>): Database {
+  static openInMemory<Collections = AnyCollections>(
+    options?: Omit<DatabaseOptions, FileOption>,
+  ): Database<Collections> {
     refuseSurplus('openInMemory', arguments, 1);
     const [slowQueries, storeOptions] = takeSlowQueryLog<StoreOptions>(options);
-    const db = new Database(Engine.openInMemory(storeOptions));
+    const db = new Database(Engine.openInMemory(storeOptions)).#withReclaiming();
     db.#connection.slowQueries = slowQueries;
     return db;
   }
@@ -124,7 +128,10 @@ export class Database extends DatabaseUpkeep {
    * Reads of a missing collection are empty, and the first write creates it.
    * @example db.collection('orders').count(); // => 0
    */
-  collection<T extends object = AnyDocument>(name: string, options?: CollectionOptions<T>): Collection<T> {
+  collection<T extends object = AnyDocument, Name extends CollectionName<Collections> = CollectionName<Collections>>(
+    name: Name,
+    options?: CollectionOptions<DocumentIn<Collections, Name, T>>,
+  ): Collection<DocumentIn<Collections, Name, T>> {
     refuseSurplus('collection', arguments, 2);
     return new Collection(scopeWith(this.#connection, unlessIncidental(options, arguments)), name);
   }
@@ -136,7 +143,7 @@ export class Database extends DatabaseUpkeep {
    * tx.insert('log', { note: 'opened' });
    * tx.commit();
    */
-  beginTransaction(options?: TransactionOptions): Transaction {
+  beginTransaction(options?: TransactionOptions): Transaction<Collections> {
     refuseSurplus('beginTransaction', arguments, 1);
     return new Transaction(this.#connection.begin(options));
   }
@@ -149,7 +156,7 @@ export class Database extends DatabaseUpkeep {
    *   tx.insert('log', { removed: 'bo' });
    * });
    */
-  runTransaction<T>(callback: (tx: Transaction) => T, options?: TransactionOptions): T {
+  runTransaction<T>(callback: (tx: Transaction<Collections>) => T, options?: TransactionOptions): T {
     refuseSurplus('runTransaction', arguments, 2);
     checkFunction('The callback', callback);
     return this.#runner.run(callback, options);
@@ -164,7 +171,7 @@ export class Database extends DatabaseUpkeep {
    * });
    */
   async runTransactionAsync<T>(
-    callback: (tx: Transaction) => T | Promise<T>,
+    callback: (tx: Transaction<Collections>) => T | Promise<T>,
     options?: TransactionOptions,
   ): Promise<T> {
     refuseSurplus('runTransactionAsync', arguments, 2);
@@ -199,6 +206,7 @@ export class Database extends DatabaseUpkeep {
     try {
       doChoresBeforeClose(this.#connection);
     } finally {
+      this.#reclaiming?.abort();
       this.#connection.engine.close();
     }
   }
@@ -215,6 +223,20 @@ export class Database extends DatabaseUpkeep {
 
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  /** Starts the timer once some collection expires documents. A simulated run, which must replay, goes without. */
+  #withReclaiming(): this {
+    const connection = this.#connection;
+    if (connection.engine.readOnly) return this;
+    const start = (): void => {
+      connection.catalog.onExpiring = undefined;
+      this.#reclaiming = new AbortController();
+      void keepReclaiming(connection, this.#reclaiming.signal);
+    };
+    connection.catalog.onExpiring = start;
+    if (featuresInUse(connection.engine.latest()).includes('expireAfterSeconds')) start();
+    return this;
   }
 }
 

@@ -1,10 +1,10 @@
 import { inspect } from 'node:util';
 import { checkOptionNames, refuseSurplus } from '#kv';
 import type { Source } from '../catalog/view.js';
-import { type Clauses, requestOf, resultsOf, shaperOf } from '../execute/clauses.js';
+import { type Clauses, clausesIgnoringCase, requestOf, resultsOf, shaperOf } from '../execute/clauses.js';
 import { checkRowCount, mapRows } from '../execute/execution.js';
 import { type Analysis, type ExplainOptions, type Explanation, analyze, explain } from '../execute/explain.js';
-import { fold, forExtreme } from '../execute/fold.js';
+import { extremeIgnoringCase, fold, forExtreme } from '../execute/fold.js';
 import { complete } from '../execute/meter.js';
 import { type Page, type PageOptions, pageOf } from '../execute/page.js';
 import { checkPaths, fieldTree } from '../execute/projection.js';
@@ -22,6 +22,7 @@ import type {
   NumberPath,
   Path,
   PathValue,
+  QueryPath,
   SortDirection,
   WithId,
 } from '../types/index.js';
@@ -59,7 +60,7 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>> implement
    * Adds a sort key. Ties break by `_id`, in the direction of the last key.
    * @example users.query().sortBy('age', 'desc').first()?.name; // => 'Cy'
    */
-  sortBy(field: Path<T>, direction: SortDirection = 'asc'): Query<T, Result> {
+  sortBy(field: QueryPath<T>, direction: SortDirection = 'asc'): Query<T, Result> {
     refuseSurplus('sortBy', arguments, 2);
     return this.#with({ sortKeys: [...this.#clauses.sortKeys, sortKey(field, direction)] });
   }
@@ -107,6 +108,15 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>> implement
   unordered(): Query<T, Result> {
     refuseSurplus('unordered', arguments, 0);
     return this.#with({ isUnordered: true });
+  }
+
+  /**
+   * Compares and sorts strings by Unicode's simple case folding, in the whole query. Patterns keep their own flags.
+   * @example users.query({ city: 'OSLO' }).ignoreCase().count(); // => 2
+   */
+  ignoreCase(): Query<T, Result> {
+    refuseSurplus('ignoreCase', arguments, 0);
+    return this.#with({ ignoresCase: true });
   }
 
   /**
@@ -254,14 +264,18 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>> implement
   }
 
   #with<NewResult>(changes: Partial<Clauses>): Query<T, NewResult> {
-    return new Query(this.#source, { ...this.#clauses, ...changes });
+    const clauses = { ...this.#clauses, ...changes };
+    return new Query(this.#source, clauses.ignoresCase ? clausesIgnoringCase(clauses) : clauses);
   }
 
   #fold(statistic: Statistic, field: string): Value {
     const key = sortKey(field, statistic === 'max' ? 'desc' : 'asc');
     const view = this.#source.view();
     const asked = requestOf(this.#clauses);
-    const request = statistic === 'min' || statistic === 'max' ? forExtreme(view, asked, key) : asked;
+    const isExtreme = statistic === 'min' || statistic === 'max';
+    if (isExtreme && this.#clauses.ignoresCase)
+      return complete(fold(view, asked, key.steps[0], extremeIgnoringCase(key)));
+    const request = isExtreme ? forExtreme(view, asked, key) : asked;
     return complete(fold(view, request, key.steps[0], new Accumulator(statistic, key.steps)));
   }
 }

@@ -4,7 +4,17 @@ import { checkCollectionName } from '../catalog/names.js';
 import { type CollectionOptions, scopeWith } from './arguments/collection-options.js';
 import { Collection } from './collection.js';
 import type { Envelope } from '../value/value.js';
-import type { AnyDocument, Filter, NewDocument, Update, UpdateByIdOptions, WithId } from '../types/index.js';
+import type {
+  AnyCollections,
+  AnyDocument,
+  CollectionName,
+  DocumentIn,
+  Filter,
+  NewDocument,
+  Update,
+  UpdateByIdOptions,
+  WithId,
+} from '../types/index.js';
 import type { VersionOptions } from '../write/arguments.js';
 import type { Session } from '../session/session.js';
 import { shortForm } from './short-form.js';
@@ -16,7 +26,7 @@ type Ending = 'commit' | 'rollback';
  * Reads one snapshot plus its own writes, and commits all of them or none.
  * A call that throws leaves it as it was before that call.
  */
-export class Transaction {
+export class Transaction<Collections = AnyCollections> {
   readonly #session: Session;
   #ending: Ending | undefined;
 
@@ -34,7 +44,10 @@ export class Transaction {
    * The whole collection API, inside this transaction.
    * @example db.runTransaction((tx) => tx.collection('users').increment('bo', 'age', 1)); // => 28
    */
-  collection<T extends object = AnyDocument>(name: string, options?: CollectionOptions<T>): Collection<T> {
+  collection<T extends object = AnyDocument, Name extends CollectionName<Collections> = CollectionName<Collections>>(
+    name: Name,
+    options?: CollectionOptions<DocumentIn<Collections, Name, T>>,
+  ): Collection<DocumentIn<Collections, Name, T>> {
     refuseSurplus('collection', arguments, 2);
     return new Collection(scopeWith(this.#session, unlessIncidental(options, arguments)), name);
   }
@@ -43,32 +56,38 @@ export class Transaction {
    * Returns the document's id.
    * @example db.runTransaction((tx) => tx.insert('users', { _id: 'di', age: 19 })); // => 'di'
    */
-  insert<T extends object = AnyDocument>(collection: string, document: NoInfer<NewDocument<T>>): string {
+  insert<T extends object = AnyDocument, Name extends CollectionName<Collections> = CollectionName<Collections>>(
+    collection: Name,
+    document: NoInfer<NewDocument<DocumentIn<Collections, Name, T>>>,
+  ): string {
     refuseSurplus('insert', arguments, 2);
-    return this.collection<T>(collection).insert(document);
+    return this.collection<T, Name>(collection).insert(document);
   }
 
   /**
    * The document, or null.
    * @example db.runTransaction((tx) => tx.findById('users', 'bo')?.age); // => 27
    */
-  findById<T extends object = AnyDocument>(collection: string, id: string): WithId<T> | null {
+  findById<T extends object = AnyDocument, Name extends CollectionName<Collections> = CollectionName<Collections>>(
+    collection: Name,
+    id: string,
+  ): WithId<DocumentIn<Collections, Name, T>> | null {
     refuseSurplus('findById', arguments, 2);
-    return this.collection<T>(collection).findById(id);
+    return this.collection<T, Name>(collection).findById(id);
   }
 
   /**
    * Returns the new envelope. Throws `DocumentNotFound` or `VersionMismatch`.
    * @example db.runTransaction((tx) => tx.updateById('users', 'bo', { age: 28 })._version); // => 2
    */
-  updateById<T extends object = AnyDocument>(
-    collection: string,
+  updateById<T extends object = AnyDocument, Name extends CollectionName<Collections> = CollectionName<Collections>>(
+    collection: Name,
     id: string,
-    update: NoInfer<Update<T>>,
+    update: NoInfer<Update<DocumentIn<Collections, Name, T>>>,
     options?: UpdateByIdOptions,
-  ): Envelope<WithId<T>> {
+  ): Envelope<WithId<DocumentIn<Collections, Name, T>>> {
     refuseSurplus('updateById', arguments, 4);
-    return this.collection<T>(collection).updateById(id, update, options);
+    return this.collection<T, Name>(collection).updateById(id, update, options);
   }
 
   /**
@@ -77,7 +96,7 @@ export class Transaction {
    * db.runTransaction((tx) => tx.deleteById('users', 'bo'));
    * users.count(); // => 2
    */
-  deleteById(collection: string, id: string, options?: VersionOptions): void {
+  deleteById(collection: CollectionName<Collections>, id: string, options?: VersionOptions): void {
     refuseSurplus('deleteById', arguments, 3);
     this.collection(collection).deleteById(id, options);
   }
@@ -86,18 +105,24 @@ export class Transaction {
    * Every document, or every match, in id order.
    * @example db.runTransaction((tx) => tx.findAll('users', { city: 'Oslo' }).length); // => 2
    */
-  findAll<T extends object = AnyDocument>(collection: string, filter?: NoInfer<Filter<T>>): WithId<T>[] {
+  findAll<T extends object = AnyDocument, Name extends CollectionName<Collections> = CollectionName<Collections>>(
+    collection: Name,
+    filter?: NoInfer<Filter<DocumentIn<Collections, Name, T>>>,
+  ): WithId<DocumentIn<Collections, Name, T>>[] {
     refuseSurplus('findAll', arguments, 2);
-    return this.collection<T>(collection).find(unlessIncidental(filter, arguments));
+    return this.collection<T, Name>(collection).find(unlessIncidental(filter, arguments));
   }
 
   /**
    * How many documents match. Without a filter it takes constant time.
    * @example db.runTransaction((tx) => tx.count('users', 'age < 30')); // => 1
    */
-  count<T extends object = AnyDocument>(collection: string, filter?: NoInfer<Filter<T>>): number {
+  count<T extends object = AnyDocument, Name extends CollectionName<Collections> = CollectionName<Collections>>(
+    collection: Name,
+    filter?: NoInfer<Filter<DocumentIn<Collections, Name, T>>>,
+  ): number {
     refuseSurplus('count', arguments, 2);
-    return this.collection<T>(collection).count(unlessIncidental(filter, arguments));
+    return this.collection<T, Name>(collection).count(unlessIncidental(filter, arguments));
   }
 
   /**

@@ -17,6 +17,8 @@ const MIN_KNOWN_SPACES = 128;
 
 /** Finds collections by name, and keeps what a handle has learned about them. */
 export class Catalog {
+  /** Is called when a definition with an expiring index is first met. */
+  onExpiring: (() => void) | undefined;
   readonly #engine: Engine;
   /** The definition last seen under each name, in any snapshot. */
   private readonly recent = new Map<string, OpenCollection>();
@@ -71,7 +73,8 @@ export class Catalog {
     if (collection?.json !== json) {
       const definition = parseDefinition(name, json);
       const indexes = indexesOf(definition).map((index) => this.index(index));
-      collection = new OpenCollection(name, json, this.#codec(definition.id), indexes);
+      collection = new OpenCollection(name, json, this.#codec(definition.id), indexes, this.#engine.now);
+      if (collection.expiry !== undefined) this.onExpiring?.();
       this.recent.set(name, collection);
     }
     return collection;

@@ -7,6 +7,7 @@ import type { CollectionDefinition } from './definition.js';
 import { COUNTS, type KeySpace, keySpace } from '../codec/keys.js';
 import type { Index } from '../index/contract.js';
 import { OrderedIndex } from '../index/ordered/ordered-index.js';
+import { Expiry } from './expiry.js';
 
 /**
  * One definition of a collection, ready for use. A changed definition makes a new object, so what is compiled from
@@ -25,9 +26,11 @@ export class OpenCollection implements KeySpace {
   readonly indexes: readonly Index[];
   /** Those that the planner may read. */
   readonly orderedIndexes: readonly OrderedIndex[];
+  /** Undefined unless some index expires documents. */
+  readonly expiry: Expiry | undefined;
   readonly #keys: DocumentKeys;
 
-  constructor(name: string, json: string, codec: DocumentCodec, indexes: readonly Index[]) {
+  constructor(name: string, json: string, codec: DocumentCodec, indexes: readonly Index[], now: () => number) {
     this.name = name;
     this.json = json;
     this.definition = JSON.parse(json);
@@ -36,6 +39,8 @@ export class OpenCollection implements KeySpace {
     this.codec = codec;
     this.indexes = indexes;
     this.orderedIndexes = indexes.filter((index) => index instanceof OrderedIndex);
+    const expiring = this.orderedIndexes.filter(({ definition }) => definition.expireAfterSeconds !== undefined);
+    this.expiry = expiring.length > 0 ? new Expiry(codec, expiring, now) : undefined;
     this.#keys = new DocumentKeys(this.prefix);
   }
 
@@ -54,8 +59,19 @@ export class OpenCollection implements KeySpace {
     return key && reader.peek(key.keyBytes, key.keyLength);
   }
 
-  get(reader: Reader, id: DocumentId): StoredDocument | undefined {
+  /** `peek`, for a document that has not expired. */
+  peekLive(reader: Reader, id: DocumentId): ValueSlice | undefined {
     const stored = this.peek(reader, id);
+    return stored !== undefined && this.expiry?.hasExpired(id, stored) ? undefined : stored;
+  }
+
+  /** How many of the stored documents have expired. */
+  expiredCount(reader: Reader): number {
+    return this.expiry?.backlogSize(reader, this.expiry.now()) ?? 0;
+  }
+
+  get(reader: Reader, id: DocumentId): StoredDocument | undefined {
+    const stored = this.peekLive(reader, id);
     return stored && this.codec.decode(id, stored);
   }
 

@@ -7,7 +7,7 @@ export interface View {
   readonly reader: Reader;
   /** Undefined if the collection does not exist. */
   readonly collection: OpenCollection | undefined;
-  /** How many documents it has, in constant time. */
+  /** How many documents it stores, in constant time. Some may have expired. */
   count(): number;
   readonly observer?: QueryObserver;
   /** Inside a transaction that has written to the collection: what holds its pending changes to an index. */
@@ -24,6 +24,11 @@ export interface QueryObserver {
 export interface ScopedView extends View {
   /** Another collection in the same state. */
   beside(name: string): ScopedView;
+}
+
+/** How many documents a read can find. */
+export function liveCount(view: View): number {
+  return view.count() - (view.collection?.expiredCount(view.reader) ?? 0);
 }
 
 export interface PinnedView extends ScopedView {

@@ -1,12 +1,13 @@
 import type { ValueSlice } from '#kv';
 import type { Decoder } from './decoder.js';
-import { skipHeader } from './header.js';
+import { readHeader, skipHeader } from './header.js';
 import type { Shape } from './shapes.js';
 import { readShortText } from './short-text.js';
 import { countAt, recordNumber, skipToken, skipValues } from './skip.js';
 import * as token from './tokens.js';
 import { unreadable } from './unreadable.js';
 import type { Fields, Value } from '../value/value.js';
+import { envelopeValue, isEnvelopeName } from '../value/envelope-paths.js';
 
 /** Where the wanted fields lie in one shape: pairs of (values to skip before it, place in the result). */
 type Route = number[];
@@ -18,18 +19,23 @@ export class FieldReader {
   private readonly decoder: Decoder;
   private readonly routes: (Route | undefined)[] = [];
   private readonly values: (Value | undefined)[];
+  /** The places of the names that stand for fields of the envelope. */
+  private readonly envelopeSlots: number[] = [];
 
   constructor(names: readonly string[], shapes: readonly Shape[], decoder: Decoder) {
     this.names = names;
     this.shapes = shapes;
     this.decoder = decoder;
     this.values = names.map(() => undefined);
+    for (let i = 0; i < names.length; i++) if (isEnvelopeName(names[i])) this.envelopeSlots.push(i);
   }
 
   /** The values in the order of the names, undefined where missing. The next call reuses the array. */
-  read({ valueBytes: bytes, valueStart }: ValueSlice): (Value | undefined)[] {
+  read(stored: ValueSlice): (Value | undefined)[] {
+    const { valueBytes: bytes, valueStart } = stored;
     const { values } = this;
     for (let i = 0; i < values.length; i++) values[i] = undefined;
+    if (this.envelopeSlots.length > 0) this.readEnvelope(stored);
     const start = skipHeader(bytes, valueStart);
     let at = skipToken(bytes, start);
     if (bytes[start] >= token.SHORT_MAP) return this.readMap(bytes, at, countAt(bytes, start));
@@ -57,6 +63,11 @@ export class FieldReader {
     for (let i = 1; i < route.length; i += 2)
       if (names[route[i]] !== '_id') fields[names[route[i]]] = values[route[i]]!;
     return fields;
+  }
+
+  private readEnvelope(stored: ValueSlice): void {
+    const header = readHeader(stored);
+    for (const slot of this.envelopeSlots) this.values[slot] = envelopeValue(this.names[slot], header);
   }
 
   private route(shapeNumber: number): Route {

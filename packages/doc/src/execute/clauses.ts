@@ -7,6 +7,7 @@ import { type Request, mapRows } from './execution.js';
 import { type FieldTree, excludeFields, fieldTree, includeFields, includeValues } from './projection.js';
 import { documentOf } from './reads.js';
 import type { Shaper } from './stream.js';
+import { ignoringCase } from '../filter/ignore-case.js';
 
 /** What a query asks for, whether it was built step by step or given as the options of `find`. */
 export interface Clauses {
@@ -22,6 +23,14 @@ export interface Clauses {
   readonly hint: Hint | undefined;
   /** Without sort keys, any order will do. */
   readonly isUnordered: boolean;
+  /** The filter and the sort keys ignore case, and so must any that are added. */
+  readonly ignoresCase?: true;
+}
+
+/** The same clauses, under which strings compare and sort by their case foldings. */
+export function clausesIgnoringCase(clauses: Clauses): Clauses {
+  const sortKeys = clauses.sortKeys.map((key) => ({ ...key, ignoresCase: true }));
+  return { ...clauses, filter: ignoringCase(clauses.filter), sortKeys, ignoresCase: true };
 }
 
 export const NO_CLAUSES: Clauses = {

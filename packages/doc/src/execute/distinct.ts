@@ -3,9 +3,9 @@ import type { View } from '../catalog/view.js';
 import { type FilterNode, allOf, condition, conjunctsOf } from '../filter/tree.js';
 import { type Access, isNarrowed, mayHoldArrays } from '../plan/access.js';
 import { accessesOf, sourcesOf } from '../plan/sources.js';
-import { readScalar, skipComponent } from '../value/key-reader.js';
-import { forEachAtPath, parsePath } from '../value/path.js';
-import { MAX_WHOLE_BYTES, NULL } from '../value/tags.js';
+import { isNullAt, readScalar, skipComponent } from '../value/key-reader.js';
+import { forEachAtPath } from '../value/path.js';
+import { MAX_WHOLE_BYTES } from '../value/tags.js';
 import { ValueMap } from '../value/value-map.js';
 import type { Value } from '../value/value.js';
 import { visitRows } from './execution.js';
@@ -16,17 +16,21 @@ import { allMatches } from './reads.js';
 import { SeekingWalk } from './seeking-walk.js';
 import { select } from './selection.js';
 import type { Ground } from './walk.js';
+import { parseQueryPath } from '../value/envelope-paths.js';
+import { unexpired } from './unexpired.js';
 
 type Collect = (value: Value | undefined) => void;
 
 /** In sort order. An array gives each of its elements, and a missing field nothing. */
 export function* distinct(view: View, path: string, filter: FilterNode, meter: Meter = new Meter()): Job<Value[]> {
   const { reader, collection } = view;
-  const steps = parsePath(path);
+  const steps = parseQueryPath(path);
   const seen = new ValueMap(() => undefined);
   const collect: Collect = (value) => (value === undefined ? undefined : seen.obtain(value));
   let request = allMatches(filter, [steps[0]]);
-  const access = collection && seekableAccess(accessesOf(sourcesOf(collection, request), conjunctsOf(filter)), path);
+  const access =
+    collection &&
+    seekableAccess(accessesOf(sourcesOf(collection, request), conjunctsOf(unexpired(view, filter))), path);
   let readsDocuments = access === undefined;
   if (access !== undefined) {
     readsDocuments = yield* seekValues({ reader, collection: collection!, meter }, access, path, collect);
@@ -50,6 +54,7 @@ function seekableAccess(accesses: readonly Access[], path: string): Access | und
     const { index, unmet, checks, boundFields, intervals, isLookup } = access;
     const fieldNumber = index?.fields.indexOf(path) ?? -1;
     if (index === undefined || fieldNumber < 0 || index.numericPaths.length > 0 || isLookup) return false;
+    if (index.ignoresCase) return false;
     if (unmet.length > 0 || access.partners.length > 0 || intervals.length === 0 || (checks.length > 0 && hasRival))
       return false;
     // A condition on an array leads to only some of a document's entries.
@@ -62,7 +67,7 @@ function seekableAccess(accesses: readonly Access[], path: string): Access | und
 function* seekValues(ground: Ground, access: Access, path: string, collect: Collect): Job<boolean> {
   const index = access.index!;
   const fieldNumber = index.fields.indexOf(path);
-  const steps = index.paths[fieldNumber];
+  const steps = index.keyPaths[fieldNumber];
   const selection = select(ground.collection, [steps[0]]);
   const walk = new SeekingWalk(ground, access, false);
   const rows = new IndexRows(index, walk, new Fetcher(ground, 0));
@@ -78,7 +83,7 @@ function* seekValues(ground: Ground, access: Access, path: string, collect: Coll
       const isWhole = skipComponent(keyBytes, start) - start <= MAX_WHOLE_BYTES;
       const value = isWhole ? readScalar(keyBytes, start) : undefined;
       if (value !== undefined) collect(value);
-      else if (keyBytes[start] === NULL) hasNull = true;
+      else if (isNullAt(keyBytes, start)) hasNull = true;
       else forEachAtPath(row.values(selection)[0], steps, collect);
       walk.leave(fieldNumber + 1);
     }

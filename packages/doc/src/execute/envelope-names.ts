@@ -6,7 +6,7 @@ import type { FilterNode } from '../filter/tree.js';
 import { unguarded } from '../plan/guards.js';
 import type { Order } from '../plan/order.js';
 
-const ENVELOPE_NAMES = ['_version', '_createdAt', '_updatedAt', '$version', '$createdAt', '$updatedAt'];
+const ENVELOPE_NAMES = ['_version', '_createdAt', '_updatedAt'];
 
 /** The names that were looked for in a collection's documents. Each costs one search, and at most one warning. */
 const settled = new WeakMap<OpenCollection, Set<string>>();
@@ -39,7 +39,7 @@ export function checkEnvelopeName(reader: Reader, collection: OpenCollection, na
   const stem = name.slice(1);
   process.emitWarning(
     `No document of '${collection.name}' has a field ${name}. The envelope's _${stem} is not among a document's fields, ` +
-      `and the path $${stem} does not reach it in this version. Read it with query().envelopes(), or store your own.`,
+      `but filters, sorts and indexes reach it by the path $${stem}.`,
   );
 }
 
@@ -66,6 +66,5 @@ function inFilter(node: FilterNode, found: string[] | undefined): string[] | und
 }
 
 function noted(name: string, found: string[] | undefined): string[] | undefined {
-  const mayBe = name[0] === '_' || name[0] === '$';
-  return mayBe && ENVELOPE_NAMES.includes(name) ? [...(found ?? []), name] : found;
+  return name[0] === '_' && ENVELOPE_NAMES.includes(name) ? [...(found ?? []), name] : found;
 }

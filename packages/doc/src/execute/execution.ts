@@ -16,6 +16,7 @@ import { PagedRows, type Row, type Rows } from './rows.js';
 import { type Selection, select } from './selection.js';
 import { ObservedRows } from './slow-queries.js';
 import type { Ground } from './walk.js';
+import { unexpired } from './unexpired.js';
 
 export type { Request };
 
@@ -39,9 +40,10 @@ export class Execution implements Ground {
   #routes: Route[];
   #race: Race | undefined;
 
-  constructor(view: View, request: Request, meter: Meter = new Meter()) {
+  constructor(view: View, asked: Request, meter: Meter = new Meter()) {
     const { reader } = view;
     const collection = view.collection!;
+    const request = collection.expiry ? { ...asked, filter: unexpired(view, asked.filter) } : asked;
     this.reader = reader;
     this.collection = collection;
     this.meter = meter;
@@ -52,7 +54,7 @@ export class Execution implements Ground {
     this.#routes = plan(reader, collection, request);
     // Even a glance at the scan would make a serializable transaction conflict with every write to the collection.
     if (isGuarded(reader)) this.preferIndexes();
-    envelopeNamesIn(request)?.forEach((name) => checkEnvelopeName(reader, collection, name));
+    envelopeNamesIn(asked)?.forEach((name) => checkEnvelopeName(reader, collection, name));
   }
 
   /** The route that the rows come by, as far as that is decided. */

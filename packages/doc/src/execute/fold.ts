@@ -3,10 +3,13 @@ import type { View } from '../catalog/view.js';
 import { allOf, condition, not } from '../filter/tree.js';
 import { mayHoldArrays } from '../plan/access.js';
 import type { SortKey } from '../plan/order.js';
-import { sourcesOf } from '../plan/sources.js';
+import { serves, sourcesOf } from '../plan/sources.js';
 import type { Value } from '../value/value.js';
 import { type Request, visitRows } from './execution.js';
 import { type Job, Meter } from './meter.js';
+import { compareValues } from '../value/compare.js';
+import { foldCase } from '../value/fold-case.js';
+import { forEachAtPath } from '../value/path.js';
 
 /** What a fold adds each document to, as the value of its path's first step. */
 export interface Fold {
@@ -28,6 +31,17 @@ export function* fold(
   return figure.result();
 }
 
+/** The lowest value by its case folding, or under a descending key the highest. Case settles a tie. Nulls do not count. */
+export function extremeIgnoringCase({ steps, sign }: SortKey): Fold {
+  let best: Value = null;
+  const consider = (value: Value | undefined = null): void => {
+    if (value === null) return;
+    const order = compareValues(foldCase(value), foldCase(best)) || compareValues(value, best);
+    if (best === null || order * sign < 0) best = value;
+  };
+  return { add: (top) => forEachAtPath(top, steps, consider), result: () => best };
+}
+
 /**
  * A request for fewer rows that has the same lowest value, or under a descending key the same highest. Where an index
  * has the field, that is the first row in the field's order that is not null. An array may hold null beside its lowest.
@@ -38,7 +52,7 @@ export function forExtreme({ collection }: View, request: Request, key: SortKey)
   const first = { ...request, order: { keys: [key], idSign: 0 as const }, limit: 1 };
   const fields = sourcesOf(collection, request).indexes.flatMap((index) => {
     const fieldNumber = index.numericPaths.length === 0 ? index.fields.indexOf(key.path) : -1;
-    return fieldNumber < 0 ? [] : { isPlain: !mayHoldArrays(index, fieldNumber) };
+    return fieldNumber < 0 || !serves(index, [request.filter]) ? [] : { isPlain: !mayHoldArrays(index, fieldNumber) };
   });
   // Null is the lowest value, so going down it needs no filter.
   if (fields.length > 0 && key.sign < 0) return first;

@@ -5,8 +5,7 @@ import { type DocumentId, readId } from '../codec/id.js';
 import type { FieldValues } from '../filter/predicate.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { holds } from '../plan/route.js';
-import { readScalar, skipComponent } from '../value/key-reader.js';
-import { NULL } from '../value/tags.js';
+import { isNullAt, readScalar, skipComponent } from '../value/key-reader.js';
 import type { Fetcher } from './fetcher.js';
 import type { Pause } from './meter.js';
 import { type Row, type Rows, readValues } from './rows.js';
@@ -128,7 +127,7 @@ export class IndexRows implements KeyRows {
         continue;
       }
       const start = startOfField(index, keyBytes, index.topLevelNames.indexOf(name));
-      const value = keyBytes[start] === NULL ? forNull : readScalar(keyBytes, start);
+      const value = isNullAt(keyBytes, start) ? forNull : readScalar(keyBytes, start);
       if (value === undefined) return undefined;
       values.push(value);
     }

@@ -131,8 +131,15 @@ export class MergedRows implements Rows {
     this.#ground.meter.work += COMPARE_COST;
     let length = 0;
     for (let i = 0; i < route.sortedKeys; i++) {
-      const start = startOfField(index!, keyBytes, index!.fields.indexOf(order.keys[i].path));
-      length = append(length, keyBytes, start, skipComponent(keyBytes, start), order.keys[i].sign);
+      const fieldNumber = index!.fields.indexOf(order.keys[i].path);
+      const start = startOfField(index!, keyBytes, fieldNumber);
+      length = append(
+        length,
+        keyBytes,
+        start,
+        skipComponent(keyBytes, start),
+        order.keys[i].sign * index!.signOf(fieldNumber),
+      );
     }
     if (route.isComplete && order.idSign !== 0) {
       const idStart = index

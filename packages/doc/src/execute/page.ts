@@ -86,13 +86,16 @@ function checkOf(identity: string, payload: Buffer): Buffer {
 
 /** What decides which documents a query has, and in what order. */
 function identityOf(name: string, { filter }: Clauses, { keys, idSign }: Order): string {
-  return JSON.stringify([name, keys.map(({ path, sign }) => [path, sign]), idSign, filter], function (key, value) {
-    const original = this[key];
-    if (typeof original === 'number') return Number.isFinite(original) ? original : [String(original)];
-    if (typeof original !== 'object' || original === null) return value;
-    if (rankOf(original) === DATE || ArrayBuffer.isView(original)) return tagged(original as Value);
-    return key === 'pattern' && 'exec' in original ? String(original) : value;
-  });
+  return JSON.stringify(
+    [name, keys.map(({ path, sign, ignoresCase }) => [path, sign, ignoresCase]), idSign, filter],
+    function (key, value) {
+      const original = this[key];
+      if (typeof original === 'number') return Number.isFinite(original) ? original : [String(original)];
+      if (typeof original !== 'object' || original === null) return value;
+      if (rankOf(original) === DATE || ArrayBuffer.isView(original)) return tagged(original as Value);
+      return key === 'pattern' && 'exec' in original ? String(original) : value;
+    },
+  );
 }
 
 /** As JSON can hold it: a scalar stands for itself, and anything else is a list that starts with its kind. */

@@ -1,4 +1,4 @@
-import type { View } from '../catalog/view.js';
+import { type View, liveCount } from '../catalog/view.js';
 import type { DocumentId } from '../codec/id.js';
 import { type FilterNode, conjunctsOf } from '../filter/tree.js';
 import { BY_ID } from '../plan/order.js';
@@ -33,7 +33,8 @@ export function* countMatches(
   { filter, skip, limit, hint }: Request,
   meter: Meter = new Meter(),
 ): Job<number> {
-  if (conjunctsOf(filter).length === 0 && hint === undefined) return Math.max(0, Math.min(view.count() - skip, limit));
+  if (conjunctsOf(filter).length === 0 && hint === undefined)
+    return Math.max(0, Math.min(liveCount(view) - skip, limit));
   const execution = executionOf(
     view,
     { filter, order: undefined, skip: 0, limit: skip + limit, names: NO_NAMES, hint },

@@ -1,5 +1,5 @@
 // Puts together the stages of one route.
-import { documentPredicate, valuesPredicate } from '../filter/predicate.js';
+import { valuesPredicate } from '../filter/predicate.js';
 import { type FilterNode, allOf, readsWholeDocument } from '../filter/tree.js';
 import { type Access, mayRepeat } from '../plan/access.js';
 import { givesOrder } from '../plan/leg.js';
@@ -16,6 +16,7 @@ import { select } from './selection.js';
 import { SortValues, isPast } from './sort-values.js';
 import { SortedRows } from './sorted-rows.js';
 import type { Ground, Walk } from './walk.js';
+import { storedPredicate } from '../filter/stored-predicate.js';
 
 /** Every match in the request's order. It leaves `skip` and `limit` to its caller, who must not ask for more. */
 export class RouteRows implements Rows {
@@ -105,9 +106,8 @@ export class RouteRows implements Rows {
     if (conjuncts.length === 0) return rows;
     const filter = allOf(conjuncts);
     if (readsWholeDocument(filter)) {
-      const { codec } = this.#ground.collection;
-      const passes = documentPredicate(filter);
-      return new FilteredRows(rows, (row) => passes(codec.decode(row.id(), row.stored())));
+      const passes = storedPredicate(this.#ground.collection.codec, filter);
+      return new FilteredRows(rows, (row) => passes(row.id(), row.stored()));
     }
     const names: string[] = [];
     const matches = valuesPredicate(filter, names);

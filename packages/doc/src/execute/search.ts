@@ -11,7 +11,7 @@ import { VarveError, checkOptionNames } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { parseFilter } from '../filter/parse.js';
-import { documentPredicate } from '../filter/predicate.js';
+import { storedPredicate } from '../filter/stored-predicate.js';
 import { mapRows } from './execution.js';
 import { explain } from './explain.js';
 import { type FacetCount, FacetCounter } from './facets.js';
@@ -23,6 +23,7 @@ import type { Fields } from '../value/value.js';
 import { IndexedFields } from '../index/indexed-fields.js';
 import { TextIndex } from '../index/text/text-index.js';
 import type { TextIndexWriter } from '../index/text/writer.js';
+import { unexpired } from './unexpired.js';
 
 export interface SearchOptions<T extends object = AnyDocument> extends RankOptions {
   /** The name of the text index. Needed if the collection has several. */
@@ -122,7 +123,7 @@ function prepare(
       return index.textsOf(fields.of(id, fetchStored(view.reader, collection, id)));
     },
     changes: (view.indexWriter?.(index) as TextIndexWriter | undefined)?.changes,
-    ...(options.filter !== undefined && restriction(view, collection, options.filter)),
+    ...restriction(view, collection, options.filter),
   };
   return { collection, index, documents };
 }
@@ -135,13 +136,15 @@ function withFieldNames({ docId, score, highlights }: TextHit, { definition }: T
 
 function restriction(view: View, collection: OpenCollection, given: unknown): Pick<Documents, 'only' | 'accepts'> {
   const filter = parseFilter(given);
+  const visible = unexpired(view, filter);
+  if (given === undefined && visible === filter) return {};
   const request = { ...allMatches(filter), limit: MAX_LISTED_IDS + 1 };
-  if (explain(view, request).strategy !== 'scan') {
+  if (given !== undefined && explain(view, request).strategy !== 'scan') {
     const ids = mapRows(view, request, idOf);
     if (ids.length <= MAX_LISTED_IDS) return { only: new Set(ids) };
   }
-  const passes = documentPredicate(filter);
-  return { accepts: (id) => passes(collection.codec.decode(id, fetchStored(view.reader, collection, id))) };
+  const passes = storedPredicate(collection.codec, visible);
+  return { accepts: (id) => passes(id, fetchStored(view.reader, collection, id)) };
 }
 
 function chooseIndex(collection: string, indexes: readonly TextIndex[], name: unknown): TextIndex {

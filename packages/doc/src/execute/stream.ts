@@ -1,6 +1,6 @@
 import type { Source, View } from '../catalog/view.js';
 import type { Fields } from '../value/value.js';
-import { documentPredicate } from '../filter/predicate.js';
+import { storedPredicate } from '../filter/stored-predicate.js';
 import { type Execution, type Request, executionOf, mapRows } from './execution.js';
 import { idOf } from './reads.js';
 import type { Row } from './rows.js';
@@ -45,9 +45,10 @@ stream.prototype[Symbol.dispose] = function (this: Generator): void {
  * its turn, gives the same answer whichever index is used.
  */
 function* streamInTransaction(view: View, request: Request, shaper: Shaper): Generator<Fields, void, undefined> {
-  const matches = documentPredicate(request.filter);
+  const { reader, collection } = view;
+  const matches = collection && storedPredicate(collection.codec, request.filter);
   for (const id of mapRows(view, { ...request, names: [] }, idOf)) {
-    const document = view.collection!.get(view.reader, id);
-    if (document !== undefined && matches(document)) yield shaper.ofDocument(document);
+    const stored = collection!.peekLive(reader, id);
+    if (stored !== undefined && matches!(id, stored)) yield shaper.ofDocument(collection!.codec.decode(id, stored));
   }
 }

@@ -11,7 +11,7 @@ export interface Token {
 
 const SPACE = /\s*/y;
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\p{L}\p{N}_.])/uy;
-const WORD = /[\p{L}_](?:[\p{L}\p{M}\p{N}_$.]|\\\.)*/uy;
+const WORD = /[\p{L}_](?:[\p{L}\p{M}\p{N}_$.]|\\\.)*|\$(?:version|createdAt|updatedAt)(?![\p{L}\p{M}\p{N}_$.])/uy;
 const SYMBOL = /[<>=!]=|[<>=()[\]{},:]/y;
 const ESCAPE = /\\(?:u[\da-fA-F]{4}|["'\\/bfnrt])/y;
 

@@ -6,7 +6,7 @@ import { parseExpressionFilter } from './expression-filter.js';
 import { isPlainObject } from '../value/value.js';
 import { bitsTest, modTest, typeTest } from './number-and-type-tests.js';
 import { filterOperand } from './operand.js';
-import { parsePath } from '../value/path.js';
+import { isEnvelopePath, parseQueryPath } from '../value/envelope-paths.js';
 import {
   EVERYTHING,
   type Field,
@@ -31,9 +31,9 @@ export function parseObjectFilter(filter: unknown, level = 1, variables?: Variab
   if (keys.includes('$expr')) keys.push(...keys.splice(keys.indexOf('$expr'), 1));
   return allOf(
     keys.map((key) =>
-      key.startsWith('$')
+      key.startsWith('$') && !isEnvelopePath(key)
         ? parseLogical(key, filter[key], level, variables)
-        : parseField({ path: key, steps: parsePath(key) }, filter[key], level),
+        : parseField({ path: key, steps: parseQueryPath(key) }, filter[key], level),
     ),
   );
 }

@@ -7,6 +7,7 @@ import { fieldOf, isFields, someMatchAtPath } from '../value/path.js';
 import { hasType } from '../value/type-names.js';
 import { meetsBits } from './number-and-type-tests.js';
 import type { Comparison, Condition, ExpressionTest, FilterNode, Test } from './tree.js';
+import { foldCase } from '../value/fold-case.js';
 
 type Predicate<Subject> = (subject: Subject) => boolean;
 export type ValueTest = Predicate<Value | undefined>;
@@ -99,6 +100,11 @@ export function fieldTest(test: Test): ValueTest {
 
 /** Tests a value as a whole, even an array. */
 export function valueTest(test: Test): ValueTest {
+  const matches = exactTest(test);
+  return 'ignoresCase' in test ? (value) => matches(foldCase(value)) : matches;
+}
+
+function exactTest(test: Test): ValueTest {
   switch (test.operator) {
     case '$in':
       return membershipTest(test.values);

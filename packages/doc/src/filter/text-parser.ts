@@ -4,7 +4,7 @@ import { parseIsoDate } from './iso-date.js';
 import { type Token, syntaxError, tokenizeFilter } from './lexer.js';
 import { equality } from './object-parser.js';
 import { filterOperand } from './operand.js';
-import { parsePath, splitPath } from '../value/path.js';
+import { escapeField, splitPath } from '../value/path.js';
 import {
   type Comparison,
   type Field,
@@ -16,6 +16,7 @@ import {
   containsAll,
   not,
 } from './tree.js';
+import { isEnvelopePath, parseQueryPath } from '../value/envelope-paths.js';
 
 const COMPARISONS: [string, Comparison][] = [
   ['>', '$gt'],
@@ -68,7 +69,9 @@ class TextParser {
     const path = kind === 'name' ? (value as string) : text;
     if (!isField || splitPath(path) === undefined) throw this.#expected('a field name');
     this.#at++;
-    return { path, steps: parsePath(path) };
+    // In backticks, `$version` is a field of the document.
+    const written = kind === 'name' && isEnvelopePath(path) ? escapeField(path) : path;
+    return { path: written, steps: parseQueryPath(written) };
   }
 
   #comparison(field: Field): FilterNode {

@@ -7,11 +7,19 @@ export type Comparison = '$gt' | '$gte' | '$lt' | '$lte';
 
 export type BitTest = '$bitsAllSet' | '$bitsAnySet' | '$bitsAllClear' | '$bitsAnyClear';
 
-/** What one value is asked. `$eq` is an `$in` of one, and `$ne` and `$nin` are a `not` around that. */
+/**
+ * What one value is asked. `$eq` is an `$in` of one, and `$ne` and `$nin` are a `not` around that.
+ * `ignoresCase`: its operands are case-folded, and the value is to be too.
+ */
 export type Test =
   /** `isContainment`: it was written as `has` or `$all`, so an upsert makes the field an array. */
-  | { readonly operator: '$in'; readonly values: readonly Value[]; readonly isContainment?: true }
-  | { readonly operator: Comparison; readonly value: Value }
+  | {
+      readonly operator: '$in';
+      readonly values: readonly Value[];
+      readonly isContainment?: true;
+      readonly ignoresCase?: true;
+    }
+  | { readonly operator: Comparison; readonly value: Value; readonly ignoresCase?: true }
   | { readonly operator: '$regex'; readonly pattern: RegExp }
   | { readonly operator: '$exists' }
   | { readonly operator: '$size'; readonly size: number }

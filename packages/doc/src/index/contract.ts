@@ -19,6 +19,11 @@ export interface IndexInfo {
   fields: string[];
   unique: boolean;
   type: 'single' | 'compound' | 'text';
+  /** Of each field, if any descends. This and the rest are there only if they were declared. */
+  directions?: ('asc' | 'desc')[];
+  filter?: Record<string, unknown> | string;
+  ignoreCase?: true;
+  expireAfterSeconds?: number;
 }
 
 export interface IndexKind<Definition extends IndexDefinition = IndexDefinition> {
@@ -62,6 +67,8 @@ export interface IndexWriteContext {
   readonly tx: Writer;
   /** A failed call rolls back its writes to `tx`. What it changed in memory is taken back by the steps added here. */
   readonly undoLog: { add(step: () => void): void };
+  /** Deletes the holder of a unique value if it has expired, and tells whether it did. */
+  readonly evictIfExpired?: (id: DocumentId) => boolean;
 }
 
 /** Keeps one index in step with one transaction's writes. */

@@ -5,6 +5,7 @@ import type { FieldReader } from '../codec/field-reader.js';
 import type { DocumentId } from '../codec/id.js';
 import type { Fields } from '../value/value.js';
 import type { Index } from './contract.js';
+import { isEnvelopeName } from '../value/envelope-paths.js';
 
 /**
  * Picks out of stored bytes the fields that some indexes need. Indexes never see the caller's own object, whose
@@ -13,11 +14,13 @@ import type { Index } from './contract.js';
 export class IndexedFields {
   readonly #names: string[];
   readonly #reader: FieldReader;
+  readonly #readsEnvelope: boolean;
 
   constructor(codec: DocumentCodec, indexes: readonly Index[]) {
     const names = new Set(indexes.flatMap(({ paths }) => paths.map((steps) => steps[0])));
     names.delete('_id');
     this.#names = [...names];
+    this.#readsEnvelope = this.#names.some(isEnvelopeName);
     this.#reader = codec.fields(this.#names);
   }
 
@@ -34,6 +37,7 @@ export class IndexedFields {
 
   /** `of`, without reading back the strings, numbers and booleans that were just written. */
   ofEncoded(id: DocumentId, encoded: Encoded): Fields {
+    if (this.#readsEnvelope) return this.of(id, encoded);
     const fields: Fields = { _id: id };
     for (const name of this.#names) {
       const value = encoded.scalar(name);

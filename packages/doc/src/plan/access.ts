@@ -4,6 +4,8 @@ import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { type KeyField, boundsOf } from './bounds.js';
 import { ID_DOMAIN, INDEX_DOMAIN, NULL_KEY } from './domains.js';
 import { ALL_KEYS, type Intervals, arePoints, combine, intersectAll } from './intervals.js';
+import { implies } from '../filter/implication.js';
+import { mirrored } from './mirror.js';
 
 /** Keys that reach every document that could match: those of an index, or the documents' own. */
 export interface Access {
@@ -21,7 +23,7 @@ export interface Access {
   readonly pointCounts: readonly number[];
   /** How many leading fields are held to one value. */
   readonly fixedFields: number;
-  /** Bit i is set if field i is narrowed. */
+  /** Bit i is set if field i is narrowed. A partial index counts as narrowed in its first field. */
   readonly boundFields: number;
   /** The parts of the filter that narrow it. */
   readonly used: readonly FilterNode[];
@@ -41,7 +43,7 @@ interface Narrowing {
   readonly satisfied: readonly FilterNode[];
 }
 
-const ID_FIELD: KeyField = { path: '_id', domain: ID_DOMAIN, holds: 'one value' };
+const ID_FIELD: KeyField = { path: '_id', domain: ID_DOMAIN, holds: 'one value', ignoresCase: false };
 const NONE: readonly never[] = [];
 /** Lists on several fields multiply. Past this, the later ones become checks. */
 const MAX_COMBINATIONS = 4096;
@@ -128,8 +130,9 @@ function accessOf(
   let fixedFields = 0;
   let hasNull = false;
   for (let i = 0; i < narrowings.length; i++) {
-    const field = narrowings[i];
-    if (field === undefined) continue;
+    const narrowing = narrowings[i];
+    if (narrowing === undefined) continue;
+    const field = index.signOf(i) < 0 ? { ...narrowing, intervals: mirrored(narrowing.intervals) } : narrowing;
     boundFields |= 1 << i;
     used = used.length === 0 ? field.used : used.concat(field.used);
     unmet = without(unmet, field.satisfied);
@@ -143,7 +146,7 @@ function accessOf(
     if (!arePoints(field.intervals)) continue;
     pointCounts.push(intervals.length);
     if (intervals.length === 1) fixedFields = i + 1;
-    hasNull ||= field.intervals[0]?.lower === NULL_KEY;
+    hasNull ||= narrowing.intervals[0]?.lower === NULL_KEY;
   }
   const isWholeKey = pointCounts.length === narrowings.length;
   // The id ends every entry but a claim, and so serves as one more field.
@@ -153,18 +156,24 @@ function accessOf(
     used = used.concat(ids.used);
     unmet = without(unmet, ids.satisfied);
   }
+  if (index.filter !== undefined) {
+    const settled = unmet.filter((node) => implies(index.filter!, node));
+    used = used.concat(settled);
+    unmet = without(unmet, settled);
+    boundFields |= 1;
+  }
   const isLookup = isWholeKey && index.unique && !hasNull;
   return { index, intervals, checks, partners: NONE, isLookup, pointCounts, fixedFields, boundFields, used, unmet };
 }
 
 function keyField(index: OrderedIndex, fieldNumber: number): KeyField {
   const holds = mayHoldArrays(index, fieldNumber) ? 'elements' : 'one value';
-  return { path: index.fields[fieldNumber], domain: INDEX_DOMAIN, holds };
+  return { path: index.fields[fieldNumber], domain: INDEX_DOMAIN, holds, ignoresCase: index.ignoresCase };
 }
 
 /** Whether the field may have values that have no entry. */
 function isUntrusted(index: OrderedIndex, fieldNumber: number): boolean {
-  return index.missesValues && index.numericPaths.includes(index.paths[fieldNumber]);
+  return index.missesValues && index.numericPaths.includes(index.keyPaths[fieldNumber]);
 }
 
 function narrowByAll(conjuncts: readonly FilterNode[], field: KeyField): Narrowing | undefined {
@@ -201,7 +210,7 @@ function narrowByEach(conjuncts: readonly FilterNode[], index: OrderedIndex, fie
 function narrowAlike({ used }: Narrowing, index: OrderedIndex, first: number, second: number): Narrowing | undefined {
   const [node] = used;
   if (node.kind !== 'condition' || isUntrusted(index, second)) return undefined;
-  const areMembers = [first, second].every((i) => index.paths[i].length === node.steps.length + 1);
+  const areMembers = [first, second].every((i) => index.keyPaths[i].length === node.steps.length + 1);
   return areMembers ? narrowBy(node, keyField(index, second)) : undefined;
 }
 

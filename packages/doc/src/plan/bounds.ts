@@ -7,6 +7,8 @@ import type { Value } from '../value/value.js';
 import { type Domain, ID_DOMAIN, NULL_KEY } from './domains.js';
 import { HIGHEST, type Interval, type Intervals, complement, intersectAll, span, unite } from './intervals.js';
 import { startsOf } from './pattern-starts.js';
+import { caseRuleOf } from '../filter/ignore-case.js';
+import { foldCase } from '../value/fold-case.js';
 
 export interface Bounds {
   /** Every document that meets the condition has an entry in them. */
@@ -21,6 +23,7 @@ export interface KeyField {
   readonly domain: Domain;
   /** `'elements'`: a document may have many entries. `'one element'`: all that is asked must hold for one of them. */
   readonly holds: 'one value' | 'elements' | 'one element';
+  readonly ignoresCase: boolean;
 }
 
 const RANKS: Partial<Record<TypeName, number>> = {
@@ -101,11 +104,17 @@ function boundsWithinElement({ test, steps }: Condition, field: KeyField): Bound
   const fieldSteps = parsePath(field.path);
   const innerSteps = fieldSteps.slice(steps.length);
   if (!startsWithSteps(fieldSteps, steps) || innerSteps.length === 0 || isPosition(innerSteps[0])) return undefined;
-  const bounds = boundsOf(test.filter, { path: joinPath(innerSteps), domain: field.domain, holds: 'elements' });
+  const bounds = boundsOf(test.filter, { ...field, path: joinPath(innerSteps), holds: 'elements' });
   return bounds && loosely(bounds.intervals);
 }
 
-function boundsOfTest(test: Test, { path, domain, holds }: KeyField): Bounds | undefined {
+function boundsOfTest(test: Test, field: KeyField): Bounds | undefined {
+  const { domain, holds, ignoresCase } = field;
+  if (ignoresCase ? caseRuleOf(test) === 'exact' : 'ignoresCase' in test) {
+    // Strings that are equal are equal without their case too. Nothing else carries over.
+    const isEquality = ignoresCase && test.operator === '$in';
+    return isEquality ? loosely(boundsOfMembers(test.values.map(foldCase), domain).intervals) : undefined;
+  }
   switch (test.operator) {
     case '$in':
       return boundsOfMembers(test.values, domain);
@@ -127,7 +136,7 @@ function boundsOfTest(test: Test, { path, domain, holds }: KeyField): Bounds | u
       return test.size === 0 && holds === 'elements' ? loosely(boundsOfMembers([null], domain).intervals) : undefined;
     case '$elemMatch': {
       if (test.ofObjects || holds === 'one element') return undefined;
-      const bounds = boundsOf(test.filter, { path, domain, holds: 'one element' });
+      const bounds = boundsOf(test.filter, { ...field, holds: 'one element' });
       return bounds && loosely(bounds.intervals);
     }
     default:

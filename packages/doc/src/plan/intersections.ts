@@ -26,9 +26,14 @@ export function intersected(accesses: readonly Access[]): Access[] {
 
 function mayJoin(a: Access, b: Access): boolean {
   if (!isOneRun(a) || !isOneRun(b) || a.partners.length >= MAX_PARTNERS) return false;
-  const [endOfA, endOfB] = [a, b].map(({ index, fixedFields }) => index!.fields.slice(fixedFields));
+  const [endOfA, endOfB] = [a, b].map(endingOf);
   if (endOfA.length !== endOfB.length || endOfA.some((field, i) => field !== endOfB[i])) return false;
   return without(a.unmet, b.unmet).length > 0 && without(b.unmet, a.unmet).length > 0;
+}
+
+/** The fields after the fixed ones, each with the way in which it is encoded. */
+function endingOf({ index, fixedFields }: Access): string[] {
+  return index!.fields.map((field, i) => `${index!.signOf(i)} ${index!.ignoresCase} ${field}`).slice(fixedFields);
 }
 
 /** Each of its documents has one entry, and after the fixed fields that is the document's values and id. */

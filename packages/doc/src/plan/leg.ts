@@ -70,24 +70,26 @@ function walkingBy(access: Access, { keys, idSign }: Order, runFields: number, r
   let direction: Sign | undefined;
   let nextField = runFields;
   let sortedKeys = 0;
-  for (const { path, sign } of keys) {
+  for (const { path, sign, ignoresCase = false } of keys) {
     const fieldNumber = index.fields.indexOf(path);
-    if (fieldNumber < 0 || fieldNumber > nextField) break;
+    if (fieldNumber < 0 || fieldNumber > nextField || ignoresCase !== index.ignoresCase) break;
     if (mayHoldArrays(index, fieldNumber)) {
       const leads = fieldNumber === nextField && sign === (direction ?? sign) && mayStop(request);
       if (leads && meetsExtremesFirst(access, fieldNumber)) return leg(access, runFields, sign, sortedKeys + 1, false);
       break;
     }
     if (fieldNumber === nextField) {
-      if (sign !== (direction ??= sign)) break;
+      const walk = (sign * index.signOf(fieldNumber)) as Sign;
+      if (walk !== (direction ??= walk)) break;
       nextField++;
     }
     sortedKeys++;
   }
   if (sortedKeys === keys.length) {
-    const idsFollow = nextField === index.fields.length || index.fields[nextField] === '_id';
-    const isComplete = idSign === 0 || (idsFollow && idSign === (direction ?? idSign));
-    if (isComplete) return leg(access, runFields, direction ?? (idSign || 1), sortedKeys, true);
+    const idsFollow = nextField === index.fields.length || (index.fields[nextField] === '_id' && !index.ignoresCase);
+    const idWalk = (idSign * index.signOf(nextField)) as Sign | 0;
+    const isComplete = idSign === 0 || (idsFollow && idWalk === (direction ?? idWalk));
+    if (isComplete) return leg(access, runFields, direction ?? (idWalk || 1), sortedKeys, true);
   }
   // Keys that are merely constant order nothing.
   return direction === undefined ? plainLeg(access) : leg(access, runFields, direction, sortedKeys, false);
@@ -98,7 +100,8 @@ function walkingBy(access: Access, { keys, idSign }: Order, runFields: number, r
  * cut values that start alike, so the order is never complete.
  */
 function meetsExtremesFirst({ index, boundFields }: Access, fieldNumber: number): boolean {
-  return index!.paths[fieldNumber].length === 1 && (index!.multikeyFields & boundFields) === 0;
+  const isPlain = index!.keyPaths[fieldNumber].length === 1 && index!.signOf(fieldNumber) > 0;
+  return isPlain && (index!.multikeyFields & boundFields) === 0;
 }
 
 function leg(access: Access, runFields: number, direction: Sign, sortedKeys: number, isComplete: boolean): Leg {

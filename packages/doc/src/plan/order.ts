@@ -1,15 +1,19 @@
 import { inspect } from 'node:util';
 import { type DocumentId, compareIds } from '../codec/id.js';
 import type { Value } from '../value/value.js';
-import { parsePath, someAtPath } from '../value/path.js';
+import { someAtPath } from '../value/path.js';
 import type { FieldValues } from '../filter/predicate.js';
 import { type Field, invalidQuery } from '../filter/tree.js';
 import { compareValues } from '../value/compare.js';
+import { parseQueryPath } from '../value/envelope-paths.js';
+import { foldCase } from '../value/fold-case.js';
 
 export type Sign = 1 | -1;
 
 export interface SortKey extends Field {
   readonly sign: Sign;
+  /** Strings sort by their case foldings. */
+  readonly ignoresCase?: boolean;
 }
 
 /** A total order: by the keys, and then by `_id`. */
@@ -31,12 +35,12 @@ export function sortKey(path: string, direction: unknown): SortKey {
   if (direction !== 'asc' && direction !== 'desc') {
     throw invalidQuery(`A sort direction is 'asc' or 'desc', not ${inspect(direction)}.`);
   }
-  return { path, steps: parsePath(path), sign: direction === 'asc' ? 1 : -1 };
+  return { path, steps: parseQueryPath(path), sign: direction === 'asc' ? 1 : -1 };
 }
 
 export function orderOf(keys: readonly SortKey[]): Order {
   if (keys.length === 0) return BY_ID;
-  const idAt = keys.findIndex(({ path }) => path === '_id');
+  const idAt = keys.findIndex(({ path, ignoresCase }) => path === '_id' && !ignoresCase);
   return idAt < 0 ? { keys, idSign: keys.at(-1)!.sign } : { keys: keys.slice(0, idAt), idSign: keys[idAt].sign };
 }
 
@@ -44,7 +48,8 @@ export function orderOf(keys: readonly SortKey[]): Order {
  * What a document sorts by, given the value of the key's first step: of an array, the element that comes first in the
  * key's direction. Undefined stands for an empty array, which MongoDB puts below null.
  */
-export function sortValue(top: Value | undefined, { steps, sign }: SortKey): Value | undefined {
+export function sortValue(given: Value | undefined, { steps, sign, ignoresCase }: SortKey): Value | undefined {
+  const top = ignoresCase ? foldCase(given) : given;
   if (steps.length === 1 && !Array.isArray(top)) return top ?? null;
   let best: Value | undefined = null;
   let isFirst = true;

@@ -7,6 +7,7 @@ import { ID_DOMAIN, INDEX_DOMAIN, NULL_KEY } from './domains.js';
 import { HIGHEST, type Intervals, intersect, span } from './intervals.js';
 import type { Leg } from './leg.js';
 import type { Order, Position } from './order.js';
+import { componentIn } from './mirror.js';
 
 /** The keys that start with `stem`, and whether the rows past a position can still be among them. */
 interface Edge {
@@ -40,20 +41,24 @@ export function resumed(leg: Leg, order: Order, position: Position): Leg {
 function edgeOf(index: OrderedIndex, leg: Leg, components: string[], { keys }: Order, position: Position): Edge {
   for (let i = 0; i < leg.sortedKeys; i++) {
     const value = position.values[i];
-    if (mayHoldArrays(index, index.fields.indexOf(keys[i].path))) {
+    const fieldNumber = index.fields.indexOf(keys[i].path);
+    if (mayHoldArrays(index, fieldNumber)) {
       const start = INDEX_DOMAIN.point(value ?? null)!.lower.slice(0, MAX_WHOLE_BYTES);
       return { stem: components.join('') + start + (leg.isReverse ? PAST_DIGESTS : ''), isInclusive: true };
     }
-    const bytes = value === undefined ? BELOW_NULL : INDEX_DOMAIN.point(value)!.lower;
-    const known = components.at(index.fields.indexOf(keys[i].path));
+    const bytes = componentIn(index, fieldNumber, value === undefined ? BELOW_NULL : INDEX_DOMAIN.point(value)!.lower);
+    const known = components.at(fieldNumber);
     if (known === undefined) components.push(bytes);
     if (known === undefined || known === bytes) continue;
-    return { stem: components.join(''), isInclusive: keys[i].sign > 0 ? known > bytes : known < bytes };
+    return {
+      stem: components.join(''),
+      isInclusive: keys[i].sign === index.signOf(fieldNumber) ? known > bytes : known < bytes,
+    };
   }
-  const isClaim = index.unique && !components.includes(NULL_KEY);
+  const isClaim = index.unique && components.every((bytes, i) => bytes !== componentIn(index, i, NULL_KEY));
   const idDomain = components.length === index.fields.length ? ID_DOMAIN : INDEX_DOMAIN;
   const id = leg.isComplete && !(isClaim && idDomain === ID_DOMAIN) ? idDomain.point(position.id)!.lower : '';
-  return { stem: components.join('') + id, isInclusive: true };
+  return { stem: components.join('') + componentIn(index, components.length, id), isInclusive: true };
 }
 
 function componentsOf(key: string, count: number): string[] {

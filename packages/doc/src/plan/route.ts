@@ -72,7 +72,7 @@ export function isCovered(route: Route, request: Request): boolean {
 /** Whether the keys of an index give a top-level field. */
 export function holds(index: OrderedIndex, name: string): boolean {
   const fieldNumber = index.topLevelNames.indexOf(name);
-  return name === '_id' || (fieldNumber >= 0 && !mayHoldArrays(index, fieldNumber));
+  return name === '_id' || (fieldNumber >= 0 && !index.ignoresCase && !mayHoldArrays(index, fieldNumber));
 }
 
 /** Leaves out what every route pays alike for the rows that are returned. */

@@ -2,7 +2,8 @@
 import { inspect } from 'node:util';
 import { VarveError } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import type { FilterNode } from '../filter/tree.js';
+import { implies } from '../filter/implication.js';
+import { type FilterNode, allOf, invalidQuery } from '../filter/tree.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { type Access, documentAccess, hasAtMostOne, indexAccesses } from './access.js';
 import { intersected } from './intersections.js';
@@ -18,9 +19,12 @@ export interface Sources {
 const ID_INDEX_NAME = '_id_';
 
 /** The only place where planning meets the collection's list of indexes. */
-export function sourcesOf(collection: OpenCollection, { hint }: Request): Sources {
+export function sourcesOf(collection: OpenCollection, { hint, filter }: Request): Sources {
   if (hint === undefined) return { indexes: collection.orderedIndexes, hasDocuments: true };
   const index = hintedIndex(collection, hint);
+  if (index !== undefined && !serves(index, [filter])) {
+    throw invalidQuery(`The index '${index.name}' is partial, and may lack some matches. Add its filter to the query.`);
+  }
   return { indexes: index ? [index] : [], hasDocuments: index === undefined };
 }
 
@@ -45,6 +49,7 @@ export function accessesOf({ indexes, hasDocuments }: Sources, conjuncts: readon
   const accesses = hasDocuments ? [documentAccess(conjuncts)] : [];
   if (hasDocuments && hasAtMostOne(accesses[0])) return accesses;
   for (const index of indexes) {
+    if (!serves(index, conjuncts)) continue;
     const variants = indexAccesses(index, conjuncts);
     for (const access of variants.length > 1 ? intersected(variants) : variants) {
       if (hasAtMostOne(access)) return [access];
@@ -52,4 +57,9 @@ export function accessesOf({ indexes, hasDocuments }: Sources, conjuncts: readon
     }
   }
   return accesses;
+}
+
+/** Whether the index holds every document that meets all of these. */
+export function serves({ filter }: OrderedIndex, conjuncts: readonly FilterNode[]): boolean {
+  return filter === undefined || implies(allOf(conjuncts), filter);
 }

@@ -11,7 +11,7 @@ import { unguarded } from './guards.js';
  */
 export function surveyFails(reader: Reader, collection: OpenCollection, { index, boundFields }: Access): boolean {
   if (index === undefined || index.numericPaths.length === 0 || index.isSurveyed) return false;
-  if (!index.paths.some((steps, i) => boundFields & (1 << i) && index.numericPaths.includes(steps))) return false;
+  if (!index.keyPaths.some((steps, i) => boundFields & (1 << i) && index.numericPaths.includes(steps))) return false;
   // The answer does not depend on what this reads, so a serializable transaction must not conflict over it.
   unguarded(reader, () => survey(reader, collection, index));
   index.isSurveyed = true;

@@ -15,6 +15,7 @@ import { type CollectionWriter, idChanged } from '../write/collection-writer.js'
 import { checkExpectsNone, checkVersion, insertFrom, replace } from './by-id.js';
 import type { Session } from './session.js';
 import { truncate } from './truncate.js';
+import { matchingIds } from '../execute/reads.js';
 
 /** Which matches of its filter a write takes, and what it does if there are none. */
 export interface Targets {
@@ -99,16 +100,27 @@ function forMatches(
   let writer: CollectionWriter | undefined;
   let matchedId: DocumentId | undefined;
   let matchedCount = 0;
-  forEachRow(session.viewSoFar(name), { filter, order, skip: 0, limit, names: undefined }, (row) => {
-    writer ??= session.writer(name);
-    const id = row.id();
+  const visit = (id: DocumentId, current: ValueSlice): void => {
     invariant(matchedId === undefined || compareIds(matchedId, id) < 0, 'a write meets its matches in id order');
-    const current = row.stored();
     checkVersion(id, current, expectedVersion);
-    onMatch?.(writer.collection.codec.decode(id, current));
-    write(writer, id, current);
+    onMatch?.(writer!.collection.codec.decode(id, current));
+    write(writer!, id, current);
     matchedId = id;
     matchedCount++;
-  });
+  };
+  const view = session.viewSoFar(name);
+  if (view.collection?.expiry === undefined) {
+    forEachRow(view, { filter, order, skip: 0, limit, names: undefined }, (row) => {
+      writer ??= session.writer(name);
+      visit(row.id(), row.stored());
+    });
+  } else {
+    // A write may evict an expired document that the search has yet to read, so the search ends first.
+    for (const id of matchingIds(view, filter, limit, order)) {
+      writer ??= session.writer(name);
+      const current = writer.collection.peek(session.tx, id);
+      if (current !== undefined) visit(id, current);
+    }
+  }
   return { matchedCount, matchedId };
 }

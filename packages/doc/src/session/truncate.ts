@@ -2,6 +2,7 @@ import { carryIds } from '../catalog/counts.js';
 import { inCreationOrder } from '../catalog/creation-order.js';
 import { withIndexes } from '../catalog/definition.js';
 import type { Session } from './session.js';
+import { liveCount } from '../catalog/view.js';
 
 /**
  * Empties a large collection in constant time, by giving it and its indexes new key spaces. Returns how many documents
@@ -10,7 +11,7 @@ import type { Session } from './session.js';
  */
 export function truncate(session: Session, name: string): number {
   const { draft, tx } = session;
-  const count = session.view(name).count();
+  const count = liveCount(session.view(name));
   if (count < session.tuning.buildChunkDocuments || !session.isAlone()) return 0;
   // A collection that refuses writes must refuse this one too.
   const { collection } = session.writer(name);

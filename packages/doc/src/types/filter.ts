@@ -1,7 +1,7 @@
 import type { BoundFilter } from '../filter/where.js';
 import type { TypeName } from '../value/type-names.js';
 import type { AnyDocument } from './document.js';
-import type { ElementOf, IsUntyped, OrComputed, Path, PathValue } from './path.js';
+import type { ElementOf, EnvelopePaths, IsUntyped, OrComputed, Path, PathValue } from './path.js';
 
 type Operand<V> = Exclude<V | ElementOf<V>, undefined>;
 type Pattern<V> = [Extract<Operand<V>, string>] extends [never] ? never : RegExp;
@@ -48,7 +48,9 @@ export type ElementFilter<Element> =
         ? ObjectFilter<Element>
         : never);
 
-interface LogicalOperators<T> {
+type EnvelopeFilter = { [P in keyof EnvelopePaths]?: FieldFilter<EnvelopePaths[P]> };
+
+interface LogicalOperators<T> extends EnvelopeFilter {
   $and?: readonly ObjectFilter<T>[];
   $or?: readonly ObjectFilter<T>[];
   $nor?: readonly ObjectFilter<T>[];

@@ -1,4 +1,5 @@
 export type { BulkOperation, BulkWriteOptions } from './bulk.js';
+export type { AnyCollections, CollectionName, DocumentIn } from './collections.js';
 export type { AnyDocument, Document, NewDocument, WithId } from './document.js';
 export type { FieldOperators, Filter, ObjectFilter } from './filter.js';
 export type {
@@ -18,7 +19,7 @@ export type {
   UpdateManyOptions,
   UpdateOptions,
 } from './options.js';
-export type { ElementOf, NumberPath, Path, PathValue } from './path.js';
+export type { ElementOf, NumberPath, Path, PathValue, QueryPath } from './path.js';
 export type { AggregateOptions, Lookup, PipelineStage, UnwindOptions, UpdateStage } from './pipeline.js';
 export type { Update } from './update.js';
 

@@ -1,18 +1,18 @@
 import type { AnyDocument, WithId } from './document.js';
 import type { Filter } from './filter.js';
-import type { IsUntyped, Path } from './path.js';
+import type { IsUntyped, Path, QueryPath } from './path.js';
 import type { Excluded, Projected } from './projection.js';
 
 type Direction = 1 | -1 | 'asc' | 'desc' | 'ascending' | 'descending';
-type SortPair<T> = readonly [field: Path<T>, direction: Direction];
+type SortPair<T> = readonly [field: QueryPath<T>, direction: Direction];
 
 /** Sort keys, the most significant first: `{ age: -1, name: 1 }`, or another of MongoDB's spellings. */
 export type Sort<T = AnyDocument> =
-  | { readonly [P in Path<T>]?: Direction }
-  | Path<T>
+  | { readonly [P in QueryPath<T>]?: Direction }
+  | QueryPath<T>
   | SortPair<T>
-  | readonly (Path<T> | SortPair<T>)[]
-  | ReadonlyMap<Path<T>, Direction>;
+  | readonly (QueryPath<T> | SortPair<T>)[]
+  | ReadonlyMap<QueryPath<T>, Direction>;
 
 /** A path such as `'$name'`, `$slice`, `$elemMatch`, or an operator of expressions. */
 type Computation = `$${string}` | { readonly [operator: `$${string}`]: unknown };
@@ -47,6 +47,8 @@ export interface FindOptions<T = AnyDocument, P = Projection<T>> extends LetOpti
   skip?: number;
   /** The most results to give. As in MongoDB, 0 means no limit. */
   limit?: number;
+  /** Strings compare and sort by Unicode's simple case folding. */
+  ignoreCase?: boolean;
   projection?: P & NoInfer<OnlyPaths<T, P>>;
   /** The index to read. */
   hint?: IndexHint<T>;

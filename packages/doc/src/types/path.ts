@@ -40,6 +40,16 @@ type PathsFrom<Step extends string, V, At extends string, Depth extends unknown[
 export type Path<T, At extends string = Position> =
   IsUntyped<T> extends true ? string : '_id' | (FieldPaths<T, At, []> & string);
 
+/** The envelope's fields, as paths. */
+export interface EnvelopePaths {
+  $version: number;
+  $createdAt: Date;
+  $updatedAt: Date;
+}
+
+/** What a sort or an index can name. */
+export type QueryPath<T> = Path<T> | keyof EnvelopePaths;
+
 type Child<V, Step extends string> = unknown extends V
   ? V
   : V extends Scalar

@@ -4,6 +4,7 @@ import type { Steps } from '../value/path.js';
 import type { Fields, Value } from '../value/value.js';
 import { findOverlap } from './overlap.js';
 import { Place, updateOperand } from './place.js';
+import { isEnvelopeName } from '../value/envelope-paths.js';
 
 /** The document that an upsert starts from: the values that every match of the filter would have or hold. */
 export function upsertSeed(filter: FilterNode): Fields {
@@ -12,6 +13,7 @@ export function upsertSeed(filter: FilterNode): Fields {
   for (const node of conjunctsOf(filter)) {
     if (node.kind !== 'condition' || node.test.operator !== '$in' || node.test.values.length !== 1) continue;
     const { path, steps } = node;
+    if (isEnvelopeName(steps[0])) continue;
     const value = updateOperand(node.test.values[0], path);
     if (!node.test.isContainment || path === '_id') {
       fields.push({ steps, value });

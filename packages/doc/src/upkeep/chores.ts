@@ -1,6 +1,7 @@
 import { type CompactionResult, VarveError, lacksSpace } from '#kv';
 import type { ChoreOccasion } from '../index/contract.js';
 import type { Connection } from '../session/connection.js';
+import { expiringCollections, reclaimAll } from './reclaim.js';
 
 /** Lets each index do the work that it has put off, in a commit of its own. */
 function doChores(connection: Connection, occasion: ChoreOccasion): void {
@@ -14,6 +15,7 @@ function doChores(connection: Connection, occasion: ChoreOccasion): void {
 
 export function collectGarbage(connection: Connection): CompactionResult {
   try {
+    if (!connection.engine.readOnly) for (const name of expiringCollections(connection)) reclaimAll(connection, name);
     doChores(connection, 'garbage collection');
   } catch (error) {
     // The compaction is what makes room, and the chores can wait for the next time.

@@ -1,4 +1,4 @@
-import { inspect, isDeepStrictEqual } from 'node:util';
+import { isDeepStrictEqual } from 'node:util';
 import { VarveError, checkOptionNames } from '#kv';
 import { withIndexes } from '../catalog/definition.js';
 import { checkCollectionName, checkIndexName } from '../catalog/names.js';
@@ -6,31 +6,12 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import type { Index, IndexDeclaration, IndexDefinition } from '../index/contract.js';
 import { withPathMarks } from '../index/stored-paths.js';
 import type { Connection } from '../session/connection.js';
-import type { Session } from '../session/session.js';
-import { parsePath } from '../value/path.js';
-import { isWellFormed } from '../value/value.js';
 import { checkFunction } from '../write/arguments.js';
-import { type BuildProgress, IndexBuild } from './build-index.js';
+import { IndexBuild } from './build-index.js';
+import type { IndexOptions } from './index-options.js';
+import { reclaimAll } from './reclaim.js';
 import { declarationOf } from '../catalog/creation-order.js';
 import { collectionNotFound } from '../catalog/draft.js';
-
-/** An ordered index keeps one bit for each field in a 32-bit word. */
-const MAX_INDEX_FIELDS = 31;
-
-export interface IndexOptions {
-  /** Refuses two documents with the same values, unless one of the fields is missing or null. */
-  unique?: boolean;
-  /** Called as the index is built over stored documents. It may not write, and a throw cancels the build. */
-  onProgress?: (progress: BuildProgress) => void;
-}
-
-export function readIndexOptions(given: boolean | IndexOptions = false): IndexOptions & { unique: boolean } {
-  const options = typeof given === 'boolean' ? { unique: given } : given;
-  checkOptionNames(options, ['unique', 'onProgress']);
-  const { unique = false, onProgress } = options as IndexOptions;
-  if (typeof unique === 'boolean') return { unique, onProgress };
-  throw new VarveError('InvalidArgument', `unique must be true or false, not ${inspect(unique)}.`);
-}
 
 /** Builds the index, unless the same one exists. Its fields must have been checked. */
 export function declareIndex<Definition extends IndexDefinition>(
@@ -50,6 +31,8 @@ export function declareIndex<Definition extends IndexDefinition>(
   if (isDeclared(connection, collectionName, stored)) return;
   connection.engine.exclusively(() => {
     if (isDeclared(connection, collectionName, stored)) return;
+    // An expired document holds no unique value.
+    if (connection.view(collectionName).collection?.expiry) reclaimAll(connection, collectionName);
     new IndexBuild(connection, collectionName, stored).run(onProgress);
   });
 }
@@ -73,12 +56,19 @@ export function rebuildIndex(
   });
 }
 
-export function dropIndex({ draft }: Session, collectionName: string, name: string): void {
-  const collection = draft.existing(collectionName);
-  const dropped = existingIndex(collection, name);
-  const kept = collection.indexes.filter((index) => index !== dropped);
-  draft.dropSpace(dropped.definition.id);
-  draft.redefine(collectionName, withIndexes(collection.definition, kept));
+export function dropIndex(connection: Connection, collectionName: string, name: string): void {
+  connection.engine.exclusively(() => {
+    const index = connection.view(collectionName).collection?.indexNamed(name);
+    // What has expired must not come back.
+    if (index !== undefined && 'expireAfterSeconds' in index.definition) reclaimAll(connection, collectionName);
+    connection.write(({ draft }) => {
+      const collection = draft.existing(collectionName);
+      const dropped = existingIndex(collection, name);
+      const kept = collection.indexes.filter((index) => index !== dropped);
+      draft.dropSpace(dropped.definition.id);
+      draft.redefine(collectionName, withIndexes(collection.definition, kept));
+    });
+  });
 }
 
 function existingIndex(collection: OpenCollection, name: string): Index {
@@ -103,20 +93,4 @@ function isDeclared(connection: Connection, collectionName: string, { kind, defi
     'IndexExists',
     `The collection '${collectionName}' has an index '${definition.name}' with another definition. Drop it, or use another name.`,
   );
-}
-
-export function checkIndexFields(fields: readonly string[]): void {
-  if (!Array.isArray(fields) || fields.length === 0 || new Set(fields).size < fields.length) {
-    throw new VarveError('InvalidArgument', `An index needs a list of different fields, not ${inspect(fields)}.`);
-  }
-  if (fields.length > MAX_INDEX_FIELDS) {
-    throw new VarveError(
-      'LimitExceeded',
-      `An index of ${fields.length} fields is over the limit of ${MAX_INDEX_FIELDS}.`,
-    );
-  }
-  for (const path of fields) {
-    if (!parsePath(path, 'InvalidArgument').includes('__proto__') && isWellFormed(path)) continue;
-    throw new VarveError('InvalidArgument', `No document can have the field ${inspect(path)}.`);
-  }
 }

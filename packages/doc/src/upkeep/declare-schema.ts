@@ -55,6 +55,7 @@ function checkDocuments({ tx }: Session, collection: OpenCollection, validator: 
   const cursor = collection.scan(tx);
   try {
     while (cursor.next()) {
+      if (collection.expiry?.hasExpired(collection.idAt(cursor), cursor)) continue;
       const document = collection.codec.decode(collection.idAt(cursor), cursor);
       try {
         validator.check(document);

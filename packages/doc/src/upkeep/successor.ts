@@ -10,10 +10,11 @@ import type { Connection } from '../session/connection.js';
 import type { Session } from '../session/session.js';
 import type { CollectionWriter } from '../write/collection-writer.js';
 import { envelopesOf } from './copy.js';
-import { checkIndexFields } from './declare-index.js';
+import { checkIndexFields } from './index-options.js';
 import { markFinished, markUnfinished, withSweeping } from './unfinished.js';
 import { inCreationOrder } from '../catalog/creation-order.js';
 import { withPathMarks } from '../index/stored-paths.js';
+import { reclaimAll } from './reclaim.js';
 
 export type NewIndex = Omit<OrderedIndexDefinition, 'id'>;
 
@@ -51,6 +52,8 @@ export class Successor {
   /** Puts what `fill` writes in the collection's place, all or nothing. */
   replace({ keepsDocuments }: { keepsDocuments: boolean }, fill: (commit: CommitToSuccessor) => void): void {
     const connection = this.#connection;
+    // An expired document holds no value of a new unique index.
+    if (keepsDocuments && this.#original?.expiry) reclaimAll(connection, this.#name);
     withSweeping(connection, () => {
       const definition = connection.write((session) => this.#claimSpaces(session));
       // The collection may hold documents from before its schema.
@@ -74,7 +77,9 @@ export class Successor {
     checkIndexName(name);
     checkIndexFields(fields);
     const { indexes = [], orderedIndexes = [] } = this.#original ?? {};
-    const hasItsLike = orderedIndexes.some((old) => isDeepStrictEqual(old.fields, fields) && (old.unique || !unique));
+    const hasItsLike = orderedIndexes.some(
+      (old) => !old.filter && !old.ignoresCase && isDeepStrictEqual(old.fields, fields) && (old.unique || !unique),
+    );
     if (hasItsLike) return false;
     if (indexes.every(({ definition }) => definition.name !== name)) return true;
     const problem = `The collection '${this.#name}' has an index '${name}' with another definition`;

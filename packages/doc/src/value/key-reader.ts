@@ -1,5 +1,6 @@
-import type { Value } from './value.js';
+// Reads the fields of index keys. One that runs against its index has every bit inverted, which its first byte shows.
 import * as tag from './tags.js';
+import type { Value } from './value.js';
 
 const float = new DataView(new ArrayBuffer(8));
 const text = Buffer.allocUnsafeSlow(tag.MAX_WHOLE_BYTES);
@@ -7,8 +8,12 @@ const text = Buffer.allocUnsafeSlow(tag.MAX_WHOLE_BYTES);
 /** Where the field of an index key that starts at `start` ends. */
 export function skipComponent(key: Buffer, start: number): number {
   const limit = start + tag.MAX_WHOLE_BYTES;
-  const end = skipValue(key, start, limit);
+  const end = skipValue(key, start, limit, maskAt(key, start));
   return end <= limit ? end : limit + tag.DIGEST_BYTES;
+}
+
+export function isNullAt(key: Buffer, start: number): boolean {
+  return (key[start] ^ maskAt(key, start)) === tag.NULL;
 }
 
 /**
@@ -16,16 +21,18 @@ export function skipComponent(key: Buffer, start: number): number {
  * can give: null, for one, also stands for a missing field.
  */
 export function readScalar(key: Buffer, start: number): Value | undefined {
-  switch (key[start] & 0xf0) {
+  const mask = maskAt(key, start);
+  const first = key[start] ^ mask;
+  switch (first & 0xf0) {
     case tag.NUMBER:
-      return readNumber(key, start);
+      return readNumber(key, start, mask);
     case tag.DATE:
-      return new Date(readNumber(key, start + 1));
+      return new Date(readNumber(key, start + 1, mask));
     case tag.BOOLEAN:
-      return key[start] === tag.TRUE;
+      return first === tag.TRUE;
     case tag.STRING: {
       let length = 0;
-      for (let at = start + 1; key[at] > tag.END; at++) text[length++] = key[at] - 1;
+      for (let at = start + 1; at < key.length && key[at] !== mask; at++) text[length++] = (key[at] ^ mask) - 1;
       return text.toString('utf8', 0, length);
     }
     default:
@@ -33,29 +40,34 @@ export function readScalar(key: Buffer, start: number): Value | undefined {
   }
 }
 
+/** What to XOR with each byte of a field. No tag lies between those of booleans and dates, or above that of dates. */
+function maskAt(key: Buffer, start: number): number {
+  return key[start] > tag.TRUE && key[start] !== tag.DATE ? 0xff : 0;
+}
+
 /** Gives a position past `limit` if the value does not end by then. */
-function skipValue(key: Buffer, at: number, limit: number): number {
+function skipValue(key: Buffer, at: number, limit: number, mask: number): number {
   if (at >= limit) return limit + 1;
-  const first = key[at++];
+  const first = key[at++] ^ mask;
   switch (first) {
     case tag.NEGATIVE:
     case tag.POSITIVE: {
       const moreBit = first === tag.POSITIVE ? 1 : 0;
-      while (at < limit && (key[at] & 1) === moreBit) at++;
+      while (at < limit && ((key[at] ^ mask) & 1) === moreBit) at++;
       return at + 1;
     }
     case tag.STRING:
-      return skipString(key, at, limit);
+      return skipString(key, at, limit, mask);
     case tag.DATE:
-      return skipValue(key, at, limit);
+      return skipValue(key, at, limit, mask);
     case tag.BINARY: {
-      const dataStart = skipValue(key, at, limit);
-      return dataStart > limit ? dataStart : dataStart + readNumber(key, at);
+      const dataStart = skipValue(key, at, limit, mask);
+      return dataStart > limit ? dataStart : dataStart + readNumber(key, at, mask);
     }
     case tag.ARRAY:
     case tag.OBJECT:
-      while (at < limit && key[at] !== tag.END) {
-        at = skipValue(key, first === tag.OBJECT ? skipString(key, at + 1, limit) : at, limit);
+      while (at < limit && (key[at] ^ mask) !== tag.END) {
+        at = skipValue(key, first === tag.OBJECT ? skipString(key, at + 1, limit, mask) : at, limit, mask);
       }
       return at + 1;
     default:
@@ -63,14 +75,15 @@ function skipValue(key: Buffer, at: number, limit: number): number {
   }
 }
 
-function skipString(key: Buffer, at: number, limit: number): number {
-  while (at < limit && key[at] !== tag.END) at++;
+function skipString(key: Buffer, at: number, limit: number, mask: number): number {
+  while (at < limit && (key[at] ^ mask) !== tag.END) at++;
   return at + 1;
 }
 
-function readNumber(key: Buffer, start: number): number {
-  if (key[start] === tag.ZERO) return 0;
-  const inversion = key[start] === tag.NEGATIVE ? 0xff : 0;
+function readNumber(key: Buffer, start: number, mask: number): number {
+  const first = key[start] ^ mask;
+  if (first === tag.ZERO) return 0;
+  const inversion = first === tag.NEGATIVE ? 0xff ^ mask : mask;
   let high = 0;
   let low = 0;
   for (let i = 1, more = 1; i <= 9; i++) {
@@ -81,5 +94,5 @@ function readNumber(key: Buffer, start: number): number {
   }
   float.setInt32(0, high);
   float.setInt32(4, low);
-  return inversion === 0 ? float.getFloat64(0) : -float.getFloat64(0);
+  return first === tag.NEGATIVE ? -float.getFloat64(0) : float.getFloat64(0);
 }

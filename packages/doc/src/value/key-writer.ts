@@ -56,6 +56,11 @@ export class KeyWriter {
     return false;
   }
 
+  /** Makes what was written from `start` on sort in reverse. */
+  invertFrom(start: number): void {
+    for (let at = start; at < this.length; at++) this.bytes[at] ^= 0xff;
+  }
+
   value(value: Value): this {
     const rank = tag.rankOf(value);
     if (rank === tag.NUMBER) return this.#number(value as number);

@@ -48,7 +48,10 @@ export class CollectionWriter {
     this.collection = collection;
     this.#rules = rulesOf(collection);
     this.#nowMs = context.now();
-    for (const index of collection.indexes) this.#indexWriters.push(index.writer(context));
+    const indexContext: IndexWriteContext = collection.expiry
+      ? { tx: context.tx, undoLog: context.undoLog, evictIfExpired: (id) => this.#evictIfExpired(id) }
+      : context;
+    for (const index of collection.indexes) this.#indexWriters.push(index.writer(indexContext));
   }
 
   /** Starts another call's writes. The collection may have been renamed meanwhile. */
@@ -120,9 +123,20 @@ export class CollectionWriter {
     this.countChange--;
   }
 
-  /** The stored bytes, borrowed until the next call into the engine. */
+  /** The stored bytes, borrowed until the next call into the engine. A document that has expired is deleted instead. */
   find(id: DocumentId): ValueSlice | undefined {
+    if (this.collection.expiry !== undefined) this.#evictIfExpired(id);
     return this.collection.peek(this.#context.tx, id);
+  }
+
+  /** Deletes up to `limit` documents that have expired, while `mayGoOn` allows, and returns how many. */
+  reclaim(limit: number, mayGoOn: () => boolean = () => true): number {
+    let count = 0;
+    for (const id of this.collection.expiry?.backlog(this.#context.tx, this.#nowMs, limit) ?? []) {
+      if (this.#evictIfExpired(id)) count++;
+      if (!mayGoOn()) break;
+    }
+    return count;
   }
 
   indexWriter(index: Index): IndexWriter | undefined {
@@ -141,6 +155,13 @@ export class CollectionWriter {
     const stored = this.#put(id, undefined, encoded);
     this.countChange++;
     if (context.isFollowed(collection)) context.record({ collection, id, before: undefined, after: copyOf(stored) });
+  }
+
+  #evictIfExpired(id: DocumentId): boolean {
+    const stored = this.collection.peek(this.#context.tx, id);
+    if (stored === undefined || !this.collection.expiry!.hasExpired(id, stored, this.#nowMs)) return false;
+    this.delete(id, stored);
+    return true;
   }
 
   #nextHeader(current: ValueSlice): Header {

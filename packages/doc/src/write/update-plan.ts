@@ -2,6 +2,7 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import { PathTree } from '../codec/path-tree.js';
 import type { CompiledUpdate } from '../update/compile.js';
 import { type Steps, isPosition } from '../value/path.js';
+import { changesWithEveryWrite } from '../value/envelope-paths.js';
 
 /** What an update concerns in one collection, worked out once for all of its documents. */
 export interface UpdatePlan {
@@ -22,7 +23,10 @@ export function planUpdate({ indexes }: OpenCollection, update: CompiledUpdate):
 }
 
 function anyOverlap(indexed: readonly Steps[], changed: readonly Steps[]): boolean {
-  for (const a of indexed) for (const b of changed) if (mayOverlap(a, b)) return true;
+  for (const a of indexed) {
+    if (changesWithEveryWrite(a[0])) return true;
+    for (const b of changed) if (mayOverlap(a, b)) return true;
+  }
   return false;
 }
 

@@ -1,6 +1,7 @@
 import { isPromise, messageOf, refuseSurplus } from '#kv';
 import type { StoredDocument } from '../value/value.js';
 import type { DocumentChange } from './changes.js';
+import { type Header, readHeader } from '../codec/header.js';
 
 export interface ChangeEvent<T = StoredDocument> {
   /** A replacement is an `'update'`. */
@@ -22,7 +23,7 @@ export interface Subscription {
 }
 
 /** It may return a promise, which nobody waits for. */
-type Listener = (event: ChangeEvent) => unknown;
+type Listener = (event: ChangeEvent, header: Header) => unknown;
 
 /** Tells listeners of this handle's commits. */
 export class Watchers {
@@ -61,7 +62,7 @@ export class Watchers {
     for (const listener of this.#listeners.get(collection.name) ?? []) {
       if (!present.has(listener)) continue;
       try {
-        const result = listener({ operation, id, document: collection.codec.decode(id, stored) });
+        const result = listener({ operation, id, document: collection.codec.decode(id, stored) }, readHeader(stored));
         if (isPromise(result)) result.then(undefined, (error: unknown) => warnOfListener(collection.name, error));
       } catch (error) {
         warnOfListener(collection.name, error);

@@ -46,7 +46,9 @@ function returning(
     } else {
       const { matchedId, upsertedId: id = matchedId } = write(session, name);
       const { reader, collection } = session.view(name);
-      document = id === undefined ? undefined : collection?.get(reader, id);
+      // The write may have made it expire.
+      const stored = id === undefined ? undefined : collection?.peek(reader, id);
+      document = stored && collection!.codec.decode(id!, stored);
     }
     return document === undefined ? null : ofDocument(document);
   };

@@ -1,5 +1,5 @@
 import { checkOptionNames } from '#kv';
-import { type Clauses, NO_CLAUSES } from '../../execute/clauses.js';
+import { type Clauses, NO_CLAUSES, clausesIgnoringCase } from '../../execute/clauses.js';
 import { checkRowCount } from '../../execute/execution.js';
 import type { Variables } from '../../expression/expression.js';
 import type { FilterNode } from '../../filter/tree.js';
@@ -8,8 +8,9 @@ import { parseHint } from './hint.js';
 import { parseProjection } from './projection.js';
 import { parseSort } from './sort.js';
 import { variablesOf } from './variables.js';
+import { checkFlag } from './filtered-writes.js';
 
-const NAMES = ['sort', 'skip', 'limit', 'projection', 'hint', 'let'];
+const NAMES = ['sort', 'skip', 'limit', 'projection', 'hint', 'let', 'ignoreCase'];
 
 /** What `find` is asked for. `most` bounds the limit. */
 export function findClauses(
@@ -19,10 +20,10 @@ export function findClauses(
 ): Clauses {
   if (options === undefined) return { ...NO_CLAUSES, filter: filterWith(), limit: most };
   checkOptionNames(options, NAMES);
-  const { sort, skip, limit, projection, hint } = options as FindOptions;
+  const { sort, skip, limit, projection, hint, ignoreCase = false } = options as FindOptions;
   const variables = variablesOf(options);
   const filter = filterWith(variables);
-  return {
+  const clauses = {
     filter,
     sortKeys: parseSort(sort),
     skip: checkRowCount('skip', skip ?? 0),
@@ -31,6 +32,7 @@ export function findClauses(
     hint: hint === undefined ? undefined : parseHint(hint),
     isUnordered: false,
   };
+  return checkFlag('ignoreCase', ignoreCase) ? clausesIgnoringCase(clauses) : clauses;
 }
 
 /** As in MongoDB, 0 means no limit, and a negative limit counts as its size. */

@@ -22,7 +22,11 @@ const entry = new EncodedEntry();
 export function encodeEntry(index: OrderedIndex, id: DocumentId, tuple: Tuple): EncodedEntry {
   entry.reset().raw(index.prefix);
   entry.truncatedFields = 0;
-  for (let i = 0; i < tuple.length; i++) if (!entry.component(tuple[i])) entry.truncatedFields |= 1 << i;
+  for (let i = 0; i < tuple.length; i++) {
+    const start = entry.length;
+    if (!entry.component(tuple[i])) entry.truncatedFields |= 1 << i;
+    if (index.signOf(i) < 0) entry.invertFrom(start);
+  }
   entry.isClaim = index.unique && !tuple.includes(null);
   const idStart = entry.length;
   appendId(entry, id);
@@ -42,7 +46,9 @@ export function indexEntries(
   id: DocumentId,
   document: Fields,
 ): { entries: IndexEntry[]; multikeyFields: number } {
-  const { tuples, arrayFields } = tuplesOf(index, document);
+  const keyed = index.keyed(document);
+  if (keyed === undefined) return { entries: [], multikeyFields: 0 };
+  const { tuples, arrayFields } = tuplesOf(index, keyed);
   let multikeyFields = arrayFields;
   const entries = distinctTuples(tuples).map((values) => {
     const { bytes, keyLength, isClaim, truncatedFields } = encodeEntry(index, id, values);

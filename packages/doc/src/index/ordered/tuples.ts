@@ -19,7 +19,7 @@ export interface Tuples {
 const MAX_SCANNED_TUPLES = 8;
 
 /** The one tuple of a document, or undefined if a path meets an array. A missing field counts as null. */
-export function plainTuple({ paths }: OrderedIndex, document: Fields): Tuple | undefined {
+export function plainTuple({ keyPaths: paths }: OrderedIndex, document: Fields): Tuple | undefined {
   // oxlint-disable-next-line unicorn/no-new-array -- pushing would reserve room for 17 values
   const tuple = new Array<Value>(paths.length);
   for (let i = 0; i < paths.length; i++) {
@@ -34,7 +34,7 @@ export function plainTuple({ paths }: OrderedIndex, document: Fields): Tuple | u
 
 /** Throws `InvalidFieldValue` if the paths meet two different arrays. */
 export function tuplesOf(index: OrderedIndex, document: Fields): Tuples {
-  const { paths } = index;
+  const { keyPaths: paths } = index;
   const result: Tuples = { tuples: [], arrayFields: 0 };
   const values = paths.map((path) => fieldOf(document, path[0]) ?? null);
   const depths = paths.map(() => 1);
@@ -89,7 +89,7 @@ function includes(tuples: Tuple[], tuple: Tuple): boolean {
  * the path marks an element of the final array, which is indexed whole.
  */
 function expand(index: OrderedIndex, values: Value[], depths: number[], result: Tuples): void {
-  const { paths } = index;
+  const { keyPaths: paths } = index;
   let forking = 0;
   let first = -1;
   let isLastFork = true;

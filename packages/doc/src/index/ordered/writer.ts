@@ -2,43 +2,45 @@ import { inspect } from 'node:util';
 import { VarveError, type Writer } from '#kv';
 import { type DocumentId, readId } from '../../codec/id.js';
 import type { Fields } from '../../value/value.js';
-import type { IndexWriter } from '../contract.js';
+import type { IndexWriteContext, IndexWriter } from '../contract.js';
 import { encodeEntry } from './entries.js';
 import type { OrderedIndex } from './ordered-index.js';
 import { type Tuple, differenceOf, isSameTuple, plainTuple, tuplesOf } from './tuples.js';
+import { foldCase } from '../../value/fold-case.js';
 
 /** Writes the difference between a document's old and new entries, and enforces uniqueness. */
 export class OrderedIndexWriter implements IndexWriter {
   readonly #tx: Writer;
   readonly #index: OrderedIndex;
+  readonly #evictIfExpired: IndexWriteContext['evictIfExpired'];
 
-  constructor(tx: Writer, index: OrderedIndex) {
+  constructor({ tx, evictIfExpired }: IndexWriteContext, index: OrderedIndex) {
     this.#tx = tx;
     this.#index = index;
+    this.#evictIfExpired = evictIfExpired;
   }
 
   change(id: DocumentId, before: Fields | undefined, after: Fields | undefined): void {
-    if (this.#index.numericPaths.length > 0) for (const document of [before, after]) this.#index.survey(document);
-    const old = before && plainTuple(this.#index, before);
-    const tuple = after && plainTuple(this.#index, after);
-    if ((before && !old) || (after && !tuple)) return this.#changeArrays(id, before, after);
-    if (old && tuple && isSameTuple(old, tuple)) return;
-    if (old) this.#remove(id, old);
-    if (tuple) this.#add(id, tuple);
+    const index = this.#index;
+    if (index.numericPaths.length > 0) for (const document of [before, after]) index.survey(document);
+    const from = index.keyed(before);
+    const to = index.keyed(after);
+    const old = from && plainTuple(index, from);
+    const tuple = to && plainTuple(index, to);
+    if ((from && !old) || (to && !tuple)) {
+      const current = to && tuplesOf(index, to);
+      if (current) index.multikeyFields |= current.arrayFields;
+      const { removed, added } = differenceOf(from ? tuplesOf(index, from).tuples : [], current?.tuples ?? []);
+      for (const each of removed) this.#remove(id, each);
+      for (const each of added) this.#add(id, each, after!);
+    } else if (!old || !tuple || !isSameTuple(old, tuple)) {
+      if (old) this.#remove(id, old);
+      if (tuple) this.#add(id, tuple, after!);
+    }
   }
 
   store(latest: Writer): void {
     this.#index.storeMultikeyFields(latest);
-  }
-
-  #changeArrays(id: DocumentId, before: Fields | undefined, after: Fields | undefined): void {
-    const index = this.#index;
-    const old = before && tuplesOf(index, before);
-    const current = after && tuplesOf(index, after);
-    if (current) index.multikeyFields |= current.arrayFields;
-    const { removed, added } = differenceOf(old?.tuples ?? [], current?.tuples ?? []);
-    for (const tuple of removed) this.#remove(id, tuple);
-    for (const tuple of added) this.#add(id, tuple);
   }
 
   #remove(id: DocumentId, tuple: Tuple): void {
@@ -46,14 +48,19 @@ export class OrderedIndexWriter implements IndexWriter {
     this.#tx.deleteSlice(bytes, keyLength);
   }
 
-  #add(id: DocumentId, tuple: Tuple): void {
+  #add(id: DocumentId, tuple: Tuple, document: Fields): void {
     const index = this.#index;
     const { bytes, keyLength, length, isClaim, truncatedFields } = encodeEntry(index, id, tuple);
     index.multikeyFields |= truncatedFields;
     // Two open transactions may both find a value free. They then write the same key, and the second conflicts.
     const claim = isClaim ? this.#tx.peek(bytes, keyLength) : undefined;
-    if (claim) throw repeatedValue(index.fields, tuple, readId(claim.valueBytes, claim.valueStart, claim.valueEnd));
-    this.#tx.putSlice(bytes, keyLength, bytes, keyLength, length);
+    if (claim === undefined) return this.#tx.putSlice(bytes, keyLength, bytes, keyLength, length);
+    const ownerId = readId(claim.valueBytes, claim.valueStart, claim.valueEnd);
+    if (ownerId !== id && this.#evictIfExpired?.(ownerId)) return this.#add(id, tuple, document);
+    const asWritten = index.ignoresCase
+      ? tuplesOf(index, document).tuples.find((values) => isSameTuple(foldCase(values), tuple))!
+      : tuple;
+    throw repeatedValue(index.fields, asWritten, ownerId);
   }
 }
 

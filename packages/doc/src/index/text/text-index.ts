@@ -22,7 +22,7 @@ export interface TextIndexDefinition extends IndexDefinition {
 
 export const TEXT_INDEX: IndexKind<TextIndexDefinition> = {
   listName: 'textIndexes',
-  properties: ['id', 'name', 'fields', 'escapedPaths', 'settings'],
+  properties: ['id', 'name', 'fields', 'escapedPaths', 'envelopePaths', 'settings'],
   open: (definition) => new TextIndex(definition),
   inNewestFormat: (definition) =>
     isKnownTextFormat(definition.settings.version)

@@ -57,7 +57,7 @@ export class Finder {
     const { meter } = this.#run;
     const ids = values.filter((value): value is DocumentId => typeof value === 'string');
     for (const id of ids.length > 1 ? [...new Set(ids)].sort(compareIds) : ids) {
-      const stored = this.#collection.peek(this.#view.reader, id);
+      const stored = this.#collection.peekLive(this.#view.reader, id);
       meter.work += FETCH_COST;
       if (stored !== undefined) {
         meter.documentsRead++;
@@ -113,5 +113,7 @@ function indexSearch(
   const execution = new Execution(view, request, meter);
   execution.preferIndexes();
   const { access } = execution.route.legs[0];
-  return isNarrowed(access) || access.intervals.length === 0 ? execution : undefined;
+  // The test for expiry may narrow an index too, and does not help to find these values.
+  const isHelped = isNarrowed(access) && access.used.some((node) => conditions.includes(node));
+  return isHelped || access.intervals.length === 0 ? execution : undefined;
 }

@@ -6,6 +6,7 @@ import { parseFilter } from '../../filter/parse.js';
 import { documentPredicate } from '../../filter/predicate.js';
 import { type FilterNode, leavesOf, readsWholeDocument } from '../../filter/tree.js';
 import { type Context, STAGE_COST, type Stage, union } from '../stage.js';
+import { refuseEnvelopePaths } from '../../value/envelope-paths.js';
 
 export function match(operand: unknown, { variables }: Context): Stage {
   if (operand === undefined) throw needs('$match', 'a filter', operand);
@@ -32,6 +33,10 @@ export function matchStage(filter: FilterNode): Stage {
       return union(later, names);
     },
     *open(input, { meter }) {
+      refuseEnvelopePaths(
+        '$match',
+        leavesOf(filter).filter((leaf) => leaf.kind === 'condition'),
+      );
       const matches = documentPredicate(filter);
       for (const document of input) {
         meter.work += STAGE_COST;

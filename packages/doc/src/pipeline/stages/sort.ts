@@ -8,6 +8,7 @@ import { sizeOf } from '../../value/size.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding } from '../memory.js';
 import { type Stage, isDue, union } from '../stage.js';
+import { refuseEnvelopePaths } from '../../value/envelope-paths.js';
 
 interface Item {
   readonly document: Fields;
@@ -49,6 +50,7 @@ export function sortStage(written: readonly SortKey[], ties: 'byId' | 'stable'):
     needs: (later) => union(later, [...keys.map(({ steps }) => steps[0]), ...(idSign ? ['_id'] : [])]),
     explain: (_, wanted) => (wanted < Infinity ? { limit: wanted } : {}),
     *open(input, { meter, memory }, wanted) {
+      refuseEnvelopePaths('$sort', keys);
       const holding = new Holding(memory, '$sort');
       const sorter = new Sorter(compare, Math.max(1, wanted), meter);
       let position = 0;

@@ -1,0 +1,57 @@
+// Deletes documents that have expired. Reads hide them already, so nothing here is urgent.
+import { codeOf, idleDelay, messageOf, monotonicMs } from '#kv';
+import { collectionNames, readDefinition } from '../catalog/catalog.js';
+import { featuresOf } from '../catalog/features.js';
+import { featuresInUse } from '../catalog/format.js';
+import type { Connection } from '../session/connection.js';
+
+const LOOK_INTERVAL_MS = 1000;
+const STEP = { documents: 512, durationMs: 8 };
+/** These pass by themselves, or are reported to the next write. */
+const PASSING_FAILURES = ['Locked', 'StorageError'];
+
+/** Leaves no expired document in the collection. It takes as many commits as that needs. */
+export function reclaimAll(connection: Connection, name: string): void {
+  while (reclaimStep(connection, name, () => true));
+}
+
+export function expiringCollections({ engine }: Connection): string[] {
+  const latest = engine.latest();
+  if (!featuresInUse(latest).includes('expireAfterSeconds')) return [];
+  const expires = (name: string): boolean =>
+    featuresOf(JSON.parse(readDefinition(latest, name)!)).includes('expireAfterSeconds');
+  return collectionNames(latest).filter(expires);
+}
+
+/** Reclaims in short steps between the program's own work. Its timer is a real one, and keeps no process alive. */
+export async function keepReclaiming(connection: Connection, signal: AbortSignal): Promise<void> {
+  for (let hasWarned = false; !signal.aborted;) {
+    try {
+      await idleDelay(LOOK_INTERVAL_MS, signal);
+      await reclaimInSteps(connection, signal);
+    } catch (error) {
+      if (signal.aborted || codeOf(error) === 'Closed') return;
+      if (hasWarned || PASSING_FAILURES.includes(codeOf(error) ?? '')) continue;
+      hasWarned = true;
+      process.emitWarning(`The space of expired documents could not be reclaimed: ${messageOf(error)}`);
+    }
+  }
+}
+
+/** The collections take turns. */
+async function reclaimInSteps(connection: Connection, signal: AbortSignal): Promise<void> {
+  for (const names = expiringCollections(connection); names.length > 0;) {
+    const name = names.shift()!;
+    const deadline = monotonicMs() + STEP.durationMs;
+    if (!reclaimStep(connection, name, () => monotonicMs() < deadline)) continue;
+    names.push(name);
+    await idleDelay(1, signal);
+  }
+}
+
+/** One commit at most. False if it found nothing to delete. */
+function reclaimStep(connection: Connection, name: string, mayGoOn: () => boolean): boolean {
+  const { reader, collection } = connection.view(name);
+  if (!collection?.expiry?.hasBacklog(reader, collection.expiry.now())) return false;
+  return connection.write((session) => session.existingWriter(name)?.reclaim(STEP.documents, mayGoOn) ?? 0) > 0;
+}
