@@ -19,9 +19,8 @@ const UPPER = 1;
 const LOWER = 2;
 const DIGIT = 4;
 
-function caseOf(code: number): number {
-  return code >= 0x61 ? LOWER : code >= 0x41 ? UPPER : DIGIT;
-}
+/** By the ASCII code of a letter or digit, which of those three it is. */
+const CASES = Uint8Array.from({ length: 0x80 }, (_, code) => (code >= 0x61 ? LOWER : code >= 0x41 ? UPPER : DIGIT));
 
 /** Numbers terms from 0 in the order of their arrival. It keeps them as UTF-8, and makes no string of any. */
 export class TermTable {
@@ -54,10 +53,10 @@ export class TermTable {
       const code = source.charCodeAt(end);
       const byte = code < 0x80 ? ASCII_LOWER_CASE[code] : 0;
       if (byte === 0) break;
-      if (end > start) cases |= caseOf(code);
+      cases |= end > start ? CASES[code] : 0;
       hash = mix(hash, (bytes[at++] = byte));
     }
-    const first = caseOf(source.charCodeAt(start));
+    const first = CASES[source.charCodeAt(start)];
     this.isReadSimple = (cases | first) === first || (cases === LOWER && first === UPPER);
     this.readHash = hash;
     this.readEnd = at;

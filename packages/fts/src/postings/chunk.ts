@@ -140,7 +140,9 @@ export class ChunkBuilder {
     const { bytes } = positions.region;
     for (let link = first; link !== NO_LINK; link = postings.next(link)) {
       const from = this.positionStarts.values[postings.ordinalOf(link)];
-      output.append(bytes, from, afterPositions(bytes, from, positions.length) - from);
+      const size = afterPositions(bytes, from, positions.length) - from;
+      if (size === 1) output.reserve(1)[output.length++] = bytes[from];
+      else output.append(bytes, from, size);
     }
   }
 

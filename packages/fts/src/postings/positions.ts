@@ -28,9 +28,16 @@ function writeOccurrence(output: ByteWriter, fieldStep: number, distance: number
 
 /** Writes where a term occurs in the document that was counted last. */
 export function writeOccurrences(output: ByteWriter, occurrences: Occurrences, term: number): void {
+  const first = occurrences.first(term);
+  const isSingle = occurrences.next(first) === NO_OCCURRENCE && occurrences.field(first) === 0;
+  if (isSingle && occurrences.span(first) === 1 && occurrences.offset(first) < MORE / 2) {
+    // Most postings of a short text take this one byte.
+    output.reserve(1)[output.length++] = (occurrences.offset(first) << 1) | LAST;
+    return;
+  }
   let field = 0;
   let offset = 0;
-  for (let at = occurrences.first(term); at !== NO_OCCURRENCE; at = occurrences.next(at)) {
+  for (let at = first; at !== NO_OCCURRENCE; at = occurrences.next(at)) {
     const fieldStep = occurrences.field(at) - field;
     const distance = occurrences.offset(at) - (fieldStep === 0 ? offset : 0);
     writeOccurrence(output, fieldStep, distance, occurrences.span(at));
