@@ -25,7 +25,7 @@ export const RUN_LIMITS: Record<TextVersion, RunLimits> = {
 /** A run is also merged once it removes more documents than this for each that is left, to give their space back. */
 const MAX_REMOVED_SHARE = 0.25;
 /** For each byte that it adds, a commit does this much of a merge. That usually ends it before the next run is full. */
-const WORK_PER_BYTE = 4;
+const WORK_PER_BYTE = 5;
 /** A byte of a run is at most about this much work. */
 const MAX_WORK_PER_BYTE = 32;
 

@@ -1,4 +1,4 @@
-// A merge is cut into steps by its work, which is counted in bytes of postings. A million of those take about 10 ms.
+// A merge is cut into steps by its work, whose unit is what indexing one byte of a run takes: about 15 ns.
 import type { Writer } from '#kv';
 import { mergeIdPage, pagesOf } from './id-pages.js';
 import type { Keys } from './keys.js';
@@ -7,6 +7,8 @@ import type { Run } from './run.js';
 import type { Progress } from './state.js';
 import { type TermRange, mergeLists } from './term-list.js';
 
+/** A byte of postings is decoded, cut into blocks and encoded again, which costs more than finding its piece. */
+const BYTE_WORK = 2;
 const TERM_WORK = 400;
 const REMOVAL_WORK = 40;
 const BLOCK_WORK = 1500;
@@ -50,7 +52,7 @@ export function mergeStep(
     const first = progress.done;
     let end = first;
     for (; end < group.table.size && work > 0; end++) {
-      work -= TERM_WORK + group.bytesOf(end) + removalWork * group.removalsOf(end);
+      work -= TERM_WORK + BYTE_WORK * group.bytesOf(end) + removalWork * group.removalsOf(end);
     }
     ranges.push({ group, first, end });
     progress.done = end;

@@ -86,7 +86,10 @@ export class Postings {
   }
 
   append({ values, end, positionBytes }: Postings): this {
-    for (let i = 0; i < end; i += STRIDE) this.push(values[i], values[i + 1], values[i + 2]);
+    const count = (this.end + end) / STRIDE;
+    if (count * STRIDE > this.values.length) this.reserve(2 * count);
+    this.values.set(values.subarray(0, end), this.end);
+    this.end += end;
     this.positionBytes.appendRegion(positionBytes.region, 0, positionBytes.length);
     return this;
   }
