@@ -69,6 +69,35 @@ test('projection follows dotted paths through arrays', () => {
   expect(all.exclude(['a.c', 'd', '_id']).first()).toStrictEqual({ a: [{ b: 1 }, 3, {}], g: 7 });
 });
 
+test('a large document is projected as a small one is', () => {
+  const fields = { a: [{ b: 1, c: 2 }, 3, [{ b: 4 }]], d: { e: { f: 5, g: 6 }, 0: 7, h: new Date(1) }, i: 8 };
+  const scores = Object.fromEntries(Array.from({ length: 200 }, (_, i) => [`user${i}`, i]));
+  const things = fill(scratchDatabase(), 'c', [
+    { _id: 'large', scores, ...fields },
+    { _id: 'small', scores: { user7: 7 }, ...fields },
+  ]);
+  for (const paths of [
+    ['a.b', 'd.e.g', 'i'],
+    ['a.0', 'd.0', 'i.j'],
+    ['scores.user7', 'scores.none', 'd.h.k', 'none.x'],
+  ]) {
+    const [large, small] = things.query().project(paths).exclude(['_id']).execute();
+    expect(JSON.stringify(large)).toBe(JSON.stringify(small));
+  }
+  expect(things.query().project(['scores.user7']).first()).toStrictEqual({ _id: 'large', scores: { user7: 7 } });
+});
+
+test('a loop in a transaction that stops early reads no further', () => {
+  const reports = [];
+  const db = scratchDatabase({ slowQueryMs: 0, onSlowQuery: ({ plan }) => reports.push(plan) });
+  openPeople(db);
+  db.runTransaction((tx) => {
+    const [first] = tx.collection('people').query().sortBy('team');
+    expect(first._id).toBe('p000');
+  });
+  expect(reports).toMatchObject([{ entriesRead: 1 }]);
+});
+
 test('a loop sees the state at its start', () => {
   const people = openPeople();
   const seen = [];

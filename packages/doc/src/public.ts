@@ -16,6 +16,7 @@ export type { IndexField, IndexOptions } from './upkeep/index-options.js';
 export type { IndexInfo } from './index/contract.js';
 export type { Aggregation } from './api/aggregation.js';
 export type { Analysis, ExplainOptions, Explanation } from './execute/explain.js';
+export type { SlowQuery } from './execute/slow-queries.js';
 export type { Page, PageOptions } from './execute/page.js';
 export type { PipelineAnalysis, PipelineExplanation } from './pipeline/run.js';
 export type { Query } from './api/query.js';

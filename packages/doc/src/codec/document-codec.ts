@@ -18,11 +18,13 @@ export class DocumentCodec {
   readonly table: ShapeTable;
   private readonly decoder: Decoder;
   private readonly excerpts: ExcerptReader;
+  readonly #parts: ExcerptReader;
 
   constructor(table: ShapeTable) {
     this.table = table;
     this.decoder = new Decoder(table.shapes);
     this.excerpts = new ExcerptReader(table.shapes, this.decoder);
+    this.#parts = new ExcerptReader(table.shapes, this.decoder, { entersArrays: false });
   }
 
   /** Validates a plain object. The result holds until any codec next encodes. */
@@ -55,6 +57,13 @@ export class DocumentCodec {
     return encoder.assemble(this.table, header, (body) =>
       new Splice(stored.valueBytes, this.table, body).write(excerpt),
     );
+  }
+
+  /** A new object with no more of the document than lies on the paths of `tree`, and any arrays that they meet. */
+  decodePart(id: DocumentId, stored: ValueSlice, tree: PathTree): Fields {
+    const { value } = this.#parts.read(stored, tree);
+    value._id = id;
+    return value;
   }
 
   envelope(id: DocumentId, stored: ValueSlice): Envelope {

@@ -37,8 +37,11 @@ export interface Member {
 export class ExcerptReader {
   readonly #shapes: readonly Shape[];
   readonly #decoder: Decoder;
+  readonly #entersArrays: boolean;
 
-  constructor(shapes: readonly Shape[], decoder: Decoder) {
+  /** Unless it `entersArrays`, it decodes whole any array that a path meets. */
+  constructor(shapes: readonly Shape[], decoder: Decoder, { entersArrays } = { entersArrays: true }) {
+    this.#entersArrays = entersArrays;
     this.#shapes = shapes;
     this.#decoder = decoder;
   }
@@ -101,6 +104,7 @@ export class ExcerptReader {
 
   /** Undefined unless the value is an array, and it has every element that a branch names. */
   #array(bytes: Buffer, start: number, tree: PathTree): Excerpt | undefined {
+    if (!this.#entersArrays) return undefined;
     const first = bytes[start];
     const isShort = first >= token.SHORT_ARRAY && first < token.SHORT_STRING;
     if (!isShort && first !== token.ARRAY_16 && first !== token.ARRAY_32) return undefined;

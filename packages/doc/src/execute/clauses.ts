@@ -3,9 +3,10 @@ import { EVERYTHING, type FilterNode } from '../filter/tree.js';
 import { type SortKey, orderOf } from '../plan/order.js';
 import type { Hint } from '../plan/request.js';
 import type { Fields } from '../value/value.js';
-import { type Request, mapRows } from './execution.js';
-import { type FieldTree, excludeFields, fieldTree, includeFields, includeValues } from './projection.js';
+import { type Execution, type Request, mapRows } from './execution.js';
+import { type FieldTree, excludeFields, fieldTree, includeFields, includeValues, nestedPathsOf } from './projection.js';
 import { documentOf } from './reads.js';
+import type { Row } from './rows.js';
 import type { Shaper } from './stream.js';
 import { ignoringCase } from '../filter/ignore-case.js';
 
@@ -45,6 +46,9 @@ export const NO_CLAUSES: Clauses = {
   isUnordered: false,
 };
 
+/** In a smaller document, decoding a whole top-level field costs less than finding the paths within it. */
+const MIN_PARTED_BYTES = 512;
+
 const WHOLE_DOCUMENTS: Shaper = { ofRow: documentOf, ofDocument: (document) => document };
 
 export function resultsOf(view: View, clauses: Clauses): Fields[] {
@@ -64,9 +68,16 @@ export function shaperOf({ included, excluded, computed }: Clauses): Shaper {
     if (unwanted !== undefined) excludeFields(document, unwanted);
     return document;
   };
+  const paths = included && nestedPathsOf(included);
+  const project = (row: Row, { collection, selection }: Execution, tree: FieldTree): Fields => {
+    const stored = paths && row.stored();
+    if (stored === undefined || stored.valueEnd - stored.valueStart < MIN_PARTED_BYTES) {
+      return includeValues(row.values(selection!), tree);
+    }
+    return includeFields(collection.codec.decodePart(row.id(), stored, paths!), tree);
+  };
   return {
-    ofRow: (row, execution) =>
-      trim(included ? includeValues(row.values(execution.selection!), included) : documentOf(row, execution)),
+    ofRow: (row, execution) => trim(included ? project(row, execution, included) : documentOf(row, execution)),
     ofDocument: (document) => trim(included ? includeFields(document, included) : document),
   };
 }

@@ -2,7 +2,7 @@ import type { View } from '../catalog/view.js';
 import { type Request, type RowVisitor, executionOf } from './execution.js';
 import { type Analysis, type Explanation, analysisOf, explanationOf, nothingToRead } from './explanation.js';
 
-export type { Analysis, Explanation };
+export type { Analysis, Explanation } from './explanation.js';
 
 export interface ExplainOptions {
   /** Runs the query, and counts what it reads. */

@@ -1,4 +1,5 @@
 import { kindOf } from '../codec/encoder.js';
+import { PathTree } from '../codec/path-tree.js';
 import type { Fields, Value } from '../value/value.js';
 import { fieldOf, isFields, parsePath } from '../value/path.js';
 import type { FieldValues } from '../filter/predicate.js';
@@ -60,4 +61,13 @@ export function excludeFields(value: Value | undefined, tree: FieldTree): void {
 function includePart(value: Value | undefined, tree: FieldTree): Value | undefined {
   if (!Array.isArray(value)) return isFields(value) ? includeFields(value, tree) : undefined;
   return value.map((element) => includePart(element, tree)).filter((element) => element !== undefined);
+}
+
+/** The paths of a tree that has nested ones. Undefined for any other, and for one that is too large to search. */
+export function nestedPathsOf(tree: FieldTree): PathTree | undefined {
+  const pathsOf = (part: FieldTree): string[][] =>
+    [...part].flatMap(([name, inner]) => (inner ? pathsOf(inner).map((steps) => [name, ...steps]) : [[name]]));
+  // The envelope's fields are not among the document's bytes.
+  for (const name of tree.keys()) if (name.startsWith('$')) return undefined;
+  return [...tree.values()].some(Boolean) ? PathTree.of(pathsOf(tree)) : undefined;
 }

@@ -1,8 +1,9 @@
-import type { Source, View } from '../catalog/view.js';
+import type { PinnedView, Source } from '../catalog/view.js';
+import type { DocumentId } from '../codec/id.js';
 import type { Fields } from '../value/value.js';
 import { storedPredicate } from '../filter/stored-predicate.js';
-import { type Execution, type Request, executionOf, mapRows } from './execution.js';
-import { idOf } from './reads.js';
+import { type Execution, type Request, executionOf } from './execution.js';
+import { NO_NAMES } from './reads.js';
 import type { Row } from './rows.js';
 
 /** Turns a match into what the caller gets, from either form in which it may come. */
@@ -44,11 +45,29 @@ stream.prototype[Symbol.dispose] = function (this: Generator): void {
  * A transaction sees what the loop's body writes. Settling the ids first, and then reading each document as it is by
  * its turn, gives the same answer whichever index is used.
  */
-function* streamInTransaction(view: View, request: Request, shaper: Shaper): Generator<Fields, void, undefined> {
+function* streamInTransaction(view: PinnedView, request: Request, shaper: Shaper): Generator<Fields, void, undefined> {
   const { reader, collection } = view;
   const matches = collection && storedPredicate(collection.codec, request.filter);
-  for (const id of mapRows(view, { ...request, names: [] }, idOf)) {
+  for (const id of idsAtStart(view, request)) {
     const stored = collection!.peekLive(reader, id);
     if (stored !== undefined && matches!(id, stored)) yield shaper.ofDocument(collection!.codec.decode(id, stored));
+  }
+}
+
+/** Reads ahead only when a write is about to change the answer, so that a loop that stops early pays for no more. */
+function* idsAtStart(view: PinnedView, request: Request): Generator<DocumentId, void, undefined> {
+  const rows = executionOf(view, { ...request, names: NO_NAMES, isStreamed: true })?.open();
+  if (rows === undefined) return;
+  let rest: DocumentId[] | undefined;
+  view.beforeWrite?.(() => {
+    const ids = [];
+    for (let row; (row = rows.next());) ids.push(row.id());
+    rest = ids;
+  });
+  try {
+    for (let row; !rest && (row = rows.next());) yield row.id();
+    yield* rest ?? [];
+  } finally {
+    rows.close();
   }
 }
