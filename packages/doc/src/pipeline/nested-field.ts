@@ -1,4 +1,5 @@
 // Fields by a path that goes through objects only, as `$unwind` and `$lookup` name theirs.
+import { shallowCopy } from '../value/copy.js';
 import { type Steps, fieldOf, isFields } from '../value/path.js';
 import type { Fields, Value } from '../value/value.js';
 
@@ -8,12 +9,17 @@ export function nestedField(document: Fields, steps: Steps): Value | undefined {
   return value;
 }
 
-/** A copy with the field set, or for undefined removed. What stands in the way and is no object is replaced by one. */
-export function withNestedField(object: Value | undefined, steps: Steps, value: Value | undefined, depth = 0): Fields {
-  const copy: Fields = isFields(object) ? { ...object } : {};
-  const name = steps[depth];
-  if (depth < steps.length - 1) copy[name] = withNestedField(fieldOf(copy, name), steps, value, depth + 1);
-  else if (value === undefined) delete copy[name];
-  else copy[name] = value;
-  return copy;
+/**
+ * Sets the field, or for undefined removes it, and gives the document. The objects on the way are replaced by copies,
+ * and what stands in the way and is no object by a new one.
+ */
+export function setNestedField(document: Fields, steps: Steps, value: Value | undefined): Fields {
+  let object = document;
+  for (let depth = 0; depth < steps.length - 1; depth++) {
+    const inner = fieldOf(object, steps[depth]);
+    object = object[steps[depth]] = isFields(inner) ? shallowCopy(inner) : {};
+  }
+  if (value === undefined) delete object[steps[steps.length - 1]];
+  else object[steps[steps.length - 1]] = value;
+  return document;
 }

@@ -31,6 +31,10 @@ export interface PipelineAnalysis extends PipelineExplanation, Analysis {
 
 /** What the planner keeps for each row that it sorts, beside its values. */
 const SORTED_ROW_BYTES = 160;
+/** Measuring costs a third as much as decoding, so in a long run of small results one stands for several. */
+const RESULTS_PER_MEASURE = 7;
+const MEASURED_RESULTS = 64;
+const LARGE_RESULT_BYTES = 4096;
 
 /** Every result. It pauses whenever the meter is spent. */
 export function resultsOf(view: ScopedView, pipeline: Pipeline, meter: Meter = new Meter()): Job<Fields[]> {
@@ -107,11 +111,13 @@ function* copies(flow: Flow): Flow {
 
 function* gatherResults(flow: Flow, memory: Memory, results: Fields[]): Job<Fields[]> {
   let bytes = 0;
+  let size = 0;
   for (const document of flow) {
     if (document === undefined) {
       yield;
     } else {
-      memory.checkResults((bytes += sizeOf(document)));
+      if (size > LARGE_RESULT_BYTES || results.length % RESULTS_PER_MEASURE === 0 || results.length < MEASURED_RESULTS) size = sizeOf(document);
+      memory.checkResults((bytes += size));
       results.push(document);
     }
   }

@@ -10,7 +10,8 @@ import type { Memory } from './memory.js';
 /**
  * Documents, with an undefined between them wherever the meter was spent. Each stage passes such a pause on, so one
  * that runs to its end at once and one that lets the event loop turn are the same code. A `Job` pauses in the same
- * way, and so can be run with `yield*`. No stage changes a document that it is given.
+ * way, and so can be run with `yield*`. A stage may set the top-level fields of a document that it is given, but
+ * what lies within them may be shared, and must not change.
  */
 export type Flow = Generator<Fields | void, void, void>;
 

@@ -1,9 +1,14 @@
 import { types } from 'node:util';
 import { VarveError } from '#kv';
-import { MAX_NESTING, isPlainObject } from './value.js';
+import { type Fields, MAX_NESTING, isPlainObject } from './value.js';
 
 /** A pipeline may wrap a document of the greatest depth, and may itself be written around such a value. */
 const MAX_COPIED_NESTING = 3 * MAX_NESTING;
+
+/** V8 is several times slower to add a field to the copy that a spread makes. */
+export function shallowCopy(fields: Fields): Fields {
+  return Object.assign({}, fields);
+}
 
 /** A copy that shares nothing which could be changed. It checks nothing: what is no value stays as it is. */
 export function deepCopy<Given>(given: Given, level = 1): Given {

@@ -1,4 +1,4 @@
-import { BINARY, DATE, rankOf } from './tags.js';
+import { BINARY, DATE, OBJECT, rankOf } from './tags.js';
 import type { Fields, Value } from './value.js';
 
 /** About how many bytes of the heap a value takes, with the slot that points to it. It errs on the high side. */
@@ -11,7 +11,7 @@ export function sizeOf(value: Value | undefined): number {
     for (let i = 0; i < value.length; i++) bytes += sizeOf(value[i]);
     return bytes;
   }
-  const rank = rankOf(value);
+  const rank = Object.getPrototypeOf(value) === Object.prototype ? OBJECT : rankOf(value);
   if (rank === DATE) return 112;
   if (rank === BINARY) return 208 + (value as Uint8Array).length;
   let fieldCount = 0;

@@ -1,4 +1,5 @@
 // Functions that make one document of another by an outline. None changes the document that it is given.
+import { shallowCopy } from '../../value/copy.js';
 import { isFields } from '../../value/path.js';
 import type { Fields, Value } from '../../value/value.js';
 import type { Evaluate, Operand } from '../expression.js';
@@ -48,7 +49,7 @@ export function keepsPlace(name: string, rule: Rule | Outline<Rule>): boolean {
 export function amending(outline: Outline<Rule>): Shaper {
   const steps = Array.from(outline, ([name, rule]) => ({ name, step: stepOf(rule, amending, (scalar) => scalar) }));
   return (object, root) => {
-    const result = { ...object };
+    const result = shallowCopy(object);
     for (const { name, step } of steps) {
       const value = step(Object.hasOwn(object, name) ? object[name] : undefined, root);
       if (value === undefined) delete result[name];

@@ -1,4 +1,5 @@
 // The stages that make one document of each, which pipelines, updates and projections share.
+import { shallowCopy } from '../../value/copy.js';
 import { type Steps, isFields, joinPath } from '../../value/path.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { invalidExpression, needs } from '../checks.js';
@@ -10,7 +11,7 @@ import { type Outline, outlineOf, place, targetSteps } from './outline.js';
 import { type Rule, amending, including, keepsPlace } from './shapers.js';
 
 export interface Reshaping {
-  /** Leaves `document` as it is, but may share parts of it. */
+  /** Makes a new object, which may share the values of `document`. */
   apply(document: Fields): Fields;
   /** The top-level fields that it reads. Undefined if it can read any. */
   readonly reads: readonly string[] | undefined;
@@ -78,7 +79,7 @@ function replaceWith(owner: string, operand: unknown, variables: Variables): Res
   const evaluate = compileExpression(operand, input, variables);
   const apply = (document: Fields): Fields => {
     const replacement = evaluate(document);
-    if (isFields(replacement)) return replacement;
+    if (isFields(replacement)) return shallowCopy(replacement);
     throw needs(owner, 'an object for each document', replacement);
   };
   return { apply, reads: input.names, changes: undefined };

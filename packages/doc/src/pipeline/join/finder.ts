@@ -7,10 +7,11 @@ import { fetchStored } from '../../execute/rows.js';
 import { type FilterNode, allOf, condition } from '../../filter/tree.js';
 import { isNarrowed } from '../../plan/access.js';
 import { FETCH_COST } from '../../plan/costs.js';
+import { isGuarded } from '../../plan/guards.js';
 import { BY_ID } from '../../plan/order.js';
 import type { Fields, Value } from '../../value/value.js';
 import { type Decode, decoderOf, rowsOf } from '../source.js';
-import { type Flow, type Names, type Run, type StageExplanation, isDue } from '../stage.js';
+import { type Flow, type Names, type Run, STAGE_COST, type StageExplanation, isDue } from '../stage.js';
 import { HashTable } from './hash-table.js';
 import type { JoinKey } from './keys.js';
 
@@ -18,10 +19,15 @@ type ValuesByKey = readonly (readonly Value[] | undefined)[];
 
 /** What planning one search costs, in the meter's units. */
 const PLAN_COST = 50;
+/** A table is built once the searches have read this share of the collection, since it then costs less than more would. */
+const SHARE_BEFORE_TABLE = 1 / 8;
+const MIN_READS_BEFORE_TABLE = 256;
+/** Matches of up to this size in all are decoded in one step, and not counted as held. */
+const MAX_BYTES_AT_ONCE = 16 * 1024;
 
 /**
- * Finds the documents that have the keys' values, in `_id` order: by their ids, by an index, or else in a hash table
- * that it builds at the first need. For several keys it may give some that have only one of them.
+ * Finds the documents that have the keys' values, in `_id` order: by their ids, by an index, or in a hash table that it
+ * builds once. For several keys it may give some that have only one of them.
  */
 export class Finder {
   readonly #view: ScopedView;
@@ -31,6 +37,8 @@ export class Finder {
   readonly #decode: Decode;
   readonly #run: Run;
   #table: HashTable | undefined;
+  /** Of searches, and of the documents that they found. */
+  #readsBeforeTable: number;
 
   /** `names`: the fields that will be read. The collection must exist. */
   constructor(view: ScopedView, keys: readonly JoinKey[], names: Names, run: Run) {
@@ -40,17 +48,27 @@ export class Finder {
     this.#idKey = keys.findIndex(({ path }) => path === '_id');
     this.#decode = decoderOf(this.#collection, names);
     this.#run = run;
+    // A scan would make a serializable transaction conflict with every write to the collection.
+    this.#readsBeforeTable = isGuarded(view.reader) ? Infinity : Math.max(MIN_READS_BEFORE_TABLE, view.count() * SHARE_BEFORE_TABLE);
   }
 
-  find(document: Fields): Flow {
+  find(document: Fields): Fields[] | Flow {
     const valuesByKey = this.#keys.map((key) => key.values(document));
+    if (this.#table !== undefined) return this.#inTable(this.#table, valuesByKey);
+    return this.#readsBeforeTable-- > 0 ? this.#search(valuesByKey) : this.#afterBuilding(valuesByKey, { isOptional: true });
+  }
+
+  #search(valuesByKey: ValuesByKey): Flow {
     const ids = this.#idKey < 0 ? undefined : valuesByKey[this.#idKey];
     if (ids !== undefined) return this.#byIds(ids);
     const { meter } = this.#run;
-    const execution = this.#table ? undefined : indexSearch(this.#view, this.#keys, valuesByKey, meter);
-    if (execution === undefined) return this.#byTable(valuesByKey);
+    const execution = indexSearch(this.#view, this.#keys, valuesByKey, meter);
+    if (execution === undefined) return this.#afterBuilding(valuesByKey, { isOptional: false });
     meter.work += PLAN_COST;
-    return rowsOf(execution, (row) => this.#decode(row.id(), row.stored()));
+    return rowsOf(execution, (row) => {
+      this.#readsBeforeTable--;
+      return this.#decode(row.id(), row.stored());
+    });
   }
 
   *#byIds(values: readonly Value[]): Flow {
@@ -67,22 +85,34 @@ export class Finder {
     }
   }
 
-  *#byTable(valuesByKey: ValuesByKey): Flow {
-    const { meter } = this.#run;
-    if (this.#table === undefined) {
-      const table = new HashTable(this.#keys, this.#run);
-      yield* table.build(this.#view);
-      this.#table = table;
+  *#afterBuilding(valuesByKey: ValuesByKey, options: { isOptional: boolean }): Flow {
+    this.#readsBeforeTable = Infinity;
+    const table = new HashTable(this.#keys, this.#run);
+    if (!(yield* table.build(this.#view, options))) return yield* this.#search(valuesByKey);
+    this.#table = table;
+    yield* this.#inTable(table, valuesByKey);
+  }
+
+  #inTable(table: HashTable, valuesByKey: ValuesByKey): Fields[] | Flow {
+    const positions = table.positionsOf(valuesByKey);
+    if (positions === undefined || !table.hasCopies(positions, MAX_BYTES_AT_ONCE)) {
+      return this.#atPositions(table, positions ?? table.ids.keys());
     }
-    const { ids, copies } = this.#table;
-    for (const position of this.#table.positionsOf(valuesByKey) ?? ids.keys()) {
-      let stored = copies.at(position);
+    this.#run.meter.work += positions.length * STAGE_COST;
+    return positions.map((position) => this.#decode(table.ids[position], table.copyAt(position)!));
+  }
+
+  *#atPositions(table: HashTable, positions: Iterable<number>): Flow {
+    const { meter } = this.#run;
+    for (const position of positions) {
+      const id = table.ids[position];
+      let stored = table.copyAt(position);
       if (stored === undefined) {
-        stored = fetchStored(this.#view.reader, this.#collection, ids[position]);
+        stored = fetchStored(this.#view.reader, this.#collection, id);
         meter.documentsRead++;
         meter.work += FETCH_COST;
       }
-      yield this.#decode(ids[position], stored);
+      yield this.#decode(id, stored);
       if (isDue(meter)) yield;
     }
   }

@@ -1,8 +1,8 @@
 import type { ValueSlice } from '#kv';
 import type { ScopedView } from '../../catalog/view.js';
 import type { DocumentId } from '../../codec/id.js';
-import { visitRows } from '../../execute/execution.js';
-import type { Job } from '../../execute/meter.js';
+import { Execution } from '../../execute/execution.js';
+import { type Job, PAUSE } from '../../execute/meter.js';
 import { select } from '../../execute/selection.js';
 import { follow } from '../../expression/follow.js';
 import { EVERYTHING } from '../../filter/tree.js';
@@ -26,7 +26,7 @@ const POSITION_BYTES = 16;
 export class HashTable {
   readonly ids: DocumentId[] = [];
   /** The stored bytes of the first documents. */
-  readonly copies: ValueSlice[] = [];
+  readonly #copies: ValueSlice[] = [];
   readonly #keys: readonly JoinKey[];
   readonly #positions: ValueMap<number[]>[];
   readonly #run: Run;
@@ -40,30 +40,60 @@ export class HashTable {
     this.#holding = new Holding(run.memory, 'The hash table of $lookup');
     const newList = (value: Value): number[] => {
       this.#holding.add(ValueMap.bytesOfEntry(value) + LIST_BYTES);
-      return [];
+      return [this.ids.length];
     };
     this.#positions = keys.map(() => new ValueMap(newList));
   }
 
-  *build(view: ScopedView): Job<void> {
+  /** An optional table is given up, with the answer false, as soon as it has no room for a document. */
+  *build(view: ScopedView, { isOptional }: { isOptional: boolean }): Job<boolean> {
     const keys = this.#keys;
-    const { meter } = this.#run;
+    const { meter, memory } = this.#run;
     const selection = select(view.collection!, [...new Set(keys.map(({ steps }) => steps[0]))]);
     const slots = keys.map(({ steps }) => selection.names.indexOf(steps[0]));
     const request = { filter: EVERYTHING, order: BY_ID, skip: 0, limit: Infinity, names: undefined };
-    yield* visitRows(view, request, meter, (row) => {
-      const values = row.values(selection);
-      keys.forEach((key, i) => this.#enter(this.#positions[i], key, values[slots[i]]));
-      const id = row.id();
-      if (this.copies.length === this.ids.length) this.#copy(row.stored());
-      this.#holding.add(sizeOf(id));
-      this.ids.push(id);
-      meter.work += 2 * STAGE_COST;
-    });
+    const rows = new Execution(view, request, meter).open();
+    try {
+      for (let row; (row = rows.next()) !== undefined; ) {
+        if (row === PAUSE) {
+          yield;
+          continue;
+        }
+        if (this.#copies.length === this.ids.length) this.#copy(row.stored());
+        if (isOptional && (this.#copies.length === this.ids.length || !memory.hasRoom(0, SHARE_FOR_COPIES))) {
+          this.#holding.release();
+          return false;
+        }
+        const values = row.values(selection);
+        for (let i = 0; i < keys.length; i++) this.#enter(this.#positions[i], keys[i], values[slots[i]]);
+        const id = row.id();
+        this.#holding.add(sizeOf(id));
+        this.ids.push(id);
+        meter.work += 2 * STAGE_COST;
+      }
+      return true;
+    } finally {
+      rows.close();
+    }
+  }
+
+  copyAt(position: number): ValueSlice | undefined {
+    return this.#copies.at(position);
+  }
+
+  /** Whether it has the bytes of all these documents, and they come to no more than `maxBytes`. */
+  hasCopies(positions: readonly number[], maxBytes: number): boolean {
+    let bytes = 0;
+    for (const position of positions) {
+      const copy = this.copyAt(position);
+      if (copy === undefined || (bytes += copy.valueEnd - copy.valueStart + SLICE_BYTES) > maxBytes) return false;
+    }
+    return true;
   }
 
   /** In rising order, by the key that leaves the fewest. Undefined if none has values. */
   positionsOf(valuesByKey: readonly (readonly Value[] | undefined)[]): readonly number[] | undefined {
+    if (valuesByKey.length === 1 && valuesByKey[0]?.length === 1) return this.#positions[0].get(valuesByKey[0][0]) ?? [];
     let fewest: number[][] | undefined;
     let fewestCount = Infinity;
     for (const [i, values] of valuesByKey.entries()) {
@@ -80,9 +110,9 @@ export class HashTable {
     const position = this.ids.length;
     const enter = (value: Value = null): void => {
       const list = positions.obtain(value);
-      if (list.at(-1) === position) return;
-      // The first push reserves room for 17.
-      this.#holding.add(list.length === 0 ? 9 * POSITION_BYTES : POSITION_BYTES);
+      if (list[list.length - 1] === position) return;
+      // The first push reserves room for 17 more.
+      this.#holding.add(list.length === 1 ? 9 * POSITION_BYTES : POSITION_BYTES);
       list.push(position);
     };
     someMatchAtPath(top, steps, 1, (found) => {
@@ -105,6 +135,6 @@ export class HashTable {
     const start = this.#slabEnd;
     this.#slabEnd += valueBytes.copy(this.#slab, start, valueStart, valueEnd);
     this.#holding.add(SLICE_BYTES);
-    this.copies.push({ valueBytes: this.#slab, valueStart: start, valueEnd: this.#slabEnd });
+    this.#copies.push({ valueBytes: this.#slab, valueStart: start, valueEnd: this.#slabEnd });
   }
 }

@@ -7,17 +7,18 @@ import { declareVariables, namedOperands } from '../../expression/forms.js';
 import { RecordingInput } from '../../expression/input.js';
 import { targetSteps } from '../../expression/reshape/outline.js';
 import { invalidQuery } from '../../filter/tree.js';
+import { shallowCopy } from '../../value/copy.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
-import { withNestedField } from '../nested-field.js';
+import { setNestedField } from '../nested-field.js';
 import { chain, needsOf, planOf, rearranged } from '../plan.js';
 import { flowOf } from '../source.js';
 import { type Context, type Flow, type Run, type Stage, isDue, union } from '../stage.js';
 import { Finder, strategyOf } from './finder.js';
 import { type JoinKey, expressionKeys, fieldKey } from './keys.js';
 
-/** Gives the documents that are joined to one. */
-type Join = (document: Fields, holding: Holding) => Job<Fields[]>;
+/** Gives the documents that are joined to one: at once if that takes little work. */
+type Join = (document: Fields, holding: Holding) => Fields[] | Job<Fields[]>;
 
 const RANDOM = ['$rand', '$sample'];
 
@@ -50,6 +51,7 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context): 
   };
   const keys = byField ? [byField] : expressionKeys(pipeline as Record<string, unknown>[], variables, isBound);
   const isSameForAll = keys.length === 0 && !mentions(pipeline, (word) => isBound(word) || RANDOM.includes(word));
+  const readsRoot = input.names === undefined;
   // It outlives one `open`, since a pipeline within another `$lookup` is opened for each document.
   let join: Join | undefined;
 
@@ -69,9 +71,11 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context): 
       for (const document of documents) {
         if (document !== undefined) {
           for (const { variable, evaluate } of bindings) variable.value = evaluate(document);
-          const joined = yield* join(document, holding);
+          const found = join(document, holding);
+          const joined = Array.isArray(found) ? found : yield* found;
           holding.release();
-          yield withNestedField(document, target, joined);
+          // The joined documents may hold `$$ROOT`, which must not come to hold them.
+          yield setNestedField(readsRoot ? shallowCopy(document) : document, target, joined);
         }
         if (document === undefined || isDue(run.meter)) yield;
       }
@@ -83,7 +87,11 @@ function keyedJoin(from: string, keys: readonly JoinKey[], written: readonly Sta
   const view = run.view.beside(from);
   const stages = rearranged(written);
   const finder = view.collection && new Finder(view, keys, needsOf(stages), run);
-  return (document, holding) => gather(chain(finder?.find(document) ?? nothing(), stages, run), holding);
+  return (document, holding) => {
+    const found = finder?.find(document) ?? [];
+    if (Array.isArray(found) && stages.length === 0) return found;
+    return gather(chain(Array.isArray(found) ? flowOfArray(found) : found, stages, run), holding);
+  };
 }
 
 function plannedJoin(from: string, stages: readonly Stage[], run: Run, isSameForAll: boolean): Join {
@@ -96,4 +104,6 @@ function plannedJoin(from: string, stages: readonly Stage[], run: Run, isSameFor
   };
 }
 
-function* nothing(): Flow {}
+function* flowOfArray(documents: Fields[]): Flow {
+  yield* documents;
+}

@@ -1,6 +1,7 @@
 import type { Job } from '../../execute/meter.js';
 import { needs } from '../../expression/checks.js';
 import { invalidQuery } from '../../filter/tree.js';
+import { shallowCopy } from '../../value/copy.js';
 import { sizeOf } from '../../value/size.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
@@ -40,7 +41,7 @@ class Branch {
   *#input({ meter }: Run): Flow {
     for (;;) {
       for (const document of this.#portion!) {
-        yield document;
+        yield shallowCopy(document);
         if (isDue(meter)) yield;
       }
       if (this.#isLastPortion) return;

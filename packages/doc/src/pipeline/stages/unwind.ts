@@ -1,8 +1,9 @@
 import { needs } from '../../expression/checks.js';
 import { namedOperands } from '../../expression/forms.js';
 import { targetSteps } from '../../expression/reshape/outline.js';
+import { shallowCopy } from '../../value/copy.js';
 import type { Fields } from '../../value/value.js';
-import { nestedField, withNestedField } from '../nested-field.js';
+import { nestedField, setNestedField } from '../nested-field.js';
 import { type Stage, isDue, union } from '../stage.js';
 
 /** A value that is no array counts as an array of itself, but has no position. */
@@ -20,7 +21,7 @@ export function unwind(operand: unknown): Stage {
   const steps = targetSteps('$unwind', path.slice(1));
   const positionSteps = includeArrayIndex === undefined ? undefined : targetSteps('$unwind', includeArrayIndex);
   const numbered = (document: Fields, position: number | null): Fields =>
-    positionSteps ? withNestedField(document, positionSteps, position) : document;
+    positionSteps ? setNestedField(document, positionSteps, position) : document;
   return {
     name: '$unwind',
     changes: positionSteps ? [steps[0], positionSteps[0]] : [steps[0]],
@@ -36,9 +37,10 @@ export function unwind(operand: unknown): Stage {
           if (preserves || (value !== undefined && value !== null)) yield numbered(document, null);
           continue;
         }
-        if (value.length === 0 && preserves) yield numbered(withNestedField(document, steps, undefined), null);
+        if (value.length === 0 && preserves) yield numbered(setNestedField(document, steps, undefined), null);
         for (let position = 0; position < value.length; position++) {
-          yield numbered(withNestedField(document, steps, value[position]), position);
+          const own = position === value.length - 1 ? document : shallowCopy(document);
+          yield numbered(setNestedField(own, steps, value[position]), position);
           if (isDue(meter)) yield;
         }
       }
