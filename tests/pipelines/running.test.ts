@@ -63,6 +63,14 @@ describe('cost', () => {
     expect(plan.documentsRead).toBeLessThanOrEqual(most);
   });
 
+  test('many searches give way to a table, if there is room for one', () => {
+    const { orders } = shop();
+    const read = (options) => orders.aggregate([BY_ID], options).explain({ analyze: true }).documentsRead - ORDERS;
+    expect(read()).toBeLessThan(ORDERS / 4);
+    expect(read({ maxMemoryBytes: 50_000 })).toBeGreaterThanOrEqual(ORDERS);
+    expect(orders.aggregate([BY_ID]).execute()).toEqual(orders.aggregate([BY_ID], { maxMemoryBytes: 50_000 }).execute());
+  });
+
   test('a group of counts reads an index alone, and a count nothing', () => {
     const { orders } = shop(['code']);
     expect(analyze(orders, [{ $match: { code: { $lt: 5 } } }, { $sortByCount: '$code' }]).documentsRead).toBe(0);
@@ -73,6 +81,7 @@ describe('cost', () => {
 describe('memory', () => {
   const maxMemoryBytes = 100_000;
   test.each([
+    ['$sort', [{ $sort: { total: 1 } }]],
     ['$sort', [{ $unwind: '$items' }, { $sort: { total: 1 } }]],
     ['$group', [{ $group: { _id: '$total' } }]],
     ['$group', [{ $group: { _id: null, all: { $push: '$$ROOT' } } }]],

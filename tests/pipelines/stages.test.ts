@@ -51,6 +51,9 @@ const CASES = [
   [[{ v: 1 }, { v: 2 }, { v: 3 }], [{ $limit: 2 }, { $sort: { v: -1 } }, { $match: { v: { $gt: 1 } } }, NO_ID], [{ v: 2 }]],
   [[], [{ $facet: { a: [{ $count: 'n' }], b: [] } }], [{ a: [], b: [] }]],
   [[{ v: 1 }, { v: 2 }], [{ $facet: { a: [{ $count: 'n' }], b: [{ $limit: 1 }, NO_ID] } }], [{ a: [{ n: 2 }], b: [{ v: 1 }] }]],
+  [[{ a: [1, 2] }], [{ $facet: { a: [{ $unwind: '$a' }, NO_ID], b: [NO_ID] } }], [{ a: [{ a: 1 }, { a: 2 }], b: [{ a: [1, 2] }] }]],
+  [[{}], [{ $lookup: { from: 'c', let: { d: '$$ROOT' }, pipeline: [{ $replaceWith: { d: '$$d' } }], as: 'r' } }], [{ _id: '0', r: [{ d: { _id: '0' } }] }]],
+  [[{ a: [1, 2], o: { l: [3, 4] } }], [{ $unwind: '$a' }, { $replaceWith: '$o' }, { $unwind: '$l' }], [{ l: 3 }, { l: 4 }, { l: 3 }, { l: 4 }]],
   [[{ v: 1 }], [{ $unionWith: 'none' }, { $unionWith: { coll: 'c', pipeline: [{ $set: { v: 2 } }] } }, NO_ID], [{ v: 1 }, { v: 2 }]],
   [[{ a: 1, b: 2 }, { a: 2, b: 1 }], [{ $match: { $expr: { $gt: ['$a', '$b'] } } }, NO_ID], [{ a: 2, b: 1 }]],
 ];

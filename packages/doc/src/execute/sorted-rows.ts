@@ -109,6 +109,7 @@ export class SortedRows implements Rows, Row {
       const item = this.#itemOf(row, values);
       this.#first ??= item;
       sorter.add(item);
+      this.#meter.onSort?.(sorter.size, item.values, item.carried);
     }
   }
 
