@@ -68,7 +68,9 @@ describe('cost', () => {
     const read = (options) => orders.aggregate([BY_ID], options).explain({ analyze: true }).documentsRead - ORDERS;
     expect(read()).toBeLessThan(ORDERS / 4);
     expect(read({ maxMemoryBytes: 50_000 })).toBeGreaterThanOrEqual(ORDERS);
-    expect(orders.aggregate([BY_ID]).execute()).toEqual(orders.aggregate([BY_ID], { maxMemoryBytes: 50_000 }).execute());
+    expect(orders.aggregate([BY_ID]).execute()).toEqual(
+      orders.aggregate([BY_ID], { maxMemoryBytes: 50_000 }).execute(),
+    );
   });
 
   test('a group of counts reads an index alone, and a count nothing', () => {

@@ -116,7 +116,8 @@ function* gatherResults(flow: Flow, memory: Memory, results: Fields[]): Job<Fiel
     if (document === undefined) {
       yield;
     } else {
-      if (size > LARGE_RESULT_BYTES || results.length % RESULTS_PER_MEASURE === 0 || results.length < MEASURED_RESULTS) size = sizeOf(document);
+      if (size > LARGE_RESULT_BYTES || results.length % RESULTS_PER_MEASURE === 0 || results.length < MEASURED_RESULTS)
+        size = sizeOf(document);
       memory.checkResults((bytes += size));
       results.push(document);
     }

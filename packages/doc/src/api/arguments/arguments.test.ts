@@ -97,7 +97,7 @@ describe('the options of find', () => {
   test('refuse what they cannot honour', () => {
     const { users } = sample();
     for (const [options, message] of [
-      [{ hint: 'by_age' }, "Unknown option 'hint'"],
+      [{ hint: 'by_age' }, "no ordered index 'by_age'"],
       [{ age: 1 }, "Unknown option 'age'"],
       [5, 'must be an object'],
       [new Map([['limit', 1]]), 'must be an object'],

@@ -49,13 +49,17 @@ export class Finder {
     this.#decode = decoderOf(this.#collection, names);
     this.#run = run;
     // A scan would make a serializable transaction conflict with every write to the collection.
-    this.#readsBeforeTable = isGuarded(view.reader) ? Infinity : Math.max(MIN_READS_BEFORE_TABLE, view.count() * SHARE_BEFORE_TABLE);
+    this.#readsBeforeTable = isGuarded(view.reader)
+      ? Infinity
+      : Math.max(MIN_READS_BEFORE_TABLE, view.count() * SHARE_BEFORE_TABLE);
   }
 
   find(document: Fields): Fields[] | Flow {
     const valuesByKey = this.#keys.map((key) => key.values(document));
     if (this.#table !== undefined) return this.#inTable(this.#table, valuesByKey);
-    return this.#readsBeforeTable-- > 0 ? this.#search(valuesByKey) : this.#afterBuilding(valuesByKey, { isOptional: true });
+    return this.#readsBeforeTable-- > 0
+      ? this.#search(valuesByKey)
+      : this.#afterBuilding(valuesByKey, { isOptional: true });
   }
 
   #search(valuesByKey: ValuesByKey): Flow {

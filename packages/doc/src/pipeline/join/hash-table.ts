@@ -54,7 +54,7 @@ export class HashTable {
     const request = { filter: EVERYTHING, order: BY_ID, skip: 0, limit: Infinity, names: undefined };
     const rows = new Execution(view, request, meter).open();
     try {
-      for (let row; (row = rows.next()) !== undefined; ) {
+      for (let row; (row = rows.next()) !== undefined;) {
         if (row === PAUSE) {
           yield;
           continue;
@@ -93,7 +93,8 @@ export class HashTable {
 
   /** In rising order, by the key that leaves the fewest. Undefined if none has values. */
   positionsOf(valuesByKey: readonly (readonly Value[] | undefined)[]): readonly number[] | undefined {
-    if (valuesByKey.length === 1 && valuesByKey[0]?.length === 1) return this.#positions[0].get(valuesByKey[0][0]) ?? [];
+    if (valuesByKey.length === 1 && valuesByKey[0]?.length === 1)
+      return this.#positions[0].get(valuesByKey[0][0]) ?? [];
     let fewest: number[][] | undefined;
     let fewestCount = Infinity;
     for (const [i, values] of valuesByKey.entries()) {
