@@ -1,114 +1,72 @@
-import { build } from 'esbuild';
+// The packed package, and the quick ones of the hosts that `npm run platforms` runs.
 import * as fs from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { publint } from 'publint';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { esbuildBundle } from '../platforms/hosts/bundlers.js';
+import { INSTALLS } from '../platforms/hosts/installs.js';
+import { TEST_RUNNERS } from '../platforms/hosts/test-runners.js';
+import { npm } from '../platforms/processes.js';
+import { Workspace } from '../platforms/workspace.js';
 import { repositoryRoot, run } from '../support/command.js';
-import { scratchDirectory } from '../support/scratch.js';
-import { copySource, installNode, installProject, packTarball } from './install.js';
 
-/** The oldest release that package.json allows, and one of each later long-term line. */
-const NODE_VERSIONS = ['20.19.0', '22.23.3', '24.21.0'];
-
-/** What programs/exercise.cjs prints. */
-const FINDINGS = {
-  backgroundMode: 'worker',
-  entries: 3000,
-  isSound: true,
-  refusal: 'InvalidFieldValue',
-  hits: [7],
-  backedUp: 1,
-  level: [['a', { n: 1 }]],
-  words: ['two', 'words'],
-};
-
-const readText = (path) => fs.readFileSync(join(repositoryRoot, path), 'utf8');
-const manifest = JSON.parse(readText('package.json'));
-const findingsOf = async (node, program) => JSON.parse(await run(scratchDirectory(), node, program));
+const readJson = (path) => JSON.parse(fs.readFileSync(join(repositoryRoot, path), 'utf8'));
+const manifest = readJson('package.json');
 
 let workspace;
-let tarball;
 let project;
 
 beforeAll(async () => {
-  workspace = fs.mkdtempSync(join(tmpdir(), 'varvedb-packaging-'));
-  tarball = await packTarball(copySource(join(workspace, 'source')));
-  project = await installProject(join(workspace, 'project'), tarball, 'abstract-level@3');
-  fs.cpSync(join(import.meta.dirname, 'programs'), project, { recursive: true });
+  workspace = new Workspace();
+  project = await workspace.project();
 }, 240_000);
-afterAll(() => fs.rmSync(workspace, { recursive: true, force: true }));
+afterAll(() => workspace.remove());
 
-describe.each(NODE_VERSIONS)('on Node.js %s', (version) => {
-  let node;
-
-  beforeAll(async () => {
-    node = await installNode(version);
-    expect(await run(project, node, '--version')).toBe(`v${version}\n`);
-  }, 240_000);
-
-  test.each(['import.mjs', 'require.cjs'])('%s works, with its worker', async (program) => {
-    expect(await findingsOf(node, join(project, program))).toEqual(FINDINGS);
-  });
-
-  test('the command imports and counts', async () => {
-    const folder = scratchDirectory();
-    const varvedb = (...words) => run(folder, node, join(project, 'node_modules/.bin/varvedb'), ...words);
-    fs.writeFileSync(join(folder, 'people.csv'), 'name,age\nAnn,31\nBo,25\n');
-    await varvedb('import', 'app.db', 'people', 'people.csv');
-    expect(await varvedb('count', 'app.db', 'people', 'age > 30')).toBe('1\n');
-  });
+describe('works', () => {
+  test('by import, by require and as a command', () => INSTALLS.node(workspace));
+  test('without addons', () => INSTALLS['no-addons'](workspace));
+  test('in a lone, minified ES module', () => esbuildBundle(workspace, { format: 'esm', minify: true }));
+  // The first run installs Jest.
+  test('in Jest, with and without jsdom', () => TEST_RUNNERS.jest(workspace), 480_000);
 });
 
-describe('in an esbuild bundle', () => {
-  const externals = Array.from(readText('docs/platforms.md').matchAll(/^\| `([@\w/-]+)` +\|/gm), ([, name]) => name);
-
-  /** Runs a bundle in a folder where only `installed` can be loaded. */
-  async function findingsOfBundle(format, external, installed) {
-    const folder = scratchDirectory();
-    for (const name of installed) {
-      const link = join(folder, 'node_modules', name);
-      fs.mkdirSync(dirname(link), { recursive: true });
-      fs.symlinkSync(fs.realpathSync(join(project, 'node_modules', name)), link, 'junction');
+test('import and require give the same things', async () => {
+  const program = `(async () => {
+    for (const id of ['varvedb', 'varvedb/kv', 'varvedb/fts', 'varvedb/level']) {
+      assert.deepStrictEqual({ ...(await import(id)) }, { ...require(id) });
     }
-    const outfile = join(folder, format === 'esm' ? 'bundle.mjs' : 'bundle.cjs');
-    const entryPoints = [join(project, 'import.mjs')];
-    const options = { bundle: true, minify: true, platform: 'node', logLevel: 'error' };
-    await build({ ...options, entryPoints, outfile, format, external });
-    return findingsOf(process.execPath, outfile);
-  }
-
-  test.each(['esm', 'cjs'])('as %s, needs only the documented externals', async (format) => {
-    expect(await findingsOfBundle(format, externals, externals)).toEqual(FINDINGS);
-  });
-
-  test('keeps its worker if varvedb is the external', async () => {
-    expect(await findingsOfBundle('esm', ['varvedb'], ['varvedb'])).toEqual(FINDINGS);
-  });
+    console.log('same');
+  })()`;
+  expect(await run(project, process.execPath, '-e', program)).toBe('same\n');
 });
 
-test('the command runs by its name', async () => {
-  expect(await run(project, 'npx', '--no-install', 'varvedb', '--version')).toBe(`${manifest.version}\n`);
+test('varvedb/level names its peer where that is missing', async () => {
+  const folder = workspace.folder();
+  fs.cpSync(join(project, 'node_modules/varvedb'), join(folder, 'node_modules/varvedb'), { recursive: true });
+  await expect(run(folder, process.execPath, '-e', "require('varvedb/level')")).rejects.toThrow(
+    /varvedb\/level needs abstract-level .* not installed\. Run: npm install abstract-level/,
+  );
 });
 
+test('the command runs by its name, and so does its benchmark', async () => {
+  expect(await npm(['exec', '--no', '--', 'varvedb', '--version'], project)).toBe(`${manifest.version}\n`);
+  const main = join(project, 'node_modules/varvedb', manifest.bin.varvedb);
+  const report = await run(project, process.execPath, main, 'bench', 'doc', '--scale', '0.001', '--json');
+  expect(JSON.parse(report).results.map(({ name }) => name)).toContain('findById');
+});
+
+// Under Node16, a CommonJS file cannot import the declarations of an ES module.
 test('has types that check, libraries included, for both kinds of module', async () => {
   const files = ['typed.mts', 'typed.cts'];
-  for (const file of files) fs.copyFileSync(join(project, 'typed.ts'), join(project, file));
+  for (const file of files) fs.copyFileSync(join(import.meta.dirname, 'typed.ts'), join(project, file));
   const typeRoots = [join(repositoryRoot, 'node_modules/@types')];
-  const compilerOptions = {
-    strict: true,
-    noEmit: true,
-    module: 'NodeNext',
-    target: 'ES2022',
-    types: ['node'],
-    typeRoots,
-  };
+  const compilerOptions = { strict: true, noEmit: true, module: 'Node16', target: 'ES2022', types: ['node'], typeRoots };
   fs.writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
   expect(await run(project, process.execPath, join(repositoryRoot, 'node_modules/typescript/bin/tsc'))).toBe('');
 });
 
 test('publint finds no fault', async () => {
-  const pack = { tarball: new Uint8Array(fs.readFileSync(tarball)).buffer };
+  const pack = { tarball: new Uint8Array(fs.readFileSync(await workspace.tarball())).buffer };
   expect((await publint({ pack, strict: true })).messages).toEqual([]);
 });
 
@@ -117,9 +75,17 @@ test('holds the build and the manual, and nothing else', () => {
   expect(entries.sort()).toEqual(['LICENSE', 'README.md', 'docs', 'lib', 'package.json']);
 });
 
+test('carries the licences of what it bundles, and has users install none of that', () => {
+  const notices = fs.readFileSync(join(project, 'node_modules/varvedb/lib/THIRD-PARTY-NOTICES.md'), 'utf8');
+  const bundled = Array.from(notices.matchAll(/^## (\S+) \d/gm), ([, name]) => name);
+  expect(bundled).toEqual(expect.arrayContaining(['ajv', 'fast-uri', '@orama/stemmers', 'commander', 'xxhash-wasm']));
+  expect(notices).toContain('Permission is hereby granted');
+  expect(bundled.filter((name) => name in manifest.dependencies)).toEqual([]);
+});
+
 test('no lock file ties the project to a registry', () => {
   for (const file of ['package-lock.json', 'bench/package-lock.json']) {
-    const { packages } = JSON.parse(readText(file));
+    const { packages } = readJson(file);
     expect(Object.keys(packages).filter((name) => packages[name].resolved?.startsWith('http'))).toEqual([]);
   }
 });

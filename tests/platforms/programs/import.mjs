@@ -1,0 +1,7 @@
+import * as main from 'varvedb';
+import * as fts from 'varvedb/fts';
+import * as kv from 'varvedb/kv';
+import * as level from 'varvedb/level';
+import exercise from './exercise.cjs';
+
+exercise(main, kv, fts, level).then((found) => console.log(JSON.stringify(found)));
