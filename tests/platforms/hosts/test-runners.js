@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { checkFindings } from '../findings.js';
+import { ACCELERATED, checkFindings } from '../findings.js';
 import { run } from '../processes.js';
 import { npmTools } from '../tools.js';
 import { REPOSITORY } from '../workspace.js';
@@ -16,7 +16,10 @@ async function jest(workspace) {
     writeFileSync(join(cwd, `jest-${name}.test.js`), `/** @jest-environment ${name} */\n${source}`);
   }
   await run([process.execPath, join(tools, 'jest/bin/jest.js'), '--runInBand', 'jest-'], { cwd, env });
-  for (const name of environments) checkFindings(readFileSync(join(env.EXERCISE_FOLDER, `${name}.json`), 'utf8'));
+  for (const name of environments) {
+    const findings = readFileSync(join(env.EXERCISE_FOLDER, `${name}.json`), 'utf8');
+    checkFindings(findings, ACCELERATED, { hasLevel: name === 'node' });
+  }
 }
 
 async function vitest(workspace) {

@@ -6,7 +6,9 @@ const exercise = require('./exercise.cjs');
 const environment = typeof document === 'undefined' ? 'node' : 'jsdom';
 
 test('the exercise runs', async () => {
-  const found = await exercise(...['varvedb', 'varvedb/kv', 'varvedb/fts', 'varvedb/level'].map((id) => require(id)));
+  // abstract-level needs TextEncoder, which jsdom hides.
+  const level = environment === 'node' ? require('varvedb/level') : undefined;
+  const found = await exercise(require('varvedb'), require('varvedb/kv'), require('varvedb/fts'), level);
   writeFileSync(`${process.env.EXERCISE_FOLDER}/${environment}.json`, JSON.stringify(found));
 }, 100_000);
 

@@ -1,13 +1,8 @@
 import fs from 'node:fs';
 import { codeOf, messageOf } from '../errors.js';
-import { load } from '../load.js';
 import { closeDescriptor, identifyDescriptor, openDescriptor } from './descriptor.js';
 import type { FileLock } from './file-system.js';
-
-interface NativeLocks {
-  tryLock(fd: number, offset: number, length: number, options: { shared: boolean }): boolean;
-  unlock(fd: number, offset: number, length: number): void;
-}
+import { type NativeLocks, loadLockAddon } from './lock-addon.js';
 
 type Span = readonly [offset: number, length: number];
 
@@ -26,14 +21,14 @@ let isMissing = 'bun' in process.versions || 'deno' in process.versions;
  * platform. An answer is final, because the locks of one handle must all be of one kind.
  */
 export function osLocksAvailable(): boolean {
-  // The addon's loader takes a file that it could not read for a missing one, so its first answer is not believed.
+  // Node.js takes a file that it could not look at for a missing one, so its first answer is not believed.
   if (!isMissing) isMissing = (native ??= loadAddon() ?? loadAddon()) === undefined;
   return !isMissing;
 }
 
 function loadAddon(): NativeLocks | undefined {
   try {
-    return load('fs-native-extensions') as NativeLocks;
+    return loadLockAddon();
   } catch (error) {
     for (let link = error; link; link = (link as Error).cause) {
       const withoutPaths = messageOf(link).replace(/\S*[/\\]\S*/g, '');
