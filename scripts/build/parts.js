@@ -10,9 +10,10 @@ export const PARTS = {
   worker: ['kv/background/worker-code.'],
   jobs: [
     ...['jobs', 'maintainer', 'runner', 'site', 'worker-runner'].map((name) => `kv/background/${name}.`),
-    ...['block-builder', 'compression', 'writer'].map((name) => `kv/table/${name}.`),
+    ...['block-builder', 'compression', 'lz4-encoder', 'writer'].map((name) => `kv/table/${name}.`),
     'kv/compaction/',
   ],
+  memory: ['kv/fs/memory-file-system.'],
   text: ['fts/', 'doc/index/text/', 'doc/execute/search.', 'doc/execute/facets.'],
   schema: ['doc/schema/', 'doc/upkeep/declare-schema.'],
   query: ['doc/filter/', 'doc/plan/', 'doc/execute/', 'doc/api/query.', 'doc/api/arguments/', 'doc/session/by-filter.'],
@@ -29,6 +30,7 @@ export const PARTS = {
   core: [
     'kv/',
     'kv/backup-file/container.',
+    'kv/compaction/picker.',
     'doc/',
     'doc/api/arguments/collection-options.',
     'doc/filter/where.',
@@ -41,7 +43,7 @@ export const PARTS = {
   ],
 };
 
-/** The modules behind `exports`, by their subpaths. */
+/** The modules behind `exports`. */
 export const PUBLIC_ENTRIES = ['doc/src/public', 'kv/src/public', 'fts/src/public', 'level/src/public'];
 
 /** Modules that are started as programs or loaded by URL, and so keep their paths. */

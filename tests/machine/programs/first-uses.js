@@ -1,6 +1,6 @@
 // Tries each thing that loads on first use with no free descriptor, then with one, and so on until it works.
 import { closeSync, existsSync } from 'node:fs';
-import { Database } from '../../../dist/doc/src/public.js';
+import { Database } from 'varvedb';
 import { leaveDescriptors } from './descriptors.js';
 
 const [path] = process.argv.slice(2);

@@ -15,7 +15,11 @@ function refusalOf(VarveError, action) {
 
 function exerciseStore(folder, { Store }) {
   const store = Store.open(join(folder, 'kv.db'), { memtableSize: 64 * 1024, durability: 'write' });
-  for (let i = 0; i < 3000; i++) store.put(`key ${i}`, `value ${i} `.repeat(5));
+  for (let first = 0; first < 3000; first += 300) {
+    const batch = store.batch();
+    for (let i = first; i < first + 300; i++) batch.put(`key ${i}`, `value ${i} `.repeat(5));
+    batch.commit();
+  }
   store.put(new Uint8Array([0]), new Uint8Array([1, 2]));
   store.compact();
   const { backgroundMode, lockMode, compressionMode, checksumMode } = store.stats();
