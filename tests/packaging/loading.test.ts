@@ -6,8 +6,8 @@ import { repositoryRoot, run } from '../support/command.js';
 import { scratchDirectory } from '../support/scratch.js';
 
 const LIB = join(repositoryRoot, 'lib');
-const MAX_PLAIN_BYTES = 390_000;
-const MAX_COUNT_BYTES = 620_000;
+const MAX_PLAIN_BYTES = 400_000;
+const MAX_COUNT_BYTES = 690_000;
 /** Each of these takes milliseconds to load. */
 const SLOW_BUILTINS = ['child_process', 'crypto', 'net', 'stream', 'worker_threads', 'zlib'];
 

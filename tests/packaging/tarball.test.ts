@@ -60,7 +60,14 @@ test('has types that check, libraries included, for both kinds of module', async
   const files = ['typed.mts', 'typed.cts'];
   for (const file of files) fs.copyFileSync(join(import.meta.dirname, 'typed.ts'), join(project, file));
   const typeRoots = [join(repositoryRoot, 'node_modules/@types')];
-  const compilerOptions = { strict: true, noEmit: true, module: 'Node16', target: 'ES2022', types: ['node'], typeRoots };
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    module: 'Node16',
+    target: 'ES2022',
+    types: ['node'],
+    typeRoots,
+  };
   fs.writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
   expect(await run(project, process.execPath, join(repositoryRoot, 'node_modules/typescript/bin/tsc'))).toBe('');
 });

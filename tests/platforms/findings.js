@@ -17,7 +17,12 @@ export function checkFindings(json, modes = ACCELERATED, { hasLevel = true } = {
     bytes: [1, 2],
     isSound: true,
     modes,
-    refusals: { schema: 'InvalidFieldValue', unique: 'UniqueConstraintViolation', secondHandle: 'Locked', secondProcess: 'Locked' },
+    refusals: {
+      schema: 'InvalidFieldValue',
+      unique: 'UniqueConstraintViolation',
+      secondHandle: 'Locked',
+      secondProcess: 'Locked',
+    },
     reopened: STORED,
     restored: STORED,
     words: ['two', 'words'],

@@ -85,7 +85,10 @@ async function wine(workspace) {
   // Node.js cannot use a Unix pipe that Wine hands it, so it writes to a file.
   const redirected = 'wine "$@" </dev/null >"$0" 2>&1; status=$?; cat "$0"; exit $status';
   const runNode = (words, { cwd, env }) =>
-    run(['sh', '-c', redirected, join(workspace.folder(), 'output'), node, ...words], { cwd, env: { ...env, ...system } });
+    run(['sh', '-c', redirected, join(workspace.folder(), 'output'), node, ...words], {
+      cwd,
+      env: { ...env, ...system },
+    });
   try {
     if (!existsSync(system.WINEPREFIX)) await run(['wine', 'winecfg', '-v', 'win10'], { env: system });
     return await runTests(workspace, { runNode, node, toPath });

@@ -18,7 +18,8 @@ async function runEverything(workspace, node) {
     checkFindings(await workspace.exercise([node, join(project, program)]));
   }
   const cwd = workspace.folder();
-  const varvedb = (...words) => run([node, join(project, 'node_modules/varvedb/lib/cli/src/main.js'), ...words], { cwd });
+  const varvedb = (...words) =>
+    run([node, join(project, 'node_modules/varvedb/lib/cli/src/main.js'), ...words], { cwd });
   writeFileSync(join(cwd, 'people.csv'), 'name,age\nAnn,31\nBo,25\n');
   await varvedb('import', 'app.db', 'people', 'people.csv');
   assert.equal(await varvedb('count', 'app.db', 'people', 'age > 30'), '1\n');
@@ -62,7 +63,10 @@ export const INSTALLS = {
   ),
   'git-url': fromGitUrl,
   async 'omit-optional'(workspace) {
-    await runIn(workspace, await workspace.install('--omit=optional'), { ...ACCELERATED, compressionMode: 'javascript' });
+    await runIn(workspace, await workspace.install('--omit=optional'), {
+      ...ACCELERATED,
+      compressionMode: 'javascript',
+    });
   },
   async 'ignore-scripts'(workspace) {
     await runIn(workspace, await workspace.install('--ignore-scripts'), ACCELERATED);
@@ -79,7 +83,13 @@ export const INSTALLS = {
   async ulimit(workspace) {
     for (const program of ['import.mjs', 'require.cjs']) {
       const node = [process.execPath, join(await workspace.project(), program)];
-      const findings = await workspace.exercise(['sh', '-c', `ulimit -v ${ADDRESS_SPACE_KIB} && exec "$@"`, '-', ...node]);
+      const findings = await workspace.exercise([
+        'sh',
+        '-c',
+        `ulimit -v ${ADDRESS_SPACE_KIB} && exec "$@"`,
+        '-',
+        ...node,
+      ]);
       checkFindings(findings, { ...ACCELERATED, checksumMode: 'javascript' });
     }
   },
