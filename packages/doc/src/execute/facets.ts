@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import { type Reader, VarveError } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { DocumentId } from '../codec/id.js';
+import { isEnvelopePath, parseQueryPath } from '../value/envelope-paths.js';
 import { type Steps, forEachAtPath, parsePath } from '../value/path.js';
 import { ValueMap } from '../value/value-map.js';
 import type { Value } from '../value/value.js';
@@ -39,7 +40,7 @@ export class FacetCounter {
     this.#collection = collection;
     this.#facets = paths.map((path) => ({
       path,
-      steps: parsePath(path, 'InvalidArgument'),
+      steps: isEnvelopePath(path) ? parseQueryPath(path) : parsePath(path, 'InvalidArgument'),
       tallies: new ValueMap(() => ({ count: 0, lastId: undefined })),
     }));
     this.#selection = select(collection, [...new Set(this.#facets.map(({ steps }) => steps[0]))]);
