@@ -55,6 +55,7 @@ describe.each([1, 2])('in format %i', (version) => {
       _id: 'b',
       brand: 'Velo',
     });
+    expect(posts.searchPage('shoes', { facets: ['$version'] }).facets).toEqual({ $version: [{ value: 1, count: 4 }] });
     expect(posts.searchPage('', { facets: ['brand'] })).toEqual({ hits: [], total: 0, facets: { brand: [] } });
   });
 
