@@ -69,3 +69,6 @@ export type { BackupOptions } from '#kv';
 export type { RepairReport } from './upkeep/backup/repair.js';
 export type { RestoreOptions } from './upkeep/backup/restore.js';
 export type { BackupInfo } from './upkeep/backup/summary.js';
+export type { ChangeLogOptions } from './changes/declare.js';
+export type { Change, ChangeFeed, ChangesOptions } from './changes/feed.js';
+export type { SubscribeOptions } from './changes/subscribe.js';

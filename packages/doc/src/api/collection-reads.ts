@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { refuseSurplus, unlessIncidental } from '#kv';
 import { checkCollectionName } from '../catalog/names.js';
-import type { PinnedView, ScopedView, Source } from '../catalog/view.js';
+import type { PinnedView, ScopedView, } from '../catalog/view.js';
 import { NO_CLAUSES, resultsOf, shaperOf } from '../execute/clauses.js';
 import { distinct } from '../execute/distinct.js';
 import { complete } from '../execute/meter.js';
@@ -43,18 +43,20 @@ import { parseProjection } from './arguments/projection.js';
 import { Query } from './query.js';
 import { shortForm } from './short-form.js';
 import { withEnvelope } from '../value/envelope-paths.js';
+import { type ChangeFeed, type ChangesOptions, Feed } from '../changes/feed.js';
+import type { FollowableSource } from '../changes/handle.js';
 
 /** The part of a `Collection` that writes nothing. */
 export abstract class CollectionReads<T extends object> {
   readonly name: string;
   readonly #scope: Scope;
-  readonly #source: Source;
+  readonly #source: FollowableSource;
 
   /** @internal */
   constructor(scope: Scope, name: string) {
     this.name = checkCollectionName(name);
     this.#scope = scope;
-    this.#source = { name, view: (): ScopedView => scope.view(name), pin: (): PinnedView => scope.pin(name) };
+    this.#source = { name, handle: scope.handle, view: (): ScopedView => scope.view(name), pin: (): PinnedView => scope.pin(name) };
   }
 
   /**
@@ -236,6 +238,21 @@ export abstract class CollectionReads<T extends object> {
     return this.#scope.watchers.add(this.name, (event, header) =>
       matches(withEnvelope(event.document, header)) ? listener(event as ChangeEvent<WithId<T>>) : undefined,
     );
+  }
+
+  /**
+   * Gives every durable write of every handle, once, in commit order, and then waits for more. It needs
+   * `db.enableChanges`. The loop throws `ChangesExpired` where it could go on only with a gap.
+   * @example
+   * db.enableChanges('users');
+   * users.updateById('bo', { age: 28 });
+   * const ages = [];
+   * for await (const { previous, document } of users.changes({ after: null, wait: false })) ages.push(previous?.age, document.age);
+   * ages; // => [27, 28]
+   */
+  changes(options?: ChangesOptions<T>): ChangeFeed<WithId<T>> {
+    refuseSurplus('changes', arguments, 1);
+    return new Feed(this.#scope.handle, this.name, options) as ChangeFeed as ChangeFeed<WithId<T>>;
   }
 
   /** @internal */

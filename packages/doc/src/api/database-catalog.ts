@@ -13,6 +13,7 @@ import { type SchemaOptions, removeSchema, setSchema } from '../upkeep/declare-s
 import { describeIndexes } from '../upkeep/info.js';
 import { withPathMarks } from '../index/stored-paths.js';
 import type { CollectionName, DocumentIn, Path } from '../types/index.js';
+import { type ChangeLogOptions, disableChanges, enableChanges } from '../changes/declare.js';
 
 /** The part of a `Database` that declares collections, indexes and schemas. */
 export abstract class DatabaseCatalog<Collections> {
@@ -188,5 +189,28 @@ export abstract class DatabaseCatalog<Collections> {
   removeSchema(collection: string): void {
     refuseSurplus('removeSchema', arguments, 1);
     this.#connection.write((session) => removeSchema(session, checkCollectionName(collection)));
+  }
+
+  /**
+   * Makes every handle log each write to the collection, for `changes`. Calling it again keeps the log.
+   * @example
+   * db.enableChanges('users', { keepSeconds: 3600 });
+   * const feed = users.changes();
+   */
+  enableChanges(collection: string, options?: ChangeLogOptions): void {
+    refuseSurplus('enableChanges', arguments, 2);
+    const { engine } = this.#connection;
+    this.#connection.write((session) => enableChanges(engine, session, checkCollectionName(collection), options));
+  }
+
+  /**
+   * Deletes the change log, if there is one. Its readers get `ChangesExpired`.
+   * @example
+   * db.enableChanges('users');
+   * db.disableChanges('users');
+   */
+  disableChanges(collection: string): void {
+    refuseSurplus('disableChanges', arguments, 1);
+    this.#connection.write(({ draft }) => disableChanges(draft, checkCollectionName(collection)));
   }
 }

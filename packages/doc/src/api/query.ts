@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { checkOptionNames, refuseSurplus } from '#kv';
-import type { Source } from '../catalog/view.js';
+import type { FollowableSource } from '../changes/handle.js';
+import { type SubscribeOptions, subscribe } from '../changes/subscribe.js';
 import { type Clauses, clausesIgnoringCase, requestOf, resultsOf, shaperOf } from '../execute/clauses.js';
 import { checkRowCount, mapRows } from '../execute/execution.js';
 import { type Analysis, type ExplainOptions, type Explanation, analyze, explain } from '../execute/explain.js';
@@ -32,17 +33,18 @@ import { refuseFilter } from './arguments/filter.js';
 import { checkFlag } from './arguments/filtered-writes.js';
 import { parseHint } from './arguments/hint.js';
 import { shortForm } from './short-form.js';
+import type { Subscription } from '../write/watchers.js';
 
 /**
  * A query under construction. Each step returns a new query and leaves this one as it is, so a query can be kept,
  * extended in several ways and run again. Results are in `_id` order unless sorted.
  */
 export class Query<T extends object = AnyDocument, Result = WithId<T>> implements Iterable<Result> {
-  readonly #source: Source;
+  readonly #source: FollowableSource;
   readonly #clauses: Clauses;
 
   /** @internal */
-  constructor(source: Source, clauses: Clauses) {
+  constructor(source: FollowableSource, clauses: Clauses) {
     this.#source = source;
     this.#clauses = clauses;
   }
@@ -247,6 +249,20 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>> implement
     const view = this.#source.view();
     const request = requestOf(this.#clauses);
     return analyzes ? analyze(view, request, shaperOf(this.#clauses).ofRow) : explain(view, request);
+  }
+
+  /**
+   * Calls the listener with the results at once, and again whenever a write of any handle has changed them.
+   * @example
+   * const oldest = [];
+   * const live = users.query().sortBy('age', 'desc').limit(1).subscribe(([user]) => oldest.push(user.name));
+   * oldest; // => ['Cy']
+   * live.stop();
+   */
+  subscribe(listener: (documents: Result[]) => void, options?: SubscribeOptions): Subscription {
+    refuseSurplus('subscribe', arguments, 2);
+    const { handle, name } = this.#source;
+    return subscribe(handle, name, this.#clauses, listener as (documents: unknown[]) => void, options);
   }
 
   /** Streams the results from the state at the loop's start. Leaving the loop frees that state. */

@@ -7,11 +7,13 @@ import { type StoredSchema, storedSchemaOf } from '../schema/json-schema.js';
 export interface CollectionDefinition extends StoredSchema {
   /** The id of the key space of its documents. */
   readonly id: number;
+  /** Absent unless it keeps a change log, which has a key space of its own. */
+  readonly changes?: { readonly id: number; readonly keepSeconds: number };
   /** Each kind of index has a list under its own name. Use `indexesOf` and `withIndexes`. */
   readonly [listName: string]: unknown;
 }
 
-const PROPERTIES = ['id', 'schema', 'schemaSpellings', ...INDEX_KINDS.map(({ listName }) => listName)];
+const PROPERTIES = ['id', 'changes', 'schema', 'schemaSpellings', ...INDEX_KINDS.map(({ listName }) => listName)];
 
 /** Format 1 demands these two lists. That of any later kind is left out while empty, so that old releases can read on. */
 export function emptyDefinition(id: number): CollectionDefinition {
@@ -29,12 +31,14 @@ export function withIndexes(collection: CollectionDefinition, all: readonly Defi
     const list = all.filter((index) => index.kind === kind).map(({ definition }) => definition);
     return list.length === 0 ? [] : [[kind.listName, list]];
   });
-  return { ...emptyDefinition(collection.id), ...Object.fromEntries(lists), ...storedSchemaOf(collection) };
+  const { id, changes } = collection;
+  return { ...emptyDefinition(id), ...Object.fromEntries(lists), ...storedSchemaOf(collection), changes };
 }
 
 /** The ids of every key space that the collection owns. */
 export function spaceIdsOf(collection: CollectionDefinition): number[] {
-  return [collection.id, ...indexesOf(collection).map(({ definition }) => definition.id)];
+  const ids = [collection.id, ...indexesOf(collection).map(({ definition }) => definition.id)];
+  return collection.changes ? [...ids, collection.changes.id] : ids;
 }
 
 /** Refuses a property that a later release added: a writer that ignored it would break what it stands for. */
@@ -49,6 +53,7 @@ export function parseDefinition(name: string, json: string): CollectionDefinitio
     );
   };
   check(collection, PROPERTIES);
+  check(collection.changes ?? {}, ['id', 'keepSeconds']);
   for (const { kind, definition } of indexesOf(collection)) check(definition, kind.properties);
   return collection;
 }

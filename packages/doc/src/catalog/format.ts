@@ -10,6 +10,7 @@ const WITH_FEATURES = 2;
 
 /** What a database may hold that release 0.1.0 would misread, or fail to keep in step. */
 const FEATURES = [
+  'changes',
   'descending',
   'envelopePaths',
   'escapedPaths',

@@ -8,6 +8,7 @@ import { Watchers } from '../write/watchers.js';
 import type { Scope } from './scope.js';
 import { Session } from './session.js';
 import type { SlowQueryLog } from './slow-query-log.js';
+import type { Handle } from '../changes/handle.js';
 
 /** A write outside a transaction counts as a transaction of its own. */
 export interface TransactionCounters {
@@ -51,6 +52,7 @@ export class Connection implements Scope {
   readonly catalog: Catalog;
   readonly ids: IdGenerator;
   readonly watchers: Watchers = new Watchers();
+  readonly handle: Handle = this;
   readonly counters: TransactionCounters = {
     transactionsBegun: 0,
     transactionsCommitted: 0,

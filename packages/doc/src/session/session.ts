@@ -12,6 +12,8 @@ import { CollectionWriter, type WriteContext } from '../write/collection-writer.
 import type { Watchers } from '../write/watchers.js';
 import type { Connection } from './connection.js';
 import type { Scope } from './scope.js';
+import { logChanges } from '../changes/append.js';
+import type { Handle } from '../changes/handle.js';
 
 const RECLAIMED_PER_WRITE = 16;
 
@@ -42,6 +44,10 @@ export class Session implements Scope, WriteContext {
     this.tx = tx;
     this.draft = new CatalogDraft(connection.catalog, tx, this.undoLog);
     connection.counters.transactionsBegun++;
+  }
+
+  get handle(): Handle {
+    return this.#connection;
   }
 
   view(name: string): ScopedView {
@@ -163,8 +169,8 @@ export class Session implements Scope, WriteContext {
     return ids;
   }
 
-  isFollowed({ name }: OpenCollection): boolean {
-    return this.watchers.has(name);
+  isFollowed({ name, definition }: OpenCollection): boolean {
+    return definition.changes !== undefined || this.watchers.has(name);
   }
 
   record(change: DocumentChange): void {
@@ -236,6 +242,14 @@ export class Session implements Scope, WriteContext {
       if (writer.collection.codec.table.store(latest)) this.#hasNewShapes = true;
     }
     this.#buildWriter?.store(latest);
+    if (this.#changes.length > 0) this.#log(latest);
+  }
+
+  #log(latest: Writer): void {
+    const logged = this.#changes.filter(({ collection: { definition } }) => {
+      return definition.changes !== undefined && !this.draft.isDropped(definition.id);
+    });
+    if (logged.length > 0) logChanges(this.#connection.engine, latest, logged);
   }
 
   #ended(): void {

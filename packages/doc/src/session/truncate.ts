@@ -6,7 +6,7 @@ import { liveCount } from '../catalog/view.js';
 
 /**
  * Empties a large collection in constant time, by giving it and its indexes new key spaces. Returns how many documents
- * it had, or 0 if they must be deleted one by one: for a watcher, or because an open transaction would conflict with the
+ * it had, or 0 if they must be deleted one by one: for a watcher or a change log, or because an open transaction would conflict with the
  * new definition where it would not with the deletions.
  */
 export function truncate(session: Session, name: string): number {

@@ -2,12 +2,17 @@ import { type CompactionResult, VarveError, lacksSpace } from '#kv';
 import type { ChoreOccasion } from '../index/contract.js';
 import type { Connection } from '../session/connection.js';
 import { expiringCollections, reclaimAll } from './reclaim.js';
+import { trimLog } from '../changes/trim.js';
 
-/** Lets each index do the work that it has put off, in a commit of its own. */
+/** Trims each change log, and lets each index do the work that it has put off, in a commit of its own. */
 function doChores(connection: Connection, occasion: ChoreOccasion): void {
   const { engine, catalog } = connection;
   if (engine.readOnly) return;
-  for (const index of catalog.all(engine.latest()).flatMap(({ indexes }) => indexes)) {
+  const collections = catalog.all(engine.latest());
+  for (const { name, definition } of collections) {
+    if (definition.changes) connection.withoutWrites(() => trimLog(connection, name));
+  }
+  for (const index of collections.flatMap(({ indexes }) => indexes)) {
     const chore = index.chore?.(engine.latest(), occasion);
     if (chore !== undefined) connection.withoutWrites(() => engine.write(chore));
   }

@@ -1,6 +1,8 @@
 import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import { type StoredSchema, storedSchemaOf } from '../schema/json-schema.js';
+import type { CollectionDefinition } from '../catalog/definition.js';
+import { enableChanges } from '../changes/declare.js';
+import { storedSchemaOf } from '../schema/json-schema.js';
 import type { Envelope } from '../value/value.js';
 import type { Connection } from '../session/connection.js';
 
@@ -8,12 +10,12 @@ const CHUNK_BYTES = 2 * 1024 * 1024;
 
 /**
  * Creates a collection from another database's envelopes and schema, in bounded memory. It takes many commits,
- * so the target should be one that nobody sees yet.
+ * so the target should be one that nobody sees yet. A change log starts afresh, since the copy is another history.
  */
 export function copyCollection(
   target: Connection,
   name: string,
-  schema: StoredSchema,
+  source: CollectionDefinition,
   envelopes: Iterator<Envelope>,
 ): void {
   target.write(({ draft }) => draft.create(name));
@@ -24,10 +26,12 @@ export function copyCollection(
         bytes += writer.restore(next.value);
     });
   }
-  const stored = storedSchemaOf(schema);
+  const stored = storedSchemaOf(source);
   // Last, because the source may hold documents from before its schema.
   if (stored.schema)
     target.write(({ draft }) => draft.redefine(name, { ...draft.existing(name).definition, ...stored }));
+  const keepSeconds = source.changes?.keepSeconds;
+  if (keepSeconds) target.write((session) => enableChanges(target.engine, session, name, { keepSeconds }));
 }
 
 /** With `onUnreadable`, a document that cannot be decoded is left out instead of thrown. */

@@ -15,6 +15,7 @@ import { markFinished, markUnfinished, withSweeping } from './unfinished.js';
 import { inCreationOrder } from '../catalog/creation-order.js';
 import { withPathMarks } from '../index/stored-paths.js';
 import { reclaimAll } from './reclaim.js';
+import { handOverLog, logDeletions } from '../changes/hand-over.js';
 
 export type NewIndex = Omit<OrderedIndexDefinition, 'id'>;
 
@@ -56,8 +57,9 @@ export class Successor {
     if (keepsDocuments && this.#original?.expiry) reclaimAll(connection, this.#name);
     withSweeping(connection, () => {
       const definition = connection.write((session) => this.#claimSpaces(session));
-      // The collection may hold documents from before its schema.
-      if (keepsDocuments) this.#copyDocuments(this.#committer({ ...definition, schema: undefined }));
+      if (definition.changes) this.#continueLog(definition, { keepsDocuments });
+      // The collection may hold documents from before its schema, and copying them is no change.
+      if (keepsDocuments) this.#copyDocuments(this.#committer({ ...definition, schema: undefined, changes: undefined }));
       fill(this.#committer(definition));
       connection.write((session) => this.#publish(session, definition));
     });
@@ -94,9 +96,24 @@ export class Successor {
         definition: { ...definition, id: draft.newSpace() },
       }),
     );
-    const definition = withIndexes(empty, indexes);
+    const log = this.#original?.definition.changes;
+    const definition = withIndexes({ ...empty, changes: log && { ...log, id: draft.newSpace() } }, indexes);
     for (const id of spaceIdsOf(definition)) markUnfinished(tx, id);
     return definition;
+  }
+
+  #continueLog(definition: CollectionDefinition, { keepsDocuments }: { keepsDocuments: boolean }): void {
+    invariant(this.#original, 'only a collection that exists has a change log');
+    const connection = this.#connection;
+    const commit = this.#committer(definition);
+    const snapshot = connection.engine.snapshot();
+    try {
+      handOverLog(snapshot, this.#original.definition, definition, (action) => connection.write(({ tx }) => action(tx)));
+      if (keepsDocuments) return;
+      logDeletions(snapshot, this.#original, (action) => commit((session, writer) => action(session, writer.collection)));
+    } finally {
+      snapshot.release();
+    }
   }
 
   #copyDocuments(commit: CommitToSuccessor): void {

@@ -11,6 +11,7 @@ import { IndexedFields } from '../index/indexed-fields.js';
 import type { Fields } from '../value/value.js';
 import { featuresOf } from '../catalog/features.js';
 import { featuresInUse } from '../catalog/format.js';
+import { verifyLog } from '../changes/verify.js';
 
 /** One fault can show in every document. The rest are only counted. */
 const MAX_PROBLEMS = 100;
@@ -70,6 +71,11 @@ function verifyCollection(reader: Reader, collection: OpenCollection, report: Re
   }
   const storedCount = readCount(reader, collection);
   if (storedCount !== count) report(`its count is ${storedCount}, but it has ${count} documents.`);
+  if (collection.definition.changes) {
+    reportingErrors(report, () => {
+      for (const problem of verifyLog(reader, collection)) report(problem);
+    });
+  }
   for (const index of collection.indexes) {
     reportingErrors(report, () => {
       for (const problem of index.verify(reader, readableDocuments(reader, collection, index))) report(problem);

@@ -9,6 +9,8 @@ export interface ChangeEvent<T = StoredDocument> {
   id: string;
   /** As it was written. For a delete, as it last was. */
   document: T;
+  /** As it was before the write. An insert has none. */
+  previous?: T;
 }
 
 export interface Subscription {
@@ -35,12 +37,9 @@ export class Watchers {
   add(collectionName: string, listener: Listener): Subscription {
     const listeners = this.#listeners.get(collectionName) ?? new Set();
     this.#listeners.set(collectionName, listeners.add(listener));
-    const byCollection = this.#listeners;
-    const stop = function (): void {
-      refuseSurplus('stop', arguments, 0);
-      if (listeners.delete(listener) && listeners.size === 0) byCollection.delete(collectionName);
-    };
-    return { stop, [Symbol.dispose]: stop };
+    return subscriptionOf(() => {
+      if (listeners.delete(listener) && listeners.size === 0) this.#listeners.delete(collectionName);
+    });
   }
 
   has(collectionName: string): boolean {
@@ -48,6 +47,7 @@ export class Watchers {
   }
 
   publish(changes: DocumentChange[]): void {
+    if (this.#listeners.size === 0) return;
     const queue = this.#queue;
     const present = new Set([...this.#listeners.values()].flatMap((listeners) => [...listeners]));
     if (queue.push([changes, present]) > 1) return;
@@ -56,22 +56,40 @@ export class Watchers {
     }
   }
 
-  #tell({ collection, id, before, after }: DocumentChange, present: Set<Listener>): void {
-    const operation = before === undefined ? 'insert' : after === undefined ? 'delete' : 'update';
-    const stored = (after ?? before)!;
-    for (const listener of this.#listeners.get(collection.name) ?? []) {
+  #tell(change: DocumentChange, present: Set<Listener>): void {
+    const { name } = change.collection;
+    for (const listener of this.#listeners.get(name) ?? []) {
       if (!present.has(listener)) continue;
-      try {
-        const result = listener({ operation, id, document: collection.codec.decode(id, stored) }, readHeader(stored));
-        if (isPromise(result)) result.then(undefined, (error: unknown) => warnOfListener(collection.name, error));
-      } catch (error) {
-        warnOfListener(collection.name, error);
-      }
+      callListener(name, () => listener(eventOf(change), readHeader((change.after ?? change.before)!)));
     }
   }
 }
 
-/** The commit stands, so its caller must not see a failure. */
+/** Its documents are the caller's own. */
+export function eventOf({ collection: { codec }, id, before, after }: DocumentChange): ChangeEvent {
+  const document = codec.decode(id, (after ?? before)!);
+  if (before === undefined) return { operation: 'insert', id, document };
+  return { operation: after === undefined ? 'delete' : 'update', id, document, previous: codec.decode(id, before) };
+}
+
+export function subscriptionOf(end: () => void): Subscription {
+  const stop = function (): void {
+    refuseSurplus('stop', arguments, 0);
+    end();
+  };
+  return { stop, [Symbol.dispose]: stop };
+}
+
+/** The commit stands, so its caller must not see a listener's failure. */
+export function callListener(collectionName: string, call: () => unknown): void {
+  try {
+    const result = call();
+    if (isPromise(result)) result.then(undefined, (error: unknown) => warnOfListener(collectionName, error));
+  } catch (error) {
+    warnOfListener(collectionName, error);
+  }
+}
+
 function warnOfListener(collectionName: string, error: unknown): void {
   const detail = error instanceof Error ? error.stack : undefined;
   process.emitWarning(`A listener of '${collectionName}' threw: ${messageOf(error)}`, { detail });

@@ -15,6 +15,7 @@ export function scopeWith(scope: Scope, options: CollectionOptions<unknown> | un
   const check = standardCheck(options.schema);
   return {
     watchers: scope.watchers,
+    handle: scope.handle,
     view: (name) => scope.view(name),
     pin: (name) => scope.pin(name),
     write: (action) => scope.write((session) => session.checking(check, action)),
