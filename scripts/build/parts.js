@@ -25,6 +25,7 @@ export const PARTS = {
   expiry: ['doc/catalog/expiry.', 'doc/upkeep/reclaim.'],
   'partial-index': ['doc/filter/implication.', 'doc/index/ordered/stored-filter.'],
   'case-table': ['doc/value/case-table.'],
+  changes: ['doc/changes/', 'kv/wal/follower-sync.'],
   expression: ['doc/expression/'],
   // This one loads at once. Packages that no line names, such as the command, are split at each `import()`.
   core: [

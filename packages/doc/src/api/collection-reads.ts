@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { refuseSurplus, unlessIncidental } from '#kv';
 import { checkCollectionName } from '../catalog/names.js';
-import type { PinnedView, ScopedView, } from '../catalog/view.js';
+import type { PinnedView, ScopedView } from '../catalog/view.js';
 import { NO_CLAUSES, resultsOf, shaperOf } from '../execute/clauses.js';
 import { distinct } from '../execute/distinct.js';
 import { complete } from '../execute/meter.js';
@@ -56,7 +56,12 @@ export abstract class CollectionReads<T extends object> {
   constructor(scope: Scope, name: string) {
     this.name = checkCollectionName(name);
     this.#scope = scope;
-    this.#source = { name, handle: scope.handle, view: (): ScopedView => scope.view(name), pin: (): PinnedView => scope.pin(name) };
+    this.#source = {
+      name,
+      handle: scope.handle,
+      view: (): ScopedView => scope.view(name),
+      pin: (): PinnedView => scope.pin(name),
+    };
   }
 
   /**

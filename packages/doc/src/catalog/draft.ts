@@ -160,7 +160,10 @@ export class CatalogDraft {
       const json = readDefinition(latest, name);
       if (json === before?.json) continue;
       if (use === 'implied' && json === after!.json) sharedIds.push(after!.definition.id);
-      else throw conflict(`The collection '${name}' was created, dropped, renamed, indexed, or given a schema or a change log`);
+      else
+        throw conflict(
+          `The collection '${name}' was created, dropped, renamed, indexed, or given a schema or a change log`,
+        );
     }
     return sharedIds;
   }

@@ -48,7 +48,9 @@ export function anchorsOf(node: FilterNode, crowding: Crowding): Anchor[] | unde
 }
 
 export function isWithin({ low, high }: Span, value: Value): boolean {
-  return (low === undefined || compareValues(low, value) <= 0) && (high === undefined || compareValues(value, high) <= 0);
+  return (
+    (low === undefined || compareValues(low, value) <= 0) && (high === undefined || compareValues(value, high) <= 0)
+  );
 }
 
 /** A guess at how many other queries' writes it would catch. */

@@ -22,7 +22,10 @@ export function enableChanges(
   const { definition } = draft.imply(name);
   const { keepSeconds = definition.changes?.keepSeconds ?? DEFAULT_KEEP_SECONDS } = options;
   if (!Number.isFinite(keepSeconds) || keepSeconds <= 0) {
-    throw new VarveError('InvalidArgument', `keepSeconds must be a finite number above 0, not ${inspect(keepSeconds)}.`);
+    throw new VarveError(
+      'InvalidArgument',
+      `keepSeconds must be a finite number above 0, not ${inspect(keepSeconds)}.`,
+    );
   }
   if (definition.changes?.keepSeconds === keepSeconds) return;
   const id = definition.changes?.id ?? draft.newSpace();

@@ -36,7 +36,8 @@ export function runLive(view: View, clauses: Clauses): LiveResult {
     if (ids.push(id) > skip) shown.push(copyOf(row.stored()));
     if (expiry !== undefined) expiresAtMs = Math.min(expiresAtMs, expiry.expiresAtMs(id, row.stored()));
   });
-  if (collection === undefined || limit === 0) return { ids: [], admits: () => false, expiresAtMs, documents: () => [] };
+  if (collection === undefined || limit === 0)
+    return { ids: [], admits: () => false, expiresAtMs, documents: () => [] };
   const matches = storedPredicate(collection.codec, filter);
   const fits = shown.length < limit ? () => true : comesBefore(collection, request.order, ids.at(-1)!, shown.at(-1)!);
   const { ofDocument } = shaperOf(clauses);

@@ -59,7 +59,8 @@ export class Successor {
       const definition = connection.write((session) => this.#claimSpaces(session));
       if (definition.changes) this.#continueLog(definition, { keepsDocuments });
       // The collection may hold documents from before its schema, and copying them is no change.
-      if (keepsDocuments) this.#copyDocuments(this.#committer({ ...definition, schema: undefined, changes: undefined }));
+      if (keepsDocuments)
+        this.#copyDocuments(this.#committer({ ...definition, schema: undefined, changes: undefined }));
       fill(this.#committer(definition));
       connection.write((session) => this.#publish(session, definition));
     });
@@ -108,9 +109,13 @@ export class Successor {
     const commit = this.#committer(definition);
     const snapshot = connection.engine.snapshot();
     try {
-      handOverLog(snapshot, this.#original.definition, definition, (action) => connection.write(({ tx }) => action(tx)));
+      handOverLog(snapshot, this.#original.definition, definition, (action) =>
+        connection.write(({ tx }) => action(tx)),
+      );
       if (keepsDocuments) return;
-      logDeletions(snapshot, this.#original, (action) => commit((session, writer) => action(session, writer.collection)));
+      logDeletions(snapshot, this.#original, (action) =>
+        commit((session, writer) => action(session, writer.collection)),
+      );
     } finally {
       snapshot.release();
     }
