@@ -6,6 +6,7 @@
  */
 export const PARTS = {
   backup: ['kv/backup/', 'kv/backup-file/', 'doc/upkeep/backup/'],
+  encryption: ['kv/encryption/', 'kv/directory/keys.', 'kv/handle/change-key.'],
   verify: ['kv/verify.', 'kv/table/verify.', 'doc/upkeep/verify.', 'doc/index/ordered/verify.'],
   worker: ['kv/background/worker-code.'],
   jobs: [

@@ -3,6 +3,9 @@ import type { Bytes } from './ordered.js';
 
 // The types that users of `varvedb/kv` see.
 
+/** 32 random bytes, or a passphrase. */
+export type EncryptionKey = Uint8Array | string;
+
 /** Every condition that is given holds. */
 export interface ScanRange {
   gt?: Bytes;

@@ -26,6 +26,14 @@ export function refuseSurplus(name: string, given: IArguments, count: number): v
   if (given.length > count) refuseObjects(name, given, count);
 }
 
+/** `refuseSurplus` for `changeEncryptionKey`. Given the old key and then the new, it would seem to succeed, and keep the old. */
+export function refuseSecondKey(given: IArguments): void {
+  if (typeof given[1] === 'string' || types.isUint8Array(given[1])) {
+    throw new VarveError('InvalidArgument', 'changeEncryptionKey takes only the new key. The handle has the old one.');
+  }
+  refuseSurplus('changeEncryptionKey', given, 1);
+}
+
 /** An optional argument among `given`. Undefined if it is null, or only what `forEach` or `map` passes along. */
 export function unlessIncidental<T>(value: T | null | undefined, given: IArguments): T | undefined {
   return value === undefined || value === null || isCallback(given) ? undefined : value;
@@ -73,5 +81,7 @@ function hidesContents(value: object): boolean {
 }
 
 function brief(value: unknown): string {
-  return inspect(value, { depth: 0, breakLength: Infinity, maxArrayLength: 5, maxStringLength: 40 });
+  const secrets = isPlainObject(value) ? Object.keys(value).filter((name) => /encryptionKey/i.test(name)) : [];
+  const shown = secrets.reduce((object, name) => ({ ...(object as object), [name]: '(hidden)' }), value);
+  return inspect(shown, { depth: 0, breakLength: Infinity, maxArrayLength: 5, maxStringLength: 40 });
 }

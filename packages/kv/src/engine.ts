@@ -1,4 +1,4 @@
-import type { CompactionResult, StoreStats, TransactionOptions, VerifyResult } from './api.js';
+import type { CompactionResult, EncryptionKey, StoreStats, TransactionOptions, VerifyResult } from './api.js';
 import { checkOptionNames } from './arguments.js';
 import type { Background } from './background/background.js';
 import { isBackupFile } from './backup-file/container.js';
@@ -9,6 +9,7 @@ import { VarveError, storageError } from './errors.js';
 import type { FileSystem } from './fs/file-system.js';
 import { nodeFileSystem } from './fs/node-file-system.js';
 import { atCleanExit } from './handle/at-exit.js';
+import { changeKey } from './handle/change-key.js';
 import { closeParts, isWorthFlushing } from './handle/close.js';
 import { Flusher } from './handle/flusher.js';
 import { inMemorySettings, warnOfMemoryPath } from './handle/in-memory.js';
@@ -265,6 +266,11 @@ export class Engine implements Committer {
       versionsRemoved: this.background.totals.droppedEntries - droppedBefore,
       bytesFreed: Math.max(0, bytesBefore - this.diskBytes()),
     };
+  }
+
+  changeEncryptionKey(key: EncryptionKey): void {
+    this.assertWritable();
+    changeKey(this.directory, key, (work) => this.exclusively(work));
   }
 
   verify(): VerifyResult {

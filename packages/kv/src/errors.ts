@@ -21,6 +21,7 @@ export type ErrorCode =
   | 'Locked'
   | 'Corruption'
   | 'UnsupportedFormat'
+  | 'WrongEncryptionKey'
   | 'StorageError';
 
 export interface ErrorDetails {
@@ -87,6 +88,19 @@ export function corruption(file: string, offset: number, problem: string, cause?
     `${file} is damaged at byte ${offset}: ${problem}. Restore a backup, or save what is readable with Database.repair.`,
     { file, offset, cause },
   );
+}
+
+const forgeries = new WeakSet<object>();
+
+/** For bytes whose checksum holds, and which were not written there with the database's key. */
+export function forgery(file: string, offset: number, what: string): VarveError {
+  const error = corruption(file, offset, `${what} was altered, or belongs to a database with another key or none`);
+  forgeries.add(error);
+  return error;
+}
+
+export function isForgery(error: unknown): boolean {
+  return forgeries.has(error as object);
 }
 
 /** Wraps what the operating system threw. A `VarveError` passes through. */

@@ -7,7 +7,14 @@ export { load } from './load.js';
 export { secureRandom } from './random.js';
 export { lacksSpace } from './shortage.js';
 export type { Bounds, Bytes, Cursor, Reader, ValueSlice, Writer } from './ordered.js';
-export type { CompactionResult, ScanRange, StoreStats, TransactionOptions, VerifyResult } from './api.js';
+export type {
+  CompactionResult,
+  EncryptionKey,
+  ScanRange,
+  StoreStats,
+  TransactionOptions,
+  VerifyResult,
+} from './api.js';
 export { WriteBatch } from './transaction/batch.js';
 export { Engine } from './engine.js';
 export { nodeFileSystem } from './fs/node-file-system.js';
@@ -16,18 +23,23 @@ export {
   checkOptionNames,
   isPlainObject,
   isPromise,
+  refuseSecondKey,
   refuseSurplus,
   notConstructible,
   unlessIncidental,
 } from './arguments.js';
-export { checkPath } from './options.js';
+export { checkEncryptionKey, checkPath } from './options.js';
 export type { Environment, StoreOptions, Tuning } from './options.js';
 export type { Snapshot } from './transaction/snapshot.js';
 export type { Transaction } from './transaction/transaction.js';
 export { Backup } from './backup/backup.js';
 export { verifyBackup } from './backup-file/reader.js';
 export type { BackupOptions } from './backup/backup.js';
-export { withRecovery, withStagedEngine } from './backup/restore.js';
+export { withRecovery } from './backup/restore.js';
+export { withStagedEngine } from './backup/staged-engine.js';
+export { recode } from './backup/recode.js';
+export { unlockDamaged } from './backup/salvage-keys.js';
+export { Keyring } from './encryption/keyring.js';
 export type { RecoveryOptions } from './backup/restore.js';
 export { salvage } from './backup/salvage.js';
 export { replaceDatabase } from './backup/target.js';

@@ -1,12 +1,14 @@
 import { resolve } from 'node:path';
-import { inspect } from 'node:util';
+import { inspect, types } from 'node:util';
+import type { EncryptionKey } from './api.js';
 import { checkOptionNames } from './arguments.js';
 import { wallClockMs } from './clock.js';
+import type { Keyring } from './encryption/keyring.js';
 import { VarveError } from './errors.js';
 import type { FileSystem } from './fs/file-system.js';
 import { nodeFileSystem } from './fs/node-file-system.js';
 import { secureRandom } from './random.js';
-import type { Random } from './random.js';
+import type { Entropy, Random } from './random.js';
 
 const MIB = 1024 * 1024;
 
@@ -28,6 +30,8 @@ export interface StoreOptions {
   lockTimeoutMs?: number;
   /** Keeps finished logs in this directory, for point-in-time recovery. */
   archiveDir?: string;
+  /** 32 random bytes, or a passphrase. A new database is encrypted with it, and opens only with it from then on. */
+  encryptionKey?: EncryptionKey;
   /** Gives the handle that this thread has open on the same directory, if there is one, as after a hot reload. */
   reuse?: boolean;
   /** Told of a failed flush or compaction. The default emits a process warning. */
@@ -66,6 +70,10 @@ export interface Environment {
   now?: () => number;
   /** The source of every id, salt and name that reaches the disk. */
   random?: Random;
+  /** The source of every data key, and of the salts and nonces of encryption. */
+  entropy?: Entropy;
+  /** The data key of the databases that a restore or a repair makes and opens. */
+  keyring?: Keyring;
   tuning?: Partial<Tuning>;
   /** The option's default, which also holds for the handles that a restore opens. */
   memtableSize?: number;
@@ -73,12 +81,17 @@ export interface Environment {
   inlineSteps?: number;
 }
 
-export interface Settings extends Required<Omit<StoreOptions, 'archiveDir'>> {
+export interface Settings extends Required<Omit<StoreOptions, 'archiveDir' | 'encryptionKey'>> {
   directory: string;
   archiveDir: string | undefined;
   fs: FileSystem;
   now: () => number;
   random: Random;
+  entropy: Entropy | undefined;
+  /** Only until the database is open. */
+  encryptionKey: EncryptionKey | undefined;
+  /** Once the database is open, this is set if and only if it is encrypted. */
+  keyring: Keyring | undefined;
   tuning: Tuning;
   inlineSteps: number | undefined;
 }
@@ -95,7 +108,7 @@ function wholeNumber(unit: string, least: number, most: number): Rule {
   ];
 }
 
-const RULES: Record<keyof StoreOptions, Rule> = {
+const RULES: Record<Exclude<keyof StoreOptions, 'encryptionKey'>, Rule> = {
   durability: ["'fsync' or 'write'", (value) => value === 'fsync' || value === 'write'],
   cacheSize: wholeNumber('bytes', 0, 2 ** 40),
   memtableSize: wholeNumber('bytes', 1, 512 * MIB),
@@ -107,7 +120,7 @@ const RULES: Record<keyof StoreOptions, Rule> = {
   onError: ['a function', (value) => typeof value === 'function'],
 };
 
-export const OPTION_NAMES: string[] = Object.keys(RULES);
+export const OPTION_NAMES: string[] = [...Object.keys(RULES), 'encryptionKey'];
 
 function check(name: string, value: unknown, [expectation, accepts]: Rule): void {
   if (!accepts(value))
@@ -118,12 +131,31 @@ export function checkPath(name: string, path: unknown): void {
   check(name, path, PATH);
 }
 
+/** Unlike the other checks, it never shows the value. */
+export function checkEncryptionKey(name: string, key: unknown): void {
+  const fault = faultOfKey(key);
+  if (fault) throw new VarveError('InvalidArgument', `${name} must be 32 bytes or a passphrase, not ${fault}.`);
+}
+
+function faultOfKey(key: unknown): string | undefined {
+  if (types.isUint8Array(key)) return key.length === 32 ? undefined : `${key.length} bytes`;
+  if (key === undefined || key === null) return String(key);
+  if (typeof key !== 'string') return `a value of type ${typeof key}`;
+  if (key === '') return 'an empty string';
+  // In UTF-8, they would all become one character.
+  return Buffer.from(key).toString() === key ? undefined : 'a string with a lone surrogate';
+}
+
 export function resolveSettings(directory: string, options: StoreOptions, environment: Environment): Settings {
   checkPath("The database's location", directory);
   checkOptionNames(options, OPTION_NAMES);
   for (const [name, value] of Object.entries(options)) {
-    if (value !== undefined) check(`The option ${name}`, value, RULES[name as keyof StoreOptions]);
+    if (value === undefined || name === 'encryptionKey') continue;
+    check(`The option ${name}`, value, RULES[name as keyof typeof RULES]);
   }
+  const { encryptionKey } = options;
+  const { entropy, keyring } = environment;
+  if (encryptionKey !== undefined) checkEncryptionKey('The option encryptionKey', encryptionKey);
   const memtableSize = options.memtableSize ?? environment.memtableSize ?? 16 * MIB;
   const tableBytes = Math.min(Math.max(memtableSize >> 1, 2048), 8 * MIB);
   return {
@@ -140,9 +172,13 @@ export function resolveSettings(directory: string, options: StoreOptions, enviro
     fs: environment.fs ?? nodeFileSystem,
     now: environment.now ?? wallClockMs,
     random: environment.random ?? secureRandom,
+    entropy,
+    encryptionKey,
+    keyring,
     inlineSteps: environment.inlineSteps ?? (environment.fs && Infinity),
     tuning: {
-      blockBytes: 4096,
+      // Starting the cipher costs as much as decrypting 10 KiB, and each block starts it.
+      blockBytes: encryptionKey || keyring ? 8192 : 4096,
       tableBytes,
       levelBytes: Math.max(memtableSize * 4, tableBytes * 8),
       levelGrowth: 10,

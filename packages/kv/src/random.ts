@@ -4,6 +4,9 @@ import { load } from './load.js';
 /** Gives a number in [0, 1). */
 export type Random = () => number;
 
+/** Fills `target` with bytes that nobody can guess. */
+export type Entropy = (target: Uint8Array) => void;
+
 const RANDOM_BYTES = 6;
 /** Loading node:crypto takes as long as hundreds of reads of the device, which a short process never earns back. */
 let deviceReadsLeft = process.platform === 'win32' || 'deno' in process.versions ? 0 : 256;

@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import type {
   Batch,
   CompactionResult,
+  EncryptionKey,
   Readable,
   Scan,
   ScanRange,
@@ -11,7 +12,7 @@ import type {
   TransactionOptions,
   VerifyResult,
 } from './api.js';
-import { notConstructible, refuseSurplus } from './arguments.js';
+import { notConstructible, refuseSecondKey, refuseSurplus } from './arguments.js';
 import { Engine } from './engine.js';
 import { VarveError } from './errors.js';
 import type { InMemoryOptions } from './handle/in-memory.js';
@@ -193,6 +194,18 @@ export class Store implements Readable, Disposable {
   compact(): CompactionResult {
     refuseSurplus('compact', arguments, 0);
     return this.#engine.compact();
+  }
+
+  /**
+   * Makes `key` the only one that opens this encrypted store, in one step and without rewriting its data.
+   * @example
+   * const vault = Store.open('./vault', { encryptionKey: crypto.getRandomValues(new Uint8Array(32)) });
+   * vault.changeEncryptionKey(crypto.getRandomValues(new Uint8Array(32)));
+   * vault.close();
+   */
+  changeEncryptionKey(key: EncryptionKey): void {
+    refuseSecondKey(arguments);
+    this.#engine.changeEncryptionKey(key);
   }
 
   /**

@@ -10,7 +10,7 @@ import { LogReader } from './wal/reader.js';
 /** Reads every file of the view from the disk, past the cache, and says what is wrong with each. */
 export function verifyFiles(settings: Settings, view: View): string[] {
   const checks = [
-    (): void => void readManifest(settings.fs, settings.directory),
+    (): void => void readManifest(settings.fs, settings.directory, settings.keyring),
     ...view.memtables.map((memtable) => (): void => verifyLog(settings, memtable.logNumber, memtable.sequence)),
     ...view.version.runs.flatMap((run) => run.map((table, i) => (): void => verifyTable(table, run[i - 1]))),
   ];
@@ -25,12 +25,12 @@ export function verifyFiles(settings: Settings, view: View): string[] {
   });
 }
 
-function verifyLog({ fs, directory }: Settings, number: number, sequence: number): void {
+function verifyLog({ fs, directory, keyring }: Settings, number: number, sequence: number): void {
   const path = logPath(directory, number);
-  const log = openLog(fs, path, 'read');
+  const log = openLog(fs, path, 'read', keyring);
   if (!log) {
     // A flush may have just made it needless.
-    if (readManifest(fs, directory).logNumber > number) return;
+    if (readManifest(fs, directory, keyring).logNumber > number) return;
     throw corruption(path, 0, 'the file is missing');
   }
   try {

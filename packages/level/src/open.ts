@@ -18,7 +18,7 @@ export function openEngine(location: string, options: VarveLevelOpenOptions): En
       throw refusal(location, 'does not exist, and createIfMissing is false');
     }
   }
-  const { cacheSize, readOnly, lockTimeoutMs, archiveDir, onError } = options;
+  const { cacheSize, readOnly, lockTimeoutMs, archiveDir, encryptionKey, onError } = options;
   return Engine.open(location, {
     durability: options.durability ?? 'write',
     memtableSize: options.memtableSize ?? options.writeBufferSize,
@@ -27,6 +27,7 @@ export function openEngine(location: string, options: VarveLevelOpenOptions): En
     readOnly,
     lockTimeoutMs,
     archiveDir,
+    encryptionKey,
     onError,
   });
 }

@@ -1,6 +1,6 @@
 import type { AbstractDatabaseOptions } from 'abstract-level';
-import { WriteBatch, checkOptionNames, checkPath, refuseSurplus } from '#kv';
-import type { Bytes, Engine, Reader, StoreStats } from '#kv';
+import { WriteBatch, checkOptionNames, checkPath, refuseSecondKey, refuseSurplus } from '#kv';
+import type { Bytes, EncryptionKey, Engine, Reader, StoreStats } from '#kv';
 import { inspect } from 'node:util';
 import type { Level, VarveLevelOpenOptions, VarveLevelOptions, VarveLevelWriteOptions } from './api.js';
 import { ChainedBatch } from './chained-batch.js';
@@ -25,7 +25,7 @@ const MANIFEST = {
   has: true,
   getSync: true,
   signals: { iterators: true },
-  additionalMethods: { compactRange: true, stats: true },
+  additionalMethods: { changeEncryptionKey: true, compactRange: true, stats: true },
 };
 
 interface ReadOptions {
@@ -72,6 +72,18 @@ export class VarveLevel<Key = string, Value = string> extends AbstractLevel<Key,
     refuseSurplus('compactRange', arguments, 3);
     checkOptionNames(options, ['keyEncoding']);
     await this.#whenOpen((engine) => engine.compact());
+  }
+
+  /**
+   * Makes `key` the only one that opens this encrypted database. Pass it to any later `open`.
+   * @example
+   * const vault = new VarveLevel('./vault', { encryptionKey: crypto.getRandomValues(new Uint8Array(32)) });
+   * await vault.changeEncryptionKey(crypto.getRandomValues(new Uint8Array(32)));
+   * await vault.close();
+   */
+  async changeEncryptionKey(key: EncryptionKey): Promise<void> {
+    refuseSecondKey(arguments);
+    await this.#whenOpen((engine) => engine.changeEncryptionKey(key));
   }
 
   /**

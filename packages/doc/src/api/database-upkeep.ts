@@ -2,10 +2,12 @@ import {
   Backup,
   type BackupOptions,
   type CompactionResult,
+  type EncryptionKey,
   type Engine,
   type StoreStats,
   VarveError,
   type VerifyResult,
+  refuseSecondKey,
   refuseSurplus,
 } from '#kv';
 import type { Connection, TransactionCounters } from '../session/connection.js';
@@ -54,6 +56,19 @@ export abstract class DatabaseUpkeep<Collections> extends DatabaseCatalog<Collec
   async backupAsync(file: string, options: BackupOptions = {}): Promise<void> {
     refuseSurplus('backupAsync', arguments, 2);
     await new Backup(this.#engine, file, options, (state) => summarize(this.#engine, state), usesFeatures).runAsync();
+  }
+
+  /**
+   * Makes `key` the only one that opens this encrypted database, in one step and without rewriting its data. Open handles
+   * go on working, and older backups keep the old key.
+   * @example
+   * const vault = Database.open('./vault.db', { encryptionKey: crypto.getRandomValues(new Uint8Array(32)) });
+   * vault.changeEncryptionKey(crypto.getRandomValues(new Uint8Array(32)));
+   * vault.close();
+   */
+  changeEncryptionKey(key: EncryptionKey): void {
+    refuseSecondKey(arguments);
+    this.#engine.changeEncryptionKey(key);
   }
 
   /**

@@ -15,6 +15,7 @@ import { IdGenerator } from '../codec/id-generator.js';
 import { Connection } from '../session/connection.js';
 import { type SlowQueryOptions, takeSlowQueryLog } from '../session/slow-query-log.js';
 import type { AnyCollections, AnyDocument, CollectionName, DocumentIn } from '../types/index.js';
+import type { EncryptionKeyOption } from '../upkeep/backup/key-option.js';
 import { type RepairReport, repair } from '../upkeep/backup/repair.js';
 import { type RestoreOptions, restore } from '../upkeep/backup/restore.js';
 import { type BackupInfo, inspectBackup } from '../upkeep/backup/summary.js';
@@ -96,9 +97,9 @@ export class Database<Collections = AnyCollections> extends DatabaseUpkeep<Colle
    * db.backup('./app.vbak');
    * Database.verifyBackup('./app.vbak').totalDocuments; // => 3
    */
-  static verifyBackup(file: string): BackupInfo {
-    refuseSurplus('verifyBackup', arguments, 1);
-    return inspectBackup(file);
+  static verifyBackup(file: string, options?: EncryptionKeyOption): BackupInfo {
+    refuseSurplus('verifyBackup', arguments, 2);
+    return inspectBackup(file, unlessIncidental(options, arguments));
   }
 
   /**
@@ -119,9 +120,9 @@ export class Database<Collections = AnyCollections> extends DatabaseUpkeep<Colle
    * db.close();
    * Database.repair(path, './repaired.db').totalDocuments; // => 3
    */
-  static repair(path: string, newPath: string): RepairReport {
-    refuseSurplus('repair', arguments, 2);
-    return repair(path, newPath);
+  static repair(path: string, newPath: string, options?: EncryptionKeyOption): RepairReport {
+    refuseSurplus('repair', arguments, 3);
+    return repair(path, newPath, unlessIncidental(options, arguments));
   }
 
   /**

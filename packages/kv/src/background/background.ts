@@ -147,7 +147,7 @@ export class Background {
 
   private start(isInline: boolean): Runner {
     const { settings, disk, nextTableNumber, health } = this.host;
-    const { directory, archiveDir, shared, lockTimeoutMs, tuning, inlineSteps } = settings;
+    const { directory, archiveDir, shared, lockTimeoutMs, tuning, inlineSteps, keyring } = settings;
     const config: MaintainerConfig = { directory, archiveDir, shared, lockTimeoutMs, tuning, nextTableNumber };
     const onReport = (): void => {
       this.poll();
@@ -156,8 +156,11 @@ export class Background {
     const worker =
       isInline || inlineSteps !== undefined || !admitWorker()
         ? undefined
-        : WorkerRunner.start({ ...config, hasOsLocks: shared && osLocksAvailable() }, onReport);
-    return worker ?? new InlineRunner(disk, config, inlineSteps ?? Infinity);
+        : WorkerRunner.start(
+            { ...config, hasOsLocks: shared && osLocksAvailable(), keyring: keyring?.toPortable() },
+            onReport,
+          );
+    return worker ?? new InlineRunner(disk, config, inlineSteps ?? Infinity, keyring);
   }
 
   private send(runner: Runner, order: Order): void {

@@ -129,7 +129,7 @@ export class Inspector {
       if (isLogGone || missingTables.length + missingLogs.length > 0) {
         throw new Displaced(`The manifest and other files of ${settings.directory} were deleted or replaced`);
       }
-      writeManifest(settings.fs, settings.directory, known);
+      writeManifest(settings.fs, settings.directory, known, settings.keyring);
     });
     this.#background.resume();
   }

@@ -2,6 +2,7 @@ import { runMerge } from '../compaction/merge-job.js';
 import { isWithin, totalBytes, totalEntries } from '../compaction/picker.js';
 import type { Plan } from '../compaction/picker.js';
 import { Retention } from '../compaction/retention.js';
+import type { Keyring } from '../encryption/keyring.js';
 import { RangeTombstones } from '../entry/range-tombstones.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { BrokenInvariant, invariant } from '../invariant.js';
@@ -18,6 +19,7 @@ import type { FrozenMemtable, JobReport } from './protocol.js';
 export interface JobContext {
   fs: FileSystem;
   directory: string;
+  keyring: Keyring | undefined;
   tuning: Tuning;
   manifest: Manifest;
   snapshots: readonly number[];
@@ -53,7 +55,7 @@ export function* flushJob(context: JobContext, memtables: readonly FrozenMemtabl
 }
 
 export function* compactionJob(context: JobContext, { action, runs, outputLevel }: Plan): Job {
-  const { fs, directory, manifest, snapshots, tuning } = context;
+  const { fs, directory, keyring, manifest, snapshots, tuning } = context;
   const removed = runs.flat();
   if (action !== 'merge') {
     const droppedEntries = action === 'drop' ? totalEntries(removed) : 0;
@@ -62,7 +64,8 @@ export function* compactionJob(context: JobContext, { action, runs, outputLevel 
       report: { kind: action, readBytes: 0, writtenBytes: 0, droppedEntries },
     };
   }
-  const pool = new TablePool({ fs, directory, cacheBytes: 0, maxOpenFiles: runs.length + 1, deletesFiles: false });
+  const maxOpenFiles = runs.length + 1;
+  const pool = new TablePool({ fs, directory, keyring, cacheBytes: 0, maxOpenFiles, deletesFiles: false });
   try {
     const deeper = manifest.levels.slice(outputLevel + 1);
     const { tables, droppedEntries } = yield* runMerge({

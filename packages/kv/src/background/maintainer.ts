@@ -2,6 +2,7 @@ import { monotonicMs } from '../clock.js';
 import { dropHidden, pickCompaction, pickFull } from '../compaction/picker.js';
 import { lockTimedOut } from '../directory/commit-lock.js';
 import { removeOrphanTables, retireLogs } from '../directory/tidy.js';
+import type { Keyring } from '../encryption/keyring.js';
 import { storageError } from '../errors.js';
 import type { VarveError } from '../errors.js';
 import { Displaced } from '../fs/confined.js';
@@ -60,9 +61,14 @@ export class Maintainer {
   private isShortOfSpace = false;
   private fatal: VarveError | undefined;
 
-  constructor(fs: FileSystem, config: MaintainerConfig, report: (report: Report) => void) {
+  constructor(
+    fs: FileSystem,
+    config: MaintainerConfig,
+    report: (report: Report) => void,
+    keyring: Keyring | undefined,
+  ) {
     this.config = config;
-    this.site = new MaintainedSite(fs, config);
+    this.site = new MaintainedSite(fs, config, keyring);
     this.report = report;
     this.nextTableNumber = config.nextTableNumber;
   }
@@ -114,9 +120,9 @@ export class Maintainer {
   private nextLane(manifest: Manifest): Lane | undefined {
     const { flushes, compactions, snapshots, compacting } = this;
     const { tuning } = this.config;
-    const { fs, directory } = this.site;
+    const { fs, directory, keyring } = this.site;
     const takeTableNumber = (): number => this.nextTableNumber++;
-    const context: JobContext = { fs, directory, tuning, manifest, snapshots, takeTableNumber };
+    const context: JobContext = { fs, directory, keyring, tuning, manifest, snapshots, takeTableNumber };
     const canFlush = this.memtables.length > 0 && manifest.levels[0].length < tuning.level0StallTables;
     if (canFlush && !flushes.failure) {
       flushes.job ??= this.checked(flushJob(context, this.memtables.slice(0, this.isShortOfSpace ? undefined : 1)));
@@ -161,13 +167,13 @@ export class Maintainer {
 
   /** Throws what has changed nothing, and so can be tried again. */
   private install(edit: Edit, job: JobReport): void {
-    const { fs, directory } = this.site;
+    const { fs, directory, keyring } = this.site;
     const edited = applyEdit(this.manifest!, edit, this.snapshots);
     const manifest = { ...edited, nextTableNumber: this.nextTableNumber };
     let publish: () => void;
     this.site.readManifest(this.manifest!.generation);
     try {
-      publish = prepareManifest(fs, directory, manifest);
+      publish = prepareManifest(fs, directory, manifest, keyring);
     } catch (error) {
       if (job.kind !== 'move') for (const { number } of edit.added) discard(fs, tablePath(directory, number));
       throw error;

@@ -1,3 +1,4 @@
+import type { PortableKeyring } from '../encryption/keyring.js';
 import type { RangeTombstone } from '../entry/range-tombstones.js';
 import { VarveError } from '../errors.js';
 import type { ErrorCode } from '../errors.js';
@@ -14,6 +15,8 @@ export interface MaintainerConfig {
   shared: boolean;
   /** Of a shared handle's thread. */
   hasOsLocks?: boolean;
+  /** Only for the worker of an encrypted database. */
+  keyring?: PortableKeyring;
   lockTimeoutMs: number;
   tuning: Tuning;
   /** Past every table that the handle saw when it opened. */

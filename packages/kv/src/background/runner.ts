@@ -1,3 +1,4 @@
+import type { Keyring } from '../encryption/keyring.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { sleep } from '../fs/sleep.js';
 import { Maintainer } from './maintainer.js';
@@ -27,8 +28,8 @@ export class InlineRunner implements Runner {
   private readonly maintainer: Maintainer;
   private readonly stepsPerTick: number;
 
-  constructor(fs: FileSystem, config: MaintainerConfig, stepsPerTick: number) {
-    this.maintainer = new Maintainer(fs, config, (report) => this.reports.push(report));
+  constructor(fs: FileSystem, config: MaintainerConfig, stepsPerTick: number, keyring: Keyring | undefined) {
+    this.maintainer = new Maintainer(fs, config, (report) => this.reports.push(report), keyring);
     this.stepsPerTick = stepsPerTick;
   }
 

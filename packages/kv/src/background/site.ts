@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { readOwnManifest } from '../directory/survey.js';
+import type { Keyring } from '../encryption/keyring.js';
 import { Displaced, confine } from '../fs/confined.js';
 import type { Landmarks } from '../fs/confined.js';
 import { JOB_LOCK, MANIFEST } from '../fs/file-names.js';
@@ -11,13 +12,15 @@ import type { Identity, MaintainerConfig } from './protocol.js';
 export class MaintainedSite {
   readonly fs: FileSystem;
   readonly directory: string;
+  readonly keyring: Keyring | undefined;
   readonly archiveDir: string | undefined;
   /** From the handle's last command. */
   identity!: Identity;
   #lock: FileLock | undefined;
   #held: Landmark | undefined;
 
-  constructor(fs: FileSystem, { directory, archiveDir }: MaintainerConfig) {
+  constructor(fs: FileSystem, { directory, archiveDir }: MaintainerConfig, keyring: Keyring | undefined) {
+    this.keyring = keyring;
     this.fs = confine(fs, directory, () => this.#landmarks());
     this.directory = directory;
     this.archiveDir = archiveDir;

@@ -1,10 +1,11 @@
 import { workerData } from 'node:worker_threads';
 import type { MessagePort } from 'node:worker_threads';
+import { Keyring } from '../encryption/keyring.js';
 import { nodeFileSystem } from '../fs/node-file-system.js';
 import { osLocksAvailable } from '../fs/os-lock.js';
 import { Maintainer } from './maintainer.js';
 import { HEARTBEAT, REPORTS_SENT, STARTED, START_CLAIM } from './protocol.js';
-import type { Command, MaintainerConfig } from './protocol.js';
+import type { Command, MaintainerConfig, Report } from './protocol.js';
 
 const LOCK_POLL_MS = 5;
 const FIRST_RETRY_MS = 1000;
@@ -16,11 +17,13 @@ const { config, port, signals } = workerData as { config: MaintainerConfig; port
 if (config.shared && osLocksAvailable() !== config.hasOsLocks) process.exit();
 if (Atomics.compareExchange(signals, START_CLAIM, 0, STARTED) !== 0) process.exit();
 
-const maintainer = new Maintainer(nodeFileSystem, config, (report) => {
+function send(report: Report): void {
   port.postMessage(report);
   Atomics.add(signals, REPORTS_SENT, 1);
   Atomics.notify(signals, REPORTS_SENT);
-});
+}
+
+const maintainer = new Maintainer(nodeFileSystem, config, send, config.keyring && new Keyring(config.keyring));
 
 let timer: NodeJS.Timeout | undefined;
 let immediate: NodeJS.Immediate | undefined;

@@ -27,6 +27,8 @@ export interface Description extends BackupPoint {
   parts: [name: string, sizeBytes: number][];
   /** It covers all that comes before the description, chunk by chunk, each seeded with the last. */
   checksum: number;
+  /** An encrypted backup has this hash of the same bytes too, in hexadecimal, since a checksum is easily forged. */
+  sha256?: string;
 }
 
 export function isBackupFile(fs: FileSystem, path: string): boolean {

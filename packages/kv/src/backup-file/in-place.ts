@@ -7,13 +7,14 @@ import { BackupReader } from './reader.js';
 /** Settings that show a full backup as a read-only directory, and the backup for the caller to close. */
 export function openInPlace(settings: Settings): { settings: Settings; backup: BackupReader } {
   const path = settings.directory;
-  const backup = new BackupReader(settings.fs, path);
+  const backup = new BackupReader(settings.fs, path, settings);
   if (backup.point.since !== null) {
     backup.close();
     const advice = 'Pass it to Database.restore, after the backups that it follows';
     throw new VarveError('InvalidArgument', `${path} is an incremental backup, which holds only changes. ${advice}.`);
   }
-  return { settings: { ...settings, fs: mountBackup(backup), readOnly: true, shared: false }, backup };
+  const { keyring } = backup;
+  return { settings: { ...settings, fs: mountBackup(backup), keyring, readOnly: true, shared: false }, backup };
 }
 
 /** A file system in which the backup's path is a directory of its parts. */

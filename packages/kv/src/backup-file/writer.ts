@@ -1,19 +1,33 @@
+import type { Hash } from 'node:crypto';
 import { dirname } from 'node:path';
 import { checksum } from '../bytes/checksum.js';
 import { ENVELOPE_BYTES, sealEnvelope } from '../bytes/envelope.js';
 import { Region, copyBytes } from '../bytes/region.js';
+import type { Keyring } from '../encryption/keyring.js';
+import { startSha256 } from '../encryption/primitives.js';
 import { codeOf } from '../errors.js';
+import { ENCRYPTED_VERSION } from '../format.js';
 import type { File } from '../fs/file-system.js';
 import { discard } from '../fs/io.js';
 import { randomHex } from '../random.js';
 import type { Random } from '../random.js';
-import { BACKUP_MAGIC, CHUNK_BYTES, LENGTH_BYTES } from './container.js';
+import { BACKUP_MAGIC, CHUNK_BYTES, EXTENDED_BACKUP_VERSION, LENGTH_BYTES } from './container.js';
 import type { BackupPoint, Description } from './container.js';
 import type { SteppedIo, Steps } from './steps.js';
+
+export interface BackupFormat {
+  /** For an encrypted database: its data key, and the slot that the backup is to open with. */
+  encryption: { keyring: Keyring; keySlot: Uint8Array } | undefined;
+  /** Whether release 0.1.0 must refuse the state. */
+  isExtended: boolean;
+}
 
 /** Writes a backup under a temporary name, so that the file at its path is always whole. */
 export class BackupWriter {
   writtenBytes = 0;
+  /** Whoever writes a part encrypts it. The writer encrypts only the description. */
+  readonly encryption: BackupFormat['encryption'];
+  private readonly hash: Hash | undefined;
   private readonly io: SteppedIo;
   private readonly path: string;
   private readonly partialPath: string;
@@ -25,7 +39,10 @@ export class BackupWriter {
   private chunkBytes = 0;
   private checksum = 0;
 
-  constructor(io: SteppedIo, path: string, random: Random, version?: number) {
+  constructor(io: SteppedIo, path: string, random: Random, { encryption, isExtended }: BackupFormat) {
+    const version = encryption ? ENCRYPTED_VERSION : isExtended ? EXTENDED_BACKUP_VERSION : undefined;
+    this.encryption = encryption;
+    this.hash = encryption && startSha256();
     this.io = io;
     this.path = path;
     this.partialPath = `${path}.${randomHex(random, 4)}.partial`;
@@ -57,8 +74,11 @@ export class BackupWriter {
   *finish(point: BackupPoint): Steps {
     yield* this.drain();
     if (this.chunkBytes > 0) yield* this.writeChunk(this.chunk, this.chunkBytes);
-    const description: Description = { ...point, parts: this.parts, checksum: this.checksum };
-    const sealed = sealEnvelope(BACKUP_MAGIC, Buffer.from(JSON.stringify(description)));
+    const { parts, encryption } = this;
+    const description: Description = { ...point, parts, checksum: this.checksum, sha256: this.hash?.digest('hex') };
+    const text = Buffer.from(JSON.stringify(description));
+    const body = encryption?.keyring.seal('backup', encryption.keySlot, text) ?? text;
+    const sealed = sealEnvelope(BACKUP_MAGIC, body, encryption && ENCRYPTED_VERSION);
     const trailer = Buffer.concat([sealed], sealed.length + LENGTH_BYTES);
     trailer.writeUInt32LE(sealed.length, sealed.length);
     yield* this.io.write(this.file, trailer, this.writtenBytes);
@@ -109,6 +129,7 @@ export class BackupWriter {
 
   private *writeChunk(chunk: Region, length: number): Steps {
     this.checksum = checksum(chunk, 0, length, this.checksum);
+    this.hash?.update(chunk.bytes.subarray(0, length));
     yield* this.io.write(this.file, chunk.bytes.subarray(0, length), this.writtenBytes);
     this.writtenBytes += length;
   }

@@ -1,14 +1,17 @@
 import { dirname, join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { type BackupPoint, EXTENDED_BACKUP_VERSION } from '../backup-file/container.js';
-import { mountBackup } from '../backup-file/in-place.js';
+import type { BackupPoint } from '../backup-file/container.js';
 import { BackupReader } from '../backup-file/reader.js';
 import { SteppedIo, runSteps, runStepsAsync } from '../backup-file/steps.js';
 import type { Steps } from '../backup-file/steps.js';
 import { BackupWriter } from '../backup-file/writer.js';
+import type { BackupFormat } from '../backup-file/writer.js';
 import { totalBytes } from '../compaction/picker.js';
-import { Engine } from '../engine.js';
-import { VarveError, storageError } from '../errors.js';
+import { readOwnManifest } from '../directory/survey.js';
+import type { Keyring } from '../encryption/keyring.js';
+import type { Engine } from '../engine.js';
+import { VarveError, codeOf, storageError } from '../errors.js';
+import { Displaced } from '../fs/confined.js';
 import { MANIFEST, WRITER_LOCK, fileNumbers, logPath } from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { isDeniedToReader, openIfPresent } from '../fs/io.js';
@@ -20,6 +23,7 @@ import type { View } from '../version/view.js';
 import { writeFull } from './full.js';
 import { readDigest, writeIncrement } from './increment.js';
 import { fingerprintsOf } from './key-runs.js';
+import { openBackup } from './staged-engine.js';
 
 export interface BackupOptions {
   /** An earlier backup of this database, full or incremental. Only what changed since then is stored. */
@@ -102,14 +106,14 @@ export class Backup {
       createdAt: engine.now(),
       summary: this.summarize(state),
     };
-    const version = this.isExtended?.(state) ? EXTENDED_BACKUP_VERSION : undefined;
+    const format = { encryption: encryptionOf(engine), isExtended: this.isExtended?.(state) ?? false };
     const view = engine.tree.view.pin();
     const cursor = state.cursor() as LiveCursor;
     try {
       this.estimatedBytes = view.memtables.reduce((sum, m) => sum + m.logBytes, totalBytes(manifest.levels.flat()));
       yield* this.syncLogs(io, view);
       const earlier = this.options.since && (yield* this.readEarlier(io, this.options.since, point));
-      const out = (this.out = new BackupWriter(io, this.path, random, version));
+      const out = (this.out = new BackupWriter(io, this.path, random, format));
       if (earlier) {
         point.since = earlier.sequence;
         point.stateChecksum = yield* writeIncrement(out, cursor, earlier.sequence, earlier.fingerprints);
@@ -147,14 +151,19 @@ export class Backup {
     path: string,
     now: BackupPoint,
   ): Steps<{ sequence: number; fingerprints: Set<number> }> {
-    const earlier = new BackupReader(io.fs, path);
+    const { keyring } = this.engine.settings;
+    let earlier: BackupReader;
+    try {
+      earlier = new BackupReader(io.fs, path, { keyring });
+    } catch (error) {
+      throw codeOf(error) === 'WrongEncryptionKey' ? notEarlier(path) : error;
+    }
     try {
       const { databaseId, sequence, since } = earlier.point;
-      if (databaseId !== now.databaseId || sequence > now.sequence) {
-        const advice = 'A restored database counts as a new one. Take a full backup';
-        throw new VarveError('InvalidArgument', `${path} is not an earlier backup of this database. ${advice}.`);
-      }
-      if (isDeepStrictEqual(pointAt(io.fs, this.path), earlier.point)) throw this.taken('the backup that it follows');
+      if (databaseId !== now.databaseId || sequence > now.sequence || earlier.keyring !== keyring)
+        throw notEarlier(path);
+      if (isDeepStrictEqual(pointAt(io.fs, this.path, keyring), earlier.point))
+        throw this.taken('the backup that it follows');
       yield* earlier.verify(io);
       return { sequence, fingerprints: yield* since === null ? fingerprintsOfFull(earlier) : readDigest(earlier) };
     } finally {
@@ -175,9 +184,27 @@ export class Backup {
   }
 }
 
+function notEarlier(path: string): VarveError {
+  const advice = 'A restored database counts as a new one. Take a full backup';
+  return new VarveError('InvalidArgument', `${path} is not an earlier backup of this database. ${advice}.`);
+}
+
+/** Another handle may have changed the key a moment ago, and a backup must not open with the old one. */
+function encryptionOf({ settings, tree }: Engine): BackupFormat['encryption'] {
+  const { keyring } = settings;
+  if (!keyring) return undefined;
+  let { manifest } = tree;
+  try {
+    manifest = readOwnManifest(settings, manifest) ?? manifest;
+  } catch (error) {
+    // A backup may be the one way to save a database whose directory is gone.
+    if (!(error instanceof Displaced)) throw error;
+  }
+  return { keyring, keySlot: manifest.keySlot! };
+}
+
 function* fingerprintsOfFull(backup: BackupReader): Steps<Set<number>> {
-  // Its log is empty, so a memtable of the default size would only cost time.
-  const full = Engine.open(backup.path, { readOnly: true, cacheSize: 0, memtableSize: 1 }, { fs: mountBackup(backup) });
+  const full = openBackup(backup);
   try {
     return yield* fingerprintsOf(full.latest().cursor());
   } finally {
@@ -186,9 +213,9 @@ function* fingerprintsOfFull(backup: BackupReader): Steps<Set<number>> {
 }
 
 /** Undefined if no backup can be read there. */
-function pointAt(fs: FileSystem, path: string): BackupPoint | undefined {
+function pointAt(fs: FileSystem, path: string, keyring: Keyring | undefined): BackupPoint | undefined {
   try {
-    const backup = new BackupReader(fs, path);
+    const backup = new BackupReader(fs, path, { keyring });
     backup.close();
     return backup.point;
   } catch (error) {

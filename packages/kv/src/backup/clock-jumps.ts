@@ -1,7 +1,7 @@
 import type { BackupPoint } from '../backup-file/container.js';
 import { VarveError, codeOf } from '../errors.js';
 import { LogReader } from '../wal/reader.js';
-import type { LogRecord } from '../wal/reader.js';
+import type { LogRecord } from '../wal/record.js';
 import type { History } from './history.js';
 
 /** A clock that is being corrected steps back by less than this. */

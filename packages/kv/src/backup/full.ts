@@ -10,7 +10,7 @@ import { invariant } from '../invariant.js';
 import type { Random } from '../random.js';
 import { CurrentKey } from '../read/current-key.js';
 import { Merge } from '../read/merge.js';
-import { checkFrame } from '../table/frame.js';
+import { SoundFrame } from '../table/frame.js';
 import type { TableMeta } from '../table/meta.js';
 import type { Table } from '../table/table.js';
 import { TableWriter } from '../table/writer.js';
@@ -23,6 +23,7 @@ const BLOCK_BYTES = 4096;
 /** Writes the files of a cleanly closed database that equals `view` at `sequence`. */
 export function* writeFull(io: SteppedIo, out: BackupWriter, view: View, sequence: number, random: Random): Steps {
   const { manifest, tables } = view.version;
+  const { keyring, keySlot } = out.encryption ?? {};
   invariant(
     manifest.flushedSequence <= sequence && sequence <= view.memtables[0].sequence,
     'a backup is of a commit that its files hold',
@@ -33,20 +34,20 @@ export function* writeFull(io: SteppedIo, out: BackupWriter, view: View, sequenc
   const [level0, ...deeper] = manifest.levels;
   const unflushedRanges = view.memtables.toReversed().flatMap((memtable) => memtable.rangeTombstones.all);
   out.startPart(numberedName('wal', 1));
-  out.write(encodeLogHeader(manifest.databaseId, 1, sequence, random));
+  out.write(encodeLogHeader({ random, keyring }, manifest.databaseId, 1, sequence));
   out.startPart(MANIFEST);
-  out.write(
-    encodeManifest({
-      ...manifest,
-      logNumber: 1,
-      flushedSequence: sequence,
-      nextTableNumber: manifest.nextTableNumber + 1,
-      sealedLogNumber: 0,
-      sealedLogBytes: 0,
-      levels: [[...unflushed, ...level0], ...deeper],
-      rangeTombstones: [...manifest.rangeTombstones, ...unflushedRanges.filter((range) => range.sequence <= sequence)],
-    }),
-  );
+  const closed = {
+    ...manifest,
+    keySlot,
+    logNumber: 1,
+    flushedSequence: sequence,
+    nextTableNumber: manifest.nextTableNumber + 1,
+    sealedLogNumber: 0,
+    sealedLogBytes: 0,
+    levels: [[...unflushed, ...level0], ...deeper],
+    rangeTombstones: [...manifest.rangeTombstones, ...unflushedRanges.filter((range) => range.sequence <= sequence)],
+  };
+  out.write(encodeManifest(closed, keyring));
 }
 
 /** Byte for byte, checking each block, so that damage is reported now and not at the restore. */
@@ -68,7 +69,7 @@ function* copyTable(io: SteppedIo, out: BackupWriter, table: Table, buffer: Regi
       while (last < blockCount && offsets[last + 1] - start <= CHUNK_BYTES) last++;
       const stored = yield* read(start, offsets[last]);
       for (let i = first; i < last; i++)
-        checkFrame(stored, offsets[i] - start, offsets[i + 1] - start, path, offsets[i]);
+        void new SoundFrame(stored, offsets[i] - start, offsets[i + 1] - start, path, offsets[i], table.cipher);
       out.write(stored.bytes, 0, offsets[last] - start);
       yield* out.drain();
     }
@@ -88,7 +89,7 @@ function* writeMemtables(out: BackupWriter, view: View, sequence: number, number
     if (pace.isPauseDue(merge.top.valueEnd - merge.top.valueStart)) yield* out.drain();
     if (merge.top.sequence > sequence || !current.moveTo(merge.top)) continue;
     if (!writer) out.startPart(numberedName('table', number));
-    (writer ??= new TableWriter(out, BLOCK_BYTES)).add(merge.top);
+    (writer ??= new TableWriter(out, BLOCK_BYTES, out.encryption?.keyring)).add(merge.top);
   }
   return writer ? [writer.finish(number, 0)] : [];
 }

@@ -1,3 +1,4 @@
+import type { Keyring } from '../encryption/keyring.js';
 import { VarveError, codeOf, corruption } from '../errors.js';
 import { fileNumbers, logPath } from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
@@ -11,16 +12,18 @@ export class History {
   private readonly fs: FileSystem;
   private readonly archiveDir: string;
   private readonly databaseId: string;
+  private readonly keyring: Keyring | undefined;
   private readonly source: ArchiveSource | undefined;
 
-  constructor(fs: FileSystem, archiveDir: string, databaseId: string) {
+  constructor(fs: FileSystem, archiveDir: string, databaseId: string, keyring: Keyring | undefined) {
     if (fs.kind(archiveDir) !== 'directory') {
       throw new VarveError('InvalidArgument', `There is no archive at ${archiveDir}. Check the path.`);
     }
     this.fs = fs;
     this.archiveDir = archiveDir;
     this.databaseId = databaseId;
-    this.source = readSource(fs, archiveDir, databaseId);
+    this.keyring = keyring;
+    this.source = readSource(fs, archiveDir, databaseId, keyring);
     if (this.source || this.archivedNumbers().length > 0) return;
     const advice = 'Check the path, and that the database was opened with that archiveDir';
     throw new VarveError('InvalidArgument', `${archiveDir} holds no logs of the database in this backup. ${advice}.`);
@@ -35,7 +38,7 @@ export class History {
     const path = this.archivedPath(number);
     const live = this.fs.kind(path) === undefined ? this.openLive(number) : undefined;
     // The archive comes last, because a writer may move the log there at any moment.
-    const log = live ?? openLog(this.fs, path, 'read');
+    const log = live ?? openLog(this.fs, path, 'read', this.keyring);
     if (log && (log.databaseId !== this.databaseId || log.number !== number)) {
       log.file.close();
       throw corruption(log.path, 0, 'it is not the log that belongs here');
@@ -81,7 +84,8 @@ export class History {
   private openLive(number: number): LogFile | undefined {
     const directory = this.liveDirectory();
     try {
-      const log = directory === undefined ? undefined : openLog(this.fs, logPath(directory, number), 'read');
+      const log =
+        directory === undefined ? undefined : openLog(this.fs, logPath(directory, number), 'read', this.keyring);
       if (log?.databaseId === this.databaseId) return log;
       log?.file.close();
     } catch (error) {

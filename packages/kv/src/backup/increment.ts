@@ -7,12 +7,11 @@ import { ByteWriter } from '../bytes/byte-writer.js';
 import { checksum } from '../bytes/checksum.js';
 import { compareKeys, keyAfter } from '../bytes/compare.js';
 import { hashKey } from '../bytes/key-hash.js';
-import { Region } from '../bytes/region.js';
 import type { Engine } from '../engine.js';
-import { VarveError, corruption } from '../errors.js';
+import { VarveError } from '../errors.js';
 import { readAt } from '../fs/io.js';
 import type { LiveCursor } from '../read/live-cursor.js';
-import { DATA_BLOCK, FRAME_HEADER_BYTES, FRAME_LENGTH_AT, readFrame, writeFrame } from '../table/frame.js';
+import { framesOf, startFramedPart } from './framed-part.js';
 import { KeyRun } from './key-runs.js';
 import { Loader } from './loader.js';
 
@@ -28,16 +27,14 @@ export function* writeIncrement(
   earlier: Set<number>,
 ): Steps<number> {
   const changes = new ByteWriter();
-  const frame = new ByteWriter();
   const digest = new ByteWriter();
   const run = new KeyRun();
   const pace = new Pace();
-  let offset = 0;
+  const addFrame = startFramedPart(out, 'changes');
   let stateChecksum = 0;
   const endFrame = (): void => {
-    writeFrame(frame, offset, DATA_BLOCK, changes.written());
-    offset += out.write(frame.written());
-    changes.length = frame.length = 0;
+    addFrame(changes.written());
+    changes.length = 0;
   };
   const endRun = (isLast: boolean): void => {
     const fingerprint = run.fingerprint(isLast);
@@ -49,7 +46,6 @@ export function* writeIncrement(
     run.startNext();
   };
 
-  out.startPart('changes');
   while (cursor.next()) {
     stateChecksum = withEntry(stateChecksum, cursor);
     if (cursor.sequence > since) {
@@ -63,9 +59,18 @@ export function* writeIncrement(
   }
   endRun(true);
   endFrame();
-  out.startPart('digest');
-  out.write(digest.written());
+  writeDigest(out, digest.written());
   return stateChecksum;
+}
+
+/** Fingerprints would confirm a guess at the keys, so an encrypted backup has them in frames. */
+function writeDigest(out: BackupWriter, digest: Buffer): void {
+  if (!out.encryption) {
+    out.startPart('digest');
+    return void out.write(digest);
+  }
+  const addFrame = startFramedPart(out, 'digest');
+  for (let at = 0; at < digest.length; at += FRAME_BYTES) addFrame(digest.subarray(at, at + FRAME_BYTES));
 }
 
 export function stateChecksumOf(engine: Engine): number {
@@ -86,24 +91,23 @@ function withEntry(sum: number, entry: LiveCursor): number {
 
 /** The fingerprints that an increment stored for the next one. */
 export function* readDigest(increment: BackupReader): Steps<Set<number>> {
-  const part = increment.part('digest');
   const fingerprints = new Set<number>();
-  for (let offset = 0; offset < part.size(); offset += FRAME_BYTES) {
-    const stretch = readAt(part, offset, FRAME_BYTES);
+  for (const stretch of increment.keyring ? framesOf(increment, 'digest') : stretchesOf(increment, 'digest')) {
     for (let at = 0; at + 8 <= stretch.length; at += 8) fingerprints.add(stretch.readDoubleLE(at));
     yield;
   }
   return fingerprints;
 }
 
+function* stretchesOf(backup: BackupReader, name: string): Generator<Buffer> {
+  const part = backup.part(name);
+  for (let offset = 0; offset < part.size(); offset += FRAME_BYTES) yield readAt(part, offset, FRAME_BYTES);
+}
+
 export function applyIncrement(increment: BackupReader, engine: Engine): void {
-  const part = increment.part('changes');
   const loader = new Loader(engine);
-  for (let offset = 0; offset < part.size();) {
-    const length = readAt(part, offset, FRAME_HEADER_BYTES).readUInt32LE(FRAME_LENGTH_AT);
-    if (length > part.size() - offset) throw corruption(increment.path, offset, 'its changes are cut short');
-    const stored = new Region(readAt(part, offset, length));
-    for (const input = new ByteReader(readFrame(stored, 0, length, increment.path, offset)); !input.done;) {
+  for (const changes of framesOf(increment, 'changes')) {
+    for (const input = new ByteReader(changes); !input.done;) {
       const kind = input.varint();
       if (kind > PUT) {
         const message = `${increment.path} holds a change of the unknown kind ${kind}. Upgrade varvedb.`;
@@ -112,7 +116,6 @@ export function applyIncrement(increment: BackupReader, engine: Engine): void {
       if (kind === PUT) loader.next().put(input.sized(), input.sized());
       else deleteUnlisted(engine, loader, kind, input.sized());
     }
-    offset += length;
   }
   loader.finish();
 }

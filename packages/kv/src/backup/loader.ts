@@ -2,7 +2,7 @@ import { DELETE, PUT } from '../batch/operations.js';
 import type { Engine } from '../engine.js';
 import { WriteBatch } from '../transaction/batch.js';
 import { operationsOf } from '../wal/reader.js';
-import type { LogRecord } from '../wal/reader.js';
+import type { LogRecord } from '../wal/record.js';
 
 const BATCH_BYTES = 1024 * 1024;
 

@@ -2,7 +2,7 @@ import type { BackupPoint } from '../backup-file/container.js';
 import { VarveError } from '../errors.js';
 import type { LogFile } from '../wal/log-file.js';
 import { LogReader } from '../wal/reader.js';
-import type { LogRecord } from '../wal/reader.js';
+import type { LogRecord } from '../wal/record.js';
 import type { History } from './history.js';
 import type { Loader } from './loader.js';
 

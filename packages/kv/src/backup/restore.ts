@@ -1,26 +1,34 @@
 import { join, resolve } from 'node:path';
 import { inspect, types } from 'node:util';
-import { openVerified } from '../backup-file/reader.js';
-import type { BackupReader } from '../backup-file/reader.js';
+import type { EncryptionKey } from '../api.js';
+import { BackupReader, openVerified } from '../backup-file/reader.js';
 import { wallClockMs } from '../clock.js';
-import { Engine } from '../engine.js';
-import { VarveError, storageError } from '../errors.js';
+import { Keyring } from '../encryption/keyring.js';
+import type { Keys } from '../encryption/keyring.js';
+import type { Engine } from '../engine.js';
+import { VarveError, codeOf, storageError } from '../errors.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { copyFile, withFile } from '../fs/io.js';
 import { nodeFileSystem } from '../fs/node-file-system.js';
-import { checkPath } from '../options.js';
+import { checkEncryptionKey, checkPath } from '../options.js';
 import type { Environment } from '../options.js';
 import { refuseAmbiguousTime } from './clock-jumps.js';
 import { History } from './history.js';
 import { applyIncrement, stateChecksumOf } from './increment.js';
 import { Loader } from './loader.js';
+import { recode } from './recode.js';
 import { Replay } from './replay.js';
+import { openBackup, withStagedEngine } from './staged-engine.js';
 
 export interface RecoveryOptions {
   /** Goes on from the last backup, through the logs that the database archived here. */
   archiveDir?: string;
   /** Stops at the last commit at or before this time or sequence number. */
   until?: Date | number;
+  /** The key that the backups were made under. Where it was changed between them, either will do. */
+  encryptionKey?: EncryptionKey;
+  /** Rewrites all data under a new data key, which this key opens, or with `null` leaves it unencrypted. */
+  newEncryptionKey?: EncryptionKey | null;
 }
 
 /** Makes the recovered database in an empty directory. */
@@ -28,41 +36,48 @@ export type Recover = (directory: string) => void;
 
 /**
  * Reads a chain of backups whole, and calls `use` if it is sound. The files stay open meanwhile, so that a new backup
- * under one of their names changes nothing.
+ * under one of their names changes nothing. `use` gets the environment in which the recovered database opens.
  */
 export function withRecovery(
   files: string | readonly string[],
   options: RecoveryOptions,
   environment: Environment,
-  use: (recover: Recover) => void,
+  use: (recover: Recover, environment: Environment) => void,
 ): void {
-  const { fs = nodeFileSystem, now = wallClockMs } = environment;
-  const { archiveDir, until } = options;
+  const { fs = nodeFileSystem, now = wallClockMs, entropy } = environment;
+  const { archiveDir, until, encryptionKey, newEncryptionKey } = options;
   const paths: readonly string[] = Array.isArray(files) ? files : [files as string];
   if (paths.length === 0) throw refusal('Name at least one backup.');
   checkOptions(options);
   const backups: BackupReader[] = [];
   try {
+    for (const path of paths) checkPath("The backup's file", path);
+    const keyring = encryptionKey === undefined ? undefined : unlockChain(fs, paths, { encryptionKey, entropy });
     for (const path of paths) {
-      backups.push(openVerified(fs, path));
+      backups.push(openVerified(fs, path, { encryptionKey, keyring }));
       checkLink(backups.at(-1)!, backups.at(-2));
     }
     const chain = chainUpTo(backups, until);
     const { point } = chain.at(-1)!;
     const isReached = until === point.sequence || (until === undefined && archiveDir === undefined);
     if (!isReached && archiveDir === undefined) throw refusal('The option until needs archiveDir, where the logs are.');
-    const history = isReached ? undefined : new History(fs, resolve(archiveDir!), point.databaseId);
+    const history = isReached ? undefined : new History(fs, resolve(archiveDir!), point.databaseId, keyring);
     if (history && typeof until === 'object') refuseAmbiguousTime(history, point, until, now());
-    use((directory) => {
-      unpack(fs, chain[0], directory);
+    const isRecoded = newEncryptionKey !== undefined;
+    const newKeyring = newEncryptionKey ? Keyring.create(newEncryptionKey, entropy) : undefined;
+    const result = { ...environment, keyring: isRecoded ? newKeyring : keyring };
+    const recover: Recover = (directory) => {
+      if (isRecoded) recodeBackup(chain[0], directory, result);
+      else unpack(fs, chain[0], directory);
       if (chain.length === 1 && !history) return;
-      withStagedEngine(directory, environment, (engine) => {
+      withStagedEngine(directory, result, (engine) => {
         if (chain.length > 1) applyIncrements(chain.slice(1), engine);
         const loader = new Loader(engine);
         if (history) new Replay(history, point, until).into(loader);
         loader.finish();
       });
-    });
+    };
+    use(recover, result);
   } catch (error) {
     throw storageError(`restore ${paths[0]}`, error);
   } finally {
@@ -70,23 +85,31 @@ export function withRecovery(
   }
 }
 
-/** Opens a database that is being put together, and leaves all of it in tables. */
-export function withStagedEngine<T>(directory: string, environment: Environment, use: (engine: Engine) => T): T {
-  let failure: VarveError | undefined;
-  const engine = Engine.open(
-    directory,
-    { durability: 'write', cacheSize: 16 * 1024 * 1024, onError: (error) => (failure = error) },
-    // Flushing as it closes spares a small database the start of a worker.
-    { ...environment, tuning: { ...environment.tuning, flushOnCloseBytes: 0 } },
-  );
-  let result: T;
-  try {
-    result = use(engine);
-  } finally {
-    engine.close();
+/** The backups of one database share its data key, so a key that opens one of them opens all. */
+function unlockChain(fs: FileSystem, paths: readonly string[], keys: Keys): Keyring {
+  let wrongKey: unknown;
+  // Each try at a passphrase takes long, and the key is most likely the newest or the oldest.
+  for (const path of new Set([paths.at(-1)!, ...paths])) {
+    try {
+      const backup = new BackupReader(fs, resolve(path), keys);
+      backup.close();
+      return backup.keyring!;
+    } catch (error) {
+      if (codeOf(error) !== 'WrongEncryptionKey') throw error;
+      wrongKey ??= error;
+    }
   }
-  if (engine.tree.manifest.flushedSequence < engine.sequence) throw storageError(`fill ${directory}`, failure);
-  return result;
+  throw wrongKey;
+}
+
+/** Reads the backup in place, so that a plain one that is being encrypted leaves nothing readable at the target. */
+function recodeBackup(full: BackupReader, directory: string, environment: Environment): void {
+  const source = openBackup(full);
+  try {
+    recode(source, directory, environment);
+  } finally {
+    source.close();
+  }
 }
 
 function unpack(fs: FileSystem, full: BackupReader, directory: string): void {
@@ -120,11 +143,11 @@ function chainUpTo(backups: BackupReader[], until: Date | number | undefined): B
   return firstLate < 0 ? backups : backups.slice(0, firstLate);
 }
 
-function checkLink({ path, point }: BackupReader, previous: BackupReader | undefined): void {
+function checkLink({ path, point, keyring }: BackupReader, previous: BackupReader | undefined): void {
   if (!previous) {
     if (point.since !== null)
       throw refusal(`${path} is an incremental backup. Name the full backup first, then each increment in order.`);
-  } else if (point.databaseId !== previous.point.databaseId) {
+  } else if (point.databaseId !== previous.point.databaseId || keyring !== previous.keyring) {
     throw refusal(`${path} is a backup of another database than ${previous.path}.`);
   } else if (point.since === null) {
     throw refusal(`${path} is a full backup, and can only come first.`);
@@ -136,7 +159,10 @@ function checkLink({ path, point }: BackupReader, previous: BackupReader | undef
   }
 }
 
-function checkOptions({ archiveDir, until }: RecoveryOptions): void {
+function checkOptions({ archiveDir, until, encryptionKey, newEncryptionKey }: RecoveryOptions): void {
+  if (encryptionKey !== undefined) checkEncryptionKey('The option encryptionKey', encryptionKey);
+  if (newEncryptionKey !== undefined && newEncryptionKey !== null)
+    checkEncryptionKey('The option newEncryptionKey', newEncryptionKey);
   if (archiveDir !== undefined) checkPath('The option archiveDir', archiveDir);
   if (until === undefined || Number.isSafeInteger(types.isDate(until) ? until.getTime() : until)) return;
   throw refusal(`The option until must be a Date or a sequence number, not ${inspect(until)}.`);

@@ -1,4 +1,6 @@
 import { Region } from '../bytes/region.js';
+import type { FrameCipher } from '../encryption/frame-cipher.js';
+import type { Keyring } from '../encryption/keyring.js';
 import { codeOf } from '../errors.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { readAt, withFile } from '../fs/io.js';
@@ -21,13 +23,23 @@ export class SalvageCursor extends BlockCursor {
   private readonly fs: FileSystem;
   private readonly path: string;
   private readonly losses: string[];
+  private readonly keyring: Keyring | undefined;
+  /** Without the manifest, it is that of the first frame that is authentic under its own salt. */
+  private cipher: FrameCipher | undefined;
   private sizeBytes = 0;
   private offset = 0;
   private window: Buffer = Buffer.alloc(0);
   private windowOffset = 0;
 
-  constructor(fs: FileSystem, path: string, losses: string[]) {
+  constructor(
+    fs: FileSystem,
+    path: string,
+    losses: string[],
+    { keyring, salt }: { keyring?: Keyring; salt?: Uint8Array },
+  ) {
     super();
+    this.keyring = keyring;
+    this.cipher = salt && keyring?.frameCipher(salt);
     this.fs = fs;
     this.path = path;
     this.losses = losses;
@@ -62,9 +74,13 @@ export class SalvageCursor extends BlockCursor {
     const length = header.readUInt32LE(FRAME_LENGTH_AT);
     const kind = header[FRAME_KIND_AT];
     if (kind > INDEX_BLOCK || length <= FRAME_HEADER_BYTES || length > this.sizeBytes - this.offset) return undefined;
+    if (this.keyring && header.readUInt32LE(0) !== this.offset >>> 0) return undefined;
     try {
+      const stored = this.read(length);
+      const cipher = this.cipher ?? this.keyring?.frameCipher(stored.subarray(FRAME_HEADER_BYTES));
       const Frame = kind === DATA_BLOCK ? BlockFrame : SoundFrame;
-      const contents = new Frame(new Region(this.read(length)), 0, length, this.path, this.offset).unpack();
+      const contents = new Frame(new Region(stored), 0, length, this.path, this.offset, cipher).unpack();
+      this.cipher = cipher;
       return { kind, length, contents };
     } catch (error) {
       if (codeOf(error) !== 'Corruption') throw error;

@@ -1,11 +1,12 @@
 import { basename, dirname, join, resolve } from 'node:path';
-import { createDatabase, holdsDatabase } from '../directory/create.js';
+import { createDatabase, holdsDatabase, looksEncrypted } from '../directory/create.js';
 import { Lease } from '../directory/lease.js';
 import { Engine } from '../engine.js';
 import { VarveError, codeOf, storageError } from '../errors.js';
 import {
   MANIFEST,
   READER_LOCK,
+  SPARE_KEY,
   STAGING,
   WRITER_LOCK,
   fileNumbers,
@@ -18,10 +19,10 @@ import { discard, withFile } from '../fs/io.js';
 import { nodeFileSystem } from '../fs/node-file-system.js';
 import { syncParents } from '../fs/sync-parents.js';
 import { checkPath } from '../options.js';
-import type { Environment } from '../options.js';
+import type { Environment, Settings } from '../options.js';
 import { secureRandom } from '../random.js';
-import type { Random } from '../random.js';
 import { emptyManifest, readManifest } from '../version/manifest.js';
+import { nextEncryptedLog } from './keyless-logs.js';
 
 /** Where a database is put together. `make` gives an empty directory inside it. */
 export interface StagingDirectory {
@@ -31,8 +32,8 @@ export interface StagingDirectory {
 }
 
 /**
- * Puts a new database at `path`, all or nothing. `build` returns the directory in which it made one, all in tables.
- * The result has a new id, since its history parts from its source's.
+ * Puts a new database at `path`, all or nothing. `build` returns the directory in which it made one, all in tables, with
+ * the environment's keyring. The result has a new id, since its history parts from its source's.
  */
 export function replaceDatabase(
   environment: Environment,
@@ -41,11 +42,12 @@ export function replaceDatabase(
   build: (staging: StagingDirectory) => string,
 ): void {
   checkPath("The database's location", path);
-  const { fs = nodeFileSystem, random = secureRandom } = environment;
+  const { fs = nodeFileSystem, random = secureRandom, keyring } = environment;
   const target = resolve(path);
   const locks: FileLock[] = [];
   const lease = new Lease({ fs, directory: target, readOnly: false, shared: false });
   const guarded = lease.fs;
+  const site = { fs: guarded, directory: target, random, keyring };
   let staging: string | undefined;
   try {
     const targetExists = holdsAnyDatabase(fs, target);
@@ -82,17 +84,17 @@ export function replaceDatabase(
     if (targetExists) {
       // Whoever wrote its manifest may have failed to sync the name, and tables without one are a damaged database.
       fs.syncDirectory(target, 'restore-target');
-      const logNumber = nextLogNumber({ ...environment, fs }, target);
+      const logNumber = nextLogNumber({ ...environment, fs, keyring: undefined }, target);
       locks.push(excludeReaders(guarded, target));
       refuseLiveLogs(guarded, target);
-      adopt(guarded, built, target, logNumber, random);
+      adopt(site, built, logNumber);
     } else if (isDirectory) {
       // Tables without a manifest would be a damaged database.
-      createDatabase({ fs: guarded, directory: target, random });
-      adopt(guarded, built, target, 2, random);
+      createDatabase(site);
+      adopt(site, built, 2);
     } else {
       const result = make('result');
-      adopt(fs, built, result, 1, random);
+      adopt({ ...site, fs, directory: result }, built, 1);
       fs.rename(result, target);
       syncParents(fs, target, 'restore-parents');
     }
@@ -106,8 +108,13 @@ export function replaceDatabase(
 }
 
 /** Moves the tables in under unused numbers. Writing the manifest is the one step that replaces the old database. */
-function adopt(fs: FileSystem, built: string, target: string, logNumber: number, random: Random): void {
-  const source = readManifest(fs, built);
+function adopt(
+  site: Pick<Settings, 'fs' | 'directory' | 'random' | 'keyring'>,
+  built: string,
+  logNumber: number,
+): void {
+  const { fs, directory: target, random, keyring } = site;
+  const source = readManifest(fs, built, keyring);
   const model = join(target, MANIFEST);
   const oldNames = fs.list(target);
   const oldTables = fileNumbers(oldNames, 'table');
@@ -122,23 +129,22 @@ function adopt(fs: FileSystem, built: string, target: string, logNumber: number,
   );
   const { flushedSequence, rangeTombstones } = source;
   // Creating the log syncs the directory, and so the tables' names, before the manifest.
-  createDatabase(
-    { fs, directory: target, random },
-    {
-      ...emptyManifest(random),
-      logNumber,
-      flushedSequence,
-      nextTableNumber,
-      levels,
-      rangeTombstones,
-    },
-  );
+  createDatabase(site, {
+    ...emptyManifest(random),
+    logNumber,
+    flushedSequence,
+    nextTableNumber,
+    levels,
+    rangeTombstones,
+  });
+  if (!keyring && oldNames.includes(SPARE_KEY)) discard(fs, join(target, SPARE_KEY));
   for (const number of oldTables) discard(fs, tablePath(target, number));
   for (const number of oldLogs) if (number !== logNumber) discard(fs, logPath(target, number));
 }
 
 /** The log that the old database would start next. An empty one there does it no harm, should the restore not finish. */
 function nextLogNumber(environment: Environment & { fs: FileSystem }, target: string): number {
+  if (looksEncrypted(environment.fs, target)) return nextEncryptedLog(environment.fs, target);
   try {
     const old = Engine.open(target, { readOnly: true, cacheSize: 0 }, environment);
     old.close();

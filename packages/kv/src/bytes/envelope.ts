@@ -1,5 +1,5 @@
 import { corruption } from '../errors.js';
-import { FORMAT_VERSION, checkFormatVersion } from '../format.js';
+import { ENCRYPTED_VERSION, FORMAT_VERSION, checkFormatVersion } from '../format.js';
 import { checksum } from './checksum.js';
 import { Region } from './region.js';
 
@@ -34,4 +34,9 @@ export function openEnvelope(
   }
   checkFormatVersion(sealed.readUInt32LE(VERSION_AT), path, newestVersion);
   return sealed.subarray(ENVELOPE_BYTES);
+}
+
+/** It reads only the version, which means little until `openEnvelope` has passed. */
+export function isEncryptedEnvelope(sealed: Buffer): boolean {
+  return sealed.length >= ENVELOPE_BYTES && sealed.readUInt32LE(VERSION_AT) === ENCRYPTED_VERSION;
 }

@@ -1,4 +1,5 @@
 import { compareTo } from '../bytes/compare.js';
+import type { Keyring } from '../encryption/keyring.js';
 import type { EntryCursor } from '../entry/entry-cursor.js';
 import { tablePath } from '../fs/file-names.js';
 import type { File, FileSystem } from '../fs/file-system.js';
@@ -19,6 +20,7 @@ const MAX_TABLES_BELOW = 12;
 export interface MergeJob {
   fs: FileSystem;
   directory: string;
+  keyring: Keyring | undefined;
   inputs: EntryCursor[];
   /** How many entries the inputs hold. */
   entryCount: number;
@@ -136,10 +138,10 @@ class Merger {
   }
 
   private startTable(): NonNullable<Merger['output']> {
-    const { fs, directory, blockBytes } = this.job;
+    const { fs, directory, blockBytes, keyring } = this.job;
     const number = this.job.takeTableNumber();
     this.numbers.push(number);
     const file = fs.open(tablePath(directory, number), 'create');
-    return (this.output = { file, writer: new TableWriter(file, blockBytes), firstBelow: this.passedBelow });
+    return (this.output = { file, writer: new TableWriter(file, blockBytes, keyring), firstBelow: this.passedBelow });
   }
 }

@@ -1,9 +1,11 @@
 import { join } from 'node:path';
+import { ENVELOPE_BYTES, isEncryptedEnvelope } from '../bytes/envelope.js';
 import { VarveError, corruption } from '../errors.js';
 import {
   MANIFEST,
   NEW_MANIFEST,
   RESERVE,
+  SPARE_KEY,
   STAGING,
   fileNumbers,
   isLockName,
@@ -11,12 +13,13 @@ import {
   numberedName,
 } from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
-import { readAt, withFile } from '../fs/io.js';
+import { openIfPresent, readAt, withFile } from '../fs/io.js';
 import { syncParents } from '../fs/sync-parents.js';
 import type { Settings } from '../options.js';
 import { MANIFEST_MAGIC, emptyManifest, writeManifest } from '../version/manifest.js';
 import type { Manifest } from '../version/manifest.js';
 import { LOG_HEADER_BYTES, createLog } from '../wal/log-file.js';
+import { keepSpareKey } from './keys.js';
 
 /** What version control, file managers, file systems and sync clients leave in a directory that is thought empty. */
 const STRAYS = [
@@ -46,7 +49,7 @@ export function holdsDatabase(fs: FileSystem, directory: string): boolean {
   if (hasData && fs.kind(manifestPath) !== undefined) return true;
   if (hasData) throw corruption(manifestPath, 0, 'the file is missing');
 
-  const leftByCreation = [NEW_MANIFEST, RESERVE, STAGING, numberedName('wal', 1)];
+  const leftByCreation = [NEW_MANIFEST, RESERVE, SPARE_KEY, STAGING, numberedName('wal', 1)];
   const isStray = (name: string): boolean => STRAYS.some((stray) => stray.test(name));
   const foreign = names.find((name) => !isLockName(name) && !leftByCreation.includes(name) && !isStray(name));
   if (foreign !== undefined) throw notADatabase(directory, `holds other files, such as ${JSON.stringify(foreign)}`);
@@ -55,13 +58,24 @@ export function holdsDatabase(fs: FileSystem, directory: string): boolean {
 
 /** Makes `directory` a database, with the tables that `manifest` names, which must be there and synced. */
 export function createDatabase(
-  site: Pick<Settings, 'fs' | 'directory' | 'random'>,
+  site: Pick<Settings, 'fs' | 'directory' | 'random' | 'keyring'>,
   manifest: Manifest = emptyManifest(site.random),
 ): void {
-  const { fs, directory } = site;
+  const { fs, directory, keyring } = site;
   syncParents(fs, directory, 'database-parents');
   createLog(site, manifest.databaseId, manifest.logNumber, manifest.flushedSequence).file.close();
-  writeManifest(fs, directory, manifest);
+  writeManifest(fs, directory, { ...manifest, keySlot: keyring?.slot }, keyring);
+  if (keyring) keepSpareKey(site, keyring.slot);
+}
+
+/** Whether the manifest says so. Damage to it is left for its reader to find. */
+export function looksEncrypted(fs: FileSystem, directory: string): boolean {
+  const file = openIfPresent(fs, join(directory, MANIFEST), 'read');
+  try {
+    return file !== undefined && isEncryptedEnvelope(readAt(file, 0, ENVELOPE_BYTES));
+  } finally {
+    file?.close();
+  }
 }
 
 function hasMagic(fs: FileSystem, path: string): boolean {

@@ -1,3 +1,4 @@
+import { Keyring } from '../encryption/keyring.js';
 import { corruption, storageError } from '../errors.js';
 import { fileNumbers, tablePath } from '../fs/file-names.js';
 import { Health } from '../health.js';
@@ -7,7 +8,8 @@ import { Tree } from '../version/tree.js';
 import { noteSource } from '../wal/archive.js';
 import { Journal } from '../wal/journal.js';
 import { CommitLock } from './commit-lock.js';
-import { createDatabase, holdsDatabase, notADatabase } from './create.js';
+import { createDatabase, holdsDatabase, looksEncrypted, notADatabase } from './create.js';
+import { keepSpareKey, unlockDirectory } from './keys.js';
 import { Lease } from './lease.js';
 import { removeOrphanTables, retireLogs } from './tidy.js';
 
@@ -29,7 +31,7 @@ export interface OpenDirectory {
 export function openDirectory(requested: Settings): OpenDirectory {
   const lease = new Lease(requested);
   const settings = { ...requested, fs: lease.fs };
-  const { fs, directory, readOnly, shared } = settings;
+  const { fs, directory, readOnly, shared, encryptionKey, entropy } = settings;
   const health = new Health(settings.onError);
   let commitLock: CommitLock | undefined;
   let tree: Tree | undefined;
@@ -42,6 +44,8 @@ export function openDirectory(requested: Settings): OpenDirectory {
   };
   try {
     const exists = holdsDatabase(fs, directory);
+    // Before any lock is taken, so that a wrong key changes no file.
+    if (exists) unlock(settings);
     if (readOnly) {
       if (!exists) throw notADatabase(directory, 'is missing or empty, and readOnly creates nothing');
       lease.take();
@@ -50,10 +54,17 @@ export function openDirectory(requested: Settings): OpenDirectory {
       lease.take();
       commitLock = shared ? new CommitLock(settings) : undefined;
       commitLock?.acquire();
-      if (!exists && !holdsDatabase(fs, directory)) createDatabase(settings);
-      // The last writer may have died between renaming a manifest and syncing that, and we are about to build on it.
-      else fs.syncDirectory(directory, 'open-directory');
+      if (!exists && !holdsDatabase(fs, directory)) {
+        if (encryptionKey !== undefined) settings.keyring = Keyring.create(encryptionKey, entropy);
+        createDatabase(settings);
+      } else {
+        // The last writer may have died between renaming a manifest and syncing that, and we are about to build on it.
+        fs.syncDirectory(directory, 'open-directory');
+        // While we waited, another may have created the database, restored over it or changed its key.
+        if (!exists || encryptionKey !== undefined) unlock(settings);
+      }
     }
+    settings.encryptionKey = undefined;
     tree = withCurrentManifest(settings, (manifest) => new Tree(settings, manifest));
     if (!tree.hasPeers) checkTablesExist(settings, tree);
     journal = new Journal(settings, tree, health);
@@ -70,6 +81,12 @@ export function openDirectory(requested: Settings): OpenDirectory {
   }
 }
 
+function unlock(settings: Settings): void {
+  const { fs, directory, encryptionKey, keyring } = settings;
+  const needsKey = encryptionKey !== undefined || (!keyring && looksEncrypted(fs, directory));
+  if (needsKey) settings.keyring = unlockDirectory(settings);
+}
+
 function checkTablesExist({ fs, directory }: Settings, tree: Tree): void {
   const present = new Set(fileNumbers(fs.list(directory), 'table'));
   const missing = tree.manifest.levels.flat().find(({ number }) => !present.has(number));
@@ -77,6 +94,7 @@ function checkTablesExist({ fs, directory }: Settings, tree: Tree): void {
 }
 
 function noteOpening(settings: Settings, { manifest }: Tree, health: Health): void {
+  if (manifest.keySlot) keepSpareKey(settings, manifest.keySlot);
   try {
     noteSource(settings, manifest.databaseId, { logNumber: manifest.logNumber, isClosed: false });
   } catch (error) {

@@ -10,18 +10,14 @@ import type { LogFile } from '../wal/log-file.js';
  * torn tail. This handle's maintainer must have stopped. If another's is at work, that handle seals when it closes.
  */
 export function sealLog(settings: Settings, log: LogFile): void {
-  const { fs, directory } = settings;
+  const { fs, directory, keyring } = settings;
   if (log.syncedBytes === LOG_HEADER_BYTES) return;
   withJobLock(settings, () => {
-    const manifest = readManifest(fs, directory);
+    const manifest = readManifest(fs, directory, keyring);
     if ((manifest.sealedLogNumber - log.number || manifest.sealedLogBytes - log.syncedBytes) >= 0) return;
     const generation = manifest.generation + 1;
-    writeManifest(fs, directory, {
-      ...manifest,
-      generation,
-      sealedLogNumber: log.number,
-      sealedLogBytes: log.syncedBytes,
-    });
+    const seal = { sealedLogNumber: log.number, sealedLogBytes: log.syncedBytes };
+    writeManifest(fs, directory, { ...manifest, generation, ...seal }, keyring);
   });
 }
 

@@ -1,4 +1,5 @@
-import { codeOf } from '../errors.js';
+import type { Keyring } from '../encryption/keyring.js';
+import { codeOf, isForgery } from '../errors.js';
 import { Displaced } from '../fs/confined.js';
 import { fileNumbers, logPath } from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
@@ -9,6 +10,7 @@ import type { Manifest } from '../version/manifest.js';
 interface Site {
   fs: FileSystem;
   directory: string;
+  keyring: Keyring | undefined;
 }
 
 /** How a directory compares with what a handle knows of its database. */
@@ -22,17 +24,18 @@ export interface Survey {
 
 /** The manifest on the disk, if it is `known` or a later one. Throws if it is another database's. */
 export function readOwnManifest(
-  { fs, directory }: Site,
+  { fs, directory, keyring }: Site,
   known: Pick<Manifest, 'databaseId' | 'generation'>,
 ): Manifest | undefined {
-  let manifest: Manifest;
+  let manifest: Manifest | undefined;
   try {
-    manifest = readManifest(fs, directory);
+    manifest = readManifest(fs, directory, keyring);
   } catch (error) {
-    if (codeOf(error) === 'Corruption') return undefined;
-    throw error;
+    if (codeOf(error) !== 'Corruption') throw error;
+    // A whole manifest under another key is not damage to be mended.
+    if (!isForgery(error)) return undefined;
   }
-  if (manifest.databaseId !== known.databaseId) throw new Displaced(`Another database was copied into ${directory}`);
+  if (manifest?.databaseId !== known.databaseId) throw new Displaced(`Another database was copied into ${directory}`);
   return manifest.generation >= known.generation ? manifest : undefined;
 }
 

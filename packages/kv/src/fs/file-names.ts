@@ -2,6 +2,8 @@ import { join } from 'node:path';
 
 export const MANIFEST = 'MANIFEST';
 export const NEW_MANIFEST = 'MANIFEST.new';
+/** A copy of an encrypted manifest's key slot, for repair. */
+export const SPARE_KEY = 'MANIFEST.key';
 /** Held by a writer for as long as it is open: alone, or with the other shared writers. */
 export const WRITER_LOCK = 'LOCK';
 /** Held by every follower, only so that a restore can tell that the database is in use. */

@@ -1,4 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { EncryptionKey } from '../api.js';
+import { unlockDirectory } from '../directory/keys.js';
 import { VarveError, storageError } from '../errors.js';
 import type { Landmark } from '../fs/file-system.js';
 import { nodeFileSystem } from '../fs/node-file-system.js';
@@ -14,6 +16,8 @@ interface Entry {
   place: Landmark;
   settings: Settings;
   setOnError(onError: Settings['onError']): void;
+  /** Throws what opening the database with this key, or with none, would throw. */
+  checkKey(key: EncryptionKey | undefined): void;
 }
 
 const OPEN_HANDLES = Symbol.for('varvedb.openHandles');
@@ -36,6 +40,13 @@ export function offerForReuse(kind: string, handle: object, { settings, health }
     place: { path: settings.directory, id: identify(settings.directory)! },
     settings,
     setOnError: (onError) => void (health.onError = onError),
+    checkKey(encryptionKey) {
+      try {
+        if (encryptionKey !== undefined || settings.keyring) unlockDirectory({ ...settings, encryptionKey });
+      } catch (error) {
+        throw storageError(`open ${settings.directory}`, error);
+      }
+    },
   };
   handles.add(entry);
   return () => void handles.delete(entry);
@@ -59,6 +70,7 @@ export function findReusable(kind: string, path: string, options: StoreOptions):
     const handle = entry.handle.deref();
     if (!handle || entry.kind !== kind || place.id !== id || identify(place.path) !== id) continue;
     if (settings.readOnly !== wanted.readOnly && nodeFileSystem.kind(place.path) === 'directory') continue;
+    entry.checkKey(options.encryptionKey);
     const differing = namesToCompare(options).find((name) => !isDeepStrictEqual(settings[name], wanted[name]));
     if (differing) {
       conflict = cannotReuse(differing, settings);
@@ -74,7 +86,7 @@ export function findReusable(kind: string, path: string, options: StoreOptions):
 
 function namesToCompare(options: StoreOptions): (keyof StoreOptions)[] {
   const names = Object.keys(options) as (keyof StoreOptions)[];
-  return names.filter((name) => options[name] !== undefined && name !== 'reuse' && name !== 'onError');
+  return names.filter((name) => options[name] !== undefined && !['reuse', 'onError', 'encryptionKey'].includes(name));
 }
 
 /** The values are left out, since an option may be a secret. */

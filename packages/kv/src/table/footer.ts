@@ -11,12 +11,12 @@ export interface Footer {
   digest: number;
 }
 
-export function encodeFooter({ filterOffset, indexOffset, digest }: Footer): Buffer {
+export function encodeFooter({ filterOffset, indexOffset, digest }: Footer, version?: number): Buffer {
   const body = Buffer.alloc(BODY_BYTES);
   body.writeDoubleLE(filterOffset, 0);
   body.writeDoubleLE(indexOffset, 8);
   body.writeUInt32LE(digest, 16);
-  return sealEnvelope(TABLE_MAGIC, body);
+  return sealEnvelope(TABLE_MAGIC, body, version);
 }
 
 export function decodeFooter(encoded: Buffer, path: string, offset: number): Footer {

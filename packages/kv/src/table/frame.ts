@@ -1,6 +1,7 @@
 import type { ByteWriter } from '../bytes/byte-writer.js';
 import { checksum } from '../bytes/checksum.js';
 import { Region, copyRegion } from '../bytes/region.js';
+import type { FrameCipher } from '../encryption/frame-cipher.js';
 import { VarveError, corruption } from '../errors.js';
 import { compress } from './compression.js';
 import { Lz4Decoder } from './lz4-decoder.js';
@@ -19,63 +20,99 @@ export const INDEX_BLOCK = 2;
 const PLAIN = 0;
 const LZ4 = 1;
 /** An LZ4 block follows the length of its contents. */
-const LZ4_BLOCK_AT = FRAME_HEADER_BYTES + 4;
+const LZ4_LENGTH_BYTES = 4;
 /** LZ4 cannot shrink its input further than this. */
 const MAX_RATIO = 255;
 
-/** Appends the frame that will lie at `offset` in its file, and returns its checksum. */
-export function writeFrame(out: ByteWriter, offset: number, kind: number, contents: Buffer): number {
+/** Appends the frame that will lie at `offset` in its file, and returns its checksum, or the end of its tag. */
+export function writeFrame(
+  out: ByteWriter,
+  offset: number,
+  kind: number,
+  contents: Buffer,
+  cipher: FrameCipher | undefined,
+): number {
   const compressed = kind === FILTER_BLOCK ? undefined : compress(contents);
   const stored = compressed ?? contents;
   const start = out.length;
-  const bytes = out.reserve(FRAME_HEADER_BYTES + stored.length);
-  bytes.writeUInt32LE(FRAME_HEADER_BYTES + stored.length, start + FRAME_LENGTH_AT);
+  const length = FRAME_HEADER_BYTES + stored.length + (cipher?.overheadBytes ?? 0);
+  const bytes = out.reserve(length);
+  bytes.writeUInt32LE(length, start + FRAME_LENGTH_AT);
   bytes[start + FRAME_KIND_AT] = kind;
   bytes[start + CODEC_AT] = compressed ? LZ4 : PLAIN;
+  out.length += length;
+  if (cipher) {
+    // The tag does the checksum's work. The offset in its place lets repair find frames without trying a key at each byte.
+    bytes.writeUInt32LE(offset >>> 0, start);
+    cipher.seal(bytes, start, start + FRAME_HEADER_BYTES, stored, offset);
+    return bytes.readUInt32LE(out.length - 4);
+  }
   bytes.set(stored, start + FRAME_HEADER_BYTES);
-  out.length += FRAME_HEADER_BYTES + stored.length;
   // Seeded with the offset, so that a sound block in the wrong place fails too.
   const sum = checksum(out.region, start + FRAME_LENGTH_AT, out.length, offset | 0);
   bytes.writeUInt32LE(sum, start);
   return sum;
 }
 
-/** Checks the frame that was read from `path` at `offset`. */
-export function checkFrame(source: Region, start: number, end: number, path: string, offset: number): void {
+function checkFrame(source: Region, start: number, end: number, path: string, offset: number): void {
   const isSound =
     end - start >= FRAME_HEADER_BYTES &&
     source.view.getUint32(start, true) === checksum(source, start + FRAME_LENGTH_AT, end, offset | 0);
   if (!isSound) throw corruption(path, offset, "a block's checksum does not match");
 }
 
-/** A frame whose checksum holds, and whose contents are yet to be unpacked. It borrows `source`. */
+/** A frame whose checksum or tag holds, and whose contents are yet to be unpacked. It borrows `source`. */
 export class SoundFrame {
   /** The contents are this long once they are unpacked. */
   readonly length: number;
+  /** The contents lie here, decrypted and still compressed. */
   private readonly source: Region;
   private readonly start: number;
   private readonly end: number;
+  private readonly codec: number;
   private decoder: Lz4Decoder | undefined;
   protected readonly path: string;
   protected readonly offset: number;
 
-  constructor(source: Region, start: number, end: number, path: string, offset: number) {
-    checkFrame(source, start, end, path, offset);
-    this.source = source;
-    this.start = start;
-    this.end = end;
+  /** Checks the frame that was read from `path` at `offset`. */
+  constructor(
+    source: Region,
+    start: number,
+    end: number,
+    path: string,
+    offset: number,
+    cipher: FrameCipher | undefined,
+  ) {
+    if (cipher) {
+      const decrypted = cipher.open(source.bytes, start, start + FRAME_HEADER_BYTES, end, offset);
+      if (!decrypted) throw corruption(path, offset, 'a block fails authentication');
+      this.source = new Region(decrypted);
+      this.start = 0;
+      this.end = decrypted.length;
+    } else {
+      checkFrame(source, start, end, path, offset);
+      this.source = source;
+      this.start = start + FRAME_HEADER_BYTES;
+      this.end = end;
+    }
     this.path = path;
     this.offset = offset;
-    const codec = source.bytes[start + CODEC_AT];
-    if (codec === PLAIN) {
-      this.length = end - start - FRAME_HEADER_BYTES;
-    } else if (codec === LZ4) {
-      this.length = end - start > LZ4_BLOCK_AT ? source.view.getUint32(start + FRAME_HEADER_BYTES, true) : Infinity;
+    this.codec = source.bytes[start + CODEC_AT];
+    const storedBytes = this.end - this.start;
+    if (this.codec === PLAIN) {
+      this.length = storedBytes;
+    } else if (this.codec === LZ4) {
+      this.length = storedBytes > LZ4_LENGTH_BYTES ? this.source.view.getUint32(this.start, true) : Infinity;
       if (this.length > (end - start) * MAX_RATIO) throw this.malformed();
     } else {
-      const message = `${path} uses the unknown codec ${codec}. Upgrade varvedb.`;
+      const message = `${path} uses the unknown codec ${this.codec}. Upgrade varvedb.`;
       throw new VarveError('UnsupportedFormat', message, { file: path });
     }
+  }
+
+  /** They may borrow from the source. */
+  contents(): Buffer {
+    return this.codec === PLAIN ? this.source.bytes.subarray(this.start, this.end) : this.unpack().bytes;
   }
 
   unpackInto(target: Region, at: number): Region {
@@ -91,8 +128,8 @@ export class SoundFrame {
 
   protected startUnpacking(target: Region, at: number): void {
     const { source, start, end, length } = this;
-    if (source.bytes[start + CODEC_AT] === PLAIN) copyRegion(source, end - length, length, target, at);
-    else this.decoder = new Lz4Decoder(source, start + LZ4_BLOCK_AT, end, target, at, at + length);
+    if (this.codec === PLAIN) copyRegion(source, start, length, target, at);
+    else this.decoder = new Lz4Decoder(source, start + LZ4_LENGTH_BYTES, end, target, at, at + length);
   }
 
   /** Into memory of its own. */
@@ -103,12 +140,4 @@ export class SoundFrame {
   private malformed(): VarveError {
     return corruption(this.path, this.offset, 'a block does not decompress');
   }
-}
-
-/** Checks a frame and gives its contents, which may borrow from `source`. */
-export function readFrame(source: Region, start: number, end: number, path: string, offset: number): Buffer {
-  const frame = new SoundFrame(source, start, end, path, offset);
-  return source.bytes[start + CODEC_AT] === PLAIN
-    ? source.bytes.subarray(end - frame.length, end)
-    : frame.unpack().bytes;
 }

@@ -14,4 +14,6 @@ export interface TableMeta {
   purgedSequence: number;
   smallest: Uint8Array;
   largest: Uint8Array;
+  /** An encrypted table's key is derived from it, so no other table can pass for this one. */
+  salt?: Uint8Array;
 }

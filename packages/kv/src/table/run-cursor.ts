@@ -170,7 +170,8 @@ export class RunCursor extends BlockCursor {
     const end = index.offsets[block + 1];
     if (end - start > READ_AHEAD_BYTES) return table.loadBlock(index, block, this);
     if (start < this.windowStart || end > this.windowEnd) this.readAhead(table, start, end);
-    const frame = new BlockFrame(this.window, start - this.windowStart, end - this.windowStart, table.path, start);
+    const { window, windowStart } = this;
+    const frame = new BlockFrame(window, start - windowStart, end - windowStart, table.path, start, table.cipher);
     if (cache.admitsScanned(index.cacheSlots, block) && cache.add(index.cacheSlots, block, frame, this)) return;
     // In reverse, a value is read after the cursor has moved past its key.
     if (this.blocksInRow < 0) return this.open(frame.unpack(), 0);

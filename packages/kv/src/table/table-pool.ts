@@ -1,3 +1,4 @@
+import type { Keyring } from '../encryption/keyring.js';
 import { tablePath } from '../fs/file-names.js';
 import type { File, FileSystem } from '../fs/file-system.js';
 import { discard } from '../fs/io.js';
@@ -15,6 +16,7 @@ const OPENS_PER_REGAINED_FILE = 64;
 export interface TablePoolOptions {
   fs: FileSystem;
   directory: string;
+  keyring: Keyring | undefined;
   cacheBytes: number;
   /** `Infinity` opens each table at once and keeps it open, so that it outlives its deletion by another handle. */
   maxOpenFiles: number;
@@ -25,6 +27,7 @@ export interface TablePoolOptions {
 /** The tables that a handle reads, within its bounds on open files and on memory. */
 export class TablePool implements DescriptorCache {
   readonly fs: FileSystem;
+  readonly keyring: Keyring | undefined;
   readonly cache: BlockCache;
   readonly filterStats = { checks: 0, skips: 0, falsePositives: 0 };
   indexBytes = 0;
@@ -38,6 +41,7 @@ export class TablePool implements DescriptorCache {
 
   constructor(options: TablePoolOptions) {
     this.fs = options.fs;
+    this.keyring = options.keyring;
     this.cache = new BlockCache(options.cacheBytes);
     this.options = options;
     this.fileLimit = options.maxOpenFiles;

@@ -1,6 +1,7 @@
 import { checksumScratch } from '../bytes/checksum.js';
 import { compareSlices } from '../bytes/compare.js';
 import { Region } from '../bytes/region.js';
+import type { FrameCipher } from '../encryption/frame-cipher.js';
 import type { Entry } from '../entry/entry-cursor.js';
 import { corruption, storageError } from '../errors.js';
 import type { File } from '../fs/file-system.js';
@@ -9,7 +10,7 @@ import { BlockCursor } from './block-cursor.js';
 import { BlockFrame } from './block-frame.js';
 import { FILTER_LINE_BYTES, mayContain } from './bloom.js';
 import { FOOTER_BYTES, decodeFooter } from './footer.js';
-import { readFrame } from './frame.js';
+import { SoundFrame } from './frame.js';
 import type { TableMeta } from './meta.js';
 import { TableIndex } from './table-index.js';
 import type { TablePool } from './table-pool.js';
@@ -29,11 +30,17 @@ export class Table {
   wasUsed = false;
   file: File | undefined;
   loadedIndex: TableIndex | undefined;
+  #cipher: FrameCipher | undefined;
 
   constructor(meta: TableMeta, path: string, pool: TablePool) {
     this.meta = meta;
     this.path = path;
     this.pool = pool;
+  }
+
+  /** Undefined if the database is plain. */
+  get cipher(): FrameCipher | undefined {
+    return (this.#cipher ??= this.pool.keyring?.frameCipher(this.meta.salt!));
   }
 
   index(): TableIndex {
@@ -94,7 +101,7 @@ export class Table {
     const length = index.offsets[block + 1] - offset;
     const scratch = checksumScratch();
     const stored = this.read(offset, length, length <= scratch.bytes.length ? scratch : undefined);
-    return new BlockFrame(stored, 0, length, this.path, offset);
+    return new BlockFrame(stored, 0, length, this.path, offset, this.cipher);
   }
 
   /** Reads exactly `length` stored bytes. */
@@ -133,7 +140,8 @@ export class Table {
       path,
       footerOffset,
     );
-    const isOrdered = filterOffset >= 0 && filterOffset < indexOffset && indexOffset < footerOffset;
+    const isWhole = Number.isInteger(filterOffset) && Number.isInteger(indexOffset);
+    const isOrdered = isWhole && filterOffset >= 0 && filterOffset < indexOffset && indexOffset < footerOffset;
     if (digest !== meta.digest || !isOrdered)
       throw corruption(path, footerOffset, 'it is not the table that the manifest names');
     return { filterOffset, indexOffset, footerOffset };
@@ -144,7 +152,7 @@ export class Table {
     const { path } = this;
     const { filterOffset, indexOffset, footerOffset } = this.readFooter();
     const contentsOf = (start: number, end: number): Buffer =>
-      readFrame(this.read(start, end - start), 0, end - start, path, start);
+      new SoundFrame(this.read(start, end - start), 0, end - start, path, start, this.cipher).contents();
     const filter = contentsOf(filterOffset, indexOffset);
     const encoded = contentsOf(indexOffset, footerOffset);
     try {

@@ -20,7 +20,7 @@ export function verifyTable(table: Table, predecessor?: Table): void {
   for (let block = 0; block < index.blockCount; block++) {
     const offset = index.offsets[block];
     const length = index.offsets[block + 1] - offset;
-    cursor.open(new BlockFrame(table.read(offset, length), 0, length, path, offset).unpack(), 0);
+    cursor.open(new BlockFrame(table.read(offset, length), 0, length, path, offset, table.cipher).unpack(), 0);
     for (cursor.seek(undefined); cursor.valid; cursor.next(), count++) {
       const { keyLength, sequence } = cursor;
       const key = cursor.keyRegion.bytes;

@@ -1,8 +1,11 @@
 import { ByteWriter } from '../bytes/byte-writer.js';
 import { hashKey } from '../bytes/key-hash.js';
 import { Region, commonLength, copyRegion } from '../bytes/region.js';
+import type { FrameCipher } from '../encryption/frame-cipher.js';
+import type { Keyring } from '../encryption/keyring.js';
 import type { EntryCursor } from '../entry/entry-cursor.js';
 import { PRIVATE_SEQUENCE } from '../entry/entry-cursor.js';
+import { ENCRYPTED_VERSION } from '../format.js';
 import type { File } from '../fs/file-system.js';
 import { writeFully } from '../fs/io.js';
 import { invariant } from '../invariant.js';
@@ -22,6 +25,7 @@ let spare: { unwritten: ByteWriter; hashes: Int32Array } | undefined;
 export class TableWriter {
   private readonly file: Pick<File, 'write'>;
   private readonly blockBytes: number;
+  private readonly cipher: FrameCipher | undefined;
   private readonly block = new BlockBuilder();
   private readonly index = new ByteWriter();
   private readonly unwritten: ByteWriter;
@@ -39,7 +43,8 @@ export class TableWriter {
   private entryCount = 0;
   private tombstoneCount = 0;
 
-  constructor(file: Pick<File, 'write'>, blockBytes: number) {
+  constructor(file: Pick<File, 'write'>, blockBytes: number, keyring: Keyring | undefined) {
+    this.cipher = keyring?.newFrameCipher();
     this.file = file;
     this.blockBytes = blockBytes;
     this.unwritten = spare?.unwritten ?? new ByteWriter();
@@ -89,7 +94,7 @@ export class TableWriter {
     const indexOffset = this.sizeBytes;
     this.addFrame(INDEX_BLOCK, this.index.written());
     const { digest, minSequence, maxSequence, entryCount, tombstoneCount } = this;
-    this.unwritten.append(encodeFooter({ filterOffset, indexOffset, digest }));
+    this.unwritten.append(encodeFooter({ filterOffset, indexOffset, digest }, this.cipher && ENCRYPTED_VERSION));
     this.write();
     spare = { unwritten: this.unwritten, hashes: this.hashes };
     return {
@@ -104,6 +109,7 @@ export class TableWriter {
       purgedSequence,
       smallest: this.smallest,
       largest,
+      ...(this.cipher && { salt: this.cipher.salt }),
     };
   }
 
@@ -125,7 +131,8 @@ export class TableWriter {
   }
 
   private addFrame(kind: number, contents: Buffer): void {
-    this.digest = (Math.imul(this.digest, 31) + writeFrame(this.unwritten, this.sizeBytes, kind, contents)) >>> 0;
+    const sum = writeFrame(this.unwritten, this.sizeBytes, kind, contents, this.cipher);
+    this.digest = (Math.imul(this.digest, 31) + sum) >>> 0;
   }
 
   private write(): void {

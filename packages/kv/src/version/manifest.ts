@@ -2,19 +2,25 @@ import { join } from 'node:path';
 import { ByteReader } from '../bytes/byte-reader.js';
 import { ByteWriter } from '../bytes/byte-writer.js';
 import { compareKeys } from '../bytes/compare.js';
-import { openEnvelope, sealEnvelope } from '../bytes/envelope.js';
+import { isEncryptedEnvelope, openEnvelope, sealEnvelope } from '../bytes/envelope.js';
+import type { Keyring } from '../encryption/keyring.js';
 import type { RangeTombstone } from '../entry/range-tombstones.js';
-import { codeOf, corruption } from '../errors.js';
+import { codeOf, corruption, forgery } from '../errors.js';
+import { ENCRYPTED_VERSION, KEY_SLOT_BYTES } from '../format.js';
 import { MANIFEST, NEW_MANIFEST } from '../fs/file-names.js';
 import type { FileSystem } from '../fs/file-system.js';
 import { openIfPresent, readAt, withFile, writeFully } from '../fs/io.js';
-import { BrokenInvariant } from '../invariant.js';
+import { BrokenInvariant, invariant } from '../invariant.js';
 import { randomHex } from '../random.js';
 import type { Random } from '../random.js';
 import type { TableMeta } from '../table/meta.js';
 
 export const MANIFEST_MAGIC = 'VARVEMAN';
 export const LEVEL_COUNT = 7;
+export const DATABASE_ID_BYTES = 16;
+/** An encrypted manifest leaves the sized id and the key slot in the clear. */
+const KEY_SLOT_AT = 1 + DATABASE_ID_BYTES;
+const CLEAR_BYTES = KEY_SLOT_AT + KEY_SLOT_BYTES;
 
 /** What the database consists of, beside its unflushed logs. Never changed in place. */
 export interface Manifest {
@@ -34,6 +40,8 @@ export interface Manifest {
   levels: TableMeta[][];
   /** The oldest comes first. */
   rangeTombstones: RangeTombstone[];
+  /** Only an encrypted database has one. */
+  keySlot?: Uint8Array;
 }
 
 // These lists are in stored order: see docs/format.md.
@@ -60,7 +68,7 @@ const TABLE_NUMBERS = [
 /** The manifest of a new database, with a new id. */
 export function emptyManifest(random: Random): Manifest {
   return {
-    databaseId: randomHex(random, 16),
+    databaseId: randomHex(random, DATABASE_ID_BYTES),
     generation: 1,
     logNumber: 1,
     flushedSequence: 0,
@@ -72,11 +80,16 @@ export function emptyManifest(random: Random): Manifest {
   };
 }
 
-export function encodeManifest(manifest: Manifest): Buffer {
+export function encodeManifest(manifest: Manifest, keyring: Keyring | undefined): Buffer {
   const rule = brokenRule(manifest);
   if (rule) throw new BrokenInvariant(rule);
+  invariant(
+    [manifest.keySlot, ...manifest.levels.flat().map(({ salt }) => salt)].every((mark) => !mark === !keyring),
+    'a manifest and its tables are all encrypted, or none is',
+  );
   const out = new ByteWriter();
   out.sized(Buffer.from(manifest.databaseId, 'hex'));
+  if (manifest.keySlot) out.append(manifest.keySlot);
   for (const field of MANIFEST_NUMBERS) out.varint(manifest[field]);
   for (const level of manifest.levels) {
     out.varint(level.length);
@@ -84,6 +97,7 @@ export function encodeManifest(manifest: Manifest): Buffer {
       for (const field of TABLE_NUMBERS) out.varint(table[field]);
       out.sized(table.smallest);
       out.sized(table.largest);
+      if (table.salt) out.sized(table.salt);
     }
   }
   out.varint(manifest.rangeTombstones.length);
@@ -92,7 +106,10 @@ export function encodeManifest(manifest: Manifest): Buffer {
     out.sized(end);
     out.varint(sequence);
   }
-  return sealEnvelope(MANIFEST_MAGIC, out.written());
+  const body = out.written();
+  if (!keyring) return sealEnvelope(MANIFEST_MAGIC, body);
+  const sealed = keyring.seal('manifest', body.subarray(0, CLEAR_BYTES), body.subarray(CLEAR_BYTES));
+  return sealEnvelope(MANIFEST_MAGIC, sealed, ENCRYPTED_VERSION);
 }
 
 /** The first rule of a manifest's structure that this one breaks, if any. */
@@ -116,9 +133,17 @@ function brokenRule({ levels, rangeTombstones, flushedSequence, nextTableNumber 
   return Object.entries(rules).find(([, holds]) => !holds)?.[0];
 }
 
+function plainBodyOf(encoded: Buffer, path: string, keyring: Keyring | undefined): Buffer {
+  const body = openEnvelope(MANIFEST_MAGIC, encoded, path, 0);
+  if (!keyring && !isEncryptedEnvelope(encoded)) return body;
+  const secret = isEncryptedEnvelope(encoded) && keyring?.open('manifest', body, CLEAR_BYTES);
+  if (!secret) throw forgery(path, 0, 'it');
+  return Buffer.concat([body.subarray(0, CLEAR_BYTES), secret]);
+}
+
 /** The result borrows from `encoded`. */
-export function decodeManifest(encoded: Buffer, path: string): Manifest {
-  const input = new ByteReader(openEnvelope(MANIFEST_MAGIC, encoded, path, 0));
+export function decodeManifest(encoded: Buffer, path: string, keyring: Keyring | undefined): Manifest {
+  const input = new ByteReader(plainBodyOf(encoded, path, keyring));
   const numbers = <Field extends string>(fields: readonly Field[]): Record<Field, number> => {
     const record = {} as Record<Field, number>;
     for (const field of fields) record[field] = input.varint();
@@ -130,11 +155,16 @@ export function decodeManifest(encoded: Buffer, path: string): Manifest {
     return items;
   };
   const table = (): TableMeta =>
-    Object.assign(numbers(TABLE_NUMBERS), { smallest: input.sized(), largest: input.sized() });
+    Object.assign(
+      numbers(TABLE_NUMBERS),
+      { smallest: input.sized(), largest: input.sized() },
+      keyring && { salt: input.sized() },
+    );
   let manifest: Manifest;
   try {
     manifest = {
       databaseId: input.sized().toString('hex'),
+      ...(keyring && { keySlot: input.bytes.subarray(input.skip(KEY_SLOT_BYTES), input.position) }),
       ...numbers(MANIFEST_NUMBERS),
       levels: Array.from({ length: LEVEL_COUNT }, () => list(table)),
       rangeTombstones: list(() => ({ start: input.sized(), end: input.sized(), sequence: input.varint() })),
@@ -147,42 +177,67 @@ export function decodeManifest(encoded: Buffer, path: string): Manifest {
   return manifest;
 }
 
-export function readManifest(fs: FileSystem, directory: string): Manifest {
+export function readManifest(fs: FileSystem, directory: string, keyring: Keyring | undefined): Manifest {
   const path = join(directory, MANIFEST);
+  return decodeManifest(readStored(fs, path), path, keyring);
+}
+
+/** Undefined if the database is plain. Only the checksum vouches for it. */
+export function readKeySlot(fs: FileSystem, directory: string): Buffer | undefined {
+  const path = join(directory, MANIFEST);
+  const encoded = readStored(fs, path);
+  const body = openEnvelope(MANIFEST_MAGIC, encoded, path, 0);
+  return isEncryptedEnvelope(encoded) ? body.subarray(KEY_SLOT_AT, CLEAR_BYTES) : undefined;
+}
+
+function readStored(fs: FileSystem, path: string): Buffer {
   const file = openIfPresent(fs, path, 'read');
   if (!file) throw corruption(path, 0, 'the file is missing');
   try {
-    return decodeManifest(readAt(file, 0, file.size()), path);
+    return readAt(file, 0, file.size());
   } finally {
     file.close();
   }
 }
 
 /** Calls `use` again with a newer manifest if another handle removed files of the one that it was given. */
-export function withCurrentManifest<T>(site: { fs: FileSystem; directory: string }, use: (manifest: Manifest) => T): T {
-  for (let manifest = readManifest(site.fs, site.directory); ;) {
+export function withCurrentManifest<T>(
+  { fs, directory, keyring }: { fs: FileSystem; directory: string; keyring: Keyring | undefined },
+  use: (manifest: Manifest) => T,
+): T {
+  for (let manifest = readManifest(fs, directory, keyring); ;) {
     try {
       return use(manifest);
     } catch (error) {
       if (codeOf(error) !== 'Corruption') throw error;
       const { generation } = manifest;
-      manifest = readManifest(site.fs, site.directory);
+      manifest = readManifest(fs, directory, keyring);
       if (manifest.generation === generation) throw error;
     }
   }
 }
 
 /** Replaces the manifest, durably. After a failure, either the old or the new one may last. */
-export function writeManifest(fs: FileSystem, directory: string, manifest: Manifest): void {
-  prepareManifest(fs, directory, manifest)();
+export function writeManifest(
+  fs: FileSystem,
+  directory: string,
+  manifest: Manifest,
+  keyring: Keyring | undefined,
+): void {
+  prepareManifest(fs, directory, manifest, keyring)();
 }
 
 /**
  * Does the part of `writeManifest` that needs space and descriptors, and whose failure changes nothing.
  * Returns the rest, which must be called.
  */
-export function prepareManifest(fs: FileSystem, directory: string, manifest: Manifest): () => void {
-  const encoded = encodeManifest(manifest);
+export function prepareManifest(
+  fs: FileSystem,
+  directory: string,
+  manifest: Manifest,
+  keyring: Keyring | undefined,
+): () => void {
+  const encoded = encodeManifest(manifest, keyring);
   const newPath = join(directory, NEW_MANIFEST);
   withFile(fs, newPath, 'create', (file) => {
     writeFully(file, encoded, encoded.length, 0);

@@ -33,6 +33,7 @@ export class Tree {
     this.pool = new TablePool({
       fs: settings.fs,
       directory: settings.directory,
+      keyring: settings.keyring,
       cacheBytes: settings.cacheSize,
       maxOpenFiles: this.hasPeers ? Infinity : settings.tuning.maxOpenTables,
       deletesFiles: !this.hasPeers,

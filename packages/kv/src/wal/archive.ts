@@ -1,6 +1,8 @@
 import { dirname, join } from 'node:path';
-import { openEnvelope, sealEnvelope } from '../bytes/envelope.js';
-import { VarveError } from '../errors.js';
+import { isEncryptedEnvelope, openEnvelope, sealEnvelope } from '../bytes/envelope.js';
+import type { Keyring } from '../encryption/keyring.js';
+import { VarveError, forgery } from '../errors.js';
+import { ENCRYPTED_VERSION } from '../format.js';
 import { logPath, numberedName } from '../fs/file-names.js';
 import type { File, FileSystem } from '../fs/file-system.js';
 import { copyFile, discard, openIfPresent, readAt, withFile, writeFully } from '../fs/io.js';
@@ -53,20 +55,32 @@ export function archiveLog(
 
 /** Does nothing without an archive. A writer calls it before its first commit, holding the commit lock. */
 export function noteSource(
-  { fs, directory, archiveDir }: Settings,
+  { fs, directory, archiveDir, keyring }: Settings,
   databaseId: string,
   state: Omit<ArchiveSource, 'directory'>,
 ): void {
   if (archiveDir === undefined) return;
-  const note = sealEnvelope(SOURCE_MAGIC, Buffer.from(JSON.stringify({ directory, ...state })));
+  const text = Buffer.from(JSON.stringify({ directory, ...state }));
+  const body = keyring?.seal('archive note', Buffer.from(databaseId, 'hex'), text) ?? text;
+  const note = sealEnvelope(SOURCE_MAGIC, body, keyring && ENCRYPTED_VERSION);
   storeDurably(fs, sourcePath(archiveDir, databaseId), (file) => writeFully(file, note, note.length, 0));
 }
 
-export function readSource(fs: FileSystem, archiveDir: string, databaseId: string): ArchiveSource | undefined {
+export function readSource(
+  fs: FileSystem,
+  archiveDir: string,
+  databaseId: string,
+  keyring: Keyring | undefined,
+): ArchiveSource | undefined {
   const path = sourcePath(archiveDir, databaseId);
   if (fs.kind(path) !== 'file') return undefined;
   const note = withFile(fs, path, 'read', (file) => readAt(file, 0, file.size()));
-  return JSON.parse(openEnvelope(SOURCE_MAGIC, note, path, 0).toString()) as ArchiveSource;
+  const body = openEnvelope(SOURCE_MAGIC, note, path, 0);
+  const id = Buffer.from(databaseId, 'hex');
+  // A restored database has its source's data key, and may share its archive.
+  const text = keyring ? id.equals(body.subarray(0, id.length)) && keyring.open('archive note', body, id.length) : body;
+  if (!text || isEncryptedEnvelope(note) !== (keyring !== undefined)) throw forgery(path, 0, 'it');
+  return JSON.parse(text.toString()) as ArchiveSource;
 }
 
 function sourcePath(archiveDir: string, databaseId: string): string {

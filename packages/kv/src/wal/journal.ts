@@ -15,7 +15,7 @@ import { lockLog } from './log-lock.js';
 import type { CommitObserver } from './observer.js';
 import { followReplacement } from './placement.js';
 import { LogReader, operationsOf } from './reader.js';
-import type { LogRecord } from './reader.js';
+import type { LogRecord } from './record.js';
 import { appendRecord, cutTail, endLog, preallocate, recoverLog, rewriteUnsynced, syncLog } from './writer.js';
 
 /** How long a handle with peers may go on with an old manifest, which keeps deleted tables on the disk. */
@@ -281,11 +281,11 @@ export class Journal {
   }
 
   #openActiveLog(): void {
-    const { fs, directory, readOnly } = this.#settings;
+    const { fs, directory, readOnly, keyring } = this.#settings;
     const tree = this.#tree;
     const { logNumber, baseSequence } = tree.active;
     const path = logPath(directory, logNumber);
-    const log = openLog(fs, path, readOnly ? 'read' : 'write');
+    const log = openLog(fs, path, readOnly ? 'read' : 'write', keyring);
     if (!log) {
       // A peer may have flushed and removed it.
       if (tree.hasPeers) this.#refreshManifest();
@@ -377,17 +377,17 @@ export class Journal {
 }
 
 /** No commit that was logged before the call is in a later log. */
-function newestLogNumber({ fs, directory }: Settings): number {
+function newestLogNumber({ fs, directory, keyring }: Settings): number {
   const listed = fileNumbers(fs.list(directory), 'wal');
   // A log that the listing missed is newer than the call, or was removed, and then the manifest is past it.
-  return Math.max(listed.at(-1) ?? 0, readManifest(fs, directory).logNumber);
+  return Math.max(listed.at(-1) ?? 0, readManifest(fs, directory, keyring).logNumber);
 }
 
 /** A log that was being created at a crash may be missing, torn or empty. */
-function holdsRecords({ fs, directory }: Settings, number: number): boolean {
+function holdsRecords({ fs, directory, keyring }: Settings, number: number): boolean {
   let log: LogFile | undefined;
   try {
-    log = openLog(fs, logPath(directory, number), 'read');
+    log = openLog(fs, logPath(directory, number), 'read', keyring);
   } catch (error) {
     if (codeOf(error) !== 'Corruption') throw error;
   }

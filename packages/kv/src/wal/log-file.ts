@@ -1,10 +1,12 @@
-import { ENVELOPE_BYTES, openEnvelope, sealEnvelope } from '../bytes/envelope.js';
-import { corruption } from '../errors.js';
+import { ENVELOPE_BYTES, isEncryptedEnvelope, openEnvelope, sealEnvelope } from '../bytes/envelope.js';
+import type { Keyring } from '../encryption/keyring.js';
+import type { RecordCipher } from '../encryption/record-cipher.js';
+import { corruption, forgery } from '../errors.js';
+import { ENCRYPTED_VERSION } from '../format.js';
 import { logPath } from '../fs/file-names.js';
 import type { File, FileId, FileSystem } from '../fs/file-system.js';
 import { openIfPresent, readAt, writeFully } from '../fs/io.js';
 import type { Settings } from '../options.js';
-import type { Random } from '../random.js';
 
 const LOG_MAGIC = 'VARVELOG';
 const NUMBER_AT = 16;
@@ -23,6 +25,8 @@ export interface LogFile {
   readonly number: number;
   /** Random, so that neither a stored value nor another log's stale bytes can pass for a record. */
   readonly salt: number;
+  /** Undefined if the database is plain. */
+  readonly cipher: RecordCipher | undefined;
   /** Where the next record goes. */
   endBytes: number;
   /** Where the record before that starts, or 0. */
@@ -35,23 +39,28 @@ export interface LogFile {
   allocatedBytes: number;
 }
 
-export function encodeLogHeader(databaseId: string, number: number, sequence: number, random: Random): Buffer {
+export function encodeLogHeader(
+  { random, keyring }: Pick<Settings, 'random' | 'keyring'>,
+  databaseId: string,
+  number: number,
+  sequence: number,
+): Buffer {
   const body = Buffer.alloc(BODY_BYTES);
   body.write(databaseId, 'hex');
   body.writeDoubleLE(number, NUMBER_AT);
   body.writeDoubleLE(sequence, SEQUENCE_AT);
   body.writeUInt32LE(Math.floor(random() * 2 ** 32), SALT_AT);
-  return sealEnvelope(LOG_MAGIC, body);
+  return sealEnvelope(LOG_MAGIC, body, keyring && ENCRYPTED_VERSION);
 }
 
 /** Creates an empty log whose first operation will follow `sequence`, durably. */
 export function createLog(
-  { fs, directory, random }: Pick<Settings, 'fs' | 'directory' | 'random'>,
+  { fs, directory, random, keyring }: Pick<Settings, 'fs' | 'directory' | 'random' | 'keyring'>,
   databaseId: string,
   number: number,
   sequence: number,
 ): LogFile {
-  const header = encodeLogHeader(databaseId, number, sequence, random);
+  const header = encodeLogHeader({ random, keyring }, databaseId, number, sequence);
   const path = logPath(directory, number);
   const file = fs.open(path, 'create');
   try {
@@ -63,24 +72,31 @@ export function createLog(
     file.close();
     throw error;
   }
-  return describe(file, path, header.subarray(ENVELOPE_BYTES));
+  return describe(file, path, header.subarray(ENVELOPE_BYTES), keyring);
 }
 
 /** Opens a log at its first record. Undefined if there is no such file. */
-export function openLog(fs: FileSystem, path: string, mode: 'read' | 'write'): LogFile | undefined {
+export function openLog(
+  fs: FileSystem,
+  path: string,
+  mode: 'read' | 'write',
+  keyring: Keyring | undefined,
+): LogFile | undefined {
   const file = openIfPresent(fs, path, mode);
   if (!file) return undefined;
   try {
-    const body = openEnvelope(LOG_MAGIC, readAt(file, 0, LOG_HEADER_BYTES), path, 0);
+    const header = readAt(file, 0, LOG_HEADER_BYTES);
+    const body = openEnvelope(LOG_MAGIC, header, path, 0);
     if (body.length < BODY_BYTES) throw corruption(path, 0, 'its header is cut short');
-    return describe(file, path, body);
+    if (isEncryptedEnvelope(header) !== (keyring !== undefined)) throw forgery(path, 0, 'it');
+    return describe(file, path, body, keyring);
   } catch (error) {
     file.close();
     throw error;
   }
 }
 
-function describe(file: File, path: string, body: Buffer): LogFile {
+function describe(file: File, path: string, body: Buffer, keyring: Keyring | undefined): LogFile {
   return {
     file,
     id: undefined,
@@ -88,6 +104,7 @@ function describe(file: File, path: string, body: Buffer): LogFile {
     databaseId: body.toString('hex', 0, NUMBER_AT),
     number: body.readDoubleLE(NUMBER_AT),
     salt: body.readInt32LE(SALT_AT),
+    cipher: keyring?.recordCipher(body),
     endBytes: LOG_HEADER_BYTES,
     lastRecordAt: 0,
     sequence: body.readDoubleLE(SEQUENCE_AT),

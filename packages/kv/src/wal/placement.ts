@@ -4,7 +4,7 @@ import type { FileSystem } from '../fs/file-system.js';
 import { readAt, withFile } from '../fs/io.js';
 import { LOG_HEADER_BYTES } from './log-file.js';
 import type { LogFile } from './log-file.js';
-import { claimedLength, recordMark } from './record.js';
+import { claimedLength, endRecordBytes, recordMark } from './record.js';
 
 /**
  * What has become of an open log. `retired`: it was ended, so a peer may have removed it. `overwritten`: it is the
@@ -47,8 +47,9 @@ function holdsLastRecord(log: LogFile): boolean {
 }
 
 function isEnded(log: LogFile): boolean {
-  const at = log.file.size() - RECORD_HEADER_BYTES;
-  return at >= LOG_HEADER_BYTES && recordLengthAt(log, at) === RECORD_HEADER_BYTES;
+  const length = endRecordBytes(log.cipher);
+  const at = log.file.size() - length;
+  return at >= LOG_HEADER_BYTES && recordLengthAt(log, at) === length;
 }
 
 function recordLengthAt({ file, salt }: LogFile, offset: number): number {

@@ -1,22 +1,15 @@
 import { DELETE_RANGE, OperationReader } from '../batch/operations.js';
 import { EMPTY_REGION, Region } from '../bytes/region.js';
-import { corruption } from '../errors.js';
+import { corruption, forgery } from '../errors.js';
 import { RECORD_HEADER_BYTES } from '../format.js';
 import { MAX_COMMIT_BYTES, MAX_KEY_BYTES } from '../limits.js';
 import type { LogFile } from './log-file.js';
-import { claimedLength, openRecord, recordMark } from './record.js';
-import type { RecordHeader } from './record.js';
+import { claimedLength, endRecordBytes, isWholeRecord, openRecord, recordMark } from './record.js';
+import type { LogRecord } from './record.js';
 
 const FIRST_READ_BYTES = 512;
 const MAX_READ_BYTES = 256 * 1024;
-
-/** A record, borrowed from its reader until that next moves. It has no operations if it ends the log. */
-export interface LogRecord extends RecordHeader {
-  region: Region;
-  start: number;
-  length: number;
-  operationCount: number;
-}
+const FORGED = 'forged';
 
 /** Reads a log from its `endBytes`, which it moves, also while another process appends. */
 export class LogReader {
@@ -36,6 +29,8 @@ export class LogReader {
   next(): LogRecord | undefined {
     const log = this.#log;
     const record = this.#recordAt(log.endBytes);
+    // No crash leaves a record whose checksum holds and whose tag does not.
+    if (record === FORGED) throw forgery(log.path, log.endBytes, 'a commit');
     if (!record) {
       const at = log.endBytes - this.#windowOffset;
       const end = Math.min(at + RECORD_HEADER_BYTES, this.#windowBytes);
@@ -75,7 +70,7 @@ export class LogReader {
       for (let offset = log.endBytes + 1; this.#load(offset, RECORD_HEADER_BYTES); offset++) {
         if (claimedLength(this.#window, offset - this.#windowOffset, recordMark(log.salt, offset)) === 0) continue;
         const record = this.#recordAt(offset);
-        if (record && accepts(record)) return { record, offset };
+        if (record && record !== FORGED && accepts(record)) return { record, offset };
       }
       return undefined;
     } finally {
@@ -83,19 +78,18 @@ export class LogReader {
     }
   }
 
-  #recordAt(offset: number): LogRecord | undefined {
+  #recordAt(offset: number): LogRecord | typeof FORGED | undefined {
     if (!this.#load(offset, RECORD_HEADER_BYTES)) return undefined;
     const mark = recordMark(this.#log.salt, offset);
     const length = claimedLength(this.#window, offset - this.#windowOffset, mark);
-    if (length < RECORD_HEADER_BYTES || length > MAX_COMMIT_BYTES + RECORD_HEADER_BYTES) return undefined;
+    const leastBytes = endRecordBytes(this.#log.cipher);
+    if (length < leastBytes || length > MAX_COMMIT_BYTES + leastBytes) return undefined;
     // The length is not checked yet, and must not decide an allocation.
     if (length > MAX_READ_BYTES && offset + length > this.#log.file.size()) return undefined;
     if (!this.#load(offset, length)) return undefined;
     const start = offset - this.#windowOffset;
-    const header = openRecord(this.#window, start, length, mark);
-    if (!header) return undefined;
-    const { sequence, timeMs, syncedBytes } = header;
-    return { sequence, timeMs, syncedBytes, region: this.#window, start, length, operationCount: 0 };
+    if (!isWholeRecord(this.#window, start, length, mark)) return undefined;
+    return openRecord(this.#window, start, length, offset, this.#log.cipher) ?? FORGED;
   }
 
   #countOperations(record: LogRecord): number {
@@ -130,6 +124,6 @@ export class LogReader {
   }
 }
 
-export function operationsOf({ region, start, length }: LogRecord): OperationReader {
-  return new OperationReader(region, start + RECORD_HEADER_BYTES, start + length);
+export function operationsOf({ region, start, end }: LogRecord): OperationReader {
+  return new OperationReader(region, start, end);
 }

@@ -1,13 +1,19 @@
 import { checksum } from '../bytes/checksum.js';
-import type { Region } from '../bytes/region.js';
+import { Region } from '../bytes/region.js';
+import type { RecordCipher } from '../encryption/record-cipher.js';
+import { RECORD_HEADER_BYTES } from '../format.js';
 
-// A record's header: see docs/format.md.
+// A record's header: see docs/format.md. Its frame comes first, and is never encrypted, so that a torn record, whose
+// checksum fails, is told from an altered one, whose tag does.
 const MARK_AT = 0;
 const CHECKSUM_AT = 4;
 const LENGTH_AT = 8;
-const SEQUENCE_AT = 12;
-const TIME_AT = 20;
-const SYNCED_AT = 28;
+const BODY_AT = 12;
+// These count from the start of the body.
+const SEQUENCE_AT = 0;
+const TIME_AT = 8;
+const SYNCED_AT = 16;
+const OPERATIONS_AT = RECORD_HEADER_BYTES - BODY_AT;
 
 export interface RecordHeader {
   /** The sequence number of the last operation in the log up to and including this record. */
@@ -17,6 +23,17 @@ export interface RecordHeader {
   syncedBytes: number;
 }
 
+/** A record, borrowed from its reader until that next moves. It has no operations if it ends the log. */
+export interface LogRecord extends RecordHeader {
+  /** The operations lie here, from `start` to `end`. */
+  region: Region;
+  start: number;
+  end: number;
+  /** In the file. */
+  length: number;
+  operationCount: number;
+}
+
 /** The first word of a record that starts at `offset`. It lets a reader find records beyond a hole. */
 export function recordMark(salt: number, offset: number): number {
   return (salt + offset) | 1;
@@ -24,12 +41,34 @@ export function recordMark(salt: number, offset: number): number {
 
 /** Fills in the header of the record in the first `length` bytes of `record`. */
 export function sealRecord(record: Region, length: number, mark: number, header: RecordHeader): void {
+  writeFields(record, header);
+  writeFrame(record, length, mark);
+}
+
+/** Gives the encrypted form of that record, for `offset` in its log. The operations in `record` stay as they are. */
+export function sealEncryptedRecord(
+  record: Region,
+  length: number,
+  { mark, offset, cipher }: { mark: number; offset: number; cipher: RecordCipher },
+  header: RecordHeader,
+): Buffer {
+  const stored = Region.allocate(length + cipher.overheadBytes);
+  writeFields(record, header);
+  cipher.seal(record.bytes.subarray(BODY_AT, length), stored.bytes, BODY_AT, offset);
+  writeFrame(stored, stored.bytes.length, mark);
+  return stored.bytes;
+}
+
+function writeFields({ view }: Region, header: RecordHeader): void {
+  view.setFloat64(BODY_AT + SEQUENCE_AT, header.sequence, true);
+  view.setFloat64(BODY_AT + TIME_AT, header.timeMs, true);
+  view.setFloat64(BODY_AT + SYNCED_AT, header.syncedBytes, true);
+}
+
+function writeFrame(record: Region, length: number, mark: number): void {
   const { view } = record;
   view.setInt32(MARK_AT, mark, true);
   view.setUint32(LENGTH_AT, length, true);
-  view.setFloat64(SEQUENCE_AT, header.sequence, true);
-  view.setFloat64(TIME_AT, header.timeMs, true);
-  view.setFloat64(SYNCED_AT, header.syncedBytes, true);
   view.setUint32(CHECKSUM_AT, checksum(record, LENGTH_AT, length, mark), true);
 }
 
@@ -38,13 +77,39 @@ export function claimedLength({ view }: Region, at: number, mark: number): numbe
   return view.getInt32(at + MARK_AT, true) === mark ? view.getUint32(at + LENGTH_AT, true) : 0;
 }
 
-/** The header of the record at `at`, if its checksum holds. */
-export function openRecord(source: Region, at: number, length: number, mark: number): RecordHeader | undefined {
-  const { view } = source;
-  if (view.getUint32(at + CHECKSUM_AT, true) !== checksum(source, at + LENGTH_AT, at + length, mark)) return undefined;
+/** Whether the checksum of the record at `at` holds. */
+export function isWholeRecord(source: Region, at: number, length: number, mark: number): boolean {
+  return source.view.getUint32(at + CHECKSUM_AT, true) === checksum(source, at + LENGTH_AT, at + length, mark);
+}
+
+/** Reads a whole record that lay at `offset` in its log, but does not count its operations. Undefined if it is forged. */
+export function openRecord(
+  source: Region,
+  at: number,
+  length: number,
+  offset: number,
+  cipher: RecordCipher | undefined,
+): LogRecord | undefined {
+  if (!cipher) return recordOf(source, at + BODY_AT, at + length, length);
+  const body = cipher.open(source.bytes, at + BODY_AT, at + length, offset);
+  return body && recordOf(new Region(body), 0, body.length, length);
+}
+
+function recordOf(region: Region, bodyAt: number, end: number, length: number): LogRecord {
+  const { view } = region;
   return {
-    sequence: view.getFloat64(at + SEQUENCE_AT, true),
-    timeMs: view.getFloat64(at + TIME_AT, true),
-    syncedBytes: view.getFloat64(at + SYNCED_AT, true),
+    sequence: view.getFloat64(bodyAt + SEQUENCE_AT, true),
+    timeMs: view.getFloat64(bodyAt + TIME_AT, true),
+    syncedBytes: view.getFloat64(bodyAt + SYNCED_AT, true),
+    region,
+    start: bodyAt + OPERATIONS_AT,
+    end,
+    length,
+    operationCount: 0,
   };
+}
+
+/** The length of a record without operations. */
+export function endRecordBytes(cipher: RecordCipher | undefined): number {
+  return RECORD_HEADER_BYTES + (cipher?.overheadBytes ?? 0);
 }

@@ -4,7 +4,7 @@ import type { SyncPoint } from '../fs/file-system.js';
 import { readAt, writeFully } from '../fs/io.js';
 import { lacksSpace } from '../shortage.js';
 import type { LogFile } from './log-file.js';
-import { recordMark, sealRecord } from './record.js';
+import { recordMark, sealEncryptedRecord, sealRecord } from './record.js';
 
 const MAX_PREALLOCATION_BYTES = 256 * 1024;
 /** Past this, writing zeros first costs more than the size update that it saves. */
@@ -16,10 +16,15 @@ let zeros: Buffer | undefined;
 /** Appends the first `length` bytes of `record`, whose header it fills in, with one write. */
 export function appendRecord(log: LogFile, record: Region, length: number, operations: number, timeMs: number): void {
   const sequence = log.sequence + operations;
-  sealRecord(record, length, recordMark(log.salt, log.endBytes), { sequence, timeMs, syncedBytes: log.syncedBytes });
-  writeFully(log.file, record.bytes, length, log.endBytes);
-  log.lastRecordAt = log.endBytes;
-  log.endBytes += length;
+  const { cipher, endBytes: offset } = log;
+  const mark = recordMark(log.salt, offset);
+  const header = { sequence, timeMs, syncedBytes: log.syncedBytes };
+  const encrypted = cipher && sealEncryptedRecord(record, length, { mark, offset, cipher }, header);
+  if (!encrypted) sealRecord(record, length, mark, header);
+  const storedBytes = encrypted?.length ?? length;
+  writeFully(log.file, encrypted ?? record.bytes, storedBytes, offset);
+  log.lastRecordAt = offset;
+  log.endBytes += storedBytes;
   log.sequence = sequence;
 }
 
@@ -37,7 +42,8 @@ export function syncLog(log: LogFile, point: SyncPoint): void {
 }
 
 /** Fills the file with zeros ahead of a small record, since a sync that changes no file size is faster. */
-export function preallocate(log: LogFile, recordBytes: number): void {
+export function preallocate(log: LogFile, plainBytes: number): void {
+  const recordBytes = plainBytes + (log.cipher?.overheadBytes ?? 0);
   if (recordBytes > SMALL_RECORD_BYTES || log.endBytes + recordBytes <= log.allocatedBytes) return;
   const length = Math.min(MAX_PREALLOCATION_BYTES, log.endBytes + recordBytes);
   zeros ??= Buffer.alloc(MAX_PREALLOCATION_BYTES);

@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import {
+  Keyring,
   VarveError,
   checkPath,
   codeOf,
@@ -8,6 +9,7 @@ import {
   nodeFileSystem,
   replaceDatabase,
   salvage,
+  unlockDamaged,
   withStagedEngine,
 } from '#kv';
 import { collectionNames } from '../../catalog/catalog.js';
@@ -17,6 +19,8 @@ import type { IndexDeclaration } from '../../index/contract.js';
 import { declareIndex } from '../declare-index.js';
 import type { Connection } from '../../session/connection.js';
 import { copyCollection, envelopesOf } from '../copy.js';
+import { keyIn } from './key-option.js';
+import type { EncryptionKeyOption } from './key-option.js';
 import { mendCatalog } from './mend-catalog.js';
 import { withStagedConnection } from './restore.js';
 
@@ -28,7 +32,8 @@ export interface RepairReport {
   lost: string[];
 }
 
-export function repair(path: string, newPath: string): RepairReport {
+export function repair(path: string, newPath: string, options?: EncryptionKeyOption): RepairReport {
+  const encryptionKey = keyIn(options);
   checkPath("The damaged database's location", path);
   checkPath("The new database's location", newPath);
   if ((withoutLinks(resolve(newPath)) + sep).startsWith(withoutLinks(resolve(path)) + sep)) {
@@ -38,14 +43,16 @@ export function repair(path: string, newPath: string): RepairReport {
     );
   }
   const report: RepairReport = { collections: [], totalDocuments: 0, lost: [] };
-  replaceDatabase({}, newPath, false, ({ make }) => {
+  const damaged = unlockDamaged(nodeFileSystem, resolve(path), encryptionKey);
+  const environment = { keyring: damaged && Keyring.create(encryptionKey!) };
+  replaceDatabase(environment, newPath, false, ({ make }) => {
     const [salvaged, repaired] = [make('salvaged'), make('repaired')];
-    report.lost = withStagedEngine(salvaged, {}, (engine) => [
-      ...salvage(nodeFileSystem, resolve(path), engine),
+    report.lost = withStagedEngine(salvaged, environment, (engine) => [
+      ...salvage(nodeFileSystem, resolve(path), engine, damaged),
       ...engine.write((tx) => mendCatalog(tx, resolve(path))),
     ]);
-    withStagedConnection(salvaged, {}, (source) =>
-      withStagedConnection(repaired, {}, (target) => {
+    withStagedConnection(salvaged, environment, (source) =>
+      withStagedConnection(repaired, environment, (target) => {
         for (const name of collectionNames(source.engine.latest())) rebuild(source, target, name, report);
       }),
     );

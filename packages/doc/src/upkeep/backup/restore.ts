@@ -1,6 +1,15 @@
 import { join } from 'node:path';
-import { Backup, Engine, VarveError, checkOptionNames, replaceDatabase, withRecovery, withStagedEngine } from '#kv';
-import type { Environment, RecoveryOptions, StagingDirectory } from '#kv';
+import {
+  Backup,
+  Engine,
+  VarveError,
+  checkOptionNames,
+  recode,
+  replaceDatabase,
+  withRecovery,
+  withStagedEngine,
+} from '#kv';
+import type { EncryptionKey, Environment, RecoveryOptions, StagingDirectory } from '#kv';
 import { checkDocumentFormat } from '../../catalog/format.js';
 import { checkCollectionName } from '../../catalog/names.js';
 import { Connection } from '../../session/connection.js';
@@ -20,9 +29,9 @@ export function restore(
   files: string | readonly string[],
   path: string,
   options: RestoreOptions,
-  environment: Environment = {},
+  outer: Environment = {},
 ): void {
-  checkOptionNames(options, ['overwrite', 'collections', 'archiveDir', 'until']);
+  checkOptionNames(options, ['overwrite', 'collections', 'archiveDir', 'until', 'encryptionKey', 'newEncryptionKey']);
   const { overwrite = false, collections } = options;
   if (typeof overwrite !== 'boolean')
     throw new VarveError('InvalidArgument', 'The option overwrite must be true or false.');
@@ -30,14 +39,15 @@ export function restore(
     throw new VarveError('InvalidArgument', 'The option collections must list at least one name.');
   }
   collections?.forEach((name) => checkCollectionName(name));
-  withRecovery(files, options, environment, (recover) =>
+  const { encryptionKey, newEncryptionKey = encryptionKey } = options;
+  withRecovery(files, options, outer, (recover, environment) =>
     replaceDatabase(environment, path, overwrite || collections !== undefined, (staging) => {
       const recovered = staging.make('recovered');
       recover(recovered);
       if (collections === undefined) return recovered;
       // The changes go into a copy of the target, which then replaces it in one step.
       const merged = staging.make('merged');
-      if (staging.targetExists) copyDatabase(path, merged, staging, environment);
+      if (staging.targetExists) copyDatabase(path, newEncryptionKey ?? undefined, merged, staging, environment);
       withStagedConnection(recovered, environment, (source) =>
         withStagedConnection(merged, environment, (target) => {
           for (const name of new Set(collections)) replaceCollection(source, target, name);
@@ -59,10 +69,18 @@ export function withStagedConnection<T>(
   });
 }
 
-function copyDatabase(path: string, directory: string, staging: StagingDirectory, environment: Environment): void {
+/** An encrypted database has a data key of its own, so its entries are copied, and not its files. */
+function copyDatabase(
+  path: string,
+  encryptionKey: EncryptionKey | undefined,
+  directory: string,
+  staging: StagingDirectory,
+  environment: Environment,
+): void {
   const file = join(staging.make('existing'), 'backup');
-  const engine = Engine.open(path, { readOnly: true }, environment);
+  const engine = Engine.open(path, { readOnly: true, encryptionKey }, { ...environment, keyring: undefined });
   try {
+    if (environment.keyring) return recode(engine, directory, environment);
     new Backup(engine, file, {}, () => null).run();
   } finally {
     engine.close();

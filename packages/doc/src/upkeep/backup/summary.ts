@@ -4,6 +4,8 @@ import { Catalog } from '../../catalog/catalog.js';
 import { DOCUMENT_FORMAT_VERSION } from '../../catalog/format.js';
 import { describeCollections } from '../info.js';
 import type { CollectionInfo } from '../info.js';
+import { keyIn } from './key-option.js';
+import type { EncryptionKeyOption } from './key-option.js';
 
 /** What a backup holds. For an increment, that is the state to which it leads. */
 export interface BackupInfo {
@@ -26,7 +28,8 @@ export function summarize(engine: Engine, state: Reader): Summary {
   return { version: DOCUMENT_FORMAT_VERSION, ...describeCollections(new Catalog(engine), state) };
 }
 
-export function inspectBackup(file: string): BackupInfo {
-  const { summary, sizeBytes, sequence, createdAt, since } = verifyBackup(nodeFileSystem, file);
+export function inspectBackup(file: string, options?: EncryptionKeyOption): BackupInfo {
+  const keys = { encryptionKey: keyIn(options) };
+  const { summary, sizeBytes, sequence, createdAt, since } = verifyBackup(nodeFileSystem, file, keys);
   return { ...(summary as Summary), fileSize: sizeBytes, sequence, createdAt, incremental: since !== null };
 }
