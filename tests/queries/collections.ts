@@ -9,7 +9,7 @@ export function fill(db, name, documents, indexes = []) {
       .replace('!', '')
       .split(',')
       .map((field) => (field[0] === '-' ? [field.slice(1), 'desc'] : field));
-    db.createCompoundIndex(name, index + (options ? JSON.stringify(options) : ''), fields, {
+    db.createCompoundIndex(name, nameOf(given), fields, {
       unique: index[0] === '!',
       ...options,
     });
@@ -19,3 +19,5 @@ export function fill(db, name, documents, indexes = []) {
 }
 
 export const idsOf = (documents) => documents.map(({ _id }) => _id);
+
+export const nameOf = (index) => (typeof index === 'string' ? index : index[0] + JSON.stringify(index[1]));

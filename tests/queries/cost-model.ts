@@ -5,6 +5,8 @@ import { DOCUMENT_COST, ENTRY_COST, FETCH_COST, SEEK_COST, SORT_COST } from '../
 
 const matching = (documents, filter) => documents.filter(documentPredicate(parseFilter(filter)));
 
+const fieldsOf = (index) => index.replaceAll('-', '').split(',');
+
 /** For sort fields that every document has, as numbers. */
 function sorted(documents, sort) {
   const keys = [...sort, ['_id', sort.at(-1)?.[1] ?? 'asc']];
@@ -27,7 +29,7 @@ export function bestCost(documents, indexes, query) {
   if (filter.$or !== undefined) {
     const branchCost = (branch) =>
       Math.min(...indexes.map((index) => planCost(documents, index, { ...query, filter: branch })));
-    const isIndexed = (branch) => indexes.some((index) => index.split(',')[0] in branch);
+    const isIndexed = (branch) => indexes.some((index) => typeof index === 'string' && fieldsOf(index)[0] in branch);
     // Each branch gives its own first rows, which are then sorted.
     if (filter.$or.every(isIndexed))
       plans.push(
@@ -38,9 +40,12 @@ export function bestCost(documents, indexes, query) {
 }
 
 /** Single values on the leading fields, then one range; read in the wanted order if the index has it, or else whole. */
-function planCost(documents, index, { filter, sort, skip, limit }) {
-  const fields = index?.split(',') ?? [];
-  const bounds = {};
+function planCost(documents, declared, { filter, sort, skip, limit }) {
+  const [index, { filter: held = {} } = {}] = [declared].flat();
+  if (Object.entries(held).some(([field, value]) => filter[field] !== value)) return Infinity;
+  const fields = index === undefined ? [] : fieldsOf(index);
+  const walkOf = ([field, direction]) => (direction === 'desc') !== index.split(',').includes(`-${field}`);
+  const bounds = { ...held };
   let [pointFields, runs] = [0, 1];
   for (const field of fields) {
     const condition = filter[field];
@@ -55,7 +60,7 @@ function planCost(documents, index, { filter, sort, skip, limit }) {
   const givesOrder =
     sort === undefined ||
     (keys.map(([field]) => field).join() === fields.slice(pointFields).join() &&
-      keys.every(([, direction]) => direction === keys[0][1]));
+      keys.every((key) => walkOf(key) === walkOf(keys[0])));
   if (index !== undefined && Object.keys(bounds).length === 0 && !(givesOrder && sort?.length > 0)) return Infinity;
   let entries = matching(documents, bounds);
   if (givesOrder) {

@@ -11,7 +11,7 @@ import { DOCUMENT_COST, FETCH_COST } from '../../packages/doc/src/plan/costs.js'
 import { orderOf, sortKey } from '../../packages/doc/src/plan/order.js';
 import { scratchDatabase } from '../support/database.js';
 import { build } from './arbitraries.js';
-import { idsOf } from './collections.js';
+import { idsOf, nameOf } from './collections.js';
 import { answerOf, bestCost } from './cost-model.js';
 import { livedIn, queries, worlds } from './lived-in.js';
 
@@ -33,7 +33,7 @@ const requestFor = ({ filter, sort = [], skip, limit }) => ({
 function viewWith(db, name, indexNames) {
   const view = db.connection.view(name);
   const { json, codec, orderedIndexes } = view.collection;
-  const indexes = orderedIndexes.filter((index) => indexNames.includes(index.name));
+  const indexes = orderedIndexes.filter((index) => indexNames.map(nameOf).includes(index.name));
   return { reader: view.reader, collection: new OpenCollection(name, json, codec, indexes), count: () => view.count() };
 }
 

@@ -20,6 +20,10 @@ const INDEXES = [
   'group,state',
   'tags,at',
   'state,group,at',
+  'state,-at',
+  '-group,score',
+  ['at', { filter: { state: 3 } }],
+  ['score', { filter: { state: 0 } }],
 ];
 
 export const worlds = fc.record({

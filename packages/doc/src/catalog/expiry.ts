@@ -10,6 +10,7 @@ import { KeyWriter } from '../value/key-writer.js';
 import { fieldOf, forEachAtPath } from '../value/path.js';
 import { DATE, rankOf } from '../value/tags.js';
 
+const COUNTED_PER_TURN = 512;
 const writer = new KeyWriter();
 /** Follows a date's key to make a bound above all of its entries. */
 const PAST_IDS = Uint8Array.of(0xff);
@@ -70,12 +71,30 @@ export class Expiry {
     return ids;
   }
 
-  /** Where each has one entry, it passes over whole blocks of them. */
-  backlogSize(reader: Reader, nowMs: number): number {
+  /** Of `storedCount` documents. It counts entries on whichever side of the cutoff has fewer, where that will do. */
+  backlogSize(reader: Reader, nowMs: number, storedCount: number): number {
     const due = this.#indexes.filter((index) => withExpired(reader, index, nowMs, (cursor) => cursor.next()));
     if (due.length === 0) return 0;
-    if (due.length > 1 || due[0].multikeyFields !== 0) return this.backlog(reader, nowMs, Infinity).size;
-    return withExpired(reader, due[0], nowMs, (cursor) => cursor.skip(Infinity));
+    const [index] = due;
+    if (due.length > 1 || index.multikeyFields !== 0) return this.backlog(reader, nowMs, Infinity).size;
+    const { lower, upper } = expiredRange(index, nowMs);
+    const expired = reader.cursor({ lower, upper });
+    // A partial index does not have all the others.
+    const others = index.filter
+      ? []
+      : [reader.cursor({ lower: index.prefix, upper: lower }), reader.cursor({ lower: upper, upper: index.end })];
+    try {
+      for (let expiredCount = 0, otherCount = 0; ;) {
+        const passed = expired.skip(COUNTED_PER_TURN);
+        expiredCount += passed;
+        if (passed < COUNTED_PER_TURN) return expiredCount;
+        const othersPassed = others.reduce((sum, cursor) => sum + cursor.skip(COUNTED_PER_TURN), 0);
+        otherCount += othersPassed;
+        if (others.length > 0 && othersPassed < COUNTED_PER_TURN) return storedCount - otherCount;
+      }
+    } finally {
+      for (const cursor of [expired, ...others]) cursor.close();
+    }
   }
 }
 
@@ -83,10 +102,14 @@ function lifeMsOf({ definition }: OrderedIndex): number {
   return Math.round(definition.expireAfterSeconds! * 1000);
 }
 
-function withExpired<T>(reader: Reader, index: OrderedIndex, nowMs: number, read: (cursor: Cursor) => T): T {
+function expiredRange(index: OrderedIndex, nowMs: number): { lower: Buffer; upper: Buffer } {
   const cutoff = new Date(nowMs - lifeMsOf(index));
   const upper = writer.reset().raw(index.prefix).value(cutoff).raw(PAST_IDS).toBuffer();
-  const cursor = reader.cursor({ lower: upper.subarray(0, index.prefix.length + 1), upper });
+  return { lower: upper.subarray(0, index.prefix.length + 1), upper };
+}
+
+function withExpired<T>(reader: Reader, index: OrderedIndex, nowMs: number, read: (cursor: Cursor) => T): T {
+  const cursor = reader.cursor(expiredRange(index, nowMs));
   try {
     return read(cursor);
   } finally {

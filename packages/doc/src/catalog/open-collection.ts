@@ -65,9 +65,9 @@ export class OpenCollection implements KeySpace {
     return stored !== undefined && this.expiry?.hasExpired(id, stored) ? undefined : stored;
   }
 
-  /** How many of the stored documents have expired. */
-  expiredCount(reader: Reader): number {
-    return this.expiry?.backlogSize(reader, this.expiry.now()) ?? 0;
+  /** How many of its `storedCount` documents have not expired. */
+  liveCount(reader: Reader, storedCount: number): number {
+    return storedCount - (this.expiry?.backlogSize(reader, this.expiry.now(), storedCount) ?? 0);
   }
 
   get(reader: Reader, id: DocumentId): StoredDocument | undefined {

@@ -28,7 +28,7 @@ export interface ScopedView extends View {
 
 /** How many documents a read can find. */
 export function liveCount(view: View): number {
-  return view.count() - (view.collection?.expiredCount(view.reader) ?? 0);
+  return view.collection?.liveCount(view.reader, view.count()) ?? 0;
 }
 
 export interface PinnedView extends ScopedView {

@@ -35,7 +35,7 @@ export function describeCollections(
 ): Pick<DatabaseInfo, 'collections' | 'totalDocuments'> {
   const collections = catalog.all(reader).map((collection) => ({
     name: collection.name,
-    documentCount: readCount(reader, collection) - collection.expiredCount(reader),
+    documentCount: collection.liveCount(reader, readCount(reader, collection)),
     indexes: describeIndexes(reader, collection),
   }));
   return { collections, totalDocuments: collections.reduce((total, { documentCount }) => total + documentCount, 0) };

@@ -95,6 +95,7 @@ test.each([
   let deletions = 0;
   c.watch(undefined, ({ operation }) => (deletions += operation === 'delete'));
   vi.setSystemTime(10_000);
+  expect(c.count()).toBe(1);
   await action(db);
   expect([storedCount(db), c.count(), deletions, db.verify().problems]).toEqual([1, 1, 600, []]);
 });

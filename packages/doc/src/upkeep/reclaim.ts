@@ -45,7 +45,24 @@ async function reclaimInSteps(connection: Connection, signal: AbortSignal): Prom
     const deadline = monotonicMs() + STEP.durationMs;
     if (!reclaimStep(connection, name, () => monotonicMs() < deadline)) continue;
     names.push(name);
+    crossDeletedStarts(connection, name);
     await idleDelay(1, signal);
+  }
+}
+
+/**
+ * The oldest documents mostly lie first, and their entries too. The engine crosses a run of deleted keys only once, so
+ * doing that after each step spares the next query the whole run.
+ */
+function crossDeletedStarts(connection: Connection, name: string): void {
+  const { reader, collection } = connection.view(name);
+  for (const { prefix, end } of collection ? [collection, ...collection.orderedIndexes] : []) {
+    const cursor = reader.cursor({ lower: prefix, upper: end });
+    try {
+      cursor.next();
+    } finally {
+      cursor.close();
+    }
   }
 }
 
