@@ -222,6 +222,31 @@ export const shop: Application = {
         ),
     }),
     write({
+      name: 'updateMany of a tenth of the orders',
+      grows: 'range',
+      maxCalls: () => 6,
+      ask: ({ size, call }) => [timeOf((call * size) / 10), timeOf(((call + 1) * size) / 10)],
+      varvedb: ({ orders }, $gte, $lt) =>
+        orders.updateMany({ state: { $in: STATES }, at: { $gte, $lt } }, { $inc: { cents: 1 } }),
+      sqlite: (sql) =>
+        sql.changes(`UPDATE orders SET body = json_set(body, '$.cents', {cents} + 1)
+          WHERE {state} IN ('${STATES.join("', '")}') AND {at} >= ? AND {at} < ?`),
+    }),
+    write({
+      name: 'build a unique index',
+      grows: 'scan',
+      only: 'fresh',
+      maxCalls: () => 1,
+      varvedb({ db, orders }) {
+        db.createIndex('orders', 'at', 'at', true);
+        return orders.count({ at: { $lt: timeOf(1000) } });
+      },
+      sqlite: (sql) => () => {
+        sql.exec('CREATE UNIQUE INDEX orders_at ON orders ({at})');
+        return sql.value('SELECT count(*) FROM orders WHERE {at} < ?')(timeOf(1000));
+      },
+    }),
+    write({
       name: 'build an index',
       grows: 'scan',
       only: 'lived',
