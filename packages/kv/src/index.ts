@@ -2,6 +2,7 @@ export { VarveError, codeOf, corruption, messageOf, storageError } from './error
 export type { ErrorCode, ErrorDetails } from './errors.js';
 export type { File, FileLock, FileSystem, LockMode, OpenMode, SyncPoint } from './fs/file-system.js';
 export { keyAfter } from './bytes/compare.js';
+export { sortKeys } from './bytes/sort-keys.js';
 export { holdsDatabase } from './directory/create.js';
 export { load } from './load.js';
 export { secureRandom } from './random.js';

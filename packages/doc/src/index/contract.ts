@@ -1,5 +1,7 @@
 // What every kind of index provides. Writes, builds, verify, repair and `listIndexes` know an index only by this.
-import type { Reader, Writer } from '#kv';
+import type { Reader, ValueSlice, Writer } from '#kv';
+import type { DocumentCodec } from '../codec/document-codec.js';
+import type { DocumentKey } from '../codec/document-key.js';
 import type { DocumentId } from '../codec/id.js';
 import type { KeySpace } from '../codec/keys.js';
 import type { Steps } from '../value/path.js';
@@ -53,6 +55,8 @@ export interface Index extends DefinedIndex, KeySpace {
   readonly paths: readonly Steps[];
   describe(): IndexInfo;
   writer(context: IndexWriteContext): IndexWriter;
+  /** Fills it from stored documents faster than a writer would. */
+  builder?(source: BuildSource): IndexBuilder;
   /** Yields what is wrong with the index, given every document in id order. */
   verify(reader: Reader, documents: Iterable<readonly [DocumentId, Fields]>): Iterable<string>;
   /** Learns what `reader` has committed about the index outside of its key space. */
@@ -77,4 +81,23 @@ export interface IndexWriter {
   change(id: DocumentId, before: Fields | undefined, after: Fields | undefined): void;
   /** Runs in the commit hook, on the newest state, where writes cause no conflict. */
   store(latest: Writer): void;
+}
+
+/** The collection that an index is built over. */
+export interface BuildSource extends KeySpace {
+  readonly codec: DocumentCodec;
+  peek(reader: Reader, id: DocumentId): ValueSlice | undefined;
+}
+
+/** Fills an empty index in runs: documents are added, their entries sorted, and those written over some commits. */
+export interface IndexBuilder {
+  /** The memory that the run takes. */
+  readonly sizeBytes: number;
+  /** Documents come in id order. */
+  add(document: DocumentKey & ValueSlice): void;
+  /**
+   * Writes about this much more of the run, or throws if the index does not allow it. True once that is all, and the
+   * next run may begin. `committed` holds the documents, and all that was written before.
+   */
+  write(tx: Writer, committed: Reader, maxBytes: number): boolean;
 }

@@ -31,8 +31,16 @@ export class KeyWriter {
   }
 
   raw(source: Uint8Array): this {
-    this.#reserve(source.length);
-    for (let i = 0; i < source.length; i++) this.bytes[this.length++] = source[i];
+    return this.slice(source, 0, source.length);
+  }
+
+  /** `raw` for a part of `source`. */
+  slice(source: Uint8Array, start: number, end: number): this {
+    this.#reserve(end - start);
+    const { bytes } = this;
+    let { length } = this;
+    for (let at = start; at < end; at++) bytes[length++] = source[at];
+    this.length = length;
     return this;
   }
 
@@ -118,7 +126,14 @@ export class KeyWriter {
 
   #reserve(byteCount: number): void {
     const needed = this.length + byteCount;
-    if (needed > this.bytes.length) this.bytes = Buffer.concat([this.bytes.subarray(0, this.length)], needed * 2);
+    if (needed > this.bytes.length) this.#grow(needed);
+  }
+
+  /** Memory that is never written costs nothing, and copying does. */
+  #grow(neededBytes: number): void {
+    const larger = Buffer.allocUnsafeSlow(Math.max(neededBytes, 4 * this.bytes.length));
+    this.bytes.copy(larger, 0, 0, this.length);
+    this.bytes = larger;
   }
 }
 

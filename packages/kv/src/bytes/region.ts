@@ -28,6 +28,7 @@ export class Region {
 export const EMPTY_REGION: Region = Region.allocate(0);
 
 const NATIVE_COPY_BYTES = 160;
+const LOOP_COPY_BYTES = 64;
 
 /** The two stretches must not overlap. */
 export function copyRegion(source: Region, start: number, length: number, target: Region, at: number): void {
@@ -68,7 +69,7 @@ export function commonLength({ view: a }: Region, { view: b }: Region, length: n
 
 /** It is slower than `copyRegion`, and serves sources that come without a view. */
 export function copyBytes(source: Uint8Array, start: number, length: number, target: Uint8Array, at: number): void {
-  if (length <= 24) for (let i = 0; i < length; i++) target[at + i] = source[start + i];
+  if (length <= LOOP_COPY_BYTES) for (let i = 0; i < length; i++) target[at + i] = source[start + i];
   else if (length === source.length) target.set(source, at);
   else target.set(new Uint8Array(source.buffer, source.byteOffset + start, length), at);
 }

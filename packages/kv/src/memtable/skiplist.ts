@@ -1,16 +1,18 @@
 import { copyRegion } from '../bytes/region.js';
 import type { Region } from '../bytes/region.js';
+import { sortKeys } from '../bytes/sort-keys.js';
 import { MAX_KEY_BYTES } from '../limits.js';
 import { NODE_ZONES } from './arena.js';
 import type { Arena, Arenas } from './arena.js';
 import { HEAD, KEY, KEY_LENGTH, MAX_HEIGHT, NEXT, NONE, PREVIOUS, TAIL_WORDS } from './layout.js';
-import { MAX_SORTED_NODES, sortNodes } from './sort-nodes.js';
 
 const RECENT_SLOTS = 16;
 /** Nodes are linked in groups, because a system call between two searches empties the processor's caches. */
 const GROUP_NODES = 128;
 /** From this size on, a group is sorted first, so that each search starts where the last one ended. */
 const MIN_SORTED_NODES = 2 * GROUP_NODES;
+/** Bounds the memory that sorting takes. */
+const MAX_SORTED_NODES = 2 ** 17;
 
 /** The key being searched for, as big-endian words, which compare in byte order. */
 const probe = new Uint32Array(MAX_KEY_BYTES / 4 + 2);
@@ -121,11 +123,44 @@ export class Skiplist {
     if (unlinkedCount < MIN_SORTED_NODES) {
       for (let i = 0; i < unlinkedCount; i++) this.linkAnywhere(unlinked[i], unlinkedHeights[i]);
     } else {
-      const order = sortNodes(this.arena, unlinked.subarray(0, unlinkedCount));
-      path.fill(HEAD);
-      for (let i = 0; i < unlinkedCount; i++) this.linkOnward(unlinked[order[i]], unlinkedHeights[order[i]]);
+      const risingCount = this.linkRising();
+      if (risingCount < unlinkedCount) this.linkSorted(risingCount);
     }
     this.unlinkedCount = 0;
+  }
+
+  /** Links the first nodes for as long as their keys rise, and returns how many that were. */
+  private linkRising(): number {
+    const { unlinked, unlinkedHeights, unlinkedCount } = this;
+    path.fill(HEAD);
+    let i = 0;
+    for (; i < unlinkedCount; i++) {
+      const keyLength = this.probeWith(unlinked[i]);
+      if (i > 0 && this.compareWithProbe(unlinked[i - 1], keyLength) > 0) break;
+      this.linkOnward(unlinked[i], unlinkedHeights[i], keyLength);
+    }
+    return i;
+  }
+
+  private linkSorted(first: number): void {
+    const nodes = this.unlinked.subarray(first, this.unlinkedCount);
+    const heights = this.unlinkedHeights.subarray(first);
+    const order = this.orderOf(nodes);
+    path.fill(HEAD);
+    for (let i = 0; i < order.length; i++) {
+      const node = nodes[order[i]];
+      this.linkOnward(node, heights[order[i]], this.probeWith(node));
+    }
+  }
+
+  private orderOf(unlinked: Int32Array): Int32Array {
+    const { words, nodes } = this.arena;
+    const [starts, lengths] = [new Int32Array(unlinked.length), new Int32Array(unlinked.length)];
+    for (let i = 0; i < unlinked.length; i++) {
+      starts[i] = (unlinked[i] + KEY) * 4;
+      lengths[i] = words[unlinked[i] + KEY_LENGTH];
+    }
+    return sortKeys({ view: nodes.view, starts, lengths });
   }
 
   private linkAnywhere(node: number, height: number): void {
@@ -138,10 +173,9 @@ export class Skiplist {
     this.linkAfterPath(node, height);
   }
 
-  /** For a key that comes after `path`. It climbs only as high as the distance calls for, and leaves `path` on the node. */
-  private linkOnward(node: number, height: number): void {
+  /** For the probe's node, which comes after `path`. It climbs only as high as the distance calls for, and leaves `path` on the node. */
+  private linkOnward(node: number, height: number, keyLength: number): void {
     const { words } = this.arena;
-    const keyLength = this.probeWith(node);
     let top = 0;
     for (; top + 1 < this.height; top++) {
       const next = words[path[top + 1] + NEXT - (top + 1)];

@@ -20,18 +20,27 @@ const entry = new EncodedEntry();
 
 /** The result holds until the next call. */
 export function encodeEntry(index: OrderedIndex, id: DocumentId, tuple: Tuple): EncodedEntry {
-  entry.reset().raw(index.prefix);
-  entry.truncatedFields = 0;
-  for (let i = 0; i < tuple.length; i++) {
-    const start = entry.length;
-    if (!entry.component(tuple[i])) entry.truncatedFields |= 1 << i;
-    if (index.signOf(i) < 0) entry.invertFrom(start);
-  }
-  entry.isClaim = index.unique && !tuple.includes(null);
+  entry.truncatedFields = writeValues(entry.reset().raw(index.prefix), index, tuple);
+  entry.isClaim = isClaim(index, tuple);
   const idStart = entry.length;
   appendId(entry, id);
   entry.keyLength = entry.isClaim ? idStart : entry.length;
   return entry;
+}
+
+/** Writes what lies between an entry's prefix and its id. Returns its `truncatedFields`. */
+export function writeValues(writer: KeyWriter, index: OrderedIndex, tuple: Tuple): number {
+  let truncatedFields = 0;
+  for (let i = 0; i < tuple.length; i++) {
+    const start = writer.length;
+    if (!writer.component(tuple[i])) truncatedFields |= 1 << i;
+    if (index.signOf(i) < 0) writer.invertFrom(start);
+  }
+  return truncatedFields;
+}
+
+export function isClaim(index: OrderedIndex, tuple: Tuple): boolean {
+  return index.unique && !tuple.includes(null);
 }
 
 export interface IndexEntry {
@@ -51,9 +60,9 @@ export function indexEntries(
   const { tuples, arrayFields } = tuplesOf(index, keyed);
   let multikeyFields = arrayFields;
   const entries = distinctTuples(tuples).map((values) => {
-    const { bytes, keyLength, isClaim, truncatedFields } = encodeEntry(index, id, values);
+    const { bytes, keyLength, truncatedFields } = encodeEntry(index, id, values);
     multikeyFields |= truncatedFields;
-    return { key: Buffer.from(bytes.subarray(0, keyLength)), isClaim, values };
+    return { key: Buffer.from(bytes.subarray(0, keyLength)), isClaim: isClaim(index, values), values };
   });
   return { entries, multikeyFields };
 }

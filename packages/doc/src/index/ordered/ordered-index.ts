@@ -3,8 +3,9 @@ import type { DocumentId } from '../../codec/id.js';
 import { MULTIKEY_FIELDS, keySpace } from '../../codec/keys.js';
 import type { Steps } from '../../value/path.js';
 import type { Fields } from '../../value/value.js';
-import type { Index, IndexDefinition, IndexInfo, IndexKind, IndexWriteContext, IndexWriter } from '../contract.js';
+import type { BuildSource, Index, IndexBuilder, IndexDefinition, IndexInfo, IndexKind, IndexWriteContext, IndexWriter } from '../contract.js';
 import { type StoredPaths, fieldsOf, pathsOf } from '../stored-paths.js';
+import { OrderedIndexBuilder } from './builder.js';
 import { hasNumericStep, hasUnindexedValues } from './numeric-names.js';
 import { verifyEntries } from './verify.js';
 import { OrderedIndexWriter } from './writer.js';
@@ -125,6 +126,10 @@ export class OrderedIndex implements Index {
 
   writer(context: IndexWriteContext): IndexWriter {
     return new OrderedIndexWriter(context, this);
+  }
+
+  builder(source: BuildSource): IndexBuilder {
+    return new OrderedIndexBuilder(this, source);
   }
 
   verify(reader: Reader, documents: Iterable<readonly [DocumentId, Fields]>): Iterable<string> {

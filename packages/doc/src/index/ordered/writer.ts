@@ -57,11 +57,16 @@ export class OrderedIndexWriter implements IndexWriter {
     if (claim === undefined) return this.#tx.putSlice(bytes, keyLength, bytes, keyLength, length);
     const ownerId = readId(claim.valueBytes, claim.valueStart, claim.valueEnd);
     if (ownerId !== id && this.#evictIfExpired?.(ownerId)) return this.#add(id, tuple, document);
-    const asWritten = index.ignoresCase
-      ? tuplesOf(index, document).tuples.find((values) => isSameTuple(foldCase(values), tuple))!
-      : tuple;
-    throw repeatedValue(index.fields, asWritten, ownerId);
+    throw claimedAlready(index, tuple, document, ownerId);
   }
+}
+
+/** Shows the values as `document` has them, even where the index ignores case. */
+export function claimedAlready(index: OrderedIndex, tuple: Tuple, document: Fields, ownerId: DocumentId): VarveError {
+  const asWritten = index.ignoresCase
+    ? tuplesOf(index, document).tuples.find((values) => isSameTuple(foldCase(values), tuple))!
+    : tuple;
+  return repeatedValue(index.fields, asWritten, ownerId);
 }
 
 /** Without `ownerId`, the message names no document. */

@@ -1,0 +1,48 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { openDatabase } from '../../index.js';
+import { SimulatedDisk } from '../../../../../tests/harness/disk/simulated-disk.js';
+
+const scalar = fc.oneof(
+  fc.integer({ min: -3, max: 400 }),
+  fc.constantFrom(null, true, '', 'a', 'A', 'ab', 'é', 'x'.repeat(3000), new Date(5), { b: 1 }),
+);
+const value = fc.oneof({ weight: 9, arbitrary: scalar }, { weight: 1, arbitrary: fc.array(scalar, { maxLength: 3 }) });
+const documents = fc.array(fc.record({ a: value, b: scalar }, { requiredKeys: [], noNullPrototype: true }), {
+  maxLength: 80,
+  size: 'max',
+});
+const fields = fc.constantFrom(['a'], ['a', 'b'], ['b', '_id'], ['a.b'], ['a.0'], [['b', 'desc'], 'a']);
+const options = fc.record(
+  { unique: fc.constant(true), ignoreCase: fc.constant(true), filter: fc.constant({ b: { $gt: 0 } }) },
+  { requiredKeys: [], noNullPrototype: true },
+);
+
+function refusalOf(action) {
+  try {
+    action();
+  } catch (error) {
+    expect(error.code).toBe('UniqueConstraintViolation');
+    return error.message;
+  }
+}
+
+test.each([
+  ['one run', 1 << 20],
+  ['many runs', 1024],
+])('a build in %s gives the entries, or the refusal, that inserts would', (_, memtableSize) => {
+  fc.assert(
+    fc.property(documents, fields, options, (given, indexed, declared) => {
+      const db = openDatabase('/db', { memtableSize }, { fs: new SimulatedDisk() });
+      const inIdOrder = given.map((document, n) => ({ _id: String(n), ...document }));
+      inIdOrder.sort((a, b) => (a._id < b._id ? -1 : 1));
+      db.createCompoundIndex('inserted', 'i', indexed, declared);
+      const refusal = refusalOf(() => db.collection('inserted').insertMany(inIdOrder));
+      db.collection('built').insertMany(inIdOrder);
+      expect(refusalOf(() => db.createCompoundIndex('built', 'i', indexed, declared))).toBe(refusal);
+      expect(db.verify().problems).toEqual([]);
+      db.close();
+    }),
+    { numRuns: 40 },
+  );
+});

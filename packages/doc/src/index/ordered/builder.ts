@@ -1,0 +1,129 @@
+import { type Reader, type ValueSlice, type VarveError, type Writer, invariant } from '#kv';
+import type { DocumentKey } from '../../codec/document-key.js';
+import type { FieldReader } from '../../codec/field-reader.js';
+import { type DocumentId, readId } from '../../codec/id.js';
+import { KeyWriter } from '../../value/key-writer.js';
+import type { BuildSource, IndexBuilder } from '../contract.js';
+import { IndexedFields } from '../indexed-fields.js';
+import { indexEntries, isClaim, writeValues } from './entries.js';
+import { EntryRun } from './entry-run.js';
+import type { OrderedIndex } from './ordered-index.js';
+import { type Tuple, distinctTuples, plainTuple, tuplesOf } from './tuples.js';
+import { claimedAlready } from './writer.js';
+
+const PREFETCHED_ENTRIES = 64;
+
+/** Sorts many entries before it writes any. The engine then only appends, and two claims to one value lie side by side. */
+export class OrderedIndexBuilder implements IndexBuilder {
+  readonly #index: OrderedIndex;
+  readonly #source: BuildSource;
+  readonly #idStart: number;
+  readonly #fields: IndexedFields;
+  /** Set if the index's values are just some top-level fields as they are stored. */
+  readonly #plainFields: FieldReader | undefined;
+  readonly #run = new EntryRun();
+  readonly #key = new KeyWriter();
+  /** Set while the run is being written. */
+  #order: Int32Array | undefined;
+  #writtenCount = 0;
+  #hasEarlierRuns = false;
+
+  constructor(index: OrderedIndex, source: BuildSource) {
+    const { topLevelNames: names, filter, ignoresCase, numericPaths } = index;
+    this.#index = index;
+    this.#source = source;
+    this.#idStart = source.prefix.length;
+    this.#fields = new IndexedFields(source.codec, [index]);
+    const isPlain = filter === undefined && !ignoresCase && numericPaths.length === 0 && !names.includes('_id');
+    if (isPlain && names.every((name) => name !== undefined)) this.#plainFields = source.codec.fields(names);
+  }
+
+  get sizeBytes(): number {
+    return this.#run.sizeBytes;
+  }
+
+  add(document: DocumentKey & ValueSlice): void {
+    const values = this.#plainFields?.read(document);
+    if (values !== undefined && makeTuple(values)) return this.#addEntry(document, values);
+    const index = this.#index;
+    const fields = this.#fields.of(readId(document.keyBytes, this.#idStart, document.keyLength), document);
+    if (index.numericPaths.length > 0) index.survey(fields);
+    const keyed = index.keyed(fields);
+    if (keyed === undefined) return;
+    const tuple = plainTuple(index, keyed);
+    if (tuple !== undefined) return this.#addEntry(document, tuple);
+    const { tuples, arrayFields } = tuplesOf(index, keyed);
+    index.multikeyFields |= arrayFields;
+    for (const each of distinctTuples(tuples)) this.#addEntry(document, each);
+  }
+
+  write(tx: Writer, committed: Reader, maxBytes: number): boolean {
+    const run = this.#run;
+    const order = (this.#order ??= run.sorted());
+    let at = this.#writtenCount;
+    for (let writtenBytes = 0; at < order.length && writtenBytes < maxBytes; at++) {
+      if (at % PREFETCHED_ENTRIES === 0) run.prefetch(order, at, Math.min(at + PREFETCHED_ENTRIES, order.length));
+      const keyLength = this.#loadKey(order[at]);
+      if (this.#ownerOf(committed, order, at, keyLength) !== undefined) throw this.#refusal(committed, order, at);
+      const { bytes, length } = this.#key;
+      tx.putSlice(bytes, keyLength, bytes, keyLength, length);
+      writtenBytes += length;
+    }
+    this.#writtenCount = at;
+    if (at < order.length) return false;
+    this.#hasEarlierRuns = true;
+    this.#order = undefined;
+    this.#writtenCount = 0;
+    this.#run.clear();
+    return true;
+  }
+
+  #addEntry({ keyBytes, keyLength }: DocumentKey, tuple: Tuple): void {
+    const index = this.#index;
+    index.multikeyFields |= writeValues(this.#run, index, tuple);
+    this.#run.endEntry(keyBytes, this.#idStart, keyLength, isClaim(index, tuple));
+  }
+
+  /** Puts the entry's key and then its value in `#key`, and returns the key's length. */
+  #loadKey(entry: number): number {
+    const run = this.#run;
+    const { length } = this.#key.reset().raw(this.#index.prefix).slice(run.bytes, run.start(entry), run.end(entry));
+    return run.isClaim(entry) ? length - (run.end(entry) - run.idStart(entry)) : length;
+  }
+
+  /** Who else claims the values of `order[at]`, whose key is loaded. */
+  #ownerOf(committed: Reader, order: Int32Array, at: number, keyLength: number): DocumentId | undefined {
+    if (!this.#run.isClaim(order[at])) return undefined;
+    if (at > 0 && this.#run.haveSameValues(order[at - 1], order[at])) return this.#idOf(order[at - 1]);
+    const claim = this.#hasEarlierRuns ? committed.peek(this.#key.bytes, keyLength) : undefined;
+    return claim && readId(claim.valueBytes, claim.valueStart, claim.valueEnd);
+  }
+
+  /** Of the clashes from `start` on, names the one that writing the documents in id order would have met first. */
+  #refusal(committed: Reader, order: Int32Array, start: number): VarveError {
+    let entry = Infinity;
+    let ownerId!: DocumentId;
+    for (let at = start; at < order.length; at++) {
+      const owner = order[at] < entry ? this.#ownerOf(committed, order, at, this.#loadKey(order[at])) : undefined;
+      if (owner !== undefined) [entry, ownerId] = [order[at], owner];
+    }
+    const id = this.#idOf(entry);
+    const fields = this.#fields.of(id, this.#source.peek(committed, id)!);
+    const keyLength = this.#loadKey(entry);
+    const key = this.#key.bytes.subarray(0, keyLength);
+    const refused = indexEntries(this.#index, id, fields).entries.find((each) => each.key.equals(key));
+    invariant(refused, "a build's entries are those of its documents");
+    return claimedAlready(this.#index, refused.values, fields, ownerId);
+  }
+
+  #idOf(entry: number): DocumentId {
+    const run = this.#run;
+    return readId(run.bytes, run.idStart(entry), run.end(entry));
+  }
+}
+
+/** Puts null for each missing field. False if one is an array, which has entries of its own. */
+function makeTuple(values: (Tuple[number] | undefined)[]): values is Tuple {
+  for (let i = 0; i < values.length; i++) if (Array.isArray((values[i] ??= null))) return false;
+  return true;
+}
