@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { openDatabase } from '../../index.js';
-import { SimulatedDisk } from '../../../../../tests/harness/disk/simulated-disk.js';
+import { Database } from '../../index.js';
 
 const scalar = fc.oneof(
   fc.integer({ min: -3, max: 400 }),
@@ -33,7 +32,7 @@ test.each([
 ])('a build in %s gives the entries, or the refusal, that inserts would', (_, memtableSize) => {
   fc.assert(
     fc.property(documents, fields, options, (given, indexed, declared) => {
-      const db = openDatabase('/db', { memtableSize }, { fs: new SimulatedDisk() });
+      const db = Database.openInMemory({ memtableSize });
       const inIdOrder = given.map((document, n) => ({ _id: String(n), ...document }));
       inIdOrder.sort((a, b) => (a._id < b._id ? -1 : 1));
       db.createCompoundIndex('inserted', 'i', indexed, declared);

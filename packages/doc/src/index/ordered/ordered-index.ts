@@ -3,7 +3,16 @@ import type { DocumentId } from '../../codec/id.js';
 import { MULTIKEY_FIELDS, keySpace } from '../../codec/keys.js';
 import type { Steps } from '../../value/path.js';
 import type { Fields } from '../../value/value.js';
-import type { BuildSource, Index, IndexBuilder, IndexDefinition, IndexInfo, IndexKind, IndexWriteContext, IndexWriter } from '../contract.js';
+import type {
+  BuildSource,
+  Index,
+  IndexBuilder,
+  IndexDefinition,
+  IndexInfo,
+  IndexKind,
+  IndexWriteContext,
+  IndexWriter,
+} from '../contract.js';
 import { type StoredPaths, fieldsOf, pathsOf } from '../stored-paths.js';
 import { OrderedIndexBuilder } from './builder.js';
 import { hasNumericStep, hasUnindexedValues } from './numeric-names.js';
