@@ -1,7 +1,19 @@
+import { readFileSync, readdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const local = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+
+const files = ['packages', 'tests']
+  .flatMap((root) => readdirSync(local(root), { recursive: true, encoding: 'utf8' }).map((path) => `${root}/${path}`))
+  .filter((path) => path.endsWith('.test.ts'))
+  .map((path) => path.replaceAll('\\', '/'));
+
+// Loading and warming up the source for each file would take a third of the time, so files share their processes,
+// except those that replace modules or globals.
+const CHANGES_GLOBALS = /\bvi\.(?:mock|doMock|resetModules|stub|useFakeTimers|setSystemTime)/;
+const isolated = files.filter((path) => CHANGES_GLOBALS.test(readFileSync(local(path), 'utf8')));
+const sharing = files.filter((path) => !isolated.includes(path));
 
 export default defineConfig({
   resolve: {
@@ -13,10 +25,15 @@ export default defineConfig({
     },
   },
   test: {
-    include: ['packages/**/*.test.ts', 'tests/**/*.test.ts'],
+    projects: [
+      { extends: true, test: { name: 'sharing', include: sharing, isolate: false } },
+      { extends: true, test: { name: 'isolated', include: isolated } },
+    ],
     setupFiles: ['tests/support/seed.ts'],
     server: { deps: { external: [/\/dist\//, /\/lib\/\w+\/src\//] } },
+    restoreMocks: true,
     testTimeout: 120_000,
+    hookTimeout: 120_000,
     maxWorkers: 2,
   },
 });

@@ -3,6 +3,8 @@ import { scratchDatabase } from '../../../../tests/support/database.js';
 import { thrownBy } from '../../../../tests/support/errors.js';
 import { MULTIKEY_FIELDS, SHAPES, keySpace, spareKey } from '../codec/keys.js';
 import { copyCollection } from './copy.js';
+import { declarationsOf } from '../catalog/creation-order.js';
+import { declareIndex } from './declare-index.js';
 
 function sample() {
   const db = scratchDatabase();
@@ -80,12 +82,9 @@ test('a copy keeps envelopes, indexes and the schema', () => {
   source.setSchema('c', { required: ['new'] }, { validateExisting: false });
   const envelopesOf = (db) => ['a', 'b'].map((id) => db.collection('c').getEnvelope(id));
   const target = scratchDatabase();
-  copyCollection(
-    target.connection,
-    'c',
-    source.connection.view('c').collection.definition,
-    envelopesOf(source).values(),
-  );
+  const { reader, collection } = source.connection.view('c');
+  copyCollection(target.connection, 'c', collection.definition, envelopesOf(source).values());
+  for (const index of declarationsOf(reader, collection.indexes)) declareIndex(target.connection, 'c', index);
   const contents = (db) => [envelopesOf(db), db.info().collections, db.getSchema('c'), db.verify()];
   expect(contents(target)).toEqual(contents(source));
 });
