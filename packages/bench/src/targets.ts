@@ -56,6 +56,13 @@ const TARGETS: Record<string, Target[]> = {
     atLeast(0.5, `${things}: load`, 'once'),
     atMost(1.5, `${things}: peak memory`, 'once'),
   ]),
+  changes: [
+    ...['single inserts', 'single updates', 'insertMany by 1,000'].flatMap((write) => [
+      atLeast(2 / 3, `${write} with a change log over without`),
+      atLeast(0.5, `${write} with 1,000 live queries over without`),
+    ]),
+    atMost(50, 'longest delay of a change'),
+  ],
   sharing: [
     atLeast(1.7, 'two reader threads over one'),
     atLeast(0.8, 'a lone shared writer over an exclusive one'),

@@ -9,6 +9,8 @@ const ADVICE: [library: RegExp, command: string][] = [
   [/db\.listCollections\(\)/, 'varvedb info'],
   [/(?<=See )db\.listIndexes/, 'varvedb index DB COLLECTION'],
   [/db\.createTextIndex\(.*\)/, 'varvedb index DB COLLECTION FIELDS --text'],
+  [/Call db\.enableChanges first/, 'Start one with varvedb changes DB COLLECTION --enable'],
+  [/^after must be the token of a change, or null/, '--after must be the token of a change'],
   [/Set the option index/, 'Set --index'],
   [/restore with \{ overwrite: true \}/, 'add --overwrite'],
   [/\{ validateExisting: false \}/, '--no-validate-existing'],

@@ -16,6 +16,7 @@ const VERBS: Record<string, () => Promise<Register>> = {
   insert: async () => (await import('./verbs/insert.js')).registerInsert,
   update: async () => (await import('./verbs/update.js')).registerUpdate,
   delete: async () => (await import('./verbs/delete.js')).registerDelete,
+  changes: async () => (await import('./verbs/changes.js')).registerChanges,
   shell: async () => (await import('./verbs/shell.js')).registerShell,
   index: async () => (await import('./verbs/indexes.js')).registerIndex,
   schema: async () => (await import('./verbs/schema.js')).registerSchema,

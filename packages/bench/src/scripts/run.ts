@@ -24,6 +24,7 @@ const WITHOUT_PEERS: Record<string, Contestant[]> = {
     { name: 'once', engine },
   ],
   sharing: [{ name: 'varvedb', engine }],
+  changes: [{ name: 'varvedb', engine }],
 };
 
 function raceFor(name: string, wantedPeers?: string[]): Race {

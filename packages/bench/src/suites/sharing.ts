@@ -7,38 +7,14 @@ import { Database, type Transaction } from '#doc';
 import { Store } from '#kv';
 import { people, person } from './doc/data.js';
 import { keyOf, valueOf } from './kv/data.js';
+import { ROUNDS, compare } from '../harness/compare.js';
 import { shuffled } from '../harness/random.js';
 import type { Recorder } from '../harness/recorder.js';
 import { type Suite, scaled } from '../harness/suite.js';
 
-/** The two sides of a ratio take turns, so that a slow spell of the machine falls on both. */
-const ROUNDS = 5;
 const CONCURRENT_COMMITS = 64;
 
 const documentCount = (scale: number): number => scaled(100_000, scale, 100);
-
-/** Each side does some work and gives how much. */
-async function compare(
-  recorder: Recorder,
-  name: string,
-  unit: string,
-  sides: Record<string, () => number | Promise<number>>,
-): Promise<void> {
-  const totals = Object.entries(sides).map(([side, work]) => ({ side, work, count: 0, ms: 0 }));
-  // Round 0 warms up.
-  for (let round = 0; round <= ROUNDS; round++) {
-    for (const total of totals) {
-      const startMs = performance.now();
-      const count = await total.work();
-      if (round === 0) continue;
-      total.count += count;
-      total.ms += performance.now() - startMs;
-    }
-  }
-  const rates = totals.map(({ count, ms }) => (count * 1000) / ms);
-  totals.forEach(({ side }, i) => recorder.add(side, unit, rates[i]));
-  recorder.add(name, '×', rates[0] / rates[1]);
-}
 
 function serveReads({ directory, count }: { directory: string; count: number }): void {
   const followed = Database.open(directory, { readOnly: true }).collection('people');

@@ -9,19 +9,17 @@ const RECORD_BYTES = 32 * 1024;
 
 let body = new ByteWriter();
 
-/** For the commit hook: adds a transaction's changes to the logs of those collections that keep one. */
+/** For the commit hook: logs a transaction's changes. There are some, and each is of a collection that keeps a log. */
 export function logChanges(engine: Engine, latest: Writer, changes: readonly DocumentChange[]): void {
-  const [{ collection }] = changes;
+  const { collection } = changes[0];
   if (changes.every((change) => change.collection === collection)) {
-    const log = logOf(collection);
-    if (log !== undefined) append(engine, latest, log, changes);
-    return;
+    return append(engine, latest, logOf(collection)!, changes);
   }
   // One collection may come as several objects, and still has one order.
   const bySpace = new Map<number, DocumentChange[]>();
   for (const change of changes) {
-    const spaceId = change.collection.definition.changes?.id;
-    if (spaceId !== undefined && !bySpace.get(spaceId)?.push(change)) bySpace.set(spaceId, [change]);
+    const spaceId = change.collection.definition.changes!.id;
+    if (!bySpace.get(spaceId)?.push(change)) bySpace.set(spaceId, [change]);
   }
   for (const own of bySpace.values()) append(engine, latest, logOf(own[0].collection)!, own);
 }

@@ -112,7 +112,7 @@ export class ChangeLog {
   }
 
   #borrowKey(position: number): Buffer {
-    this.#key.writeUIntBE(position, this.#key.length - NUMBER_BYTES, NUMBER_BYTES);
+    writeNumber(this.#key, this.#key.length - NUMBER_BYTES, position);
     return this.#key;
   }
 }
@@ -181,5 +181,15 @@ function numberAt({ valueBytes, valueStart }: ValueSlice, slot: number): number 
 }
 
 function setNumber(bytes: Buffer, slot: number, value: number): void {
-  bytes.writeUIntBE(value, slot * NUMBER_BYTES, NUMBER_BYTES);
+  writeNumber(bytes, slot * NUMBER_BYTES, value);
+}
+
+/** `writeUIntBE` without its checks, since each commit writes ten. */
+function writeNumber(bytes: Buffer, at: number, value: number): void {
+  const high = Math.floor(value / 2 ** 24);
+  const low = value - high * 2 ** 24;
+  for (let i = 0; i < 3; i++) {
+    bytes[at + i] = high >> (16 - 8 * i);
+    bytes[at + 3 + i] = low >> (16 - 8 * i);
+  }
 }

@@ -10,7 +10,7 @@ const MIN_OVERRUN_MS = 100;
 /** For a commit that appends. It changes `head`, which the caller stores. */
 export function trimIfDue(engine: Engine, latest: Writer, log: ChangeLog, head: Head, nowMs: number): void {
   const overrunMs = Math.max(log.keepMs * OVERRUN_SHARE, MIN_OVERRUN_MS);
-  if (holdsOlder(head, nowMs - log.keepMs - overrunMs)) trim(engine, latest, log, head, nowMs - log.keepMs);
+  if (holdsOlder(head, nowMs - log.keepMs - overrunMs)) trim(engine, latest, log, head, nowMs);
 }
 
 /** Trims a collection's log exactly, in a commit of its own, if that drops anything. */
@@ -23,7 +23,7 @@ export function trimLog(handle: Handle, name: string): void {
     const log = logOf(handle.view(name).collection);
     if (log === undefined) return;
     const head = log.readHead(tx);
-    trim(engine, tx, log, head, engine.now() - log.keepMs);
+    trim(engine, tx, log, head, engine.now());
     log.writeHead(tx, head);
   });
 }
@@ -32,15 +32,18 @@ function holdsOlder({ start, end, oldestMs }: Head, cutoffMs: number): boolean {
   return start.position < end.position && oldestMs < cutoffMs;
 }
 
-/** Bisects by time. Where a clock was set back that may keep too much, which a later trim makes up for. */
-function trim(engine: Engine, writer: Writer, log: ChangeLog, head: Head, cutoffMs: number): void {
+/** Bisects by time. A record from the future, before the clock was set back, goes with the first old one after it. */
+function trim(engine: Engine, writer: Writer, log: ChangeLog, head: Head, nowMs: number): void {
   // Under the commit lock this is the state that `writer` builds on, and scanning it spares sorting the writes.
   const reader = engine.latest();
   const { start } = head;
-  for (let highest = head.end.position; head.start.position < highest;) {
-    const record = log.find(reader, Math.ceil((head.start.position + highest) / 2));
-    if (record.timeMs < cutoffMs) {
-      head.start = record;
+  head.oldestMs = nowMs;
+  for (let lowest = start.position + 1, highest = head.end.position; lowest <= highest;) {
+    const record = log.find(reader, Math.floor((lowest + highest) / 2));
+    const isOld = record.timeMs < nowMs - log.keepMs;
+    if (isOld) head.start = record;
+    if (isOld || record.timeMs > nowMs) {
+      lowest = record.position + 1;
     } else {
       head.oldestMs = record.timeMs;
       highest = record.firstPosition - 1;
