@@ -19,7 +19,10 @@ it('the command starts a log, prints it, follows it and ends it', async () => {
   await delay(50);
   scratchDatabase({ shared: true }, path).collection('users').deleteById('bob');
   expect(brief(await following)).toEqual(['update cy', 'delete bob']);
-  expect([await changes('--disable'), await changes('--disable')].flat()).toEqual([{ disabled: true }, { disabled: false }]);
+  expect([await changes('--disable'), await changes('--disable')].flat()).toEqual([
+    { disabled: true },
+    { disabled: false },
+  ]);
   expect(await varvedb('changes', path, 'users', '--after', all[0].token)).toMatchObject({ status: 1, stdout: '' });
 });
 

@@ -30,7 +30,9 @@ test('live-board.js pushes its own writes and those of another process, as text'
   onTestFinished(() => void server.kill());
   const url = String((await once(server.stdout, 'data'))[0]).trim();
   const input = Readable.fromWeb((await fetch(`${url}events`)).body);
-  const lines = createInterface({ input }).on('error', () => {})[Symbol.asyncIterator]();
+  const lines = createInterface({ input })
+    .on('error', () => {})
+    [Symbol.asyncIterator]();
   const nextData = async () => [(await lines.next()).value.replace(/^data: /, ''), await lines.next()][0];
   const post = async (body, query = '', headers = {}) =>
     (await fetch(`${url}messages${query}`, { method: 'POST', body, headers })).status;

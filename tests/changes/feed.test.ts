@@ -129,7 +129,10 @@ describe('a change that was given survives a power loss', () => {
       const recovered = afterPowerLoss(disk, Math.random);
       const isUndone = recovered.count() < 2;
       recovered.insert({ _id: 'new' });
-      expect(brief(await kept(recovered, feed.token))).toEqual([...(isUndone ? [] : ['insert unsynced']), 'insert new']);
+      expect(brief(await kept(recovered, feed.token))).toEqual([
+        ...(isUndone ? [] : ['insert unsynced']),
+        'insert new',
+      ]);
       if (!isUndone) continue;
       undoneCount++;
       expect(await codeOfRejection(recovered.changes({ after: unsynced }).next())).toBe('ChangesExpired');

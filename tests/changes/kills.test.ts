@@ -31,7 +31,10 @@ it('a consumer that stores its token misses nothing and sees nothing twice, whoe
   source.insert({ _id: 'counter', n: 0 });
   db.enableChanges('source');
   const results = [];
-  const newest = source.query({ _id: { $ne: 'counter' } }).sortBy('n', 'desc').limit(3);
+  const newest = source
+    .query({ _id: { $ne: 'counter' } })
+    .sortBy('n', 'desc')
+    .limit(3);
   newest.subscribe((documents) => results.push(documents.map(({ n }) => n)));
 
   async function keepKilling(...words) {

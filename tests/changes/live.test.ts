@@ -48,7 +48,12 @@ describe('a live query', () => {
     fc.constant({ $expr: { $gt: ['$x', '$y'] } }),
     fc.constant({}),
   );
-  const filter = fc.oneof(leaf, leaf, fc.record({ $or: fc.tuple(leaf, leaf) }), fc.record({ $and: fc.tuple(leaf, leaf) }));
+  const filter = fc.oneof(
+    leaf,
+    leaf,
+    fc.record({ $or: fc.tuple(leaf, leaf) }),
+    fc.record({ $and: fc.tuple(leaf, leaf) }),
+  );
   const shape = fc.record({
     filter,
     sort: fc.option(fc.tuple(path, fc.constantFrom('asc', 'desc'))),

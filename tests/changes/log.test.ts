@@ -26,9 +26,21 @@ describe('a change log', () => {
   const _id = fc.constantFrom('p', 'q', 'r', 's', 'é');
   const n = fc.nat(5);
   const write = fc.oneof(
-    fc.tuple(_id, n).map(([_id, n]) => (a) => a.insert({ _id, n, [`f${n}`]: n })),
-    fc.tuple(_id, n).map(([_id, n]) => (a) => a.upsertById(_id, { n })),
-    fc.tuple(_id, n).map(([_id, n]) => (a) => a.replaceById(_id, { n, deep: { [`g${n}`]: [n] } })),
+    fc.tuple(_id, n).map(
+      ([_id, n]) =>
+        (a) =>
+          a.insert({ _id, n, [`f${n}`]: n }),
+    ),
+    fc.tuple(_id, n).map(
+      ([_id, n]) =>
+        (a) =>
+          a.upsertById(_id, { n }),
+    ),
+    fc.tuple(_id, n).map(
+      ([_id, n]) =>
+        (a) =>
+          a.replaceById(_id, { n, deep: { [`g${n}`]: [n] } }),
+    ),
     _id.map((_id) => (a) => a.increment(_id, 'n', 1)),
     _id.map((_id) => (a) => a.deleteById(_id)),
     n.map((n) => (a) => a.updateMany({ n: { $gte: n } }, { $push: { list: n } })),
@@ -62,13 +74,23 @@ describe('a change log', () => {
         // Each of these writes touches a document at most once, and each touch raises its version.
         const run = (a, writes, into) => {
           for (const write of writes) {
-            const before = new Map(a.query().envelopes().map((envelope) => [envelope._id, envelope]));
+            const before = new Map(
+              a
+                .query()
+                .envelopes()
+                .map((envelope) => [envelope._id, envelope]),
+            );
             try {
               write(a);
             } catch (error) {
               if (!['UniqueConstraintViolation', 'DocumentNotFound'].includes(error.code)) throw error;
             }
-            const after = new Map(a.query().envelopes().map((envelope) => [envelope._id, envelope]));
+            const after = new Map(
+              a
+                .query()
+                .envelopes()
+                .map((envelope) => [envelope._id, envelope]),
+            );
             for (const id of new Set([...before.keys(), ...after.keys()])) {
               const [old, now] = [before.get(id), after.get(id)];
               if (old?._version === now?._version) continue;
@@ -89,7 +111,8 @@ describe('a change log', () => {
         const changes = await kept(follower, token);
         const ofId = (list) => list.map(({ token: _, ...rest }) => rest).toSorted((x, y) => x.id.localeCompare(y.id));
         expect(ofId(changes)).toEqual(ofId(expected));
-        for (const { operation, id, document } of changes) states[operation === 'delete' ? 'delete' : 'set'](id, document);
+        for (const { operation, id, document } of changes)
+          states[operation === 'delete' ? 'delete' : 'set'](id, document);
         expect(states).toEqual(byId());
         const tokens = changes.map((change) => change.token);
         expect(tokens).toEqual([...new Set(tokens)].sort());

@@ -84,7 +84,10 @@ export const phases: Suite<unknown>['phases'] = {
       db.createCollection('people');
       for (let n = 0; n < LIVE_QUERIES; n++) {
         const query = db.collection('people').query(OTHER_KEYS[n % OTHER_KEYS.length](n));
-        query.sortBy('age').limit(20).subscribe(() => calls++);
+        query
+          .sortBy('age')
+          .limit(20)
+          .subscribe(() => calls++);
       }
     });
     assert.equal(calls, LIVE_QUERIES * Object.keys(WRITES).length);
@@ -99,7 +102,11 @@ export const phases: Suite<unknown>['phases'] = {
     const note = (reader: keyof typeof longestMs, tick?: { sentMs: number }): void => {
       if (tick) longestMs[reader] = Math.max(longestMs[reader], machineMs() - tick.sentMs);
     };
-    ticks.query().sortBy('sentMs', 'desc').limit(1).subscribe(([tick]) => note('live query', tick));
+    ticks
+      .query()
+      .sortBy('sentMs', 'desc')
+      .limit(1)
+      .subscribe(([tick]) => note('live query', tick));
     const feed = ticks.changes();
     let next = feed.next();
 

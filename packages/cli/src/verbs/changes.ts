@@ -1,5 +1,11 @@
 import { type Command, Option } from 'commander';
-import { collectionArgument, databaseArgument, filterArgument, parseFilterArgument, wholeNumber } from '../arguments.js';
+import {
+  collectionArgument,
+  databaseArgument,
+  filterArgument,
+  parseFilterArgument,
+  wholeNumber,
+} from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';
 import { type WriterOptions, archiveOption, existingCollection, withReader, withWriter } from '../open.js';
@@ -82,5 +88,9 @@ async function disable(path: string, name: string, options: Options): Promise<vo
     db.disableChanges(name);
     return hadOne;
   });
-  return printOutcome(options, { disabled }, disabled ? `Ended the change log of ${name}.` : `${name} has no change log.`);
+  return printOutcome(
+    options,
+    { disabled },
+    disabled ? `Ended the change log of ${name}.` : `${name} has no change log.`,
+  );
 }

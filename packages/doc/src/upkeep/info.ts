@@ -11,6 +11,8 @@ export interface CollectionInfo {
   name: string;
   documentCount: number;
   indexes: IndexInfo[];
+  /** Absent unless it keeps a change log. */
+  changes?: { keepSeconds: number };
 }
 
 export interface DatabaseInfo {
@@ -37,6 +39,7 @@ export function describeCollections(
     name: collection.name,
     documentCount: collection.liveCount(reader, readCount(reader, collection)),
     indexes: describeIndexes(reader, collection),
+    ...(collection.definition.changes && { changes: { keepSeconds: collection.definition.changes.keepSeconds } }),
   }));
   return { collections, totalDocuments: collections.reduce((total, { documentCount }) => total + documentCount, 0) };
 }

@@ -19,6 +19,7 @@ export interface ChangeRecorder {
 }
 
 export function copyOf({ valueBytes, valueStart, valueEnd }: ValueSlice): ValueSlice {
-  const copy = Buffer.from(valueBytes.subarray(valueStart, valueEnd));
+  const copy = Buffer.allocUnsafe(valueEnd - valueStart);
+  valueBytes.copy(copy, 0, valueStart, valueEnd);
   return { valueBytes: copy, valueStart: 0, valueEnd: copy.length };
 }
