@@ -109,7 +109,8 @@ describe('a change log', () => {
           await tx[{ transaction: 'commit', async: 'commitAsync', 'rolled back': 'rollback' }[way]]();
         }
         const changes = await kept(follower, token);
-        const ofId = (list) => list.map(({ token: _, ...rest }) => rest).toSorted((x, y) => x.id.localeCompare(y.id));
+        const ofId = (list) =>
+          list.map((change) => ({ ...change, token: undefined })).toSorted((x, y) => x.id.localeCompare(y.id));
         expect(ofId(changes)).toEqual(ofId(expected));
         for (const { operation, id, document } of changes)
           states[operation === 'delete' ? 'delete' : 'set'](id, document);
