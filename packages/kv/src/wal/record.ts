@@ -1,5 +1,5 @@
 import { checksum } from '../bytes/checksum.js';
-import { Region } from '../bytes/region.js';
+import { EMPTY_REGION, Region } from '../bytes/region.js';
 import type { RecordCipher } from '../encryption/record-cipher.js';
 import { RECORD_HEADER_BYTES } from '../format.js';
 
@@ -14,6 +14,10 @@ const SEQUENCE_AT = 0;
 const TIME_AT = 8;
 const SYNCED_AT = 16;
 const OPERATIONS_AT = RECORD_HEADER_BYTES - BODY_AT;
+
+const MAX_SPARE_BYTES = 2 * 1024 * 1024;
+/** Where each log's records are encrypted. Fresh memory would cost more than the cipher does. */
+const spares = new WeakMap<RecordCipher, Region>();
 
 export interface RecordHeader {
   /** The sequence number of the last operation in the log up to and including this record. */
@@ -45,18 +49,23 @@ export function sealRecord(record: Region, length: number, mark: number, header:
   writeFrame(record, length, mark);
 }
 
-/** Gives the encrypted form of that record, for `offset` in its log. The operations in `record` stay as they are. */
+/** Gives the encrypted form of that record, for `offset` in its log, borrowed until the log's next. Its operations stay. */
 export function sealEncryptedRecord(
   record: Region,
   length: number,
   { mark, offset, cipher }: { mark: number; offset: number; cipher: RecordCipher },
   header: RecordHeader,
 ): Buffer {
-  const stored = Region.allocate(length + cipher.overheadBytes);
+  const storedBytes = length + cipher.overheadBytes;
+  let stored = spares.get(cipher) ?? EMPTY_REGION;
+  if (stored.bytes.length < storedBytes) {
+    stored = stored.grown(storedBytes, 0);
+    if (stored.bytes.length <= MAX_SPARE_BYTES) spares.set(cipher, stored);
+  }
   writeFields(record, header);
   cipher.seal(record.bytes.subarray(BODY_AT, length), stored.bytes, BODY_AT, offset);
-  writeFrame(stored, stored.bytes.length, mark);
-  return stored.bytes;
+  writeFrame(stored, storedBytes, mark);
+  return stored.bytes.subarray(0, storedBytes);
 }
 
 function writeFields({ view }: Region, header: RecordHeader): void {
