@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { Option } from 'commander';
-import { type Collection, Database } from '#doc';
+import { type Collection, Database, type DatabaseOptions } from '#doc';
 import { VarveError, codeOf, isBackupFile, nodeFileSystem } from '#kv';
+import { withKey } from './key.js';
 import { note } from './terminal/output.js';
 
 export interface WriterOptions {
@@ -24,16 +25,16 @@ export function withWriter<T>(path: string, options: WriterOptions, use: Use<T>)
 
 export function openReader(path: string): Database {
   checkExists(path);
-  return Database.open(path, { readOnly: true });
+  return open(path, { readOnly: true });
 }
 
 export function openWriter(path: string, { create = false, archiveDir }: WriterOptions): Database {
   if (!create) checkExists(path);
   else if (process.stderr.isTTY && !isOccupied(path)) note(`Creating a new database at ${path}.`);
   try {
-    return Database.open(path, { shared: true, archiveDir });
+    return open(path, { shared: true, archiveDir });
   } catch (error) {
-    if (codeOf((error as Error).cause) === 'ENOLCK') return Database.open(path, { archiveDir });
+    if (codeOf((error as Error).cause) === 'ENOLCK') return open(path, { archiveDir });
     if (codeOf(error) !== 'Locked' || !(error as Error).message.includes('does not share')) throw error;
     const advice = 'Stop it, or have it open the database with { shared: true }. Reading works meanwhile';
     throw new VarveError('Locked', `Another program has ${path} open as its only writer. ${advice}.`, { cause: error });
@@ -79,6 +80,10 @@ export function isFile(path: string): boolean {
 /** Tells whether anything is at the path but an empty directory. */
 export function isOccupied(path: string): boolean {
   return existsSync(path) && (!statSync(path).isDirectory() || readdirSync(path).length > 0);
+}
+
+function open(path: string, options: DatabaseOptions): Database {
+  return withKey((encryptionKey) => Database.open(path, { ...options, encryptionKey }));
 }
 
 function checkExists(path: string): void {

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { VarveError, codeOf, storageError } from '#kv';
+import { ScratchCipher } from './scratch-cipher.js';
 
 const CHUNK_BYTES = 64 * 1024;
 const GZIP_MAGIC = Buffer.of(0x1f, 0x8b, 0x08);
@@ -15,8 +16,11 @@ export class InputFile {
   /** This is called as each pass advances. */
   onProgress: (doneBytes: number, totalBytes: number) => void = () => {};
   readonly #descriptor: number;
+  /** A scratch file has one, since its data may come from an encrypted database, or be bound for one. */
+  readonly #cipher: ScratchCipher | undefined;
 
-  private constructor(descriptor: number) {
+  private constructor(descriptor: number, cipher?: ScratchCipher) {
+    this.#cipher = cipher;
     this.#descriptor = descriptor;
     this.sizeBytes = fstatSync(descriptor).size;
   }
@@ -44,7 +48,7 @@ export class InputFile {
       const path = join(tmpdir(), `varvedb-${randomUUID()}`);
       const descriptor = openSync(path, 'wx+', 0o600);
       unlinkSync(path);
-      return new InputFile(descriptor);
+      return new InputFile(descriptor, new ScratchCipher());
     });
   }
 
@@ -70,8 +74,9 @@ export class InputFile {
 
   /** Only a scratch file may be appended to. */
   append(data: Buffer | string): void {
-    inScratch(() => writeFileSync(this.#descriptor, data));
-    this.sizeBytes += Buffer.byteLength(data);
+    const encrypted = this.#cipher!.apply(typeof data === 'string' ? Buffer.from(data) : data, this.sizeBytes);
+    inScratch(() => writeFileSync(this.#descriptor, encrypted));
+    this.sizeBytes += encrypted.length;
   }
 
   head(maxBytes: number): Buffer {
@@ -94,7 +99,8 @@ export class InputFile {
 
   #read(position: number, length: number): Buffer {
     const bytes = Buffer.allocUnsafe(length);
-    return bytes.subarray(0, readSync(this.#descriptor, bytes, 0, length, position));
+    const stored = bytes.subarray(0, readSync(this.#descriptor, bytes, 0, length, position));
+    return this.#cipher?.apply(stored, position) ?? stored;
   }
 }
 

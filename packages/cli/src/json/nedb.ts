@@ -1,5 +1,6 @@
 // NeDB's data file is a log: a later line with the same _id replaces or deletes a document.
 
+import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -43,7 +44,9 @@ export function openNedb(text: Text, notify: (note: string) => void): Source {
     rmSync(directory, { recursive: true, force: true });
   };
   try {
-    lastLines = Engine.open(directory, { durability: 'write', cacheSize: SCRATCH_BYTES, memtableSize: SCRATCH_BYTES });
+    lastLines = Engine.open(directory, { durability: 'write', cacheSize: SCRATCH_BYTES, memtableSize: SCRATCH_BYTES,
+// The ids may be bound for an encrypted database.
+encryptionKey: randomBytes(32) });
     return { indexes: survey(text, lastLines, notify), rows: survivors(text, lastLines), close };
   } catch (error) {
     close();

@@ -5,6 +5,7 @@ import type { AsyncCompleter } from 'node:readline';
 import { type REPLEval, type REPLServer, start } from 'node:repl';
 import { runInThisContext } from 'node:vm';
 import type { Database } from '#doc';
+import { hasKey } from '../key.js';
 import { escapeControls } from '../terminal/escape.js';
 import { plural } from '../terminal/figures.js';
 import { note } from '../terminal/output.js';
@@ -27,7 +28,8 @@ export async function converse(db: Database): Promise<void> {
   });
   addCompletion(server, db);
   allowInterrupt(server);
-  server.setupHistory(process.env.VARVEDB_HISTORY ?? join(homedir(), '.varvedb_history'), () => {});
+  // What is typed about an encrypted database is as secret as its data.
+  if (!hasKey()) server.setupHistory(process.env.VARVEDB_HISTORY ?? join(homedir(), '.varvedb_history'), () => {});
   await once(server, 'exit');
 }
 

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { type BackupInfo, type CollectionInfo, Database, type DatabaseInfo, type Metrics } from '#doc';
 import { examples } from '../help.js';
+import { withKey } from '../key.js';
 import { existingCollection, isBackup, withReader } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome, screenColumns, tableOption } from '../results.js';
 import { escapeControls } from '../terminal/escape.js';
@@ -29,7 +30,7 @@ async function info(path: string, only: string | undefined, options: FormatOptio
     return printOutcome(options, collection, ...collectionTable([collection]));
   }
   const whole = await (isBackup(path)
-    ? withProgress('Reading', () => Database.verifyBackup(path))
+    ? withProgress('Reading', () => withKey((encryptionKey) => Database.verifyBackup(path, { encryptionKey })))
     : withReader(path, (db) => ({ ...db.info(), ...modesOf(db) })));
   const runtime = 'lockMode' in whole ? [describeModes(whole)] : [];
   const rows = whole.collections.length > 0 ? ['', ...collectionTable(whole.collections)] : [];

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { Database, type RepairReport } from '#doc';
 import { VarveError } from '#kv';
 import { examples } from '../help.js';
+import { withKey } from '../key.js';
 import { isOccupied } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome } from '../results.js';
 import { formatCount, plural } from '../terminal/figures.js';
@@ -20,7 +21,7 @@ export function registerRepair(program: Command): void {
 
 async function repair(path: string, newPath: string, options: FormatOptions): Promise<void> {
   if (isOccupied(newPath)) throw new VarveError('InvalidArgument', `${newPath} already exists. Name a new directory.`);
-  const report = await withProgress('Repairing', () => Database.repair(path, newPath));
+  const report = await withProgress('Repairing', () => withKey((encryptionKey) => Database.repair(path, newPath, { encryptionKey })));
   return printOutcome(options, report, ...describe(report, newPath));
 }
 

@@ -1,11 +1,17 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { Database, type RestoreOptions } from '#doc';
 import { commaList, wholeNumber } from '../arguments.js';
 import { examples } from '../help.js';
+import { type NewKeyOptions, newKey, newKeyFileOption, replaceKey, withKey } from '../key.js';
 import { isFile, withReader } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome } from '../results.js';
 import { plural } from '../terminal/figures.js';
 import { withProgress } from '../terminal/progress.js';
+
+interface Options extends FormatOptions, RestoreOptions, NewKeyOptions {
+  encrypt?: boolean;
+  decrypt?: boolean;
+}
 
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?$/;
 
@@ -19,6 +25,9 @@ export function registerRestore(program: Command): void {
     .option('--collections <names>', 'restore only these, and keep the others that are there', commaList)
     .option('--archive-dir <dir>', 'go on through the logs that were archived here')
     .option('--until <point>', 'stop at this ISO 8601 time or sequence number', recoveryPoint)
+    .option('--encrypt', 'rewrite all data under a new key')
+    .addOption(newKeyFileOption().implies({ encrypt: true }))
+    .addOption(new Option('--decrypt', 'leave the result unencrypted').conflicts(['encrypt', 'newKeyFile']))
     .addOption(jsonOption())
     .addHelpText(
       'after',
@@ -31,13 +40,16 @@ export function registerRestore(program: Command): void {
     .action(restore);
 }
 
-async function restore(first: string, rest: string[], options: FormatOptions & RestoreOptions): Promise<void> {
+async function restore(first: string, rest: string[], options: Options): Promise<void> {
   // A backup is a file and a database never is, so the order of `cp` is no less clear than ours.
   const last = rest[rest.length - 1];
   const isTargetLast = isFile(first) && !isFile(last);
   const [path, files] = isTargetLast ? [last, [first, ...rest.slice(0, -1)]] : [first, rest];
   const { overwrite, collections, archiveDir, until } = options;
-  await withProgress('Restoring', () => Database.restore(files, path, { overwrite, collections, archiveDir, until }));
+  const newEncryptionKey = options.encrypt ? newKey(options) : options.decrypt ? null : undefined;
+  const settings = { overwrite, collections, archiveDir, until, newEncryptionKey };
+  await withProgress('Restoring', () => withKey((encryptionKey) => Database.restore(files, path, { ...settings, encryptionKey })));
+  if (newEncryptionKey !== undefined) replaceKey(newEncryptionKey ?? undefined);
   const info = await withReader(path, (db) => db.info());
   const contents = `${plural(info.totalDocuments, 'document')} in ${plural(info.collections.length, 'collection')}`;
   return printOutcome(options, info, `Restored. ${path} holds ${contents}.`);

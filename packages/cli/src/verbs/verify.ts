@@ -3,6 +3,7 @@ import { Database, type VerifyResult } from '#doc';
 import { VarveError, codeOf, messageOf } from '#kv';
 import { inCommandTerms } from '../failure.js';
 import { examples } from '../help.js';
+import { withKey } from '../key.js';
 import { isFile, withReader } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome } from '../results.js';
 import { plural } from '../terminal/figures.js';
@@ -34,7 +35,8 @@ async function verify(path: string, options: FormatOptions): Promise<void> {
 async function check(path: string): Promise<VerifyResult> {
   try {
     // An increment cannot be opened, so its checksums are all that there is to check.
-    if (isFile(path) && Database.verifyBackup(path).incremental) return { ok: true, problems: [] };
+    const backup = isFile(path) ? withKey((encryptionKey) => Database.verifyBackup(path, { encryptionKey })) : undefined;
+    if (backup?.incremental) return { ok: true, problems: [] };
     return await withReader(path, (db) => db.verify());
   } catch (error) {
     if (codeOf(error) !== 'Corruption') throw error;
