@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
-import { SCENARIOS } from './scenarios/index.js';
+import { ALL_SCENARIOS } from './scenarios/index.js';
 
 /** Seeds count in 32 bits, and a run takes those that follow its first. */
 const MAX_FRESH_SEED = 2 ** 30;
@@ -14,8 +14,8 @@ function number(name, text) {
 }
 
 function scenario(text) {
-  if (Object.hasOwn(SCENARIOS, text)) return text;
-  throw new Error(`--scenario must be one of: ${Object.keys(SCENARIOS).join(', ')}.`);
+  if (Object.hasOwn(ALL_SCENARIOS, text)) return text;
+  throw new Error(`--scenario must be one of: ${Object.keys(ALL_SCENARIOS).join(', ')}.`);
 }
 
 /** The flags of `npm run crash`, which docs/testing.md describes. */

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parentPort } from 'node:worker_threads';
 import { killTransfers } from './kills/kills.js';
-import { SCENARIOS } from './scenarios/index.js';
+import { ALL_SCENARIOS } from './scenarios/index.js';
 import { sweep } from './simulation/sweep.js';
 
 /** Coming to an incident costs several times more than a crash after it, so a long run gets more out of each. */
@@ -20,5 +20,5 @@ async function kill(seed, kills) {
 }
 
 parentPort.on('message', async ({ seed, scenario, kills }) => {
-  parentPort.postMessage(await (kills ? kill(seed, kills) : sweep(SCENARIOS[scenario](seed), seed, OPTIONS)));
+  parentPort.postMessage(await (kills ? kill(seed, kills) : sweep(ALL_SCENARIOS[scenario](seed), seed, OPTIONS)));
 });

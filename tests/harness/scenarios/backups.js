@@ -14,12 +14,12 @@ const INCREMENT = '/backups/increment';
 const ABSENT = 'absent';
 const OPTIONS = { durability: 'write', cacheSize: 0, onError() {} };
 
-const open = (trial, path, options) => trial.open(documents, path, trial.disk, { ...OPTIONS, ...options });
+const open = (trial, subject, path, options) => trial.open(subject, path, trial.disk, { ...OPTIONS, ...options });
 
 /** Checks the database or backup at `path`, and returns its state. */
-function stateAt(trial, path) {
+function stateAt(trial, subject, path) {
   if (!trial.disk.kind(path)) return ABSENT;
-  const db = open(trial, path);
+  const db = open(trial, subject, path);
   const state = stateOf(documents.read(db));
   assert.deepEqual(db.verify().problems, []);
   db.close();
@@ -27,10 +27,10 @@ function stateAt(trial, path) {
 }
 
 /** A source with a full backup, an increment and archived logs after both, and the model's state at each point. */
-function history(seed) {
+function history(seed, subject) {
   const trial = new Trial({ disk: new SimulatedDisk(), ledger: new Ledger() }, [seed], {});
   const next = documentMaker(trial.random);
-  const db = open(trial, SOURCE, { archiveDir: ARCHIVE });
+  const db = open(trial, subject, SOURCE, { archiveDir: ARCHIVE });
   const model = {};
   const take = (...steps) => {
     for (const step of steps) {
@@ -53,7 +53,7 @@ function history(seed) {
 }
 
 /** A scenario of one all-or-nothing `operation`, which is tried again after a crash or a fault. */
-function replacement({ trial: setUp, before, after, operation, read }) {
+export function replacement({ trial: setUp, before, after, operation, read }) {
   const attempt = async (trial, isRetry) => {
     const position = trial.ledger.states.includes(after)
       ? trial.ledger.states.indexOf(after)
@@ -73,8 +73,8 @@ function replacement({ trial: setUp, before, after, operation, read }) {
   };
 }
 
-function backUpAsFollower(trial, file) {
-  const follower = open(trial, SOURCE, { readOnly: true });
+function backUpAsFollower(trial, subject, file) {
+  const follower = open(trial, subject, SOURCE, { readOnly: true });
   try {
     follower.backup(file);
   } finally {
@@ -85,17 +85,18 @@ function backUpAsFollower(trial, file) {
 export const BACKUP_KINDS = ['over a file', 'async', 'from a follower', 'increment'];
 
 /** Backs up a source whose newest commit is not yet durable. */
-export function backingUp(seed, kind) {
-  const { trial: setUp, next, atFull, atEnd } = history(seed);
+export function backingUp(seed, kind, subject = documents) {
+  const { trial: setUp, next, atFull, atEnd } = history(seed, subject);
+  const { encryptionKey } = subject;
   const step = upsert('a', next());
   const after = stateAfter(atEnd, step.apply);
   const file = kind === 'over a file' ? FULL : '/more/backups/file';
   async function operation(trial) {
-    const db = open(trial, SOURCE);
+    const db = open(trial, subject, SOURCE);
     try {
       step.commit(db);
       if (kind === 'async') await db.backupAsync(file);
-      else if (kind === 'from a follower') backUpAsFollower(trial, file);
+      else if (kind === 'from a follower') backUpAsFollower(trial, subject, file);
       else db.backup(file, kind === 'increment' ? { since: INCREMENT } : {});
     } finally {
       db.close();
@@ -103,9 +104,10 @@ export function backingUp(seed, kind) {
   }
   function read(trial) {
     const isChain = kind === 'increment' && trial.disk.kind(file);
-    if (isChain) restore([FULL, INCREMENT, file], TARGET, {}, trial.environment(trial.disk));
-    const state = stateAt(trial, isChain ? TARGET : file);
-    if (state === after) assert.equal(stateAt(trial, SOURCE), after, 'The backup has a commit that its source lost.');
+    if (isChain) restore([FULL, INCREMENT, file], TARGET, { encryptionKey }, trial.environment(trial.disk));
+    const state = stateAt(trial, subject, isChain ? TARGET : file);
+    if (state === after)
+      assert.equal(stateAt(trial, subject, SOURCE), after, 'The backup has a commit that its source lost.');
     return state;
   }
   return replacement({ trial: setUp, before: kind === 'over a file' ? atFull : ABSENT, after, operation, read });
@@ -115,8 +117,8 @@ export function backingUp(seed, kind) {
  * Restores from a `'full'` backup, a `'chain'` or the `'archive'`, to a `'new path'`, into an `'empty directory'`, over
  * a `'database'`, or over one of its `'collections'`.
  */
-export function restoring(seed, source, target) {
-  const { trial: setUp, next, atFull, atIncrement, atUntil, until } = history(seed);
+export function restoring(seed, source, target, subject = documents) {
+  const { trial: setUp, next, atFull, atIncrement, atUntil, until } = history(seed, subject);
   const [files, options, restored] = {
     full: [FULL, {}, atFull],
     chain: [[FULL, INCREMENT], {}, atIncrement],
@@ -127,7 +129,7 @@ export function restoring(seed, source, target) {
     setUp.disk.makeDirectory(TARGET);
     for (let path = TARGET; path !== '/'; path = dirname(path)) setUp.disk.syncDirectory(dirname(path), 'set-up');
   } else if (target !== 'new path') {
-    const db = open(setUp, TARGET);
+    const db = open(setUp, subject, TARGET);
     for (const step of [insertMany('a', [next(), next()]), index('a', 'text'), upsert('c', next())]) {
       db.checkpoint();
       step.commit(db);
@@ -136,6 +138,9 @@ export function restoring(seed, source, target) {
     db.close();
   }
   const part = (model, name) => Object.fromEntries(Object.entries(model).filter(([entry]) => entry.startsWith(name)));
+  const { encryptionKey } = subject;
+  // An encrypted restore also replaces the data key, every other time.
+  const keys = { encryptionKey, newEncryptionKey: setUp.random() < 0.5 ? encryptionKey : undefined };
   const collections = target === 'collections' ? ['a'] : undefined;
   return replacement({
     trial: setUp,
@@ -143,8 +148,8 @@ export function restoring(seed, source, target) {
     after: collections ? stateOf({ ...part(old, 'c'), ...part(modelOf(restored), 'a') }) : restored,
     operation(trial, isRetry) {
       const overwrite = isRetry || target === 'database';
-      restore(files, TARGET, { ...options, collections, overwrite }, trial.environment(trial.disk));
+      restore(files, TARGET, { ...options, ...keys, collections, overwrite }, trial.environment(trial.disk));
     },
-    read: (trial) => stateAt(trial, TARGET),
+    read: (trial) => stateAt(trial, subject, TARGET),
   });
 }

@@ -4,8 +4,11 @@ import { RESERVE_BYTES, UPKEEP, emptyStart, inspectDatabase, mixedSteps, writerO
 
 /** How many steps of the workload are tried while something is short. */
 const STEPS_IN_SHORTAGE = 3;
-/** Room for the reserve, an emptied database and the marker. */
-const MIN_CAPACITY_BYTES = RESERVE_BYTES + 800;
+/** Room for an emptied database and the marker. */
+const EMPTIED_BYTES = 800;
+
+/** Files this small grow by half when encrypted: by the key slot, and by a salt or nonce and a tag in each part. */
+const scaled = (subject, bytes) => (subject.encryptionKey ? bytes * 1.5 : bytes);
 
 const promised = (...steps) => steps.map((step) => ({ ...step, mustSucceed: true }));
 
@@ -26,7 +29,8 @@ function descriptorShortage(subject, spareCount) {
 /** The disk stays full. It can be opened and read, deleting data frees it, and writes go on. */
 function fullDisk(subject, { freeBytes, reopens }) {
   function begin({ machine }, trial) {
-    machine.capacityBytes = Math.max(machine.tree.usedBytes + freeBytes, MIN_CAPACITY_BYTES);
+    const leastBytes = scaled(subject, RESERVE_BYTES + EMPTIED_BYTES);
+    machine.capacityBytes = Math.max(machine.tree.usedBytes + freeBytes, leastBytes);
     trial.strike('full disk');
   }
   const { look, compact } = UPKEEP;
@@ -45,7 +49,7 @@ function fullDisk(subject, { freeBytes, reopens }) {
 export function shortages(subject, seed) {
   const random = seeded(seed, 1);
   // An archive on the same disk keeps what is deleted.
-  const options = writerOptions(random, { archiveDir: undefined, reserveBytes: RESERVE_BYTES });
+  const options = writerOptions(random, { archiveDir: undefined, reserveBytes: scaled(subject, RESERVE_BYTES) });
   const steps = mixedSteps(subject, random, Object.values(UPKEEP));
   const inspect = (trial) => inspectDatabase(trial, subject, options);
   const variants = steps.flatMap((_, n) =>

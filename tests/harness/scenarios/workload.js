@@ -43,7 +43,7 @@ export const followerOptions = ({ cacheSize, memtableSize }) => ({ readOnly: tru
 /** The subject's first commit, and then its others among the steps of `upkeep`, in any order. */
 export function mixedSteps(subject, random, upkeep) {
   const [first, ...commits] = subject.commits(random);
-  return [first, ...shuffled(random, [...commits, ...upkeep])];
+  return [first, ...shuffled(random, [...commits, ...upkeep, ...(subject.upkeep ?? [])])];
 }
 
 /** Opens and verifies the database at `path`, and returns its state. */
@@ -54,7 +54,7 @@ export function inspectDatabase(trial, subject, options, path = DATABASE_PATH) {
   const handle = trial.open(subject, path, trial.disk, { ...options, onError });
   const state = stateOf(subject.read(handle));
   assert.deepEqual([...handle.verify().problems, ...problems], []);
-  if (options.archiveDir) checkArchive(trial.disk, options.archiveDir, subject.engineOf(handle).tree.manifest);
+  if (options.archiveDir) checkArchive(trial.disk, options.archiveDir, subject.engineOf(handle));
   return state;
 }
 
@@ -80,11 +80,12 @@ export function workload(subject, seed, { writers = 1, followers = 0, script, ..
 }
 
 /** Every log that has left the database is whole in the archive. */
-function checkArchive(disk, archiveDir, { databaseId, logNumber }) {
+function checkArchive(disk, archiveDir, { tree, settings }) {
+  const { databaseId, logNumber } = tree.manifest;
   const kept = disk.list(DATABASE_PATH).filter((name) => name.endsWith('.wal'));
   for (let number = 1; number < logNumber; number++) {
     if (kept.some((name) => parseInt(name, 10) === number)) continue;
-    const log = openLog(disk, archivedLogPath(archiveDir, databaseId, number), 'read');
+    const log = openLog(disk, archivedLogPath(archiveDir, databaseId, number), 'read', settings.keyring);
     assert(log, `Log ${number} is not in the archive.`);
     const reader = new LogReader(log);
     for (let record; record?.operationCount !== 0;) assert((record = reader.next()), `${log.path} is cut short.`);

@@ -25,12 +25,14 @@ class Sweep {
   #seed;
   #omitted;
   #deepShare;
+  #share;
   #momentsPerIncident;
   #random;
   /** For each `inspect`, the state that it found on each disk. */
   #inspected = new Map();
 
-  constructor(scenario, seed, { omitted, deepShare = 0.01, momentsPerIncident = 1 }) {
+  constructor(scenario, seed, { omitted, deepShare = 0.01, momentsPerIncident = 1, share = 1 }) {
+    this.#share = share;
     this.#scenario = scenario;
     this.#seed = seed;
     this.#omitted = omitted;
@@ -47,6 +49,7 @@ class Sweep {
     // Most syncs that are left out show in these cheap cases.
     if (this.#omitted) await this.#losePowerAt(moments, course.story);
     for (const [n, moment] of moments.entries()) {
+      if (this.#isSkipped()) continue;
       await this.#recoverFrom(moment, n, { powerLoss: false });
       if (!this.#omitted) await this.#recoverFrom(moment, n, { powerLoss: true });
     }
@@ -57,6 +60,7 @@ class Sweep {
   async #playVariants() {
     const { start, variants } = this.#scenario;
     for (const [n, { name, play, inspect }] of variants.entries()) {
+      if (n > 0 && this.#isSkipped()) continue;
       const course = { start, act: play, seeds: [this.#seed, n], story: [name] };
       const { moments } = await this.#try(course, { incident: name, momentCount: this.#momentsAfterIncident() });
       this.tried.interferences++;
@@ -80,6 +84,7 @@ class Sweep {
   /** Runs the course again for each call, with the incident at that one. The work goes on a little, then power goes. */
   async #strikeEach(course, calls, incident) {
     for (const [n, call] of calls.entries()) {
+      if (this.#isSkipped()) continue;
       // Dying at a read leaves what dying at the next change does.
       if (incident === 'death' && !call.changes) continue;
       if (call.name === 'identify' && this.#random() >= IDENTIFY_FAULT_SHARE) continue;
@@ -90,6 +95,10 @@ class Sweep {
       this.tried[incident === 'fault' ? 'faults' : 'crashes']++;
       await this.#losePowerAt(trial.moments, story);
     }
+  }
+
+  #isSkipped() {
+    return this.#share < 1 && this.#random() >= this.#share;
   }
 
   #isDeep() {
@@ -128,6 +137,7 @@ class Sweep {
     try {
       // The stacks of expected errors are dear. A failure is run again to get its own.
       await withStackDepth(0, () => act(trial));
+      trial.nonces.check();
     } catch (error) {
       const again = withStackDepth(30, () => act(new Trial(start, seeds, plan)));
       throw this.#failure(story, await again.then(() => error).catch((cause) => cause));
@@ -159,7 +169,7 @@ async function withStackDepth(depth, action) {
 /**
  * Returns the counts of what passed. `deepShare` of the recoveries and incidents are swept in full. After another
  * incident, power is lost at the end and at `momentsPerIncident` earlier moments. With the name of an `omitted`
- * sync, only the cases that it could harm are tried.
+ * sync, only the cases that it could harm are tried. A `share` below 1 takes that part of the steps.
  */
 export async function sweep(scenario, seed, options = {}) {
   const run = new Sweep(scenario, seed, options);

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { below, seeded } from '../random.js';
+import { Nonces } from './nonces.js';
 
 const TUNING = {
   blockBytes: 256,
@@ -46,6 +47,7 @@ export class Trial {
     this.plan = plan;
     this.random = seeded(...seeds);
     this.#sampling = seeded(...seeds, plan.incidentAt ?? 0);
+    this.nonces = new Nonces(start.nonces, seeds);
     this.ledger = start.ledger.after(plan.powerLoss);
     this.disk = start.disk.copy(this.random);
     this.disk.restart(plan.powerLoss);
@@ -63,7 +65,17 @@ export class Trial {
   /** What a handle of the process `fs` is opened with. */
   environment(fs, { inlineSteps, reserveBytes = 0 } = {}) {
     const now = () => (this.#clockMs += TICK_MS);
-    return { fs, inlineSteps, now, random: this.random, tuning: { ...TUNING, reserveBytes }, memtableSize: 2000 };
+    const { random, nonces } = this;
+    nonces.listen();
+    return {
+      fs,
+      inlineSteps,
+      now,
+      random,
+      entropy: nonces.entropy,
+      tuning: { ...TUNING, reserveBytes },
+      memtableSize: 2000,
+    };
   }
 
   /** A role is a handle's options, and the parts of its environment that vary. */
@@ -87,6 +99,7 @@ export class Trial {
       disk: this.disk.copy(),
       ledger: this.ledger.after(false),
       clockMs: this.#clockMs,
+      nonces: this.nonces,
       hasOmitted: this.#hasOmitted,
       place: `after call ${this.calls.length} (${describeCall(this.calls.at(-1))})`,
     };

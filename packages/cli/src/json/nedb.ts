@@ -44,9 +44,13 @@ export function openNedb(text: Text, notify: (note: string) => void): Source {
     rmSync(directory, { recursive: true, force: true });
   };
   try {
-    lastLines = Engine.open(directory, { durability: 'write', cacheSize: SCRATCH_BYTES, memtableSize: SCRATCH_BYTES,
-// The ids may be bound for an encrypted database.
-encryptionKey: randomBytes(32) });
+    lastLines = Engine.open(directory, {
+      durability: 'write',
+      cacheSize: SCRATCH_BYTES,
+      memtableSize: SCRATCH_BYTES,
+      // The ids may be bound for an encrypted database.
+      encryptionKey: randomBytes(32),
+    });
     return { indexes: survey(text, lastLines, notify), rows: survivors(text, lastLines), close };
   } catch (error) {
     close();

@@ -35,7 +35,7 @@ export function askHidden(question: string): string {
 /** It reads byte by byte, so that what is typed ahead stays for the next reader. */
 function* characters(): Generator<string> {
   const decoder = new StringDecoder();
-  for (const byte = Buffer.alloc(1); ; ) {
+  for (const byte = Buffer.alloc(1); ;) {
     try {
       if (readSync(process.stdin.fd, byte) === 0) return;
     } catch (error) {

@@ -21,7 +21,9 @@ export function registerRepair(program: Command): void {
 
 async function repair(path: string, newPath: string, options: FormatOptions): Promise<void> {
   if (isOccupied(newPath)) throw new VarveError('InvalidArgument', `${newPath} already exists. Name a new directory.`);
-  const report = await withProgress('Repairing', () => withKey((encryptionKey) => Database.repair(path, newPath, { encryptionKey })));
+  const report = await withProgress('Repairing', () =>
+    withKey((encryptionKey) => Database.repair(path, newPath, { encryptionKey })),
+  );
   return printOutcome(options, report, ...describe(report, newPath));
 }
 

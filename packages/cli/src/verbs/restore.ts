@@ -48,7 +48,9 @@ async function restore(first: string, rest: string[], options: Options): Promise
   const { overwrite, collections, archiveDir, until } = options;
   const newEncryptionKey = options.encrypt ? newKey(options) : options.decrypt ? null : undefined;
   const settings = { overwrite, collections, archiveDir, until, newEncryptionKey };
-  await withProgress('Restoring', () => withKey((encryptionKey) => Database.restore(files, path, { ...settings, encryptionKey })));
+  await withProgress('Restoring', () =>
+    withKey((encryptionKey) => Database.restore(files, path, { ...settings, encryptionKey })),
+  );
   if (newEncryptionKey !== undefined) replaceKey(newEncryptionKey ?? undefined);
   const info = await withReader(path, (db) => db.info());
   const contents = `${plural(info.totalDocuments, 'document')} in ${plural(info.collections.length, 'collection')}`;

@@ -35,7 +35,9 @@ async function verify(path: string, options: FormatOptions): Promise<void> {
 async function check(path: string): Promise<VerifyResult> {
   try {
     // An increment cannot be opened, so its checksums are all that there is to check.
-    const backup = isFile(path) ? withKey((encryptionKey) => Database.verifyBackup(path, { encryptionKey })) : undefined;
+    const backup = isFile(path)
+      ? withKey((encryptionKey) => Database.verifyBackup(path, { encryptionKey }))
+      : undefined;
     if (backup?.incremental) return { ok: true, problems: [] };
     return await withReader(path, (db) => db.verify());
   } catch (error) {

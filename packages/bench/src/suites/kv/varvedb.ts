@@ -1,4 +1,4 @@
-import { type ScanRange, Store } from '#kv';
+import { type EncryptionKey, type ScanRange, Store } from '#kv';
 import { ENTRIES_PER_SEEK, keyOf, valueOf } from './data.js';
 import type { KvOptions, KvStore, Visit } from './suite.js';
 
@@ -8,8 +8,12 @@ export function writeBatch(store: Store, entries: Uint32Array): void {
   batch.commit();
 }
 
-export function open(directory: string, { cacheBytes, syncs }: KvOptions): KvStore {
-  const store = Store.open(directory, { durability: syncs ? 'fsync' : 'write', cacheSize: cacheBytes });
+export function open(directory: string, options: KvOptions): KvStore {
+  return openStore(directory, options, undefined);
+}
+
+export function openStore(directory: string, { cacheBytes, syncs }: KvOptions, encryptionKey?: EncryptionKey): KvStore {
+  const store = Store.open(directory, { durability: syncs ? 'fsync' : 'write', cacheSize: cacheBytes, encryptionKey });
   function visitRange(range: ScanRange, visit: Visit): void {
     for (const [key, value] of store.scan(range)) visit(key, value);
   }
