@@ -63,6 +63,15 @@ const TARGETS: Record<string, Target[]> = {
     ]),
     atMost(50, 'longest delay of a change'),
   ],
+  encryption: [
+    atLeast(0.95, 'cached get', 'plain'),
+    ...[
+      'batches of 1,000, ordered',
+      'batches of 1,000, random',
+      'single puts with fsync',
+      'full scan after opening',
+    ].map((name) => atLeast(0.7, name, 'plain')),
+  ],
   sharing: [
     atLeast(1.7, 'two reader threads over one'),
     atLeast(0.8, 'a lone shared writer over an exclusive one'),

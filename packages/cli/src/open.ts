@@ -2,7 +2,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { Option } from 'commander';
 import { type Collection, Database, type DatabaseOptions } from '#doc';
 import { VarveError, codeOf, isBackupFile, nodeFileSystem } from '#kv';
-import { withKey } from './key.js';
+import { withKey } from './input/key.js';
 import { note } from './terminal/output.js';
 
 export interface WriterOptions {

@@ -26,6 +26,7 @@ const VERBS: Record<string, () => Promise<Register>> = {
   backup: async () => (await import('./verbs/backup.js')).registerBackup,
   restore: async () => (await import('./verbs/restore.js')).registerRestore,
   repair: async () => (await import('./verbs/repair.js')).registerRepair,
+  rekey: async () => (await import('./verbs/rekey.js')).registerRekey,
   bench: async () => (await import('./verbs/bench.js')).registerBench,
 };
 
@@ -36,11 +37,18 @@ export async function runCommand(words: string[]): Promise<number> {
   try {
     const program = bareProgram();
     for (const register of await Promise.all(verbsFor(words).map((name) => VERBS[name]()))) register(program);
+    await addKeyOption(program.commands.filter((verb) => verb.name() !== 'bench'));
     await program.parseAsync(words, { from: 'user' });
     return 0;
   } catch (error) {
     return reportFailure(error);
   }
+}
+
+async function addKeyOption(verbs: Command[]): Promise<void> {
+  if (verbs.length === 0) return;
+  const { keyFileOption, loadKey } = await import('./input/key.js');
+  for (const verb of verbs) verb.addOption(keyFileOption()).hook('preAction', () => loadKey(verb.opts()));
 }
 
 function verbsFor([first]: string[]): string[] {

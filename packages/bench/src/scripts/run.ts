@@ -24,6 +24,10 @@ const WITHOUT_PEERS: Record<string, Contestant[]> = {
     { name: 'once', engine },
   ],
   sharing: [{ name: 'varvedb', engine }],
+  encryption: [
+    { name: 'encrypted', engine: here('../suites/kv/encrypted.js') },
+    { name: 'plain', engine: here('../suites/kv/varvedb.js') },
+  ],
   changes: [{ name: 'varvedb', engine }],
 };
 

@@ -5,7 +5,7 @@ import type { AsyncCompleter } from 'node:readline';
 import { type REPLEval, type REPLServer, start } from 'node:repl';
 import { runInThisContext } from 'node:vm';
 import type { Database } from '#doc';
-import { hasKey } from '../key.js';
+import { hasKey } from '../input/key.js';
 import { escapeControls } from '../terminal/escape.js';
 import { plural } from '../terminal/figures.js';
 import { note } from '../terminal/output.js';

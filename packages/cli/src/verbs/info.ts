@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type BackupInfo, type CollectionInfo, Database, type DatabaseInfo, type Metrics } from '#doc';
 import { examples } from '../help.js';
-import { withKey } from '../key.js';
+import { withKey } from '../input/key.js';
 import { existingCollection, isBackup, withReader } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome, screenColumns, tableOption } from '../results.js';
 import { escapeControls } from '../terminal/escape.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { databaseArgument } from '../arguments.js';
 import { examples } from '../help.js';
-import { type NewKeyOptions, newKey, newKeyFileOption } from '../key.js';
+import { type NewKeyOptions, newKey, newKeyFileOption } from '../input/key.js';
 import { type WriterOptions, archiveOption, withWriter } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome } from '../results.js';
 

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { Database, type RepairReport } from '#doc';
 import { VarveError } from '#kv';
 import { examples } from '../help.js';
-import { withKey } from '../key.js';
+import { withKey } from '../input/key.js';
 import { isOccupied } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome } from '../results.js';
 import { formatCount, plural } from '../terminal/figures.js';

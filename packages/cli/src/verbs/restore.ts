@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { Database, type RestoreOptions } from '#doc';
 import { commaList, wholeNumber } from '../arguments.js';
 import { examples } from '../help.js';
-import { type NewKeyOptions, newKey, newKeyFileOption, replaceKey, withKey } from '../key.js';
+import { type NewKeyOptions, newKey, newKeyFileOption, replaceKey, withKey } from '../input/key.js';
 import { isFile, withReader } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome } from '../results.js';
 import { plural } from '../terminal/figures.js';

@@ -3,7 +3,7 @@ import { Database, type VerifyResult } from '#doc';
 import { VarveError, codeOf, messageOf } from '#kv';
 import { inCommandTerms } from '../failure.js';
 import { examples } from '../help.js';
-import { withKey } from '../key.js';
+import { withKey } from '../input/key.js';
 import { isFile, withReader } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome } from '../results.js';
 import { plural } from '../terminal/figures.js';

@@ -2,9 +2,8 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { Option } from 'commander';
-import { type EncryptionKey, codeOf, storageError } from '#kv';
-import { usageError } from './failure.js';
-import { askHidden, canAsk } from './terminal/hidden-prompt.js';
+import { type EncryptionKey, VarveError, codeOf, storageError } from '#kv';
+import { askHidden, canAsk } from '../terminal/hidden-prompt.js';
 
 const KEY_BYTES = 32;
 const HEX_PREFIX = 'hex:';
@@ -52,10 +51,10 @@ export function withKey<T>(use: (encryptionKey: EncryptionKey | undefined) => T)
 export function newKey({ newKeyFile }: NewKeyOptions): EncryptionKey {
   const given = keyFrom(newKeyFile, 'VARVEDB_NEW_KEY');
   if (given !== undefined) return given;
-  if (!canAsk()) throw usageError('Give the new key in VARVEDB_NEW_KEY, or with --new-key-file.');
+  if (!canAsk()) throw refusal('Give the new key in VARVEDB_NEW_KEY, or with --new-key-file.');
   const typed = askHidden('New key: ');
   const key = parseKey(typed, 'The new key');
-  if (askHidden('The same again: ') !== typed) throw usageError('The two differ, so nothing was changed.');
+  if (askHidden('The same again: ') !== typed) throw refusal('The two differ, so nothing was changed.');
   return key;
 }
 
@@ -78,15 +77,19 @@ function readKeyFile(file: string): EncryptionKey {
   const line = bytes.toString().replace(/^\ufeff|\r?\n$/g, '');
   if (isUtf8(bytes) && !/\p{Cc}/u.test(line)) return parseKey(line, 'The key file');
   if (bytes.length === KEY_BYTES) return bytes;
-  throw usageError(`A key file must hold one line of UTF-8 text, or exactly ${KEY_BYTES} bytes.`);
+  throw refusal(`A key file must hold one line of UTF-8 text, or exactly ${KEY_BYTES} bytes.`);
 }
 
 /** Text is a passphrase, unless it spells bytes after `hex:`. */
 function parseKey(text: string, source: string): EncryptionKey {
   // The likeliest cause is a shell variable that was never set, and a new database would be left unencrypted.
-  if (text === '') throw usageError(`${source} is empty.`);
+  if (text === '') throw refusal(`${source} is empty.`);
   if (!text.startsWith(HEX_PREFIX)) return text;
   const digits = text.slice(HEX_PREFIX.length);
   if (/^[\da-f]{64}$/i.test(digits)) return Buffer.from(digits, 'hex');
-  throw usageError(`${source} must have 64 hexadecimal digits after ${HEX_PREFIX}`);
+  throw refusal(`${source} must have 64 hexadecimal digits after ${HEX_PREFIX}`);
+}
+
+function refusal(message: string): VarveError {
+  return new VarveError('InvalidArgument', message);
 }
