@@ -26,9 +26,25 @@ export const deleteBelow = (name, n) => ({
   apply: (model) => removeWhere(model, (entry, value) => entry.startsWith(`${name}/document/`) && value.n < n),
 });
 
-/** Takes one commit for every two documents. */
+/** Splices each document's bytes, and passes by the indexes on its other fields. */
+const raiseFrom = (name, n) => ({
+  commit: (db) => db.collection(name).updateMany({ n: { $gte: n } }, { $inc: { n: 100 } }),
+  apply(model) {
+    for (const [entry, value] of Object.entries(model)) {
+      if (entry.startsWith(`${name}/document/`) && value.n >= n) model[entry] = { ...value, n: value.n + 100 };
+    }
+  },
+});
+
+/** A lone writer does this with range deletions, from two documents on. */
+const deleteAll = (name) => ({
+  commit: (db) => db.collection(name).deleteMany({}),
+  apply: (model) => removeWhere(model, (entry) => entry.startsWith(`${name}/document/`)),
+});
+
+/** Takes several commits, from three documents on. The index on `key` is unique. */
 export const index = (name, field) => ({
-  commit: (db) => (field === 'text' ? db.createTextIndex(name, field, [field]) : db.createIndex(name, field, field)),
+  commit: (db) => (field === 'text' ? db.createTextIndex(name, field, [field]) : db.createIndex(name, field, field, field === 'key')),
   apply: (model) => Object.assign(model, { [name]: true, [`${name}/index/${field}`]: true }),
 });
 
@@ -84,12 +100,13 @@ export const documents = {
     const next = documentMaker(random);
     return [
       insertMany('a', [next(), next(), next(), next(), next()]),
-      index('a', 'n'),
+      index('a', oneOf(random, 'n', 'n', 'key')),
       index('a', 'text'),
       upsert('a', next('k1')),
       insertMany(oneOf(random, 'a', 'b'), [next(), next()]),
       asyncTransaction(upsert('a', next('k3')), upsert('b', next())),
-      deleteBelow('a', oneOf(random, 1, 3)),
+      raiseFrom('a', oneOf(random, 2, 4)),
+      oneOf(random, deleteBelow('a', 1), deleteBelow('a', 3), deleteAll('a')),
       drop(oneOf(random, 'a', 'b', 'b')),
     ];
   },
