@@ -127,3 +127,21 @@ test("a collection's own schema may write to another database while it checks a 
   expect(c.replaceById('a', { n: 3 }).data).toEqual({ _id: 'a', n: 3 });
   expect([c.find({ n: 3 }).length, db.verify().problems]).toEqual([1, []]);
 });
+
+test('a write by one id does what it would by a longer filter, also as the first write of a transaction', () => {
+  const outcomeOf = (filterOf) => {
+    const db = filled(0);
+    const c = db.collection('c');
+    c.insertMany(['a', 'b', 'é'].map((_id, n) => ({ _id, n })));
+    const writes = (any) =>
+      ['a', 'none', '', 'x'.repeat(5000), 'é', 'a'].flatMap((id) => [
+        any.updateOne(filterOf(id), { $inc: { n: 10 } }),
+        id === 'é' && any.deleteMany(filterOf(id)),
+      ]);
+    const results = [db.runTransaction((tx) => writes(tx.collection('c'))), writes(c)];
+    expect(() => c.updateOne(filterOf('b'), { n: 7 }, { expectedVersion: 2 })).toThrow(/version 1/);
+    expect([db.collection('none').updateOne(filterOf('a'), { n: 1 }), db.verify().problems]).toEqual([false, []]);
+    return [results, c.findAll(), db.listCollections()];
+  };
+  expect(outcomeOf((_id) => ({ _id }))).toEqual(outcomeOf((_id) => ({ _id, n: { $gte: 0 } })));
+});

@@ -1,11 +1,11 @@
 // The writes that find their own documents. Each runs in a session, which makes it all or nothing.
 
 import { type ValueSlice, invariant } from '#kv';
-import { type DocumentId, checkId, compareIds } from '../codec/id.js';
+import { type DocumentId, checkId, compareIds, hasIdType } from '../codec/id.js';
 import { forEachRow } from '../execute/execution.js';
 import type { Variables } from '../expression/expression.js';
 import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
-import type { Order } from '../plan/order.js';
+import { BY_ID, type Order } from '../plan/order.js';
 import { compileUpdate } from '../update/compile.js';
 import { checkReplacement } from '../update/replacement.js';
 import { upsertSeed } from '../update/seed.js';
@@ -109,7 +109,15 @@ function forMatches(
     matchedCount++;
   };
   const view = session.viewSoFar(name);
-  if (view.collection?.expiry === undefined) {
+  const onlyId = order === BY_ID && view.observer === undefined ? onlyIdOf(filter) : undefined;
+  if (onlyId !== undefined) {
+    // The commonest filter of a write needs no plan. The view has found the collection, so taking its writer reads nothing.
+    const current = view.collection?.peekLive(view.reader, onlyId);
+    if (current !== undefined) {
+      writer = session.writer(name);
+      visit(onlyId, current);
+    }
+  } else if (view.collection?.expiry === undefined) {
     forEachRow(view, { filter, order, skip: 0, limit, names: undefined }, (row) => {
       writer ??= session.writer(name);
       visit(row.id(), row.stored());
@@ -123,4 +131,12 @@ function forMatches(
     }
   }
   return { matchedCount, matchedId };
+}
+
+/** The id, if the filter asks for that one and says nothing else. */
+function onlyIdOf(filter: FilterNode): DocumentId | undefined {
+  if (filter.kind !== 'condition' || filter.path !== '_id') return undefined;
+  const { test } = filter;
+  if (test.operator !== '$in' || test.values.length !== 1 || test.ignoresCase) return undefined;
+  return hasIdType(test.values[0]) ? test.values[0] : undefined;
 }
