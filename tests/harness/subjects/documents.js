@@ -44,7 +44,8 @@ const deleteAll = (name) => ({
 
 /** Takes several commits, from three documents on. The index on `key` is unique. */
 export const index = (name, field) => ({
-  commit: (db) => (field === 'text' ? db.createTextIndex(name, field, [field]) : db.createIndex(name, field, field, field === 'key')),
+  commit: (db) =>
+    field === 'text' ? db.createTextIndex(name, field, [field]) : db.createIndex(name, field, field, field === 'key'),
   apply: (model) => Object.assign(model, { [name]: true, [`${name}/index/${field}`]: true }),
 });
 

@@ -26,6 +26,9 @@ export class OrderedIndexBuilder implements IndexBuilder {
   /** Set while the run is being written. */
   #order: Int32Array | undefined;
   #writtenCount = 0;
+  #isFirstRun = true;
+  /** The first run is short. Its entries stay for the second, which then need not look up each claim in the engine. */
+  #keptCount = 0;
   #hasEarlierRuns = false;
 
   constructor(index: OrderedIndex, source: BuildSource) {
@@ -63,6 +66,7 @@ export class OrderedIndexBuilder implements IndexBuilder {
     let at = this.#writtenCount;
     for (let writtenBytes = 0; at < order.length && writtenBytes < maxBytes; at++) {
       if (at % PREFETCHED_ENTRIES === 0) run.prefetch(order, at, Math.min(at + PREFETCHED_ENTRIES, order.length));
+      if (order[at] < this.#keptCount) continue;
       const keyLength = this.#loadKey(order[at]);
       if (this.#ownerOf(committed, order, at, keyLength) !== undefined) throw this.#refusal(committed, order, at);
       const { bytes, length } = this.#key;
@@ -71,11 +75,17 @@ export class OrderedIndexBuilder implements IndexBuilder {
     }
     this.#writtenCount = at;
     if (at < order.length) return false;
-    this.#hasEarlierRuns = true;
+    this.#endRun();
+    return true;
+  }
+
+  #endRun(): void {
+    this.#hasEarlierRuns = !this.#isFirstRun;
+    this.#isFirstRun = false;
+    if (this.#hasEarlierRuns) this.#run.clear();
+    this.#keptCount = this.#run.count;
     this.#order = undefined;
     this.#writtenCount = 0;
-    this.#run.clear();
-    return true;
   }
 
   #addEntry({ keyBytes, keyLength }: DocumentKey, tuple: Tuple): void {

@@ -59,9 +59,10 @@ export class EntryRun extends KeyWriter {
     return at < 0;
   }
 
-  /** The entries by their values, and equal ones as they were added. Add none afterwards, until it is cleared. */
+  /** The entries by their values, and equal ones as they were added. */
   sorted(): Int32Array {
     const { buffer, byteOffset, length } = this.raw(PADDING).bytes;
+    this.length -= PADDING.length;
     return sortKeys({
       view: new DataView(buffer, byteOffset, length),
       starts: this.#starts.subarray(0, this.count),
