@@ -5,9 +5,18 @@ import type { ValueSlice } from '../ordered.js';
 export const PRIVATE_SEQUENCE: number = 2 ** 52;
 
 const INITIAL_KEY_BYTES = 64;
-const MAX_SPARE_KEYS = 64;
+const MAX_SPARE_KEYS = 256;
 /** Making room for a key costs as much as a seek, so cursors hand theirs on. */
 const spareKeys: Region[] = [];
+
+export function takeKeyRegion(): Region {
+  return spareKeys.pop() ?? Region.allocate(INITIAL_KEY_BYTES);
+}
+
+/** Nothing may write to the region afterwards. */
+export function handOnKeyRegion(region: Region): void {
+  if (spareKeys.length < MAX_SPARE_KEYS) spareKeys.push(region);
+}
 
 /** One version of a key: a value or a tombstone. */
 export class Entry implements ValueSlice {
@@ -33,7 +42,7 @@ export interface Barrier {
 export abstract class EntryCursor extends Entry {
   valid = false;
   /** The key is the first `keyLength` bytes, until the cursor moves. */
-  keyRegion: Region = spareKeys.pop() ?? Region.allocate(INITIAL_KEY_BYTES);
+  keyRegion: Region = takeKeyRegion();
   keyLength = 0;
   /** Entries with a higher sequence number are invisible to the reader. */
   limit = Infinity;
@@ -56,6 +65,6 @@ export abstract class EntryCursor extends Entry {
 
   /** Optional, and at most once. The cursor must not be used afterwards. */
   recycle(): void {
-    if (spareKeys.length < MAX_SPARE_KEYS) spareKeys.push(this.keyRegion);
+    handOnKeyRegion(this.keyRegion);
   }
 }

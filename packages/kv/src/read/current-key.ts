@@ -1,9 +1,11 @@
-import { Region, commonLength, copyRegion } from '../bytes/region.js';
+import { commonLength, copyRegion } from '../bytes/region.js';
+import type { Region } from '../bytes/region.js';
+import { takeKeyRegion } from '../entry/entry-cursor.js';
 import type { EntryCursor } from '../entry/entry-cursor.js';
 
 /** Remembers the key that a merge is on, to tell a new key from another version of the same. */
 export class CurrentKey {
-  region: Region = Region.allocate(64);
+  region: Region = takeKeyRegion();
   /** -1 before the first key. */
   length = -1;
 

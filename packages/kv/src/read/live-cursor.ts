@@ -1,6 +1,7 @@
 import { compareKeys, compareTo, keyAfter, mismatch } from '../bytes/compare.js';
 import { EMPTY_REGION, copyOut } from '../bytes/region.js';
 import type { Region } from '../bytes/region.js';
+import { handOnKeyRegion } from '../entry/entry-cursor.js';
 import type { EntryCursor } from '../entry/entry-cursor.js';
 import type { RangeTombstone } from '../entry/range-tombstones.js';
 import type { Bounds, Cursor } from '../ordered.js';
@@ -56,8 +57,8 @@ export class LiveCursor implements Cursor {
   private readonly upper: Uint8Array | undefined;
   private readonly reverse: boolean;
   private readonly current = new CurrentKey();
-  /** Where the current key first differs from `upper`. A key that shares more than that with it is below `upper` too. */
-  private upperMismatch = 0;
+  /** Where the current key first differs from the bound ahead. A key that shares more than that with it is within it too. */
+  private boundMismatch = 0;
   /** One jump for each is enough, and a second could go round for ever in a table whose keys are out of order. */
   private jumped: Set<RangeTombstone> | undefined;
   private isPlaced = false;
@@ -138,6 +139,7 @@ export class LiveCursor implements Cursor {
     if (!view) return;
     this.view = undefined;
     this.merge.recycle();
+    handOnKeyRegion(this.current.region);
     view.unpin();
   }
 
@@ -182,7 +184,7 @@ export class LiveCursor implements Cursor {
       const { keyLength } = entry;
       const common = current.commonLength(entry);
       const isNewKey = common !== keyLength || common !== current.length;
-      let { upperMismatch } = this;
+      let upperMismatch = this.boundMismatch;
       if (upper && common <= upperMismatch) {
         const key = entry.keyRegion.bytes;
         upperMismatch = mismatch(key, keyLength, upper, common);
@@ -199,7 +201,7 @@ export class LiveCursor implements Cursor {
       let tombstone: RangeTombstone | undefined;
       if (isNewKey && entry.sequence <= entry.limit) {
         current.take(entry, common);
-        this.upperMismatch = upperMismatch;
+        this.boundMismatch = upperMismatch;
         if (!entry.isTombstone) {
           this.take(entry);
           tombstone = this.layers.length === 0 ? undefined : this.rangeTombstone();
@@ -222,12 +224,20 @@ export class LiveCursor implements Cursor {
     let skips = 0;
     let nextLook = SKIPS_PER_LOOK;
     for (let entry = merge.top; entry; entry = merge.top) {
-      if (lower && compareTo(entry.keyRegion.bytes, entry.keyLength, lower) < 0) break;
+      const common = current.commonLength(entry);
+      let lowerMismatch = this.boundMismatch;
+      if (lower && common <= lowerMismatch) {
+        const key = entry.keyRegion.bytes;
+        lowerMismatch = mismatch(key, entry.keyLength, lower, common);
+        const isPrefix = lowerMismatch === entry.keyLength;
+        if (lowerMismatch < lower.length && (isPrefix || key[lowerMismatch] < lower[lowerMismatch])) break;
+      }
       if (skips >= nextLook) {
         nextLook = skips + SKIPS_PER_LOOK;
         if (this.shortcuts.jumpFrom(keyOf(entry))) continue;
       }
-      current.moveTo(entry);
+      current.take(entry, common);
+      this.boundMismatch = lowerMismatch;
       skips += this.passVersions(entry);
       if (this.isTombstone) continue;
       const tombstone = this.layers.length === 0 ? undefined : this.rangeTombstone();

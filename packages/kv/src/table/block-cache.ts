@@ -1,6 +1,8 @@
 import { Region, copyRegion } from '../bytes/region.js';
 import type { BlockCursor } from './block-cursor.js';
 import type { SoundFrame } from './frame.js';
+import { LookupCache } from './lookup-cache.js';
+import type { Pages } from './lookup-cache.js';
 
 const MAX_PAGE_BYTES = 256 * 1024;
 const MIN_PAGE_BYTES = 8 * 1024;
@@ -16,16 +18,18 @@ const USUAL_BLOCK_BYTES = 4096;
  * The caller keeps two numbers for each block, its slot: the page's serial number, and the place in that page. For a
  * block that was read and not kept, the first is minus the count of misses at that time.
  */
-export class BlockCache {
+export class BlockCache implements Pages {
   hits = 0;
   misses = 0;
   sizeBytes = 0;
   readonly capacityBytes: number;
+  readonly lookups: LookupCache;
   private readonly pageBytes: number;
   /** A page lies at its serial number, modulo the length of this list. */
   private readonly pages: (Region | undefined)[];
   private oldestPage = 1;
   private newestPage = 0;
+  private lastOpenedPage = 0;
   private usedPageBytes = 0;
   /** Blocks on pages before this one move when they are read. */
   private agingPage = 0;
@@ -36,6 +40,7 @@ export class BlockCache {
     this.capacityBytes = capacityBytes;
     this.pageBytes = Math.min(MAX_PAGE_BYTES, Math.max(MIN_PAGE_BYTES, Math.floor(capacityBytes / 32)));
     this.pages = Array.from({ length: 2 ** Math.ceil(Math.log2(capacityBytes / this.pageBytes + 2)) });
+    this.lookups = new LookupCache(this);
   }
 
   /** A long scan evicts nothing, and keeps a block only at the second reading, so that a single scan takes no memory. */
@@ -60,6 +65,7 @@ export class BlockCache {
       return false;
     }
     this.hits++;
+    this.lastOpenedPage = serial;
     const page = this.pages[serial & (this.pages.length - 1)]!;
     const place = slots[2 * block + 1];
     const start = place & (START_SPAN - 1);
@@ -78,10 +84,25 @@ export class BlockCache {
     const page = this.pageFor(frame.length);
     cursor.open(frame.unpackInto(page, this.usedPageBytes), this.usedPageBytes);
     this.keep(slots, block, frame.length);
+    this.lastOpenedPage = this.newestPage;
     return true;
   }
 
+  serialOf(region: Region): number {
+    return this.freshPage(this.lastOpenedPage) === region ? this.lastOpenedPage : 0;
+  }
+
+  freshPage(serial: number): Region | undefined {
+    return serial < this.oldestPage || serial < this.agingPage ? undefined : this.pages[serial & (this.pages.length - 1)];
+  }
+
+  setAside(bytes: number): void {
+    this.sizeBytes += bytes;
+    while (this.sizeBytes > this.capacityBytes) this.dropOldestPage();
+  }
+
   clear(): void {
+    this.lookups.clear();
     while (this.oldestPage <= this.newestPage) this.dropOldestPage();
     this.sparePage = undefined;
   }
@@ -108,8 +129,7 @@ export class BlockCache {
     this.sparePage = undefined;
     const page =
       spare?.isLent === false ? spare : new Region(Buffer.allocUnsafeSlow(Math.max(leastBytes, this.pageBytes)));
-    this.sizeBytes += page.bytes.length;
-    while (this.sizeBytes > this.capacityBytes) this.dropOldestPage();
+    this.setAside(page.bytes.length);
     if (!this.hasRoom) this.agingPage = this.oldestPage + Math.floor((this.newestPage - this.oldestPage) / 4);
     this.pages[++this.newestPage & (this.pages.length - 1)] = page;
     this.usedPageBytes = 0;

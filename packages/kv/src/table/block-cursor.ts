@@ -1,5 +1,6 @@
-import { compareSlices } from '../bytes/compare.js';
+import { copyRegion } from '../bytes/region.js';
 import type { Region } from '../bytes/region.js';
+import { afterVarint, varintAt } from '../bytes/varint.js';
 import { EntryCursor } from '../entry/entry-cursor.js';
 import {
   BASE_SEQUENCE_AT,
@@ -15,6 +16,8 @@ const VALUE_AT = 1;
 const SHARED = 2;
 const SUFFIX_AT = 3;
 const TRAIL_FIELDS = 4;
+const MAX_SPARE_TRAILS = 64;
+const spareTrails: number[][] = [];
 
 /** Moves over one data block in place. It trusts the block, whose layout has been checked. */
 export class BlockCursor extends EntryCursor {
@@ -51,7 +54,8 @@ export class BlockCursor extends EntryCursor {
   }
 
   seekBefore(target: Uint8Array | undefined): void {
-    if (target) this.seekInBlock(target, target.length);
+    this.trailEnd = this.keyLength = 0;
+    if (target) this.findEntry(target, target.length, (this.trail ??= spareTrails.pop() ?? []));
     else this.entryAt = this.keysEnd;
     this.stepBack();
   }
@@ -64,40 +68,73 @@ export class BlockCursor extends EntryCursor {
     this.stepBack();
   }
 
+  override recycle(): void {
+    super.recycle();
+    if (this.trail && spareTrails.length < MAX_SPARE_TRAILS) spareTrails.push(this.trail);
+  }
+
   /** Moves to the first entry at or after the key, and tells whether it has that very key. */
   seekInBlock(target: Uint8Array, length: number): boolean {
+    const matched = this.findEntry(target, length, undefined);
+    // What the entry shares with the one before it, it shares with the target too.
+    const shared = this.at < this.keysEnd ? varintAt(this.valueRegion.bytes, this.at) : 0;
+    if (shared > this.keyRegion.bytes.length) this.keyRegion = this.keyRegion.grown(shared, 0);
+    const key = this.keyRegion.bytes;
+    for (let i = 0; i < shared; i++) key[i] = target[i];
+    this.step();
+    return this.valid && matched === length && this.keyLength === length;
+  }
+
+  /**
+   * Stops just before the first entry at or after the key, and gives how many bytes the two have in common. The entries
+   * that it passes are noted in `trail`.
+   */
+  private findEntry(target: Uint8Array, length: number, trail: number[] | undefined): number {
     this.restartAt(this.lastRestartBefore(target, length));
     const { bytes } = this.valueRegion;
+    const { keysEnd } = this;
+    let { at: entryAt, valueEnd } = this;
+    let trailEnd = 0;
     // Keys are compared where they lie. `matched` is how much the previous one had in common with the target:
     // a key that shares more than that with its predecessor is too small for the same reason.
     let matched = 0;
-    while (this.at < this.keysEnd) {
-      const entryAt = this.at;
-      const shared = this.varint();
-      const suffixLength = this.varint();
-      const valueTag = this.varint();
-      let at = this.at;
+    while (entryAt < keysEnd) {
+      let shared = bytes[entryAt];
+      let suffixLength = bytes[entryAt + 1];
+      let at = entryAt + 2;
+      if ((shared | suffixLength) > 0x7f) {
+        shared = varintAt(bytes, entryAt);
+        suffixLength = varintAt(bytes, (at = afterVarint(bytes, entryAt)));
+        at = afterVarint(bytes, at);
+      }
+      let valueTag = bytes[at++];
+      if (valueTag > 0x7f) {
+        valueTag = bytes[at] > 0x7f ? varintAt(bytes, at - 1) : (valueTag & 0x7f) | (bytes[at] << 7);
+        while (bytes[at++] > 0x7f);
+      }
       while (bytes[at++] > 0x7f);
       if (shared <= matched) {
         const keyLength = shared + suffixLength;
         const end = keyLength < length ? keyLength : length;
         const base = at - shared;
         for (matched = shared; matched < end && bytes[base + matched] === target[matched];) matched++;
-        if (matched < end ? bytes[base + matched] > target[matched] : keyLength >= length) {
-          if (keyLength > this.keyRegion.bytes.length) this.keyRegion = this.keyRegion.grown(keyLength, 0);
-          const key = this.keyRegion.bytes;
-          for (let i = 0; i < shared; i++) key[i] = target[i];
-          this.at = entryAt;
-          this.step();
-          return matched === length && keyLength === length;
-        }
+        if (matched < end ? bytes[base + matched] > target[matched] : keyLength >= length) break;
       }
-      this.at = at + suffixLength;
-      if (valueTag > 0) this.valueEnd += valueTag - 1;
+      if (trail) {
+        trail[trailEnd + ENTRY_AT] = entryAt;
+        trail[trailEnd + VALUE_AT] = valueEnd;
+        trail[trailEnd + SHARED] = shared;
+        trail[trailEnd + SUFFIX_AT] = at;
+        trailEnd += TRAIL_FIELDS;
+      }
+      entryAt = at + suffixLength;
+      if (valueTag > 0) valueEnd += valueTag - 1;
     }
-    this.entryAt = this.keysEnd;
-    this.valid = false;
-    return false;
+    if (trail) trail[trailEnd + ENTRY_AT] = entryAt;
+    this.trailEnd = trailEnd;
+    this.at = this.entryAt = entryAt;
+    this.valueEnd = valueEnd;
+    return matched;
   }
 
   protected step(): void {
@@ -105,15 +142,13 @@ export class BlockCursor extends EntryCursor {
     this.valid = this.at < this.keysEnd;
     if (!this.valid) return;
     const shared = this.varint();
-    const keyLength = shared + this.varint();
+    const suffixLength = this.varint();
     const valueTag = this.varint();
     const zigzag = this.varint();
+    const keyLength = shared + suffixLength;
     if (keyLength > this.keyRegion.bytes.length) this.keyRegion = this.keyRegion.grown(keyLength, shared);
-    const key = this.keyRegion.bytes;
-    const { bytes } = this.valueRegion;
-    let { at } = this;
-    for (let i = shared; i < keyLength; i++) key[i] = bytes[at++];
-    this.at = at;
+    copyRegion(this.valueRegion, this.at, suffixLength, this.keyRegion, shared);
+    this.at += suffixLength;
     this.keyLength = keyLength;
     this.sequence = this.baseSequence + (zigzag & 1 ? (zigzag + 1) * -0.5 : zigzag * 0.5);
     this.isTombstone = valueTag === 0;
@@ -121,14 +156,15 @@ export class BlockCursor extends EntryCursor {
     if (valueTag > 0) this.valueEnd += valueTag - 1;
   }
 
+  /** It builds on the key that it leaves, unless `keyLength` is 0. */
   protected stepBack(): void {
     const { entryAt } = this;
     this.valid = entryAt > this.keysStart;
     if (!this.valid) return;
-    const trail = (this.trail ??= []);
+    const trail = (this.trail ??= spareTrails.pop() ?? []);
     let knownLength = 0;
-    if (this.trailEnd > 0 && trail[this.trailEnd + ENTRY_AT] === entryAt) knownLength = trail[this.trailEnd + SHARED];
-    else this.layTrail(trail, entryAt);
+    if (this.trailEnd === 0 || trail[this.trailEnd + ENTRY_AT] !== entryAt) this.layTrail(trail, entryAt);
+    else if (this.keyLength > 0) knownLength = trail[this.trailEnd + SHARED];
     const entry = (this.trailEnd -= TRAIL_FIELDS);
     // What it shares with earlier keys, but not with the key that is being left, lies in their suffixes.
     let end = trail[entry + SHARED];
@@ -174,20 +210,32 @@ export class BlockCursor extends EntryCursor {
 
   private lastRestartBefore(target: Uint8Array, length: number): number {
     const { bytes, view } = this.valueRegion;
+    const { keysStart, restartsStart } = this;
     let low = 0;
-    let high = ((this.keysStart - this.restartsStart) >> 2) - 1;
+    let high = ((keysStart - restartsStart) >> 2) - 1;
+    // What the keys at both ends have in common with the target, all keys between them have too.
+    let lowMatched = 0;
+    let highMatched = 0;
     while (low < high) {
       const middle = (low + high + 1) >> 1;
       // A restart shares nothing, which takes one byte to say.
-      this.at = this.keysStart + view.getUint16(this.restartsStart + middle * RESTART_BYTES, true) + 1;
-      const keyLength = this.varint();
-      let { at } = this;
+      let at = keysStart + view.getUint16(restartsStart + middle * RESTART_BYTES, true) + 1;
+      const keyLength = bytes[at] > 0x7f ? varintAt(bytes, at) : bytes[at];
       while (bytes[at++] > 0x7f);
       while (bytes[at++] > 0x7f);
-      if (compareSlices(bytes, at, keyLength, target, 0, length) < 0) low = middle;
-      else high = middle - 1;
+      while (bytes[at++] > 0x7f);
+      const end = keyLength < length ? keyLength : length;
+      let matched = lowMatched < highMatched ? lowMatched : highMatched;
+      while (matched < end && bytes[at + matched] === target[matched]) matched++;
+      if (matched < end ? bytes[at + matched] < target[matched] : keyLength < length) {
+        low = middle;
+        lowMatched = matched;
+      } else {
+        high = middle - 1;
+        highMatched = matched;
+      }
     }
-    return this.restartsStart + low * RESTART_BYTES;
+    return restartsStart + low * RESTART_BYTES;
   }
 
   private varint(): number {
@@ -197,10 +245,16 @@ export class BlockCursor extends EntryCursor {
 
   private restOfVarint(value: number): number {
     const { bytes } = this.valueRegion;
-    for (let scale = 128; ; scale *= 128) {
-      const byte = bytes[this.at++];
-      value += (byte & 0x7f) * scale;
-      if (!(byte > 0x7f)) return value;
+    let { at } = this;
+    for (let shift = 7; shift < 28; shift += 7) {
+      const byte = bytes[at++];
+      value |= (byte & 0x7f) << shift;
+      if (byte > 0x7f) continue;
+      this.at = at;
+      return value;
     }
+    value = varintAt(bytes, this.at - 1);
+    this.at = afterVarint(bytes, this.at);
+    return value;
   }
 }

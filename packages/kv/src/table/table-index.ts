@@ -23,6 +23,8 @@ export class TableIndex {
   private readonly prefixLength: number;
   /** The bytes of each separator after that prefix, as a number, so that most of a search compares no bytes. */
   private readonly hints: Float64Array;
+  /** The bytes after those. The keys of one index often share the first few. */
+  private readonly laterHints: Float64Array;
 
   /** Keeps both buffers. Throws a `RangeError` if `encoded` is malformed. */
   constructor(encoded: Buffer, filter: Buffer) {
@@ -50,34 +52,50 @@ export class TableIndex {
     this.spans = Int32Array.from(spans);
     this.prefixLength = prefixLength;
     this.hints = new Float64Array(count);
-    for (let i = 0; i < count; i++)
-      this.hints[i] = hintOf(encoded, spans[2 * i] + prefixLength, spans[2 * i + 1] - prefixLength);
-    this.memoryBytes = filter.length + encoded.length + count * 42;
+    this.laterHints = new Float64Array(count);
+    for (let i = 0; i < count; i++) {
+      const end = spans[2 * i] + spans[2 * i + 1];
+      this.hints[i] = hintOf(encoded, spans[2 * i] + prefixLength, end);
+      this.laterHints[i] = hintOf(encoded, spans[2 * i] + prefixLength + HINT_BYTES, end);
+    }
+    this.memoryBytes = filter.length + encoded.length + count * 50;
   }
 
   /** The first block that may hold the key or a greater one, or `blockCount`. */
   findBlock(key: Uint8Array, length: number): number {
-    const { separators, spans, hints, prefixLength } = this;
+    const { separators, spans, hints, laterHints, prefixLength } = this;
     const order = compareSlices(key, 0, Math.min(length, prefixLength), separators, spans[0], prefixLength);
     if (order !== 0) return order < 0 ? 0 : this.blockCount;
-    const hint = hintOf(key, prefixLength, length - prefixLength);
+    const hint = hintOf(key, prefixLength, length);
+    let laterHint = -1;
     let low = 0;
     let high = this.blockCount;
     while (low < high) {
       const middle = (low + high) >>> 1;
-      const isBefore =
-        hints[middle] === hint
-          ? compareSlices(separators, spans[2 * middle], spans[2 * middle + 1], key, 0, length) < 0
-          : hints[middle] < hint;
-      if (isBefore) low = middle + 1;
+      let difference = hints[middle] - hint;
+      if (difference === 0) {
+        if (laterHint < 0) laterHint = hintOf(key, prefixLength + HINT_BYTES, length);
+        difference = laterHints[middle] - laterHint;
+        if (difference === 0) difference = this.compareSeparator(middle, key, length);
+      }
+      if (difference < 0) low = middle + 1;
       else high = middle;
     }
     return low;
   }
+
+  /** Negative if the key lies past all of this block. */
+  compareSeparator(block: number, key: Uint8Array, length: number): number {
+    return compareSlices(this.separators, this.spans[2 * block], this.spans[2 * block + 1], key, 0, length);
+  }
 }
 
-function hintOf(bytes: Uint8Array, start: number, length: number): number {
+function hintOf(bytes: Uint8Array, start: number, end: number): number {
+  if (start + HINT_BYTES <= end) {
+    const high = (bytes[start] << 16) | (bytes[start + 1] << 8) | bytes[start + 2];
+    return high * 2 ** 24 + ((bytes[start + 3] << 16) | (bytes[start + 4] << 8) | bytes[start + 5]);
+  }
   let hint = 0;
-  for (let i = 0; i < HINT_BYTES; i++) hint = hint * 256 + (i < length ? bytes[start + i] : 0);
+  for (let at = start; at < start + HINT_BYTES; at++) hint = hint * 256 + (at < end ? bytes[at] : 0);
   return hint;
 }

@@ -1,4 +1,4 @@
-import { compareKeys, compareTo } from '../bytes/compare.js';
+import { compareKeys } from '../bytes/compare.js';
 import { hashKey } from '../bytes/key-hash.js';
 import { Entry } from '../entry/entry-cursor.js';
 import type { EntryCursor } from '../entry/entry-cursor.js';
@@ -6,7 +6,6 @@ import type { RangeTombstones } from '../entry/range-tombstones.js';
 import type { Memtable } from '../memtable/memtable.js';
 import type { Bounds } from '../ordered.js';
 import { RunCursor, findTable } from '../table/run-cursor.js';
-import type { Table } from '../table/table.js';
 import type { Version } from './version.js';
 
 /** Range tombstones, and the highest sequence number among them that a reader sees. */
@@ -93,7 +92,7 @@ export class View {
       if (entry) return entry;
     }
     return orRangeDeletion(
-      findInRuns(version.runs, key, length, hash, limit),
+      version.find(key, length, hash, limit),
       version.rangeTombstones,
       key,
       length,
@@ -118,21 +117,4 @@ export class View {
     }
     addLayer(sources, rangeTombstones, bounds, limit);
   }
-}
-
-function findInRuns(
-  runs: readonly Table[][],
-  key: Uint8Array,
-  length: number,
-  hash: number,
-  limit: number,
-): Entry | undefined {
-  for (let i = 0; i < runs.length; i++) {
-    const run = runs[i];
-    const position = findTable(run, key, length);
-    if (position === run.length || compareTo(key, length, run[position].meta.smallest) < 0) continue;
-    const entry = run[position].find(key, length, hash, limit);
-    if (entry) return entry;
-  }
-  return undefined;
 }
