@@ -34,7 +34,7 @@ export interface Cursor extends ValueSlice {
    * there were, so `skip(Infinity)` counts the rest.
    */
   skip(count: number): number;
-  /** Makes `next` land on the first key at or past `target` in the cursor's direction, within its bounds. */
+  /** Makes `next` land on the first key at or past `target` in the cursor's direction, within its bounds. It does not keep `target`. */
   seek(target: Uint8Array): void;
   /** A copy that the caller owns. */
   key(): Buffer;

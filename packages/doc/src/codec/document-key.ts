@@ -33,3 +33,18 @@ export class DocumentKeys implements DocumentKey {
     return this;
   }
 }
+
+/** A prefix has at most this many bytes. */
+const MAX_PREFIX_BYTES = 5;
+const shared = { keyBytes: Buffer.allocUnsafeSlow(MAX_PREFIX_BYTES + MAX_ID_BYTES), keyLength: 0 };
+
+/** The key of the document whose id lies in these bytes, as it does in an index. It holds until the next call. */
+export function documentKeyAt(prefix: Buffer, bytes: Buffer, start: number, end: number): DocumentKey | undefined {
+  if (end - start > MAX_ID_BYTES) return undefined;
+  const { keyBytes } = shared;
+  let length = 0;
+  for (; length < prefix.length; length++) keyBytes[length] = prefix[length];
+  for (let at = start; at < end; at++) keyBytes[length++] = bytes[at];
+  shared.keyLength = length;
+  return shared;
+}

@@ -2,7 +2,7 @@ import type { ValueSlice } from '#kv';
 import type { Decoder } from './decoder.js';
 import { readHeader, skipHeader } from './header.js';
 import type { Shape } from './shapes.js';
-import { readShortText } from './short-text.js';
+import { readShortText } from '../value/short-text.js';
 import { countAt, recordNumber, skipToken, skipValues } from './skip.js';
 import * as token from './tokens.js';
 import { unreadable } from './unreadable.js';

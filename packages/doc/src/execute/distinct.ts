@@ -1,8 +1,13 @@
 // The different values of a field: by one seek for each where an index allows, and otherwise from every match.
+import { monotonicMs } from '#kv';
 import type { View } from '../catalog/view.js';
 import { type FilterNode, allOf, condition, conjunctsOf } from '../filter/tree.js';
 import { type Access, isNarrowed, mayHoldArrays } from '../plan/access.js';
+import { plainLeg } from '../plan/leg.js';
+import type { Request } from '../plan/request.js';
+import { routeOf } from '../plan/route.js';
 import { accessesOf, sourcesOf } from '../plan/sources.js';
+import { compareValues } from '../value/compare.js';
 import { isNullAt, readScalar, skipComponent } from '../value/key-reader.js';
 import { forEachAtPath } from '../value/path.js';
 import { MAX_WHOLE_BYTES } from '../value/tags.js';
@@ -15,35 +20,62 @@ import { type Job, Meter, PAUSE } from './meter.js';
 import { allMatches } from './reads.js';
 import { SeekingWalk } from './seeking-walk.js';
 import { select } from './selection.js';
-import type { Ground } from './walk.js';
+import { ObservedRows } from './slow-queries.js';
 import { parseQueryPath } from '../value/envelope-paths.js';
 import { unexpired } from './unexpired.js';
 
-type Collect = (value: Value | undefined) => void;
+interface Seeking {
+  readonly request: Request;
+  readonly access: Access;
+  readonly path: string;
+  readonly meter: Meter;
+}
 
 /** In sort order. An array gives each of its elements, and a missing field nothing. */
 export function* distinct(view: View, path: string, filter: FilterNode, meter: Meter = new Meter()): Job<Value[]> {
-  const { reader, collection } = view;
+  const { collection } = view;
   const steps = parseQueryPath(path);
-  const seen = new ValueMap(() => undefined);
-  const collect: Collect = (value) => (value === undefined ? undefined : seen.obtain(value));
+  const found = new SortedValues();
   let request = allMatches(filter, [steps[0]]);
   const access =
     collection &&
     seekableAccess(accessesOf(sourcesOf(collection, request), conjunctsOf(unexpired(view, filter))), path);
   let readsDocuments = access === undefined;
   if (access !== undefined) {
-    readsDocuments = yield* seekValues({ reader, collection: collection!, meter }, access, path, collect);
+    readsDocuments = yield* seekValues(view, { request, access, path, meter }, found);
     // A key's null may be a missing field, so one true null is looked for among the documents.
     const isNull = condition({ path, steps }, { operator: '$type', types: ['null'] });
     request = { ...request, filter: allOf([filter, isNull]), limit: 1 };
   }
   if (readsDocuments) {
     yield* visitRows(view, request, meter, (row, { selection }) =>
-      forEachAtPath(row.values(selection!)[0], steps, collect),
+      forEachAtPath(row.values(selection!)[0], steps, found.add),
     );
   }
-  return seen.sortedEntries().map(([value]) => value);
+  return found.all();
+}
+
+/** Keeps each value once. While values come in ascending order, as from an index, it neither hashes nor sorts. */
+class SortedValues {
+  readonly #ascending: Value[] = [];
+  #mixed: ValueMap<void> | undefined;
+
+  readonly add = (value: Value | undefined): void => {
+    if (value === undefined) return;
+    if (this.#mixed === undefined) {
+      const ascending = this.#ascending;
+      const order = ascending.length === 0 ? 1 : compareValues(value, ascending[ascending.length - 1]);
+      if (order > 0) ascending.push(value);
+      if (order >= 0) return;
+      this.#mixed = new ValueMap(() => undefined);
+      for (const earlier of ascending) this.#mixed.obtain(earlier);
+    }
+    this.#mixed.obtain(value);
+  };
+
+  all(): Value[] {
+    return this.#mixed?.sortedEntries().map(([value]) => value) ?? this.#ascending;
+  }
 }
 
 /** The access that settles the whole filter, and has the field soonest after those that it fixes. */
@@ -64,27 +96,33 @@ function seekableAccess(accesses: readonly Access[], path: string): Access | und
 }
 
 /** Collects every value but null, and tells whether it met that. */
-function* seekValues(ground: Ground, access: Access, path: string, collect: Collect): Job<boolean> {
+function* seekValues(view: View, { request, access, path, meter }: Seeking, found: SortedValues): Job<boolean> {
+  const { reader, observer } = view;
+  const collection = view.collection!;
+  const ground = { reader, collection, meter };
   const index = access.index!;
   const fieldNumber = index.fields.indexOf(path);
   const steps = index.keyPaths[fieldNumber];
-  const selection = select(ground.collection, [steps[0]]);
+  const selection = select(collection, [steps[0]]);
   const walk = new SeekingWalk(ground, access, false);
-  const rows = new IndexRows(index, walk, new Fetcher(ground, 0));
+  const entries = new IndexRows(index, walk, new Fetcher(ground, 0));
+  const rows = observer
+    ? new ObservedRows(entries, { collection, request, meter, route: routeOf(plainLeg(access), request) }, observer, monotonicMs())
+    : entries;
   let hasNull = false;
   try {
-    for (let row; (row = rows.next()) !== undefined;) {
+    for (let row; (row = rows.next()) !== undefined; ) {
       if (row === PAUSE) {
         yield;
         continue;
       }
-      const { keyBytes } = rows.entry!;
+      const { keyBytes, keyLength } = entries.entry!;
       const start = startOfField(index, keyBytes, fieldNumber);
-      const isWhole = skipComponent(keyBytes, start) - start <= MAX_WHOLE_BYTES;
+      const isWhole = keyLength - start <= MAX_WHOLE_BYTES || skipComponent(keyBytes, start) - start <= MAX_WHOLE_BYTES;
       const value = isWhole ? readScalar(keyBytes, start) : undefined;
-      if (value !== undefined) collect(value);
+      if (value !== undefined) found.add(value);
       else if (isNullAt(keyBytes, start)) hasNull = true;
-      else forEachAtPath(row.values(selection)[0], steps, collect);
+      else forEachAtPath(row.values(selection)[0], steps, found.add);
       walk.leave(fieldNumber + 1);
     }
   } finally {

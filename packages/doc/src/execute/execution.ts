@@ -3,12 +3,14 @@ import { type Reader, monotonicMs } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { invalidQuery } from '../filter/tree.js';
+import type { Access } from '../plan/access.js';
 import { isGuarded, unguarded } from '../plan/guards.js';
 import { plan, preferringIndexes } from '../plan/planner.js';
 import type { Request } from '../plan/request.js';
 import type { Route } from '../plan/route.js';
 import { hintedIndex } from '../plan/sources.js';
 import { checkEnvelopeName, envelopeNamesIn } from './envelope-names.js';
+import { GuardedRows, decidingAccess } from './guarded-rows.js';
 import { type Job, Meter, PAUSE } from './meter.js';
 import { Race } from './race.js';
 import { RouteRows } from './route-rows.js';
@@ -39,6 +41,8 @@ export class Execution implements Ground {
   readonly #startMs: number;
   #routes: Route[];
   #race: Race | undefined;
+  /** Under `serializable`, what is guarded in the place of the scan. */
+  readonly #deciding: Access | undefined;
 
   constructor(view: View, asked: Request, meter: Meter = new Meter()) {
     const { reader } = view;
@@ -52,8 +56,8 @@ export class Execution implements Ground {
     this.#view = view;
     this.#startMs = view.observer ? monotonicMs() : 0;
     this.#routes = plan(reader, collection, request);
-    // Even a glance at the scan would make a serializable transaction conflict with every write to the collection.
-    if (isGuarded(reader)) this.preferIndexes();
+    // Even a guarded glance at the scan would make a serializable transaction conflict with every write to the collection.
+    if (isGuarded(reader) && !(this.#deciding = decidingAccess(this.#routes, request))) this.preferIndexes();
     envelopeNamesIn(asked)?.forEach((name) => checkEnvelopeName(reader, collection, name));
   }
 
@@ -77,8 +81,9 @@ export class Execution implements Ground {
     const { skip, limit } = request;
     const rows = this.#routes.length === 1 ? new RouteRows(this, request, this.#routes[0]) : this.#startRace();
     const paged = skip === 0 && limit === Infinity ? rows : new PagedRows(rows, skip, limit);
+    const guarded = this.#deciding ? new GuardedRows(paged, this, this.#deciding) : paged;
     const { observer } = this.#view;
-    return observer ? new ObservedRows(paged, this, observer, this.#startMs) : paged;
+    return observer ? new ObservedRows(guarded, this, observer, this.#startMs) : guarded;
   }
 
   #startRace(): Race {

@@ -1,6 +1,6 @@
 import type { Cursor, ValueSlice } from '#kv';
-import type { DocumentKey } from '../codec/document-key.js';
-import type { DocumentId } from '../codec/id.js';
+import { type DocumentKey, documentKeyAt } from '../codec/document-key.js';
+import { type DocumentId, readId } from '../codec/id.js';
 import { ENTRY_COST, FETCH_COST } from '../plan/costs.js';
 import { isGuarded } from '../plan/guards.js';
 import type { Sign } from '../plan/order.js';
@@ -34,19 +34,15 @@ export class Fetcher {
 
   /** Borrowed until the next read. */
   fetch(id: DocumentId): ValueSlice {
-    const { reader, collection, meter } = this.#ground;
-    meter.documentsRead++;
-    if (this.#sign !== 0 && ++this.#waited > this.#wait) {
-      const key = collection.key(id);
-      // A cursor would guard the documents between, too.
-      const found = key && !isGuarded(reader) ? this.#stepTo(key) : undefined;
-      if (found !== undefined) return found;
-      this.close();
-      this.#waited = 0;
-      this.#wait = Math.min(2 * this.#wait, LONGEST_WAIT);
-    }
-    meter.work += FETCH_COST;
-    return fetchStored(reader, collection, id);
+    const { reader, collection } = this.#ground;
+    return this.#find(collection.key(id)) ?? fetchStored(reader, collection, id);
+  }
+
+  /** `fetch`, for an id that lies in these bytes. It spares making a string of them. */
+  fetchAt(bytes: Buffer, start: number, end: number): ValueSlice {
+    const { reader, collection } = this.#ground;
+    const found = this.#find(documentKeyAt(collection.prefix, bytes, start, end));
+    return found ?? fetchStored(reader, collection, readId(bytes, start, end));
   }
 
   close(): void {
@@ -54,6 +50,22 @@ export class Fetcher {
     this.#cursor.close();
     this.#ground.meter.entriesSkipped += this.#cursor.skipped;
     this.#cursor = undefined;
+  }
+
+  #find(key: DocumentKey | undefined): ValueSlice | undefined {
+    const { reader, meter } = this.#ground;
+    meter.documentsRead++;
+    if (key === undefined) return undefined;
+    if (this.#sign !== 0 && ++this.#waited > this.#wait) {
+      // A cursor would guard the documents between, too.
+      const found = isGuarded(reader) ? undefined : this.#stepTo(key);
+      if (found !== undefined) return found;
+      this.close();
+      this.#waited = 0;
+      this.#wait = Math.min(2 * this.#wait, LONGEST_WAIT);
+    }
+    meter.work += FETCH_COST;
+    return reader.peek(key.keyBytes, key.keyLength);
   }
 
   /** Undefined if the document is too far ahead. */

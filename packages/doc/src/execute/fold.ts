@@ -2,11 +2,11 @@
 import type { View } from '../catalog/view.js';
 import { allOf, condition, not } from '../filter/tree.js';
 import { mayHoldArrays } from '../plan/access.js';
-import type { SortKey } from '../plan/order.js';
+import { BY_ID, type SortKey } from '../plan/order.js';
 import { serves, sourcesOf } from '../plan/sources.js';
 import type { Value } from '../value/value.js';
-import { type Request, visitRows } from './execution.js';
-import { type Job, Meter } from './meter.js';
+import { type Request, executionOf, visitRows } from './execution.js';
+import { type Job, Meter, PAUSE, type Pause } from './meter.js';
 import { compareValues } from '../value/compare.js';
 import { foldCase } from '../value/fold-case.js';
 import { forEachAtPath } from '../value/path.js';
@@ -15,9 +15,12 @@ import { forEachAtPath } from '../value/path.js';
 export interface Fold {
   add(top: Value | undefined): void;
   result(): Value;
+  /** Whether what it has been given would give the same result in any order. One that has this has `reset` too. */
+  readonly isOrderFree?: boolean;
+  reset?(): void;
 }
 
-/** Folds in the request's order, since a sum of fractions depends on it and no index may change an answer. */
+/** Gives what folding in the request's order does, since a sum of fractions depends on it and no index may change an answer. */
 export function* fold(
   view: View,
   request: Request,
@@ -25,10 +28,38 @@ export function* fold(
   figure: Fold,
   meter: Meter = new Meter(),
 ): Job<Value> {
-  yield* visitRows(view, { ...request, names: [name] }, meter, (row, { selection }) =>
-    figure.add(row.comparands(selection!)[0]),
-  );
+  const asked = { ...request, names: [name] };
+  if (figure.isOrderFree && request.order !== undefined && request.skip === 0 && request.limit === Infinity) {
+    if (yield* foldInAnyOrder(view, asked, figure, meter)) return figure.result();
+    figure.reset!();
+  }
+  yield* visitRows(view, asked, meter, (row, { selection }) => figure.add(row.comparands(selection!)[0]));
   return figure.result();
+}
+
+/** Spares the sort. False as soon as the order turns out to matter. */
+function* foldInAnyOrder(view: View, request: Request, figure: Fold, meter: Meter): Job<boolean> {
+  const execution = executionOf(view, { ...request, order: undefined }, meter);
+  if (execution === undefined) return true;
+  const rows = execution.open();
+  const isInOrder = (): boolean => request.order === BY_ID && execution.route.isComplete;
+  const addRows = (): boolean | Pause => {
+    for (let row; (row = rows.next()) !== undefined; ) {
+      if (row === PAUSE) return PAUSE;
+      figure.add(row.comparands(execution.selection!)[0]);
+      if (!figure.isOrderFree && !isInOrder()) return false;
+    }
+    return true;
+  };
+  try {
+    for (;;) {
+      const isDone = addRows();
+      if (isDone !== PAUSE) return isDone;
+      yield;
+    }
+  } finally {
+    rows.close();
+  }
 }
 
 /** The lowest value by its case folding, or under a descending key the highest. Case settles a tie. Nulls do not count. */

@@ -2,7 +2,7 @@ import type { Leg } from '../plan/leg.js';
 import type { Route } from '../plan/route.js';
 import { PAUSE } from './meter.js';
 import { walkOf } from './seeking-walk.js';
-import { type Entry, type Ground, type Walk } from './walk.js';
+import { type Entry, type Ground, type Walk, copyOfEntry } from './walk.js';
 
 /** One way to read a leg, and how far it has been counted. */
 interface Tally {
@@ -87,15 +87,8 @@ export class Gauge {
       const entry = tally.walk.next();
       if (!entry) return entry === PAUSE ? undefined : tally;
       if (++tally.count > MAX_KEPT_ENTRIES) this.#kept = undefined;
-      this.#kept?.push(copyOf(entry));
+      this.#kept?.push(copyOfEntry(entry));
       if (++this.#turn === tallies.length) this.#turn = 0;
     }
   }
-}
-
-function copyOf({ keyBytes, keyLength, valueBytes, valueStart, valueEnd }: Entry): Entry {
-  const bytes = Buffer.allocUnsafe(keyLength + valueEnd - valueStart);
-  for (let i = 0; i < keyLength; i++) bytes[i] = keyBytes[i];
-  for (let i = valueStart; i < valueEnd; i++) bytes[keyLength + i - valueStart] = valueBytes[i];
-  return { keyBytes: bytes, keyLength, valueBytes: bytes, valueStart: keyLength, valueEnd: bytes.length };
 }

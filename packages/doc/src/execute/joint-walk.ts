@@ -2,6 +2,7 @@ import type { Access } from '../plan/access.js';
 import { SEEK_COST } from '../plan/costs.js';
 import { startOfField } from './key-rows.js';
 import type { Meter, Pause } from './meter.js';
+import { seekTarget } from './seek-target.js';
 import { type Entry, type Ground, RangeWalk, type Walk } from './walk.js';
 
 interface Member {
@@ -68,7 +69,11 @@ export class JointWalk implements Walk {
   #seek(member: Member, leader: Member): void {
     const { cursor } = member.walk;
     const { keyBytes, keyLength } = leader.walk.cursor;
-    cursor.seek(Buffer.concat([cursor.keyBytes.subarray(0, member.start), keyBytes.subarray(leader.start, keyLength)]));
+    const stem = cursor.keyBytes;
+    const target = seekTarget(member.start + keyLength - leader.start);
+    for (let i = 0; i < member.start; i++) target[i] = stem[i];
+    for (let i = member.start, from = leader.start; from < keyLength; ) target[i++] = keyBytes[from++];
+    cursor.seek(target);
     this.#meter.work += SEEK_COST;
     member.patience = Math.max(MIN_STEPS, member.patience >> 1);
   }

@@ -68,6 +68,9 @@ export class IndexRows implements KeyRows {
   readonly #walk: Walk;
   readonly #fetcher: Fetcher;
   #id: DocumentId | undefined;
+  #idStart = -1;
+  /** The last selection of which the index lacks a field. */
+  #unheld: Selection | undefined;
   #fetched: ValueSlice | undefined;
 
   constructor(index: OrderedIndex, walk: Walk, fetcher: Fetcher) {
@@ -78,6 +81,7 @@ export class IndexRows implements KeyRows {
 
   next(): Row | Pause | undefined {
     this.#id = this.#fetched = undefined;
+    this.#idStart = -1;
     return (this.entry = this.#walk.next()) && this;
   }
 
@@ -89,17 +93,25 @@ export class IndexRows implements KeyRows {
     this.#walk.close();
   }
 
+  get weight(): number | undefined {
+    return this.#walk.weight;
+  }
+
   id(): DocumentId {
     if (this.#id !== undefined) return this.#id;
     const { keyBytes, keyLength, valueBytes, valueStart, valueEnd } = this.entry!;
     const isClaim = valueEnd > valueStart;
-    return (this.#id = isClaim
-      ? readId(valueBytes, valueStart, valueEnd)
-      : readId(keyBytes, startOfField(this.#index, keyBytes, this.#index.fields.length), keyLength));
+    return (this.#id = isClaim ? readId(valueBytes, valueStart, valueEnd) : readId(keyBytes, this.#startOfId(keyBytes), keyLength));
   }
 
   stored(): ValueSlice {
-    return (this.#fetched ??= this.#fetcher.fetch(this.id()));
+    if (this.#fetched !== undefined) return this.#fetched;
+    const { keyBytes, keyLength, valueStart, valueEnd } = this.entry!;
+    // A claim's id is kept, since the value that a lookup found does not outlast the fetch.
+    const isClaim = valueEnd > valueStart;
+    return (this.#fetched = isClaim
+      ? this.#fetcher.fetch(this.id())
+      : this.#fetcher.fetchAt(keyBytes, this.#startOfId(keyBytes), keyLength));
   }
 
   inHand(): ValueSlice | undefined {
@@ -114,11 +126,17 @@ export class IndexRows implements KeyRows {
     return this.#fromKey(selection, null) ?? readValues(this, selection);
   }
 
+  #startOfId(keyBytes: Buffer): number {
+    if (this.#idStart < 0) this.#idStart = startOfField(this.#index, keyBytes, this.#index.fields.length);
+    return this.#idStart;
+  }
+
   /** Undefined if only the document can tell. `forNull` is what a key's null, which may be a missing field, gives. */
-  #fromKey({ names }: Selection, forNull: null | undefined): FieldValues | undefined {
+  #fromKey(selection: Selection, forNull: null | undefined): FieldValues | undefined {
+    const { names } = selection;
     const index = this.#index;
-    if (this.#fetched !== undefined) return undefined;
-    for (const name of names) if (!holds(index, name)) return undefined;
+    if (this.#fetched !== undefined || selection === this.#unheld) return undefined;
+    if (!names.every((name) => holds(index, name))) return void (this.#unheld = selection);
     const { keyBytes } = this.entry!;
     const values: FieldValues = [];
     for (const name of names) {

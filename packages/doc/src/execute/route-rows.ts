@@ -5,7 +5,7 @@ import { type Access, mayRepeat } from '../plan/access.js';
 import { givesOrder } from '../plan/leg.js';
 import type { Sign } from '../plan/order.js';
 import { type Request, wantedBy } from '../plan/request.js';
-import { type Route, fetchesToDecide, isCovered, runCountOf } from '../plan/route.js';
+import { type Route, fetchesToDecide, isCovered, runCountOf, talliedField } from '../plan/route.js';
 import { Fetcher } from './fetcher.js';
 import { DocumentRows, IndexRows, type KeyRows } from './key-rows.js';
 import { MergedRows } from './merged-rows.js';
@@ -15,6 +15,7 @@ import { walkOf } from './seeking-walk.js';
 import { select } from './selection.js';
 import { SortValues, isPast } from './sort-values.js';
 import { SortedRows } from './sorted-rows.js';
+import { TallyWalk } from './tally-walk.js';
 import type { Ground, Walk } from './walk.js';
 import { storedPredicate } from '../filter/stored-predicate.js';
 
@@ -53,7 +54,9 @@ export class RouteRows implements Rows {
     const { legs } = route;
     const { access, isReverse } = legs[0];
     if (runCountOf(route) === 1) {
-      const rows = this.#open(access, isReverse, entries);
+      const tallied = talliedField(route, this.#request);
+      const walk = entries ?? (tallied < 0 ? undefined : new TallyWalk(this.#ground, access, tallied + 1));
+      const rows = this.#open(access, isReverse, walk);
       return mayRepeat(access) ? withoutRepeats(rows) : rows;
     }
     if (!givesOrder(route)) {

@@ -8,6 +8,8 @@ import type { Selection } from './selection.js';
 
 /** A document that is read only as far as it is asked about. It holds until its stream moves. */
 export interface Row {
+  /** In a tally, it may stand for this many documents. */
+  readonly weight?: number;
   id(): DocumentId;
   stored(): ValueSlice;
   /** The array may be reused by the next call. */

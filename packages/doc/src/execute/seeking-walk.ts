@@ -4,7 +4,8 @@ import { HIGHEST, type Intervals } from '../plan/intervals.js';
 import { skipComponent } from '../value/key-reader.js';
 import { JointWalk } from './joint-walk.js';
 import type { Meter, Pause } from './meter.js';
-import { ChainedWalk, type Entry, type Ground, LookupWalk, RangeWalk, type Walk, compareTail, keyOf } from './walk.js';
+import { seekTarget } from './seek-target.js';
+import { ChainedWalk, type Entry, type Ground, LookupWalk, RangeWalk, type Walk, compareTail, fillKey, keyOf, startsWith } from './walk.js';
 
 const MAX_CHAINED_INTERVALS = 12;
 /** A gap of up to this many entries is cheaper to step through than to seek over. */
@@ -117,15 +118,10 @@ export class SeekingWalk implements Walk {
   #seekOverGap(entry: Entry): void {
     // In reverse the end of a gap is part of it, and a seek there would find this entry again.
     if (compareTail(entry, this.#gapStemLength, this.#gapTail) === 0) return;
-    this.#range.cursor.seek(keyOf(entry.keyBytes, this.#gapTail, this.#gapStemLength));
+    const target = seekTarget(this.#gapStemLength + this.#gapTail.length);
+    this.#range.cursor.seek(fillKey(target, entry.keyBytes, this.#gapTail));
     this.#meter.work += SEEK_COST;
     this.#trust = this.#trust > 0 ? this.#trust - 1 : SEEKS_ON_TRUST;
     this.#misses = 0;
   }
-}
-
-function startsWith({ keyBytes, keyLength }: Entry, stem: Buffer): boolean {
-  if (keyLength < stem.length) return false;
-  for (let i = stem.length - 1; i >= 0; i--) if (keyBytes[i] !== stem[i]) return false;
-  return true;
 }

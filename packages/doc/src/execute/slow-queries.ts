@@ -19,10 +19,12 @@ export interface SlowQuery {
   plan: Analysis;
 }
 
+type Observed = Pick<Execution, 'collection' | 'request' | 'route' | 'meter'>;
+
 /** Times the rows of an execution, and reports them as they close if they were slow. */
 export class ObservedRows implements Rows {
   readonly #source: Rows;
-  readonly #execution: Execution;
+  readonly #execution: Observed;
   readonly #observer: QueryObserver;
   /** The time that a caller spends between the rows of a stream, or in a pause, is not the query's. */
   readonly #isTimedByRow: boolean;
@@ -32,7 +34,7 @@ export class ObservedRows implements Rows {
   #isClosed = false;
 
   /** `startMs` is when planning began. */
-  constructor(source: Rows, execution: Execution, observer: QueryObserver, startMs: number) {
+  constructor(source: Rows, execution: Observed, observer: QueryObserver, startMs: number) {
     this.#source = source;
     this.#execution = execution;
     this.#observer = observer;

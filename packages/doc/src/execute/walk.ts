@@ -21,6 +21,8 @@ export interface Entry extends ValueSlice {
 
 /** Entries in key order, or its reverse. */
 export interface Walk {
+  /** In a tally, the current entry stands for this many. */
+  readonly weight?: number;
   next(): Entry | Pause | undefined;
   /** Passes over up to `count` entries without looking at them, and tells how many. Fewer does not mean the end. */
   skip?(count: number): number;
@@ -160,7 +162,12 @@ export class ChainedWalk implements Walk {
 
 /** The first `stemLength` bytes of `stem`, and then a byte string. */
 export function keyOf(stem: Uint8Array, tail: string, stemLength: number = stem.length): Buffer {
-  const key = Buffer.allocUnsafe(stemLength + tail.length);
+  return fillKey(Buffer.allocUnsafe(stemLength + tail.length), stem, tail);
+}
+
+/** Fills `key` with as much of `stem` as leaves room for the byte string `tail`, and then with that. */
+export function fillKey(key: Buffer, stem: Uint8Array, tail: string): Buffer {
+  const stemLength = key.length - tail.length;
   for (let i = 0; i < stemLength; i++) key[i] = stem[i];
   for (let i = 0; i < tail.length; i++) key[stemLength + i] = tail.charCodeAt(i);
   return key;
@@ -173,4 +180,18 @@ export function compareTail({ keyBytes, keyLength }: Entry, start: number, bound
     if (order !== 0) return order;
   }
   return keyLength - start - bound.length;
+}
+
+export function copyOfEntry({ keyBytes, keyLength, valueBytes, valueStart, valueEnd }: Entry): Entry {
+  const bytes = Buffer.allocUnsafe(keyLength + valueEnd - valueStart);
+  for (let i = 0; i < keyLength; i++) bytes[i] = keyBytes[i];
+  for (let i = valueStart; i < valueEnd; i++) bytes[keyLength + i - valueStart] = valueBytes[i];
+  return { keyBytes: bytes, keyLength, valueBytes: bytes, valueStart: keyLength, valueEnd: bytes.length };
+}
+
+/** Whether a key starts with the first `length` bytes of `stem`. */
+export function startsWith({ keyBytes, keyLength }: Entry, stem: Buffer, length: number = stem.length): boolean {
+  if (keyLength < length) return false;
+  for (let i = length - 1; i >= 0; i--) if (keyBytes[i] !== stem[i]) return false;
+  return true;
 }

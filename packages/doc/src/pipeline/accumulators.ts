@@ -10,6 +10,8 @@ export class Accumulator {
   private readonly steps: Steps;
   private count = 0;
   private sum = 0;
+  /** The sum of the numbers' sizes, or `Infinity` once one is a fraction. */
+  private magnitude = 0;
   private extreme: Value = null;
 
   constructor(statistic: Statistic, steps: Steps) {
@@ -22,6 +24,16 @@ export class Accumulator {
     if (this.statistic === 'count') this.count++;
     else if (this.steps.length === 1 && !Array.isArray(top)) this.addValue(top);
     else forEachAtPath(top, this.steps, (value) => this.addValue(value));
+  }
+
+  /** Whole numbers add up without rounding, as long as they stay small enough. */
+  get isOrderFree(): boolean {
+    return this.statistic !== 'min' && this.statistic !== 'max' && this.magnitude <= Number.MAX_SAFE_INTEGER;
+  }
+
+  reset(): void {
+    this.count = this.sum = this.magnitude = 0;
+    this.extreme = null;
   }
 
   result(): Value {
@@ -39,6 +51,7 @@ export class Accumulator {
     } else if (typeof value === 'number') {
       this.count++;
       this.sum += value;
+      this.magnitude += Number.isInteger(value) ? Math.abs(value) : Infinity;
     }
   }
 }

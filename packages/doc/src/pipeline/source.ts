@@ -10,19 +10,19 @@ import { select } from '../execute/selection.js';
 import type { Request } from '../plan/request.js';
 import type { Fields } from '../value/value.js';
 import { type Plan, chain } from './plan.js';
-import { type Flow, type Names, type Run, STAGE_COST } from './stage.js';
+import { type Flow, type Names, type Run, STAGE_COST, type Stage } from './stage.js';
 
 export type Decode = (id: DocumentId, stored: ValueSlice) => Fields;
 
 export function flowOf(view: ScopedView, { request, stages }: Plan, run: Run): Flow {
   const first = stages.at(0);
-  if (first?.openOnRows && request.names) return chain(first.openOnRows(view, request, run), stages, run, 1);
+  if (first?.openOnRows && request.names) return chain(first.openOnRows(view, forRows(request, first), run), stages, run, 1);
   return chain(documentsOf(view, request, run), stages, run);
 }
 
 /** What `flowOf` asks of the planner. */
 export function requestOf({ request, stages }: Plan): Request {
-  return stages.at(0)?.openOnRows ? request : forDocuments(request);
+  return stages.at(0)?.openOnRows ? forRows(request, stages[0]) : forDocuments(request);
 }
 
 /** Decodes only these fields, in the document's order. */
@@ -44,6 +44,10 @@ export function* rowsOf(execution: Execution, read: (row: Row) => Fields): Flow 
   } finally {
     rows.close();
   }
+}
+
+function forRows(request: Request, { isTally }: Stage): Request {
+  return isTally && request.order === undefined ? { ...request, isTally } : request;
 }
 
 /** An index cannot tell in which order a document has its fields, so it may stand in for one of them at most. */

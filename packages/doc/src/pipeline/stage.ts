@@ -60,6 +60,8 @@ export interface Stage {
   readonly changes?: Names;
   /** What it gives does not depend on the order of what it is given. */
   readonly isOrderFree?: boolean;
+  /** It only counts its documents by one field, as a request with `isTally` does. */
+  readonly isTally?: boolean;
   /** It puts no object or array in two places, and keeps none that it has given. */
   readonly sharesNothing?: boolean;
   /** `open`, on the rows of a request for the fields that it needs. It spares making documents of them. */

@@ -2,12 +2,12 @@
 import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { conjunctsOf } from '../filter/tree.js';
-import { isNarrowed, mayRepeat, without } from './access.js';
+import { type Access, isNarrowed, mayRepeat, without } from './access.js';
 import { DOCUMENT_COST } from './costs.js';
 import { intersected } from './intersections.js';
 import { compareDeliveries, givesOrder, legOf } from './leg.js';
 import { type Request, wantedBy } from './request.js';
-import { type Route, entryCostOf, isCovered, isExact, isScan, routeOf, runCountOf } from './route.js';
+import { type Route, entryCostOf, isCovered, isExact, isScan, routeOf, runCountOf, talliedField } from './route.js';
 import { accessesOf, sourcesOf } from './sources.js';
 import { surveyFails } from './survey.js';
 import { unionRoutes } from './unions.js';
@@ -41,6 +41,8 @@ function routesOf(collection: OpenCollection, request: Request): Route[] {
   // An ordered query races its indexes instead, so that its plan names the most selective.
   const accesses = request.order === undefined && reaching.length > 2 ? intersected(reaching) : reaching;
   const isSorted = request.order !== undefined && request.order.keys.length > 0;
+  const tally = request.isTally ? bestTally(accesses, request) : undefined;
+  if (tally !== undefined) return [tally];
   const routes: Route[] = [];
   for (const access of accesses) {
     const isUsable = access.boundFields !== 0 || access.index === undefined || !sources.hasDocuments;
@@ -64,6 +66,16 @@ function routesOf(collection: OpenCollection, request: Request): Route[] {
   for (const route of routes.sort(byPromise))
     if (!kept.some((better) => outdoes(better, route, request))) kept.push(route);
   return kept;
+}
+
+/** An index that settles the filter and has the field, with the fewest fields before it that vary. */
+function bestTally(accesses: readonly Access[], request: Request): Route | undefined {
+  const depthOf = (route: Route): number => talliedField(route, request) - route.legs[0].access.fixedFields;
+  return accesses
+    .filter(({ index }) => index?.numericPaths.length === 0)
+    .map((access) => routeOf(legOf(access, request), request))
+    .filter((route) => talliedField(route, request) >= 0)
+    .sort((a, b) => depthOf(a) - depthOf(b))[0];
 }
 
 /** Whether it reads only what the answer needs, at no more than a scan would pay for the same documents. */

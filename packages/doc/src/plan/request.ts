@@ -18,6 +18,11 @@ export interface Request {
   readonly after?: Position;
   /** The caller may stop at any row, so the first should come early even if there is no limit. */
   readonly isStreamed?: boolean;
+  /**
+   * The caller only counts all the matches by the one field in `names`, and takes a missing one for null. A row may then
+   * stand for many. There is no order, skip or limit.
+   */
+  readonly isTally?: boolean;
 }
 
 /** How many rows must be found, the skipped ones included. */
@@ -27,5 +32,5 @@ export function wantedBy({ skip, limit }: Request): number {
 
 /** Whether the caller may be content with the first rows. */
 export function mayStop(request: Request): boolean {
-  return request.limit < Infinity || request.isStreamed === true;
+  return request.limit < Infinity || (request.isStreamed === true && request.isTally !== true);
 }

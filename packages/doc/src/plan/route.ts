@@ -69,6 +69,13 @@ export function isCovered(route: Route, request: Request): boolean {
   return route.legs.every(({ access: { index } }) => index !== undefined && names.every((name) => holds(index, name)));
 }
 
+/** For a tally that can count runs of keys: the place of its field in the route's index. Otherwise -1. */
+export function talliedField(route: Route, request: Request): number {
+  if (request.isTally !== true || runCountOf(route) > 1 || !isExact(route) || !isCovered(route, request)) return -1;
+  const { access } = route.legs[0];
+  return access.isLookup || mayRepeat(access) ? -1 : access.index!.topLevelNames.indexOf(request.names![0]);
+}
+
 /** Whether the keys of an index give a top-level field. */
 export function holds(index: OrderedIndex, name: string): boolean {
   const fieldNumber = index.topLevelNames.indexOf(name);

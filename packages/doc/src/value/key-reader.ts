@@ -1,7 +1,9 @@
 // Reads the fields of index keys. One that runs against its index has every bit inverted, which its first byte shows.
+import { readShortText } from './short-text.js';
 import * as tag from './tags.js';
 import type { Value } from './value.js';
 
+const SHORT_TEXT_BYTES = 24;
 const float = new DataView(new ArrayBuffer(8));
 const text = Buffer.allocUnsafeSlow(tag.MAX_WHOLE_BYTES);
 
@@ -33,7 +35,7 @@ export function readScalar(key: Buffer, start: number): Value | undefined {
     case tag.STRING: {
       let length = 0;
       for (let at = start + 1; at < key.length && key[at] !== mask; at++) text[length++] = (key[at] ^ mask) - 1;
-      return text.toString('utf8', 0, length);
+      return length <= SHORT_TEXT_BYTES ? readShortText(text, 0, length) : text.toString('utf8', 0, length);
     }
     default:
       return undefined;

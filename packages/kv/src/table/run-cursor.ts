@@ -52,21 +52,25 @@ export class RunCursor extends BlockCursor {
 
   override seek(target: Uint8Array | undefined): void {
     this.blocksInRow = 0;
-    const index = this.enterTable(target ? findTable(this.run, target, target.length) : 0);
-    if (!index) return;
-    this.enterBlock(target ? index.findBlock(target, target.length) : 0);
+    if (!target || !this.isInBlock(target)) {
+      const index = this.enterTable(target ? findTable(this.run, target, target.length) : 0);
+      if (!index) return;
+      this.enterBlock(target ? index.findBlock(target, target.length) : 0);
+    }
     super.seek(target);
     if (!this.valid) this.nextBlock();
   }
 
   override seekBefore(target: Uint8Array | undefined): void {
     this.blocksInRow = 0;
-    const { run } = this;
-    const position = target ? findTable(run, target, target.length) : run.length;
-    if (!target || position === run.length || compareKeys(run[position].meta.smallest, target) >= 0) {
-      return this.lastOfTable(position - 1);
+    if (!target || !this.isInBlock(target)) {
+      const { run } = this;
+      const position = target ? findTable(run, target, target.length) : run.length;
+      if (!target || position === run.length || compareKeys(run[position].meta.smallest, target) >= 0) {
+        return this.lastOfTable(position - 1);
+      }
+      this.enterBlock(this.enterTable(position)!.findBlock(target, target.length));
     }
-    this.enterBlock(this.enterTable(position)!.findBlock(target, target.length));
     super.seekBefore(target);
     if (!this.valid) this.previousBlock();
   }
@@ -96,6 +100,13 @@ export class RunCursor extends BlockCursor {
       else this.nextBlock();
     }
     return passed;
+  }
+
+  /** Whether a search for the key would lead to the block that the cursor is in. */
+  private isInBlock(key: Uint8Array): boolean {
+    const { index, block } = this;
+    if (!this.valid || block === 0) return false;
+    return index!.compareSeparator(block, key, key.length) >= 0 && index!.compareSeparator(block - 1, key, key.length) < 0;
   }
 
   /** Passes the blocks that follow in this table, as long as each is all values and lies wholly before the barrier. */

@@ -28,10 +28,13 @@ const ACCUMULATOR_BYTES = 96;
 /** Gives one document for each key, in the order of the keys. A missing key joins null. */
 export function groupStage(name: string, key: Reading, outputs: readonly Output[]): Stage {
   const recorded = new RecordingInput();
-  for (const reading of [key, ...outputs.map((output) => output.reading)]) reading(recorded);
+  for (const { reading } of outputs) reading(recorded);
+  const isTally = recorded.names?.length === 0 && isPlainField(key);
+  key(recorded);
   return {
     name,
     isOrderFree: outputs.every((output) => output.isOrderFree),
+    isTally,
     needs: () => recorded.names,
     *open(input, run) {
       const groups = new Groups(name, key, outputs, DOCUMENT_INPUT, run);
@@ -48,13 +51,21 @@ export function groupStage(name: string, key: Reading, outputs: readonly Output[
     *openOnRows(view, request, run) {
       const groups = new Groups(name, key, outputs, valuesInput(request.names!), run);
       try {
-        yield* visitRows(view, request, run.meter, (row, { selection }) => groups.add(row.values(selection!)));
+        yield* visitRows(view, request, run.meter, (row, { selection }) =>
+          isTally ? groups.add(row.comparands(selection!), row.weight) : groups.add(row.values(selection!)),
+        );
         yield* groups.results();
       } finally {
         groups.release();
       }
     },
   };
+}
+
+/** Whether it gives a top-level field just as it is. */
+function isPlainField(reading: Reading): boolean {
+  const field: Evaluate<Fields> = () => null;
+  return reading<Fields>({ field: () => field, whole: DOCUMENT_INPUT.whole }) === field;
 }
 
 function valuesInput(names: readonly string[]): Input<FieldValues> {
@@ -90,10 +101,10 @@ class Groups<Row> {
     });
   }
 
-  add(row: Row): void {
+  add(row: Row, times: number = 1): void {
     const readers = this.#readers;
     const accumulators = this.#groups.obtain(this.#keyOf(row) ?? null);
-    for (let i = 0; i < readers.length; i++) accumulators[i].add(readers[i](row));
+    for (; times > 0; times--) for (let i = 0; i < readers.length; i++) accumulators[i].add(readers[i](row));
     this.#meter.work += STAGE_COST;
   }
 

@@ -1,0 +1,71 @@
+// Reads that take a shorter way than their plain form, and must give the same.
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { scratchDatabase } from '../support/database.js';
+
+const idOf = (n) => ((n * 2654435761) % 2 ** 32).toString(16);
+
+test('a group that counts by an indexed field reads no document, and agrees with a scan', () => {
+  const db = scratchDatabase();
+  const value = fc.constantFrom(undefined, null, 0, 1.5, 'a', 'ab', true, new Date(5), { x: 1 });
+  const runs = fc.array(fc.tuple(value, fc.nat(2), fc.constantFrom(1, 2, 47, 48, 49, 130)), { maxLength: 6 });
+  const fields = fc.constantFrom(['a'], ['a', 'b'], ['b', 'a'], [['a', 'desc'], 'b']);
+  const filter = fc.constantFrom({}, { b: 1 }, { a: { $in: ['a', 0] } }, { a: { $gte: 'a' } }, { a: 'a', b: { $lt: 2 } });
+  let run = 0;
+  const property = fc.property(runs, fields, fc.array(filter, { minLength: 3 }), (runs, fields, filters) => {
+    const name = `c${++run}`;
+    const collection = db.collection(name);
+    if (fields.length === 1) db.createIndex(name, 'i', fields[0]);
+    else db.createCompoundIndex(name, 'i', fields);
+    const documents = runs.flatMap(([a, b, length]) => Array.from({ length }, () => (a === undefined ? { b } : { a, b })));
+    collection.insertMany(documents.map((document, n) => ({ _id: idOf(n), ...document })));
+    for (const $match of filters) {
+      const countBy = (_id) => collection.aggregate([{ $match }, { $group: { _id, n: { $sum: 1 } } }]);
+      expect(countBy('$a').execute()).toEqual(countBy({ $ifNull: ['$a', null] }).execute());
+    }
+    const { documentsRead, index } = collection.aggregate().groupBy('a').count('n').explain({ analyze: true });
+    expect([index, documentsRead <= runs.filter(([a]) => a?.x).length * 3]).toEqual(['i', true]);
+  });
+  fc.assert(property, { numRuns: 12 });
+});
+
+test('a sum is that of the id order, whether its numbers are whole, fractions or too large to add exactly', () => {
+  const db = scratchDatabase();
+  for (const [n, odd] of [1, 0.1, 2 ** 53].entries()) {
+    const collection = db.collection(`c${n}`);
+    db.createIndex(`c${n}`, 'at', 'at');
+    collection.insertMany(Array.from({ length: 40 }, (_, at) => ({ _id: idOf(at), at, v: at % 7 === 6 ? odd * at : at })));
+    const query = collection.query({ at: { $gte: 2 } });
+    expect(query.sum('v')).toBe(query.execute().reduce((sum, { v }) => sum + v, 0));
+  }
+});
+
+test('a distinct that seeks is reported when it is slow', () => {
+  const reports = [];
+  const db = scratchDatabase({ onSlowQuery: (report) => reports.push(report), slowQueryMs: 0 });
+  db.createIndex('c', 'a', 'a');
+  db.collection('c').insertMany([{ a: 1 }, { a: 1 }, { a: 2 }]);
+  expect(db.collection('c').distinct('a')).toEqual([1, 2]);
+  expect(reports.at(-1)).toMatchObject({ collection: 'c', plan: { index: 'a', documentsRead: 0, returned: 2 } });
+});
+
+test('a serializable findOne on a wide range reads little, and conflicts only with what decides its answer', () => {
+  const reports = [];
+  const db = scratchDatabase({ onSlowQuery: (report) => reports.push(report), slowQueryMs: 0 });
+  const posts = db.collection('posts');
+  db.createIndex('posts', 'at', 'at');
+  posts.insertMany(Array.from({ length: 1500 }, (_, at) => ({ _id: idOf(at), at })));
+  const commitAfter = (write) => () => {
+    const tx = db.beginTransaction({ isolation: 'serializable' });
+    const found = tx.collection('posts').findOne({ at: { $gte: 100 } });
+    expect(reports.at(-1).plan.entriesRead).toBeLessThan(200);
+    tx.collection('notes').insert({});
+    write(found);
+    tx.commit();
+  };
+  db.collection('notes').insert({});
+  commitAfter(() => posts.updateById(idOf(0), { likes: 1 }))();
+  commitAfter(() => posts.insert({ _id: '00', at: 5 }))();
+  expect(commitAfter((found) => posts.updateById(found._id, { likes: 1 }))).toThrow(/conflict/i);
+  expect(commitAfter(() => posts.updateById('00', { at: 200 }))).toThrow(/conflict/i);
+});
