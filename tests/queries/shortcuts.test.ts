@@ -10,14 +10,22 @@ test('a group that counts by an indexed field reads no document, and agrees with
   const value = fc.constantFrom(undefined, null, 0, 1.5, 'a', 'ab', true, new Date(5), { x: 1 });
   const runs = fc.array(fc.tuple(value, fc.nat(2), fc.constantFrom(1, 2, 47, 48, 49, 130)), { maxLength: 6 });
   const fields = fc.constantFrom(['a'], ['a', 'b'], ['b', 'a'], [['a', 'desc'], 'b']);
-  const filter = fc.constantFrom({}, { b: 1 }, { a: { $in: ['a', 0] } }, { a: { $gte: 'a' } }, { a: 'a', b: { $lt: 2 } });
+  const filter = fc.constantFrom(
+    {},
+    { b: 1 },
+    { a: { $in: ['a', 0] } },
+    { a: { $gte: 'a' } },
+    { a: 'a', b: { $lt: 2 } },
+  );
   let run = 0;
   const property = fc.property(runs, fields, fc.array(filter, { minLength: 3 }), (runs, fields, filters) => {
     const name = `c${++run}`;
     const collection = db.collection(name);
     if (fields.length === 1) db.createIndex(name, 'i', fields[0]);
     else db.createCompoundIndex(name, 'i', fields);
-    const documents = runs.flatMap(([a, b, length]) => Array.from({ length }, () => (a === undefined ? { b } : { a, b })));
+    const documents = runs.flatMap(([a, b, length]) =>
+      Array.from({ length }, () => (a === undefined ? { b } : { a, b })),
+    );
     collection.insertMany(documents.map((document, n) => ({ _id: idOf(n), ...document })));
     for (const $match of filters) {
       const countBy = (_id) => collection.aggregate([{ $match }, { $group: { _id, n: { $sum: 1 } } }]);
@@ -34,7 +42,9 @@ test('a sum is that of the id order, whether its numbers are whole, fractions or
   for (const [n, odd] of [1, 0.1, 2 ** 53].entries()) {
     const collection = db.collection(`c${n}`);
     db.createIndex(`c${n}`, 'at', 'at');
-    collection.insertMany(Array.from({ length: 40 }, (_, at) => ({ _id: idOf(at), at, v: at % 7 === 6 ? odd * at : at })));
+    collection.insertMany(
+      Array.from({ length: 40 }, (_, at) => ({ _id: idOf(at), at, v: at % 7 === 6 ? odd * at : at })),
+    );
     const query = collection.query({ at: { $gte: 2 } });
     expect(query.sum('v')).toBe(query.execute().reduce((sum, { v }) => sum + v, 0));
   }
@@ -66,6 +76,29 @@ test('a serializable findOne on a wide range reads little, and conflicts only wi
   db.collection('notes').insert({});
   commitAfter(() => posts.updateById(idOf(0), { likes: 1 }))();
   commitAfter(() => posts.insert({ _id: '00', at: 5 }))();
-  expect(commitAfter((found) => posts.updateById(found._id, { likes: 1 }))).toThrow(/conflict/i);
-  expect(commitAfter(() => posts.updateById('00', { at: 200 }))).toThrow(/conflict/i);
+  expect(commitAfter((found) => posts.updateById(found._id, { likes: 1 }))).toThrow('Another commit changed');
+  expect(commitAfter(() => posts.updateById('00', { at: 200 }))).toThrow('Another commit changed');
+});
+
+test('two tags give their common documents, whichever of them is the commoner in each stretch', () => {
+  const db = scratchDatabase();
+  const photos = db.collection('photos');
+  db.createCompoundIndex('photos', 'tags', ['tags', 'at']);
+  const tagsOf = (at) => {
+    const [common, rare] = Math.floor(at / 1500) % 2 === 0 ? ['a', 'b'] : ['b', 'a'];
+    return [...(at % 5 < 2 ? [common] : []), ...(at % 17 === 0 ? [rare] : []), ...(at % 3 > 0 ? ['c'] : [])];
+  };
+  const all = Array.from({ length: 3500 }, (_, at) => ({ _id: idOf(at), at, tags: tagsOf(at) }));
+  photos.insertMany(all);
+  for (const $all of [
+    ['a', 'b'],
+    ['b', 'a'],
+    ['c', 'a', 'b'],
+  ]) {
+    const expected = all.filter(({ at, tags }) => at > 9 && at < 3400 && $all.every((tag) => tags.includes(tag)));
+    const query = photos.query({ tags: { $all }, at: { $gt: 9, $lt: 3400 } }).hint('tags');
+    expect(query.sortBy('at').execute()).toEqual(expected);
+    expect(query.sortBy('at', 'desc').execute()).toEqual(expected.toReversed());
+    expect(query.count()).toBe(expected.length);
+  }
 });

@@ -107,11 +107,16 @@ function* seekValues(view: View, { request, access, path, meter }: Seeking, foun
   const walk = new SeekingWalk(ground, access, false);
   const entries = new IndexRows(index, walk, new Fetcher(ground, 0));
   const rows = observer
-    ? new ObservedRows(entries, { collection, request, meter, route: routeOf(plainLeg(access), request) }, observer, monotonicMs())
+    ? new ObservedRows(
+        entries,
+        { collection, request, meter, route: routeOf(plainLeg(access), request) },
+        observer,
+        monotonicMs(),
+      )
     : entries;
   let hasNull = false;
   try {
-    for (let row; (row = rows.next()) !== undefined; ) {
+    for (let row; (row = rows.next()) !== undefined;) {
       if (row === PAUSE) {
         yield;
         continue;

@@ -28,7 +28,10 @@ export interface Analysis extends Explanation {
 }
 
 /** For an execution whose rows are closed. */
-export function analysisOf({ route, request, meter }: Pick<Execution, 'route' | 'request' | 'meter'>, returned: number): Analysis {
+export function analysisOf(
+  { route, request, meter }: Pick<Execution, 'route' | 'request' | 'meter'>,
+  returned: number,
+): Analysis {
   const { entriesRead, documentsRead, entriesSkipped } = meter;
   return { ...explanationOf(route, request), entriesRead, documentsRead, entriesSkipped, returned };
 }

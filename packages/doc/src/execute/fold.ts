@@ -44,7 +44,7 @@ function* foldInAnyOrder(view: View, request: Request, figure: Fold, meter: Mete
   const rows = execution.open();
   const isInOrder = (): boolean => request.order === BY_ID && execution.route.isComplete;
   const addRows = (): boolean | Pause => {
-    for (let row; (row = rows.next()) !== undefined; ) {
+    for (let row; (row = rows.next()) !== undefined;) {
       if (row === PAUSE) return PAUSE;
       figure.add(row.comparands(execution.selection!)[0]);
       if (!figure.isOrderFree && !isInOrder()) return false;

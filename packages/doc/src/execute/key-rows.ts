@@ -101,7 +101,9 @@ export class IndexRows implements KeyRows {
     if (this.#id !== undefined) return this.#id;
     const { keyBytes, keyLength, valueBytes, valueStart, valueEnd } = this.entry!;
     const isClaim = valueEnd > valueStart;
-    return (this.#id = isClaim ? readId(valueBytes, valueStart, valueEnd) : readId(keyBytes, this.#startOfId(keyBytes), keyLength));
+    return (this.#id = isClaim
+      ? readId(valueBytes, valueStart, valueEnd)
+      : readId(keyBytes, this.#startOfId(keyBytes), keyLength));
   }
 
   stored(): ValueSlice {

@@ -126,7 +126,7 @@ export class MergedRows implements Rows {
   #rankOf({ access: { index } }: Leg, entry: Entry): string {
     const { route, order } = this.#merging;
     const { keyBytes, keyLength, valueBytes, valueStart, valueEnd } = entry;
-    const room = route.sortedKeys * (MAX_WHOLE_BYTES + DIGEST_BYTES) + MAX_ID_BYTES;
+    const room = route.sortedKeys * (MAX_WHOLE_BYTES + DIGEST_BYTES) + MAX_ID_BYTES + 1;
     if (scratch.length < room) scratch = Buffer.allocUnsafeSlow(room);
     this.#ground.meter.work += COMPARE_COST;
     let length = 0;
@@ -147,18 +147,25 @@ export class MergedRows implements Rows {
         : this.#ground.collection.prefix.length;
       length =
         index !== undefined && valueEnd > valueStart
-          ? append(length, valueBytes, valueStart, valueEnd, order.idSign)
-          : append(length, keyBytes, idStart, keyLength, order.idSign);
+          ? appendId(length, valueBytes, valueStart, valueEnd, order.idSign)
+          : appendId(length, keyBytes, idStart, keyLength, order.idSign);
     }
-    const rank = scratch.toString('latin1', 0, length);
-    // Going down, an id comes after the longer ones that start with it, so it ends in something above every byte.
-    return order.idSign < 0 ? `${rank}\u0100` : rank;
+    return scratch.toString('latin1', 0, length);
   }
 }
 
 function append(length: number, bytes: Buffer, start: number, end: number, sign: number): number {
   for (let at = start; at < end; at++) scratch[length++] = sign < 0 ? 0xff - bytes[at] : bytes[at];
   return length;
+}
+
+/** Going down, an id comes after the longer ones that start with it, so it ends in a byte that no other is turned into. */
+function appendId(length: number, bytes: Buffer, start: number, end: number, sign: number): number {
+  if (sign > 0) return append(length, bytes, start, end, sign);
+  // UTF-8 never holds 0xff.
+  for (let at = start; at < end; at++) scratch[length++] = 0xfe - bytes[at];
+  scratch[length] = 0xff;
+  return length + 1;
 }
 
 function isInRun(entry: Entry, start: number, intervals: Intervals): boolean {

@@ -5,7 +5,18 @@ import { skipComponent } from '../value/key-reader.js';
 import { JointWalk } from './joint-walk.js';
 import type { Meter, Pause } from './meter.js';
 import { seekTarget } from './seek-target.js';
-import { ChainedWalk, type Entry, type Ground, LookupWalk, RangeWalk, type Walk, compareTail, fillKey, keyOf, startsWith } from './walk.js';
+import {
+  ChainedWalk,
+  type Entry,
+  type Ground,
+  LookupWalk,
+  RangeWalk,
+  type Walk,
+  compareTail,
+  fillKey,
+  keyOf,
+  startsWith,
+} from './walk.js';
 
 const MAX_CHAINED_INTERVALS = 12;
 /** A gap of up to this many entries is cheaper to step through than to seek over. */

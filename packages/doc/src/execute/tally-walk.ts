@@ -32,7 +32,7 @@ export class TallyWalk implements Walk {
     if (!found) return found;
     const first = copyOfEntry(found);
     const stemLength = startOfField(this.#access.index!, first.keyBytes, this.#fieldCount);
-    for (this.weight = 1; ; ) {
+    for (this.weight = 1; ;) {
       const entry = this.#step();
       this.#held = entry === PAUSE ? undefined : entry;
       if (!entry || !startsWith(entry, first.keyBytes, stemLength)) return first;

@@ -16,7 +16,8 @@ export type Decode = (id: DocumentId, stored: ValueSlice) => Fields;
 
 export function flowOf(view: ScopedView, { request, stages }: Plan, run: Run): Flow {
   const first = stages.at(0);
-  if (first?.openOnRows && request.names) return chain(first.openOnRows(view, forRows(request, first), run), stages, run, 1);
+  if (first?.openOnRows && request.names)
+    return chain(first.openOnRows(view, forRows(request, first), run), stages, run, 1);
   return chain(documentsOf(view, request, run), stages, run);
 }
 

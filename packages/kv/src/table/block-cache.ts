@@ -93,7 +93,9 @@ export class BlockCache implements Pages {
   }
 
   freshPage(serial: number): Region | undefined {
-    return serial < this.oldestPage || serial < this.agingPage ? undefined : this.pages[serial & (this.pages.length - 1)];
+    return serial < this.oldestPage || serial < this.agingPage
+      ? undefined
+      : this.pages[serial & (this.pages.length - 1)];
   }
 
   setAside(bytes: number): void {

@@ -106,7 +106,9 @@ export class RunCursor extends BlockCursor {
   private isInBlock(key: Uint8Array): boolean {
     const { index, block } = this;
     if (!this.valid || block === 0) return false;
-    return index!.compareSeparator(block, key, key.length) >= 0 && index!.compareSeparator(block - 1, key, key.length) < 0;
+    return (
+      index!.compareSeparator(block, key, key.length) >= 0 && index!.compareSeparator(block - 1, key, key.length) < 0
+    );
   }
 
   /** Passes the blocks that follow in this table, as long as each is all values and lies wholly before the barrier. */

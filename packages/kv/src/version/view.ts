@@ -91,13 +91,7 @@ export class View {
       );
       if (entry) return entry;
     }
-    return orRangeDeletion(
-      version.find(key, length, hash, limit),
-      version.rangeTombstones,
-      key,
-      length,
-      limit,
-    );
+    return orRangeDeletion(version.find(key, length, hash, limit), version.rangeTombstones, key, length, limit);
   }
 
   /** Leaves out the memtables and tables that hold nothing newer than `after`. */
