@@ -27,6 +27,8 @@ export const PARTS = {
   'partial-index': ['doc/filter/implication.', 'doc/index/ordered/stored-filter.'],
   'case-table': ['doc/value/case-table.'],
   changes: ['doc/changes/', 'kv/wal/follower-sync.'],
+  async: ['kv/task.', 'kv/handle/waiting-line.', 'doc/execute/async.'],
+  'online-build': ['doc/upkeep/online/'],
   expression: ['doc/expression/'],
   // This one loads at once. Packages that no line names, such as the command, are split at each `import()`.
   core: [

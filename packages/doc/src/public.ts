@@ -1,6 +1,6 @@
 export { tokenize } from '#fts';
 export { VarveError } from '#kv';
-export type { CompactionResult, ErrorCode, TransactionOptions, VerifyResult } from '#kv';
+export type { AsyncOptions, CompactionResult, ErrorCode, TransactionOptions, VerifyResult } from '#kv';
 export type { JsonSchema } from './schema/json-schema.js';
 export type { Envelope, Value } from './value/value.js';
 export type { Collection } from './api/collection.js';
@@ -12,7 +12,8 @@ export type { StandardSchema } from './schema/standard-schema.js';
 export { escapeField } from './value/path.js';
 export { where } from './filter/where.js';
 export type { BuildProgress } from './upkeep/build-index.js';
-export type { IndexField, IndexOptions } from './upkeep/index-options.js';
+export type { AsyncStream } from './execute/async.js';
+export type { AsyncBuildOptions, IndexField, IndexOptions } from './upkeep/index-options.js';
 export type { IndexInfo } from './index/contract.js';
 export type { Aggregation } from './api/aggregation.js';
 export type { Analysis, ExplainOptions, Explanation } from './execute/explain.js';

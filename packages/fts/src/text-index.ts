@@ -1,4 +1,4 @@
-import type { Reader, Writer } from '#kv';
+import { type Job, type Reader, type Writer, complete } from '#kv';
 import { Analyser, type TextVersion } from './analysis/analyser.js';
 import type { Texts } from './analysis/token.js';
 import { TEXT_FORMAT_VERSION } from './format.js';
@@ -71,6 +71,12 @@ export class TextIndex {
     this.#commit(writer).settle();
   }
 
+  /** `settle` in small commits, for the backlog that `reader` sees. Each call is one, and tells if it was the last. */
+  settling(reader: Reader): (writer: Writer) => boolean {
+    const { nextChunk } = readState(reader, this.#keys).run;
+    return (writer) => this.#commit(writer).settleSome(nextChunk);
+  }
+
   /** Gives the best first, with ties by id. The reader must see a committed state of the index. */
   search(reader: Reader, query: string, documents: Documents, options: RankOptions = {}): TextHit[] {
     checkSearch(query, options);
@@ -109,6 +115,10 @@ export class TextIndex {
 
   /** What is wrong with the index, given every document. Empty if nothing is. */
   verify(reader: Reader, documents: Iterable<readonly [id: string, texts: Texts]>): string[] {
+    return complete(this.verifying(reader, documents));
+  }
+
+  verifying(reader: Reader, documents: Iterable<readonly [id: string, texts: Texts]>): Job<string[]> {
     return new Verifier(reader, this.#keys).check(documents, this.#analyser);
   }
 

@@ -96,6 +96,11 @@ export interface Batch {
   commitAsync(): Promise<void>;
 }
 
+export interface AsyncOptions {
+  /** Ends the work, and makes the call reject with the signal's reason. */
+  signal?: AbortSignal;
+}
+
 export interface TransactionOptions {
   /** `'snapshot'`, the default, checks what was written. `'serializable'` also checks what was read. */
   isolation?: 'snapshot' | 'serializable';

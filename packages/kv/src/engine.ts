@@ -1,4 +1,11 @@
-import type { CompactionResult, EncryptionKey, StoreStats, TransactionOptions, VerifyResult } from './api.js';
+import type {
+  AsyncOptions,
+  CompactionResult,
+  EncryptionKey,
+  StoreStats,
+  TransactionOptions,
+  VerifyResult,
+} from './api.js';
 import { checkOptionNames } from './arguments.js';
 import type { Background } from './background/background.js';
 import { isBackupFile } from './backup-file/container.js';
@@ -11,16 +18,19 @@ import { nodeFileSystem } from './fs/node-file-system.js';
 import { atCleanExit } from './handle/at-exit.js';
 import { changeKey } from './handle/change-key.js';
 import { closeParts, isWorthFlushing } from './handle/close.js';
-import { Flusher } from './handle/flusher.js';
+import { type Errand, Flusher } from './handle/flusher.js';
 import { inMemorySettings, warnOfMemoryPath } from './handle/in-memory.js';
 import type { InMemoryOptions } from './handle/in-memory.js';
 import { diskBytesOf, openParts, reportingFailure } from './handle/parts.js';
 import type { Parts } from './handle/parts.js';
 import { findReusable, offerForReuse } from './handle/reuse.js';
 import { frameCountOf, statsOf } from './handle/stats.js';
+import { WaitingLine } from './handle/waiting-line.js';
+import { type Job, complete } from './job.js';
 import { resolveSettings } from './options.js';
 import type { Environment, Settings, StoreOptions } from './options.js';
 import { Latest } from './read/latest.js';
+import { Task } from './task.js';
 import type { Committer, Preparable } from './transaction/committer.js';
 import { Snapshot } from './transaction/snapshot.js';
 import { Transaction } from './transaction/transaction.js';
@@ -50,6 +60,7 @@ export class Engine implements Committer {
   private readonly commitsAtOpen: number;
   private readonly counters = { framesWritten: 0, logBytesWritten: 0 };
   private readonly afterClose: (() => void)[] = [];
+  #line: WaitingLine | undefined;
 
   static open(path: string, options: StoreOptions = {}, environment: Environment = {}): Engine {
     const settings = resolveSettings(path, options, environment);
@@ -187,11 +198,27 @@ export class Engine implements Committer {
     }
   }
 
-  /** The one way in for writes. Returns a promise only if `async` and there is a sync to wait for. */
+  /**
+   * Runs a write at once, unless another handle has the commit lock. It then waits in line without blocking, and runs
+   * under that lock. One that cannot have it runs all the same, and finds its commit refused.
+   */
+  inTurn<T>(write: () => T, signal?: AbortSignal): T | Promise<T> {
+    const { turn } = this.directory;
+    if (!this.shared || this.settings.lockTimeoutMs === 0 || turn.isHeld || !this.isWritable || this.isClosed)
+      return write();
+    return (this.#line ??= new WaitingLine(turn, this.settings)).join(write, signal);
+  }
+
+  /** Blocks until the writes that wait in line are done. Every synchronous write starts with this, and so keeps the order. */
+  finishWaitingWrites(): void {
+    this.#line?.finish();
+  }
+
+  /** The one way in for writes. Returns a promise only if `async` and there is something to wait for. */
   commit(operations: OperationBuffer, async: boolean, transaction?: Preparable): Promise<void> | undefined {
     this.lock();
     try {
-      this.directory.writeController.beforeCommit(operations.length);
+      this.directory.writeController.beforeCommit(operations.length, async);
       this.assertWritable();
       transaction?.prepare();
       if (operations.count === 0) return undefined;
@@ -228,6 +255,7 @@ export class Engine implements Committer {
   }
 
   sync(): void {
+    this.finishWaitingWrites();
     this.beforeSync();
     this.directory.journal.sync();
   }
@@ -255,13 +283,25 @@ export class Engine implements Committer {
   }
 
   flush(): void {
-    this.flusher.flush();
+    this.flusher.run(this.flusher.flushing());
+  }
+
+  flushAsync(options?: AsyncOptions): Promise<void> {
+    return this.flusher.runAsync(this.flusher.flushing(), new Task(this.tree, options));
   }
 
   compact(): CompactionResult {
+    return this.flusher.run(this.#compacting());
+  }
+
+  compactAsync(options?: AsyncOptions): Promise<CompactionResult> {
+    return this.flusher.runAsync(this.#compacting(), new Task(this.tree, options));
+  }
+
+  *#compacting(): Errand<CompactionResult> {
     const bytesBefore = this.diskBytes();
     const droppedBefore = this.background.totals.droppedEntries;
-    this.flusher.compact();
+    yield* this.flusher.compacting();
     return {
       versionsRemoved: this.background.totals.droppedEntries - droppedBefore,
       bytesFreed: Math.max(0, bytesBefore - this.diskBytes()),
@@ -274,8 +314,12 @@ export class Engine implements Committer {
   }
 
   verify(): VerifyResult {
+    return complete(this.verifying());
+  }
+
+  *verifying(): Job<VerifyResult> {
     this.latest();
-    const problems = verifyFiles(this.settings, this.tree.view);
+    const problems = yield* verifyFiles(this.settings, this.tree.view);
     return { ok: problems.length === 0, problems };
   }
 
@@ -294,6 +338,7 @@ export class Engine implements Committer {
 
   /** Always releases everything. Throws only if commits could not be made durable, or may not be at `path`. */
   close(): void {
+    if (!this.tree.isClosed) this.#line?.close();
     if (this.tree.isClosed) return;
     try {
       closeParts(this.directory);
@@ -312,6 +357,7 @@ export class Engine implements Committer {
 
   private lock(): void {
     this.assertWritable();
+    this.#line?.finish();
     this.directory.turn.take();
   }
 }

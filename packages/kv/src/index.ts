@@ -53,3 +53,7 @@ export { isBackupFile } from './backup-file/container.js';
 export { invariant } from './invariant.js';
 export { delay, idleDelay, monotonicMs, nextTurn } from './clock.js';
 export type { FileOption } from './handle/in-memory.js';
+export type { AsyncOptions } from './api.js';
+export { type Job, complete } from './job.js';
+export { Task, checkSignal } from './task.js';
+export { type Holder, hasEnded, thisHolder } from './fs/holder.js';

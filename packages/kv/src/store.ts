@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import type {
+  AsyncOptions,
   Batch,
   CompactionResult,
   EncryptionKey,
@@ -18,6 +19,7 @@ import { VarveError } from './errors.js';
 import type { InMemoryOptions } from './handle/in-memory.js';
 import type { StoreOptions } from './options.js';
 import type { Bytes } from './ordered.js';
+import { Task } from './task.js';
 import { WriteBatch } from './transaction/batch.js';
 
 /** An ordered key-value store. Keys and values are bytes, or strings that stand for their UTF-8. */
@@ -186,6 +188,17 @@ export class Store implements Readable, Disposable {
   }
 
   /**
+   * `flush`, while the event loop turns and writes go on.
+   * @example
+   * await store.flushAsync();
+   * store.stats().frameCount; // => 0
+   */
+  async flushAsync(options?: AsyncOptions): Promise<void> {
+    refuseSurplus('flushAsync', arguments, 1);
+    return this.#engine.flushAsync(options);
+  }
+
+  /**
    * Flushes, and drops all that no snapshot can see.
    * @example
    * store.put('a', 'newer');
@@ -194,6 +207,15 @@ export class Store implements Readable, Disposable {
   compact(): CompactionResult {
     refuseSurplus('compact', arguments, 0);
     return this.#engine.compact();
+  }
+
+  /**
+   * `compact`, while the event loop turns and writes go on.
+   * @example const { versionsRemoved, bytesFreed } = await store.compactAsync();
+   */
+  async compactAsync(options?: AsyncOptions): Promise<CompactionResult> {
+    refuseSurplus('compactAsync', arguments, 1);
+    return this.#engine.compactAsync(options);
   }
 
   /**
@@ -224,6 +246,15 @@ export class Store implements Readable, Disposable {
   verify(): VerifyResult {
     refuseSurplus('verify', arguments, 0);
     return this.#engine.verify();
+  }
+
+  /**
+   * `verify` of the state at the call, while the event loop turns and writes go on.
+   * @example await store.verifyAsync(); // => { ok: true, problems: [] }
+   */
+  async verifyAsync(options?: AsyncOptions): Promise<VerifyResult> {
+    refuseSurplus('verifyAsync', arguments, 1);
+    return new Task(this.#engine.tree, options).run(this.#engine.verifying());
   }
 
   /**

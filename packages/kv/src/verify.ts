@@ -1,5 +1,6 @@
 import { codeOf, corruption, messageOf } from './errors.js';
 import { logPath } from './fs/file-names.js';
+import type { Job } from './job.js';
 import type { Settings } from './options.js';
 import { verifyTable } from './table/verify.js';
 import { readManifest } from './version/manifest.js';
@@ -8,24 +9,34 @@ import { openLog } from './wal/log-file.js';
 import { LogReader } from './wal/reader.js';
 
 /** Reads every file of the view from the disk, past the cache, and says what is wrong with each. */
-export function verifyFiles(settings: Settings, view: View): string[] {
+export function* verifyFiles(settings: Settings, view: View): Job<string[]> {
   const checks = [
-    (): void => void readManifest(settings.fs, settings.directory, settings.keyring),
-    ...view.memtables.map((memtable) => (): void => verifyLog(settings, memtable.logNumber, memtable.sequence)),
-    ...view.version.runs.flatMap((run) => run.map((table, i) => (): void => verifyTable(table, run[i - 1]))),
+    ...view.memtables.map((memtable) => verifyLog(settings, memtable.logNumber, memtable.sequence)),
+    ...view.version.runs.flatMap((run) => run.map((table, i) => verifyTable(table, run[i - 1]))),
   ];
-  return checks.flatMap((check) => {
-    try {
-      check();
-      return [];
-    } catch (error) {
-      if (codeOf(error) === undefined) throw error;
-      return [messageOf(error)];
+  const problems: string[] = [];
+  view.pin();
+  try {
+    for (const check of [verifyManifest(settings), ...checks]) {
+      try {
+        yield* check;
+      } catch (error) {
+        if (codeOf(error) === undefined) throw error;
+        problems.push(messageOf(error));
+      }
     }
-  });
+  } finally {
+    view.unpin();
+  }
+  return problems;
 }
 
-function verifyLog({ fs, directory, keyring }: Settings, number: number, sequence: number): void {
+function* verifyManifest({ fs, directory, keyring }: Settings): Job {
+  readManifest(fs, directory, keyring);
+  yield;
+}
+
+function* verifyLog({ fs, directory, keyring }: Settings, number: number, sequence: number): Job {
   const path = logPath(directory, number);
   const log = openLog(fs, path, 'read', keyring);
   if (!log) {
@@ -36,6 +47,7 @@ function verifyLog({ fs, directory, keyring }: Settings, number: number, sequenc
   try {
     for (const reader = new LogReader(log); log.sequence < sequence;) {
       if (!reader.next()) throw corruption(path, log.endBytes, 'a commit cannot be read');
+      yield;
     }
   } finally {
     log.file.close();

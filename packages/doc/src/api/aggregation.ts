@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
-import { VarveError, checkOptionNames, refuseSurplus, unlessIncidental } from '#kv';
-import type { Source } from '../catalog/view.js';
+import { type AsyncOptions, VarveError, checkOptionNames, refuseSurplus, unlessIncidental } from '#kv';
+import type { FollowableSource } from '../changes/handle.js';
+import { type AsyncStream, answerAsync, streamAsync } from '../execute/async.js';
 import { checkRowCount } from '../execute/execution.js';
 import type { ExplainOptions } from '../execute/explain.js';
 import { complete } from '../execute/meter.js';
@@ -37,7 +38,7 @@ import { shortForm } from './short-form.js';
 
 /** @internal Checks the stages and options now, and keeps copies of them. */
 export function startAggregation(
-  source: Source,
+  source: FollowableSource,
   stages: readonly unknown[],
   options: AggregateOptions = {},
 ): Aggregation {
@@ -64,16 +65,14 @@ export function startAggregation(
  * `T` is the type of the documents that figures are taken from, `Row` that of the documents at this point, and `Given`
  * that of the results.
  */
-export class Aggregation<
-  T extends object = AnyDocument,
-  Row extends object = T,
-  Given = AnyDocument,
-> implements Iterable<Given> {
-  readonly #source: Source;
+export class Aggregation<T extends object = AnyDocument, Row extends object = T, Given = AnyDocument>
+  implements Iterable<Given>, AsyncIterable<Given>
+{
+  readonly #source: FollowableSource;
   readonly #recipe: Recipe;
 
   /** @internal */
-  constructor(source: Source, recipe: Recipe) {
+  constructor(source: FollowableSource, recipe: Recipe) {
     this.#source = source;
     this.#recipe = recipe;
   }
@@ -226,6 +225,31 @@ export class Aggregation<
   }
 
   /**
+   * `execute` on the state at the call, while the event loop turns and writes go on.
+   * @example await users.aggregate().match('age > 30').count().executeAsync(); // => [{ _id: null, count: 2 }]
+   */
+  async executeAsync<Result = Given>(options?: AsyncOptions): Promise<Result[]> {
+    refuseSurplus('executeAsync', arguments, 1);
+    const source = this.#source;
+    return answerAsync(source.handle.engine, source, options, (view, meter) =>
+      resultsOf(view, pipelineOf(this.#recipe), meter),
+    ) as Promise<Result[]>;
+  }
+
+  /**
+   * The results for a `for await` loop, from the state at the call. A loop over the pipeline itself is the same, without a signal.
+   * @example
+   * const cities = [];
+   * for await (const { _id } of users.aggregate().groupBy('city').streamAsync()) cities.push(_id);
+   * cities; // => ['Lima', 'Oslo']
+   */
+  streamAsync<Result = Given>(options?: AsyncOptions): AsyncStream<Result> {
+    refuseSurplus('streamAsync', arguments, 1);
+    const source = this.#source;
+    return streamAsync(source.handle.engine, options, (meter) => streamOf(source, pipelineOf(this.#recipe), meter));
+  }
+
+  /**
    * Runs the pipeline, and tells how it found its results and how much it read.
    * @example users.aggregate([{ $sortByCount: '$city' }]).explain({ analyze: true }).documentsRead; // => 3
    */
@@ -245,6 +269,11 @@ export class Aggregation<
   /** Streams the results from the state at the loop's start. Leaving the loop frees that state. */
   [Symbol.iterator](): IterableIterator<Given> {
     return streamOf(this.#source, pipelineOf(this.#recipe)) as IterableIterator<unknown> as IterableIterator<Given>;
+  }
+
+  /** Streams the results while the event loop turns. */
+  [Symbol.asyncIterator](options?: AsyncOptions): AsyncStream<Given> {
+    return this.streamAsync(options);
   }
 
   /** @internal */

@@ -1,4 +1,4 @@
-import { refuseSurplus } from '#kv';
+import { type AsyncOptions, refuseSurplus } from '#kv';
 import { collectionNames } from '../catalog/catalog.js';
 import type { JsonSchema } from '../schema/json-schema.js';
 import { checkCollectionName, checkIndexName } from '../catalog/names.js';
@@ -8,7 +8,15 @@ import { TEXT_INDEX } from '../index/text/text-index.js';
 import { type TextIndexOptions, textSettings } from '../index/text/definition.js';
 import type { Connection } from '../session/connection.js';
 import { declareIndex, dropIndex, rebuildIndex } from '../upkeep/declare-index.js';
-import { type IndexField, type IndexOptions, checkIndexFields, orderedDefinition } from '../upkeep/index-options.js';
+import { declareIndexAsync, rebuildIndexAsync } from '../upkeep/online/declare.js';
+import {
+  type AsyncBuildOptions,
+  type IndexField,
+  type IndexOptions,
+  checkIndexFields,
+  orderedDefinition,
+  takeSignal,
+} from '../upkeep/index-options.js';
 import { type SchemaOptions, removeSchema, setSchema } from '../upkeep/declare-schema.js';
 import { describeIndexes } from '../upkeep/info.js';
 import { withPathMarks } from '../index/stored-paths.js';
@@ -122,6 +130,57 @@ export abstract class DatabaseCatalog<Collections> {
   }
 
   /**
+   * `createIndex`, while the event loop turns and writes go on. Queries use the index once it resolves.
+   * @example await db.createIndexAsync('users', 'by_name', 'name', { unique: true });
+   */
+  async createIndexAsync<Name extends CollectionName<Collections>>(
+    collection: Name,
+    name: string,
+    field: IndexField<DocumentIn<Collections, Name>>,
+    unique?: boolean | (IndexOptions<DocumentIn<Collections, Name>> & AsyncOptions),
+  ): Promise<void> {
+    refuseSurplus('createIndexAsync', arguments, 4);
+    return this.createCompoundIndexAsync(collection, name, [field], unique);
+  }
+
+  /**
+   * `createCompoundIndex`, while the event loop turns and writes go on.
+   * @example await db.createCompoundIndexAsync('users', 'city_age', ['city', ['age', 'desc']]);
+   */
+  async createCompoundIndexAsync<Name extends CollectionName<Collections>>(
+    collection: Name,
+    name: string,
+    fields: readonly IndexField<DocumentIn<Collections, Name>>[],
+    unique?: boolean | (IndexOptions<DocumentIn<Collections, Name>> & AsyncOptions),
+  ): Promise<void> {
+    refuseSurplus('createCompoundIndexAsync', arguments, 4);
+    const [signal, options] = takeSignal(typeof unique === 'boolean' || unique === undefined ? { unique } : unique);
+    const definition = orderedDefinition(name, fields, options);
+    const { onProgress } = options;
+    return declareIndexAsync(this.#connection, collection, { kind: ORDERED_INDEX, definition }, { signal, onProgress });
+  }
+
+  /**
+   * `createTextIndex`, while the event loop turns and writes go on.
+   * @example
+   * await db.createTextIndexAsync('users', 'words', ['name', 'city']);
+   * users.search('lima')[0].docId; // => 'bo'
+   */
+  async createTextIndexAsync<Name extends CollectionName<Collections>>(
+    collection: Name,
+    name: string,
+    fields: readonly Path<DocumentIn<Collections, Name>>[],
+    options: TextIndexOptions & AsyncBuildOptions = {},
+  ): Promise<void> {
+    refuseSurplus('createTextIndexAsync', arguments, 4);
+    checkIndexFields(fields);
+    const [signal, rest] = takeSignal(options);
+    const definition = withPathMarks({ name, fields, settings: textSettings(fields, rest) });
+    const { onProgress } = rest;
+    return declareIndexAsync(this.#connection, collection, { kind: TEXT_INDEX, definition }, { signal, onProgress });
+  }
+
+  /**
    * Empty for a missing collection.
    * @example
    * db.createIndex('users', 'by_age', 'age');
@@ -143,6 +202,17 @@ export abstract class DatabaseCatalog<Collections> {
   rebuildIndex(collection: string, name: string, options?: Pick<IndexOptions, 'onProgress'>): void {
     refuseSurplus('rebuildIndex', arguments, 3);
     rebuildIndex(this.#connection, checkCollectionName(collection), checkIndexName(name), options);
+  }
+
+  /**
+   * `rebuildIndex`, while the event loop turns and writes go on.
+   * @example
+   * db.createIndex('users', 'by_age', 'age');
+   * await db.rebuildIndexAsync('users', 'by_age');
+   */
+  async rebuildIndexAsync(collection: string, name: string, options?: AsyncBuildOptions): Promise<void> {
+    refuseSurplus('rebuildIndexAsync', arguments, 3);
+    return rebuildIndexAsync(this.#connection, checkCollectionName(collection), checkIndexName(name), options);
   }
 
   /**

@@ -1,19 +1,22 @@
 import {
+  type AsyncOptions,
   Backup,
   type BackupOptions,
   type CompactionResult,
   type EncryptionKey,
   type Engine,
   type StoreStats,
+  Task,
   VarveError,
   type VerifyResult,
   refuseSecondKey,
+  complete,
   refuseSurplus,
 } from '#kv';
 import type { Connection, TransactionCounters } from '../session/connection.js';
 import { summarize } from '../upkeep/backup/summary.js';
 import { type DatabaseInfo, databaseInfo } from '../upkeep/info.js';
-import { collectGarbage } from '../upkeep/chores.js';
+import { collectGarbage, collectGarbageAsync } from '../upkeep/chores.js';
 import { verifyDatabase } from '../upkeep/verify.js';
 import { DatabaseCatalog } from './database-catalog.js';
 import { usesFeatures } from '../catalog/format.js';
@@ -83,6 +86,17 @@ export abstract class DatabaseUpkeep<Collections> extends DatabaseCatalog<Collec
   }
 
   /**
+   * `checkpoint` of the commits before the call, while the event loop turns and writes go on.
+   * @example
+   * await db.checkpointAsync();
+   * db.frameCount(); // => 0
+   */
+  async checkpointAsync(options?: AsyncOptions): Promise<void> {
+    refuseSurplus('checkpointAsync', arguments, 1);
+    return this.#engine.flushAsync(options);
+  }
+
+  /**
    * How many logged commits are not yet in a table.
    * @example
    * db.checkpoint();
@@ -122,12 +136,30 @@ export abstract class DatabaseUpkeep<Collections> extends DatabaseCatalog<Collec
   }
 
   /**
+   * `garbageCollect`, while the event loop turns and writes go on. What they leave behind is for the next time.
+   * @example const { versionsRemoved, bytesFreed } = await db.garbageCollectAsync();
+   */
+  async garbageCollectAsync(options?: AsyncOptions): Promise<CompactionResult> {
+    refuseSurplus('garbageCollectAsync', arguments, 1);
+    return collectGarbageAsync(this.#connection, options);
+  }
+
+  /**
    * Reads everything: checksums and key order, then each index, count and text statistic against the documents.
    * @example db.verify(); // => { ok: true, problems: [] }
    */
   verify(): VerifyResult {
     refuseSurplus('verify', arguments, 0);
-    return verifyDatabase(this.#engine);
+    return complete(verifyDatabase(this.#engine));
+  }
+
+  /**
+   * `verify` of the state at the call, while the event loop turns and writes go on.
+   * @example await db.verifyAsync(); // => { ok: true, problems: [] }
+   */
+  async verifyAsync(options?: AsyncOptions): Promise<VerifyResult> {
+    refuseSurplus('verifyAsync', arguments, 1);
+    return new Task(this.#engine.tree, options).run(verifyDatabase(this.#engine));
   }
 
   /**

@@ -1,8 +1,16 @@
 import { inspect } from 'node:util';
-import { checkOptionNames, refuseSurplus } from '#kv';
+import { type AsyncOptions, checkOptionNames, refuseSurplus } from '#kv';
 import type { FollowableSource } from '../changes/handle.js';
 import { type SubscribeOptions, subscribe } from '../changes/subscribe.js';
-import { type Clauses, clausesIgnoringCase, requestOf, resultsOf, shaperOf } from '../execute/clauses.js';
+import { type AsyncStream, answerAsync, streamAsync } from '../execute/async.js';
+import {
+  type Clauses,
+  clausesIgnoringCase,
+  gatheringResults,
+  requestOf,
+  resultsOf,
+  shaperOf,
+} from '../execute/clauses.js';
 import { checkRowCount, mapRows } from '../execute/execution.js';
 import { type Analysis, type ExplainOptions, type Explanation, analyze, explain } from '../execute/explain.js';
 import { extremeIgnoringCase, fold, forExtreme } from '../execute/fold.js';
@@ -39,7 +47,9 @@ import type { Subscription } from '../write/watchers.js';
  * A query under construction. Each step returns a new query and leaves this one as it is, so a query can be kept,
  * extended in several ways and run again. Results are in `_id` order unless sorted.
  */
-export class Query<T extends object = AnyDocument, Result = WithId<T>> implements Iterable<Result> {
+export class Query<T extends object = AnyDocument, Result = WithId<T>>
+  implements Iterable<Result>, AsyncIterable<Result>
+{
   readonly #source: FollowableSource;
   readonly #clauses: Clauses;
 
@@ -142,6 +152,33 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>> implement
   }
 
   /**
+   * `execute` on the state at the call, while the event loop turns and writes go on.
+   * @example (await users.query('age < 40').executeAsync()).length; // => 2
+   */
+  async executeAsync(options?: AsyncOptions): Promise<Result[]> {
+    refuseSurplus('executeAsync', arguments, 1);
+    const source = this.#source;
+    return answerAsync(source.handle.engine, source, options, (view, meter) =>
+      gatheringResults(view, this.#clauses, meter),
+    ) as Promise<Result[]>;
+  }
+
+  /**
+   * The results for a `for await` loop, from the state at the call. A loop over the query itself is the same, without a signal.
+   * @example
+   * const names = [];
+   * for await (const user of users.query().streamAsync({ signal: AbortSignal.timeout(60_000) })) names.push(user.name);
+   * names; // => ['Ann', 'Bo', 'Cy']
+   */
+  streamAsync(options?: AsyncOptions): AsyncStream<Result> {
+    refuseSurplus('streamAsync', arguments, 1);
+    const source = this.#source;
+    return streamAsync(source.handle.engine, options, (meter) =>
+      stream(source, requestOf(this.#clauses), shaperOf(this.#clauses), meter),
+    );
+  }
+
+  /**
    * The first result, or null.
    * @example users.query('age > 99').first(); // => null
    */
@@ -192,6 +229,18 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>> implement
   count(): number {
     refuseFilter('count', arguments);
     return complete(countMatches(this.#source.view(), requestOf(this.#clauses)));
+  }
+
+  /**
+   * `count` on the state at the call, while the event loop turns and writes go on.
+   * @example await users.query({ city: 'Oslo' }).countAsync(); // => 2
+   */
+  async countAsync(options?: AsyncOptions): Promise<number> {
+    refuseSurplus('countAsync', arguments, 1);
+    const source = this.#source;
+    return answerAsync(source.handle.engine, source, options, (view, meter) =>
+      countMatches(view, requestOf(this.#clauses), meter),
+    );
   }
 
   /**
@@ -272,6 +321,11 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>> implement
       requestOf(this.#clauses),
       shaperOf(this.#clauses),
     ) as IterableIterator<unknown> as IterableIterator<Result>;
+  }
+
+  /** Streams the results while the event loop turns. */
+  [Symbol.asyncIterator](options?: AsyncOptions): AsyncStream<Result> {
+    return this.streamAsync(options);
   }
 
   /** @internal */

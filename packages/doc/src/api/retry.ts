@@ -68,7 +68,7 @@ export class TransactionRunner {
     for (let retries = 0; ; retries++) {
       const endTurn = retries === 0 ? undefined : await this.takeTurn();
       let tx: Transaction | undefined;
-      try {
+      const attempt = async (): Promise<T> => {
         tx = new Transaction(this.connection.begin(options));
         const returned = outside.during(callback, tx);
         // A callback that awaits nothing commits before any other can start.
@@ -77,6 +77,10 @@ export class TransactionRunner {
         endTurn?.();
         await durable;
         return result;
+      };
+      try {
+        // A retry starts under the commit lock, so one that awaits nothing cannot be beaten again.
+        return await (retries === 0 ? attempt() : this.connection.engine.inTurn(attempt));
       } catch (error) {
         tx?.rollback();
         endTurn?.();

@@ -195,7 +195,8 @@ export class Transaction<Collections = AnyCollections> {
   }
 
   /**
-   * The commit is visible at once, and the promise resolves when it is durable. Concurrent ones share an fsync.
+   * Resolves when the commit is durable, and concurrent ones share an fsync. It is visible at once, unless another
+   * shared writer has the lock, for which it waits without blocking.
    * @example
    * const tx = db.beginTransaction();
    * tx.deleteById('users', 'bo');
@@ -203,7 +204,14 @@ export class Transaction<Collections = AnyCollections> {
    */
   async commitAsync(): Promise<void> {
     refuseSurplus('commitAsync', arguments, 0);
-    const durable = this.#session.commit((tx) => tx.finish(true));
+    const session = this.#session;
+    const durable = session.tx.inTurn(() => {
+      this.#ending = undefined;
+      const synced = session.commit((tx) => tx.finish(true));
+      this.#ending = 'commit';
+      return synced;
+    });
+    // One that waits for the lock can no longer be rolled back.
     this.#ending = 'commit';
     await durable;
   }

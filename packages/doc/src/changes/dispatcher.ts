@@ -9,6 +9,8 @@ export interface Follower {
   readonly name: string;
   /** The id of the collection's documents, if it exists. */
   readonly spaceId: number | undefined;
+  /** It catches up with other handles by itself, and needs no polling. */
+  readonly isPassive?: boolean;
   /** A document was put or deleted. */
   written(operation: Operations): void;
   /** Anything may have changed: the definition has, commits went by unseen, or the database cannot be read. */
@@ -24,7 +26,7 @@ export class Dispatcher implements CommitObserver {
   readonly #engine: Engine;
   readonly #followers = new Set<Follower>();
   readonly #bySpace = new Map<number | undefined, Set<Follower>>();
-  readonly #polling = new AbortController();
+  #polling: AbortController | undefined;
 
   /** Until the returned function is called. The follower's space must stay the same for that long. */
   static follow(engine: Engine, follower: Follower): () => void {
@@ -32,12 +34,12 @@ export class Dispatcher implements CommitObserver {
     const { spaceId } = follower;
     dispatcher.#followers.add(follower);
     dispatcher.#bySpace.set(spaceId, (dispatcher.#bySpace.get(spaceId) ?? new Set()).add(follower));
+    if (!follower.isPassive && (engine.shared || engine.readOnly) && !dispatcher.#polling) void dispatcher.#poll();
     return () => dispatcher.#remove(follower, spaceId);
   }
 
   private constructor(engine: Engine) {
     this.#engine = engine;
-    if (engine.shared || engine.readOnly) void this.#poll();
   }
 
   committed(operations: Operations): void {
@@ -69,11 +71,11 @@ export class Dispatcher implements CommitObserver {
     if (ofSpace.delete(follower) && ofSpace.size === 0) this.#bySpace.delete(spaceId);
     if (this.#followers.size > 0) return;
     this.#engine.observer = undefined;
-    this.#polling.abort();
+    this.#polling?.abort();
   }
 
   async #poll(): Promise<void> {
-    const { signal } = this.#polling;
+    const { signal } = (this.#polling = new AbortController());
     while (!signal.aborted) {
       try {
         await delay(POLL_MS, signal);

@@ -3,7 +3,7 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import { changesAt, logOf, recordAt } from './log.js';
 
 /** Gives what is wrong with a log: it must hold each change that its head counts and no other, all of them readable. */
-export function* verifyLog(reader: Reader, collection: OpenCollection): Generator<string> {
+export function* verifyLog(reader: Reader, collection: OpenCollection): Generator<string | void> {
   const { codec } = collection;
   const log = logOf(collection)!;
   const { start, end } = log.readHead(reader);
@@ -19,6 +19,7 @@ export function* verifyLog(reader: Reader, collection: OpenCollection): Generato
       for (const { position, id, before, after } of changesAt(cursor)) {
         if (before === undefined && after === undefined) yield `change ${position} of its log has no document.`;
         for (const stored of [before, after]) if (stored !== undefined) codec.decode(id, stored);
+        yield;
       }
     }
   } finally {

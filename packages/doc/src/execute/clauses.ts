@@ -3,7 +3,8 @@ import { EVERYTHING, type FilterNode } from '../filter/tree.js';
 import { type SortKey, orderOf } from '../plan/order.js';
 import type { Hint } from '../plan/request.js';
 import type { Fields } from '../value/value.js';
-import { type Execution, type Request, mapRows } from './execution.js';
+import { type Execution, type Request, mapRows, visitRows } from './execution.js';
+import type { Job, Meter } from './meter.js';
 import { type FieldTree, excludeFields, fieldTree, includeFields, includeValues, nestedPathsOf } from './projection.js';
 import { documentOf } from './reads.js';
 import type { Row } from './rows.js';
@@ -53,6 +54,14 @@ const WHOLE_DOCUMENTS: Shaper = { ofRow: documentOf, ofDocument: (document) => d
 
 export function resultsOf(view: View, clauses: Clauses): Fields[] {
   return mapRows(view, requestOf(clauses), shaperOf(clauses).ofRow);
+}
+
+/** `resultsOf`, with a pause whenever the meter is spent. */
+export function* gatheringResults(view: View, clauses: Clauses, meter: Meter): Job<Fields[]> {
+  const results: Fields[] = [];
+  const { ofRow } = shaperOf(clauses);
+  yield* visitRows(view, requestOf(clauses), meter, (row, execution) => void results.push(ofRow(row, execution)));
+  return results;
 }
 
 export function requestOf({ filter, sortKeys, skip, limit, included, hint, isUnordered }: Clauses): Request {

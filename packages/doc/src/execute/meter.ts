@@ -1,5 +1,8 @@
 import type { FieldValues } from '../filter/predicate.js';
 
+/** A read yields whenever its meter is spent. */
+export { type Job, complete } from '#kv';
+
 /**
  * What a stream gives in place of a row once its meter's budget is spent. Nothing is lost: raise the budget and ask
  * again. A meter whose budget nobody sets never causes one, so `while ((row = rows.next()))` reads to the end.
@@ -28,16 +31,5 @@ export class Meter {
   /** Lets the read go on for this much more work. */
   allow(work: number): void {
     this.pauseAt = this.work + work;
-  }
-}
-
-/** A read that yields whenever its meter is spent, and returns its answer. Its `return()` frees what it holds. */
-export type Job<Answer> = Generator<void, Answer, void>;
-
-/** Runs a job to its end at once. */
-export function complete<Answer>(job: Job<Answer>): Answer {
-  for (;;) {
-    const step = job.next();
-    if (step.done) return step.value;
   }
 }

@@ -3,6 +3,7 @@ import type { DocumentId } from '../codec/id.js';
 import type { Fields } from '../value/value.js';
 import { storedPredicate } from '../filter/stored-predicate.js';
 import { type Execution, type Request, executionOf } from './execution.js';
+import { type Meter, PAUSE } from './meter.js';
 import { NO_NAMES } from './reads.js';
 import type { Row } from './rows.js';
 
@@ -14,20 +15,25 @@ export interface Shaper {
 
 /**
  * Yields matches one at a time from the state at the first step. It holds that state until it ends, is disposed of, or
- * is collected as garbage.
+ * is collected as garbage. Given a meter, it yields undefined whenever that is spent.
  */
-export function* stream(source: Source, request: Request, shaper: Shaper): Generator<Fields, void, undefined> {
+export function* stream(
+  source: Source,
+  request: Request,
+  shaper: Shaper,
+  meter?: Meter,
+): Generator<Fields | void, void, undefined> {
   const view = source.pin();
   try {
     if ('put' in view.reader) {
-      yield* streamInTransaction(view, request, shaper);
+      yield* streamInTransaction(view, request, shaper, meter);
       return;
     }
-    const execution = executionOf(view, { ...request, isStreamed: true });
+    const execution = executionOf(view, { ...request, isStreamed: true }, meter);
     if (execution === undefined) return;
     const rows = execution.open();
     try {
-      for (let row; (row = rows.next());) yield shaper.ofRow(row, execution);
+      for (let row; (row = rows.next()) !== undefined;) yield row === PAUSE ? undefined : shaper.ofRow(row, execution);
     } finally {
       rows.close();
     }
@@ -45,28 +51,48 @@ stream.prototype[Symbol.dispose] = function (this: Generator): void {
  * A transaction sees what the loop's body writes. Settling the ids first, and then reading each document as it is by
  * its turn, gives the same answer whichever index is used.
  */
-function* streamInTransaction(view: PinnedView, request: Request, shaper: Shaper): Generator<Fields, void, undefined> {
+function* streamInTransaction(
+  view: PinnedView,
+  request: Request,
+  shaper: Shaper,
+  meter: Meter | undefined,
+): Generator<Fields | void, void, undefined> {
   const { reader, collection } = view;
   const matches = collection && storedPredicate(collection.codec, request.filter);
-  for (const id of idsAtStart(view, request)) {
-    const stored = collection!.peekLive(reader, id);
-    if (stored !== undefined && matches!(id, stored)) yield shaper.ofDocument(collection!.codec.decode(id, stored));
+  for (const id of idsAtStart(view, request, meter)) {
+    const stored = id === undefined ? undefined : collection!.peekLive(reader, id);
+    if (stored !== undefined && matches!(id!, stored)) yield shaper.ofDocument(collection!.codec.decode(id!, stored));
+    else if (meter !== undefined) yield;
   }
 }
 
-/** Reads ahead only when a write is about to change the answer, so that a loop that stops early pays for no more. */
-function* idsAtStart(view: PinnedView, request: Request): Generator<DocumentId, void, undefined> {
-  const rows = executionOf(view, { ...request, names: NO_NAMES, isStreamed: true })?.open();
+/**
+ * Reads ahead only when a write is about to change the answer, so that a loop that stops early pays for no more. A
+ * write cannot pause, so with a meter it reads ahead from the start.
+ */
+function* idsAtStart(
+  view: PinnedView,
+  request: Request,
+  meter: Meter | undefined,
+): Generator<DocumentId | undefined, void, undefined> {
+  const rows = executionOf(view, { ...request, names: NO_NAMES, isStreamed: meter === undefined }, meter)?.open();
   if (rows === undefined) return;
-  let rest: DocumentId[] | undefined;
+  const ahead: DocumentId[] = [];
+  let isAtEnd = false;
+  const readAhead = (): void => {
+    for (let row; !isAtEnd && (row = rows.next()) !== PAUSE;) {
+      if (row === undefined) isAtEnd = true;
+      else ahead.push(row.id());
+    }
+  };
   view.beforeWrite?.(() => {
-    const ids = [];
-    for (let row; (row = rows.next());) ids.push(row.id());
-    rest = ids;
+    if (meter !== undefined) meter.pauseAt = Infinity;
+    readAhead();
   });
   try {
-    for (let row; !rest && (row = rows.next());) yield row.id();
-    yield* rest ?? [];
+    if (meter !== undefined) for (readAhead(); !isAtEnd; readAhead()) yield undefined;
+    for (let row; !isAtEnd && (row = rows.next());) yield row.id();
+    yield* ahead;
   } finally {
     rows.close();
   }

@@ -57,13 +57,16 @@ export interface Index extends DefinedIndex, KeySpace {
   writer(context: IndexWriteContext): IndexWriter;
   /** Fills it from stored documents faster than a writer would. */
   builder?(source: BuildSource): IndexBuilder;
-  /** Yields what is wrong with the index, given every document in id order. */
-  verify(reader: Reader, documents: Iterable<readonly [DocumentId, Fields]>): Iterable<string>;
+  /** Yields what is wrong with the index, given every document in id order, and undefined wherever it may pause. */
+  verify(reader: Reader, documents: Iterable<readonly [DocumentId, Fields]>): Iterable<string | void>;
   /** Learns what `reader` has committed about the index outside of its key space. */
   load?(reader: Reader): void;
-  /** Work that the index has put off, and that is worth a commit of its own now. */
-  chore?(reader: Reader, occasion: ChoreOccasion): ((latest: Writer) => void) | undefined;
+  /** Work that the index has put off, and that is worth doing now: in one commit, or in many if each `isBrief`. */
+  chore?(reader: Reader, occasion: ChoreOccasion, manner: { isBrief: boolean }): Chore | undefined;
 }
+
+/** Writes one commit's share, and tells whether that was the last. */
+export type Chore = (latest: Writer) => boolean;
 
 export type ChoreOccasion = 'garbage collection' | 'close';
 

@@ -59,6 +59,8 @@ export class Connection implements Scope {
     transactionsRolledBack: 0,
     transactionConflicts: 0,
   };
+  /** The key spaces of the online index builds that this handle has under way. */
+  readonly onlineBuilds: Set<number> = new Set();
   slowQueries: SlowQueryLog | undefined;
   #isBusy = false;
 
@@ -88,6 +90,7 @@ export class Connection implements Scope {
   write<T>(action: (session: Session) => T): T {
     let session: Session | undefined;
     let result: T;
+    this.engine.finishWaitingWrites();
     this.#enter();
     try {
       result = this.engine.write((tx) => (session = new Session(this, tx)).writeOnce(action));
@@ -100,6 +103,17 @@ export class Connection implements Scope {
     session!.committed();
     this.slowQueries?.flush();
     return result;
+  }
+
+  /** `write` with an async commit. The caller holds the commit lock. */
+  writeAsync(action: (session: Session) => void): Promise<void> | undefined {
+    const session = this.begin();
+    try {
+      session.write(action);
+      return session.commit((tx) => tx.finish(true));
+    } finally {
+      session.rollback();
+    }
   }
 
   begin(options?: TransactionOptions): Session {

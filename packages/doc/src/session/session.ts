@@ -201,6 +201,7 @@ export class Session implements Scope, WriteContext {
   /** Ends a transaction that its caller began. */
   commit<T>(commit: (tx: Transaction) => T): T {
     this.tx.assertUsable();
+    if (this.tx.hasWrites) this.#finishWaitingWrites();
     const result = this.#connection.withoutWrites(() => {
       try {
         return commit(this.tx);
@@ -211,6 +212,17 @@ export class Session implements Scope, WriteContext {
     });
     this.committed();
     return result;
+  }
+
+  /** Those are whole commits of their own, and so cannot run inside this one. */
+  #finishWaitingWrites(): void {
+    try {
+      this.#connection.engine.finishWaitingWrites();
+    } catch (error) {
+      this.tx.rollback();
+      this.failed(error);
+      throw error;
+    }
   }
 
   rollback(): void {

@@ -67,7 +67,8 @@ export class IndexBuild {
   }
 }
 
-function publish({ draft, tx }: Session, collection: OpenCollection, index: Index): void {
+/** Names the index in the catalog, in place of any of its name. */
+export function publish({ draft, tx }: Session, collection: OpenCollection, index: Index): void {
   const { indexes, definition, name } = collection;
   const replaced = collection.indexNamed(index.definition.name);
   if (replaced !== undefined) {

@@ -1,39 +1,92 @@
-import { type CompactionResult, VarveError, lacksSpace } from '#kv';
-import type { ChoreOccasion } from '../index/contract.js';
-import type { Connection } from '../session/connection.js';
-import { expiringCollections, reclaimAll } from './reclaim.js';
+import { type AsyncOptions, type CompactionResult, Task, VarveError, lacksSpace } from '#kv';
 import { trimLog } from '../changes/trim.js';
+import type { ChoreOccasion, Index } from '../index/contract.js';
+import type { Connection } from '../session/connection.js';
+import { expiringCollections, reclaimSome } from './reclaim.js';
+import { dropUnfinished, sweep } from './unfinished.js';
 
-/** Trims each change log, and lets each index do the work that it has put off, in a commit of its own. */
-function doChores(connection: Connection, occasion: ChoreOccasion): void {
+/** Yields between its commits. If they are `isBrief` they are async too, and it yields what they wait for. */
+type Chores = Generator<Promise<void> | void, void, void>;
+
+interface Manner {
+  readonly isBrief: boolean;
+}
+
+/** Trims each change log, and lets each index do the work that it has put off. */
+function* chores(connection: Connection, occasion: ChoreOccasion, manner: Manner): Chores {
   const { engine, catalog } = connection;
   if (engine.readOnly) return;
-  const collections = catalog.all(engine.latest());
-  for (const { name, definition } of collections) {
-    if (definition.changes) connection.withoutWrites(() => trimLog(connection, name));
-  }
-  for (const index of collections.flatMap(({ indexes }) => indexes)) {
-    const chore = index.chore?.(engine.latest(), occasion);
-    if (chore !== undefined) connection.withoutWrites(() => engine.write(chore));
+  engine.finishWaitingWrites();
+  for (const { name, definition, indexes } of catalog.all(engine.latest())) {
+    if (definition.changes) yield connection.withoutWrites(() => trimLog(connection, name));
+    for (const index of indexes) yield* indexChore(connection, name, index, occasion, manner);
   }
 }
 
-export function collectGarbage(connection: Connection): CompactionResult {
+function* indexChore(
+  connection: Connection,
+  name: string,
+  index: Index,
+  occasion: ChoreOccasion,
+  manner: Manner,
+): Chores {
+  const { engine } = connection;
+  const exists = (): boolean =>
+    connection.view(name).collection?.indexNamed(index.definition.name)?.definition.id === index.definition.id;
+  const chore = index.chore && exists() ? index.chore(engine.latest(), occasion, manner) : undefined;
+  if (chore === undefined) return;
+  for (let isDone = false; !isDone;) {
+    yield connection.withoutWrites(() =>
+      engine.exclusively(() => {
+        const tx = engine.begin();
+        try {
+          isDone = !exists() || chore(tx);
+          return tx.finish(manner.isBrief);
+        } finally {
+          tx.rollback();
+        }
+      }),
+    );
+  }
+}
+
+function* choresBeforeCompaction(connection: Connection, manner: Manner): Chores {
+  if (connection.engine.readOnly) return;
   try {
-    if (!connection.engine.readOnly) for (const name of expiringCollections(connection)) reclaimAll(connection, name);
-    doChores(connection, 'garbage collection');
+    sweep(connection, { leasedOnly: true });
+    for (const name of expiringCollections(connection)) while (reclaimSome(connection, name)) yield;
+    yield* chores(connection, 'garbage collection', manner);
   } catch (error) {
     // The compaction is what makes room, and the chores can wait for the next time.
     if (!lacksSpace(error)) throw error;
   }
+}
+
+export function collectGarbage(connection: Connection): CompactionResult {
+  Array.from(choresBeforeCompaction(connection, { isBrief: false }));
   return connection.engine.compact();
+}
+
+export async function collectGarbageAsync(
+  connection: Connection,
+  options: AsyncOptions | undefined,
+): Promise<CompactionResult> {
+  const { engine } = connection;
+  const task = new Task(engine.tree, options);
+  const steps = choresBeforeCompaction(connection, { isBrief: true });
+  for (let step; !(step = await engine.inTurn(() => steps.next(), task.signal)).done;) {
+    await step.value;
+    await task.pause();
+  }
+  return engine.compactAsync(options);
 }
 
 /** A handle that has written nothing leaves the database as it found it. */
 export function doChoresBeforeClose(connection: Connection): void {
   if (connection.counters.transactionsCommitted === 0) return;
   try {
-    doChores(connection, 'close');
+    if (connection.onlineBuilds.size > 0) dropUnfinished(connection, () => [...connection.onlineBuilds]);
+    Array.from(chores(connection, 'close', { isBrief: false }));
   } catch (error) {
     // Nothing depends on a chore, and closing reports by itself whatever puts commits at risk.
     if (!(error instanceof VarveError)) throw error;

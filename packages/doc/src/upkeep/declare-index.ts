@@ -17,16 +17,10 @@ import { collectionNotFound } from '../catalog/draft.js';
 export function declareIndex<Definition extends IndexDefinition>(
   connection: Connection,
   collectionName: string,
-  { kind, definition }: IndexDeclaration<Definition>,
+  given: IndexDeclaration<Definition>,
   onProgress?: IndexOptions['onProgress'],
 ): void {
-  checkCollectionName(collectionName);
-  checkIndexName(definition.name);
-  if (onProgress !== undefined) checkFunction('onProgress', onProgress);
-  const stored: IndexDeclaration = {
-    kind,
-    definition: JSON.parse(JSON.stringify(definition)),
-  };
+  const stored = checkedDeclaration(collectionName, given, onProgress);
   // An application declares its indexes at every start: that needs no lock, and works on a read-only handle.
   if (isDeclared(connection, collectionName, stored)) return;
   connection.engine.exclusively(() => {
@@ -48,12 +42,31 @@ export function rebuildIndex(
   const { onProgress } = options;
   if (onProgress !== undefined) checkFunction('onProgress', onProgress);
   connection.engine.exclusively(() => {
-    const { collection } = connection.view(collectionName);
-    if (collection === undefined) throw collectionNotFound(collectionName);
-    const { kind, definition } = existingIndex(collection, name);
-    const declaration = declarationOf({ kind, definition: kind.inNewestFormat?.(definition) ?? definition });
+    const declaration = redeclarationOf(indexToRebuild(connection, collectionName, name));
     new IndexBuild(connection, collectionName, declaration).run(onProgress);
   });
+}
+
+/** A copy, as the catalog will store it. */
+export function checkedDeclaration<Definition extends IndexDefinition>(
+  collectionName: string,
+  { kind, definition }: IndexDeclaration<Definition>,
+  onProgress: IndexOptions['onProgress'],
+): IndexDeclaration {
+  checkCollectionName(collectionName);
+  checkIndexName(definition.name);
+  if (onProgress !== undefined) checkFunction('onProgress', onProgress);
+  return { kind, definition: JSON.parse(JSON.stringify(definition)) };
+}
+
+export function indexToRebuild(connection: Connection, collectionName: string, name: string): Index {
+  const { collection } = connection.view(collectionName);
+  if (collection === undefined) throw collectionNotFound(collectionName);
+  return existingIndex(collection, name);
+}
+
+export function redeclarationOf({ kind, definition }: Index): IndexDeclaration {
+  return declarationOf({ kind, definition: kind.inNewestFormat?.(definition) ?? definition });
 }
 
 export function dropIndex(connection: Connection, collectionName: string, name: string): void {
@@ -80,7 +93,12 @@ function existingIndex(collection: OpenCollection, name: string): Index {
   );
 }
 
-function isDeclared(connection: Connection, collectionName: string, { kind, definition }: IndexDeclaration): boolean {
+/** Throws `IndexExists` if another index has its name. */
+export function isDeclared(
+  connection: Connection,
+  collectionName: string,
+  { kind, definition }: IndexDeclaration,
+): boolean {
   const { collection } = connection.view(collectionName);
   const existing = collection?.indexNamed(definition.name);
   if (existing === undefined) return false;

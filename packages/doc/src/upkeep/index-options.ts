@@ -1,6 +1,6 @@
 // Reads what a caller declares of an index into the definition that the catalog stores.
 import { inspect } from 'node:util';
-import { VarveError, checkOptionNames } from '#kv';
+import { type AsyncOptions, VarveError, checkOptionNames, isPlainObject } from '#kv';
 import { hasNumericStep } from '../index/ordered/numeric-names.js';
 import type { OrderedIndexDefinition } from '../index/ordered/ordered-index.js';
 import { toStoredFilter } from '../index/ordered/stored-filter.js';
@@ -30,6 +30,17 @@ export interface IndexOptions<T = AnyDocument> {
   expireAfterSeconds?: number;
   /** Called as the index is built over stored documents. It may not write, and a throw cancels the build. */
   onProgress?: (progress: BuildProgress) => void;
+}
+
+export interface AsyncBuildOptions extends AsyncOptions, Pick<IndexOptions, 'onProgress'> {}
+
+/** Parts an async build's own option from those of its synchronous twin, whose checks see whatever else it was given. */
+export function takeSignal<Options extends object>(
+  options: Options & AsyncOptions,
+): [AbortSignal | undefined, Options] {
+  if (!isPlainObject(options)) return [undefined, options];
+  const { signal, ...rest } = options;
+  return [signal, rest as Options];
 }
 
 /** An option that is not used is left out, so that release 0.1.0 can read the definition. */

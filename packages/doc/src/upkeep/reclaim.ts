@@ -12,7 +12,12 @@ const PASSING_FAILURES = ['Locked', 'StorageError'];
 
 /** Leaves no expired document in the collection. It takes as many commits as that needs. */
 export function reclaimAll(connection: Connection, name: string): void {
-  while (reclaimStep(connection, name, () => true));
+  while (reclaimStep(connection, name, () => true) > 0);
+}
+
+/** One commit at most, of a few milliseconds. True if it may have left some. */
+export function reclaimSome(connection: Connection, name: string): boolean {
+  return reclaimStep(connection, name, () => true) === STEP.documents;
 }
 
 export function expiringCollections({ engine }: Connection): string[] {
@@ -43,7 +48,8 @@ async function reclaimInSteps(connection: Connection, signal: AbortSignal): Prom
   for (const names = expiringCollections(connection); names.length > 0;) {
     const name = names.shift()!;
     const deadline = monotonicMs() + STEP.durationMs;
-    if (!reclaimStep(connection, name, () => monotonicMs() < deadline)) continue;
+    const step = (): number => reclaimStep(connection, name, () => monotonicMs() < deadline);
+    if (!hasBacklog(connection, name) || (await connection.engine.inTurn(step, signal)) === 0) continue;
     names.push(name);
     crossDeletedStarts(connection, name);
     await idleDelay(1, signal);
@@ -66,9 +72,13 @@ function crossDeletedStarts(connection: Connection, name: string): void {
   }
 }
 
-/** One commit at most. False if it found nothing to delete. */
-function reclaimStep(connection: Connection, name: string, mayGoOn: () => boolean): boolean {
+/** One commit at most. Returns how many it has deleted. */
+function reclaimStep(connection: Connection, name: string, mayGoOn: () => boolean): number {
+  if (!hasBacklog(connection, name)) return 0;
+  return connection.write((session) => session.existingWriter(name)?.reclaim(STEP.documents, mayGoOn) ?? 0);
+}
+
+function hasBacklog(connection: Connection, name: string): boolean {
   const { reader, collection } = connection.view(name);
-  if (!collection?.expiry?.hasBacklog(reader, collection.expiry.now())) return false;
-  return connection.write((session) => session.existingWriter(name)?.reclaim(STEP.documents, mayGoOn) ?? 0) > 0;
+  return collection?.expiry?.hasBacklog(reader, collection.expiry.now()) === true;
 }

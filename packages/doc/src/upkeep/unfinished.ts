@@ -1,12 +1,18 @@
 // Index builds and bulk loads fill key spaces that the catalog does not name yet. A marker on each says that it is to
 // be swept away should the job not finish.
-import { type Writer, codeOf } from '#kv';
+import { type Reader, type Writer, codeOf } from '#kv';
 import { keysOf } from '../codec/entries.js';
 import { UNFINISHED_BUILDS } from '../codec/keys.js';
 import type { Connection } from '../session/connection.js';
+import { isLeasedToPeer } from './online/lease.js';
 
-export function markUnfinished(tx: Writer, spaceId: number): void {
-  tx.put(UNFINISHED_BUILDS.key(spaceId), '');
+/** A job that holds the commit lock throughout needs no lease. */
+export function markUnfinished(tx: Writer, spaceId: number, lease = ''): void {
+  tx.put(UNFINISHED_BUILDS.key(spaceId), lease);
+}
+
+export function isUnfinished(reader: Reader, spaceId: number): boolean {
+  return reader.has(UNFINISHED_BUILDS.key(spaceId));
 }
 
 /** Belongs in the commit that names the space in the catalog. */
@@ -39,13 +45,27 @@ export function sweepOnOpen(connection: Connection): void {
   }
 }
 
-/** A job holds the commit lock, so a marker that is seen under that lock is a dead one's. */
-function sweep(connection: Connection): void {
-  if (keysOf(connection.engine.latest(), UNFINISHED_BUILDS).length === 0) return;
+/** A job without a lease holds the commit lock, so its marker, if seen under that lock, is a dead one's. */
+export function sweep(connection: Connection, { leasedOnly } = { leasedOnly: false }): void {
+  dropUnfinished(connection, (reader) =>
+    keysOf(reader, UNFINISHED_BUILDS).flatMap((key) => {
+      const id = UNFINISHED_BUILDS.idOf(key);
+      const lease = reader.get(key)!;
+      const isSpared =
+        lease.length === 0 ? leasedOnly : connection.onlineBuilds.has(id) || isLeasedToPeer(connection.engine, lease);
+      return isSpared ? [] : [id];
+    }),
+  );
+}
+
+/** Drops those of the picked spaces that are still unfinished. It takes the lock only if there are any. */
+export function dropUnfinished(connection: Connection, pick: (reader: Reader) => number[]): void {
+  const idsIn = (reader: Reader): number[] => pick(reader).filter((id) => isUnfinished(reader, id));
+  if (idsIn(connection.engine.latest()).length === 0) return;
   connection.write(({ tx, draft }) => {
-    for (const key of keysOf(tx, UNFINISHED_BUILDS)) {
-      draft.dropSpace(UNFINISHED_BUILDS.idOf(key));
-      tx.delete(key);
+    for (const id of idsIn(tx)) {
+      draft.dropSpace(id);
+      markFinished(tx, id);
     }
   });
 }

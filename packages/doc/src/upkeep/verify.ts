@@ -1,4 +1,4 @@
-import { type Engine, type Reader, VarveError, type VerifyResult } from '#kv';
+import { type Engine, type Job, type Reader, VarveError, type VerifyResult } from '#kv';
 import { Catalog, collectionNames } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
 import { keysOf } from '../codec/entries.js';
@@ -19,13 +19,14 @@ const MAX_PROBLEMS = 100;
 type Report = (problem: string) => void;
 
 /** Checks one snapshot, in bounded memory. */
-export function verifyDatabase(engine: Engine): VerifyResult {
-  const { problems } = engine.verify();
+export function* verifyDatabase(engine: Engine): Job<VerifyResult> {
+  const problems: string[] = [];
   let leftOut = 0;
   const report: Report = (problem) => (problems.length < MAX_PROBLEMS ? problems.push(problem) : leftOut++);
   const snapshot = engine.snapshot();
   try {
-    reportingErrors(report, () => verifyCatalog(engine, snapshot, report));
+    problems.push(...(yield* engine.verifying()).problems);
+    yield* reporting(report, verifyCatalog(engine, snapshot, report));
   } finally {
     snapshot.release();
   }
@@ -33,13 +34,13 @@ export function verifyDatabase(engine: Engine): VerifyResult {
   return { ok: problems.length === 0, problems };
 }
 
-function verifyCatalog(engine: Engine, reader: Reader, report: Report): void {
+function* verifyCatalog(engine: Engine, reader: Reader, report: Report): Job {
   // A new catalog knows only what is stored, and not what this handle remembers.
   const catalog = new Catalog(engine);
   const ownedIds = keysOf(reader, UNFINISHED_BUILDS).map((key) => UNFINISHED_BUILDS.idOf(key));
   for (const name of collectionNames(reader)) {
     const reportHere: Report = (problem) => report(`Collection '${name}': ${problem}`);
-    reportingErrors(reportHere, () => {
+    try {
       const collection = catalog.find(reader, name)!;
       for (const id of spaceIdsOf(collection.definition)) {
         if (ownedIds.includes(id) || !reader.has(USED_IDS.key(id))) reportHere(`key space ${id} is not its own.`);
@@ -48,14 +49,16 @@ function verifyCatalog(engine: Engine, reader: Reader, report: Report): void {
       for (const feature of featuresOf(collection.definition)) {
         if (!featuresInUse(reader).includes(feature)) reportHere(`the format mark lacks its feature '${feature}'.`);
       }
-      verifyCollection(reader, collection, reportHere);
-    });
+      yield* verifyCollection(reader, collection, reportHere);
+    } catch (error) {
+      reportError(reportHere, error);
+    }
   }
   verifySpares(reader, report);
   verifyNoStrays(reader, [0, ...ownedIds], report);
 }
 
-function verifyCollection(reader: Reader, collection: OpenCollection, report: Report): void {
+function* verifyCollection(reader: Reader, collection: OpenCollection, report: Report): Job {
   const cursor = collection.scan(reader);
   let count = 0;
   try {
@@ -65,21 +68,16 @@ function verifyCollection(reader: Reader, collection: OpenCollection, report: Re
         (problem) => report(`document '${id}': ${problem}`),
         () => collection.codec.decode(id, cursor),
       );
+      yield;
     }
   } finally {
     cursor.close();
   }
   const storedCount = readCount(reader, collection);
   if (storedCount !== count) report(`its count is ${storedCount}, but it has ${count} documents.`);
-  if (collection.definition.changes) {
-    reportingErrors(report, () => {
-      for (const problem of verifyLog(reader, collection)) report(problem);
-    });
-  }
+  if (collection.definition.changes) yield* reporting(report, verifyLog(reader, collection));
   for (const index of collection.indexes) {
-    reportingErrors(report, () => {
-      for (const problem of index.verify(reader, readableDocuments(reader, collection, index))) report(problem);
-    });
+    yield* reporting(report, index.verify(reader, readableDocuments(reader, collection, index)));
   }
 }
 
@@ -121,13 +119,29 @@ function verifyNoStrays(reader: Reader, ownedIds: number[], report: Report): voi
   }
 }
 
-/** What cannot be read is a problem to list, not a reason to stop. */
+/** Runs a check that yields its problems, and undefined wherever it may pause. */
+function* reporting(report: Report, check: Iterable<string | void>): Job {
+  try {
+    for (const problem of check) {
+      if (problem === undefined) yield;
+      else report(problem);
+    }
+  } catch (error) {
+    reportError(report, error);
+  }
+}
+
 function reportingErrors<T>(report: Report, check: () => T): T | undefined {
   try {
     return check();
   } catch (error) {
-    if (!(error instanceof VarveError || error instanceof SyntaxError || error instanceof RangeError)) throw error;
-    report(error.message);
+    reportError(report, error);
     return undefined;
   }
+}
+
+/** What cannot be read is a problem to list, not a reason to stop. */
+function reportError(report: Report, error: unknown): void {
+  if (!(error instanceof VarveError || error instanceof SyntaxError || error instanceof RangeError)) throw error;
+  report(error.message);
 }

@@ -76,6 +76,18 @@ export class Commit {
     writeState(this.#writer, this.#keys, state);
   }
 
+  /** Takes a step towards having merged the chunks before `endChunk`, and tells whether they are. */
+  settleSome(endChunk: number): boolean {
+    const state = this.#state;
+    const isSettled = (): boolean => (state.merging ?? state.run).firstChunk >= endChunk;
+    if (isSettled()) return true;
+    if (this.#limits.stepWork === Infinity) this.settle();
+    else if (state.merging === undefined) state.merging = this.#closeRun();
+    else this.#step(this.#limits.stepWork);
+    writeState(this.#writer, this.#keys, state);
+    return isSettled();
+  }
+
   #store(chunk: ChunkBuilder): void {
     const state = this.#state;
     const { run } = state;

@@ -1,11 +1,11 @@
-import { ByteWriter, type Cursor, type Reader, codeOf, messageOf } from '#kv';
+import { ByteWriter, type Bounds, type Cursor, type Job, type Reader, codeOf, messageOf } from '#kv';
 import type { Analyser } from '../analysis/analyser.js';
 import { TermCounter } from '../analysis/term-counter.js';
 import type { Texts } from '../analysis/token.js';
 import { encodeBlock, readBlock } from './block.js';
 import { UNICODE_VERSION, decodeEntry } from './entry.js';
 import { PAGE_IDS } from './id-pages.js';
-import { BLOCKS, CHUNKS, ENTRIES, HEADS, ID_PAGES, type Keys, forEachKey, numberAt } from './keys.js';
+import { BLOCKS, CHUNKS, ENTRIES, HEADS, ID_PAGES, type Keys, numberAt } from './keys.js';
 import { writeOccurrences } from './positions.js';
 import { Postings, STRIDE, positionsOf } from './postings.js';
 import { Run } from './run.js';
@@ -15,6 +15,7 @@ import { encodeHead, readHead } from './term-list.js';
 import { inputOf, readText, readValue } from './values.js';
 
 const MAX_PROBLEMS = 100;
+const POSTINGS_PER_STEP = 256;
 
 /** Tells in constant memory whether the same facts were added as were taken away, in any order. */
 class Balance {
@@ -56,13 +57,13 @@ export class Verifier {
     this.keys = keys;
   }
 
-  check(documents: Iterable<readonly [string, Texts]>, analyser: Analyser): string[] {
+  *check(documents: Iterable<readonly [string, Texts]>, analyser: Analyser): Job<string[]> {
     try {
       const state = readState(this.reader, this.keys);
-      this.checkDocuments(documents, analyser, state);
-      this.checkRuns(state);
-      this.checkLists();
-      this.checkIds(state);
+      yield* this.checkDocuments(documents, analyser, state);
+      yield* this.checkRuns(state);
+      yield* this.checkLists();
+      yield* this.checkIds(state);
       if (!this.postings.isEven) this.report('its postings differ from the terms of its documents');
       else if (!this.positions.isEven) this.report('its positions differ from where its documents have their words');
       if (!this.removals.isEven) this.report('its removed documents differ from what their terms lost');
@@ -74,10 +75,11 @@ export class Verifier {
     return this.problems;
   }
 
-  private checkDocuments(documents: Iterable<readonly [string, Texts]>, analyser: Analyser, state: State): void {
+  private *checkDocuments(documents: Iterable<readonly [string, Texts]>, analyser: Analyser, state: State): Job {
     let indexed = 0;
     let totalLength = 0;
     for (const [id, texts] of documents) {
+      yield;
       const counter = new TermCounter(analyser);
       const input = readValue(this.reader, this.keys.entry(id));
       if (input === undefined) {
@@ -106,7 +108,7 @@ export class Verifier {
       }
     }
     this.expect('documents', state.documents, indexed);
-    this.expect('entries', state.documents, this.countKeys(ENTRIES));
+    this.expect('entries', state.documents, yield* this.countKeys(ENTRIES));
     this.expect('words', state.totalLength, totalLength);
   }
 
@@ -122,21 +124,21 @@ export class Verifier {
     }
   }
 
-  private checkRuns({ merging, run: open, nextNumber }: State): void {
+  private *checkRuns({ merging, run: open, nextNumber }: State): Job {
     const { reader, keys, runs } = this;
     const extents: RunExtent[] = merging === undefined ? [open] : [merging, open];
     for (const extent of extents) runs.push(new Run(extent.firstNumber, keys.version).load(reader, keys, extent));
     const chunks = extents.reduce((sum, { firstChunk, nextChunk }) => sum + nextChunk - firstChunk, 0);
-    this.expect('chunks', chunks, this.countKeys(CHUNKS));
-    extents.forEach((extent, i) => {
+    this.expect('chunks', chunks, yield* this.countKeys(CHUNKS));
+    for (const [i, extent] of extents.entries()) {
       this.expect('unmerged bytes', extent.sizeBytes, runs[i].sizeBytes);
       this.expect('unmerged removals', extent.removals, runs[i].removedIn.size);
       this.expect('document numbers', extent === open ? nextNumber : open.firstNumber, runs[i].nextNumber);
-      this.checkRun(runs[i], extent === merging ? merging : undefined);
-    });
+      yield* this.checkRun(runs[i], extent === merging ? merging : undefined);
+    }
   }
 
-  private checkRun(run: Run, progress: Progress | undefined): void {
+  private *checkRun(run: Run, progress: Progress | undefined): Job {
     const gained = new Postings(positionsOf(run.version));
     for (const group of run.allGroups()) {
       for (let term = 0; term < group.table.size; term++) {
@@ -145,19 +147,19 @@ export class Verifier {
         const removed: number[] = [];
         group.collect(term, gained.clear(), removed);
         for (const number of removed) this.removals.add(`${text} ${number}`, 1);
-        if (!this.visit(text, gained, run.firstNumber - 1) || groupOfText(text, run.version) !== group.byte) {
+        if (!(yield* this.visit(text, gained, run.firstNumber - 1)) || groupOfText(text, run.version) !== group.byte) {
           this.report(`the recent postings of ${JSON.stringify(text)} are out of order`);
         }
       }
     }
   }
 
-  private checkLists(): void {
+  private *checkLists(): Job {
     const { reader, keys } = this;
     const tail = new Postings(positionsOf(keys.version));
     const postings = new Postings(positionsOf(keys.version));
     let blocks = 0;
-    forEachKey(reader, keys.section(HEADS), (head) => {
+    for (const head of entriesOf(reader, keys.section(HEADS))) {
       const term = keys.textAt(head);
       const name = JSON.stringify(term);
       const inBlocks = readHead(inputOf(head), tail.clear());
@@ -165,28 +167,29 @@ export class Verifier {
       let count = 0;
       let previous = -1;
       if (inBlocks > 0) {
-        forEachKey(reader, keys.blocksOf(term), (block) => {
+        for (const block of entriesOf(reader, keys.blocksOf(term))) {
           readBlock(inputOf(block), postings.clear());
-          isSound = this.visit(term, postings, previous) && isSound;
+          isSound = (yield* this.visit(term, postings, previous)) && isSound;
           previous = numberAt(block);
           isSound &&= postings.lastNumber <= previous && holds(block, encodeBlock(postings));
           count += postings.count;
           blocks++;
-        });
+        }
       }
-      isSound = this.visit(term, tail, previous) && isSound;
+      isSound = (yield* this.visit(term, tail, previous)) && isSound;
       if (!isSound) this.report(`the postings of ${name} are out of order or wrongly summarized`);
       this.expect(`documents in the blocks of ${name}`, inBlocks, count);
-    });
-    this.expect('blocks', blocks, this.countKeys(BLOCKS));
+    }
+    this.expect('blocks', blocks, yield* this.countKeys(BLOCKS));
   }
 
   /** False unless the numbers rise from `previous`, and no positions are left over. */
-  private visit(term: string, postings: Postings, previous: number): boolean {
+  private *visit(term: string, postings: Postings, previous: number): Job<boolean> {
     const { values, end, positionBytes } = postings;
     const hasPositions = postings.positions === 'kept';
     let isRising = true;
     for (let i = 0; i < end; previous = values[i], i += STRIDE) {
+      if (i % (POSTINGS_PER_STEP * STRIDE) === 0) yield;
       const number = values[i];
       isRising &&= number > previous;
       if (this.isRemoved(number)) {
@@ -201,29 +204,31 @@ export class Verifier {
     return isRising && (!hasPositions || postings.positionStart(end) === positionBytes.length);
   }
 
-  private checkIds({ merging }: State): void {
+  private *checkIds({ merging }: State): Job {
     const visit = (number: number, id: string): void => {
       if (!this.isRemoved(number)) this.ids.add(`${number} ${id}`, -1);
     };
-    forEachKey(this.reader, this.keys.section(ID_PAGES), (page) => {
+    for (const page of entriesOf(this.reader, this.keys.section(ID_PAGES))) {
       for (const input = inputOf(page); !input.done;) visit(numberAt(page) * PAGE_IDS + input.byte(), readText(input));
-    });
-    this.runs.forEach((run, i) => {
+      yield;
+    }
+    for (const [i, run] of this.runs.entries()) {
       // The ids that a merge has reached are in the pages already.
       const pagedBelow = i > 0 || merging === undefined ? 0 : merging.phase > 0 ? Infinity : merging.done * PAGE_IDS;
       for (let number = Math.max(run.firstNumber, pagedBelow); number < run.nextNumber; number++) {
         visit(number, run.idOf(number));
+        yield;
       }
-    });
+    }
   }
 
   private isRemoved(number: number): boolean {
     return this.runs.some(({ removedIn }) => removedIn.has(number));
   }
 
-  private countKeys(section: number): number {
+  private *countKeys(section: number): Job<number> {
     let count = 0;
-    forEachKey(this.reader, this.keys.section(section), () => count++);
+    for (const _ of entriesOf(this.reader, this.keys.section(section))) if (++count % POSTINGS_PER_STEP === 0) yield;
     return count;
   }
 
@@ -233,6 +238,15 @@ export class Verifier {
 
   private report(problem: string): void {
     if (this.problems.length < MAX_PROBLEMS) this.problems.push(problem);
+  }
+}
+
+function* entriesOf(reader: Reader, bounds: Bounds): Generator<Cursor> {
+  const cursor = reader.cursor(bounds);
+  try {
+    while (cursor.next()) yield cursor;
+  } finally {
+    cursor.close();
   }
 }
 

@@ -1,3 +1,4 @@
+import { delay } from '../clock.js';
 import type { Lease } from '../directory/lease.js';
 import { VarveError, storageError } from '../errors.js';
 import type { FileSystem } from '../fs/file-system.js';
@@ -5,6 +6,7 @@ import { osLocksAvailable } from '../fs/os-lock.js';
 import type { Health } from '../health.js';
 import type { Settings } from '../options.js';
 import { lacksDescriptors, shedDescriptors } from '../shortage.js';
+import type { Task } from '../task.js';
 import type { SnapshotList } from '../transaction/snapshot-list.js';
 import type { Manifest } from '../version/manifest.js';
 import type { Tree } from '../version/tree.js';
@@ -17,6 +19,10 @@ import { WorkerRunner } from './worker-runner.js';
 
 /** Where no worker could start, one is tried again after this many orders, and then after twice as many each time. */
 const FIRST_ORDERS_INLINE = 4;
+
+const ANSWER_POLL_MS = 2;
+
+type Answer = Extract<Report, { type: 'settled' }>;
 
 export interface BackgroundHost {
   settings: Settings;
@@ -49,6 +55,8 @@ export class Background {
   private ordersBeforeWorker = FIRST_ORDERS_INLINE;
   /** Whether this thread has closed files since a job last ran out of descriptors. */
   private hasShed = false;
+  /** The commands whose goals async callers wait for, by id. */
+  private readonly awaited = new Map<number, Answer | undefined>();
 
   constructor(host: BackgroundHost) {
     this.host = host;
@@ -87,7 +95,14 @@ export class Background {
     this.lastSentLog = tree.active.logNumber - 1;
     const { databaseId, generation } = this.manifest;
     const identity = { databaseId, generation, landmarks: lease.landmarks! };
-    this.send(runner, { type: 'work', identity, memtables, snapshots: snapshots.sequences(), goal });
+    this.send(runner, {
+      type: 'work',
+      identity,
+      memtables,
+      snapshots: snapshots.sequences(),
+      goal,
+      standingIds: [...this.awaited.keys()],
+    });
     return runner;
   }
 
@@ -95,28 +110,69 @@ export class Background {
   poll(): void {
     const { runner } = this;
     if (!runner) return;
-    runner.tick();
+    // An async caller takes an inline maintainer's steps, a few at a time.
+    if (this.awaited.size === 0) runner.tick();
     for (let report = runner.poll(); report; report = runner.poll()) this.handle(report);
   }
 
   /** Blocks until the goal is met, and throws what kept the maintainer from it. */
   reach(goal: Goal): void {
+    for (let isMet = false; !isMet;) {
+      const runner = this.submit(goal);
+      this.hasShed = false;
+      isMet = this.conclude(runner, this.untilSettled(runner));
+    }
+  }
+
+  /** `reach`, while the event loop turns and other goals come and go. */
+  async reachAsync(goal: Goal, task: Task): Promise<void> {
+    for (let isMet = false; !isMet;) {
+      const runner = this.submit(goal);
+      const id = this.lastCommandId;
+      this.hasShed = false;
+      this.awaited.set(id, undefined);
+      let answer: Answer | undefined;
+      try {
+        answer = await this.untilAnswered(runner, id, task);
+      } catch (error) {
+        this.awaited.delete(id);
+        // The maintainer need not go on with it.
+        if (this.runner === runner) this.submit();
+        throw error;
+      }
+      this.awaited.delete(id);
+      isMet = (answer !== undefined || this.runner === runner) && this.conclude(runner, answer);
+    }
+  }
+
+  /** Undefined if the maintainer is gone, or has been replaced. */
+  private async untilAnswered(runner: Runner, id: number, task: Task): Promise<Answer | undefined> {
+    while (this.runner === runner) {
+      const state = runner.attend();
+      this.poll();
+      if (this.awaited.get(id) !== undefined || state === 'gone') break;
+      if (state === 'pending') await delay(ANSWER_POLL_MS);
+      else if (task.isPauseDue()) await task.pause();
+      task.check();
+    }
+    return this.awaited.get(id);
+  }
+
+  /** False if the goal is to be set again. */
+  private conclude(runner: Runner, answer: Answer | undefined): boolean {
     const { tree, settings } = this.host;
-    const runner = this.submit(goal);
-    this.hasShed = false;
-    const answer = this.untilSettled(runner);
     if (!answer && runner.callOff()) {
       runner.dispose();
       this.runner = this.start(true);
       this.lastSentLog = 0;
-      return this.reach(goal);
+      return false;
     }
     // An inline maintainer would keep the job lock, in the middle of a job, for as long as this handle is idle.
     if (settings.shared && !tree.isClosed) this.poll();
     if (!answer) throw this.lost();
-    if (!answer.error) return;
+    if (!answer.error) return true;
     const error = fromPortable(answer.error);
-    if (this.hasShed && lacksDescriptors(error)) return this.reach(goal);
+    if (this.hasShed && lacksDescriptors(error)) return false;
     throw error;
   }
 
@@ -168,7 +224,7 @@ export class Background {
   }
 
   /** The answer to the last command. Undefined if the maintainer is gone. */
-  private untilSettled(runner: Runner): Extract<Report, { type: 'settled' }> | undefined {
+  private untilSettled(runner: Runner): Answer | undefined {
     for (let report = runner.wait(); report; report = runner.wait()) {
       if (report.type === 'settled' && report.commandId === this.lastCommandId) return report;
       this.handle(report);
@@ -186,12 +242,14 @@ export class Background {
   /** Never throws: the event loop calls it too. */
   private handle(report: Report): void {
     const { tree, health, settings } = this.host;
-    if (report.type === 'failed') {
+    if (report.type === 'settled') {
+      if (this.awaited.has(report.commandId)) this.awaited.set(report.commandId, report);
+    } else if (report.type === 'failed') {
       const error = fromPortable(report.error);
       if (lacksDescriptors(error) && shedDescriptors()) this.hasShed = true;
       health.note(error);
       if (report.isFatal) health.refuseWrites(error);
-    } else if (report.type === 'installed') {
+    } else {
       const { kind, readBytes, writtenBytes, droppedEntries } = report.job;
       const { totals } = this;
       this.reported = report.manifest;

@@ -10,6 +10,7 @@ import { FlushCursor } from '../memtable/cursor.js';
 import type { Tuning } from '../options.js';
 import { RunCursor } from '../table/run-cursor.js';
 import { TablePool } from '../table/table-pool.js';
+import { complete } from '../job.js';
 import { verifyTable } from '../table/verify.js';
 import type { Edit } from '../version/edit.js';
 import type { Manifest } from '../version/manifest.js';
@@ -88,7 +89,7 @@ export function* compactionJob(context: JobContext, { action, runs, outputLevel 
     };
   } catch (error) {
     // Damage that a checksum missed is no fault of the merge, and must be reported as what it is.
-    if (error instanceof BrokenInvariant) for (const table of pool.acquire(removed)) verifyTable(table);
+    if (error instanceof BrokenInvariant) for (const table of pool.acquire(removed)) complete(verifyTable(table));
     throw error;
   } finally {
     pool.close();

@@ -1,5 +1,5 @@
 import { monotonicMs } from '../clock.js';
-import { dropHidden, pickCompaction, pickFull } from '../compaction/picker.js';
+import { type Plan, dropHidden, pickCompaction, pickFull } from '../compaction/picker.js';
 import { lockTimedOut } from '../directory/commit-lock.js';
 import { removeOrphanTables, retireLogs } from '../directory/tidy.js';
 import type { Keyring } from '../encryption/keyring.js';
@@ -27,6 +27,15 @@ export type Progress = 'working' | 'blocked' | 'failed' | 'idle';
 /** A runner polls for the job lock between blocked steps, so this many give every waiting one a try. */
 const STEPS_BETWEEN_TURNS = 4;
 
+/** A goal that a caller waits for. */
+interface Pursuit {
+  readonly commandId: number;
+  readonly goal: Goal;
+  /** The manifest whose data a full compaction must reach. */
+  compacting?: Manifest;
+  blockedSinceMs?: number;
+}
+
 interface Lane {
   action: string;
   job: Job | undefined;
@@ -48,11 +57,7 @@ export class Maintainer {
   private memtables: FrozenMemtable[] = [];
   private snapshots: number[] = [];
   private nextTableNumber: number;
-  private commandId = 0;
-  private goal: Goal | undefined;
-  /** The manifest whose data a full compaction must reach. */
-  private compacting: Manifest | undefined;
-  private blockedSinceMs: number | undefined;
+  private pursuits: Pursuit[] = [];
   /** Read by compactions since the job lock was taken. */
   private turnBytes = 0;
   private stepsToSitOut = 0;
@@ -74,16 +79,16 @@ export class Maintainer {
   }
 
   receive(command: Command): void {
-    this.commandId = command.id;
     if (command.type === 'stop') {
       this.halt();
-      return this.settle(undefined);
+      this.pursuits = [];
+      return this.report({ type: 'settled', commandId: command.id, error: undefined });
     }
     this.site.identity = command.identity;
     this.memtables.push(...command.memtables);
     this.snapshots = command.snapshots;
-    this.goal = command.goal;
-    this.compacting = this.blockedSinceMs = undefined;
+    this.pursuits = this.pursuits.filter(({ commandId }) => command.standingIds?.includes(commandId));
+    if (command.goal) this.pursuits.push({ commandId: command.id, goal: command.goal });
     this.retry();
   }
 
@@ -107,9 +112,11 @@ export class Maintainer {
     }
     const manifest = this.manifest!;
     this.memtables = this.memtables.filter(({ logNumber }) => logNumber >= manifest.logNumber);
-    const isFlushed = this.goal !== undefined && manifest.logNumber >= this.goal.logNumber;
-    if (isFlushed && this.goal!.compact) this.compacting ??= { ...manifest, nextTableNumber: this.nextTableNumber };
-    else if (isFlushed) this.settle(undefined);
+    for (const pursuit of this.pursuits) {
+      if (manifest.logNumber < pursuit.goal.logNumber) continue;
+      if (pursuit.goal.compact) pursuit.compacting ??= { ...manifest, nextTableNumber: this.nextTableNumber };
+      else this.settle(pursuit, undefined);
+    }
 
     const lane = this.nextLane(manifest);
     if (!lane) return this.rest(this.flushes.failure ?? this.compactions.failure);
@@ -118,7 +125,7 @@ export class Maintainer {
   }
 
   private nextLane(manifest: Manifest): Lane | undefined {
-    const { flushes, compactions, snapshots, compacting } = this;
+    const { flushes, compactions, snapshots } = this;
     const { tuning } = this.config;
     const { fs, directory, keyring } = this.site;
     const takeTableNumber = (): number => this.nextTableNumber++;
@@ -133,11 +140,25 @@ export class Maintainer {
       const informed = this.isShortOfSpace ? this.withUnflushedDeletes(manifest) : undefined;
       const plan =
         (informed && dropHidden(informed, oldest)) ??
-        (compacting && pickFull(manifest, tuning, oldest, compacting)) ??
+        this.pickFull(manifest, oldest) ??
         pickCompaction(manifest, tuning, oldest);
       compactions.job = plan && this.checked(compactionJob({ ...context, manifest: informed ?? manifest }, plan));
     }
     return compactions.job && compactions;
+  }
+
+  /** Beside writes that go on, a full compaction gives way to a level 0 that would stall them, and ends without waiting for a rest. */
+  private pickFull(manifest: Manifest, oldestSnapshot: number): Plan | undefined {
+    const { tuning } = this.config;
+    for (const pursuit of this.pursuits) {
+      if (!pursuit.compacting) continue;
+      const isAmongWrites = manifest.logNumber > pursuit.compacting.logNumber;
+      const plan = pickFull(manifest, tuning, oldestSnapshot, pursuit.compacting);
+      const isCrowded = isAmongWrites && manifest.levels[0].length >= tuning.level0StallTables - 1;
+      if (plan) return (isCrowded && pickCompaction(manifest, tuning, oldestSnapshot)) || plan;
+      if (isAmongWrites) this.settle(pursuit, undefined);
+    }
+    return undefined;
   }
 
   /** The log of a frozen memtable is durable, so its range deletes can free space before there is room to flush it. */
@@ -212,7 +233,7 @@ export class Maintainer {
       // The last holder may have died between renaming a manifest and syncing that, and we are about to delete.
       fs.syncDirectory(directory, 'takeover-directory');
     }
-    this.blockedSinceMs = undefined;
+    for (const pursuit of this.pursuits) pursuit.blockedSinceMs = undefined;
     this.manifest = this.site.readManifest();
     this.nextTableNumber = Math.max(this.nextTableNumber, this.manifest.nextTableNumber);
     this.tidy(shared, shared);
@@ -221,12 +242,14 @@ export class Maintainer {
 
   /** The holder may do our flush for us, so a goal is checked against its manifests meanwhile. */
   private waitForLock(): Progress {
-    const { goal } = this;
-    if (!goal) return 'blocked';
-    this.blockedSinceMs ??= monotonicMs();
-    if (goal.isOptional || (!goal.compact && this.site.readManifest().logNumber >= goal.logNumber))
-      this.settle(undefined);
-    else if (monotonicMs() - this.blockedSinceMs >= this.config.lockTimeoutMs) this.settle(lockTimedOut(this.config));
+    for (const pursuit of this.pursuits) {
+      const { goal } = pursuit;
+      pursuit.blockedSinceMs ??= monotonicMs();
+      if (goal.isOptional || (!goal.compact && this.site.readManifest().logNumber >= goal.logNumber))
+        this.settle(pursuit, undefined);
+      else if (monotonicMs() - pursuit.blockedSinceMs >= this.config.lockTimeoutMs)
+        this.settle(pursuit, lockTimedOut(this.config));
+    }
     return 'blocked';
   }
 
@@ -239,7 +262,7 @@ export class Maintainer {
 
   private rest(failure: VarveError | undefined): Progress {
     this.halt();
-    if (this.goal) this.settle(failure);
+    for (const pursuit of this.pursuits) this.settle(pursuit, failure);
     return failure && !this.fatal ? 'failed' : 'idle';
   }
 
@@ -254,9 +277,9 @@ export class Maintainer {
     if (this.config.shared) this.manifest = undefined;
   }
 
-  private settle(error: VarveError | undefined): void {
-    this.goal = this.compacting = this.blockedSinceMs = undefined;
-    this.report({ type: 'settled', commandId: this.commandId, error: error && toPortable(error) });
+  private settle(pursuit: Pursuit, error: VarveError | undefined): void {
+    this.pursuits = this.pursuits.filter((other) => other !== pursuit);
+    this.report({ type: 'settled', commandId: pursuit.commandId, error: error && toPortable(error) });
   }
 
   private fail(

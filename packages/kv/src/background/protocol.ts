@@ -46,10 +46,18 @@ export interface Goal {
 
 /** `snapshots` is ascending, and holds for every memtable sent so far: a later snapshot sees all of them whole. */
 export type Order =
-  | { type: 'work'; identity: Identity; memtables: FrozenMemtable[]; snapshots: number[]; goal: Goal | undefined }
+  | {
+      type: 'work';
+      identity: Identity;
+      memtables: FrozenMemtable[];
+      snapshots: number[];
+      goal: Goal | undefined;
+      /** The ids of the earlier commands whose goals still stand. */
+      standingIds?: number[];
+    }
   | { type: 'stop' };
 
-/** Each replaces the goal of the one before. */
+/** Each ends the goals of those before it, unless it names them as standing. */
 export type Command = Order & { id: number };
 
 export interface JobReport {

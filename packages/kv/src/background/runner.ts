@@ -16,6 +16,8 @@ export interface Runner {
   poll(): Report | undefined;
   /** Blocks until the next report. Undefined if the maintainer is gone. */
   wait(): Report | undefined;
+  /** For a caller that waits without blocking: takes one step if that is this thread's to take, and tells how it stands. */
+  attend(): 'stepped' | 'pending' | 'gone';
   /** True if the maintainer has not started, and now never will. */
   callOff(): boolean;
   dispose(): void;
@@ -52,6 +54,10 @@ export class InlineRunner implements Runner {
       else if (progress !== 'working') break;
     }
     return this.poll();
+  }
+
+  attend(): 'stepped' | 'pending' {
+    return this.maintainer.step() === 'working' ? 'stepped' : 'pending';
   }
 
   callOff(): boolean {

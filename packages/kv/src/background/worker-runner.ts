@@ -1,5 +1,6 @@
 import { MessageChannel, Worker, receiveMessageOnPort } from 'node:worker_threads';
 import type { MessagePort } from 'node:worker_threads';
+import { monotonicMs } from '../clock.js';
 import { requireDescriptors } from '../shortage.js';
 import {
   CALLED_OFF,
@@ -49,6 +50,8 @@ export class WorkerRunner implements Runner {
   /** Reports that the event loop delivered. They are older than any still in the port. */
   private readonly delivered: Report[] = [];
   private received = 0;
+  /** What `attend` last saw of the heartbeat, and since when. */
+  private pulse = { heartbeat: -1, sinceMs: 0 };
 
   /** Undefined where no worker can start. `onReport` is called from the event loop when there is one to poll. */
   static start(config: MaintainerConfig, onReport: () => void): WorkerRunner | undefined {
@@ -85,6 +88,7 @@ export class WorkerRunner implements Runner {
   }
 
   send(command: Command): void {
+    this.pulse.heartbeat = -1;
     this.port.postMessage(command);
   }
 
@@ -111,6 +115,16 @@ export class WorkerRunner implements Runner {
     }
     Atomics.store(signals, WORKER_STATE, EXITED);
     return undefined;
+  }
+
+  attend(): 'pending' | 'gone' {
+    const { signals } = this;
+    const heartbeat = Atomics.load(signals, HEARTBEAT);
+    if (heartbeat !== this.pulse.heartbeat) this.pulse = { heartbeat, sinceMs: monotonicMs() };
+    const silentMs = monotonicMs() - this.pulse.sinceMs;
+    if (silentMs >= MAX_SILENCE_MS || (silentMs >= MAX_START_MS && this.callOff()))
+      Atomics.store(signals, WORKER_STATE, EXITED);
+    return Atomics.load(signals, WORKER_STATE) === EXITED ? 'gone' : 'pending';
   }
 
   callOff(): boolean {

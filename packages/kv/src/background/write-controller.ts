@@ -1,4 +1,4 @@
-import { monotonicMs } from '../clock.js';
+import { delay, monotonicMs } from '../clock.js';
 import { pickCompaction } from '../compaction/picker.js';
 import { sleep } from '../fs/sleep.js';
 import type { Settings } from '../options.js';
@@ -23,6 +23,8 @@ export class WriteController {
   private readonly background: Background;
   private calls = 0;
   private owedMs = 0;
+  /** Async commits do not resolve before this. */
+  private resumeAtMs = 0;
 
   constructor(settings: Settings, tree: Tree, background: Background) {
     this.settings = settings;
@@ -39,7 +41,8 @@ export class WriteController {
       background.submit();
   }
 
-  beforeCommit(sizeBytes: number): void {
+  /** An async commit goes ahead, and pays in `pacing`. */
+  beforeCommit(sizeBytes: number, async = false): void {
     const { background, tree, settings } = this;
     background.poll();
     // The worker is then ready when the memtable is full.
@@ -49,8 +52,33 @@ export class WriteController {
     // Many short waits, in place of one that lasts a whole compaction.
     this.owedMs += sizeBytes * FIRST_DELAY_MS_PER_BYTE * 2 ** excess;
     if (this.owedMs < LEAST_SLEEP_MS) return;
-    this.stall(() => sleep(Math.min(this.owedMs, LONGEST_SLEEP_MS)));
+    if (async) this.postpone(this.owedMs);
+    else this.stall(() => sleep(Math.min(this.owedMs, LONGEST_SLEEP_MS)));
     this.owedMs = 0;
+  }
+
+  /** What an async commit must wait for before it resolves. Those that wait at one time share the delay. */
+  pacing(): Promise<void> | undefined {
+    if (this.resumeAtMs === 0) return undefined;
+    const waitMs = this.resumeAtMs - monotonicMs();
+    if (waitMs > 0) return delay(waitMs);
+    this.resumeAtMs = 0;
+    return undefined;
+  }
+
+  private postpone(delayMs: number): void {
+    const nowMs = monotonicMs();
+    const fromMs = Math.max(this.resumeAtMs, nowMs);
+    this.resumeAtMs = Math.min(fromMs + delayMs, nowMs + LONGEST_SLEEP_MS);
+    this.stalls++;
+    this.stallMs += this.resumeAtMs - fromMs;
+  }
+
+  async stallAsync(wait: Promise<void>): Promise<void> {
+    const startMs = monotonicMs();
+    this.stalls++;
+    await wait;
+    this.stallMs += monotonicMs() - startMs;
   }
 
   stall(wait: () => void): void {

@@ -55,19 +55,20 @@ export class CommitLock {
     [this.commit, this.turn] = locks;
   }
 
-  /** Never waits, and does not jump the line. */
-  tryAcquire(): boolean {
-    return this.acquireWithin(0);
+  /** Waits no longer than `claimMs`, for which it claims the next turn. It does not jump the line. */
+  tryAcquire(claimMs = 0): boolean {
+    return this.acquireWithin(claimMs, { patienceMs: 0 });
   }
 
   acquire(): void {
     this.isHeld = monotonicMs() - this.passedTurnAtMs < TURN_MS && this.commit.tryAcquire('exclusive');
     if (this.isHeld) return;
-    if (!this.acquireWithin(this.settings.lockTimeoutMs)) throw lockTimedOut(this.settings);
+    if (!this.acquireWithin(this.settings.lockTimeoutMs, { patienceMs: PATIENCE_MS }))
+      throw lockTimedOut(this.settings);
     this.passedTurnAtMs = monotonicMs();
   }
 
-  private acquireWithin(timeoutMs: number): boolean {
+  private acquireWithin(timeoutMs: number, { patienceMs }: { patienceMs: number }): boolean {
     const startedAt = monotonicMs();
     let hasTurn = false;
     try {
@@ -76,7 +77,7 @@ export class CommitLock {
         if (hasTurn && this.commit.tryAcquire('exclusive')) return (this.isHeld = true);
         const waitedMs = monotonicMs() - startedAt;
         if (waitedMs >= timeoutMs) return false;
-        if (hasTurn && waitedMs < PATIENCE_MS) {
+        if (hasTurn && waitedMs < patienceMs) {
           this.turn.release();
           hasTurn = false;
         }

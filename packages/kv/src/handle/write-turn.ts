@@ -23,6 +23,19 @@ export class WriteTurn {
   take(): void {
     this.#inspector.beforeCommit();
     if (this.#depth === 0) this.#joinPeers();
+    this.#enter();
+  }
+
+  /** `take` for a shared handle that does not have it. False if the lock cannot be had within `claimMs`. */
+  tryTake(claimMs: number): boolean {
+    this.#inspector.beforeCommit();
+    if (!this.#directory.commitLock!.tryAcquire(claimMs)) return false;
+    this.#catchUp();
+    this.#enter();
+    return true;
+  }
+
+  #enter(): void {
     if (this.#depth++ > 0 || !this.#inspector.needsFlush) return;
     try {
       this.#replaceLogs();
@@ -59,9 +72,14 @@ export class WriteTurn {
   }
 
   #joinPeers(): void {
-    const { commitLock, journal } = this.#directory;
+    const { commitLock } = this.#directory;
     if (!commitLock) return;
     commitLock.acquire();
+    this.#catchUp();
+  }
+
+  #catchUp(): void {
+    const { journal } = this.#directory;
     try {
       journal.holdLog();
       journal.catchUp({ hasCommitLock: true });

@@ -1,13 +1,14 @@
 import { compareKeys, compareTo } from '../bytes/compare.js';
 import { hashKey } from '../bytes/key-hash.js';
 import { corruption } from '../errors.js';
+import type { Job } from '../job.js';
 import { BlockCursor } from './block-cursor.js';
 import { BlockFrame } from './block-frame.js';
 import { mayContain } from './bloom.js';
 import type { Table } from './table.js';
 
 /** Reads the table from the disk, past the cache, and throws `Corruption` unless it is as the manifest describes it. */
-export function verifyTable(table: Table, predecessor?: Table): void {
+export function* verifyTable(table: Table, predecessor?: Table): Job {
   const { meta, path } = table;
   if (predecessor && compareKeys(predecessor.meta.largest, meta.smallest) >= 0) {
     throw corruption(path, 0, `its keys overlap those of ${predecessor.path}`);
@@ -36,6 +37,7 @@ export function verifyTable(table: Table, predecessor?: Table): void {
       previousKey = Buffer.from(key.subarray(0, keyLength));
       previousSequence = sequence;
     }
+    yield;
   }
   if (count !== meta.entryCount || compareKeys(previousKey, meta.largest) !== 0) {
     throw corruption(path, 0, 'its entries are not those that the manifest describes');

@@ -43,21 +43,26 @@ export class WriteBatch implements Batch {
 
   commit(): void {
     refuseSurplus('commit', arguments, 0);
-    this.#finish(false);
+    this.#commit(this.#take(), false);
   }
 
   async commitAsync(): Promise<void> {
     refuseSurplus('commitAsync', arguments, 0);
-    return this.#finish(true);
+    const operations = this.#take();
+    return this.#engine.inTurn(() => this.#commit(operations, true));
   }
 
   [inspect.custom](): string {
     return this.#pending ? `Batch { length: ${this.length} }` : 'Batch { committed }';
   }
 
-  #finish(async: boolean): Promise<void> | undefined {
+  #take(): OperationBuffer {
     const operations = this.#operations();
     this.#pending = undefined;
+    return operations;
+  }
+
+  #commit(operations: OperationBuffer, async: boolean): Promise<void> | undefined {
     try {
       return this.#engine.commit(operations, async);
     } finally {

@@ -15,5 +15,6 @@ export interface Committer {
   readonly sequence: number;
   snapshot(): Snapshot;
   assertWritable(): void;
+  inTurn<T>(write: () => T): T | Promise<T>;
   commit(operations: OperationBuffer, async: boolean, transaction?: Preparable): Promise<void> | undefined;
 }

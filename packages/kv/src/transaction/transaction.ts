@@ -43,6 +43,11 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
     return this.#snapshot.sequence === this.#engine.sequence;
   }
 
+  /** Whether its commit needs the commit lock. */
+  get hasWrites(): boolean {
+    return this.#writes.operations.count > 0 || this.#hooks !== undefined;
+  }
+
   isActive(): boolean {
     refuseSurplus('isActive', arguments, 0);
     return !this.#isEnded && !this.#engine.tree.isClosed;
@@ -126,7 +131,18 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
 
   async commitAsync(): Promise<void> {
     refuseSurplus('commitAsync', arguments, 0);
-    return this.finish(true);
+    return this.inTurn(() => this.finish(true));
+  }
+
+  /** Runs `commit` once no other handle has the commit lock. Until then it counts as ended, so that nothing changes it. */
+  inTurn<T>(commit: () => T): T | Promise<T> {
+    this.assertUsable();
+    if (!this.hasWrites) return commit();
+    this.#isEnded = true;
+    return this.#engine.inTurn(() => {
+      this.#isEnded = false;
+      return commit();
+    });
   }
 
   rollback(): void {
@@ -176,7 +192,7 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
     const { operations } = this.#writes;
     try {
       // What only read saw one consistent state, and has nothing to conflict over.
-      if (operations.count === 0 && !this.#hooks) return undefined;
+      if (!this.hasWrites) return undefined;
       return this.#engine.commit(operations, async, this);
     } finally {
       this.rollback();

@@ -141,7 +141,7 @@ export class OrderedIndex implements Index {
     return new OrderedIndexBuilder(this, source);
   }
 
-  verify(reader: Reader, documents: Iterable<readonly [DocumentId, Fields]>): Iterable<string> {
+  verify(reader: Reader, documents: Iterable<readonly [DocumentId, Fields]>): Iterable<string | void> {
     return verifyEntries(reader, this, documents);
   }
 

@@ -6,12 +6,20 @@ import {
   checkTextFormat,
   isKnownTextFormat,
 } from '#fts';
-import type { Reader, Writer } from '#kv';
+import type { Reader } from '#kv';
 import type { DocumentId } from '../../codec/id.js';
 import { keySpace } from '../../codec/keys.js';
 import { type Steps, fieldOf, forEachAtPath } from '../../value/path.js';
 import type { Fields } from '../../value/value.js';
-import type { ChoreOccasion, Index, IndexDefinition, IndexInfo, IndexKind, IndexWriteContext } from '../contract.js';
+import type {
+  Chore,
+  ChoreOccasion,
+  Index,
+  IndexDefinition,
+  IndexInfo,
+  IndexKind,
+  IndexWriteContext,
+} from '../contract.js';
 import { pathsOf } from '../stored-paths.js';
 import type { TextSettings } from './definition.js';
 import { TextIndexWriter } from './writer.js';
@@ -83,16 +91,21 @@ export class TextIndex implements Index {
     return new TextIndexWriter(this, undoLog);
   }
 
-  verify(reader: Reader, documents: Iterable<readonly [DocumentId, Fields]>): string[] {
-    const problems = this.postings().verify(reader, this.#textsOfEach(documents));
-    return problems.map((problem) => `text index '${this.definition.name}': ${problem}`);
+  *verify(reader: Reader, documents: Iterable<readonly [DocumentId, Fields]>): Generator<string | void> {
+    const problems = yield* this.postings().verifying(reader, this.#textsOfEach(documents));
+    for (const problem of problems) yield `text index '${this.definition.name}': ${problem}`;
   }
 
-  chore(reader: Reader, occasion: ChoreOccasion): ((latest: Writer) => void) | undefined {
+  chore(reader: Reader, occasion: ChoreOccasion, { isBrief }: { isBrief: boolean }): Chore | undefined {
     const { version, language } = this.definition.settings;
     if (!isKnownTextFormat(version, language)) return undefined;
     const postings = this.postings();
-    return IS_MERGE_DUE[occasion](postings.backlog(reader)) ? (latest) => postings.settle(latest) : undefined;
+    if (!IS_MERGE_DUE[occasion](postings.backlog(reader))) return undefined;
+    if (isBrief) return postings.settling(reader);
+    return (latest) => {
+      postings.settle(latest);
+      return true;
+    };
   }
 
   *#textsOfEach(documents: Iterable<readonly [DocumentId, Fields]>): Generator<[DocumentId, Texts]> {
