@@ -1,4 +1,6 @@
-// Short workloads for two handles, which lead into corners that random ones seldom reach.
+// Short workloads, which lead into corners that random ones seldom reach.
+import { seeded } from '../random.js';
+import { deleteAll, documentMaker, documents, index, insertMany, raiseFrom } from '../subjects/documents.js';
 import { batch, keyValues } from '../subjects/key-values.js';
 import { UPKEEP, workload } from './workload.js';
 
@@ -34,7 +36,20 @@ function secured(seed) {
   return workload(keyValues, seed, { followers: 1, script, ...fixed });
 }
 
+/** A lone writer that holds no snapshot, as it must to empty a collection by range deletions. */
+function emptied(seed) {
+  const next = documentMaker(seeded(seed));
+  const some = (count) =>
+    insertMany(
+      'a',
+      Array.from({ length: count }, () => next()),
+    );
+  const script = by(0, some(5), index('a', 'key'), raiseFrom('a', 3), deleteAll('a'), some(1));
+  return workload(documents, seed, { script, shared: false, memtableSize: 4000, archiveDir: undefined });
+}
+
 export const SCRIPTS = {
+  'building an index, and emptying its collection': emptied,
   'a follower that syncs for the writer': secured,
   'a follower that reads a commit in doubt': followed,
   'taking over the jobs': scripted('fsync', by(0, flush), by(1, compact)),

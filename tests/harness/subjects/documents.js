@@ -27,7 +27,7 @@ export const deleteBelow = (name, n) => ({
 });
 
 /** Splices each document's bytes, and passes by the indexes on its other fields. */
-const raiseFrom = (name, n) => ({
+export const raiseFrom = (name, n) => ({
   commit: (db) => db.collection(name).updateMany({ n: { $gte: n } }, { $inc: { n: 100 } }),
   apply(model) {
     for (const [entry, value] of Object.entries(model)) {
@@ -37,7 +37,7 @@ const raiseFrom = (name, n) => ({
 });
 
 /** A lone writer does this with range deletions, from two documents on. */
-const deleteAll = (name) => ({
+export const deleteAll = (name) => ({
   commit: (db) => db.collection(name).deleteMany({}),
   apply: (model) => removeWhere(model, (entry) => entry.startsWith(`${name}/document/`)),
 });
