@@ -2,6 +2,8 @@ import { nodeFileSystem, verifyBackup } from '#kv';
 import type { Engine, Reader } from '#kv';
 import { Catalog } from '../../catalog/catalog.js';
 import { DOCUMENT_FORMAT_VERSION } from '../../catalog/format.js';
+import type { IndexInfo } from '../../index/contract.js';
+import { type StoredFilter, fromStoredFilter, toStoredFilter } from '../../index/ordered/stored-filter.js';
 import { describeCollections } from '../info.js';
 import type { CollectionInfo } from '../info.js';
 import { keyIn } from './key-option.js';
@@ -24,12 +26,21 @@ export interface BackupInfo {
 
 type Summary = Pick<BackupInfo, 'version' | 'collections' | 'totalDocuments'>;
 
+/** It is stored as JSON, so its filters are in the form that keeps dates, patterns and bytes. */
 export function summarize(engine: Engine, state: Reader): Summary {
-  return { version: DOCUMENT_FORMAT_VERSION, ...describeCollections(new Catalog(engine), state) };
+  const summary = { version: DOCUMENT_FORMAT_VERSION, ...describeCollections(new Catalog(engine), state) };
+  return withFilters(summary, toStoredFilter);
 }
 
 export function inspectBackup(file: string, options?: EncryptionKeyOption): BackupInfo {
   const keys = { encryptionKey: keyIn(options) };
   const { summary, sizeBytes, sequence, createdAt, since } = verifyBackup(nodeFileSystem, file, keys);
-  return { ...(summary as Summary), fileSize: sizeBytes, sequence, createdAt, incremental: since !== null };
+  const contents = withFilters(summary as Summary, (filter) => fromStoredFilter(filter as StoredFilter));
+  return { ...contents, fileSize: sizeBytes, sequence, createdAt, incremental: since !== null };
+}
+
+function withFilters(summary: Summary, convert: (filter: unknown) => StoredFilter): Summary {
+  const converted = (index: IndexInfo): IndexInfo =>
+    index.filter === undefined ? index : { ...index, filter: convert(index.filter) };
+  return { ...summary, collections: summary.collections.map((one) => ({ ...one, indexes: one.indexes.map(converted) })) };
 }
