@@ -30,6 +30,7 @@ import type {
   UnwindOptions,
 } from '../types/index.js';
 import { deepCopy } from '../value/copy.js';
+import { isEnvelopePath } from '../value/envelope-paths.js';
 import { type Steps, parsePath } from '../value/path.js';
 import { refuseFilter } from './arguments/filter.js';
 import { checkFlag } from './arguments/filtered-writes.js';
@@ -92,7 +93,7 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
    */
   groupBy(field: Path<Row> | null): Aggregation<Row, AnyDocument> {
     refuseSurplus('groupBy', arguments, 1);
-    return this.#append({ kind: 'group', keySteps: field === null ? [] : parsePath(field), figures: [] });
+    return this.#append({ kind: 'group', keySteps: field === null ? [] : documentPath('groupBy', field), figures: [] });
   }
 
   /**
@@ -110,7 +111,7 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
    */
   sum(field: NumberPath<T>, output = 'sum'): Aggregation<T, AnyDocument> {
     refuseSurplus('sum', arguments, 2);
-    return this.#addOutput('sum', parsePath(field), output);
+    return this.#addOutput('sum', documentPath('sum', field), output);
   }
 
   /**
@@ -119,7 +120,7 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
    */
   avg(field: NumberPath<T>, output = 'avg'): Aggregation<T, AnyDocument> {
     refuseSurplus('avg', arguments, 2);
-    return this.#addOutput('avg', parsePath(field), output);
+    return this.#addOutput('avg', documentPath('avg', field), output);
   }
 
   /**
@@ -128,7 +129,7 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
    */
   min(field: Path<T>, output = 'min'): Aggregation<T, AnyDocument> {
     refuseSurplus('min', arguments, 2);
-    return this.#addOutput('min', parsePath(field), output);
+    return this.#addOutput('min', documentPath('min', field), output);
   }
 
   /**
@@ -137,7 +138,7 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
    */
   max(field: Path<T>, output = 'max'): Aggregation<T, AnyDocument> {
     refuseSurplus('max', arguments, 2);
-    return this.#addOutput('max', parsePath(field), output);
+    return this.#addOutput('max', documentPath('max', field), output);
   }
 
   /**
@@ -310,6 +311,11 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
   #replaceLast<NewRow extends object>(step: Step): Aggregation<T, NewRow> {
     return new Aggregation(this.#source, { ...this.#recipe, steps: this.#recipe.steps.with(-1, step) });
   }
+}
+
+function documentPath(method: string, path: string): Steps {
+  if (!isEnvelopePath(path)) return parsePath(path);
+  throw invalidQuery(`A pipeline's ${method} cannot read ${path}. Use distinct, or the figures of a query.`);
 }
 
 function namesOf(step: Step): string[] {

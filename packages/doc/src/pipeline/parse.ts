@@ -22,7 +22,6 @@ const PARSERS: Readonly<Record<string, StageParser>> = {
   $facet: facet,
   $group: group,
   $limit: limit,
-  $lookup: lookup,
   $match: match,
   $sample: sample,
   $skip: skip,
@@ -38,10 +37,12 @@ export function parsePipeline(pipeline: unknown, variables: Variables): Stage[] 
   if (pipeline.length > MAX_STAGES) {
     throw new VarveError('LimitExceeded', `A pipeline is over the limit of ${MAX_STAGES} stages.`);
   }
-  return Array.from(pipeline, partsOfStage).flatMap(([name, operand]) => {
-    if (Object.hasOwn(PARSERS, name)) return PARSERS[name](operand, { variables, parse: parsePipeline });
+  const context = { variables, parse: parsePipeline };
+  return Array.from(pipeline, partsOfStage).flatMap(([name, operand], at) => {
+    if (name === '$lookup') return lookup(operand, context, pipeline.slice(at + 1));
+    if (Object.hasOwn(PARSERS, name)) return PARSERS[name](operand, context);
     if (Object.hasOwn(RESHAPINGS, name)) return reshapeStage(name, RESHAPINGS[name](name, operand, variables));
-    const known = Object.keys({ ...PARSERS, ...RESHAPINGS }).sort();
+    const known = Object.keys({ ...PARSERS, ...RESHAPINGS, $lookup: lookup }).sort();
     throw invalidQuery(`${name} is not a known stage. Use ${known.join(', ')}.`);
   });
 }

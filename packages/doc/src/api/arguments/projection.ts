@@ -4,6 +4,7 @@ import type { Clauses } from '../../execute/clauses.js';
 import { type ProjectionContext, computedProjection } from '../../execute/computed-projection.js';
 import { fieldTree } from '../../execute/projection.js';
 import { invalidQuery } from '../../filter/tree.js';
+import { isEnvelopePath } from '../../value/envelope-paths.js';
 import { parsePath } from '../../value/path.js';
 
 type Choice = readonly [path: string, isKept: boolean];
@@ -52,6 +53,9 @@ function flatten(fields: Record<string, unknown>, prefix: string): Choice[] {
 }
 
 function checkPath(path: string): string {
+  if (isEnvelopePath(path)) {
+    throw invalidQuery(`A projection cannot hold ${path}, which is no field of a document. Use query().envelopes().`);
+  }
   if (!parsePath(path).includes('$')) return path;
   throw invalidQuery(`In a projection, $ can only end the path of a field that is kept with 1, unlike in '${path}'.`);
 }

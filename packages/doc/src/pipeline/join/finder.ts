@@ -130,6 +130,16 @@ export function strategyOf(view: ScopedView, keys: readonly JoinKey[]): Pick<Sta
   return index ? { strategy: 'index', index: index.name } : { strategy: 'hash' };
 }
 
+/** Every document that has the keys' values meets these. */
+export function conditionsOf(keys: readonly JoinKey[], valuesByKey: ValuesByKey): FilterNode[] {
+  return keys.flatMap((key, i): FilterNode | [] => {
+    const values = valuesByKey[i];
+    // An index does not have the array that an expression's path makes.
+    if (values === undefined || (key.isOfExpression && key.steps.length > 1 && values.some(Array.isArray))) return [];
+    return condition(key, { operator: '$in', values });
+  });
+}
+
 /** Undefined if no index narrows the search for these values. */
 function indexSearch(
   view: ScopedView,
@@ -137,12 +147,7 @@ function indexSearch(
   valuesByKey: ValuesByKey,
   meter: Meter,
 ): Execution | undefined {
-  const conditions = keys.flatMap((key, i): FilterNode | [] => {
-    const values = valuesByKey[i];
-    // An index does not have the array that an expression's path makes.
-    if (values === undefined || (key.isOfExpression && key.steps.length > 1 && values.some(Array.isArray))) return [];
-    return condition(key, { operator: '$in', values });
-  });
+  const conditions = conditionsOf(keys, valuesByKey);
   const request = { filter: allOf(conditions), order: BY_ID, skip: 0, limit: Infinity, names: undefined };
   const execution = new Execution(view, request, meter);
   execution.preferIndexes();

@@ -6,23 +6,27 @@ import { compileExpression } from '../../expression/compile.js';
 import { declareVariables, namedOperands } from '../../expression/forms.js';
 import { RecordingInput } from '../../expression/input.js';
 import { targetSteps } from '../../expression/reshape/outline.js';
-import { invalidQuery } from '../../filter/tree.js';
+import { allOf, invalidQuery, leavesOf } from '../../filter/tree.js';
 import { shallowCopy } from '../../value/copy.js';
+import { isEnvelopeName } from '../../value/envelope-paths.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
 import { setNestedField } from '../nested-field.js';
-import { chain, needsOf, planOf, rearranged } from '../plan.js';
+import { chain, planOf, rearranged } from '../plan.js';
 import { flowOf } from '../source.js';
-import { type Context, type Flow, type Run, type Stage, isDue, union } from '../stage.js';
-import { Finder, strategyOf } from './finder.js';
+import { type Context, type Flow, type Names, type Run, type Stage, isDue, union } from '../stage.js';
+import { matchStage } from '../stages/simple.js';
+import { Finder, conditionsOf, strategyOf } from './finder.js';
 import { type JoinKey, expressionKeys, fieldKey } from './keys.js';
+import { usedFields } from './used-fields.js';
 
 /** Gives the documents that are joined to one: at once if that takes little work. */
 type Join = (document: Fields, holding: Holding) => Fields[] | Job<Fields[]>;
 
 const RANDOM = ['$rand', '$sample'];
 
-export function lookup(operand: unknown, { variables: outer, parse }: Context): Stage {
+/** `following`: the stages after it, as they are written. */
+export function lookup(operand: unknown, { variables: outer, parse }: Context, following: readonly unknown[]): Stage {
   const parts = namedOperands(operand, '$lookup', {
     required: ['from', 'as'],
     optional: ['localField', 'foreignField', 'let', 'pipeline'],
@@ -54,6 +58,12 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context): 
   const readsRoot = input.names === undefined;
   // It outlives one `open`, since a pipeline within another `$lookup` is opened for each document.
   let join: Join | undefined;
+  const needsPlanner = stages.some(readsEnvelope);
+  const startJoin = (run: Run): Join => {
+    if (keys.length === 0) return plannedJoin(from, stages, run, isSameForAll);
+    if (needsPlanner) return replannedJoin(from, keys, stages, run);
+    return keyedJoin(from, keys, stages, run, target.length === 1 ? usedFields(target[0], following, outer) : undefined);
+  };
 
   return {
     name: '$lookup',
@@ -62,11 +72,11 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context): 
     sharesNothing: !isSameForAll && stages.every((stage) => stage.sharesNothing),
     needs: (later) => union(union(later, input.names), byField ? [byField.localName] : []),
     explain(view) {
-      if (keys.length > 0) return { from, ...strategyOf(view.beside(from), keys) };
+      if (keys.length > 0 && !needsPlanner) return { from, ...strategyOf(view.beside(from), keys) };
       return { from, strategy: isSameForAll ? 'once' : 'repeatedly' };
     },
     *open(documents, run) {
-      join ??= keys.length > 0 ? keyedJoin(from, keys, stages, run) : plannedJoin(from, stages, run, isSameForAll);
+      join ??= startJoin(run);
       const holding = new Holding(run.memory, '$lookup');
       for (const document of documents) {
         if (document !== undefined) {
@@ -83,10 +93,12 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context): 
   };
 }
 
-function keyedJoin(from: string, keys: readonly JoinKey[], written: readonly Stage[], run: Run): Join {
+/** `used`: the fields that will be read from what it gives. */
+function keyedJoin(from: string, keys: readonly JoinKey[], written: readonly Stage[], run: Run, used: Names): Join {
   const view = run.view.beside(from);
   const stages = rearranged(written);
-  const finder = view.collection && new Finder(view, keys, needsOf(stages), run);
+  const names = stages.reduceRight((later, stage) => stage.needs(later), used);
+  const finder = view.collection && new Finder(view, keys, names, run);
   return (document, holding) => {
     const found = finder?.find(document) ?? [];
     if (Array.isArray(found) && stages.length === 0) return found;
@@ -102,6 +114,21 @@ function plannedJoin(from: string, stages: readonly Stage[], run: Run, isSameFor
   return function* () {
     return (joined ??= yield* gather(flowOf(view, plan, run), new Holding(run.memory, '$lookup')));
   };
+}
+
+/** Only the planner reads envelopes, so it is given the keys and the leading stages together, for each document. */
+function replannedJoin(from: string, keys: readonly JoinKey[], stages: readonly Stage[], run: Run): Join {
+  const view = run.view.beside(from);
+  return (document, holding) => {
+    const filter = allOf(conditionsOf(keys, keys.map((key) => key.values(document))));
+    return gather(flowOf(view, planOf([matchStage(filter), ...stages]), run), holding);
+  };
+}
+
+function readsEnvelope({ clause }: Stage): boolean {
+  if (clause === undefined || clause.kind === 'page') return false;
+  const fields = clause.kind === 'sort' ? clause.keys : leavesOf(clause.filter);
+  return fields.some((field) => 'steps' in field && isEnvelopeName(field.steps[0]));
 }
 
 function* flowOfArray(documents: Fields[]): Flow {
