@@ -23,10 +23,19 @@ test.each([
   [[{ $project: { j: { $size: '$j' } } }], []],
   [[{ $project: { j: { note: 1, _id: 1 } } }], ['note', '_id']],
   [[{ $set: { j: '$$ROOT.j.note' } }], ['note']],
-  [[{ $match: 'j.note = "a"' }, TOTAL], ['note', 'cents']],
+  [
+    [{ $match: 'j.note = "a"' }, TOTAL],
+    ['note', 'cents'],
+  ],
   [[{ $match: { j: { $size: 0 } } }, { $count: 'n' }], []],
-  [[UNWIND, { $sort: { 'j.note': 1 } }, { $limit: 2 }, TOTAL], ['note', 'cents']],
-  [[UNWIND, { $unwind: { path: '$j.tags' } }, { $sortByCount: '$j.by' }], ['tags', 'by']],
+  [
+    [UNWIND, { $sort: { 'j.note': 1 } }, { $limit: 2 }, TOTAL],
+    ['note', 'cents'],
+  ],
+  [
+    [UNWIND, { $unwind: { path: '$j.tags' } }, { $sortByCount: '$j.by' }],
+    ['tags', 'by'],
+  ],
   [[{ $lookup: { from: 'people', localField: 'j.by', foreignField: '_id', as: 'p' } }, { $project: { j: 0 } }], ['by']],
   [[], undefined],
   [[{ $project: { _id: 0 } }], undefined],
@@ -43,7 +52,10 @@ test.each([
 ])('after a join, %j reads %j, and answers as on whole documents', (later, names) => {
   expect(usedFields('j', later, new Map())).toEqual(names);
   const { people } = shop();
-  for (const $lookup of [JOIN, { ...JOIN, pipeline: [{ $sort: { note: 1 } }, { $set: { cents: { $abs: '$cents' } } }] }]) {
+  for (const $lookup of [
+    JOIN,
+    { ...JOIN, pipeline: [{ $sort: { note: 1 } }, { $set: { cents: { $abs: '$cents' } } }] },
+  ]) {
     const whole = people.aggregate([{ $lookup }, { $replaceWith: '$$ROOT' }, ...later]).execute();
     expect(JSON.stringify(people.aggregate([{ $lookup }, ...later]).execute())).toBe(JSON.stringify(whole));
   }
@@ -57,7 +69,11 @@ test('a join into _id stays whole under a projection that does not name it', () 
 
 test.each([
   ['fields', JOIN, []],
-  ['an expression', { from: 'orders', let: { id: '$_id' }, as: 'j' }, [{ $match: { $expr: { $eq: ['$by', '$$id'] } } }]],
+  [
+    'an expression',
+    { from: 'orders', let: { id: '$_id' }, as: 'j' },
+    [{ $match: { $expr: { $eq: ['$by', '$$id'] } } }],
+  ],
 ])("the pipeline of a join on %s reads its documents' envelopes", (_, join, leading) => {
   const { db, people, orders } = shop();
   orders.increment('o1', 'cents', 1);

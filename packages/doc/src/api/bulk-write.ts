@@ -5,6 +5,7 @@ import type { Scope } from '../session/scope.js';
 import type {
   MatchOptions,
   Filter,
+  FilterOptions,
   NewDocument,
   ReplaceOptions,
   Update,
@@ -79,9 +80,9 @@ export class BulkWrite<T extends object> {
    * Adds a delete of every match.
    * @example users.bulkWrite().deleteMany({ city: 'Oslo' }).execute().deletedCount; // => 2
    */
-  deleteMany(filter: Filter<T>): this {
-    refuseSurplus('deleteMany', arguments, 1);
-    return this.#add({ kind: 'delete', write: deleteMany(filter) });
+  deleteMany(filter: Filter<T>, options?: FilterOptions): this {
+    refuseSurplus('deleteMany', arguments, 2);
+    return this.#add({ kind: 'delete', write: deleteMany(filter, unlessIncidental(options, arguments)) });
   }
 
   /**

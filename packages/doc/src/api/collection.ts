@@ -10,7 +10,7 @@ import type {
   BulkWriteOptions,
   MatchOptions,
   Filter,
-  LetOption,
+  FilterOptions,
   NewDocument,
   ReplaceOptions,
   Update,
@@ -83,7 +83,7 @@ export class Collection<T extends object = AnyDocument> extends CollectionFindAn
    * Returns how many documents it deleted. The filter `{}` means all.
    * @example users.deleteMany('age > 30'); // => 2
    */
-  deleteMany(filter: Filter<T>, options?: LetOption): number {
+  deleteMany(filter: Filter<T>, options?: FilterOptions): number {
     refuseSurplus('deleteMany', arguments, 2);
     return this.#run(deleteMany(filter, unlessIncidental(options, arguments))).matchedCount;
   }

@@ -117,18 +117,21 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>>
    * Lets an unsorted query give its results in any order, so that it can stop at its limit on any index.
    * @example users.query({ city: 'Oslo' }).unordered().limit(1).execute().length; // => 1
    */
-  unordered(): Query<T, Result> {
-    refuseSurplus('unordered', arguments, 0);
-    return this.#with({ isUnordered: true });
+  unordered(isUnordered: boolean = true): Query<T, Result> {
+    refuseSurplus('unordered', arguments, 1);
+    return this.#with({ isUnordered: checkFlag('unordered', isUnordered) });
   }
 
   /**
    * Compares and sorts strings by Unicode's simple case folding, in the whole query. Patterns keep their own flags.
+   * With `false` it does nothing.
    * @example users.query({ city: 'OSLO' }).ignoreCase().count(); // => 2
    */
-  ignoreCase(): Query<T, Result> {
-    refuseSurplus('ignoreCase', arguments, 0);
-    return this.#with({ ignoresCase: true });
+  ignoreCase(ignoresCase: boolean = true): Query<T, Result> {
+    refuseSurplus('ignoreCase', arguments, 1);
+    if (checkFlag('ignoreCase', ignoresCase)) return this.#with({ ignoresCase: true });
+    if (this.#clauses.ignoresCase) throw invalidQuery('ignoreCase(false) cannot undo an earlier ignoreCase().');
+    return this;
   }
 
   /**

@@ -4,6 +4,7 @@ import type { Variables } from '../expression/expression.js';
 import type { Rule } from '../expression/reshape/shapers.js';
 import { project } from '../expression/reshape/stages.js';
 import { variablesOfCall } from '../expression/variables.js';
+import { ignoringCase } from '../filter/ignore-case.js';
 import { matchedPosition } from '../filter/matched-position.js';
 import { parseField } from '../filter/object-parser.js';
 import { valuePredicate } from '../filter/predicate.js';
@@ -15,33 +16,42 @@ import { type Fields, type Value, isPlainObject } from '../value/value.js';
 /** What a projection may refer to. */
 export interface ProjectionContext {
   /** The filter that chose the document, for `$`. */
-  readonly filter?: FilterNode;
+  readonly filter?: () => FilterNode;
+  /** It applies to `$` and `$elemMatch`. */
+  readonly ignoresCase?: boolean;
   readonly variables?: Variables;
 }
+
+type Casing = (filter: FilterNode) => FilterNode;
 
 /** The result may change the document that it is given. */
 export function computedProjection(
   written: Record<string, unknown>,
-  { filter, variables = variablesOfCall() }: ProjectionContext,
+  { filter, ignoresCase, variables = variablesOfCall() }: ProjectionContext,
 ): (document: Fields) => Fields {
+  const cased: Casing = (node) => (ignoresCase ? ignoringCase(node) : node);
   const [positional, ...others] = Object.keys(written).filter((path) => path.endsWith('.$'));
   const path = positional?.slice(0, -2);
   if (path !== undefined && (others.length > 0 || !written[positional] || path in written || filter === undefined)) {
-    throw invalidQuery(`The $ in '${positional}' can stand once in a projection of find or findOne, to keep a field.`);
+    throw invalidQuery(
+      `The $ in '${positional}' can stand once in a projection, to keep a field of a document as the filter matched it.`,
+    );
   }
   const fields = Object.entries(written).map(([name, rule]) => [name === positional ? path : name, rule]);
-  const { apply } = project('A projection', deepCopy(Object.fromEntries(fields)), variables, ruleOf);
-  const narrow = path === undefined ? undefined : narrowing(parsePath(path), filter!);
+  const { apply } = project('A projection', deepCopy(Object.fromEntries(fields)), variables, (rule, steps) =>
+    ruleOf(rule, steps, cased),
+  );
+  const narrow = path === undefined ? undefined : narrowing(parsePath(path), cased(filter!()));
   return (document) => {
     narrow?.(document);
     return deepCopy(apply(document));
   };
 }
 
-function ruleOf(written: unknown, steps: Steps): Rule | undefined {
+function ruleOf(written: unknown, steps: Steps, cased: Casing): Rule | undefined {
   const [operator, operand] =
     (isPlainObject(written) && Object.keys(written).length === 1 && Object.entries(written)[0]) || [];
-  if (operator === '$elemMatch') return firstMatch(written, steps);
+  if (operator === '$elemMatch') return firstMatch(written, steps, cased);
   // With a first operand that is no number, it is the expression of the same name.
   const isSlice = operator === '$slice' && typeof (Array.isArray(operand) ? operand[0] : operand) === 'number';
   return isSlice ? slicing(operand) : undefined;
@@ -60,10 +70,10 @@ function slicing(operand: unknown): Rule {
   return { kind: 'keep', trim: (value) => (Array.isArray(value) ? slice(value) : value) };
 }
 
-function firstMatch(written: unknown, steps: Steps): Rule {
+function firstMatch(written: unknown, steps: Steps, cased: Casing): Rule {
   const path = joinPath(steps);
   if (steps.length > 1) throw needs('$elemMatch', 'a top-level field in a projection', path);
-  const matches = valuePredicate(parseField({ path, steps: [] }, written, 1));
+  const matches = valuePredicate(cased(parseField({ path, steps: [] }, written, 1)));
   const evaluate = (document: Fields): Value[] | undefined => {
     const array = fieldOf(document, steps[0]);
     const found = Array.isArray(array) ? array.find((element) => matches([element])) : undefined;

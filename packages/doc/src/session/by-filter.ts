@@ -4,6 +4,7 @@ import { type ValueSlice, invariant } from '#kv';
 import { type DocumentId, checkId, compareIds, hasIdType } from '../codec/id.js';
 import { forEachRow } from '../execute/execution.js';
 import type { Variables } from '../expression/expression.js';
+import { ignoringCase } from '../filter/ignore-case.js';
 import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
 import { BY_ID, type Order } from '../plan/order.js';
 import { compileUpdate } from '../update/compile.js';
@@ -24,6 +25,8 @@ export interface Targets {
   readonly order: Order;
   readonly expectedVersion: number | undefined;
   readonly upsert: boolean;
+  /** The filter matches whatever the case. An upsert still starts from its values as they are written. */
+  readonly ignoresCase?: boolean;
   readonly arrayFilters?: unknown;
   readonly variables?: Variables;
   /** Is given each match as it was before the write. */
@@ -46,8 +49,9 @@ export function updateMatches(
   targets: Targets,
 ): Outcome {
   const { expectedVersion, upsert, arrayFilters, variables } = targets;
-  const change = compileUpdate(update, { filter, arrayFilters, variables });
-  const outcome = forMatches(session, name, filter, targets, (writer, id, current) =>
+  const matching = cased(filter, targets);
+  const change = compileUpdate(update, { filter: matching, arrayFilters, variables });
+  const outcome = forMatches(session, name, matching, targets, (writer, id, current) =>
     writer.update(id, current, change),
   );
   if (outcome.matchedCount > 0 || !upsert) return outcome;
@@ -64,7 +68,7 @@ export function replaceMatch(
 ): Outcome {
   const document = checkDocument(replacement);
   const { expectedVersion, upsert } = targets;
-  const outcome = forMatches(session, name, filter, targets, (writer, id, current) =>
+  const outcome = forMatches(session, name, cased(filter, targets), targets, (writer, id, current) =>
     replace(writer, id, current, document),
   );
   if (outcome.matchedCount === 0) checkReplacement(document);
@@ -83,7 +87,13 @@ export function replaceMatch(
 export function deleteMatches(session: Session, name: string, filter: FilterNode, targets: Targets): Outcome {
   const truncatedCount = targets.limit === Infinity && conjunctsOf(filter).length === 0 ? truncate(session, name) : 0;
   if (truncatedCount > 0) return { matchedCount: truncatedCount };
-  return forMatches(session, name, filter, targets, (writer, id, current) => writer.delete(id, current));
+  return forMatches(session, name, cased(filter, targets), targets, (writer, id, current) =>
+    writer.delete(id, current),
+  );
+}
+
+function cased(filter: FilterNode, { ignoresCase }: Targets): FilterNode {
+  return ignoresCase ? ignoringCase(filter) : filter;
 }
 
 /**

@@ -1,6 +1,13 @@
 import type { AnyDocument, NewDocument } from './document.js';
 import type { Filter } from './filter.js';
-import type { LetOption, MatchOptions, ReplaceOptions, UpdateManyOptions, UpdateOptions } from './options.js';
+import type {
+  FilterOptions,
+  LetOption,
+  MatchOptions,
+  ReplaceOptions,
+  UpdateManyOptions,
+  UpdateOptions,
+} from './options.js';
 import type { Update } from './update.js';
 
 /** One write of `bulkWrite([...])`, in MongoDB's notation. */
@@ -10,7 +17,7 @@ export type BulkOperation<T = AnyDocument> =
   | { updateMany: { filter: Filter<T>; update: Update<T> } & UpdateManyOptions }
   | { replaceOne: { filter: Filter<T>; replacement: NewDocument<T> } & ReplaceOptions<T> }
   | { deleteOne: { filter: Filter<T> } & MatchOptions<T> }
-  | { deleteMany: { filter: Filter<T> } };
+  | { deleteMany: { filter: Filter<T> } & FilterOptions };
 
 export interface BulkWriteOptions extends LetOption {
   /** With `false`, operations that fail are listed in `errors`, and the rest are stored. */

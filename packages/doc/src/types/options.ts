@@ -40,15 +40,19 @@ export interface LetOption {
   let?: Readonly<Record<string, unknown>>;
 }
 
-export interface FindOptions<T = AnyDocument, P = Projection<T>> extends LetOption {
+/** How a filter is read. */
+export interface FilterOptions extends LetOption {
+  /** In the filter and the sort, strings compare by Unicode's simple case folding. */
+  ignoreCase?: boolean;
+}
+
+export interface FindOptions<T = AnyDocument, P = Projection<T>> extends FilterOptions {
   /** Without it, results are in `_id` order. */
   sort?: Sort<T>;
   /** How many of the sorted matches to leave out. */
   skip?: number;
   /** The most results to give. As in MongoDB, 0 means no limit. */
   limit?: number;
-  /** Strings compare and sort by Unicode's simple case folding. */
-  ignoreCase?: boolean;
   projection?: P & NoInfer<OnlyPaths<T, P>>;
   /** The index to read. */
   hint?: IndexHint<T>;
@@ -86,7 +90,7 @@ export type Found<T, P> = [P] extends [undefined]
         : AnyDocument;
 
 /** For a write to the first match of a filter. */
-export interface MatchOptions<T = AnyDocument> extends LetOption {
+export interface MatchOptions<T = AnyDocument> extends FilterOptions {
   /** Decides which match is the first. Without it, that is the one with the lowest `_id`. */
   sort?: Sort<T>;
   /** The write happens only if the match's `_version` is this. Otherwise it throws `VersionMismatch`. */
@@ -105,7 +109,7 @@ interface UpsertOption {
 
 export interface UpdateByIdOptions extends Pick<MatchOptions, 'expectedVersion' | 'let'>, ArrayFilterOptions {}
 
-export interface UpdateManyOptions extends UpsertOption, ArrayFilterOptions, LetOption {}
+export interface UpdateManyOptions extends UpsertOption, ArrayFilterOptions, FilterOptions {}
 
 export interface ReplaceOptions<T = AnyDocument> extends MatchOptions<T>, UpsertOption {}
 

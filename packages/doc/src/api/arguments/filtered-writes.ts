@@ -20,7 +20,8 @@ const FIRST: Targets = { limit: 1, order: BY_ID, expectedVersion: undefined, ups
 const ALL: Targets = { ...FIRST, limit: Infinity };
 const FIRST_OR_NEW: Targets = { ...FIRST, upsert: true };
 
-const CHOICE_OPTIONS = ['sort', 'expectedVersion', 'let'];
+const FILTER_OPTIONS = ['let', 'ignoreCase'];
+const CHOICE_OPTIONS = ['sort', 'expectedVersion', ...FILTER_OPTIONS];
 const REPLACE_OPTIONS = [...CHOICE_OPTIONS, 'upsert'];
 const UPDATE_OPTIONS = [...REPLACE_OPTIONS, 'arrayFilters'];
 
@@ -29,7 +30,7 @@ export function updateOne(filter: unknown, update: unknown, options: object | un
 }
 
 export function updateMany(filter: unknown, update: unknown, options: object | undefined): FilteredWrite {
-  return updating(filter, update, targetsOf(ALL, options, ['upsert', 'arrayFilters', 'let']), 'updateById');
+  return updating(filter, update, targetsOf(ALL, options, ['upsert', 'arrayFilters', ...FILTER_OPTIONS]), 'updateById');
 }
 
 export function upsert(filter: unknown, update: unknown, options: object | undefined): FilteredWrite {
@@ -53,7 +54,7 @@ export function deleteOne(filter: unknown, options: object | undefined): Filtere
 }
 
 export function deleteMany(filter: unknown, options?: object): FilteredWrite {
-  return deleting(filter, targetsOf(ALL, options, ['let']));
+  return deleting(filter, targetsOf(ALL, options, FILTER_OPTIONS));
 }
 
 export function checkFlag(name: string, value: unknown): boolean {
@@ -92,10 +93,19 @@ function observed(targets: Targets, onMatch: Targets['onMatch']): Targets {
 function targetsOf(defaults: Targets, options: object | undefined, known: readonly string[]): Targets {
   if (options === undefined) return defaults;
   checkOptionNames(options, known);
-  const { sort, expectedVersion, arrayFilters, upsert = defaults.upsert } = options as UpdateOptions;
+  const {
+    sort,
+    expectedVersion,
+    arrayFilters,
+    upsert = defaults.upsert,
+    ignoreCase = false,
+  } = options as UpdateOptions;
+  const ignoresCase = checkFlag('ignoreCase', ignoreCase);
+  const keys = parseSort(sort);
   return {
     limit: defaults.limit,
-    order: orderOf(parseSort(sort)),
+    order: orderOf(ignoresCase ? keys.map((key) => ({ ...key, ignoresCase })) : keys),
+    ignoresCase,
     expectedVersion: expectedVersionOf({ expectedVersion }),
     upsert: checkFlag('upsert', upsert),
     arrayFilters,

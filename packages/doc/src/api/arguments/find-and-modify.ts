@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { VarveError, checkOptionNames } from '#kv';
 import { NO_CLAUSES, shaperOf } from '../../execute/clauses.js';
+import { parseFilter } from '../../filter/parse.js';
 import type { Session } from '../../session/session.js';
 import type { FindOneAndUpdateOptions } from '../../types/index.js';
 import type { Fields } from '../../value/value.js';
@@ -11,23 +12,24 @@ import { variablesOf } from './variables.js';
 /** A write that gives its document, or null. */
 export type FindAndModify = (session: Session, name: string) => Fields | null;
 
-const DELETE_OPTIONS = ['sort', 'projection', 'expectedVersion', 'let'];
+const DELETE_OPTIONS = ['sort', 'projection', 'expectedVersion', 'let', 'ignoreCase'];
 const REPLACE_OPTIONS = [...DELETE_OPTIONS, 'upsert', 'returnDocument'];
 const UPDATE_OPTIONS = [...REPLACE_OPTIONS, 'arrayFilters'];
 
 export function findOneAndUpdate(filter: unknown, update: unknown, options: object = {}): FindAndModify {
-  return returning(options, UPDATE_OPTIONS, (rest) => updateOne(filter, update, rest));
+  return returning(filter, options, UPDATE_OPTIONS, (rest) => updateOne(filter, update, rest));
 }
 
 export function findOneAndReplace(filter: unknown, document: unknown, options: object = {}): FindAndModify {
-  return returning(options, REPLACE_OPTIONS, (rest) => replaceOne(filter, document, rest));
+  return returning(filter, options, REPLACE_OPTIONS, (rest) => replaceOne(filter, document, rest));
 }
 
 export function findOneAndDelete(filter: unknown, options: object = {}): FindAndModify {
-  return returning(options, DELETE_OPTIONS, (rest) => deleteOne(filter, rest));
+  return returning(filter, options, DELETE_OPTIONS, (rest) => deleteOne(filter, rest));
 }
 
 function returning(
+  filter: unknown,
   options: object,
   known: readonly string[],
   writeWith: (rest: object) => FilteredWrite,
@@ -37,8 +39,12 @@ function returning(
   if (returnDocument !== 'before' && returnDocument !== 'after') {
     throw new VarveError('InvalidArgument', `returnDocument is 'before' or 'after', not ${inspect(returnDocument)}.`);
   }
-  const { ofDocument } = shaperOf({ ...NO_CLAUSES, ...parseProjection(projection, { variables: variablesOf(rest) }) });
   const write = writeWith(rest);
+  const variables = variablesOf(rest);
+  // After the write, the element that the filter matched may be gone, so `$` is refused as it is in MongoDB.
+  const matched = returnDocument === 'before' ? () => parseFilter(filter, variables) : undefined;
+  const context = { filter: matched, ignoresCase: rest.ignoreCase, variables };
+  const { ofDocument } = shaperOf({ ...NO_CLAUSES, ...parseProjection(projection, context) });
   return (session, name) => {
     let document: Fields | undefined;
     if (returnDocument === 'before') {

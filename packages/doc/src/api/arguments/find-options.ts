@@ -23,16 +23,17 @@ export function findClauses(
   const { sort, skip, limit, projection, hint, ignoreCase = false } = options as FindOptions;
   const variables = variablesOf(options);
   const filter = filterWith(variables);
+  const ignoresCase = checkFlag('ignoreCase', ignoreCase);
   const clauses = {
     filter,
     sortKeys: parseSort(sort),
     skip: checkRowCount('skip', skip ?? 0),
     limit: Math.min(limitOf(limit ?? 0), most),
-    ...parseProjection(projection, { filter, variables }),
+    ...parseProjection(projection, { filter: () => filter, ignoresCase, variables }),
     hint: hint === undefined ? undefined : parseHint(hint),
     isUnordered: false,
   };
-  return checkFlag('ignoreCase', ignoreCase) ? clausesIgnoringCase(clauses) : clauses;
+  return ignoresCase ? clausesIgnoringCase(clauses) : clauses;
 }
 
 /** As in MongoDB, 0 means no limit, and a negative limit counts as its size. */

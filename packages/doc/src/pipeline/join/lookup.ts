@@ -62,7 +62,13 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context, f
   const startJoin = (run: Run): Join => {
     if (keys.length === 0) return plannedJoin(from, stages, run, isSameForAll);
     if (needsPlanner) return replannedJoin(from, keys, stages, run);
-    return keyedJoin(from, keys, stages, run, target.length === 1 ? usedFields(target[0], following, outer) : undefined);
+    return keyedJoin(
+      from,
+      keys,
+      stages,
+      run,
+      target.length === 1 ? usedFields(target[0], following, outer) : undefined,
+    );
   };
 
   return {
@@ -120,7 +126,12 @@ function plannedJoin(from: string, stages: readonly Stage[], run: Run, isSameFor
 function replannedJoin(from: string, keys: readonly JoinKey[], stages: readonly Stage[], run: Run): Join {
   const view = run.view.beside(from);
   return (document, holding) => {
-    const filter = allOf(conditionsOf(keys, keys.map((key) => key.values(document))));
+    const filter = allOf(
+      conditionsOf(
+        keys,
+        keys.map((key) => key.values(document)),
+      ),
+    );
     return gather(flowOf(view, planOf([matchStage(filter), ...stages]), run), holding);
   };
 }

@@ -42,5 +42,8 @@ export function inspectBackup(file: string, options?: EncryptionKeyOption): Back
 function withFilters(summary: Summary, convert: (filter: unknown) => StoredFilter): Summary {
   const converted = (index: IndexInfo): IndexInfo =>
     index.filter === undefined ? index : { ...index, filter: convert(index.filter) };
-  return { ...summary, collections: summary.collections.map((one) => ({ ...one, indexes: one.indexes.map(converted) })) };
+  return {
+    ...summary,
+    collections: summary.collections.map((one) => ({ ...one, indexes: one.indexes.map(converted) })),
+  };
 }
