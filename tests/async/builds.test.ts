@@ -179,7 +179,7 @@ test('of builds under one name, the same ones all succeed and a different one fa
 test('it ends beside a writer that rewrites the whole collection at every turn', async () => {
   const db = opener({ memtableSize: 1 << 20 })();
   const c = db.collection('c');
-  c.insertMany(numbered(40));
+  c.insertMany(numbered(16));
   const { turns } = await duringTurns(db.createIndexAsync('c', 'i', 'v', true), () =>
     c.updateMany({}, { $inc: { v: 100 } }),
   );

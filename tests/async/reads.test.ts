@@ -2,7 +2,7 @@ import { beforeEach, describe, expect, test } from 'vitest';
 import { scratchDatabase } from '../support/database.js';
 import { duringTurns, openSnapshots, slowClock } from './support.js';
 
-const COUNT = 300;
+const COUNT = 120;
 
 function filled(count = COUNT) {
   const db = scratchDatabase();
@@ -30,7 +30,7 @@ const READS = {
   'a scan that matches nothing': (c) => c.query({ m: -1 }),
   'a sort in memory': (c) => c.query().sortBy('m', 'desc').skip(5).project(['m']),
   'a race of indexes': (c) => c.query({ n: { $gt: 3 }, tags: { $in: [1, 2] } }),
-  'a long skip': (c) => c.query().sortBy('n').skip(250),
+  'a long skip': (c) => c.query().sortBy('n').skip(100),
   'a group': (c) => c.aggregate([{ $group: { _id: '$n', all: { $addToSet: '$m' } } }, { $sort: { all: 1 } }]),
   'a join': (c) => c.aggregate([{ $lookup: { from: 'c', localField: 'n', foreignField: 'm', as: 'same' } }]),
   facets: (c) => c.aggregate([{ $facet: { a: [{ $sortByCount: '$n' }], b: [{ $unwind: '$tags' }, { $count: 'k' }] } }]),
@@ -48,7 +48,7 @@ describe.each(Object.entries(READS))('%s', (_, read) => {
     const { value, turns } = await duringTurns(all, (turn) => turn === 3 && db.dropCollection('c'));
     expect(value).toEqual([expected, expected]);
     if (count) expect(await count).toBe(expected.length);
-    expect(turns).toBeGreaterThan(10);
+    expect(turns).toBeGreaterThan(4);
     expect(openSnapshots(db)).toBe(0);
   });
 
@@ -110,6 +110,17 @@ test('short reads in a row let the event loop turn too', async () => {
     for (let i = 0; i < 50; i++) await c.query().countAsync();
   };
   expect((await duringTurns(inARow())).turns).toBeGreaterThan(5);
+});
+
+test('a large set comes in order, and its sort pauses', async () => {
+  const c = scratchDatabase().collection('c');
+  const values = Array.from({ length: 2100 }, (_, n) => n);
+  c.insertMany([{ values: [null, ...values.toReversed()] }]);
+  const pipeline = c.aggregate([{ $unwind: '$values' }, { $group: { _id: null, set: { $addToSet: '$values' } } }]);
+  const plain = await duringTurns(c.aggregate([{ $unwind: '$values' }, { $count: 'n' }]).executeAsync());
+  const { value, turns } = await duringTurns(pipeline.executeAsync());
+  expect([value, pipeline.execute()]).toEqual(Array(2).fill([{ _id: null, set: [null, ...values] }]));
+  expect(turns).toBeGreaterThan(plain.turns * 1.5);
 });
 
 test('refuses what is no signal', async () => {

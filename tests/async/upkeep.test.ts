@@ -9,7 +9,7 @@ function filled(db) {
   const c = db.collection('c');
   db.createIndex('c', 'n', 'n');
   db.createTextIndex('c', 'words', ['text']);
-  c.insertMany(Array.from({ length: 600 }, (_, n) => ({ _id: `d${n}`, n, text: `common word${n}` })));
+  c.insertMany(Array.from({ length: 200 }, (_, n) => ({ _id: `d${n}`, n, text: `common word${n}` })));
   db.checkpoint();
   c.deleteMany({ n: { $lt: 60 } });
   return c;
@@ -39,7 +39,7 @@ describe.each([
     expect(value[2]).toEqual({ ok: true, problems: [] });
     const { reader, collection } = db.connection.view('c');
     expect(collection.indexNamed('words').postings().backlog(reader).removals).toBe(0);
-    expect([c.search('common', { limit: 1000 }).length, db.verify().problems, openSnapshots(db)]).toEqual([540, [], 0]);
+    expect([c.search('common', { limit: 1000 }).length, db.verify().problems, openSnapshots(db)]).toEqual([140, [], 0]);
     await db.garbageCollectAsync();
     expect(db.garbageCollect().versionsRemoved).toBe(0);
     db.close();

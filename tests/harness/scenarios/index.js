@@ -5,6 +5,7 @@ import { keyValues as plainKeyValues } from '../subjects/key-values.js';
 import { oneOf, seeded } from '../random.js';
 import { interference } from './interference.js';
 import { keyChange } from './key-change.js';
+import { onlineBuilds } from './online-builds.js';
 import { shortages } from './shortages.js';
 import { workload } from './workload.js';
 
@@ -37,7 +38,7 @@ function scenariosOf(keyValues, documents) {
   };
 }
 
-export const SCENARIOS = scenariosOf(plainKeyValues, plainDocuments);
+export const SCENARIOS = { ...scenariosOf(plainKeyValues, plainDocuments), 'online builds': onlineBuilds };
 
 const onEncrypted = Object.entries(scenariosOf(encrypted(plainKeyValues), encrypted(plainDocuments)));
 export const ENCRYPTED_SCENARIOS = {

@@ -7,6 +7,7 @@ import { type RaceFlags, SUITES, addBenchArguments } from '../harness/flags.js';
 import type { Contestant, Race } from '../harness/race.js';
 import { formatReport } from '../harness/report.js';
 import { installPeers } from '../peers/install.js';
+import { runServer } from '../server/command.js';
 import { formatVerdicts, judge } from '../targets.js';
 
 type Flags = RaceFlags & EverydayFlags & { peers?: string[] };
@@ -53,6 +54,10 @@ const RUNNERS: Record<string, (flags: Flags) => Promise<void>> = {
   async cold(flags) {
     installPeers();
     await runCold(flags);
+  },
+  async server(flags) {
+    if (flags.peers?.includes('better-sqlite3') ?? true) installPeers();
+    await runServer(flags);
   },
   async everyday(flags) {
     installPeers();

@@ -9,6 +9,8 @@ import type { Operand } from './expression.js';
 export interface Accumulator {
   add(value: Operand): void;
   result(): Value;
+  /** If the result is these values in order. A caller that must pause can then sort them itself. */
+  readonly distinct?: ValueMap<void>;
 }
 
 /** Is told by how many bytes the values that an accumulator keeps have grown, or shrunk. */
@@ -116,19 +118,19 @@ class List implements Accumulator {
 
 /** Gives its values in their sort order, so that the result does not depend on the order of reading. */
 class DistinctValues implements Accumulator {
-  readonly #values: ValueMap<void>;
+  readonly distinct: ValueMap<void>;
 
   constructor(hold: Hold) {
     hold(ValueMap.EMPTY_BYTES);
-    this.#values = new ValueMap((value) => hold(ValueMap.bytesOfEntry(value)));
+    this.distinct = new ValueMap((value) => hold(ValueMap.bytesOfEntry(value)));
   }
 
   add(value: Operand): void {
-    if (value !== undefined) this.#values.obtain(value);
+    if (value !== undefined) this.distinct.obtain(value);
   }
 
   result(): Value {
-    return this.#values.sortedEntries().map(([value]) => value);
+    return this.distinct.sortedEntries().map(([value]) => value);
   }
 }
 

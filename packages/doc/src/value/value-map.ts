@@ -19,6 +19,10 @@ export class ValueMap<Item> {
     return 112 + sizeOf(key) * (typeof key === 'object' ? 2 : 1);
   }
 
+  get size(): number {
+    return this.#primitives.size + this.#objects.size;
+  }
+
   get(key: Value): Item | undefined {
     const isObject = typeof key === 'object' && key !== null;
     return (isObject ? this.#objects.get(identityOf(key)) : this.#primitives.get(key))?.[1];

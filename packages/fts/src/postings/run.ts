@@ -1,4 +1,4 @@
-import { ByteReader, type Reader } from '#kv';
+import { ByteReader, type Reader, type Job } from '#kv';
 import type { TextVersion } from '../analysis/analyser.js';
 import { STEM_MARK } from '../analysis/token.js';
 import { Integers } from './integers.js';
@@ -98,6 +98,11 @@ export class Run {
   group(byte: number): TermGroup | undefined {
     this.index(byte, Infinity);
     return this.#shelves.get(byte)?.group;
+  }
+
+  /** Indexes every group, about `maxBytes` to a step. */
+  *indexing(maxBytes: number): Job {
+    for (const byte of this.#shelves.keys()) while (this.index(byte, maxBytes) > 0) yield;
   }
 
   allGroups(): TermGroup[] {

@@ -16,6 +16,7 @@ import { inputOf, readText, readValue } from './values.js';
 
 const MAX_PROBLEMS = 100;
 const POSTINGS_PER_STEP = 256;
+const BYTES_PER_STEP = 16 * 1024;
 
 /** Tells in constant memory whether the same facts were added as were taken away, in any order. */
 class Balance {
@@ -127,7 +128,13 @@ export class Verifier {
   private *checkRuns({ merging, run: open, nextNumber }: State): Job {
     const { reader, keys, runs } = this;
     const extents: RunExtent[] = merging === undefined ? [open] : [merging, open];
-    for (const extent of extents) runs.push(new Run(extent.firstNumber, keys.version).load(reader, keys, extent));
+    for (const extent of extents) {
+      const run = new Run(extent.firstNumber, keys.version);
+      while (run.chunkCount < extent.nextChunk - extent.firstChunk)
+        yield void run.load(reader, keys, extent, BYTES_PER_STEP);
+      yield* run.indexing(BYTES_PER_STEP);
+      runs.push(run);
+    }
     const chunks = extents.reduce((sum, { firstChunk, nextChunk }) => sum + nextChunk - firstChunk, 0);
     this.expect('chunks', chunks, yield* this.countKeys(CHUNKS));
     for (const [i, extent] of extents.entries()) {

@@ -1,4 +1,5 @@
 import { visitRows } from '../../execute/execution.js';
+import type { Job, Meter } from '../../execute/meter.js';
 import { Sorter } from '../../execute/sorter.js';
 import type { Accumulator, Hold } from '../../expression/accumulators.js';
 import type { Evaluate, Input } from '../../expression/expression.js';
@@ -24,6 +25,7 @@ export interface Output {
 
 /** An accumulator that keeps only numbers, and the list that it is in. */
 const ACCUMULATOR_BYTES = 96;
+const MAX_SORTED_AT_ONCE = 2048;
 
 /** Gives one document for each key, in the order of the keys. A missing key joins null. */
 export function groupStage(name: string, key: Reading, outputs: readonly Output[]): Stage {
@@ -122,7 +124,12 @@ class Groups<Row> {
       const group: Fields = { _id: entry[0] };
       // The sorter still has the entry, but need not keep what is in it.
       const accumulators = entry.pop() as Accumulator[];
-      for (let i = 0; i < outputs.length; i++) group[outputs[i].name] = accumulators[i].result();
+      for (let i = 0; i < outputs.length; i++) {
+        const { distinct } = accumulators[i];
+        meter.work += (distinct?.size ?? 0) * STAGE_COST;
+        const isLarge = distinct !== undefined && distinct.size > MAX_SORTED_AT_ONCE;
+        group[outputs[i].name] = isLarge ? yield* sortedKeys(distinct, meter) : accumulators[i].result();
+      }
       this.#holding.add(-bytesOfEach);
       yield group;
       if (isDue(meter)) yield;
@@ -132,4 +139,19 @@ class Groups<Row> {
   release(): void {
     this.#holding.release();
   }
+}
+
+function* sortedKeys(map: ValueMap<void>, meter: Meter): Job<Value[]> {
+  const sorter = new Sorter<[Value, void]>((a, b) => compareValues(a[0], b[0]), Infinity, meter);
+  for (const entry of map.drain()) {
+    sorter.add(entry);
+    if (meter.isSpent) yield;
+  }
+  sorter.seal();
+  const keys: Value[] = [];
+  for (let entry; (entry = sorter.take());) {
+    keys.push(entry[0]);
+    if (meter.isSpent) yield;
+  }
+  return keys;
 }
