@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { refuseSurplus, unlessIncidental } from '#kv';
 import { checkCollectionName } from '../catalog/names.js';
-import type { PinnedView, ScopedView } from '../catalog/view.js';
+import { type PinnedView, type ScopedView, liveCount } from '../catalog/view.js';
 import { NO_CLAUSES, resultsOf, shaperOf } from '../execute/clauses.js';
 import { distinct } from '../execute/distinct.js';
 import { complete } from '../execute/meter.js';
@@ -138,6 +138,8 @@ export abstract class CollectionReads<T extends object> {
    */
   count(filter?: Filter<T>): number {
     refuseSurplus('count', arguments, 1);
+    // This spares a short-lived process the loading of the planner.
+    if (filter === undefined) return liveCount(this.#source.view());
     const request = allMatches(parseFilter(filter));
     return complete(countMatches(this.#source.view(), request));
   }

@@ -17,14 +17,12 @@ const encoder = new Encoder();
 export class DocumentCodec {
   readonly table: ShapeTable;
   private readonly decoder: Decoder;
-  private readonly excerpts: ExcerptReader;
-  readonly #parts: ExcerptReader;
+  #excerpts: ExcerptReader | undefined;
+  #parts: ExcerptReader | undefined;
 
   constructor(table: ShapeTable) {
     this.table = table;
     this.decoder = new Decoder(table.shapes);
-    this.excerpts = new ExcerptReader(table.shapes, this.decoder);
-    this.#parts = new ExcerptReader(table.shapes, this.decoder, { entersArrays: false });
   }
 
   /** Validates a plain object. The result holds until any codec next encodes. */
@@ -51,7 +49,8 @@ export class DocumentCodec {
     header: Header,
     change: (document: Fields) => void,
   ): ValueSlice {
-    const excerpt = this.excerpts.read(stored, tree);
+    this.#excerpts ??= new ExcerptReader(this.table.shapes, this.decoder);
+    const excerpt = this.#excerpts.read(stored, tree);
     excerpt.value._id = id;
     change(excerpt.value);
     return encoder.assemble(this.table, header, (body) =>
@@ -61,6 +60,7 @@ export class DocumentCodec {
 
   /** A new object with no more of the document than lies on the paths of `tree`, and any arrays that they meet. */
   decodePart(id: DocumentId, stored: ValueSlice, tree: PathTree): Fields {
+    this.#parts ??= new ExcerptReader(this.table.shapes, this.decoder, { entersArrays: false });
     const { value } = this.#parts.read(stored, tree);
     value._id = id;
     return value;
