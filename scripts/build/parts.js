@@ -14,7 +14,7 @@ export const PARTS = {
     ...['block-builder', 'compression', 'lz4-encoder', 'writer'].map((name) => `kv/table/${name}.`),
     'kv/compaction/',
   ],
-  memory: ['kv/fs/memory-file-system.', 'kv/handle/in-memory.'],
+  memory: ['kv/fs/memory-file-system.'],
   text: ['fts/', 'doc/index/text/', 'doc/execute/search.', 'doc/execute/facets.'],
   schema: ['doc/schema/', 'doc/upkeep/declare-schema.'],
   query: ['doc/filter/', 'doc/plan/', 'doc/execute/', 'doc/api/query.', 'doc/api/arguments/'],
