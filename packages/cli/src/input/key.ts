@@ -42,7 +42,11 @@ export function withKey<T>(use: (encryptionKey: EncryptionKey | undefined) => T)
   try {
     return use(known);
   } catch (error) {
-    if (codeOf(error) !== 'WrongEncryptionKey' || hasKey() || !canAsk()) throw error;
+    if (codeOf(error) !== 'WrongEncryptionKey' || hasKey()) throw error;
+    if (!canAsk()) {
+      const message = 'The data is encrypted and needs its key. Set VARVEDB_KEY, or give --key-file.';
+      throw new VarveError('WrongEncryptionKey', message, { cause: error });
+    }
     known = parseKey(askHidden('Key: '), 'The key');
     return use(known);
   }
