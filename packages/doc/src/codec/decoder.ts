@@ -149,7 +149,9 @@ export class Decoder {
     this.at = end;
     if (end - start > WINDOW_BYTES) return bytes.toString('utf8', start, end);
     let seenBits = 0;
-    for (let at = start; at < end; at++) seenBits |= bytes[at];
+    let at = start;
+    for (; at + 4 <= end; at += 4) seenBits |= bytes[at] | bytes[at + 1] | bytes[at + 2] | bytes[at + 3];
+    for (; at < end; at++) seenBits |= bytes[at];
     if (seenBits >= 0x80) return bytes.toString('utf8', start, end);
     if (end > this.windowStart + this.window.length) {
       this.windowStart = start;

@@ -85,7 +85,11 @@ export class RouteRows implements Rows {
     if (order === undefined || (route.isComplete && after === undefined))
       return this.#filtered(reached, route.residual);
     const sortValues = new SortValues(collection, order);
-    const rest = after ? new FilteredRows(reached, (row) => isPast(row, sortValues.of(row), after, order)) : reached;
+    let hasPassed = false;
+    // Where rows come in their whole order, all that follow one past the position are past it too.
+    const isLater = (row: Row): boolean =>
+      (hasPassed = (hasPassed && route.isComplete) || isPast(row, sortValues.of(row), after!, order));
+    const rest = after ? new FilteredRows(reached, isLater) : reached;
     if (route.isComplete) return this.#filtered(rest, route.residual);
     // Ids can be sorted before any document is fetched, and then each is fetched once, and only if it is needed.
     const filtersLast = order.keys.length === 0 && route.residual.length > 0 && fetchesToDecide(route, request);
