@@ -7,6 +7,8 @@ import type { Background } from './background.js';
 
 /** A handle that closes sooner would only abandon the compaction that it started. */
 const CALLS_PER_LOOK = 1024;
+/** Long reads look sooner: after they have opened this many blocks. */
+const BLOCKS_PER_LOOK = 16_384;
 /** Writes slow down when level 0 is this many tables short of stopping them. Each further table doubles the delay. */
 const SLOWING_TABLES = 4;
 const FIRST_DELAY_MS_PER_BYTE = 1000 / (64 * 1024 * 1024);
@@ -22,6 +24,7 @@ export class WriteController {
   private readonly tree: Tree;
   private readonly background: Background;
   private calls = 0;
+  private blocksAtLook = 0;
   private owedMs = 0;
   /** Async commits do not resolve before this. */
   private resumeAtMs = 0;
@@ -34,8 +37,10 @@ export class WriteController {
 
   /** A caller that only reads, and never yields, gains from compactions too. */
   beforeRead(): void {
-    if (++this.calls % CALLS_PER_LOOK !== 0) return;
     const { background, tree, settings } = this;
+    const blocks = tree.pool.cache.hits + tree.pool.cache.misses;
+    if (++this.calls % CALLS_PER_LOOK !== 0 && blocks - this.blocksAtLook < BLOCKS_PER_LOOK) return;
+    this.blocksAtLook = blocks;
     if (background.mode === 'worker') background.poll();
     else if (background.mode === 'idle' && pickCompaction(tree.manifest, settings.tuning, Infinity))
       background.submit();
