@@ -13,6 +13,8 @@ interface Tally {
 
 /** Up to this many entries are kept, so that a short range is not read twice. */
 const MAX_KEPT_ENTRIES = 16;
+/** A walk that cannot skip pays seeks for its entries, so that reading them twice could cost two scans. */
+const MAX_KEPT_SOUGHT_ENTRIES = 1024;
 
 /**
  * Counts the entries of a route, which costs far less than following them. Where a leg has rivals, it steps through
@@ -86,7 +88,7 @@ export class Gauge {
       if (tallies.length === 1 && this.#kept === undefined) tally.count += tally.walk.skip?.(Infinity) ?? 0;
       const entry = tally.walk.next();
       if (!entry) return entry === PAUSE ? undefined : tally;
-      if (++tally.count > MAX_KEPT_ENTRIES) this.#kept = undefined;
+      if (++tally.count > (tally.walk.skip ? MAX_KEPT_ENTRIES : MAX_KEPT_SOUGHT_ENTRIES)) this.#kept = undefined;
       this.#kept?.push(copyOfEntry(entry));
       if (++this.#turn === tallies.length) this.#turn = 0;
     }

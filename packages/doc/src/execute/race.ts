@@ -99,7 +99,7 @@ export class Race implements Rows {
       for (const contender of this.#contenders) {
         if (!this.#isWorthMeasuring(contender)) continue;
         if (readsAll(contender.route)) contender.measureWhole(this.#countDocuments());
-        else while (!contender.gauge(SEEK_COST + Math.max(allowance / 2, this.#reachOf(contender)))) yield PAUSE;
+        else while (!contender.gauge(SEEK_COST + this.#reachOf(contender, allowance / 2))) yield PAUSE;
         if (contender.isMeasured) this.#prune();
       }
       for (const contender of this.#contenders) {
@@ -135,10 +135,13 @@ export class Race implements Rows {
     return this.#contenders.every((other) => other.found === 0 || contender.cost < this.#outlookOf(other));
   }
 
-  /** Once all others' costs are known and none can run, it may count in one go as far as it could still win. */
-  #reachOf(contender: Contender): number {
+  /**
+   * How far a gauge may go in this round, which is never past the bound. Once all others' costs are known and none can
+   * run, it goes in one step as far as it could still win.
+   */
+  #reachOf(contender: Contender, allowance: number): number {
     const isLast = this.#contenders.every((other) => !other.isRunner && (other.isMeasured || other === contender));
-    return isLast ? this.#bound / contender.entryCost : 0;
+    return Math.min(Math.max(allowance, isLast ? this.#bound / contender.entryCost : 0), this.#bound);
   }
 
   /** What a runner will spend in all, if it goes on as it has. */
