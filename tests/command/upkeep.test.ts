@@ -45,7 +45,7 @@ describe('opening', () => {
     for (const [verb, ...words] of [...READING, ['backup', beside(path, 'copy')]]) await rows(verb, path, ...words);
     for (const [verb, ...words] of CHANGING) {
       const { status, stderr } = await varvedb(verb, path, ...words);
-      expect([status, stderr]).toEqual([1, expect.stringMatching(/only writer\. Stop it, or .*shared: true/)]);
+      expect([status, stderr]).toEqual([1, expect.stringMatching(/does not share it.*\. Stop it, or .*shared: true/)]);
     }
     expect((await varvedb('restore', path, beside(path, 'copy'), '--overwrite')).stderr).toContain('Stop that first');
   });

@@ -1,22 +1,32 @@
 import { CommanderError } from 'commander';
+import { VarveError, messageOf } from '#kv';
 import { OutputClosed, note } from './terminal/output.js';
 
-/** The library's advice names its own calls and options. These are the command's words for them. */
-const ADVICE: [library: RegExp, command: string][] = [
-  [/Database\.restore\(file, newPath\)/, 'varvedb restore DB BACKUP'],
-  [/Database\.verifyBackup lists/, 'varvedb info BACKUP lists'],
-  [/(?<= )(?:Database\.(repair|restore)\b|db\.(verify)\(\))/, 'varvedb $1$2'],
-  [/db\.listCollections\(\)/, 'varvedb info'],
-  [/(?<=See )db\.listIndexes/, 'varvedb index DB COLLECTION'],
-  [/db\.createTextIndex\(.*\)/, 'varvedb index DB COLLECTION FIELDS --text'],
-  [/Call db\.enableChanges first/, 'Start one with varvedb changes DB COLLECTION --enable'],
-  [/^after must be the token of a change, or null/, '--after must be the token of a change'],
-  [/Set the option index/, 'Set --index'],
-  [/restore with \{ overwrite: true \}/, 'add --overwrite'],
-  [/\{ validateExisting: false \}/, '--no-validate-existing'],
-  [/is open by .*\{ shared: true \}.*/, 'is open for writing in another program. Stop that first.'],
-  [/is missing or empty, and readOnly creates nothing/, 'is empty'],
-];
+type Advice = NonNullable<VarveError['advice']>;
+
+/** The library's advice names its own calls and options. These are the command's words for each action. */
+export const COMMAND_ADVICE: Record<Advice['action'], (advice: Pick<Advice, 'text' | 'choices'>) => string> = {
+  checkPath: () => 'Check the path.',
+  chooseTextIndex: ({ choices = [] }) => `Set --index to one of: ${choices.join(', ')}.`,
+  closeOtherWriter: ({ choices }) => `Stop that first.${staleLock(choices)}`,
+  createTextIndex: () => 'Make one with varvedb index DB COLLECTION FIELDS --text.',
+  enableChanges: () => 'Start one with varvedb changes DB COLLECTION --enable.',
+  encrypt: () => 'Leave out VARVEDB_KEY and --key-file, or see varvedb help restore on how to encrypt a database.',
+  listBackup: () => 'varvedb info BACKUP lists them.',
+  listCollections: () => 'See varvedb info DB.',
+  listIndexes: () => 'See varvedb index DB COLLECTION.',
+  overwrite: () => 'Choose another path, or add --overwrite.',
+  passFlags: ({ text }) => text,
+  passKey: () => 'Give it in VARVEDB_KEY, or with --key-file.',
+  repair: () => 'Restore a backup, or save what is readable with varvedb repair DB NEW_DB.',
+  restore: () => 'To write, restore it first: varvedb restore DB BACKUP.',
+  restoreChain: () => 'Pass it to varvedb restore, after the backups that it follows.',
+  shareOtherWriter: ({ choices }) =>
+    `Stop it, or have it open the database with { shared: true }. Reading works meanwhile.${staleLock(choices)}`,
+  skipValidation: () => 'Fix the document, or pass --no-validate-existing.',
+  useAnotherValue: ({ text }) => text,
+  verify: () => 'Run varvedb verify DB.',
+};
 
 /** Prints what went wrong on one line of stderr, and gives the exit status: 2 for a misused command, otherwise 1. */
 export function reportFailure(error: unknown): number {
@@ -26,7 +36,7 @@ export function reportFailure(error: unknown): number {
     if (error.code !== 'commander.help') note(`varvedb: ${usageMessage(error)}`);
     return 2;
   }
-  note(`varvedb: ${inCommandTerms(error instanceof Error ? error.message : String(error))}`);
+  note(`varvedb: ${inCommandTerms(error)}`);
   return 1;
 }
 
@@ -35,8 +45,13 @@ export function usageError(message: string): CommanderError {
   return new CommanderError(2, 'varvedb.usage', message);
 }
 
-export function inCommandTerms(message: string): string {
-  return ADVICE.reduce((text, [library, command]) => text.replace(library, command), message);
+function inCommandTerms(error: unknown): string {
+  if (!(error instanceof VarveError) || error.advice === undefined) return messageOf(error);
+  return `${error.problem} ${COMMAND_ADVICE[error.advice.action](error.advice)}`;
+}
+
+function staleLock([file]: readonly string[] = []): string {
+  return file === undefined ? '' : ` If you are sure that it is not running, delete ${file}.`;
 }
 
 function usageMessage({ code, message }: CommanderError): string {

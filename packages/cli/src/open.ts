@@ -35,9 +35,7 @@ export function openWriter(path: string, { create = false, archiveDir }: WriterO
     return open(path, { shared: true, archiveDir });
   } catch (error) {
     if (codeOf((error as Error).cause) === 'ENOLCK') return open(path, { archiveDir });
-    if (codeOf(error) !== 'Locked' || !(error as Error).message.includes('does not share')) throw error;
-    const advice = 'Stop it, or have it open the database with { shared: true }. Reading works meanwhile';
-    throw new VarveError('Locked', `Another program has ${path} open as its only writer. ${advice}.`, { cause: error });
+    throw error;
   }
 }
 

@@ -24,8 +24,38 @@ export type ErrorCode =
   | 'WrongEncryptionKey'
   | 'StorageError';
 
+/** What to do about an error. A program with commands or buttons of its own can word the `action` for itself. */
+export interface Advice {
+  readonly action:
+    | 'checkPath'
+    | 'chooseTextIndex'
+    | 'closeOtherWriter'
+    | 'createTextIndex'
+    | 'enableChanges'
+    | 'encrypt'
+    | 'listBackup'
+    | 'listCollections'
+    | 'listIndexes'
+    | 'overwrite'
+    | 'passFlags'
+    | 'passKey'
+    | 'repair'
+    | 'restore'
+    | 'restoreChain'
+    | 'shareOtherWriter'
+    | 'skipValidation'
+    | 'useAnotherValue'
+    | 'verify';
+  /** The sentences with which the message ends. */
+  readonly text: string;
+  /** What the action can be taken with, such as the names of indexes. */
+  readonly choices?: readonly string[];
+}
+
 export interface ErrorDetails {
   cause?: unknown;
+  /** Its text is added to the message. */
+  advice?: Advice;
   field?: string;
   value?: unknown;
   reason?: string;
@@ -43,6 +73,8 @@ const BRAND = Symbol.for('varvedb.error');
 export class VarveError extends Error {
   override readonly name: string = 'VarveError';
   readonly code: ErrorCode;
+  /** What to do, where a call or an option would help. */
+  declare readonly advice?: Advice;
   /** The path of the field at fault: `UniqueConstraintViolation`, `MissingRequiredField`, `InvalidFieldValue`. */
   declare readonly field?: string;
   /** The repeated value: `UniqueConstraintViolation`. */
@@ -65,9 +97,18 @@ export class VarveError extends Error {
    * @example new VarveError('InvalidFieldValue', 'The age is negative.', { field: 'age' }).field; // => 'age'
    */
   constructor(code: ErrorCode, message: string, { cause, ...details }: ErrorDetails = {}) {
-    super(message, cause === undefined ? undefined : { cause });
+    super(details.advice ? `${message} ${details.advice.text}` : message, cause === undefined ? undefined : { cause });
     this.code = code;
     Object.assign(this, details);
+  }
+
+  /**
+   * The message without its advice.
+   * @example new VarveError('Locked', 'It is open.', { advice: { action: 'closeOtherWriter', text: 'Close it.' } }).problem; // => 'It is open.'
+   */
+  get problem(): string {
+    const text = this.advice?.text;
+    return text !== undefined && this.message.endsWith(text) ? this.message.slice(0, -text.length - 1) : this.message;
   }
 
   // Makes `instanceof` hold for the errors of other copies of the library. A subclass keeps the usual test.
@@ -83,11 +124,8 @@ export class VarveError extends Error {
 }
 
 export function corruption(file: string, offset: number, problem: string, cause?: unknown): VarveError {
-  return new VarveError(
-    'Corruption',
-    `${file} is damaged at byte ${offset}: ${problem}. Restore a backup, or save what is readable with Database.repair.`,
-    { file, offset, cause },
-  );
+  const advice: Advice = { action: 'repair', text: 'Restore a backup, or save what is readable with Database.repair.' };
+  return new VarveError('Corruption', `${file} is damaged at byte ${offset}: ${problem}.`, { file, offset, cause, advice });
 }
 
 const forgeries = new WeakSet<object>();

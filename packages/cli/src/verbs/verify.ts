@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { Database, type VerifyResult } from '#doc';
-import { VarveError, codeOf, messageOf } from '#kv';
-import { inCommandTerms } from '../failure.js';
+import { VarveError, codeOf } from '#kv';
+import { COMMAND_ADVICE } from '../failure.js';
 import { examples } from '../help.js';
 import { withKey } from '../input/key.js';
 import { isFile, withReader } from '../open.js';
@@ -21,10 +21,10 @@ export function registerVerify(program: Command): void {
 }
 
 async function verify(path: string, options: FormatOptions): Promise<void> {
-  const { ok, problems: found } = await withProgress('Verifying', () => check(path));
-  const problems = found.map(inCommandTerms);
+  const { ok, problems } = await withProgress('Verifying', () => check(path));
+  const advice = ok ? undefined : COMMAND_ADVICE.repair({ text: '' });
   try {
-    await printOutcome(options, { ok, problems }, ...(ok ? [`${path} is sound.`] : problems));
+    await printOutcome(options, { ok, problems, advice }, ...problems, advice ?? `${path} is sound.`);
   } catch (error) {
     // The exit status is the verdict, whether or not anyone reads the list.
     if (!(error instanceof OutputClosed)) throw error;
@@ -42,6 +42,6 @@ async function check(path: string): Promise<VerifyResult> {
     return await withReader(path, (db) => db.verify());
   } catch (error) {
     if (codeOf(error) !== 'Corruption') throw error;
-    return { ok: false, problems: [messageOf(error)] };
+    return { ok: false, problems: [(error as VarveError).problem] };
   }
 }

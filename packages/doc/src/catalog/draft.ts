@@ -210,7 +210,8 @@ export class CatalogDraft {
 }
 
 export function collectionNotFound(name: string): VarveError {
-  return new VarveError('CollectionNotFound', `There is no collection '${name}'. See db.listCollections().`);
+  return new VarveError('CollectionNotFound', `There is no collection '${name}'.`, {
+ advice: { action: 'listCollections', text: 'See db.listCollections().' } });
 }
 
 function conflict(event: string): VarveError {

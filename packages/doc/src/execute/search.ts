@@ -153,11 +153,13 @@ function chooseIndex(collection: string, indexes: readonly TextIndex[], name: un
   if (indexes.length === 0) {
     throw new VarveError(
       'IndexNotFound',
-      `The collection '${collection}' has no text index. Make one with db.createTextIndex('${collection}', name, fields).`,
+      `The collection '${collection}' has no text index.`, {
+ advice: { action: 'createTextIndex', text: `Make one with db.createTextIndex('${collection}', name, fields).` } }
     );
   }
-  const advice = `Set the option index to one of: ${indexes.map((index) => index.definition.name).join(', ')}.`;
+  const choices = indexes.map((index) => index.definition.name);
+  const advice = { action: 'chooseTextIndex', text: `Set the option index to one of: ${choices.join(', ')}.`, choices } as const;
   throw chosen.length === 0
-    ? new VarveError('IndexNotFound', `The collection '${collection}' has no text index ${inspect(name)}. ${advice}`)
-    : new VarveError('InvalidArgument', `The collection '${collection}' has several text indexes. ${advice}`);
+    ? new VarveError('IndexNotFound', `The collection '${collection}' has no text index ${inspect(name)}.`, { advice })
+    : new VarveError('InvalidArgument', `The collection '${collection}' has several text indexes.`, { advice });
 }

@@ -85,6 +85,7 @@ function hasSpellings(schema: JsonSchema): boolean {
 function compile({ schema: { $schema, ...schema }, isStrict, isPlain }: Translation): ValidateFunction {
   if (schema.$async) throw invalidSchema('it is asynchronous, and writes are not');
   let firstError: unknown;
+  let firstProblem: string | undefined;
   for (const dialect of $schema === undefined ? [DRAFT_2020, DRAFT_07] : [dialectOf($schema)]) {
     const ajv = new (dialect())({ ...OPTIONS, strictSchema: isStrict });
     load('ajv-formats')(ajv);
@@ -94,9 +95,21 @@ function compile({ schema: { $schema, ...schema }, isStrict, isPlain }: Translat
       return ajv.compile(schema);
     } catch (error) {
       firstError ??= error;
+      firstProblem ??= brokenRule(ajv, schema) ?? messageOf(error);
     }
   }
-  throw invalidSchema(messageOf(firstError), firstError);
+  throw invalidSchema(String(firstProblem), firstError);
+}
+
+/** Names the innermost value that the draft forbids. Ajv's own message lists every branch that it tried, and no value. */
+function brokenRule({ errors }: Ajv, schema: object): string | undefined {
+  const [innermost] = (errors ?? []).toSorted((a, b) => b.instancePath.length - a.instancePath.length);
+  if (innermost === undefined) return undefined;
+  const { instancePath, params, message } = innermost;
+  const steps = pointerSteps(instancePath);
+  const value = steps.reduce<unknown>((parent, step) => (parent as Record<string, unknown> | null)?.[step], schema);
+  const rule = params.allowedValues ? `must be one of ${params.allowedValues.join(', ')}` : message;
+  return `${steps.join('.') || 'it'} is ${String(JSON.stringify(value)).slice(0, 80)}, and ${rule}`;
 }
 
 function useExactMultiples(ajv: Ajv): void {

@@ -89,7 +89,8 @@ function existingIndex(collection: OpenCollection, name: string): Index {
   if (index !== undefined) return index;
   throw new VarveError(
     'IndexNotFound',
-    `The collection '${collection.name}' has no index '${name}'. See db.listIndexes.`,
+    `The collection '${collection.name}' has no index '${name}'.`, {
+ advice: { action: 'listIndexes', text: 'See db.listIndexes.' } }
   );
 }
 

@@ -61,9 +61,9 @@ function checkDocuments({ tx }: Session, collection: OpenCollection, validator: 
         validator.check(document);
       } catch (cause) {
         const { code, message, field, reason } = cause as VarveError;
-        const advice = 'Fix the document, or pass { validateExisting: false }.';
-        const text = `The stored document '${document._id}' breaks the schema. ${message} ${advice}`;
-        throw new VarveError(code, text, { field, reason, cause });
+        const advice = { action: 'skipValidation', text: 'Fix the document, or pass { validateExisting: false }.' } as const;
+        const text = `The stored document '${document._id}' breaks the schema. ${message}`;
+        throw new VarveError(code, text, { field, reason, cause, advice });
       }
     }
   } finally {

@@ -69,7 +69,8 @@ export interface JobReport {
 
 export interface PortableError {
   code: ErrorCode;
-  message: string;
+  problem: string;
+  advice: VarveError['advice'];
   file: string | undefined;
   offset: number | undefined;
   cause: { message: string; code: unknown } | undefined;
@@ -82,13 +83,14 @@ export type Report =
   /** Answers a goal or a stop. */
   | { type: 'settled'; commandId: number; error: PortableError | undefined };
 
-export function toPortable({ code, message, file, offset, cause }: VarveError): PortableError {
+export function toPortable({ code, problem, advice, file, offset, cause }: VarveError): PortableError {
   const system = cause as NodeJS.ErrnoException | undefined;
-  return { code, message, file, offset, cause: system && { message: system.message, code: system.code } };
+  return { code, problem, advice, file, offset, cause: system && { message: system.message, code: system.code } };
 }
 
-export function fromPortable({ code, message, cause, ...place }: PortableError): VarveError {
-  return new VarveError(code, message, {
+export function fromPortable({ code, problem, advice, cause, ...place }: PortableError): VarveError {
+  return new VarveError(code, problem, {
+    ...(advice && { advice }),
     ...(place.file === undefined ? {} : place),
     cause: cause && Object.assign(new Error(cause.message), { code: cause.code }),
   });

@@ -10,8 +10,8 @@ export function openInPlace(settings: Settings): { settings: Settings; backup: B
   const backup = new BackupReader(settings.fs, path, settings);
   if (backup.point.since !== null) {
     backup.close();
-    const advice = 'Pass it to Database.restore, after the backups that it follows';
-    throw new VarveError('InvalidArgument', `${path} is an incremental backup, which holds only changes. ${advice}.`);
+    throw new VarveError('InvalidArgument', `${path} is an incremental backup, which holds only changes.`, {
+ advice: { action: 'restoreChain', text: 'Pass it to Database.restore, after the backups that it follows.' } });
   }
   const { keyring } = backup;
   return { settings: { ...settings, fs: mountBackup(backup), keyring, readOnly: true, shared: false }, backup };
@@ -52,6 +52,7 @@ export function mountBackup(backup: BackupReader): FileSystem {
 export function writeToBackup(path: string): VarveError {
   return new VarveError(
     'ReadOnly',
-    `${path} is a backup. To write, restore it first: Database.restore(file, newPath).`,
+    `${path} is a backup.`, {
+ advice: { action: 'restore', text: 'To write, restore it first: Database.restore(file, newPath).' } }
   );
 }

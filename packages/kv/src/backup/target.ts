@@ -55,7 +55,8 @@ export function replaceDatabase(
     if (targetExists && !overwrite) {
       throw new VarveError(
         'InvalidArgument',
-        `${target} holds a database. Choose another path, or restore with { overwrite: true }.`,
+        `${target} holds a database.`, {
+ advice: { action: 'overwrite', text: 'Choose another path, or restore with { overwrite: true }.' } }
       );
     }
     // Where no writer has left lock files, none is made until the result is ready: a failure leaves no trace.

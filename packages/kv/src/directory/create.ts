@@ -87,6 +87,7 @@ function sizeOf(fs: FileSystem, path: string): number {
   return withFile(fs, path, 'read', (file) => file.size());
 }
 
-export function notADatabase(directory: string, reason: string): VarveError {
-  return new VarveError('InvalidArgument', `${directory} is not a VarveDB database: it ${reason}. Check the path.`);
+export function notADatabase(directory: string, reason: string, text = 'Check the path.'): VarveError {
+  return new VarveError('InvalidArgument', `${directory} is not a VarveDB database: it ${reason}.`, {
+ advice: { action: 'checkPath', text } });
 }

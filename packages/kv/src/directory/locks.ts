@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { VarveError, codeOf } from '../errors.js';
+import { type Advice, VarveError, codeOf } from '../errors.js';
 import { READER_LOCK, WRITER_LOCK } from '../fs/file-names.js';
 import type { FileLock, FileSystem, Rival } from '../fs/file-system.js';
 import { lacksDescriptors } from '../shortage.js';
@@ -24,17 +24,20 @@ function refusal(lock: FileLock, directory: string, wantedShared: boolean): Varv
   const rival = lock.rival?.();
   let holder = 'another writer';
   let advice = 'Close that one, open with { readOnly: true }, or set { shared: true } on every writer.';
+  let action: Advice['action'] = 'closeOtherWriter';
   if (rival?.locksOtherwise) {
     advice =
       'Close that one, or open with { readOnly: true }. Only one of the two has OS locks, so they cannot share it.';
   } else if (wantedShared) {
     holder = 'a writer that does not share it';
     advice = 'Set { shared: true } on that writer too.';
+    action = 'shareOtherWriter';
   } else if (tryShare(lock)) {
     holder = 'shared writers';
     advice = 'Set { shared: true } here too.';
   }
-  return new VarveError('Locked', `${directory} is open by ${holder}${placeOf(rival)}. ${advice}${remedyFor(rival)}`);
+  return new VarveError('Locked', `${directory} is open by ${holder}${placeOf(rival)}.`, {
+ advice: { action, text: advice + remedyFor(rival), choices: rival?.file && !rival.isThisProcess ? [rival.file] : [] } });
 }
 
 function placeOf(rival: Rival | undefined): string {

@@ -47,7 +47,7 @@ export function openDirectory(requested: Settings): OpenDirectory {
     // Before any lock is taken, so that a wrong key changes no file.
     if (exists) unlock(settings);
     if (readOnly) {
-      if (!exists) throw notADatabase(directory, 'is missing or empty, and readOnly creates nothing');
+      if (!exists) throw notADatabase(directory, 'is missing or empty', 'Check the path: readOnly creates nothing.');
       lease.take();
     } else {
       if (!exists) fs.makeDirectory(directory);

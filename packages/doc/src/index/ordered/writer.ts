@@ -77,7 +77,7 @@ export function repeatedValue(fields: readonly string[], values: Tuple, ownerId?
   const shown = inspect(value, { maxStringLength: 100, maxArrayLength: 10, breakLength: Infinity });
   return new VarveError(
     'UniqueConstraintViolation',
-    `${owner} already has ${shown} in '${field}', which must be unique. Use another value, or update that document.`,
-    { field, value },
+    `${owner} already has ${shown} in '${field}', which must be unique.`,
+    { field, value, advice: { action: 'useAnotherValue', text: 'Use another value, or update that document.' } },
   );
 }

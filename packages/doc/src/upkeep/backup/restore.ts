@@ -93,7 +93,8 @@ function replaceCollection(source: Connection, target: Connection, name: string)
   if (collection === undefined) {
     throw new VarveError(
       'CollectionNotFound',
-      `The backup has no collection '${name}'. Database.verifyBackup lists them.`,
+      `The backup has no collection '${name}'.`, {
+ advice: { action: 'listBackup', text: 'Database.verifyBackup lists them.' } }
     );
   }
   if (target.view(name).collection) target.write(({ draft }) => draft.drop(name));
