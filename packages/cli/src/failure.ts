@@ -11,7 +11,7 @@ export const COMMAND_ADVICE: Record<Advice['action'], (advice: Pick<Advice, 'tex
   closeOtherWriter: ({ choices }) => `Stop that first.${staleLock(choices)}`,
   createTextIndex: () => 'Make one with varvedb index DB COLLECTION FIELDS --text.',
   enableChanges: () => 'Start one with varvedb changes DB COLLECTION --enable.',
-  encrypt: () => 'Leave out VARVEDB_KEY and --key-file, or see varvedb help restore on how to encrypt a database.',
+  encrypt: () => 'To encrypt a database, restore its backup with --encrypt.',
   listBackup: () => 'varvedb info BACKUP lists them.',
   listCollections: () => 'See varvedb info DB.',
   listIndexes: () => 'See varvedb index DB COLLECTION.',

@@ -1,26 +1,52 @@
-import type { Expression, Node, Property, SpreadElement } from 'acorn';
+import type { CallExpression, Expression, NewExpression, Node, Property, SpreadElement } from 'acorn';
 import type { Value } from '#doc';
 import { VarveError, load, messageOf } from '#kv';
 import { parseExtendedJson, unwrap } from './extended-json/extended-json.js';
+import { checkJsonSize } from './limits.js';
+
+type SimpleCall = CallExpression | NewExpression;
 
 /** Maps the calls that MongoDB's shell prints to the Extended JSON that they stand for. */
 const CONSTRUCTORS = new Map([
   ['Date', '$date'],
   ['ISODate', '$date'],
   ['ObjectId', '$oid'],
+  ['ObjectID', '$oid'],
+  ['UUID', '$uuid'],
+  ['NumberInt', '$numberInt'],
+  ['Int32', '$numberInt'],
+  ['NumberLong', '$numberLong'],
+  ['Long', '$numberLong'],
+  ['Double', '$numberDouble'],
+  ['NumberDecimal', '$numberDecimal'],
+  ['Decimal128', '$numberDecimal'],
 ]);
+/** These take more than one argument, or an object. */
+const COMPOSITES = new Map<string, (...parts: unknown[]) => unknown>([
+  ['BinData', (subType, base64) => ({ $binary: { base64, subType: Number(subType).toString(16) } })],
+  [
+    'Binary.createFromBase64',
+    (base64, subType = 0) => ({ $binary: { base64, subType: Number(subType).toString(16) } }),
+  ],
+  ['Timestamp', (t, i) => ({ $timestamp: i === undefined ? t : { t, i } })],
+  ['DBRef', ($ref, $id, $db) => ({ $ref, $id, ...($db !== undefined && { $db }) })],
+]);
+const NOT_FINITE = ['NaN', 'Infinity'];
+const ONLY_COMMENTS = /^(?:\s|\/\/.*(?:\n|$)|\/\*(?:(?!\*\/)[^])*\*\/)*$/;
 
 /** Reads Extended JSON, or the same written as a JavaScript literal. `subject` starts the error's message. */
 export function parseTyped(subject: string, text: string): Value {
+  checkJsonSize(text);
   return isJson(text) ? parseExtendedJson(text) : unwrap(parseLiteral(subject, text) as Value);
 }
 
 /** Reads JSON that may have bare keys, single quotes, `/patterns/` and `new Date('…')`. Nothing is evaluated. */
 export function parseLiteral(subject: string, text: string): unknown {
+  checkJsonSize(text);
   const acorn = load('acorn') as typeof import('acorn');
   try {
     const literal = acorn.parseExpressionAt(text, 0, { ecmaVersion: 'latest', sourceType: 'module' });
-    if (text.slice(literal.end).trim() !== '') throw new SyntaxError(`more follows at position ${literal.end}`);
+    if (!ONLY_COMMENTS.test(text.slice(literal.end))) throw new SyntaxError(`more follows at position ${literal.end}`);
     return valueOf(literal);
   } catch (error) {
     const problem = messageOf(error).replace(/ \(\d+:\d+\)$/, ` at position ${(error as { pos?: number }).pos}`);
@@ -48,20 +74,40 @@ function valueOf(node: Expression | SpreadElement): unknown {
       return typeof node.value === 'number' ? numberOf('', node.raw!, node.value) : node.value;
     case 'UnaryExpression': {
       const { operator, argument } = node;
+      if (operator === '-' && argument.type === 'Identifier' && argument.name === 'Infinity')
+        return { $numberDouble: '-Infinity' };
       if (operator !== '-' || argument.type !== 'Literal' || typeof argument.value !== 'number') return refuse(node);
       return numberOf('-', argument.raw!, -argument.value);
     }
     case 'CallExpression':
-    case 'NewExpression': {
-      const wrapper = node.callee.type === 'Identifier' && CONSTRUCTORS.get(node.callee.name);
-      if (wrapper === '$date' && node.arguments.length === 0) return { $date: new Date().toISOString() };
-      return wrapper && node.arguments.length === 1 ? { [wrapper]: valueOf(node.arguments[0]) } : refuse(node);
-    }
+    case 'NewExpression':
+      return constructed(node);
     case 'Identifier':
+      if (NOT_FINITE.includes(node.name)) return { $numberDouble: node.name };
       throw new SyntaxError(`${node.name} at position ${node.start} needs quotes`);
     default:
       return refuse(node);
   }
+}
+
+function constructed(node: SimpleCall): unknown {
+  const name = nameOf(node.callee);
+  const composite = COMPOSITES.get(name);
+  if (composite && node.arguments.length > 0) return composite(...node.arguments.map(valueOf));
+  const wrapper = CONSTRUCTORS.get(name);
+  if (wrapper === '$date' && node.arguments.length === 0) return { $date: new Date().toISOString() };
+  if (wrapper === undefined || node.arguments.length !== 1) return refuse(node);
+  const [argument] = node.arguments;
+  const isDecimal = wrapper === '$numberDouble' || wrapper === '$numberDecimal';
+  const operand = valueOf(argument);
+  if (!isDecimal || typeof operand !== 'number') return { [wrapper]: operand };
+  return { [wrapper]: argument.type === 'Literal' ? argument.raw : String(operand) };
+}
+
+function nameOf(callee: SimpleCall['callee']): string {
+  if (callee.type === 'Identifier') return callee.name;
+  if (callee.type !== 'MemberExpression' || callee.computed || callee.property.type !== 'Identifier') return '';
+  return `${nameOf(callee.object)}.${callee.property.name}`;
 }
 
 /** An integer goes the way of JSON's, so that a long one is not rounded. */

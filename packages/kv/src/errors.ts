@@ -125,7 +125,12 @@ export class VarveError extends Error {
 
 export function corruption(file: string, offset: number, problem: string, cause?: unknown): VarveError {
   const advice: Advice = { action: 'repair', text: 'Restore a backup, or save what is readable with Database.repair.' };
-  return new VarveError('Corruption', `${file} is damaged at byte ${offset}: ${problem}.`, { file, offset, cause, advice });
+  return new VarveError('Corruption', `${file} is damaged at byte ${offset}: ${problem}.`, {
+    file,
+    offset,
+    cause,
+    advice,
+  });
 }
 
 const forgeries = new WeakSet<object>();

@@ -1,4 +1,4 @@
-import { type VarveError, codeOf, corruption } from './errors.js';
+import { VarveError, codeOf, corruption, messageOf } from './errors.js';
 import { logPath } from './fs/file-names.js';
 import type { Job } from './job.js';
 import type { Settings } from './options.js';
@@ -22,7 +22,7 @@ export function* verifyFiles(settings: Settings, view: View): Job<string[]> {
         yield* check;
       } catch (error) {
         if (codeOf(error) === undefined) throw error;
-        problems.push((error as VarveError).problem);
+        problems.push(error instanceof VarveError ? error.problem : messageOf(error));
       }
     }
   } finally {

@@ -1,103 +1,145 @@
-// Gives each column one type, from all of its cells.
+// Gives each column one type. A guess that loses anything keeps the text, stops, or quotes the cell in a note.
 
-import { VarveError } from '#kv';
+import { type Advice, type Flags, type Notify, advise, refusal } from '../input/advice.js';
+import { excerpt, quoteCell } from '../input/rows.js';
 import type { Passage } from '../input/text.js';
-import { excerpt } from '../input/rows.js';
 import type { ColumnType } from './cells.js';
-import { type DecimalMark, readNumber, withoutCurrency } from './numbers.js';
+import { type DecimalMark, readDecoratedNumber } from './numbers.js';
+import type { ColumnSurvey } from './survey.js';
 
-/** +4712345678, 123 456 789, (1) and 5- are codes, unless the column has a fraction or a plain negative too. */
-const CODE_LIKE = /^\+\d+$|^[\d ]+ \d+$|^\(\d+\)$|^\d+-$/;
-/** A column with this many more words than numbers is plainly text, and is no longer looked at. */
-const PLAINLY_TEXT = 100;
-const BOOLEAN = /^(?:true|false)$/i;
-const MISSING = /^(?:n\/?a|nan|null|none|nil|#[a-z/0]+[!?]?|\\N|[-–?.])$/i;
+const MISSING = /^(?:n[/.]?a\.?|nan|null|none|nil|unknown|missing|#[a-z/0]+[!?]?|\\N|[-–—?.*]+)$/i;
 
-/** What the cells of one column allow. */
-export class ColumnSurvey {
-  readonly name: string;
-  #isEmpty = true;
-  /** A mark fits while every number so far can be read with it. */
-  readonly fits: Record<DecimalMark, boolean> = { point: true, comma: true };
-  /** This is the first cell whose value depends on the mark. */
-  marked: Passage | undefined;
-  #isBoolean = true;
-  #numberCount = 0;
-  #wordCount = 0;
-  #hasCodes = false;
-  #hasQuantities = false;
-  /** These are the first cell that is no number, and the first with a currency sign. */
-  #word: Passage | undefined;
-  #price: Passage | undefined;
+/** What the file as a whole says about its numbers. */
+export interface NumberContext {
+  readonly delimiter: string;
+  /** The mark that the user named. */
+  readonly decimal: DecimalMark | undefined;
+  /** The marks that some column of numbers proves. */
+  readonly proven: ReadonlySet<DecimalMark>;
+  readonly notify: Notify;
+}
 
-  constructor(name: string) {
-    this.name = name;
+export function provenMarks(numeric: ColumnSurvey[], delimiter: string): Set<DecimalMark> {
+  const marks = new Set<DecimalMark>();
+  for (const survey of numeric) {
+    const { point, comma } = survey.readings;
+    if (point.fits && !comma.fits) marks.add('point');
+    if (comma.fits && !point.fits && (delimiter !== ',' || survey.hasAmounts)) marks.add('comma');
   }
+  return marks;
+}
 
-  /** The cell must not be empty. */
-  see(untrimmed: string, line: number): void {
-    this.#isEmpty = false;
-    if (!this.#isBoolean && this.#wordCount > this.#numberCount + PLAINLY_TEXT) return;
-    const text = untrimmed.trim();
-    this.#isBoolean &&= BOOLEAN.test(text);
-    if (this.#seeNumber(text, line)) return;
-    if (this.#seeNumber(withoutCurrency(text), line)) {
-      this.#price ??= { line, text };
-    } else {
-      this.#word ??= { line, text };
-      this.#wordCount++;
-    }
+/** Chooses the mark of a column of numbers. Throws if 1,234 could be read either way. */
+export function decimalMarkOf(
+  survey: ColumnSurvey,
+  { delimiter, decimal, proven, notify }: NumberContext,
+): DecimalMark {
+  const { readings, marked, name } = survey;
+  if (decimal !== undefined) return decimal;
+  if (marked === undefined || !readings.comma.fits) return 'point';
+  if (!readings.point.fits) return 'comma';
+  const valueWith = (mark: DecimalMark): number | undefined => readDecoratedNumber(marked.text, mark);
+  const isUsual = delimiter === ',' && !marked.text.includes(',');
+  if (proven.size !== 1 && !isUsual) {
+    const advice = advise`Pass ${['--decimal', 'point']} or ${['--decimal', 'comma']}.`;
+    throw refusal(`${quoteCell(marked, name)} may be ${valueWith('point')} or ${valueWith('comma')}.`, advice);
   }
-
-  get isNumeric(): boolean {
-    return this.#numberCount > 0 && this.#hasNoCodes && this.#word === undefined && this.#price === undefined;
+  const [mark] = proven.size === 1 ? proven : (['point'] as const);
+  if (!isUsual || mark === 'comma' || proven.size === 0) {
+    const other = mark === 'point' ? 'comma' : 'point';
+    const advice = advise`For the other reading, pass ${['--decimal', other]}.`;
+    notify(`${quoteCell(marked, name)} is read as ${valueWith(mark)}, not ${valueWith(other)}.`, advice);
   }
+  return mark;
+}
 
-  /** `mark` is the one that this column would be read with. Says why, if a column of mostly numbers is text. */
-  type(mark: DecimalMark, notify: (note: string) => void): ColumnType {
-    if (this.#isBoolean && !this.#isEmpty) return 'boolean';
-    if (this.isNumeric && this.fits[mark]) return 'number';
-    const cause = this.#word ?? this.#price;
-    const isMostlyNumbers = this.#numberCount >= this.#wordCount && this.#hasNoCodes;
-    if (cause !== undefined && isMostlyNumbers && !/^[+-]?\d+$/.test(cause.text)) {
-      const flag = MISSING.test(cause.text) ? `--missing '${cause.text}'` : `--types '${this.name}:number'`;
-      const reason = `because of '${excerpt(cause.text)}' on line ${cause.line}`;
-      notify(`The column '${this.name}' is text ${reason}. For numbers, pass ${flag}.`);
-    }
-    return 'text';
+/** Guesses the type of a column that has none declared. */
+export function guessType(survey: ColumnSurvey, context: NumberContext): { type: ColumnType; mark?: DecimalMark } {
+  const { name, excelText } = survey;
+  const { notify } = context;
+  if (excelText) {
+    notify(`${quoteCell(excelText, name)} is Excel's way to write text, and is read without the = and the quotes.`);
+    return { type: 'text' };
   }
-
-  get #hasNoCodes(): boolean {
-    return this.#hasQuantities || !this.#hasCodes;
+  if (survey.isBoolean) {
+    noteBooleanSpellings(survey, notify);
+    return { type: 'boolean' };
   }
+  if (!survey.isNumeric) {
+    explainWords(survey, notify);
+    return { type: 'text' };
+  }
+  const mark = decimalMarkOf(survey, context);
+  const obstacle = obstacleToNumbers(survey, mark, context);
+  if (obstacle !== undefined) {
+    const advice = survey.readings[mark].fits ? advise`For numbers, pass ${typeFlags(name, 'number')}.` : undefined;
+    notify(`The column '${name}' is text, because ${obstacle}.`, advice);
+    return { type: 'text' };
+  }
+  const loss = lossAsNumbers(survey, mark, context);
+  if (loss) notify(`The column '${name}' is read as numbers, so ${loss}.`, keepText(name));
+  return { type: 'number', mark };
+}
 
-  #seeNumber(text: string, line: number): boolean {
-    const point = readNumber(text, 'point');
-    const comma = /[.,．，]/.test(text) ? readNumber(text, 'comma') : point;
-    if (point === undefined && comma === undefined) return false;
-    this.#numberCount++;
-    this.fits.point &&= point !== undefined;
-    this.fits.comma &&= comma !== undefined;
-    if (point !== comma) this.marked ??= { line, text };
-    this.#hasQuantities ||= point !== comma || text[0] === '-';
-    this.#hasCodes ||= CODE_LIKE.test(text);
-    return true;
+function obstacleToNumbers(survey: ColumnSurvey, mark: DecimalMark, context: NumberContext): string | undefined {
+  const { misfit, tooPrecise, merged, oddlyPadded } = survey.readings[mark];
+  if (misfit) return `${cell(misfit)} is no number with a decimal ${mark}`;
+  if (tooPrecise) return `a number would round ${cell(tooPrecise)}`;
+  if (survey.hasAmounts) return undefined;
+  if (merged?.areFractions) return `'${excerpt(merged.first)}' and ${cell(merged.second)} would be one number`;
+  const mayBeList = mark === 'comma' && context.decimal === undefined && context.delimiter === ',';
+  const listed = mayBeList && (oddlyPadded ?? (context.proven.has('point') ? survey.marked : undefined));
+  return listed ? `${cell(listed)} may be a list` : undefined;
+}
+
+function lossAsNumbers(survey: ColumnSurvey, mark: DecimalMark, context: NumberContext): string | undefined {
+  const { rounded, merged, oddlyPadded, unchecked } = survey.readings[mark];
+  const { marked, exponentLike } = survey;
+  const becomes = (passage: Passage): string =>
+    `${cell(passage)} becomes ${readDecoratedNumber(passage.text.trim(), mark)}`;
+  const losses = [];
+  if (merged) losses.push(`'${excerpt(merged.first)}' and ${cell(merged.second)} become equal`);
+  const isCommaGuessed = mark === 'comma' && context.decimal === undefined && context.delimiter !== ';';
+  const changed = rounded ?? (merged ? undefined : (oddlyPadded ?? unchecked ?? exponentLike));
+  const shown = changed ?? (isCommaGuessed && !survey.readings.point.fits ? marked : undefined);
+  if (shown) losses.push(becomes(shown));
+  return losses.join(', and ') || undefined;
+}
+
+function noteBooleanSpellings({ name, booleans }: ColumnSurvey, notify: Notify): void {
+  for (const truth of ['true', 'false']) {
+    const [first, second] = [...booleans.values()].filter(({ text }) => text.trim().toLowerCase() === truth);
+    if (second === undefined) continue;
+    return notify(
+      `The column '${name}' is read as booleans, so '${first.text}' and ${cell(second)} become equal.`,
+      keepText(name),
+    );
   }
 }
 
-/** Chooses the decimal mark of one column, among the file's numeric ones. Throws if 1,234 could be read either way. */
-export function decimalMarkOf(column: ColumnSurvey, numeric: ColumnSurvey[], delimiter: string): DecimalMark {
-  const { fits, marked } = column;
-  const shows = (mark: DecimalMark, other: DecimalMark): boolean => {
-    return numeric.some((survey) => survey.fits[mark] && !survey.fits[other]);
-  };
-  const [hasPoints, hasCommas] = [shows('point', 'comma'), shows('comma', 'point')];
-  if (marked === undefined || !fits.comma) return 'point';
-  // Beside decimal points and between commas, "1,2" is more likely a list, and stays text.
-  if (!fits.point) return hasPoints && delimiter === ',' ? 'point' : 'comma';
-  if (hasPoints !== hasCommas) return hasPoints ? 'point' : 'comma';
-  if (delimiter !== ';' && !marked.text.includes(',')) return 'point';
-  const cell = `Line ${marked.line}: '${excerpt(marked.text)}' in the column '${column.name}'`;
-  const values = `${readNumber(marked.text, 'point')} or ${readNumber(marked.text, 'comma')}`;
-  throw new VarveError('InvalidArgument', `${cell} may be ${values}. Pass --decimal point or --decimal comma.`);
+/** Says why a column of mostly numbers is text. The flags deal with every cause at once. */
+function explainWords(survey: ColumnSurvey, notify: Notify): void {
+  const { name, words, price, readings } = survey;
+  const cause = words[0] ?? price;
+  if (cause === undefined || !survey.isMostlyNumbers || /^[+-]?\d+$/.test(cause.text)) return;
+  const note = `The column '${name}' is text because of ${cell(cause)}.`;
+  if (!readings.point.fits && !readings.comma.fits) return notify(note);
+  const declared = typeFlags(name, 'number');
+  if (words.length === 0) return notify(note, advise`For numbers, pass ${declared}.`);
+  if (!survey.hasFewWords || !words.every(({ text }) => MISSING.test(text))) {
+    return notify(note, advise`For numbers, without the rows that have none, pass ${[...declared, '--skip-errors']}.`);
+  }
+  notify(note, advise`For numbers, pass ${['--missing', words.map(({ text }) => text).join(','), ...declared]}.`);
+}
+
+function keepText(name: string): Advice {
+  return advise`To keep its text, pass ${typeFlags(name, 'text')}.`;
+}
+
+function typeFlags(name: string, type: ColumnType): Flags {
+  return ['--types', `${name}:${type}`];
+}
+
+function cell({ text, line }: Passage): string {
+  return `'${excerpt(text)}' on line ${line}`;
 }

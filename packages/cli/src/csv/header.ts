@@ -1,12 +1,93 @@
 // Tells a header from the title above it and from the data below.
 
-import { VarveError } from '#kv';
+import type { VarveError } from '#kv';
+import { type Notify, advise, refusal } from '../input/advice.js';
 import { excerpt } from '../input/rows.js';
 import { isNumeric } from './numbers.js';
 import { type CsvRecord, filledWidth } from './records.js';
 
-/** `records` are the first that are not blank. Throws where more than one answer is likely. */
-export function findHeader(records: CsvRecord[]): CsvRecord {
+export interface HeaderOptions {
+  headerLine?: number;
+  /** These name the columns of a file without a header, or replace the header at `headerLine`. */
+  columns?: string[];
+  /** False names the columns by their positions, as `columns` would. */
+  header?: boolean;
+}
+
+export interface Header {
+  /** A file with nothing in it has none. */
+  readonly names: readonly string[];
+  /** The rows of data come after this line. */
+  readonly headerLine: number;
+  /** The header as the file has it, unless it has none. */
+  readonly written?: readonly string[];
+}
+
+export const SAMPLE_RECORDS = 100;
+
+/** Nobody names a column of such values with one of them. */
+const VALUE_SHAPES = [
+  /^[^\s@]+@[^\s@.]+\.[^\s@]+$/,
+  /^(?:https?:\/\/|www\.)\S+$/,
+  /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$|^[\da-f]{24,64}$/i,
+  /^\d{1,4}[./-]\d\d?[./-]\d{1,4}(?:$|[T ]\d)/,
+  /^\d\d?:\d\d(?::\d\d)?$/,
+  /^\d{1,3}(?:\.\d{1,3}){3}$/,
+  /^[+(0]\d[\d ()-]{2,}\d$|^\d{3}[ -]\d{3}[ -]\d{4}$/,
+  /^\p{Sc} ?\d[\d.,]*$|^\d[\d.,]* ?[\p{Sc}%]$/u,
+  /^(?:true|false)$/i,
+];
+const MAX_SHAPED_LENGTH = 256;
+
+/** `records` are the first from `firstLine` on that are not blank. Throws where more than one answer is likely. */
+export function chooseHeader(records: CsvRecord[], firstLine: number, options: HeaderOptions, notify: Notify): Header {
+  const { columns, headerLine } = options;
+  const isOnLine = headerLine !== undefined && records[0]?.line === headerLine;
+  if (columns || options.header === false) {
+    const repeated = columns?.find((name, at) => columns.indexOf(name) < at);
+    if (repeated !== undefined) throw refusal(`--columns has '${repeated}' twice. Give each column its own name.`);
+    const names = columns ?? Array<string>(Math.max(0, ...records.map(({ cells }) => cells.length))).fill('');
+    const written = isOnLine ? records[0].cells : undefined;
+    return { names, headerLine: headerLine ?? firstLine - 1, written };
+  }
+  if (headerLine !== undefined && !isOnLine) throw refusal(`No row starts on line ${headerLine}. Check --header-line.`);
+  if (records.length === 0) return { names: [], headerLine: firstLine - 1 };
+  const header = isOnLine ? records[0] : findHeader(records);
+  if (header !== records[0]) {
+    const note = `The header is on line ${header.line}, and what is above it is left out.`;
+    notify(`${note} If that is wrong, name its line with --header-line.`);
+  }
+  if (!isOnLine) noteRecurringName(header, records, notify);
+  return { names: header.cells.map((cell) => cell.trim()), headerLine: header.line, written: header.cells };
+}
+
+export function describeHeader({ written, headerLine }: Header): string {
+  return written ? `line ${headerLine}` : 'none';
+}
+
+/** In a single column, such a row may as well be a value. */
+export function isRepeatedHeader(cells: readonly string[], { written }: Pick<Header, 'written'>): boolean {
+  if (written === undefined || cells[0] !== written[0]) return false;
+  const width = filledWidth(written);
+  return width > 1 && filledWidth(cells) === width && written.every((name, at) => name === (cells[at] ?? ''));
+}
+
+function noteRecurringName({ cells: written, line }: CsvRecord, records: CsvRecord[], notify: Notify): void {
+  for (const { cells, line: below } of records) {
+    if (below <= line || isRepeatedHeader(cells, { written })) continue;
+    const name = written.find((cell, column) => cell !== '' && cell === cells[column]);
+    if (name === undefined) continue;
+    const note = `Line ${line} is taken for the header, though '${excerpt(name)}' is a value on line ${below} too.`;
+    return notify(note, advise`If it is data, pass ${asData(records, line)}.`);
+  }
+}
+
+/** Gives the flags that make this line the first row. */
+function asData(records: CsvRecord[], line: number): (string | number)[] {
+  return line === records[0].line ? ['--no-header'] : ['--no-header', '--header-line', line - 1];
+}
+
+function findHeader(records: CsvRecord[]): CsvRecord {
   const width = usualWidth(records.map(({ cells }) => filledWidth(cells)));
   // A header may leave its last columns unnamed, and a title may have a comma in it.
   const isWide = ({ cells }: CsvRecord): boolean => cells.length >= width && (width === 1 || filledWidth(cells) > 1);
@@ -34,8 +115,8 @@ export function findHeader(records: CsvRecord[]): CsvRecord {
   }
   if (looksLikeData(records, at)) {
     const problem = `Line ${header.line} looks like data, not a header: ${excerpt(header.cells.join(', '))}`;
-    const advice = `Name the columns with --columns a,b,c, or pass --header-line ${header.line} if it is the header`;
-    throw new VarveError('InvalidArgument', `${problem}. ${advice}.`);
+    const advice = advise`Pass ${asData(records, header.line)}, with --columns to name the columns, or ${['--header-line', header.line]} if it is the header.`;
+    throw refusal(`${problem}.`, advice);
   }
   return header;
 }
@@ -44,8 +125,17 @@ export function findHeader(records: CsvRecord[]): CsvRecord {
 function looksLikeData(records: CsvRecord[], at: number): boolean {
   const { cells } = records[at];
   if (cells.every((cell) => cell === '' || isNumeric(cell))) return true;
+  if (cells.some((cell, column) => isShapedLikeItsColumn(cell, records.slice(at + 1), column))) return true;
   const hasFigures = cells.some((cell) => isNumeric(cell) && !/^(?:1[89]|2[01])\d\d$/.test(cell));
   return hasFigures && !cells.some((cell, column) => !isNumeric(cell) && isAboveNumbers(records, at, column));
+}
+
+function isShapedLikeItsColumn(cell: string, below: CsvRecord[], column: number): boolean {
+  const hasShape = (text: string, shape: RegExp): boolean => text.length <= MAX_SHAPED_LENGTH && shape.test(text);
+  const shape = VALUE_SHAPES.find((one) => hasShape(cell, one));
+  if (shape === undefined) return false;
+  const values = below.map(({ cells }) => cells[column] ?? '').filter((value) => value !== '');
+  return values.length > 0 && values.filter((value) => hasShape(value, shape)).length * 2 >= values.length;
 }
 
 function isBelowTitle(records: CsvRecord[], at: number): boolean {
@@ -60,7 +150,7 @@ function isBelowTitle(records: CsvRecord[], at: number): boolean {
 /** Tells whether a blank line follows the record, and not the next one too. */
 function isSetApart(records: CsvRecord[], at: number): boolean {
   const hasGap = (index: number): boolean => {
-    const lineCount = records[index]?.cells.join('').split('\n').length;
+    const lineCount = records[index]?.cells.join('').split('\n', 10_000).length;
     return records[index + 1]?.line > records[index]?.line + lineCount;
   };
   return hasGap(at) && !hasGap(at + 1);
@@ -74,12 +164,11 @@ function namesNumbers(records: CsvRecord[], at: number): boolean {
 }
 
 function isAboveNumbers(records: CsvRecord[], at: number, column: number): boolean {
-  const below = records.slice(at + 1);
-  return below.length > 0 && below.every(({ cells }) => isNumeric(cells[column] ?? ''));
+  return at + 1 < records.length && records.every(({ cells }, row) => row <= at || isNumeric(cells[column] ?? ''));
 }
 
 function unclearHeader(problem: string, likelyLine: number): VarveError {
-  return new VarveError('InvalidArgument', `${problem}. Say where the header is, as in --header-line ${likelyLine}.`);
+  return refusal(`${problem}.`, advise`Say where the header is, as in ${['--header-line', likelyLine]}.`);
 }
 
 /** Gives the commonest width, and of equals the first. A width of 1, which titles have too, needs a clear majority. */

@@ -1,89 +1,92 @@
 // Finds a file's delimiter and header from its first rows.
 
-import { VarveError } from '#kv';
+import { type Notify, adviseOneOf, refusal } from '../input/advice.js';
+import { type BadRow, stoppedAt } from '../input/rows.js';
 import type { Text } from '../input/text.js';
-import { findHeader, usualWidth } from './header.js';
+import { type Header, type HeaderOptions, SAMPLE_RECORDS, chooseHeader, usualWidth } from './header.js';
 import { isNumeric } from './numbers.js';
 import { type CsvRecord, type Dialect, csvRecords, filledWidth } from './records.js';
 
-export interface LayoutOptions {
+export interface LayoutOptions extends HeaderOptions {
   delimiter?: string;
   quotes?: boolean;
-  headerLine?: number;
-  /** These name the columns of a file without a header, or replace the header at `headerLine`. */
-  columns?: string[];
 }
 
-export interface Layout extends Dialect {
-  /** A file with nothing in it has none. */
-  readonly names: readonly string[];
-  /** The rows of data come after this line. */
-  readonly headerLine: number;
-}
+export interface Layout extends Dialect, Header {}
 
-/** The first rows that are not blank, as one delimiter splits them. */
+/** How one delimiter splits the first rows that are not blank. */
 interface Reading extends Dialect {
-  readonly records: CsvRecord[];
+  readonly splitsFirst: boolean;
   /** This many of the records have the usual number of cells, if that is more than one. */
   readonly agreeing: number;
+  /** Below the first row there are commas, and all of them are in numbers. */
+  readonly hasDecimalCommas: boolean;
 }
 
 const DELIMITERS = ['\t', ';', ',', '|'];
-const SAMPLE_RECORDS = 100;
+const SAMPLE_LENGTH = 4 * 1024 * 1024;
 /** Excel declares the delimiter so, on the first line. */
 const DECLARATION = /^"?sep=(.)"?\n/i;
 
 /** `expected` is the delimiter that the file's name suggests. */
-export function detectLayout(
-  text: Text,
-  options: LayoutOptions,
-  expected: string,
-  notify: (note: string) => void,
-): Layout {
+export function detectLayout(text: Text, options: LayoutOptions, expected: string, notify: Notify): Layout {
   const declared = DECLARATION.exec(text.sample())?.[1];
   const firstLine = options.headerLine ?? (declared ? 2 : 1);
   const known = options.delimiter ?? declared;
-  const readings = (known ? [known] : DELIMITERS).map((delimiter) => {
-    return readStart(text, { delimiter, quotes: options.quotes ?? true }, firstLine);
-  });
-  const { delimiter, quotes, records } = chooseReading(readings, expected);
-  if (options.columns)
-    return { delimiter, quotes, names: options.columns, headerLine: options.headerLine ?? firstLine - 1 };
-  if (options.headerLine !== undefined && records[0]?.line !== options.headerLine) {
-    throw new VarveError('InvalidArgument', `No row starts on line ${options.headerLine}. Check --header-line.`);
+  const quotes = options.quotes ?? true;
+  const readingWith = (delimiter: string): Reading => {
+    return readingOf({ delimiter, quotes }, firstRecords(text, { delimiter, quotes }, firstLine).records);
+  };
+  const delimiter = known ?? chooseReading(DELIMITERS.map(readingWith), expected).delimiter;
+  const { records, badFirst } = firstRecords(text, { delimiter, quotes }, firstLine);
+  const isHeaderBad =
+    options.headerLine !== undefined || records.length === 1 || records[1]?.line === records[0]?.line + 1;
+  if (badFirst && isHeaderBad && !options.columns && options.header !== false) {
+    throw refusal(`Line ${badFirst.line}: ${badFirst.error.problem}`, badFirst.error.advice);
   }
-  if (records.length === 0) return { delimiter, quotes, names: [], headerLine: firstLine - 1 };
-  const header = options.headerLine === undefined ? findHeader(records) : records[0];
-  if (header !== records[0]) {
-    notify(`The header is on line ${header.line}, and what is above it is left out. If not, pass --header-line.`);
-  }
-  return { delimiter, quotes, names: header.cells.map((cell) => cell.trim()), headerLine: header.line };
+  return { delimiter, quotes, ...chooseHeader(records, firstLine, options, notify) };
 }
 
-function readStart(text: Text, dialect: Dialect, firstLine: number): Reading {
+function firstRecords(text: Text, dialect: Dialect, firstLine: number): { records: CsvRecord[]; badFirst?: BadRow } {
   const records: CsvRecord[] = [];
+  let badFirst;
+  let length = 0;
   for (const record of csvRecords(text.blocks(), dialect)) {
     if (record.line < firstLine) continue;
-    if (!('error' in record) && filledWidth(record.cells) === 0) continue;
-    // A misquoted row keeps its place, or the row below a misquoted header would pass for the header.
-    records.push('error' in record ? { line: record.line, cells: [] } : record);
-    if (records.length === SAMPLE_RECORDS) break;
+    if ('error' in record) {
+      if (records.length === 0 && record.error.code === 'LimitExceeded')
+        throw stoppedAt(record, record.error, { isFinal: true });
+      if (records.length === 0) badFirst = record;
+      // A misquoted row keeps its place, or the row below a misquoted header would pass for the header.
+      records.push({ line: record.line, cells: [] });
+    } else if (filledWidth(record.cells) > 0) {
+      records.push(record);
+      length += record.cells.reduce((sum, cell) => sum + cell.length + 1, 0);
+    }
+    if (records.length === SAMPLE_RECORDS || length > SAMPLE_LENGTH) break;
   }
+  return { records, badFirst };
+}
+
+function readingOf(dialect: Dialect, records: CsvRecord[]): Reading {
   const widths = records.map(({ cells }) => cells.length);
   const width = usualWidth(widths);
-  return { ...dialect, records, agreeing: width > 1 ? widths.filter((other) => other === width).length : 0 };
+  const commaCells = records.slice(1).flatMap(({ cells }) => cells.filter((cell) => cell.includes(',')));
+  return {
+    ...dialect,
+    splitsFirst: widths[0] > 1,
+    agreeing: width > 1 ? widths.filter((other) => other === width).length : 0,
+    hasDecimalCommas: commaCells.length > 0 && commaCells.every(isNumeric),
+  };
 }
 
 function chooseReading(readings: Reading[], expected: string): Reading {
   const most = Math.max(...readings.map(({ agreeing }) => agreeing));
-  const best = readings.filter(({ agreeing }) => agreeing === most);
-  const [first, second] = best;
+  const [first, second] = readings.filter(({ agreeing }) => agreeing === most);
   const usual = readings.find(({ delimiter }) => delimiter === expected) ?? first;
-  const splitsFirst = ({ records }: Reading): boolean => records[0]?.cells.length > 1;
-  if (most === 0) return splitsFirst(usual) ? usual : (readings.find(splitsFirst) ?? usual);
+  if (most === 0) return usual.splitsFirst ? usual : (readings.find(({ splitsFirst }) => splitsFirst) ?? usual);
   if (second === undefined || first.delimiter === '\t') return first;
-  const commaCells = first.records.slice(1).flatMap(({ cells }) => cells.filter((cell) => cell.includes(',')));
-  if (second.delimiter === ',' && commaCells.length > 0 && commaCells.every(isNumeric)) return first;
-  const choices = `'${first.delimiter}' and '${second.delimiter}' both split the rows evenly`;
-  throw new VarveError('InvalidArgument', `The delimiter is unclear: ${choices}. Pass --delimiter with the right one.`);
+  if (second.delimiter === ',' && first.hasDecimalCommas) return first;
+  const problem = `The delimiter is unclear: '${first.delimiter}' and '${second.delimiter}' both split the rows evenly.`;
+  throw refusal(problem, adviseOneOf('Pass', '--delimiter', [first.delimiter, second.delimiter]));
 }

@@ -9,18 +9,29 @@ function numberForm(decimal: string, grouping: string): RegExp {
 }
 
 const FORMS: Record<DecimalMark, RegExp> = { point: numberForm('.', ','), comma: numberForm(',', '.') };
+/** Nothing longer is taken for a number. */
+export const MAX_NUMBER_LENGTH = 400;
 const SHORT_INTEGER = /^(?:0|-?[1-9]\d{0,14})$/;
 
 /** Gives undefined for what is no number, is a code with a leading zero, or is an integer that a double would round. */
 export function readNumber(cell: string, mark: DecimalMark): number | undefined {
   if (SHORT_INTEGER.test(cell)) return Number(cell);
+  const digits = plainNumber(cell, mark);
+  if (digits === undefined) return undefined;
+  const value = Number(digits);
+  return Number.isFinite(value) && Math.abs(Number.parseInt(digits) || 0) <= Number.MAX_SAFE_INTEGER
+    ? value
+    : undefined;
+}
+
+/** Spells the cell's number as JavaScript does, with all of its digits. */
+export function plainNumber(cell: string, mark: DecimalMark): string | undefined {
+  if (cell.length > MAX_NUMBER_LENGTH) return undefined;
   const match = FORMS[mark].exec(cell) ?? FORMS[mark].exec(plainSpelling(cell));
   if (match === null) return undefined;
   const [, sign, grouped, separator, fraction = '', exponent = ''] = match;
   const whole = separator === undefined ? grouped : grouped.replaceAll(separator, '');
-  const value = Number(`${whole}.${fraction}${exponent}`);
-  if (!Number.isFinite(value) || Number(whole) > Number.MAX_SAFE_INTEGER) return undefined;
-  return sign === '' || sign === '+' ? value : -value;
+  return `${sign === '' || sign === '+' ? '' : '-'}${whole}.${fraction}${exponent}`;
 }
 
 /** Rewrites full-width digits, and the minus signs of accounting: (5) and 5-. */

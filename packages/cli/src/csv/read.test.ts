@@ -91,8 +91,8 @@ describe('a column has one type', () => {
   });
 
   test.each([
-    ['NA', "--missing 'NA'", { missing: ['NA'] }, undefined],
-    ['$2.50', "--types 'v:number'", { types: new Map([['v', 'number']]) }, 2.5],
+    ['NA', '--missing NA --types v:number', { missing: ['NA'] }, undefined],
+    ['$2.50', '--types v:number', { types: new Map([['v', 'number']]) }, 2.5],
   ])('and a note says what keeps it text: %s', async (cell, flag, options, value) => {
     const { notes } = await imported('file.csv', `k,v\na,1\nb,${cell}\n`);
     expect(notes).toEqual([`The column 'v' is text because of '${cell}' on line 3. For numbers, pass ${flag}.`]);
@@ -104,7 +104,7 @@ describe('a column has one type', () => {
     expect(await rowsOf('a,b,c,d,e\n1,007,2024-01-31,[1],no\n', { types })).toEqual([
       { a: '1', b: 7, c: new Date('2024-01-31'), d: [1], e: false },
     ]);
-    await expect(rowsOf('a,b,c,d,e\n1,2,31/01/2024,3,no\n', { types })).rejects.toThrow(
+    await expect(rowsOf('a,b,c,d,e\n1,2,31/02/2024,3,no\n', { types })).rejects.toThrow(
       /^Line 2: '31.*'c' is not a date/,
     );
     await expect(rowsOf('a,b\n1,2\n', { types })).rejects.toThrow(/--types names 'c'/);
@@ -126,7 +126,6 @@ test.each([
   ],
   ['Ann,30\n', /looks like data/, { columns: ['a', 'b'] }, [{ a: 'Ann', b: 30 }]],
   ['May, 2024\na,b\nx,1\n', /both look like headers/, { headerLine: 2 }, [{ a: 'x', b: 1 }]],
-  ['a,a\n1,2\n', /Two columns.*--columns/, { columns: ['a', 'b'], headerLine: 1 }, [{ a: 1, b: 2 }]],
   ['name\nDoe, J\nRoe, K\n', /--header-line/, { delimiter: '\t' }, [{ name: 'Doe, J' }, { name: 'Roe, K' }]],
   [
     'Who,,Sum\na,b,c\nx,y,1\n',
@@ -208,8 +207,8 @@ test('bad rows are reported by line, and do not decide a type', async () => {
     { a: 'two\nlines', b: 1 },
     { a: 'last', b: 5 },
   ]);
-  expect(notes.map((note) => Number(/^Skipped line (\d+)/.exec(note)[1]))).toEqual([4, 6, 7, 8, 9, 10]);
-  expect(skipped).toBe(6);
+  expect(notes.map((note) => Number(/^(?:Skipped line|Line) (\d+)/.exec(note)[1]))).toEqual([8, 4, 6, 7, 9, 10]);
+  expect(skipped).toBe(5);
 });
 
 test('a character or a CRLF that straddles two reads stays whole', async () => {
@@ -233,7 +232,9 @@ test('records and their lines do not depend on where blocks end', () => {
           return { line, cells };
         });
         const blocks = text.match(new RegExp(`(?:.*\n){1,${size}}`, 'g')) ?? [];
-        expect([...csvRecords(blocks, { delimiter: ',', quotes: true })]).toEqual(expected);
+        expect([...csvRecords(blocks, { delimiter: ',', quotes: true })]).toEqual(
+          expected.filter(({ cells }) => cells.length > 1 || cells[0] !== ''),
+        );
       },
     ),
     { numRuns: 500 },

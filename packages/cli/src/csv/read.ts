@@ -1,80 +1,70 @@
 // Reads CSV and TSV in two passes: the first settles the type of each column.
 
-import { VarveError } from '#kv';
-import { plural } from '../terminal/figures.js';
+import { type Notify, advise } from '../input/advice.js';
+import { type BadRow, type Row, type Source, badRow, excerpt, readRow, stoppedAt } from '../input/rows.js';
 import type { Text } from '../input/text.js';
-import { type BadRow, type Row, type Source, badRow, readRow } from '../input/rows.js';
-import { type Column, type ColumnType, documentOf, placeOf } from './cells.js';
-import { ColumnSurvey, decimalMarkOf } from './column-types.js';
+import { plural } from '../terminal/figures.js';
+import { type Column, documentOf, idOf } from './cells.js';
+import { type ColumnOptions, TableSurvey, describeColumn, fieldNames } from './columns.js';
+import { describeHeader, isRepeatedHeader } from './header.js';
 import { type Layout, type LayoutOptions, detectLayout } from './layout.js';
-import type { DecimalMark } from './numbers.js';
 import { type CsvRecord, csvRecords, filledWidth } from './records.js';
+import { RowRemarks } from './remarks.js';
 
-export interface CsvOptions extends LayoutOptions {
-  decimal?: DecimalMark;
-  types?: ReadonlyMap<string, ColumnType>;
-  /** These cells mean no value, as an empty one does. */
-  missing?: string[];
+export interface CsvOptions extends LayoutOptions, ColumnOptions {
+  skipErrors?: boolean;
 }
 
-const TOTAL = /^(?:grand )?(?:totals?|sum):?$/i;
-
-export function openCsv(text: Text, options: CsvOptions, delimiter: string, notify: (note: string) => void): Source {
-  const layout = detectLayout(text, options, delimiter, notify);
-  const names = layout.names.map((name, at) => name || `column${at + 1}`);
-  checkNames(names, options);
-  const missing = new Set(['', ...(options.missing ?? [])]);
-  const surveys = names.map((name) => new ColumnSurvey(name));
-  let last: CsvRecord | undefined;
-  for (const record of dataRecords(text, layout)) {
-    // A header that comes again, where files were joined, must not turn every column to text.
-    if ('error' in record || record.cells.every((cell, at) => cell === layout.names[at])) continue;
-    record.cells.forEach((cell, at) => missing.has(cell) || surveys[at].see(cell, record.line));
-    last = record;
-  }
-  if (last && TOTAL.test(last.cells[0])) notify(`Line ${last.line} looks like a total. It is imported as a row.`);
-  return { rows: csvRows(text, layout, chooseColumns(surveys, layout, options, notify), missing) };
-}
-
-function checkNames(names: string[], { types = new Map() }: CsvOptions): void {
-  const seen = new Set<string>();
-  for (const name of names) {
-    if (seen.has(name) || name === '__proto__') {
-      const problem = seen.has(name) ? `Two columns are named '${name}'` : `No field can be named ${name}`;
-      throw new VarveError('InvalidArgument', `${problem}. Rename the columns with --columns a,b,c and --header-line.`);
+/** `expected` is the delimiter that the file's name suggests. */
+export function openCsv(text: Text, options: CsvOptions, expected: string, notify: Notify): Source {
+  const layout = detectLayout(text, options, expected, notify);
+  const { delimiter } = layout;
+  text.checkIntact(layout.names.join(''));
+  const names = fieldNames(layout.names, options, notify);
+  const survey = new TableSurvey(names, options);
+  const remarks = new RowRemarks();
+  let swallower: CsvRecord | undefined;
+  for (const record of dataRecords(text, layout, (line) => remarks.seeRepeatedHeader(line))) {
+    if ('error' in record) {
+      if (options.skipErrors) continue;
+      throw stoppedAt(record, record.error);
     }
-    seen.add(name);
+    survey.see(record);
+    remarks.see(record);
+    if (swallower === undefined && holdsRows(record, layout)) swallower = record;
   }
-  for (const name of types.keys()) {
-    if (seen.has(name)) continue;
-    throw new VarveError('InvalidArgument', `--types names '${name}', but the columns are: ${names.join(', ')}.`);
+  const columns = survey.columns(delimiter, notify);
+  remarks.tell(notify);
+  if (swallower) {
+    const cell = excerpt(swallower.cells.find((one) => one.includes('\n')) ?? '');
+    const note = `A quote on line ${swallower.line} makes one cell of lines that look like rows: '${cell}'.`;
+    notify(note, advise`If they are rows, pass ${['--no-quotes']}.`);
   }
+  const decisions = (): Record<string, string> => ({
+    format: delimiter === '\t' ? 'TSV' : 'CSV',
+    encoding: text.encodingName,
+    separator: delimiter === '\t' ? 'tab' : `'${delimiter}'`,
+    header: describeHeader(layout),
+    columns: columns.map(describeColumn).join(', '),
+  });
+  const idAt = options.id === undefined ? -1 : names.indexOf(options.id);
+  return { rows: csvRows(text, layout, columns, survey.missing, idAt), decisions, columnNames: names };
 }
 
-function chooseColumns(
-  surveys: ColumnSurvey[],
-  { delimiter }: Layout,
-  { types, decimal }: CsvOptions,
-  notify: (note: string) => void,
-): Column[] {
-  const declared = ({ name }: ColumnSurvey): ColumnType | undefined => {
-    return types?.get(name) ?? (name === '_id' ? 'text' : undefined);
-  };
-  const numeric = surveys.filter((survey) => (declared(survey) ? declared(survey) === 'number' : survey.isNumeric));
-  const names = new Set(surveys.map(({ name }) => name));
-  return surveys.map((survey) => {
-    const mark = decimal ?? (numeric.includes(survey) ? decimalMarkOf(survey, numeric, delimiter) : 'point');
-    return {
-      name: survey.name,
-      ...placeOf(survey.name, names),
-      mark,
-      type: declared(survey) ?? survey.type(mark, notify),
-    };
-  });
+/** Two stray quotes make one cell of all that is between them. */
+function holdsRows({ cells }: CsvRecord, { delimiter, names }: Layout): boolean {
+  if (!cells.some((cell) => cell.includes('\n') && cell.includes(delimiter))) return false;
+  if (delimiter === '\t') return true;
+  const lines = cells.join(delimiter).split('\n', 100);
+  return lines.every((line) => line === '' || line.split(delimiter, names.length + 1).length === names.length);
 }
 
 /** Gives the records below the header that are not blank. Empty cells past the last named column do not count. */
-function* dataRecords(text: Text, layout: Layout): Generator<CsvRecord | BadRow> {
+function* dataRecords(
+  text: Text,
+  layout: Layout,
+  onRepeatedHeader?: (line: number) => void,
+): Generator<CsvRecord | BadRow> {
   const { names, headerLine } = layout;
   const namedWidth = filledWidth(names);
   for (const record of csvRecords(text.blocks(), layout)) {
@@ -86,7 +76,8 @@ function* dataRecords(text: Text, layout: Layout): Generator<CsvRecord | BadRow>
     const { line, cells } = record;
     const width = filledWidth(cells);
     if (width === 0) continue;
-    if (cells.length >= namedWidth && width <= names.length) yield record;
+    if (isRepeatedHeader(cells, layout)) onRepeatedHeader?.(line);
+    else if (cells.length >= namedWidth && width <= names.length) yield record;
     else yield badRow(line, `The row has ${plural(cells.length, 'cell')}, and the header has ${names.length}.`);
   }
 }
@@ -96,9 +87,9 @@ function* csvRows(
   layout: Layout,
   columns: Column[],
   missing: ReadonlySet<string>,
+  idAt: number,
 ): Generator<Row | BadRow> {
-  const namesLength = layout.names.join('').length;
-  text.checkIntact(layout.names.join(''));
+  const namesLength = columns.reduce((sum, { name }) => sum + name.length, 0);
   for (const record of dataRecords(text, layout)) {
     if ('error' in record) {
       yield record;
@@ -106,9 +97,11 @@ function* csvRows(
     }
     const { line, cells } = record;
     const sizeBytes = cells.reduce((sum, cell) => sum + cell.length, namesLength);
-    yield readRow(line, sizeBytes, () => {
+    const read = (): ReturnType<typeof documentOf> => {
       for (const cell of cells) text.checkIntact(cell);
       return documentOf(cells, columns, missing);
-    });
+    };
+    const row = readRow(line, sizeBytes, read);
+    yield idAt < 0 || 'error' in row ? row : { ...row, chosenId: idOf(cells[idAt] ?? '', columns[idAt], missing) };
   }
 }

@@ -1,7 +1,11 @@
-// Splits delimited text into cells with csv-parse, knowing each record's line and going on after a bad one.
+// Splits delimited text into cells, knowing each record's line and going on after a bad one.
+// csv-parse can go on only by parsing the rest again, which is quadratic. The tests compare the two.
 
-import { CsvError, type Options, parse } from 'csv-parse/sync';
-import { type BadRow, badRow } from '../input/rows.js';
+import { VarveError } from '#kv';
+import { advise, refusal } from '../input/advice.js';
+import type { BadRow } from '../input/rows.js';
+import { MAX_COLUMNS, isRowTooLong, rowLimit } from '../limits.js';
+import { formatCount } from '../terminal/figures.js';
 
 export interface CsvRecord {
   readonly line: number;
@@ -15,14 +19,19 @@ export interface Dialect {
   readonly quotes: boolean;
 }
 
-/** A quote that stays open for longer than a document can be was never meant to open a cell. */
-const MAX_RECORD_LENGTH = 32 * 1024 * 1024;
+/** Why a record's quotes cannot be read, as the end of a sentence. */
+type QuoteFault = string;
 
-/** `blocks` hold whole lines. A blank line is a record too. */
+const LF = 0x0a;
+const SPENT_LENGTH = 64 * 1024;
+/** After a bad quote, the lines that it took up are read again. This bounds how often, so that time stays linear. */
+const REREADING = { times: 16, freeLength: 256 * 1024 * 1024 };
+const NO_QUOTES = advise`If quotes are ordinary text in this file, pass ${['--no-quotes']}.`;
+
+/** `blocks` hold whole lines. Empty lines are left out. */
 export function* csvRecords(blocks: Iterable<string>, dialect: Dialect): Generator<CsvRecord | BadRow> {
-  const reader = new RecordReader(dialect);
-  for (const block of blocks) yield* reader.read(block, { isLast: false });
-  yield* reader.read('', { isLast: true });
+  const reader = new RecordReader(blocks[Symbol.iterator](), dialect);
+  for (let record; (record = reader.next());) yield record;
 }
 
 /** Counts up to the last cell that is not empty. */
@@ -30,80 +39,145 @@ export function filledWidth(cells: readonly string[]): number {
   return cells.findLastIndex((cell) => cell !== '') + 1;
 }
 
+export function tooManyColumns(): VarveError {
+  return new VarveError('LimitExceeded', `The row is past the limit of ${formatCount(MAX_COLUMNS)} columns.`);
+}
+
 class RecordReader {
+  readonly #blocks: Iterator<string>;
   readonly #dialect: Dialect;
   #text = '';
+  /** The next record starts here, on `#line`. */
+  #start = 0;
   #line = 1;
-  /** Doubling the text between tries at an open quote keeps their total cost linear. */
-  #awaitedLength = 0;
+  /** This is how far the record in hand has been read. */
+  #at = 0;
+  #totalLength = 0;
+  #rereadLength = 0;
 
-  constructor(dialect: Dialect) {
+  constructor(blocks: Iterator<string>, dialect: Dialect) {
+    this.#blocks = blocks;
     this.#dialect = dialect;
   }
 
-  *read(block: string, { isLast }: { isLast: boolean }): Generator<CsvRecord | BadRow> {
-    this.#text += block;
-    if (this.#text.length < this.#awaitedLength && !isLast) return;
-    this.#awaitedLength = 0;
-    while (this.#text !== '') {
-      if (!this.#dialect.quotes || !this.#text.includes('"')) {
-        // Most files have no quotes, and this is several times as fast.
-        while (this.#text !== '') yield this.#take(this.#firstLineCells());
-        return;
+  next(): CsvRecord | BadRow | undefined {
+    if (!this.#skipEmptyLines()) return undefined;
+    const { delimiter, quotes } = this.#dialect;
+    const line = this.#line;
+    const firstLine = this.#text.slice(this.#start, this.#text.indexOf('\n', this.#start));
+    let cells = quotes && firstLine.includes('"') ? this.#quotedCells() : undefined;
+    if (Array.isArray(cells)) {
+      this.#passLinesTo(this.#at);
+    } else {
+      if (cells !== undefined) this.#countRereading();
+      this.#passLinesTo(this.#start + firstLine.length);
+      // Many programs write TSV with no quoting at all, so there a misquoted line is read as it stands.
+      if (cells !== undefined && delimiter !== '\t') return { line, error: refusal(`A quote ${cells}.`, NO_QUOTES) };
+      cells = firstLine.split(delimiter, MAX_COLUMNS + 1).map((cell) => cell.trim());
+    }
+    return cells.length > MAX_COLUMNS ? { line, error: tooManyColumns() } : { line, cells };
+  }
+
+  /** Gives false at the end of the file. */
+  #skipEmptyLines(): boolean {
+    for (;;) {
+      for (; this.#text.charCodeAt(this.#start) === LF; this.#start++) this.#line++;
+      if (this.#start > SPENT_LENGTH || this.#start === this.#text.length) {
+        this.#text = this.#text.slice(this.#start);
+        this.#start = 0;
       }
-      let parsed = this.#parse({});
-      if (parsed instanceof CsvError && Number(parsed.records) > 0)
-        parsed = this.#parse({ to: Number(parsed.records) });
-      // A quote inside a cell, as in 5" nail, is an ordinary character to a spreadsheet.
-      if (isFault(parsed, 'INVALID_OPENING_QUOTE')) parsed = this.#parse({ to: 1, relax_quotes: true });
-      if (isFault(parsed, 'CSV_QUOTE_NOT_CLOSED') && !isLast && this.#text.length < MAX_RECORD_LENGTH) {
-        this.#awaitedLength = this.#text.length * 2;
-        return;
-      }
-      if (parsed instanceof CsvError) yield this.#takeMisquoted(parsed);
-      else for (const cells of parsed) yield this.#take(cells);
+      if (this.#text !== '') return true;
+      if (!this.#readMore()) return false;
     }
   }
 
-  #parse(options: Pick<Options, 'to' | 'relax_quotes'>): string[][] | CsvError {
+  /** Doubles the record in hand, which keeps the cost of joining linear. Gives false if there is no more. */
+  #readMore(): boolean {
+    const before = this.#text.length;
+    const wanted = before + Math.max(1, before - this.#start);
+    while (this.#text.length < wanted && !isRowTooLong(this.#text.length - this.#start)) {
+      const { done, value } = this.#blocks.next();
+      if (done) break;
+      this.#text += value;
+    }
+    this.#totalLength += this.#text.length - before;
+    return this.#text.length > before;
+  }
+
+  /** Leaves `#at` on the record's last LF. */
+  #quotedCells(): string[] | QuoteFault {
     const { delimiter } = this.#dialect;
-    try {
-      return parse(this.#text, { delimiter, record_delimiter: '\n', relax_column_count: true, trim: true, ...options });
-    } catch (error) {
-      if (error instanceof CsvError) return error;
-      throw error;
+    const cells: string[] = [];
+    let lineEnd = -1;
+    for (this.#at = this.#start; ; this.#at += delimiter.length) {
+      this.#skipSpaces();
+      let cell;
+      if (this.#text[this.#at] === '"') {
+        const opening = this.#at;
+        const fault = this.#passClosingQuote();
+        if (fault !== undefined) return fault;
+        cell = this.#text.slice(opening + 1, this.#at - 1);
+        if (cell.includes('"')) cell = undoubled(cell);
+        this.#skipSpaces();
+      } else {
+        // A quote inside a cell, as in 5" nail, is an ordinary character to a spreadsheet.
+        if (lineEnd < this.#at) lineEnd = this.#text.indexOf('\n', this.#at);
+        const rest = this.#text.slice(this.#at, lineEnd);
+        const length = rest.indexOf(delimiter);
+        cell = length < 0 ? rest : rest.slice(0, length);
+        this.#at += cell.length;
+        cell = cell.trim();
+      }
+      if (cells.length <= MAX_COLUMNS) cells.push(cell);
+      if (this.#text[this.#at] === '\n') return cells;
+      if (!this.#text.startsWith(delimiter, this.#at)) return 'does not close at the end of a cell';
     }
   }
 
-  /** Gives up on one line only. Many programs write TSV with no quoting at all, so there it is read as it stands. */
-  #takeMisquoted(error: CsvError): CsvRecord | BadRow {
-    const record = this.#take(this.#firstLineCells());
-    if (this.#dialect.delimiter === '\t') return record;
-    const problem = isFault(error, 'CSV_QUOTE_NOT_CLOSED') ? 'is never closed' : 'does not close at the end of a cell';
-    return badRow(record.line, `A quote ${problem}. If quotes are ordinary text in this file, pass --no-quotes.`);
-  }
-
-  #firstLineCells(): string[] {
-    const line = this.#text.slice(0, this.#text.indexOf('\n'));
-    return line.split(this.#dialect.delimiter).map((cell) => cell.trim());
-  }
-
-  /** Removes the record's lines from the text. */
-  #take(cells: string[]): CsvRecord {
-    const record = { line: this.#line, cells };
-    this.#dropLine();
-    for (const cell of cells) {
-      for (let at = cell.indexOf('\n'); at >= 0; at = cell.indexOf('\n', at + 1)) this.#dropLine();
+  #passClosingQuote(): QuoteFault | undefined {
+    for (this.#at++; ;) {
+      const quote = this.#text.indexOf('"', this.#at);
+      if (quote >= 0) {
+        const isDoubled = this.#text[quote + 1] === '"';
+        this.#at = quote + (isDoubled ? 2 : 1);
+        if (!isDoubled) return undefined;
+        continue;
+      }
+      this.#at = this.#text.length;
+      if (isRowTooLong(this.#at - this.#start)) return `is not closed within ${rowLimit()}`;
+      if (!this.#readMore()) return 'is never closed';
     }
-    return record;
   }
 
-  #dropLine(): void {
-    this.#text = this.#text.slice(this.#text.indexOf('\n') + 1);
-    this.#line++;
+  #skipSpaces(): void {
+    for (; ; this.#at++) {
+      const character = this.#text[this.#at];
+      if (character === '\n' || character === this.#dialect.delimiter || character.trim() !== '') return;
+    }
+  }
+
+  #passLinesTo(lastLf: number): void {
+    while (this.#start <= lastLf) {
+      this.#start = this.#text.indexOf('\n', this.#start) + 1;
+      this.#line++;
+    }
+  }
+
+  #countRereading(): void {
+    this.#rereadLength += this.#at - this.#start;
+    if (this.#rereadLength <= REREADING.freeLength + this.#totalLength * REREADING.times) return;
+    throw refusal(`By line ${this.#line}, too many quotes are out of place to go on.`, NO_QUOTES);
   }
 }
 
-function isFault(result: unknown, code: CsvError['code']): boolean {
-  return result instanceof CsvError && result.code === code;
+/** Goes by slices, since one `replaceAll` of millions of quotes takes many times the cell's memory. */
+function undoubled(cell: string): string {
+  let result = '';
+  for (let from = 0; from < cell.length;) {
+    const parts = cell.slice(from, from + SPENT_LENGTH).split('""');
+    const halvesPair = parts[parts.length - 1].endsWith('"');
+    result += parts.join('"');
+    from += SPENT_LENGTH + Number(halvesPair);
+  }
+  return result;
 }

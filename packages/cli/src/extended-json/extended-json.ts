@@ -2,6 +2,7 @@
 
 import type { Value } from '#doc';
 import { VarveError, messageOf } from '#kv';
+import { MAX_DEPTH, checkJsonSize, tooDeep } from '../limits.js';
 import { stringifyBinary } from './binary.js';
 import { quoteLongIntegers } from './exact-numbers.js';
 import { WRAPPERS, unwrapBinary } from './wrappers.js';
@@ -11,20 +12,26 @@ type Fields = Record<string, Value>;
 /** Extended JSON has no escape of its own. This key wraps an object whose keys are to be taken as they stand. */
 const LITERAL = '$literal';
 const RESERVED_KEYS = new Set([...WRAPPERS.keys(), LITERAL, '$$deleted', '$$indexCreated', '$$indexRemoved']);
-/** This is past what a document or a filter may have, even with every level wrapped, and well within the stack. */
-const MAX_DEPTH = 400;
 const YEAR_10000_MS = Date.UTC(10_000, 0);
 
+const NOT_FINITE = /^(?:NaN|[+-]?Inf(?:inity)?)$/;
+
+export interface Unwrapping {
+  /** Gives what stands in for NaN or an infinity. Without it, they are refused. */
+  readonly onNonFinite?: (spelling: string) => Value;
+}
+
 /** An integer that a double cannot be trusted with becomes a string of its digits. Throws `InvalidArgument`. */
-export function parseExtendedJson(text: string): Value {
+export function parseExtendedJson(text: string, options?: Unwrapping): Value {
   let value = parseJson(text);
   const exact = quoteLongIntegers(text);
   if (exact !== text) value = parseJson(exact);
-  return text.includes('"$') || text.includes('\\u0024') ? unwrap(value) : value;
+  return text.includes('"$') || text.includes('\\u0024') ? unwrap(value, options) : value;
 }
 
 /** Reads no wrapper. Throws `InvalidArgument`. */
 export function parseJson(text: string): Value {
+  checkJsonSize(text);
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -33,20 +40,23 @@ export function parseJson(text: string): Value {
 }
 
 /** Turns the wrappers in parsed JSON into the values that they stand for, in place. */
-export function unwrap(value: Value, depth: number = 0): Value {
+export function unwrap(value: Value, options: Unwrapping = {}, depth: number = 0): Value {
   if (typeof value !== 'object' || value === null) return value;
-  if (depth > MAX_DEPTH) throw new VarveError('LimitExceeded', 'The JSON nests too deeply. Flatten it.');
-  if (Array.isArray(value)) return value.map((element) => unwrap(element, depth + 1));
+  if (depth > MAX_DEPTH) throw tooDeep();
+  if (Array.isArray(value)) return value.map((element) => unwrap(element, options, depth + 1));
   let fields = value as Fields;
   const keys = Object.keys(fields);
   const isLegacyBinary = keys.length === 2 && typeof fields.$binary === 'string' && typeof fields.$type === 'string';
   if (isLegacyBinary) return unwrapBinary({ base64: fields.$binary, subType: fields.$type });
   if (keys.length === 1) {
+    const number = fields.$numberDouble ?? fields.$numberDecimal;
+    if (options.onNonFinite && typeof number === 'string' && NOT_FINITE.test(number))
+      return options.onNonFinite(number);
     const read = WRAPPERS.get(keys[0]);
     if (read !== undefined) return read(fields[keys[0]]);
     if (keys[0] === LITERAL && isFields(fields[LITERAL])) fields = fields[LITERAL];
   }
-  for (const key in fields) fields[key] = unwrap(fields[key], depth + 1);
+  for (const key in fields) fields[key] = unwrap(fields[key], options, depth + 1);
   return fields;
 }
 

@@ -1,8 +1,11 @@
 // Works out how a file's bytes spell text.
 
 import { isAscii } from 'node:buffer';
-import { VarveError, codeOf } from '#kv';
+import { InvalidArgumentError } from 'commander';
+import { type VarveError, codeOf } from '#kv';
+import { type Notify, adviseOneOf, refusal } from './advice.js';
 import type { InputFile } from './input-file.js';
+import { refuseForeignBytes } from './signatures.js';
 
 export interface Encoding {
   /** The name is one that `TextDecoder` takes. */
@@ -13,27 +16,36 @@ export interface Encoding {
 
 const SAMPLE_BYTES = 4096;
 const MARKS = Object.entries({ efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' });
-const UNREADABLE = Object.entries({
-  '504b0304': 'a ZIP archive or an Excel workbook. Unpack it, or save the sheet as CSV',
-  d0cf11e0: 'an Excel workbook. Save the sheet as CSV',
-  fffe0000: 'in UTF-32. Save it as UTF-8',
-  '0000feff': 'in UTF-32. Save it as UTF-8',
-});
 /** Matches bytes that Windows-1252 leaves unassigned, or more accented letters in a row than a Western word has. */
 const NOT_WESTERN = /[\x81\x8d\x8f\x90\x9d]|(?![\x80-\xbf]{4})[\x80-\xff]{4}/;
+/**
+ * Half of Shift-JIS's second bytes are ASCII, so it has few long runs. Its kana and commoner kanji start with bytes that
+ * are rare signs in Windows-1252, and come in pairs or right before a backslash, which breaks JSON.
+ */
+const LIKE_SHIFT_JIS =
+  /(?:[\x82\x83\x88-\x8c\x8e][\x40-\x7e\x80-\xfc]){2}|\x83[\x40-\x7e]|(?:[\x88-\x9f][\x40-\x7e\x80-\xfc]){2}"|[\x83-\x9f]\\[^"\\/bfnrtu]/;
+const OTHER_ENCODINGS = ['shift_jis', 'gbk', 'euc-kr', 'big5', 'windows-1251', 'macintosh'];
+
+/** Parses `--encoding`. */
+export function encodingArgument(label: string): string {
+  try {
+    return new TextDecoder(label.replace(/^utf16(.e)?$/i, 'utf-16$1')).encoding;
+  } catch {
+    throw new InvalidArgumentError('Give a name such as utf-8, utf-16le, windows-1252 or shift_jis.');
+  }
+}
 
 /** A byte-order mark wins over `given`. Reads the whole file. */
-export function detectEncoding(file: InputFile, given: string | undefined, notify: (note: string) => void): Encoding {
+export function detectEncoding(file: InputFile, given: string | undefined, notify: Notify): Encoding {
   const head = file.head(SAMPLE_BYTES);
   const start = head.toString('hex', 0, 4);
-  const unreadable = UNREADABLE.find(([magic]) => start === magic);
-  if (unreadable) throw new VarveError('InvalidArgument', `The file is ${unreadable[1]}.`);
+  refuseForeignBytes(head);
   const known = MARKS.find(([mark]) => start.startsWith(mark))?.[1] ?? given ?? unmarkedUtf16(head);
   if (known !== undefined) return { name: known, isDamaged: !isValid(file, known) };
   if (isValid(file, 'utf-8')) return { name: 'utf-8', isDamaged: false };
   if (hasUtf8Sequences(file)) return { name: 'utf-8', isDamaged: true };
   checkWestern(file);
-  notify('The file is not UTF-8, so it is read as Windows-1252. For another code page, pass --encoding.');
+  notify('The file is not UTF-8, so it is read as Windows-1252. For another code page, name it with --encoding.');
   return { name: 'windows-1252', isDamaged: false };
 }
 
@@ -53,8 +65,9 @@ function unmarkedUtf16(head: Buffer): string | undefined {
     return odd > even ? 'utf-16le' : 'utf-16be';
   }
   if (even + odd <= Math.max(2, head.length / 500)) return undefined;
-  const advice = 'Import reads JSON, JSON Lines, CSV and TSV. If it is one of them, pass --encoding';
-  throw new VarveError('InvalidArgument', `The file is not text. ${advice}.`);
+  throw refusal(
+    'The file is not text, nor in a format that is read here. If it is text, name its encoding with --encoding.',
+  );
 }
 
 function isValid(file: InputFile, encoding: string): boolean {
@@ -75,15 +88,20 @@ function hasUtf8Sequences(file: InputFile): boolean {
 
 function checkWestern(file: InputFile): void {
   let line = 1;
+  let isShiftJis: boolean | undefined;
   for (const chunk of file.chunks()) {
     const text = chunk.toString('latin1');
-    const at = isAscii(chunk) ? -1 : text.search(NOT_WESTERN);
+    let at = isAscii(chunk) ? -1 : text.search(NOT_WESTERN);
+    const japaneseAt = isAscii(chunk) || at >= 0 ? -1 : text.search(LIKE_SHIFT_JIS);
+    if (japaneseAt >= 0 && (isShiftJis ??= isValid(file, 'shift_jis'))) at = japaneseAt;
     line += text.slice(0, at < 0 ? undefined : at).split('\n').length - 1;
-    if (at < 0) continue;
-    const advice = 'Name its encoding, as in --encoding windows-1251, shift_jis, gbk or macintosh';
-    throw new VarveError(
-      'InvalidArgument',
-      `Line ${line} is not UTF-8, and does not look like Windows-1252. ${advice}.`,
-    );
+    if (at >= 0) throw notWestern(file, line);
   }
+}
+
+/** Offers only encodings in which the whole file is valid. */
+function notWestern(file: InputFile, line: number): VarveError {
+  const possible = OTHER_ENCODINGS.filter((encoding) => isValid(file, encoding));
+  const advice = adviseOneOf('Name its encoding, as in', '--encoding', possible);
+  return refusal(`Line ${line} is not UTF-8, and does not look like Windows-1252.`, advice);
 }

@@ -28,16 +28,18 @@ export class InputFile {
   /** `-` is stdin. A pipe is first copied to a scratch file, and so is what gzip has packed. */
   static async open(path: string, onCopied: (bytes: number) => void): Promise<InputFile> {
     try {
-      const file = await (path === '-' ? InputFile.#copyOf(process.stdin, onCopied) : InputFile.#at(path, onCopied));
+      const file = await (path === '-' ? InputFile.copyOf(process.stdin, onCopied) : InputFile.#at(path, onCopied));
       if (!file.head(GZIP_MAGIC.length).equals(GZIP_MAGIC)) return file;
       try {
-        return await pipeline(file.chunks(), createGunzip(), (unpacked) => InputFile.#copyOf(unpacked, onCopied));
+        return await pipeline(file.chunks(), createGunzip(), (unpacked) => InputFile.copyOf(unpacked, onCopied));
       } finally {
         file.close();
       }
     } catch (error) {
       if (codeOf(error) === 'ENOENT')
         throw new VarveError('InvalidArgument', `There is no file ${path}. Check the path.`);
+      if (codeOf(error) === 'EISDIR')
+        throw new VarveError('InvalidArgument', `${path} is a folder. Name a file in it.`);
       throw storageError(`read ${path === '-' ? 'stdin' : path}`, error);
     }
   }
@@ -55,10 +57,10 @@ export class InputFile {
   static async #at(path: string, onCopied: (bytes: number) => void): Promise<InputFile> {
     const descriptor = openSync(path, 'r');
     if (fstatSync(descriptor).isFile()) return new InputFile(descriptor);
-    return InputFile.#copyOf(createReadStream(path, { fd: descriptor }), onCopied);
+    return InputFile.copyOf(createReadStream(path, { fd: descriptor }), onCopied);
   }
 
-  static async #copyOf(source: AsyncIterable<Buffer>, onCopied: (bytes: number) => void): Promise<InputFile> {
+  static async copyOf(source: AsyncIterable<Buffer>, onCopied: (bytes: number) => void): Promise<InputFile> {
     const file = InputFile.scratch();
     try {
       for await (const chunk of source) {
@@ -80,12 +82,12 @@ export class InputFile {
   }
 
   head(maxBytes: number): Buffer {
-    return this.#read(0, Math.min(maxBytes, this.sizeBytes));
+    return this.read(0, maxBytes);
   }
 
-  *chunks(): Generator<Buffer> {
-    for (let position = 0; position < this.sizeBytes;) {
-      const chunk = this.#read(position, Math.min(CHUNK_BYTES, this.sizeBytes - position));
+  *chunks(start = 0, end = this.sizeBytes): Generator<Buffer> {
+    for (let position = start; position < Math.min(end, this.sizeBytes);) {
+      const chunk = this.read(position, Math.min(CHUNK_BYTES, end - position));
       if (chunk.length === 0) throw new VarveError('StorageError', 'The file shrank while it was being read.');
       position += chunk.length;
       this.onProgress(position, this.sizeBytes);
@@ -97,7 +99,9 @@ export class InputFile {
     closeSync(this.#descriptor);
   }
 
-  #read(position: number, length: number): Buffer {
+  /** Gives fewer bytes at the end of the file. */
+  read(position: number, maxBytes: number): Buffer {
+    const length = Math.max(0, Math.min(maxBytes, this.sizeBytes - position));
     const bytes = Buffer.allocUnsafe(length);
     const stored = bytes.subarray(0, readSync(this.#descriptor, bytes, 0, length, position));
     return this.#cipher?.apply(stored, position) ?? stored;

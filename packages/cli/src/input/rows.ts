@@ -3,11 +3,14 @@
 import type { Load, Value } from '#doc';
 import { VarveError } from '#kv';
 import { isFields, stringifyExtendedJson } from '../extended-json/extended-json.js';
+import { type Advice, advise } from './advice.js';
 
 export interface Row {
   readonly line: number;
   readonly document: Record<string, Value>;
   readonly sizeBytes: number;
+  /** A table gives the text of the cell that `--id` names, or null for an empty one. */
+  readonly chosenId?: string | null;
 }
 
 export interface BadRow {
@@ -19,7 +22,38 @@ export interface BadRow {
 export interface Source {
   readonly rows: Iterable<Row | BadRow>;
   readonly indexes?: Load<Row>['indexes'];
+  /** What a row's `line` counts. By default it is lines. */
+  readonly unit?: Unit;
+  readonly columnNames?: readonly string[];
+  /** Says how the file is read, by topic. It is complete once the rows have been read. */
+  decisions(): Record<string, string>;
+  /** Offers the lists inside a row that is too large. */
+  readonly listAdvice?: () => Advice | undefined;
+  /** A repeated id may be a later version in NeDB's log. */
+  readonly mayBeNedb?: boolean;
   close?(): void;
+}
+
+export type Unit = 'Line' | 'Row' | 'Document';
+
+const SKIP_ERRORS = advise`To go on past bad rows, pass ${['--skip-errors']}.`;
+
+/** Makes the error that ends an import at a bad row. `isFinal` says that skipping the row would not help. */
+export function stoppedAt(
+  { line }: { readonly line: number },
+  error: VarveError,
+  { unit = 'Line', advice, isFinal = false }: { unit?: Unit; advice?: Advice; isFinal?: boolean } = {},
+): VarveError {
+  const own = error.advice?.action === 'passFlags' ? error.advice : undefined;
+  return new VarveError(error.code, `${unit} ${line}: ${error.problem} Nothing was imported.`, {
+    cause: error,
+    advice: advice ?? own ?? (isFinal ? undefined : SKIP_ERRORS),
+  });
+}
+
+/** Starts a sentence about one cell. */
+export function quoteCell({ line, text }: { line: number; text: string }, column: string): string {
+  return `Line ${line}: '${excerpt(text)}' in the column '${column}'`;
 }
 
 export function badRow(line: number, message: string): BadRow {
@@ -45,7 +79,7 @@ export function excerpt(text: string): string {
 }
 
 /** MongoDB allows an id of almost any type. Null and arrays are left for the database to refuse. */
-function asId(id: Value): Value {
+export function asId(id: Value): Value {
   if (typeof id === 'string' || id === null || Array.isArray(id) || id === Infinity || id === -Infinity) return id;
   if (id instanceof Date) return id.toISOString();
   if (id instanceof Uint8Array) return Buffer.from(id).toString('hex');

@@ -1,9 +1,9 @@
-import { VarveError } from '#kv';
-import { type Encoding, decode } from './encoding.js';
+import { isRowTooLong, rowTooLong } from '../limits.js';
+import { type Notify, refusal } from './advice.js';
+import { type Encoding, decode, detectEncoding } from './encoding.js';
+import { type Fence, findFence, insideFence } from './fence.js';
 import type { InputFile } from './input-file.js';
 
-/** Bounds the memory of one row. The largest document takes less, even with every character escaped. */
-export const MAX_ROW_LENGTH = 128 * 1024 * 1024;
 const SAMPLE_LENGTH = 256 * 1024;
 
 /** A piece of the input, and the line on which it starts. */
@@ -16,20 +16,46 @@ export interface Passage {
 export class Text {
   readonly #file: InputFile;
   readonly #encoding: Encoding;
+  #fence: Fence | undefined;
 
   constructor(file: InputFile, encoding: Encoding) {
     this.#file = file;
     this.#encoding = encoding;
   }
 
+  /** Every verb reads its files through this. Throws for one that is not text, or whose encoding is unclear. */
+  static open(file: InputFile, encoding: string | undefined, notify: Notify): Text {
+    const text = new Text(file, detectEncoding(file, encoding, notify));
+    text.#fence = findFence(text.sample());
+    if (text.#fence) notify(`Only what is inside the Markdown fence of line ${text.#fence.line} is read.`);
+    return text;
+  }
+
+  get encodingName(): string {
+    return this.#encoding.name;
+  }
+
+  /** The word after the opening of a Markdown fence, which may be empty. */
+  get fenceLanguage(): string | undefined {
+    return this.#fence?.language;
+  }
+
   /** A chunk may end within a line. */
-  *chunks(): Generator<string> {
+  chunks(): Iterable<string> {
+    if (this.#fence === undefined) return this.#allChunks();
+    return insideFence(this.#allChunks(), this.#fence, () => {
+      throw refusal('The file has several Markdown fences. Put the data of one in a file of its own.');
+    });
+  }
+
+  *#allChunks(): Generator<string> {
     let held = '';
     for (const decoded of decode(this.#file, this.#encoding.name)) {
       const text = held + decoded;
       // An LF may follow in the next chunk. CR CR LF is what a CRLF becomes when Windows writes it as text.
       held = text.endsWith('\r\r') ? '\r\r' : text.endsWith('\r') ? '\r' : '';
-      yield text.slice(0, text.length - held.length).replace(/\r(?:\r?\n)?/g, '\n');
+      const whole = text.slice(0, text.length - held.length);
+      yield whole.includes('\r') ? whole.replace(/\r(?:\r?\n)?/g, '\n') : whole;
     }
     if (held !== '') yield '\n';
   }
@@ -41,7 +67,7 @@ export class Text {
       const end = chunk.lastIndexOf('\n') + 1;
       if (end > 0) yield rest + chunk.slice(0, end);
       rest = end > 0 ? chunk.slice(end) : rest + chunk;
-      if (rest.length > MAX_ROW_LENGTH) throw rowTooLong('A line');
+      if (isRowTooLong(rest.length)) throw rowTooLong('A line');
     }
     // MS-DOS ended a file with Ctrl-Z.
     if (rest !== '' && rest !== '\x1a') yield `${rest}\n`;
@@ -51,10 +77,11 @@ export class Text {
   *lines(): Generator<Passage> {
     let line = 1;
     for (const block of this.blocks()) {
-      for (const untrimmed of block.slice(0, -1).split('\n')) {
-        const text = untrimmed.trim();
+      for (let start = 0; start < block.length; line++) {
+        const end = block[start] === '\n' ? start : block.indexOf('\n', start);
+        const text = end > start ? block.slice(start, end).trim() : '';
         if (text !== '') yield { line, text };
-        line++;
+        start = end + 1;
       }
     }
   }
@@ -69,12 +96,7 @@ export class Text {
   /** Throws if decoding may have lost a character of this part of the text. */
   checkIntact(part: string): void {
     if (!this.#encoding.isDamaged || !part.includes('\ufffd')) return;
-    const problem = `The row has bytes that are not ${this.#encoding.name.toUpperCase()}`;
-    throw new VarveError('InvalidArgument', `${problem}. If the file has another encoding, pass --encoding.`);
+    const problem = `The text has bytes that are not ${this.#encoding.name.toUpperCase()}`;
+    throw refusal(`${problem}. If the file has another encoding, name it with --encoding.`);
   }
-}
-
-export function rowTooLong(subject: string): VarveError {
-  const advice = 'A document holds at most 16 MiB: split the data into rows';
-  return new VarveError('LimitExceeded', `${subject} goes on for more than 128 MiB. ${advice}.`);
 }

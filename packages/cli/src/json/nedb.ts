@@ -4,22 +4,22 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Value } from '#doc';
+import type { NewIndex, Value } from '#doc';
 import { Engine, VarveError } from '#kv';
 import { isLongInteger, quoteLongIntegers } from '../extended-json/exact-numbers.js';
 import { isFields, parseJson, unwrap } from '../extended-json/extended-json.js';
+import type { Notify } from '../input/advice.js';
 import { inScratch } from '../input/input-file.js';
 import type { Passage, Text } from '../input/text.js';
 import { type BadRow, type Row, type Source, readRow } from '../input/rows.js';
 
-type Index = NonNullable<Source['indexes']>[number];
-
 type Entry =
   | { kind: 'document' | 'deletion'; row: Row }
-  | { kind: 'index'; name: string; index?: Index; expires?: boolean }
+  | { kind: 'index'; name: string; index?: NewIndex; expires?: boolean }
   | { kind: 'bad'; row: BadRow };
 
 const MARKER = /[{,]\s*"\$\$(?:deleted|indexCreated|indexRemoved|date)"\s*:/;
+const MARKER_LENGTH = 64;
 const IDS_PER_COMMIT = 4096;
 /** A longer id is refused when it is stored, and might not fit a key. */
 const MAX_ID_LENGTH = 1024;
@@ -28,15 +28,18 @@ const SCRATCH_BYTES = 8 * 1024 * 1024;
 /** Reads the whole file. An export escapes such keys with `$literal`, a name that NeDB forbids. */
 export function hasNedbMarkers(text: Text): boolean {
   let isMarked = false;
-  for (const block of text.blocks()) {
+  let tail = '';
+  for (const chunk of text.chunks()) {
+    const block = tail + chunk;
     if (block.includes('"$literal":')) return false;
     isMarked ||= block.includes('"$$') && MARKER.test(block);
+    tail = chunk.slice(-MARKER_LENGTH);
   }
   return isMarked;
 }
 
 /** A first pass notes the last line of each id in a scratch store, so that memory does not grow with the file. */
-export function openNedb(text: Text, notify: (note: string) => void): Source {
+export function openNedb(text: Text, notify: Notify): Source {
   const directory = inScratch(() => mkdtempSync(join(tmpdir(), 'varvedb-')));
   let lastLines: Engine | undefined;
   const close = (): void => {
@@ -51,14 +54,15 @@ export function openNedb(text: Text, notify: (note: string) => void): Source {
       // The ids may be bound for an encrypted database.
       encryptionKey: randomBytes(32),
     });
-    return { indexes: survey(text, lastLines, notify), rows: survivors(text, lastLines), close };
+    const decisions = (): Record<string, string> => ({ format: 'NeDB', encoding: text.encodingName });
+    return { indexes: survey(text, lastLines, notify), rows: survivors(text, lastLines), decisions, close };
   } catch (error) {
     close();
     throw error;
   }
 }
 
-function survey(text: Text, lastLines: Engine, notify: (note: string) => void): Index[] {
+function survey(text: Text, lastLines: Engine, notify: Notify): NewIndex[] {
   const indexes = new Map<string, Extract<Entry, { kind: 'index' }>>();
   const pending = new Map<string, number>();
   const commit = (): void => {

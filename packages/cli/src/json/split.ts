@@ -1,15 +1,20 @@
 // Finds where each value starts and ends in JSON that is not one to a line. JSON.parse does the rest.
 
-import { MAX_ROW_LENGTH, type Passage, rowTooLong } from '../input/text.js';
+import type { Passage } from '../input/text.js';
+import { isRowTooLong, rowTooLong } from '../limits.js';
 import { type BadRow, badRow } from '../input/rows.js';
 
 const [LF, SPACE, QUOTE, COMMA, OPEN_ARRAY, BACKSLASH, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] =
   Buffer.from('\n ",[\\]{}');
+const [APOSTROPHE, SLASH, STAR, HASH] = Buffer.from("'/*#");
 const BYTE_ORDER_MARK = 0xfeff;
 
 /** Gives the elements of arrays at the top, and any other values there. Commas between them are optional. */
-export function* splitValues(chunks: Iterable<string>): Generator<Passage | BadRow> {
-  const splitter = new Splitter();
+export function* splitValues(
+  chunks: Iterable<string>,
+  onComment: (line: number) => void = () => {},
+): Generator<Passage | BadRow> {
+  const splitter = new Splitter(onComment);
   for (const chunk of chunks) yield* splitter.read(chunk);
   yield* splitter.end();
 }
@@ -22,8 +27,16 @@ class Splitter {
   /** This holds the part of the value in hand that came in earlier chunks. */
   #earlier = '';
   #depth = 0;
-  #isInString = false;
+  /** The quote that opened the string in hand, or 0. */
+  #quote = 0;
   #isEscaped = false;
+  /** `slash` is after a slash that may open a comment, and `star` after a star that may close one. */
+  #comment: 'none' | 'slash' | 'line' | 'block' | 'star' = 'none';
+  readonly #onComment: (line: number) => void;
+
+  constructor(onComment: (line: number) => void) {
+    this.#onComment = onComment;
+  }
 
   read(chunk: string): Passage[] {
     const values: Passage[] = [];
@@ -36,7 +49,7 @@ class Splitter {
       values.push({ line: this.#startLine, text: this.#earlier });
       [this.#startLine, this.#earlier, at] = [0, '', end];
     }
-    if (this.#earlier.length > MAX_ROW_LENGTH) throw rowTooLong(`The value on line ${this.#startLine}`);
+    if (isRowTooLong(this.#earlier.length)) throw rowTooLong(`The value on line ${this.#startLine}`);
     return values;
   }
 
@@ -44,6 +57,8 @@ class Splitter {
     if (this.#startLine !== 0) {
       return [badRow(this.#startLine, 'This value is never closed, so it takes up all the rest of the file.')];
     }
+    if (this.#comment === 'block' || this.#comment === 'star')
+      return [badRow(this.#line, 'A comment is never closed.')];
     return this.#isInArray ? [badRow(this.#line, 'The array has no closing bracket: the file may be cut short.')] : [];
   }
 
@@ -51,7 +66,11 @@ class Splitter {
     for (let at = from; at < chunk.length; at++) {
       const code = chunk.charCodeAt(at);
       if (code === LF) this.#line++;
-      else if (code === (this.#isInArray ? CLOSE_ARRAY : OPEN_ARRAY)) this.#isInArray = !this.#isInArray;
+      if (this.#comment !== 'none' && this.#passComment(code)) continue;
+      if (code === SLASH || code === HASH) {
+        this.#comment = code === SLASH ? 'slash' : 'line';
+        this.#onComment(this.#line);
+      } else if (code === (this.#isInArray ? CLOSE_ARRAY : OPEN_ARRAY)) this.#isInArray = !this.#isInArray;
       else if (code > SPACE && code !== COMMA && code !== BYTE_ORDER_MARK) {
         this.#startLine = this.#line;
         return at;
@@ -64,17 +83,21 @@ class Splitter {
   #endOfValue(chunk: string, from: number): number | undefined {
     for (let at = from; at < chunk.length; at++) {
       const code = chunk.charCodeAt(at);
+      if (this.#comment !== 'none' && this.#passComment(code) && code !== LF) continue;
       if (code === LF) {
         // No string goes past its line. Ending one here keeps a lost quote from turning the rest inside out.
-        this.#isInString = this.#isEscaped = false;
+        this.#quote = 0;
+        this.#isEscaped = false;
         if (this.#depth === 0) return at;
         this.#line++;
-      } else if (this.#isInString) {
+      } else if (this.#quote !== 0) {
         if (this.#isEscaped) this.#isEscaped = false;
         else if (code === BACKSLASH) this.#isEscaped = true;
-        else if (code === QUOTE) this.#isInString = false;
-      } else if (code === QUOTE) {
-        this.#isInString = true;
+        else if (code === this.#quote) this.#quote = 0;
+      } else if (code === QUOTE || code === APOSTROPHE) {
+        this.#quote = code;
+      } else if (code === SLASH) {
+        this.#comment = 'slash';
       } else if (code === OPEN_OBJECT || code === OPEN_ARRAY) {
         this.#depth++;
       } else if (this.#depth === 0) {
@@ -84,5 +107,17 @@ class Splitter {
       }
     }
     return undefined;
+  }
+
+  /** Tells whether the character belongs to a comment. */
+  #passComment(code: number): boolean {
+    if (this.#comment === 'slash') {
+      this.#comment = code === SLASH ? 'line' : code === STAR ? 'block' : 'none';
+      return this.#comment !== 'none';
+    }
+    if (this.#comment === 'line') this.#comment = code === LF ? 'none' : 'line';
+    else if (this.#comment === 'star' && code === SLASH) this.#comment = 'none';
+    else this.#comment = code === STAR ? 'star' : 'block';
+    return true;
   }
 }

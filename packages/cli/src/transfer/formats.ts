@@ -2,7 +2,7 @@ import { extname } from 'node:path';
 import { InvalidArgumentError } from 'commander';
 
 export const EXPORT_FORMATS = ['jsonl', 'json', 'csv', 'tsv'] as const;
-export const IMPORT_FORMATS = [...EXPORT_FORMATS, 'nedb'] as const;
+export const IMPORT_FORMATS = [...EXPORT_FORMATS, 'nedb', 'xlsx', 'bson'] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 export type ImportFormat = (typeof IMPORT_FORMATS)[number];
 
@@ -15,6 +15,8 @@ const BY_EXTENSION: Record<string, ImportFormat> = {
   '.tab': 'tsv',
   '.db': 'nedb',
   '.nedb': 'nedb',
+  '.xlsx': 'xlsx',
+  '.bson': 'bson',
 };
 
 /** Goes by the file's extension, looking past `.gz`. */

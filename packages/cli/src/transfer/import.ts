@@ -1,48 +1,90 @@
 import { type Database, loadCollection } from '#doc';
 import { VarveError } from '#kv';
-import type { BadRow, Row, Source } from '../input/rows.js';
+import { type Advice, type Notify, advise } from '../input/advice.js';
+import { type BadRow, type Row, type Source, stoppedAt } from '../input/rows.js';
+import { Ids } from './ids.js';
 
 export interface ImportOptions {
   skipErrors?: boolean;
   drop?: boolean;
   upsert?: boolean;
+  id?: string;
 }
 
 export interface ImportResult {
   imported: number;
   skipped: number;
+  /** How the file was read, by topic. */
+  decisions: Record<string, string>;
 }
 
-const REPEATED_ID_ADVICE = 'To let later rows replace earlier ones, pass --upsert, or --format nedb for a NeDB file.';
+/** Stores the rows, and gives their number. */
+type Store = (rows: Iterable<Row | BadRow>, onRefused: (row: Row | BadRow, error: VarveError) => void) => number;
+
+const SHOWN_DOCUMENTS = 5;
+const UPSERT = advise`To let later rows replace earlier ones, pass ${['--upsert']}.`;
+const UPSERT_OR_NEDB = advise`To let later rows replace earlier ones, pass ${['--upsert']}, or ${['--format', 'nedb']} for a NeDB file.`;
 
 /** The import is all or nothing. With `skipErrors`, each bad row is told to `notify` and left out. */
 export function importSource(
   db: Database,
   name: string,
-  { rows, indexes }: Source,
-  { skipErrors, drop, upsert }: ImportOptions,
-  notify: (note: string) => void,
+  source: Source,
+  options: ImportOptions,
+  notify: Notify,
 ): ImportResult {
-  let skipped = 0;
-  const onRefused = ({ line }: { line: number }, error: VarveError): void => {
-    if (skipErrors) {
-      skipped++;
-      return notify(`Skipped line ${line}: ${problemOf(error)}`);
+  const { drop, upsert } = options;
+  return run(source, options, notify, (rows, onRefused) => {
+    return loadCollection(db, name, { rows, indexes: source.indexes, drop, upsert, onRefused });
+  });
+}
+
+/** Reads every row as an import would, and keeps only the first few. What a database would refuse goes unseen. */
+export function rehearse(
+  source: Source,
+  options: ImportOptions,
+  notify: Notify,
+): ImportResult & { first: Row['document'][] } {
+  const first: Row['document'][] = [];
+  const result = run(source, options, notify, (rows, onRefused) => {
+    let count = 0;
+    for (const row of rows) {
+      if ('error' in row) onRefused(row, row.error);
+      else if (count++ < SHOWN_DOCUMENTS) first.push(row.document);
     }
-    const advice = isRepeatedId(error) ? REPEATED_ID_ADVICE : 'To go on past bad rows, pass --skip-errors.';
-    throw new VarveError(error.code, `Line ${line}: ${problemOf(error)} Nothing was imported. ${advice}`, {
-      cause: error,
-    });
+    return count;
+  });
+  return { ...result, first };
+}
+
+function run(source: Source, options: ImportOptions, notify: Notify, store: Store): ImportResult {
+  const { unit = 'Line', indexes = [] } = source;
+  const ids = new Ids(source, options.id);
+  let skipped = 0;
+  let stop: VarveError | undefined;
+  const onRefused = (row: Row | BadRow, error: VarveError): void => {
+    if (!options.skipErrors) throw (stop = stoppedAt(row, error, { unit, advice: adviceOn(error, source) }));
+    skipped++;
+    const advice = error.advice?.action === 'passFlags' ? error.advice : undefined;
+    notify(`Skipped ${unit.toLowerCase()} ${row.line}: ${error.problem}`, advice);
   };
-  const imported = loadCollection<Row | BadRow>(db, name, { rows, indexes, drop, upsert, onRefused });
-  return { imported, skipped };
+  try {
+    const imported = store(ids.assign(source.rows), onRefused);
+    ids.tell(options, notify);
+    const decisions: Record<string, string> = { ...source.decisions(), id: ids.describe() };
+    if (indexes.length > 0) decisions.indexes = indexes.map(({ name }) => name).join(', ');
+    return { imported, skipped, decisions };
+  } catch (error) {
+    if (error === stop || !(error instanceof VarveError) || error.code !== 'LimitExceeded') throw error;
+    throw new VarveError(error.code, `${error.problem} Nothing was imported.`, {
+      cause: error,
+      advice: adviceOn(error, source),
+    });
+  }
 }
 
-function isRepeatedId({ code, field }: VarveError): boolean {
-  return code === 'UniqueConstraintViolation' && field === '_id';
-}
-
-/** The library's advice on a repeated value is for a program that writes one document. */
-function problemOf({ message }: VarveError): string {
-  return message.replace(' Use another value, or update that document.', '');
+function adviceOn({ code, field }: VarveError, source: Source): Advice | undefined {
+  if (code === 'LimitExceeded') return source.listAdvice?.();
+  if (code !== 'UniqueConstraintViolation' || field !== '_id') return undefined;
+  return source.mayBeNedb ? UPSERT_OR_NEDB : UPSERT;
 }

@@ -28,7 +28,11 @@ test.each(['out.jsonl', 'out.json.gz --canonical', '-'])('an export to %s import
   db.collection('a').insertMany(DOCUMENTS);
   const { stdout } = varvedb(`export app.db a ${target}`);
   const result = varvedb(`import app.db b ${target.split(' ')[0]}`, stdout);
-  expect(result).toMatchObject({ status: 0, stdout: 'Imported 2 documents.\n', stderr: '' });
+  expect(result).toMatchObject({
+    status: 0,
+    stdout: 'Imported 2 documents.\n',
+    stderr: expect.stringMatching(/^ +format +JSON.*\n +encoding +utf-8\n +id +_id\n$/),
+  });
   expect(db.collection('b').findAll()).toStrictEqual(db.collection('a').findAll());
 });
 

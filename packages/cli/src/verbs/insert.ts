@@ -4,8 +4,9 @@ import { VarveError } from '#kv';
 import { collectionArgument, databaseArgument } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';
-import { readText } from '../input/whole-text.js';
-import { isJson, parseTyped } from '../literal.js';
+import { type EncodingOptions, encodingOption, readText } from '../input/whole-text.js';
+import { splitValues } from '../json/split.js';
+import { parseTyped } from '../literal.js';
 import { type WriterOptions, archiveOption, withWriter } from '../open.js';
 import { type FormatOptions, isForPeople, jsonLine, jsonOption } from '../results.js';
 import { escapeControls } from '../terminal/escape.js';
@@ -20,6 +21,7 @@ export function registerInsert(program: Command): void {
     .addArgument(databaseArgument())
     .addArgument(collectionArgument())
     .argument('[documents...]', 'JSON objects or arrays of them; none, or -, reads stdin')
+    .addOption(encodingOption())
     .addOption(jsonOption())
     .addOption(archiveOption())
     .addHelpText('after', examples(`insert app.db users '{name: "Ann", age: 31}'`, 'insert app.db users < few.jsonl'))
@@ -30,11 +32,12 @@ async function insert(
   path: string,
   name: string,
   texts: string[],
-  options: FormatOptions & WriterOptions,
+  options: FormatOptions & WriterOptions & EncodingOptions,
 ): Promise<void> {
   if (texts.length === 0 && process.stdin.isTTY) throw usageError(`Give a document, such as '{name: "Ann"}'.`);
   const readsStdin = texts.length === 0 || (texts.length === 1 && texts[0] === '-');
-  const documents = readsStdin ? pipedDocuments(await readText('-')) : texts.flatMap(typedDocuments);
+  if (!readsStdin && options.encoding !== undefined) throw usageError('--encoding is for stdin.');
+  const documents = readsStdin ? pipedDocuments(await readText('-', options)) : texts.flatMap(typedDocuments);
   const ids = await withWriter(path, { ...options, create: true }, (db) => db.collection(name).insertMany(documents));
   if (!isForPeople(options)) return writeLines(ids.map((_id) => jsonLine({ _id })));
   const range = ids.length > 1 ? `${ids[0]} to ${ids.at(-1)}` : ids[0];
@@ -46,12 +49,13 @@ function typedDocuments(text: string, index: number, all: string[]): AnyDocument
   return documentsIn(all.length > 1 ? `Document ${index + 1}` : 'The document', text);
 }
 
-/** The text may be JSON Lines, or one value over many lines. */
+/** The text is split as an import splits it, so it may be JSON Lines, arrays, or values over many lines. */
 function pipedDocuments(text: string): AnyDocument[] {
-  const lines = text.split('\n');
-  const first = lines.find((line) => line.trim() !== '');
-  if (first !== undefined && !isJson(first) && !/^\s*\{.*\}\s*$/s.test(first)) return documentsIn('The input', text);
-  return lines.flatMap((line, index) => (line.trim() === '' ? [] : documentsIn(`Line ${index + 1}`, line)));
+  return [...splitValues([text, '\n'])].flatMap((passage) => {
+    if ('error' in passage)
+      throw new VarveError('InvalidArgument', `Line ${passage.line} is not valid JSON. ${passage.error.message}`);
+    return documentsIn(`Line ${passage.line}`, passage.text);
+  });
 }
 
 function documentsIn(subject: string, text: string): AnyDocument[] {

@@ -2,14 +2,14 @@ import type { Command } from 'commander';
 import { collectionArgument, databaseArgument } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';
-import { readText } from '../input/whole-text.js';
+import { type EncodingOptions, encodingOption, readText } from '../input/whole-text.js';
 import { parseLiteral } from '../literal.js';
 import { type WriterOptions, archiveOption, collectionOrEmpty, withReader, withWriter } from '../open.js';
 import { type FormatOptions, isForPeople, jsonOption, printOutcome } from '../results.js';
 import { escapeControls } from '../terminal/escape.js';
 import { writeLines } from '../terminal/output.js';
 
-interface Options extends FormatOptions, WriterOptions {
+interface Options extends FormatOptions, WriterOptions, EncodingOptions {
   remove?: boolean;
   validateExisting: boolean;
 }
@@ -23,6 +23,7 @@ export function registerSchema(program: Command): void {
     .argument('[schema]', 'set this: JSON, a file, or - for stdin')
     .option('--no-validate-existing', 'set it without checking the stored documents')
     .option('--remove', 'remove the schema')
+    .addOption(encodingOption())
     .addOption(jsonOption())
     .addOption(archiveOption())
     .addHelpText(
@@ -37,6 +38,8 @@ export function registerSchema(program: Command): void {
 }
 
 function schema(path: string, name: string, source: string | undefined, options: Options): Promise<void> {
+  if (options.encoding !== undefined && (source === undefined || isTyped(source)))
+    throw usageError('--encoding is for a file or stdin.');
   if (source === undefined) return options.remove ? remove(path, name, options) : show(path, name, options);
   if (options.remove) throw usageError('Give a schema or --remove, not both.');
   return set(path, name, source, options);
@@ -51,11 +54,15 @@ async function show(path: string, name: string, options: Options): Promise<void>
 }
 
 async function set(path: string, name: string, source: string, options: Options): Promise<void> {
-  const text = source.trimStart().startsWith('{') ? source : await readText(source);
+  const text = isTyped(source) ? source : await readText(source, options);
   const given = parseLiteral('The schema', text) as object;
   const { validateExisting } = options;
   await withWriter(path, { ...options, create: true }, (db) => db.setSchema(name, given, { validateExisting }));
   return printOutcome(options, { set: true }, `Set the schema of ${name}.`);
+}
+
+function isTyped(source: string): boolean {
+  return source.trimStart().startsWith('{');
 }
 
 async function remove(path: string, name: string, options: Options): Promise<void> {

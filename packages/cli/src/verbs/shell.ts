@@ -3,12 +3,12 @@ import type { Database } from '#doc';
 import { codeOf } from '#kv';
 import { sourceArgument } from '../arguments.js';
 import { examples } from '../help.js';
-import { readText } from '../input/whole-text.js';
+import { type EncodingOptions, encodingOption, readText } from '../input/whole-text.js';
 import { type WriterOptions, archiveOption, openReader, openWriter } from '../open.js';
 import { type FormatOptions, jsonOption } from '../results.js';
 import { note } from '../terminal/output.js';
 
-interface Options extends FormatOptions, WriterOptions {
+interface Options extends EncodingOptions, FormatOptions, WriterOptions {
   readOnly?: boolean;
   eval?: string;
 }
@@ -20,6 +20,7 @@ export function registerShell(program: Command): void {
     .addArgument(sourceArgument())
     .option('--read-only', 'change nothing, and create nothing')
     .option('-e, --eval <code>', 'run this and leave')
+    .addOption(encodingOption().conflicts('eval'))
     .addOption(jsonOption())
     .addOption(archiveOption())
     .addHelpText(
@@ -34,7 +35,7 @@ export function registerShell(program: Command): void {
 }
 
 async function shell(path: string, options: Options): Promise<void> {
-  const code = options.eval ?? (process.stdin.isTTY ? undefined : await readText('-'));
+  const code = options.eval ?? (process.stdin.isTTY ? undefined : await readText('-', options));
   const script = code === undefined ? undefined : (await import('../shell/script.js')).compileScript(code, options);
   const db = open(path, options);
   try {

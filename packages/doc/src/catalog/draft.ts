@@ -211,7 +211,8 @@ export class CatalogDraft {
 
 export function collectionNotFound(name: string): VarveError {
   return new VarveError('CollectionNotFound', `There is no collection '${name}'.`, {
- advice: { action: 'listCollections', text: 'See db.listCollections().' } });
+    advice: { action: 'listCollections', text: 'See db.listCollections().' },
+  });
 }
 
 function conflict(event: string): VarveError {

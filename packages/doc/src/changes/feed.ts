@@ -172,5 +172,6 @@ function startOf(handle: Handle, name: string, after: unknown): Place {
   const head = logOf(collection)?.readHead(reader);
   if (head !== undefined) return after === null ? head.start : head.end;
   throw new VarveError('InvalidArgument', `The collection '${name}' keeps no change log.`, {
- advice: { action: 'enableChanges', text: 'Call db.enableChanges first.' } });
+    advice: { action: 'enableChanges', text: 'Call db.enableChanges first.' },
+  });
 }

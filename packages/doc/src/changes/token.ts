@@ -17,7 +17,10 @@ export function tokenOf({ position, stamp }: Place): string {
 
 export function parseToken(token: unknown): Place {
   if (typeof token !== 'string' || !/^[\da-f]{24}$/.test(token)) {
-    throw new VarveError('InvalidArgument', `${inspect(token)} is not the token of a change, so there is nothing to start after.`);
+    throw new VarveError(
+      'InvalidArgument',
+      `${inspect(token)} is not the token of a change, so there is nothing to start after.`,
+    );
   }
   return { position: parseInt(token.slice(0, DIGITS), 16), stamp: parseInt(token.slice(DIGITS), 16) };
 }

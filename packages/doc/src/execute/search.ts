@@ -151,14 +151,16 @@ function chooseIndex(collection: string, indexes: readonly TextIndex[], name: un
   const chosen = indexes.filter((index) => name === undefined || index.definition.name === name);
   if (chosen.length === 1) return chosen[0];
   if (indexes.length === 0) {
-    throw new VarveError(
-      'IndexNotFound',
-      `The collection '${collection}' has no text index.`, {
- advice: { action: 'createTextIndex', text: `Make one with db.createTextIndex('${collection}', name, fields).` } }
-    );
+    throw new VarveError('IndexNotFound', `The collection '${collection}' has no text index.`, {
+      advice: { action: 'createTextIndex', text: `Make one with db.createTextIndex('${collection}', name, fields).` },
+    });
   }
   const choices = indexes.map((index) => index.definition.name);
-  const advice = { action: 'chooseTextIndex', text: `Set the option index to one of: ${choices.join(', ')}.`, choices } as const;
+  const advice = {
+    action: 'chooseTextIndex',
+    text: `Set the option index to one of: ${choices.join(', ')}.`,
+    choices,
+  } as const;
   throw chosen.length === 0
     ? new VarveError('IndexNotFound', `The collection '${collection}' has no text index ${inspect(name)}.`, { advice })
     : new VarveError('InvalidArgument', `The collection '${collection}' has several text indexes.`, { advice });

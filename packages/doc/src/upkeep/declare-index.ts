@@ -87,11 +87,9 @@ export function dropIndex(connection: Connection, collectionName: string, name: 
 function existingIndex(collection: OpenCollection, name: string): Index {
   const index = collection.indexNamed(name);
   if (index !== undefined) return index;
-  throw new VarveError(
-    'IndexNotFound',
-    `The collection '${collection.name}' has no index '${name}'.`, {
- advice: { action: 'listIndexes', text: 'See db.listIndexes.' } }
-  );
+  throw new VarveError('IndexNotFound', `The collection '${collection.name}' has no index '${name}'.`, {
+    advice: { action: 'listIndexes', text: 'See db.listIndexes.' },
+  });
 }
 
 /** Throws `IndexExists` if another index has its name. */

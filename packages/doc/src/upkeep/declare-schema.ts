@@ -61,7 +61,10 @@ function checkDocuments({ tx }: Session, collection: OpenCollection, validator: 
         validator.check(document);
       } catch (cause) {
         const { code, message, field, reason } = cause as VarveError;
-        const advice = { action: 'skipValidation', text: 'Fix the document, or pass { validateExisting: false }.' } as const;
+        const advice = {
+          action: 'skipValidation',
+          text: 'Fix the document, or pass { validateExisting: false }.',
+        } as const;
         const text = `The stored document '${document._id}' breaks the schema. ${message}`;
         throw new VarveError(code, text, { field, reason, cause, advice });
       }

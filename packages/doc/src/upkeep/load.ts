@@ -7,7 +7,8 @@ import { hasIdType } from '../codec/id.js';
 import type { Connection } from '../session/connection.js';
 import type { Session } from '../session/session.js';
 import type { CollectionWriter } from '../write/collection-writer.js';
-import { type CommitToSuccessor, type NewIndex, Successor } from './successor.js';
+import type { NewIndex } from './new-index.js';
+import { type CommitToSuccessor, Successor } from './successor.js';
 
 /** A document with its rough size, which decides where a commit ends, or a row that is known to be bad. */
 export type LoadRow =

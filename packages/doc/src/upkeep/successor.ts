@@ -1,23 +1,22 @@
 import { isDeepStrictEqual } from 'node:util';
 import { VarveError, invariant } from '#kv';
 import { type CollectionDefinition, emptyDefinition, spaceIdsOf, withIndexes } from '../catalog/definition.js';
-import { checkIndexName } from '../catalog/names.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { IndexDeclaration } from '../index/contract.js';
-import { ORDERED_INDEX, type OrderedIndexDefinition } from '../index/ordered/ordered-index.js';
+import type { OrderedIndexDefinition } from '../index/ordered/ordered-index.js';
 import { storedSchemaOf } from '../schema/json-schema.js';
 import type { Connection } from '../session/connection.js';
 import type { Session } from '../session/session.js';
 import type { CollectionWriter } from '../write/collection-writer.js';
 import { envelopesOf } from './copy.js';
-import { checkIndexFields } from './index-options.js';
+import { type NewIndex, declarationOfNew } from './new-index.js';
 import { markFinished, markUnfinished, withSweeping } from './unfinished.js';
 import { inCreationOrder } from '../catalog/creation-order.js';
-import { withPathMarks } from '../index/stored-paths.js';
 import { reclaimAll } from './reclaim.js';
 import { handOverLog, logDeletions } from '../changes/hand-over.js';
 
-export type NewIndex = Omit<OrderedIndexDefinition, 'id'>;
+/** The properties of every kind of index. */
+type Definition = Partial<OrderedIndexDefinition> & { readonly settings?: unknown };
 
 /** Runs `action` in one commit, with the writer of the successor's documents. */
 export type CommitToSuccessor = (action: (session: Session, writer: CollectionWriter) => void) => void;
@@ -41,9 +40,7 @@ export class Successor {
     this.#connection = connection;
     this.#name = name;
     this.#original = connection.view(name).collection;
-    this.#newIndexes = indexes
-      .filter((index) => this.#lacks(index))
-      .map((definition) => ({ kind: ORDERED_INDEX, definition: withPathMarks(definition) }));
+    this.#newIndexes = indexes.map(declarationOfNew).filter((index) => this.#lacks(index));
   }
 
   get addsIndexes(): boolean {
@@ -76,13 +73,10 @@ export class Successor {
       );
   }
 
-  #lacks({ name, fields, unique }: NewIndex): boolean {
-    checkIndexName(name);
-    checkIndexFields(fields);
-    const { indexes = [], orderedIndexes = [] } = this.#original ?? {};
-    const hasItsLike = orderedIndexes.some(
-      (old) => !old.filter && !old.ignoresCase && isDeepStrictEqual(old.fields, fields) && (old.unique || !unique),
-    );
+  #lacks(wanted: IndexDeclaration): boolean {
+    const { name } = wanted.definition;
+    const indexes = this.#original?.indexes ?? [];
+    const hasItsLike = indexes.some((old) => old.kind === wanted.kind && standsIn(old.definition, wanted.definition));
     if (hasItsLike) return false;
     if (indexes.every(({ definition }) => definition.name !== name)) return true;
     const problem = `The collection '${this.#name}' has an index '${name}' with another definition`;
@@ -153,4 +147,12 @@ export class Successor {
     draft.redefine(name, definition);
     for (const id of spaceIdsOf(definition)) markFinished(tx, id);
   }
+}
+
+/** An index under another name does the same work, and so does a unique one for one that is not. */
+function standsIn(old: Definition, wanted: Definition): boolean {
+  const workOf = ({ fields, descending, filter, ignoreCase, expireAfterSeconds, settings }: Definition): unknown[] => {
+    return [fields, descending, filter, ignoreCase, expireAfterSeconds, settings];
+  };
+  return isDeepStrictEqual(workOf(old), workOf(wanted)) && (old.unique === true || !wanted.unique);
 }

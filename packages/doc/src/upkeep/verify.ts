@@ -143,5 +143,5 @@ function reportingErrors<T>(report: Report, check: () => T): T | undefined {
 /** What cannot be read is a problem to list, not a reason to stop. */
 function reportError(report: Report, error: unknown): void {
   if (!(error instanceof VarveError || error instanceof SyntaxError || error instanceof RangeError)) throw error;
-  report(error.problem);
+  report(error instanceof VarveError ? error.problem : error.message);
 }

@@ -11,7 +11,8 @@ export function openInPlace(settings: Settings): { settings: Settings; backup: B
   if (backup.point.since !== null) {
     backup.close();
     throw new VarveError('InvalidArgument', `${path} is an incremental backup, which holds only changes.`, {
- advice: { action: 'restoreChain', text: 'Pass it to Database.restore, after the backups that it follows.' } });
+      advice: { action: 'restoreChain', text: 'Pass it to Database.restore, after the backups that it follows.' },
+    });
   }
   const { keyring } = backup;
   return { settings: { ...settings, fs: mountBackup(backup), keyring, readOnly: true, shared: false }, backup };
@@ -50,9 +51,7 @@ export function mountBackup(backup: BackupReader): FileSystem {
 }
 
 export function writeToBackup(path: string): VarveError {
-  return new VarveError(
-    'ReadOnly',
-    `${path} is a backup.`, {
- advice: { action: 'restore', text: 'To write, restore it first: Database.restore(file, newPath).' } }
-  );
+  return new VarveError('ReadOnly', `${path} is a backup.`, {
+    advice: { action: 'restore', text: 'To write, restore it first: Database.restore(file, newPath).' },
+  });
 }

@@ -53,11 +53,9 @@ export function replaceDatabase(
     const targetExists = holdsAnyDatabase(fs, target);
     const isDirectory = fs.kind(target) !== undefined;
     if (targetExists && !overwrite) {
-      throw new VarveError(
-        'InvalidArgument',
-        `${target} holds a database.`, {
- advice: { action: 'overwrite', text: 'Choose another path, or restore with { overwrite: true }.' } }
-      );
+      throw new VarveError('InvalidArgument', `${target} holds a database.`, {
+        advice: { action: 'overwrite', text: 'Choose another path, or restore with { overwrite: true }.' },
+      });
     }
     // Where no writer has left lock files, none is made until the result is ready: a failure leaves no trace.
     const locksFirst = isDirectory && hasLockFiles(fs, target);

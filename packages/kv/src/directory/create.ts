@@ -89,5 +89,6 @@ function sizeOf(fs: FileSystem, path: string): number {
 
 export function notADatabase(directory: string, reason: string, text = 'Check the path.'): VarveError {
   return new VarveError('InvalidArgument', `${directory} is not a VarveDB database: it ${reason}.`, {
- advice: { action: 'checkPath', text } });
+    advice: { action: 'checkPath', text },
+  });
 }

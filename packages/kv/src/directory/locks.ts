@@ -37,7 +37,12 @@ function refusal(lock: FileLock, directory: string, wantedShared: boolean): Varv
     advice = 'Set { shared: true } here too.';
   }
   return new VarveError('Locked', `${directory} is open by ${holder}${placeOf(rival)}.`, {
- advice: { action, text: advice + remedyFor(rival), choices: rival?.file && !rival.isThisProcess ? [rival.file] : [] } });
+    advice: {
+      action,
+      text: advice + remedyFor(rival),
+      choices: rival?.file && !rival.isThisProcess ? [rival.file] : [],
+    },
+  });
 }
 
 function placeOf(rival: Rival | undefined): string {

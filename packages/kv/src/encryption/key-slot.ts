@@ -31,9 +31,9 @@ export function unwrapDataKey(slot: Uint8Array, key: EncryptionKey | undefined, 
   const isPassphrase = slot[0] === PASSPHRASE;
   const needed = isPassphrase ? 'a passphrase' : 'a key of 32 bytes';
   if (key === undefined) {
- const advice = { action: 'passKey', text: 'Pass it as encryptionKey.' } as const;
- throw new VarveError('WrongEncryptionKey', `${path} is encrypted with ${needed}.`, { advice });
-}
+    const advice = { action: 'passKey', text: 'Pass it as encryptionKey.' } as const;
+    throw new VarveError('WrongEncryptionKey', `${path} is encrypted with ${needed}.`, { advice });
+  }
   if (isPassphrase !== (typeof key === 'string')) {
     throw wrongKey(`${path} is encrypted with ${needed}, and was given ${isPassphrase ? 'bytes' : 'a passphrase'}.`);
   }
@@ -43,11 +43,9 @@ export function unwrapDataKey(slot: Uint8Array, key: EncryptionKey | undefined, 
 }
 
 export function keyForPlain(path: string): VarveError {
-  return new VarveError(
-    'InvalidArgument',
-    `${path} is not encrypted, so it takes no key.`, {
- advice: { action: 'encrypt', text: 'To encrypt a database, restore its backup with newEncryptionKey.' } }
-  );
+  return new VarveError('InvalidArgument', `${path} is not encrypted, so it takes no key.`, {
+    advice: { action: 'encrypt', text: 'To encrypt a database, restore its backup with newEncryptionKey.' },
+  });
 }
 
 function bindingOf(slot: Uint8Array, key: EncryptionKey): Binding {

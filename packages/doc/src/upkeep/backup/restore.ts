@@ -91,11 +91,9 @@ function copyDatabase(
 function replaceCollection(source: Connection, target: Connection, name: string): void {
   const { reader, collection } = source.view(name);
   if (collection === undefined) {
-    throw new VarveError(
-      'CollectionNotFound',
-      `The backup has no collection '${name}'.`, {
- advice: { action: 'listBackup', text: 'Database.verifyBackup lists them.' } }
-    );
+    throw new VarveError('CollectionNotFound', `The backup has no collection '${name}'.`, {
+      advice: { action: 'listBackup', text: 'Database.verifyBackup lists them.' },
+    });
   }
   if (target.view(name).collection) target.write(({ draft }) => draft.drop(name));
   copyCollection(target, name, collection.definition, envelopesOf(reader, collection));
