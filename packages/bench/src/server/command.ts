@@ -48,7 +48,7 @@ export async function runServer({ scale, runs, dir, json, peers }: RaceFlags & {
 }
 
 async function measure(engine: EngineName, documents: number, dir: string): Promise<Row[]> {
-  console.error(`server: ${engine}`);
+  console.error(`server: ${engine}, loading`);
   const directory = mkdtempSync(join(dir, 'varvedb-server-'));
   const server = fork(new URL('./server-process.js', import.meta.url), [engine, directory, String(documents)]);
   const exited = once(server, 'exit');
@@ -58,6 +58,7 @@ async function measure(engine: EngineName, documents: number, dir: string): Prom
     const rows: Row[] = [];
     // The first spell without a job warms both processes up, and is left out.
     for (const job of [undefined, undefined, ...JOBS]) {
+      if (job !== undefined) console.error(`server: ${engine}, ${job}`);
       server.send({ job });
       const report = answerOf<JobReport>(server, exited);
       const timesMs = (await load.during(report)).sort((a, b) => a - b);

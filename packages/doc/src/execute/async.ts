@@ -8,9 +8,7 @@ import { Meter } from './meter.js';
 type Flow = Generator<Fields | void, void, undefined>;
 
 /** The documents of a `for await` loop. */
-export interface AsyncStream<T> extends AsyncIterableIterator<T>, AsyncDisposable {
-  return(): Promise<IteratorResult<T>>;
-}
+export interface AsyncStream<T> extends AsyncIterableIterator<T>, AsyncDisposable {}
 
 const STEP_MS = 0.25;
 const [MIN_STEP_WORK, MAX_STEP_WORK] = [4, 1024];
