@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { VarveError, checkOptionNames, delay, nextTurn, refuseSurplus } from '#kv';
+import { VarveError, checkOptionNames, delay, nextTurn, refuseSurplus, checkSignal } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { parseFilter } from '../filter/parse.js';
 import { storedPredicate } from '../filter/stored-predicate.js';
@@ -11,7 +11,6 @@ import { Dispatcher } from './dispatcher.js';
 import type { Handle } from './handle.js';
 import { type LoggedChange, logOf } from './log.js';
 import { changesExpired, readPast } from './read.js';
-import { checkSignal } from './signal.js';
 import { type Place, parseToken, tokenOf } from './token.js';
 
 export interface ChangesOptions<T = AnyDocument> {

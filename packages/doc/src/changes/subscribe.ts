@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { checkOptionNames, messageOf } from '#kv';
+import { checkOptionNames, messageOf, checkSignal } from '#kv';
 import type { Clauses } from '../execute/clauses.js';
 import type { Fields } from '../value/value.js';
 import { checkFunction } from '../write/arguments.js';
@@ -7,7 +7,6 @@ import { type Subscription, callListener, subscriptionOf } from '../write/watche
 import type { Handle } from './handle.js';
 import { LiveCollection, type LiveQuery } from './live-collection.js';
 import { type LiveResult, runLive } from './live-result.js';
-import { checkSignal } from './signal.js';
 
 export interface SubscribeOptions {
   /** Stops the subscription. */
