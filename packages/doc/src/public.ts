@@ -66,7 +66,7 @@ export type { BulkWrite } from './api/bulk-write.js';
 export type { BulkOperationsResult, BulkWriteResult } from './session/bulk.js';
 export type { UpsertResult } from './session/by-id.js';
 export type { ChangeEvent, Subscription } from './write/watchers.js';
-export type { BackupOptions } from '#kv';
+export type { BackupOptions, EncryptionKey } from '#kv';
 export type { EncryptionKeyOption } from './upkeep/backup/key-option.js';
 export type { RepairReport } from './upkeep/backup/repair.js';
 export type { RestoreOptions } from './upkeep/backup/restore.js';
