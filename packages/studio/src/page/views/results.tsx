@@ -1,0 +1,144 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { ExportFormat, Rows, Selection } from '../../protocol.js';
+import { formatCount, plural, visible } from '../parts/format.js';
+import { Busy, Empty, Problem } from '../parts/notices.js';
+import { post } from '../state/client.js';
+import { useAction } from '../state/use-action.js';
+import { type Reading, useRead } from '../state/use-read.js';
+import { type View, go } from '../state/view.js';
+import { RowTable, RowTrees } from './rows.js';
+import type { Scope } from './scope.js';
+
+const PAGE_ROWS = 50;
+
+interface RowsReading extends Reading<Rows> {
+  analyze(): void;
+}
+
+interface Props {
+  scope: Scope;
+  selection: Selection;
+  rows: RowsReading;
+  /** Stands beside the rows. */
+  children?: ComponentChildren;
+}
+
+export function useRows({ view, sequence }: Scope, selection: Selection | undefined): RowsReading {
+  const [analyzed, setAnalyzed] = useState<string>();
+  const request = selection && { ...selection, skip: (pageOf(view) - 1) * PAGE_ROWS, limit: PAGE_ROWS };
+  const key = JSON.stringify(request);
+  const reading = useRead('rows', request && { ...request, analyze: analyzed === key }, sequence);
+  return { ...reading, analyze: () => setAnalyzed(key) };
+}
+
+function pageOf({ page }: View): number {
+  return /^[1-9]\d{0,11}$/.test(page ?? '') ? Number(page) : 1;
+}
+
+export function Results({ scope: { view, sequence }, selection, rows, children }: Props): VNode {
+  const { collection, filter, search, index, pipeline } = selection;
+  const isCountable = pipeline === undefined && rows.failure === undefined;
+  const count = useRead('count', isCountable ? { collection, filter, search, index } : undefined, sequence);
+  const download = useAction();
+  const scroller = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => void scroller.current?.scrollTo({ top: 0 }), [JSON.stringify(selection), view.page]);
+
+  const { answer } = rows;
+  const Layout = view.layout === 'tree' ? RowTrees : RowTable;
+  return (
+    <>
+      <Problem failure={download.failure} />
+      {answer && <PlanLine answer={answer} analyze={search === undefined ? rows.analyze : undefined} />}
+      <div class="split">
+        <div class="rows" ref={scroller} aria-busy={rows.isBusy}>
+          {answer?.rows.length === 0 ? (
+            <Empty title={pageOf(view) > 1 ? 'This page is past the end' : 'Nothing found'} />
+          ) : (
+            answer && <Layout answer={answer} view={view} isSortable={(search ?? pipeline) === undefined} />
+          )}
+        </div>
+        {children}
+        {(rows.isBusy || download.isBusy) && <Busy onCancel={rows.isBusy ? rows.cancel : download.cancel} />}
+      </div>
+      <footer class="status">
+        <div class="segments" role="group" aria-label="Layout">
+          <button aria-pressed={Layout === RowTable} onClick={() => go({ layout: undefined })}>
+            Table
+          </button>
+          <button aria-pressed={Layout === RowTrees} onClick={() => go({ layout: 'tree' })}>
+            Tree
+          </button>
+        </div>
+        <span class="muted">Export</span>
+        <div class="segments" role="group" aria-label="Export">
+          {(['jsonl', 'csv'] as const).map((format) => (
+            <button disabled={!answer} onClick={() => download.run((signal) => save(selection, format, signal))}>
+              {format === 'csv' ? 'CSV' : 'JSON Lines'}
+            </button>
+          ))}
+        </div>
+        {answer && <Pager page={pageOf(view)} answer={answer} total={count.isBusy ? undefined : count.answer} />}
+      </footer>
+    </>
+  );
+}
+
+function PlanLine({ answer, analyze }: { answer: Rows; analyze: (() => void) | undefined }): VNode {
+  const { steps, isScan, reads } = answer.plan;
+  return (
+    <section class="plan" aria-label="Plan">
+      <ol>
+        {steps.map((step, at) => (
+          <li class={isScan && at === 0 ? 'tag warm' : 'tag'}>{visible(step)}</li>
+        ))}
+      </ol>
+      <span>
+        {reads && `Read ${describeReads(reads)} in `}
+        {answer.elapsedMs < 10 ? answer.elapsedMs.toFixed(1) : formatCount(answer.elapsedMs)} ms
+      </span>
+      {!reads && analyze && (
+        <button class="quiet" onClick={analyze}>
+          Count the reads
+        </button>
+      )}
+      {answer.omittedColumns > 0 && <span>· {plural(answer.omittedColumns, 'more field')} in the tree</span>}
+    </section>
+  );
+}
+
+function describeReads({ entries, documents }: { entries: number; documents: number }): string {
+  const fromIndexes = entries > 0 ? `${plural(entries, 'index entry', 'index entries')} and ` : '';
+  return fromIndexes + plural(documents, 'document');
+}
+
+function Pager({ page, answer, total }: { page: number; answer: Rows; total: number | undefined }): VNode {
+  const skipped = (page - 1) * PAGE_ROWS;
+  const range = answer.rows.length > 0 ? `${formatCount(skipped + 1)}–${formatCount(skipped + answer.rows.length)}` : 0;
+  const last = total === undefined ? page : Math.max(1, Math.ceil(total / PAGE_ROWS));
+  const turn = (label: string, sign: string, to: number, isPossible: boolean): VNode => (
+    <button aria-label={label} disabled={!isPossible} onClick={() => go({ page: to > 1 ? String(to) : undefined })}>
+      {sign}
+    </button>
+  );
+  return (
+    <nav class="pager" aria-label="Pages">
+      <span>
+        {range}
+        {total !== undefined && ` of ${formatCount(total)}`}
+      </span>
+      <div class="segments">
+        {turn('First page', '«', 1, page > 1)}
+        {turn('Previous page', '‹', page - 1, page > 1)}
+        {turn('Next page', '›', page + 1, answer.hasMore)}
+        {turn('Last page', '»', last, last !== page)}
+      </div>
+    </nav>
+  );
+}
+
+async function save(selection: Selection, format: ExportFormat, signal: AbortSignal): Promise<void> {
+  const href = URL.createObjectURL(await (await post('export', { ...selection, format }, signal)).blob());
+  Object.assign(document.createElement('a'), { href, download: `${selection.collection}.${format}` }).click();
+  URL.revokeObjectURL(href);
+}
