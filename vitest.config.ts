@@ -21,6 +21,7 @@ export default defineConfig({
       '#kv': local('./packages/kv/src/index.ts'),
       '#fts': local('./packages/fts/src/index.ts'),
       '#doc': local('./packages/doc/src/index.ts'),
+      '#studio': local('./packages/studio/src/index.ts'),
       '#bench': local('./packages/bench/src/index.ts'),
     },
   },

@@ -7,6 +7,7 @@ import { declarations } from './declarations.js';
 import { NOTICES_FILE, legalComment, notices } from './notices.js';
 import { PUBLIC_ENTRIES } from './parts.js';
 import { LIB } from './paths.js';
+import { studioPage } from './studio-page.js';
 
 function write(path, text) {
   mkdirSync(dirname(join(LIB, path)), { recursive: true });
@@ -39,10 +40,11 @@ function refuseEagerParts() {
   if (eager.length > 0) throw new Error(`The top of a module in the core uses ${eager.join(' and ')}. See parts.js.`);
 }
 
-const { chunks, sourceFiles } = await bundle();
+const [{ chunks, sourceFiles }, page] = await Promise.all([bundle(), studioPage()]);
 rmSync(LIB, { recursive: true, force: true });
 write('package.json', '{ "type": "commonjs" }\n');
-write(NOTICES_FILE, notices(sourceFiles));
+write(NOTICES_FILE, notices([...sourceFiles, ...page.sourceFiles]));
+for (const [name, text] of Object.entries(page.files)) write(`studio/${name}`, text);
 for (const [path, text] of declarations()) write(path, text);
 for (const chunk of chunks) {
   write(chunk.fileName, `${asAscii(chunk.code)}\n${legalComment(chunk.moduleIds)}`);

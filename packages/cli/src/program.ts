@@ -18,6 +18,7 @@ const VERBS: Record<string, () => Promise<Register>> = {
   delete: async () => (await import('./verbs/delete.js')).registerDelete,
   changes: async () => (await import('./verbs/changes.js')).registerChanges,
   shell: async () => (await import('./verbs/shell.js')).registerShell,
+  studio: async () => (await import('./verbs/studio.js')).registerStudio,
   index: async () => (await import('./verbs/indexes.js')).registerIndex,
   schema: async () => (await import('./verbs/schema.js')).registerSchema,
   info: async () => (await import('./verbs/info.js')).registerInfo,
