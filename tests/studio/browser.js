@@ -116,7 +116,8 @@ test('runs a pipeline, and cancels one that would take days', async () => {
   await started;
   await button('Cancel').click();
   await see('.problem', 'Cancelled');
-  const byCity = '[\n  {$group: {_id: "$city", orders: {$sum: 1}, last: {$max: "$placed"}}},\n  {$sort: {orders: -1}}\n]';
+  const byCity =
+    '[\n  {$group: {_id: "$city", orders: {$sum: 1}, last: {$max: "$placed"}}},\n  {$sort: {orders: -1}}\n]';
   await enter('Pipeline', byCity, 'Control+Enter');
   await see(FIRST_ROW, `Oslo${stored.count({ city: 'Oslo' })}`);
   await screenshot('pipeline');

@@ -51,7 +51,11 @@ test('a page of huge documents is small, and says what it left out', async () =>
 });
 
 test('fields are counted by document, and each listed value has a filter that finds it', async () => {
-  const documents = Array.from({ length: 20 }, (_, n) => ({ n, 'a.b': n < 5 ? null : 'x', list: [{ k: 1 }, { k: 2 }] }));
+  const documents = Array.from({ length: 20 }, (_, n) => ({
+    n,
+    'a.b': n < 5 ? null : 'x',
+    list: [{ k: 1 }, { k: 2 }],
+  }));
   const { call } = await withNotes([...documents, {}]);
   const { sampled, fields } = await call('fields', { collection });
   const [n, dotted, nested] = ['n', 'a\\.b', 'list.k'].map((path) => fields.find((field) => field.path === path));

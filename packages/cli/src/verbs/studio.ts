@@ -62,7 +62,9 @@ async function listen(db: Database, port: number): Promise<Studio> {
     return await startStudio(db, { port, notation });
   } catch (cause) {
     if (codeOf(cause) !== 'EADDRINUSE' && codeOf(cause) !== 'EACCES') throw cause;
-    throw new VarveError('InvalidArgument', `Port ${port} is not free. Choose another, or leave out --port.`, { cause });
+    throw new VarveError('InvalidArgument', `Port ${port} is not free. Choose another, or leave out --port.`, {
+      cause,
+    });
   }
 }
 

@@ -15,7 +15,10 @@ export async function fields(context: Context, { collection }: RequestOf<'fields
 async function sample(context: Context, collection: string, size: number): Promise<Fields[]> {
   const { db, signal } = context;
   try {
-    return await db.collection(collection).aggregate([{ $sample: { size } }]).executeAsync<Fields>({ signal });
+    return await db
+      .collection(collection)
+      .aggregate([{ $sample: { size } }])
+      .executeAsync<Fields>({ signal });
   } catch (error) {
     if (size === 1 || !(error instanceof VarveError) || error.code !== 'LimitExceeded') throw error;
     return sample(context, collection, size / 10);

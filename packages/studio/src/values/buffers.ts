@@ -11,6 +11,7 @@ export function restoreBuffers(edited: Value, stored: Value | undefined): Value 
   }
   if (kindOf(edited) !== 'object' && kindOf(edited) !== 'array') return edited;
   const fields = edited as Fields;
-  for (const name of Object.keys(fields)) fields[name] = restoreBuffers(fields[name], (stored as Fields | null)?.[name]);
+  for (const name of Object.keys(fields))
+    fields[name] = restoreBuffers(fields[name], (stored as Fields | null)?.[name]);
   return edited;
 }

@@ -43,7 +43,15 @@ function Preview({ value, isNested = false }: { value: Branch; isNested?: boolea
         <>
           {at > 0 && ', '}
           {kind === 'object' && <bdi>{formatName(name)}: </bdi>}
-          {'members' in member ? isNested ? sizeOf(member) : <Preview value={member} isNested /> : <Value value={member} />}
+          {'members' in member ? (
+            isNested ? (
+              sizeOf(member)
+            ) : (
+              <Preview value={member} isNested />
+            )
+          ) : (
+            <Value value={member} />
+          )}
         </>
       ))}
       {length > previewed.length && ' …'}

@@ -12,7 +12,10 @@ const operations: Growth = (before, after) => after.sequence - before.sequence;
 const cacheHits: Growth = (before, after) => after.cacheHits - before.cacheHits;
 /** A handle counts only its own compactions, but every handle sees the levels shrink. */
 const compacted: Growth = (before, after) =>
-  before.levels.reduce((sum, { sizeBytes }, at) => sum + Math.max(0, sizeBytes - (after.levels[at]?.sizeBytes ?? 0)), 0);
+  before.levels.reduce(
+    (sum, { sizeBytes }, at) => sum + Math.max(0, sizeBytes - (after.levels[at]?.sizeBytes ?? 0)),
+    0,
+  );
 
 export function Engine({ history }: { history: Overview[] }): VNode {
   const { engine, path } = history[history.length - 1];

@@ -53,7 +53,9 @@ function Field({ field, sampled, documents }: { field: FieldSummary; sampled: nu
           <span class={kind}>{kinds.length > 1 ? `${kind} ${formatShare(count, total)}` : kind}</span>
         ))}
         {chart && chartsLengths && <span class="muted">by length</span>}
-{chart?.kind === 'values' && !chartsLengths && <span class="muted">{formatCount(chart.distinct)} distinct</span>}
+        {chart?.kind === 'values' && !chartsLengths && (
+          <span class="muted">{formatCount(chart.distinct)} distinct</span>
+        )}
       </p>
       {chart && <FieldChart chart={chart} documents={documents} />}
     </article>

@@ -27,7 +27,11 @@ export function RowTable({ answer: { columns, rows }, view, isSortable }: Props)
             const order = view.direction === 'desc' ? 'descending' : 'ascending';
             return (
               <th key={name} class={alignments[at]} aria-sort={isSortable && view.sort === path ? order : undefined}>
-                {isSortable ? <button onClick={() => go(nextSort(view, path))}>{formatName(name)}</button> : formatName(name)}
+                {isSortable ? (
+                  <button onClick={() => go(nextSort(view, path))}>{formatName(name)}</button>
+                ) : (
+                  formatName(name)
+                )}
               </th>
             );
           })}
