@@ -41,8 +41,8 @@ export function writerOptions(random, fixed) {
 export const followerOptions = ({ cacheSize, memtableSize }) => ({ readOnly: true, cacheSize, memtableSize });
 
 /** The subject's first commit, and then its others among the steps of `upkeep`, in any order. */
-export function mixedSteps(subject, random, upkeep) {
-  const [first, ...commits] = subject.commits(random);
+export function mixedSteps(subject, random, upkeep, peerCount = 0) {
+  const [first, ...commits] = subject.commits(random, peerCount);
   return [first, ...shuffled(random, [...commits, ...upkeep, ...(subject.upkeep ?? [])])];
 }
 
@@ -67,7 +67,7 @@ export function workload(subject, seed, { writers = 1, followers = 0, script, ..
   const random = seeded(seed, 1);
   const options = writerOptions(random, writers > 1 ? { shared: true, ...fixed } : fixed);
   const roles = [...Array(writers).fill(options), ...Array(followers).fill(followerOptions(options))];
-  const mixed = mixedSteps(subject, random, [...Object.values(UPKEEP), UPKEEP.look, UPKEEP.wait]);
+  const mixed = mixedSteps(subject, random, [...Object.values(UPKEEP), UPKEEP.look, UPKEEP.wait], roles.length - 1);
   const steps = script ?? mixed.map((step) => ({ ...step, actor: below(random, writers) }));
   const hasPeers = roles.length > 1;
   return {

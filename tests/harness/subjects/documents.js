@@ -1,37 +1,55 @@
 import { openDatabase } from '../../../dist/doc/src/index.js';
-import { oneOf } from '../random.js';
+import { below, oneOf } from '../random.js';
+import { loggedCount } from './change-log.js';
 
 // The model has an entry for each collection, document and index. A document is known by its field `key`.
 const entryOf = (name, { key }) => `${name}/document/${key}`;
 const store = (model, name, documents) =>
   Object.assign(model, { [name]: true }, ...documents.map((document) => ({ [entryOf(name, document)]: document })));
 
-function removeWhere(model, accepts) {
-  for (const [entry, value] of Object.entries(model)) if (accepts(entry, value)) delete model[entry];
+/** Of a change log, the model knows how many changes it has ever had. */
+function countChanges(model, name, count) {
+  if (`${name}/changes` in model) model[`${name}/changes`] += count;
 }
+
+function write(model, name, documents) {
+  store(model, name, documents);
+  countChanges(model, name, documents.length);
+}
+
+const documentsOf = (model, name) =>
+  Object.entries(model).flatMap(([entry, value]) => (entry.startsWith(`${name}/document/`) ? [value] : []));
+
+function removeBelow(model, name, limit) {
+  const removed = documentsOf(model, name).filter(({ n }) => n < limit);
+  for (const document of removed) delete model[entryOf(name, document)];
+  countChanges(model, name, removed.length);
+}
+
+const addIndex = (model, name, indexName) => Object.assign(model, { [name]: true, [`${name}/index/${indexName}`]: true });
 
 /** With generated ids. */
 export const insertMany = (name, documents) => ({
   commit: (db) => db.collection(name).insertMany(documents),
-  apply: (model) => store(model, name, documents),
+  apply: (model) => write(model, name, documents),
 });
 
 export const upsert = (name, document) => ({
   commit: (db) => db.collection(name).upsert({ key: document.key }, document),
-  apply: (model) => store(model, name, [document]),
+  apply: (model) => write(model, name, [document]),
 });
 
 export const deleteBelow = (name, n) => ({
   commit: (db) => db.collection(name).deleteMany({ n: { $lt: n } }),
-  apply: (model) => removeWhere(model, (entry, value) => entry.startsWith(`${name}/document/`) && value.n < n),
+  apply: (model) => removeBelow(model, name, n),
 });
 
 /** Splices each document's bytes, and passes by the indexes on its other fields. */
 export const raiseFrom = (name, n) => ({
   commit: (db) => db.collection(name).updateMany({ n: { $gte: n } }, { $inc: { n: 100 } }),
   apply(model) {
-    for (const [entry, value] of Object.entries(model)) {
-      if (entry.startsWith(`${name}/document/`) && value.n >= n) model[entry] = { ...value, n: value.n + 100 };
+    for (const document of documentsOf(model, name)) {
+      if (document.n >= n) write(model, name, [{ ...document, n: document.n + 100 }]);
     }
   },
 });
@@ -39,19 +57,58 @@ export const raiseFrom = (name, n) => ({
 /** A lone writer does this with range deletions, from two documents on. */
 export const deleteAll = (name) => ({
   commit: (db) => db.collection(name).deleteMany({}),
-  apply: (model) => removeWhere(model, (entry) => entry.startsWith(`${name}/document/`)),
+  apply: (model) => removeBelow(model, name, Infinity),
 });
 
 /** Takes several commits, from three documents on. The index on `key` is unique. */
 export const index = (name, field) => ({
   commit: (db) =>
     field === 'text' ? db.createTextIndex(name, field, [field]) : db.createIndex(name, field, field, field === 'key'),
-  apply: (model) => Object.assign(model, { [name]: true, [`${name}/index/${field}`]: true }),
+  apply: (model) => addIndex(model, name, field),
 });
+
+/** Descending, partial and case-blind. Its last commit marks the format. */
+const indexWithOptions = (name) => ({
+  commit: (db) =>
+    db.createCompoundIndex(name, 'options', ['text', ['n', 'desc']], { filter: { n: { $gt: 1 } }, ignoreCase: true }),
+  apply: (model) => addIndex(model, name, 'options'),
+});
+
+/** Its last commit hides the documents below `n`, and later ones reclaim them. No step may write another such. */
+const expireBelow = (name, n) => ({
+  commit: (db) => db.createIndex(name, 'expiry', '$createdAt', { expireAfterSeconds: 0, filter: { n: { $lt: n } } }),
+  apply: (model) => removeBelow(addIndex(model, name, 'expiry'), name, n),
+});
+
+/** Leaves the model as it is, wherever it is cut short. */
+const rebuild = (name) => ({
+  commit(db) {
+    for (const found of db.listIndexes(name)) db.rebuildIndex(name, found.name);
+  },
+  apply() {},
+});
+
+/** The time is a few commits long, so that the log is trimmed too. */
+const enableChanges = (name) => ({
+  commit: (db) => db.enableChanges(name, { keepSeconds: 0.2 }),
+  apply: (model) => Object.assign(model, { [name]: true, [`${name}/changes`]: model[`${name}/changes`] ?? 0 }),
+});
+
+/**
+ * A sweep costs the square of a workload's length, so each workload takes one pair. A log never meets expiry, since the
+ * model does not know when a document is reclaimed.
+ */
+const FEATURE_PAIRS = [
+  (random) => [index('a', oneOf(random, 'n', 'n', 'key')), index('a', 'text')],
+  () => [enableChanges('a'), indexWithOptions('a')],
+  (random) => [expireBelow('a', 2), oneOf(random, index('a', 'key'), index('a', 'text'), rebuild('a'))],
+];
 
 const drop = (name) => ({
   commit: (db) => db.listCollections().includes(name) && db.dropCollection(name),
-  apply: (model) => removeWhere(model, (entry) => entry === name || entry.startsWith(`${name}/`)),
+  apply(model) {
+    for (const entry of Object.keys(model)) if (entry === name || entry.startsWith(`${name}/`)) delete model[entry];
+  },
 });
 
 const asyncTransaction = (...steps) => ({
@@ -92,17 +149,20 @@ export const documents = {
       for (const described of db.listIndexes(name)) model[`${name}/index/${described.name}`] = true;
       const hasText = `${name}/index/text` in model;
       if (hasText && !searchesRightly(db.collection(name), found)) model[name] = 'is searched wrongly';
+      if (db.collection(name).count() !== found.length) model[name] = 'is counted wrongly';
+      const changeCount = loggedCount(db, name);
+      if (changeCount !== undefined) model[`${name}/changes`] = changeCount;
     }
     return model;
   },
 
-  /** The first commit, and others to be taken in any order. */
-  commits(random) {
+  /** The first commit, and others to be taken in any order. Each number of peers starts at another pair of features. */
+  commits(random, peerCount = 0) {
+    const features = FEATURE_PAIRS[(below(random, FEATURE_PAIRS.length) + peerCount) % FEATURE_PAIRS.length];
     const next = documentMaker(random);
     return [
       insertMany('a', [next(), next(), next(), next(), next()]),
-      index('a', oneOf(random, 'n', 'n', 'key')),
-      index('a', 'text'),
+      ...features(random),
       upsert('a', next('k1')),
       insertMany(oneOf(random, 'a', 'b'), [next(), next()]),
       asyncTransaction(upsert('a', next('k3')), upsert('b', next())),
