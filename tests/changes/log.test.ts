@@ -148,6 +148,21 @@ describe('a change log', () => {
     expect(db.verify().problems).toEqual([]);
   });
 
+  it('stores of an update only what it replaced, and gives the whole document before', async () => {
+    const { db, a } = logged();
+    const pad = 'x'.repeat(5000);
+    const texts = ['', 'x', 'xx', 'xyx', 'xyx', 'x'.repeat(300), ''];
+    const versions = texts.map((text) => ({ _id: 'p', head: pad, text, tail: pad }));
+    a.insert(versions[0]);
+    const written = () => db.connection.engine.stats().logBytesWritten;
+    const before = written();
+    for (const version of versions.slice(1)) a.replaceById('p', version);
+    expect((written() - before) / (versions.length - 1)).toBeLessThan(4.2 * pad.length);
+    const changes = await kept(a);
+    expect(changes.map(({ document }) => document)).toEqual(versions);
+    expect(changes.map(({ previous }) => previous)).toEqual([undefined, ...versions.slice(0, -1)]);
+  });
+
   it('makes a transaction that began without it conflict', () => {
     const { db } = logged();
     db.createCollection('b');
@@ -295,6 +310,32 @@ describe('a reader never meets a silent gap', () => {
       ['insert', 'delete', 'insert'],
       ['insert', 'delete'],
     ]);
+  });
+
+  it('across a load during whose copying a document expires', async () => {
+    const { db, a, clock } = logged();
+    db.createIndex('a', 'at', 'at', { expireAfterSeconds: 1 });
+    a.insertMany([{ _id: 'p', at: new Date(clock.ms) }, { _id: 'q' }]);
+    const { engine } = db.connection;
+    const [{ sequence }, { ms }] = [engine, clock];
+    Object.defineProperty(clock, 'ms', { get: () => (engine.sequence > sequence ? ms + 2000 : ms) });
+    load(db, [{ _id: 'r' }], { indexes: [{ name: 'n', fields: ['n'], unique: false }] });
+    expect(brief(await kept(a))).toEqual(['insert p', 'insert q', 'delete p', 'insert r']);
+    expect(db.verify().problems).toEqual([]);
+  });
+
+  it('across a refused row that met an expired document', async () => {
+    const { db, a, clock } = logged();
+    db.createIndex('a', 'at', 'at', { expireAfterSeconds: 1 });
+    db.createIndex('a', 'n', 'n', true);
+    a.insertMany([
+      { _id: 'p', at: new Date(clock.ms) },
+      { _id: 'q', n: 1 },
+    ]);
+    clock.ms += 2000;
+    expect(load(db, [{ _id: 'p', n: 1 }])).toBe(0);
+    expect(brief(await kept(a))).toEqual(['insert p', 'insert q', 'delete p']);
+    expect([a.count(), db.verify().problems]).toEqual([1, []]);
   });
 
   it('across a restore, which keeps the tokens of its own history alone', async () => {

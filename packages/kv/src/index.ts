@@ -57,3 +57,4 @@ export type { AsyncOptions } from './api.js';
 export { type Job, complete } from './job.js';
 export { Task, checkSignal } from './task.js';
 export { type Holder, hasEnded, thisHolder } from './fs/holder.js';
+export type { CommitObserver, Operations } from './wal/observer.js';

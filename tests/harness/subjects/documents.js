@@ -26,7 +26,8 @@ function removeBelow(model, name, limit) {
   countChanges(model, name, removed.length);
 }
 
-const addIndex = (model, name, indexName) => Object.assign(model, { [name]: true, [`${name}/index/${indexName}`]: true });
+const addIndex = (model, name, indexName) =>
+  Object.assign(model, { [name]: true, [`${name}/index/${indexName}`]: true });
 
 /** With generated ids. */
 export const insertMany = (name, documents) => ({

@@ -1,8 +1,5 @@
-import { type Engine, delay, varintAt } from '#kv';
+import { type CommitObserver, type Engine, type Operations, delay, varintAt } from '#kv';
 import { DEFINITIONS } from '../codec/keys.js';
-
-type CommitObserver = NonNullable<Engine['observer']>;
-export type Operations = Parameters<CommitObserver['committed']>[0];
 
 /** Who waits for the writes to one collection. It is called in the middle of a commit or a read, and must only take notes. */
 export interface Follower {

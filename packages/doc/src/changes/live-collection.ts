@@ -1,9 +1,9 @@
-import { type Reader, type ValueSlice, delay, idleDelay, monotonicMs, nextTurn } from '#kv';
+import { type Operations, type Reader, type ValueSlice, delay, idleDelay, monotonicMs, nextTurn } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { type DocumentId, readId } from '../codec/id.js';
 import type { FilterNode } from '../filter/tree.js';
-import { Dispatcher, type Operations } from './dispatcher.js';
+import { Dispatcher } from './dispatcher.js';
 import type { Handle } from './handle.js';
 import type { LiveResult } from './live-result.js';
 import { Router } from './router.js';

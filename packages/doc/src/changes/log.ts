@@ -4,6 +4,7 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import { type DocumentId, readId } from '../codec/id.js';
 import { keySpace } from '../codec/keys.js';
 import type { DocumentChange } from '../write/changes.js';
+import { addDifference, addStretch, readDifference } from './difference.js';
 import type { Place } from './token.js';
 
 /** What a log holds: the changes past `start`, up to and including `end`. */
@@ -123,11 +124,10 @@ export function beginRecord(body: ByteWriter): void {
 
 export function addChange(body: ByteWriter, { collection, id, before, after }: DocumentChange): void {
   const { keyBytes, keyLength } = collection.key(id)!;
-  const idStart = collection.prefix.length;
-  body.varint(keyLength - idStart);
-  body.append(keyBytes, idStart, keyLength - idStart);
-  addDocument(body, before);
+  addStretch(body, keyBytes, collection.prefix.length, keyLength);
   addDocument(body, after);
+  if (before !== undefined && after !== undefined) addDifference(body, before, after);
+  else addDocument(body, before);
 }
 
 export function recordAt(cursor: Cursor): LogRecord {
@@ -140,7 +140,7 @@ export function recordAt(cursor: Cursor): LogRecord {
   };
 }
 
-/** They share one copy of the record, and so outlive the cursor. */
+/** They are read from a copy of the record, and so outlive the cursor. */
 export function changesAt(cursor: Cursor): LoggedChange[] {
   const { firstPosition, position, stamp } = recordAt(cursor);
   const bytes = cursor.value();
@@ -148,8 +148,13 @@ export function changesAt(cursor: Cursor): LoggedChange[] {
   const changes: LoggedChange[] = [];
   while (!body.done) {
     const id = readId(bytes, body.skip(body.varint()), body.position);
-    const before = nextDocument(body);
-    changes.push({ position: firstPosition + changes.length, stamp, id, before, after: nextDocument(body) });
+    const after = nextDocument(body);
+    let before = nextDocument(body);
+    if (before !== undefined && after !== undefined) {
+      before = readDifference(body, before, after);
+      if (before === undefined) throw damagedLog(`an update in the record that ends at ${position} is garbled`);
+    }
+    changes.push({ position: firstPosition + changes.length, stamp, id, before, after });
   }
   if (changes.at(-1)?.position !== position) throw damagedLog(`the record that ends at ${position} is miscounted`);
   return changes;
@@ -165,10 +170,8 @@ function damagedLog(problem: string): VarveError {
 }
 
 function addDocument(body: ByteWriter, stored: ValueSlice | undefined): void {
-  if (stored === undefined) return body.varint(0);
-  const { valueBytes, valueStart, valueEnd } = stored;
-  body.varint(valueEnd - valueStart);
-  body.append(valueBytes, valueStart, valueEnd - valueStart);
+  if (stored === undefined) body.varint(0);
+  else addStretch(body, stored.valueBytes, stored.valueStart, stored.valueEnd);
 }
 
 function nextDocument(body: ByteReader): ValueSlice | undefined {

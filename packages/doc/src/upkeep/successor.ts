@@ -55,9 +55,8 @@ export class Successor {
     withSweeping(connection, () => {
       const definition = connection.write((session) => this.#claimSpaces(session));
       if (definition.changes) this.#continueLog(definition, { keepsDocuments });
-      // The collection may hold documents from before its schema, and copying them is no change.
-      if (keepsDocuments)
-        this.#copyDocuments(this.#committer({ ...definition, schema: undefined, changes: undefined }));
+      // The collection may hold documents from before its schema. One that expires meanwhile is logged as deleted.
+      if (keepsDocuments) this.#copyDocuments(this.#committer({ ...definition, schema: undefined }));
       fill(this.#committer(definition));
       connection.write((session) => this.#publish(session, definition));
     });

@@ -57,8 +57,7 @@ export class CollectionWriter {
   /** Starts another call's writes. The collection may have been renamed meanwhile. */
   resume(collection: OpenCollection): void {
     invariant(collection.json === this.collection.json, "a collection's indexes stay the same between its writes");
-    const { countChange } = this;
-    this.#context.undoLog.add(() => (this.countChange = countChange));
+    this.#noteCount();
     this.collection = collection;
     this.#nowMs = this.#context.now();
   }
@@ -69,11 +68,14 @@ export class CollectionWriter {
     const id = givenId === undefined ? this.#unusedId() : checkId(givenId);
     const stored = this.collection.codec.encode(document, 1, this.#nowMs, this.#nowMs);
     if (givenId !== undefined) this.#refuseExisting(id);
-    this.#add(id, stored);
+    const added = this.#add(id, stored);
+    const { collection } = this;
+    const context = this.#context;
+    if (context.isFollowed(collection)) context.record({ collection, id, before: undefined, after: copyOf(added) });
     return id;
   }
 
-  /** Inserts with the version and times of another database. Returns about how many bytes it added to the commit. */
+  /** Copies a document with its version and times, which is no change. Returns about how many bytes it added. */
   restore({ _id, _version, _createdAt, _updatedAt, data }: Envelope): number {
     this.#refuseExisting(_id);
     const stored = this.collection.codec.encode(data, _version, _createdAt, _updatedAt);
@@ -149,19 +151,24 @@ export class CollectionWriter {
     for (const writer of this.#indexWriters) writer.store(latest);
   }
 
-  #add(id: DocumentId, encoded: Encoded): void {
-    const { collection } = this;
-    const context = this.#context;
+  #add(id: DocumentId, encoded: Encoded): ValueSlice {
     const stored = this.#put(id, undefined, encoded);
     this.countChange++;
-    if (context.isFollowed(collection)) context.record({ collection, id, before: undefined, after: copyOf(stored) });
+    return stored;
   }
 
   #evictIfExpired(id: DocumentId): boolean {
     const stored = this.collection.peek(this.#context.tx, id);
     if (stored === undefined || !this.collection.expiry!.hasExpired(id, stored, this.#nowMs)) return false;
+    // The write that met it may still fail, and be undone without having resumed this writer.
+    this.#noteCount();
     this.delete(id, stored);
     return true;
+  }
+
+  #noteCount(): void {
+    const { countChange } = this;
+    this.#context.undoLog.add(() => (this.countChange = countChange));
   }
 
   #nextHeader(current: ValueSlice): Header {

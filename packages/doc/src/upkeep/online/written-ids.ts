@@ -1,6 +1,6 @@
-import type { Engine } from '#kv';
+import type { Engine, Operations } from '#kv';
 import type { OpenCollection } from '../../catalog/open-collection.js';
-import { Dispatcher, type Follower, type Operations } from '../../changes/dispatcher.js';
+import { Dispatcher, type Follower } from '../../changes/dispatcher.js';
 import { type DocumentId, readId } from '../../codec/id.js';
 
 /** Past this many, comparing two states costs about as much, and needs no memory. */
