@@ -115,7 +115,9 @@ describe('a full backup', () => {
 
   it('can name no file outside the target', () => {
     const { at } = sample({}, 1);
-    const out = new BackupWriter(new SteppedIo(nodeFileSystem, { isAsync: false }), at('odd'), Math.random, { isExtended: false });
+    const out = new BackupWriter(new SteppedIo(nodeFileSystem, { isAsync: false }), at('odd'), Math.random, {
+      isExtended: false,
+    });
     out.startPart('../outside');
     runSteps(out.finish({ since: null }));
     runSteps(out.publish());

@@ -38,7 +38,7 @@ test('help lists the verbs, each of which has examples; a slip gets a suggestion
   const verbs = [...(await varvedb('--help')).stdout.matchAll(/^ {2}(?!help|varvedb)([a-z]+) /gm)].map(
     ([, verb]) => verb,
   );
-  expect(verbs).toHaveLength(18);
+  expect(verbs).toHaveLength(22);
   for (const verb of verbs) expect((await varvedb('help', verb)).stdout).toContain(`varvedb ${verb}`);
   expect((await varvedb('--version')).stdout).toMatch(/^\d+\.\d+\.\d+\n$/);
   expect(await varvedb('fnd')).toMatchObject({ status: 2, stderr: expect.stringMatching(/^.*Did you mean find\?\n$/) });
