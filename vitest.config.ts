@@ -10,9 +10,11 @@ const files = ['packages', 'tests']
   .map((path) => path.replaceAll('\\', '/'));
 
 // Loading and warming up the source for each file would take a third of the time, so files share their processes,
-// except those that replace modules or globals.
-const CHANGES_GLOBALS = /\bvi\.(?:mock|doMock|resetModules|stub|useFakeTimers|setSystemTime)/;
-const isolated = files.filter((path) => CHANGES_GLOBALS.test(readFileSync(local(path), 'utf8')));
+// except those that replace modules or globals, or depend on what a process shares: its warnings, its garbage collector,
+// and the caches that give descriptors back in a shortage.
+const NEEDS_OWN_PROCESS =
+  /\bvi\.(?:mock|doMock|resetModules|stub|useFakeTimers|setSystemTime)|[wW]arning|\bgc\b|EMFILE/;
+const isolated = files.filter((path) => NEEDS_OWN_PROCESS.test(readFileSync(local(path), 'utf8')));
 const sharing = files.filter((path) => !isolated.includes(path));
 
 export default defineConfig({

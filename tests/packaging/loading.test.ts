@@ -50,11 +50,12 @@ test('varvedb count loads no other verb, and no parser that it does not need', a
 });
 
 // Two parts that need each other at their tops would work in one order only.
+// The command runs when main.js loads, and knows its parser's errors by class, so those two stay loaded.
 test('each part can be the first to load', async () => {
   const parts = readdirSync(join(LIB, 'parts')).map((name) => join(LIB, 'parts', name));
   const program = `process.on('warning', (warning) => { throw warning; });
     for (const part of ${JSON.stringify(parts)}) {
-      for (const file in require.cache) if (!/core-|main.js/.test(file)) delete require.cache[file];
+      for (const file in require.cache) if (!/core-|commander-|main.js/.test(file)) delete require.cache[file];
       require(part);
     }`;
   await run(scratchDirectory(), process.execPath, '-e', `process.argv.push('', '--version'); ${program}`);

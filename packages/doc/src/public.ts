@@ -38,6 +38,7 @@ export type {
   FindOneAndDeleteOptions,
   FindOneAndReplaceOptions,
   FindOneAndUpdateOptions,
+  FilterOptions,
   FindOptions,
   Found,
   IndexHint,

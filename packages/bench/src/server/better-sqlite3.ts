@@ -24,7 +24,7 @@ export function open(directory: string): Service {
     jobs: {
       'full-scan report': () => db.prepare('SELECT region, count(*), sum(total) FROM orders GROUP BY region').all(),
       'index build': () => db.exec('CREATE INDEX by_customer ON orders (customer)'),
-      backup: () => db.backup(join(directory, 'backup')),
+      backup: () => db.backup(join(directory, 'copy')),
       verify: () => db.pragma('integrity_check'),
       'garbage collection': () => db.exec('VACUUM'),
     },

@@ -16,7 +16,7 @@ export function open(directory: string): Service {
     jobs: {
       'full-scan report': () => orders.aggregate().groupBy('region').count().sum('total').executeAsync(),
       'index build': () => db.createIndexAsync('orders', 'by_customer', 'customer'),
-      backup: () => db.backupAsync(join(directory, 'backup')),
+      backup: () => db.backupAsync(join(directory, 'copy')),
       async verify() {
         const { ok, problems } = await db.verifyAsync();
         if (!ok) throw new Error(problems.join('\n'));
