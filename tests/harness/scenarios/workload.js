@@ -8,7 +8,8 @@ import { below, oneOf, seeded, shuffled } from '../random.js';
 import { SimulatedDisk } from '../disk/simulated-disk.js';
 import { Stage } from '../simulation/stage.js';
 
-export const RESERVE_BYTES = 2048;
+/** Range deletes are sure of an eighth of it. As in a real one, that must hold a new log and two drops of indexed collections. */
+export const RESERVE_BYTES = 6400;
 
 export const UPKEEP = {
   sync: { sync: (engine) => engine.sync() },
