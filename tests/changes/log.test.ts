@@ -23,6 +23,27 @@ function load(db, documents, options) {
 }
 
 describe('a change log', () => {
+  it.each([1, 2, 3, 4, 5, 6, 7, 8])('may be dropped by a peer before look %i of a garbage collection', (look) => {
+    const options = { shared: true, lockTimeoutMs: 1 };
+    const { db, a, open } = logged(options);
+    db.createTextIndex('a', 'words', ['text']);
+    a.insert({ text: 'some words' });
+    const peer = open(options);
+    const { engine } = db.connection;
+    const latest = engine.latest.bind(engine);
+    let looks = 0;
+    engine.latest = () => {
+      try {
+        if (++looks === look) peer.dropCollection('a');
+      } catch (error) {
+        if (error.code !== 'Locked') throw error;
+      }
+      return latest();
+    };
+    db.garbageCollect();
+    expect(db.verify().problems).toEqual([]);
+  });
+
   const _id = fc.constantFrom('p', 'q', 'r', 's', 'é');
   const n = fc.nat(5);
   const write = fc.oneof(

@@ -16,8 +16,9 @@ export function trimIfDue(engine: Engine, latest: Writer, log: ChangeLog, head: 
 /** Trims a collection's log exactly, in a commit of its own, if that drops anything. */
 export function trimLog(handle: Handle, name: string): void {
   const { engine } = handle;
-  const seen = logOf(handle.view(name).collection);
-  if (seen === undefined || !holdsOlder(seen.readHead(engine.latest()), engine.now() - seen.keepMs)) return;
+  const { reader, collection } = handle.view(name);
+  const seen = logOf(collection);
+  if (seen === undefined || !holdsOlder(seen.readHead(reader), engine.now() - seen.keepMs)) return;
   engine.write((tx) => {
     // Another handle may have ended the log, or changed its time, before this one had the lock.
     const log = logOf(handle.view(name).collection);

@@ -1,4 +1,5 @@
 import { type AsyncOptions, type CompactionResult, Task, VarveError, lacksSpace } from '#kv';
+import type { View } from '../catalog/view.js';
 import { trimLog } from '../changes/trim.js';
 import type { ChoreOccasion, Index } from '../index/contract.js';
 import type { Connection } from '../session/connection.js';
@@ -31,16 +32,18 @@ function* indexChore(
   manner: Manner,
 ): Chores {
   const { engine } = connection;
-  const exists = (): boolean =>
-    connection.view(name).collection?.indexNamed(index.definition.name)?.definition.id === index.definition.id;
-  const chore = index.chore && exists() ? index.chore(engine.latest(), occasion, manner) : undefined;
+  const existsIn = ({ collection }: View): boolean =>
+    collection?.indexNamed(index.definition.name)?.definition.id === index.definition.id;
+  // A second look at the newest state could find that a peer has dropped the index.
+  const view = connection.view(name);
+  const chore = existsIn(view) ? index.chore?.(view.reader, occasion, manner) : undefined;
   if (chore === undefined) return;
   for (let isDone = false; !isDone;) {
     yield connection.withoutWrites(() =>
       engine.exclusively(() => {
         const tx = engine.begin();
         try {
-          isDone = !exists() || chore(tx);
+          isDone = !existsIn(connection.view(name)) || chore(tx);
           return tx.finish(manner.isBrief);
         } finally {
           tx.rollback();
