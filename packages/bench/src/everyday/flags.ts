@@ -30,7 +30,7 @@ export const EVERYDAY_OPTIONS: Option[] = [
   new Option('--rows <pattern>', 'only the rows whose names match this regular expression').argParser(patternOf),
   new Option('--state <state>', 'only the fresh or the lived-in database').choices(STATES),
   new Option('--time <ms>', 'about how long each row runs').argParser(millisecondsOf),
-  new Option('--keep <directory>', 'keep the prepared data here, and use what is there'),
+  new Option('--keep <directory>', 'keep the prepared data here, and use what is there; also for size'),
   new Option('--cpu', 'count processor time, for a rough figure on a busy machine'),
   new Option('--tenfold', 'compare the bounded rows with themselves at ten times the data'),
   new Option('--profile', 'profile VarveDB alone, and write a .cpuprofile for each row').conflicts(['tenfold', 'json']),

@@ -19,6 +19,8 @@ export interface Race {
   suite: URL;
   /** Ratios are the first one's figure over each other's. */
   contestants: Contestant[];
+  /** Where the databases stay between runs, for a suite that only reads what it has once filled. */
+  keptDirectory?: string;
 }
 
 export interface RaceOptions {
@@ -37,19 +39,19 @@ export async function runRace(race: Race, options: RaceOptions): Promise<Report>
   const suite: Suite<unknown> = await import(race.suite.href);
   const samples = new Map(race.contestants.map(({ name }) => [name, [] as Figure[]]));
   for (let run = 1; run <= runs; run++) {
-    const root = mkdtempSync(join(options.directory, 'varvedb-bench-'));
+    const root = race.keptDirectory ?? mkdtempSync(join(options.directory, 'varvedb-bench-'));
     try {
       // Contestants take turns at each phase, so that a slow spell of the machine falls on all of them.
       for (const phase of Object.keys(suite.phases)) {
-        for (const [number, { name, engine, scale: factor = 1 }] of race.contestants.entries()) {
+        for (const { name, engine, scale: factor = 1 } of race.contestants) {
           options.onProgress(`${race.name}, run ${run} of ${runs}, ${phase}: ${name}`);
-          const phaseArguments = [race.suite.href, phase, engine.href, join(root, `${number}`), `${scale * factor}`];
+          const phaseArguments = [race.suite.href, phase, engine.href, join(root, name), `${scale * factor}`];
           const { stdout } = await promisify(execFile)(process.execPath, [PHASE_SCRIPT, ...phaseArguments], { signal });
           samples.get(name)!.push(...JSON.parse(stdout));
         }
       }
     } finally {
-      rmSync(root, { recursive: true, force: true, maxRetries: 5 });
+      if (race.keptDirectory === undefined) rmSync(root, { recursive: true, force: true, maxRetries: 5 });
     }
   }
   return {

@@ -14,6 +14,7 @@ type Flags = RaceFlags & EverydayFlags & { peers?: string[] };
 
 const PEERS: Record<string, string[]> = {
   kv: ['classic-level', 'lmdb', 'better-sqlite3'],
+  size: ['classic-level'],
   doc: ['better-sqlite3', 'nedb'],
   fts: ['better-sqlite3', 'minisearch', 'flexsearch'],
 };
@@ -32,18 +33,20 @@ const WITHOUT_PEERS: Record<string, Contestant[]> = {
   changes: [{ name: 'varvedb', engine }],
 };
 
-function raceFor(name: string, wantedPeers?: string[]): Race {
+function raceFor(name: string, { peers: wantedPeers, keep }: Flags): Race {
   if (name in WITHOUT_PEERS) return { name, suite: here(`../suites/${name}.js`), contestants: WITHOUT_PEERS[name] };
   const peers = PEERS[name].filter((peer) => wantedPeers?.includes(peer) ?? true);
   if (peers.length > 0) installPeers();
-  return raceOf(
-    name,
-    peers.map((peer) => ({ name: peer, engine: here(`../peers/${name}/${peer}.js`) })),
+  const kind = name === 'size' ? 'kv' : name;
+  const race = raceOf(
+    kind,
+    peers.map((peer) => ({ name: peer, engine: here(`../peers/${kind}/${peer}.js`) })),
   );
+  return name === 'size' ? { ...race, name, suite: here('../suites/size.js'), keptDirectory: keep } : race;
 }
 
 async function race(name: string, flags: Flags): Promise<void> {
-  const report = await raceWithFlags(raceFor(name, flags.peers), flags, console.error);
+  const report = await raceWithFlags(raceFor(name, flags), flags, console.error);
   const verdicts = judge(report);
   if (flags.json) console.log(JSON.stringify({ ...report, verdicts }));
   else console.log(`${formatReport(report)}\n\n${formatVerdicts(verdicts)}\n`);
@@ -67,6 +70,7 @@ const RUNNERS: Record<string, (flags: Flags) => Promise<void>> = {
 
 const command = addBenchArguments(new Command('npm run bench --'), [
   ...SUITES,
+  'size',
   ...Object.keys({ ...WITHOUT_PEERS, ...RUNNERS }),
 ]);
 command.option('--peers <names>', 'only these peers, between commas', (text) => text.split(','));
@@ -84,7 +88,8 @@ if (names.includes('everyday')) {
   if (flags.peers?.includes('better-sqlite3') === false)
     command.error('The suite everyday needs the peer better-sqlite3.');
 } else {
-  const stray = EVERYDAY_OPTIONS.find((option) => option.attributeName() in flags);
+  const given = EVERYDAY_OPTIONS.filter((option) => option.attributeName() in flags);
+  const stray = given.find((option) => option.long !== '--keep' || !names.includes('size'));
   if (stray !== undefined) command.error(`${stray.long} is an option of the suite everyday, which was not named.`);
 }
 
