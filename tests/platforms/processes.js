@@ -7,6 +7,7 @@ export const QUIET_ENVIRONMENT = {
   DO_NOT_TRACK: '1',
   DENO_NO_UPDATE_CHECK: '1',
   NEXT_TELEMETRY_DISABLED: '1',
+  NO_COLOR: '1',
   NO_UPDATE_NOTIFIER: '1',
   npm_config_audit: 'false',
   npm_config_fund: 'false',
@@ -30,3 +31,6 @@ export function npm(words, cwd) {
   const script = process.env.npm_execpath;
   return run([...(script?.endsWith('npm-cli.js') ? [process.execPath, script] : ['npm']), ...words], { cwd });
 }
+
+/** How many tests passed, by a report of Vitest. */
+export const summaryOf = (report) => /^ +Tests +(.*)/m.exec(report)[1];
