@@ -11,15 +11,19 @@ export const PARTS = {
   worker: ['kv/background/worker-code.'],
   jobs: [
     ...['jobs', 'maintainer', 'runner', 'site', 'worker-runner'].map((name) => `kv/background/${name}.`),
+    ...['address-space', 'protocol'].map((name) => `kv/background/${name}.`),
     ...['block-builder', 'compression', 'lz4-encoder', 'writer'].map((name) => `kv/table/${name}.`),
     'kv/compaction/',
+    'kv/handle/stats.',
   ],
+  shared: ['kv/directory/commit-lock.'],
   memory: ['kv/fs/memory-file-system.'],
   text: ['fts/', 'doc/index/text/', 'doc/execute/search.', 'doc/execute/facets.'],
   schema: ['doc/schema/', 'doc/upkeep/declare-schema.'],
   query: ['doc/filter/', 'doc/plan/', 'doc/execute/', 'doc/api/query.', 'doc/api/arguments/'],
   'write-by-filter': [
     'doc/session/by-filter.',
+    'doc/session/truncate.',
     ...['bulk-operations', 'filtered-writes', 'find-and-modify'].map((name) => `doc/api/arguments/${name}.`),
   ],
   'query-extras': [
@@ -30,10 +34,10 @@ export const PARTS = {
   ],
   fields: [
     ...['excerpt', 'field-reader', 'operand', 'path-tree'].map((name) => `doc/codec/${name}.`),
-    ...['compare', 'type-names', 'value-map'].map((name) => `doc/value/${name}.`),
+    ...['compare', 'copy', 'fold-case', 'short-text', 'size', 'type-names', 'value-map'].map((name) => `doc/value/${name}.`),
   ],
-  transaction: ['doc/api/transaction.'],
-  store: ['kv/store.', 'kv/read/scan.'],
+  transaction: ['doc/api/transaction.', 'doc/api/outside-writes.'],
+  store: ['kv/store.', 'kv/read/scan.', 'kv/transaction/batch.'],
   sort: ['kv/bytes/sort-keys.'],
   'filter-text': ['doc/filter/text-parser.', 'doc/filter/lexer.'],
   index: ['doc/index/ordered/', 'doc/value/key-reader.', 'doc/value/key-writer.'],
@@ -51,6 +55,7 @@ export const PARTS = {
   core: [
     'kv/',
     'kv/backup-file/container.',
+    // A read asks whether a compaction is due, and must not fail for want of a descriptor to load that with.
     'kv/compaction/picker.',
     'doc/',
     'doc/api/arguments/collection-options.',
