@@ -34,7 +34,9 @@ export const PARTS = {
   ],
   fields: [
     ...['excerpt', 'field-reader', 'operand', 'path-tree'].map((name) => `doc/codec/${name}.`),
-    ...['compare', 'copy', 'fold-case', 'short-text', 'size', 'type-names', 'value-map'].map((name) => `doc/value/${name}.`),
+    ...['compare', 'copy', 'fold-case', 'short-text', 'size', 'type-names', 'value-map'].map(
+      (name) => `doc/value/${name}.`,
+    ),
   ],
   transaction: ['doc/api/transaction.', 'doc/api/outside-writes.'],
   store: ['kv/store.', 'kv/read/scan.', 'kv/transaction/batch.'],

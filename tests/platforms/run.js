@@ -38,7 +38,8 @@ process.on('SIGINT', () => process.exit(130));
 const waiting = [...names];
 const failed = [];
 const lanes = Array.from({ length: availableParallelism() }, async () => {
-  for (let name = waiting.shift(); name; name = waiting.shift()) if (!(await passes(name, workspace))) failed.push(name);
+  for (let name = waiting.shift(); name; name = waiting.shift())
+    if (!(await passes(name, workspace))) failed.push(name);
 });
 await Promise.all(lanes);
 const failures = failed.length > 0 ? `${failed.length} failed (${failed.join(', ')})` : 'none failed';
