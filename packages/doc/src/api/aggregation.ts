@@ -43,8 +43,8 @@ export function startAggregation(
   stages: readonly unknown[],
   options: AggregateOptions = {},
 ): Aggregation {
-  checkOptionNames(options, ['let', 'hint', 'maxMemoryBytes']);
-  const { hint, maxMemoryBytes } = options;
+  checkOptionNames(options, ['let', 'ignoreCase', 'hint', 'maxMemoryBytes']);
+  const { hint, maxMemoryBytes, ignoreCase = false } = options;
   if (maxMemoryBytes !== undefined && !(Number.isSafeInteger(maxMemoryBytes) && maxMemoryBytes > 0)) {
     throw new VarveError(
       'InvalidArgument',
@@ -54,6 +54,7 @@ export function startAggregation(
   const recipe: Recipe = {
     steps: stages.length === 0 ? [] : [{ kind: 'stages', written: deepCopy(stages) }],
     let: deepCopy(options.let),
+    ignoresCase: checkFlag('ignoreCase', ignoreCase),
     hint: hint === undefined ? undefined : parseHint(hint),
     maxMemoryBytes,
   };

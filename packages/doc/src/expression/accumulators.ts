@@ -2,8 +2,8 @@ import { isFields } from '../value/path.js';
 import { sizeOf } from '../value/size.js';
 import { ValueMap } from '../value/value-map.js';
 import type { Fields, Value } from '../value/value.js';
-import { checkLength, compare, isNullish, needs } from './checks.js';
-import type { Operand } from './expression.js';
+import { asArray, checkLength, isNullish, needs } from './checks.js';
+import type { Collation, Operand } from './expression.js';
 
 /** Folds the values of a group, or of an array, into one. */
 export interface Accumulator {
@@ -90,9 +90,11 @@ class Chosen implements Accumulator {
   }
 }
 
-const isLower = (value: Value, chosen: Operand): boolean =>
-  value !== null && (chosen === undefined || compare(value, chosen) < 0);
-const isHigher = (value: Value, chosen: Operand): boolean => value !== null && compare(value, chosen) > 0;
+function extreme(sign: 1 | -1): (hold: Hold, collation: Collation) => Accumulator {
+  return (hold, { compare }) =>
+    new Chosen((value, chosen) => value !== null && (chosen === undefined || compare(value, chosen) * sign > 0), hold);
+}
+
 const isFirst = (_: Value, chosen: Operand): boolean => chosen === undefined;
 const always = (): boolean => true;
 
@@ -134,6 +136,46 @@ class DistinctValues implements Accumulator {
   }
 }
 
+/** Of values that differ only in case, it keeps the first. */
+class CaseBlindValues implements Accumulator {
+  readonly #firsts: ValueMap<Value[]>;
+  readonly #collation: Collation;
+
+  constructor(hold: Hold, collation: Collation) {
+    hold(ValueMap.EMPTY_BYTES);
+    this.#collation = collation;
+    this.#firsts = new ValueMap<Value[]>((folded) => {
+      hold(2 * ValueMap.bytesOfEntry(folded));
+      return [];
+    });
+  }
+
+  add(value: Operand): void {
+    if (value === undefined) return;
+    const first = this.#firsts.obtain(this.#collation.comparand(value));
+    if (first.length === 0) first.push(value);
+  }
+
+  result(): Value {
+    return this.#firsts.sortedEntries().map(([, [first]]) => first);
+  }
+}
+
+function distinctValues(hold: Hold, collation: Collation): Accumulator {
+  return collation.ignoresCase ? new CaseBlindValues(hold, collation) : new DistinctValues(hold);
+}
+
+/** Takes arrays, and hands their elements on. */
+function ofElements(name: string, inner: Accumulator): Accumulator {
+  return {
+    add(array) {
+      if (array !== undefined) for (const element of asArray(name, array)) inner.add(element);
+    },
+    result: () => inner.result(),
+    distinct: inner.distinct,
+  };
+}
+
 class MergedObject implements Accumulator {
   readonly #merged: Fields = {};
   readonly #hold: Hold;
@@ -158,16 +200,18 @@ class MergedObject implements Accumulator {
 }
 
 /** MongoDB's accumulators that take one expression. */
-export const ACCUMULATORS: Readonly<Record<string, (hold: Hold) => Accumulator>> = {
+export const ACCUMULATORS: Readonly<Record<string, (hold: Hold, collation: Collation) => Accumulator>> = {
   $sum: () => new Sum(),
   $avg: () => new Mean(),
-  $min: (hold) => new Chosen(isLower, hold),
-  $max: (hold) => new Chosen(isHigher, hold),
+  $min: extreme(-1),
+  $max: extreme(1),
   $stdDevPop: () => new Deviation('population'),
   $stdDevSamp: () => new Deviation('sample'),
   $first: (hold) => new Chosen(isFirst, hold),
   $last: (hold) => new Chosen(always, hold),
   $push: (hold) => new List(hold),
-  $addToSet: (hold) => new DistinctValues(hold),
+  $addToSet: distinctValues,
+  $concatArrays: (hold) => ofElements('$concatArrays', new List(hold)),
+  $setUnion: (hold, collation) => ofElements('$setUnion', distinctValues(hold, collation)),
   $mergeObjects: (hold) => new MergedObject(hold),
 };

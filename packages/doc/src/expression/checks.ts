@@ -39,6 +39,13 @@ export function asInteger(owner: string, value: Operand, least = -Infinity): num
   throw needs(owner, least === -Infinity ? 'a whole number' : `a whole number of ${least} or more`, value);
 }
 
+/** For a position or a count, which MongoDB holds in 32 bits. */
+export function asInt32(owner: string, value: Operand, least = -Infinity): number {
+  const whole = asInteger(owner, value, least);
+  if (whole === (whole | 0)) return whole;
+  throw needs(owner, 'a whole number that fits in 32 bits', value);
+}
+
 export function asString(owner: string, value: Operand): string {
   if (typeof value === 'string') return value;
   throw needs(owner, 'a string', value);

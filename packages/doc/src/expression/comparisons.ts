@@ -38,6 +38,11 @@ export function mentions(written: unknown, test: (word: string) => boolean): boo
   return isPlainObject(written) && Object.entries(written).some(([name, part]) => test(name) || mentions(part, test));
 }
 
+/** Whether an operator gives its operand unread. `$const` is how MongoDB's own tools write `$literal`. */
+export function isLiteral(operator: string): boolean {
+  return operator === '$literal' || operator === '$const';
+}
+
 /** The name in `$$name` or `$$name.path`. */
 export function variableIn(word: string): string | undefined {
   return word.startsWith('$$') ? word.slice(2).split('.', 1)[0] : undefined;

@@ -1,10 +1,12 @@
 import { inspect } from 'node:util';
 import { VarveError } from '#kv';
 import { type OperandRules, copyOperand } from '../codec/operand.js';
-import { type Steps, parsePath } from '../value/path.js';
+import { type Steps, nameOf, parsePath, writtenSteps } from '../value/path.js';
 import { type Fields, MAX_NESTING, isPlainObject } from '../value/value.js';
 import { checkFieldName, invalidExpression } from './checks.js';
-import type { Compiler, Evaluate, Input, Variables } from './expression.js';
+import { collationOf } from './collation.js';
+import { isLiteral } from './comparisons.js';
+import type { Collation, Compiler, Evaluate, Input, Variables } from './expression.js';
 import { follow } from './follow.js';
 import { OPERATORS } from './operators/all.js';
 
@@ -12,6 +14,9 @@ const CONSTANT_RULES: OperandRules = {
   dropsUndefined: false,
   refuse: (_, reason) => invalidExpression(`An expression is invalid: ${reason}.`),
 };
+
+/** The fields of a reference between documents, as MongoDB's drivers write one. */
+const REFERENCE_FIELDS = ['$ref', '$id', '$db'];
 
 /**
  * Compiles one of MongoDB's aggregation expressions. A fault in its form is thrown now, and one that depends on a
@@ -32,10 +37,12 @@ interface Compilation {
 }
 
 class Scope implements Compiler {
+  readonly collation: Collation;
   readonly #compilation: Compilation;
   readonly #variables: Variables;
 
   constructor(compilation: Compilation, variables: Variables) {
+    this.collation = collationOf(variables);
     this.#compilation = compilation;
     this.#variables = variables;
   }
@@ -58,8 +65,7 @@ class Scope implements Compiler {
   /** Compiles `$path`, `$$variable` or `$$variable.path`. */
   #reference(text: string): Evaluate {
     const { input } = this.#compilation;
-    if (!text.startsWith('$$')) return this.#field(parsePath(text.slice(1)));
-    const [name, ...steps] = parsePath(text.slice(2));
+    const [name, ...steps] = text.startsWith('$$') ? stepsOf(text, 2) : ['CURRENT', ...stepsOf(text, 1)];
     const variable = this.#variables.get(name);
     if (variable !== undefined) return () => follow(variable.value, steps, 0);
     if (name === 'ROOT' || name === 'CURRENT') return steps.length === 0 ? input.whole() : this.#field(steps);
@@ -82,7 +88,7 @@ class Scope implements Compiler {
     const name = names.find((key) => key.startsWith('$'));
     if (name === undefined) return this.#object(expression);
     if (names.length > 1) throw invalidExpression(`${name} must be alone in its object, which has ${inspect(names)}.`);
-    if (name === '$literal') return constant(expression[name]);
+    if (isLiteral(name)) return constant(expression[name]);
     if (!Object.hasOwn(OPERATORS, name)) throw invalidExpression(`${name} is not a known operator of expressions.`);
     return OPERATORS[name](expression[name], this, name);
   }
@@ -105,6 +111,13 @@ class Scope implements Compiler {
       return object;
     };
   }
+}
+
+function stepsOf(reference: string, dollarCount: number): string[] {
+  return writtenSteps(reference.slice(dollarCount)).map((step) => {
+    if (!step.startsWith('$') || REFERENCE_FIELDS.includes(step)) return nameOf(step);
+    throw invalidExpression(`No step of the path '${reference}' can start with $. For such a field, use $getField.`);
+  });
 }
 
 function constant(given: unknown): Evaluate {

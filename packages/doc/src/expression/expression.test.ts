@@ -24,7 +24,7 @@ const CASES = [
   ['$o.a.b', 1], ['$absent', undefined], ['$constructor', undefined], ['$n.x', undefined], ['$dotted\\.name', 9],
   ['$items.q', [1, 2]], ['$items.tags', [['a']]], ['$list.0', []], ['$$ROOT.n', 5], ['$$CURRENT', DOCUMENT],
   [['$absent', '$n'], [null, 5]], [{ a: '$absent', b: '$$REMOVE', c: '$nil' }, { c: null }],
-  [{ $literal: { $add: '$n' } }, { $add: '$n' }],
+  [{ $literal: { $add: '$n' } }, { $add: '$n' }], [{ $const: '$n' }, '$n'],
 
   [{ $eq: ['$absent', null] }, false], [{ $lt: ['$absent', null] }, true], [{ $eq: ['$list', 1] }, false],
   [{ $gt: ['a', 99] }, true], [{ $gte: ['$n', 5] }, true], [{ $lte: ['$when', true] }, false], [{ $ne: [1, '1'] }, true],
@@ -50,6 +50,8 @@ const CASES = [
   [{ $mergeObjects: [{ a: 1, b: 1 }, null, { b: null }] }, { a: 1, b: null }],
 
   [{ $let: { vars: { x: 2 }, in: { $let: { vars: { x: 3, y: '$$x' }, in: ['$$x', '$$y'] } } } }, [3, 2]],
+  [{ $let: { vars: { CURRENT: '$o.a' }, in: ['$b', '$n', '$$ROOT.n', { $getField: 'b' }] } }, [1, null, 5, 1]],
+  [{ $map: { input: '$items', as: 'CURRENT', in: '$q' } }, [1, 2, null, null]],
   [{ $map: { input: '$items', as: 'item', in: '$$item.q' } }, [1, 2, null, null]], [{ $map: { input: '$absent', in: 1 } }, null],
   [{ $filter: { input: '$list', cond: { $lt: ['$$this', 3] }, limit: 1 } }, [1]],
   [{ $reduce: { input: '$list', initialValue: '', in: { $concat: ['$$value', { $toString: '$$this' }] } } }, '312'],
@@ -63,18 +65,21 @@ const CASES = [
   [{ $minN: { input: [2, null, 1], n: 1 } }, [1]], [{ $maxN: { input: '$list', n: 2 } }, [3, 2]],
   [{ $sortArray: { input: '$list', sortBy: -1 } }, [3, 2, 1]],
   [{ $sortArray: { input: [{ a: 2 }, {}, { a: 1 }], sortBy: { a: 1 } } }, [{}, { a: 1 }, { a: 2 }]],
+  [{ $sortArray: { input: [{ a: [1, 9] }, { a: [2, 3] }], sortBy: { 'a.1': 1 } } }, [{ a: [2, 3] }, { a: [1, 9] }]],
   [{ $zip: { inputs: [[1], '$list'] } }, [[1, 3]]],
   [{ $zip: { inputs: [[1], [2, 3]], useLongestLength: true, defaults: [0, 9] } }, [[1, 2], [0, 3]]],
-  [{ $setUnion: [[1, [1]], [[1], 2]] }, [1, [1], 2]], [{ $setIntersection: ['$list', [2, 2, 9]] }, [2]],
+  [{ $setUnion: [[1, [1]], [[1], 2]] }, [1, 2, [1]]], [{ $setIntersection: ['$list', [2, 2, 9]] }, [2]],
   [{ $setDifference: ['$list', [1]] }, [3, 2]], [{ $setIsSubset: [[], '$list'] }, true], [{ $setEquals: [[1, 1], [1]] }, true],
   [{ $allElementsTrue: [[[false], '']] }, true], [{ $anyElementTrue: [[null, 0]] }, false],
 
   [{ $objectToArray: '$o.a' }, [{ k: 'b', v: 1 }]], [{ $arrayToObject: [[['a', 1], ['a', 2]]] }, { a: 2 }],
   [{ $getField: 'dotted.name' }, 9], [{ $getField: { field: 'b', input: '$o.a' } }, 1],
+  [{ $getField: { field: 'b', input: '$absent' } }, undefined], [{ $getField: { field: 'b', input: '$nil' } }, null],
   [{ $setField: { field: 'x.y', input: {}, value: 1 } }, { 'x.y': 1 }], [{ $unsetField: { field: 'a', input: '$o' } }, {}],
 
   [{ $concat: ['a', '$nil'] }, null], [{ $split: ['a--b', '-'] }, ['a', '', 'b']], [{ $toUpper: '$s' }, 'CAFé AU LAIT'],
   [{ $toLower: '$absent' }, ''], [{ $strcasecmp: ['b', 'A'] }, 1], [{ $strLenBytes: 'é😀' }, 6], [{ $strLenCP: 'é😀' }, 2],
+  [{ $binarySize: 'é' }, 2], [{ $binarySize: new Uint8Array(3) }, 3], [{ $concat: ['$nil', 1] }, null],
   [{ $substr: ['$s', 6, -1] }, 'au lait'], [{ $substrBytes: [2024, 2, 9] }, '24'], [{ $substrCP: ['😀é!', 1, 1] }, 'é'],
   [{ $indexOfBytes: ['$s', 'au'] }, 6], [{ $indexOfCP: ['😀a😀a', 'a', 2] }, 3], [{ $indexOfCP: ['ab', '', 3] }, -1],
   [{ $trim: { input: '\0 a b\u00a0' } }, 'a b'], [{ $ltrim: { input: 'ggag', chars: 'g' } }, 'ag'], [{ $rtrim: { input: '  ' } }, ''],
@@ -83,6 +88,8 @@ const CASES = [
   [{ $regexMatch: { input: '$s', regex: /^CAF/i } }, true], [{ $regexMatch: { input: '$absent', regex: '' } }, false],
   [{ $regexMatch: { input: 'a b', regex: 'a [ ] b # note', options: 'x' } }, true],
   [{ $regexFind: { input: '😀 ab', regex: '(x)?(b)' } }, { match: 'b', idx: 3, captures: [null, 'b'] }],
+  [{ $regexFind: { input: '😀', regex: '.' } }, { match: '😀', idx: 0, captures: [] }], [{ $regexMatch: { input: 'A-', regex: '(?i)a\\-' } }, true],
+  ...[['ab', 2], ['😀', 1], ['', 1]].map(([input, count]) => [{ $size: { $regexFindAll: { input, regex: 'x*' } } }, count]),
   [{ $regexFindAll: { input: 'a😀a', regex: 'a' } }, [0, 2].map((idx) => ({ match: 'a', idx, captures: [] }))],
 
   [['$absent', '$nil', '$n', 0.5, '$when', '$o'].map((value) => ({ $type: value })), ['missing', 'null', 'int', 'double', 'date', 'object']],
@@ -91,6 +98,7 @@ const CASES = [
   [{ $toDate: '2018-03-20 11:00:06 +0500' }, at('2018-03-20T06:00:06Z')], [{ $toDate: 'March 3, 2018' }, at('2018-03-03')],
   ...['2.5', '', 2 ** 31, [1]].map((input) => [{ $convert: { input, to: 'int', onError: 'no' } }, 'no']),
   [{ $convert: { input: '9007199254740993', to: 18, onError: null } }, null],
+  [{ $convert: { input: 1, to: 'array', onError: 'no' } }, 'no'], [{ $convert: { input: '1e999', to: 'double', onError: 'no' } }, 'no'],
   [{ $convert: { input: '$absent', to: 'bool', onNull: 0 } }, 0],
 
   [['$year', '$month', '$dayOfMonth', '$hour', '$minute', '$second', '$millisecond'].map((name) => ({ [name]: '$when' })), [2021, 1, 3, 23, 30, 15, 45]],
@@ -102,6 +110,15 @@ const CASES = [
   [{ $dateFromString: { dateString: '2017-07-08T12:10:40.787', timezone: 'America/New_York' } }, at('2017-07-08T16:10:40.787Z')],
   [{ $dateFromString: { dateString: '(15.06.2018)', format: '(%d.%m.%Y)' } }, at('2018-06-15')],
   ...['2023-02-30', 5, '2023-01-01T00:00Z'].map((dateString) => [{ $dateFromString: { dateString, timezone: PARIS, onError: 0 } }, 0]),
+  ...['March 9th, 2022 3pm', '3/9/22 15:00', '09-03-2022 15.00.00', '9.3.2022 3:00 PM', '2022-Mar-09 noon -03', 'Wed, 9 Mar 2022 10:00:00 EST',
+    '2022-03-09 17:00 GMT+02:00', '2022-03-09T16:00 A', '20220309T150000Z'].map((text) => [{ $toDate: text }, at('2022-03-09T15:00Z')]),
+  ...['March 9th', '15:00', '2022', '2022-03-09T', '2022-03-09 13pm', '2022-03-09 15:00 XYZ'].map((dateString) => [{ $dateFromString: { dateString, onError: 0 } }, 0]),
+  [{ $dateFromString: { dateString: '2022-03-09 .5 CET', format: '%Y-%m-%d .%L%z' } }, at('2022-03-08T23:00:00.500Z')],
+  [{ $dateFromString: { dateString: '2022/53', format: '%G/%V' } }, at('2023-01-02')],
+  ...['%Y/%V', '%G/%m', '%Y/%m'].map((format) => [{ $dateFromString: { dateString: '2022/10', format, onError: 0 } }, 0]),
+  [{ $dateFromString: { dateString: 7, format: null, onError: 0 } }, 0],
+  [{ $dateTrunc: { date: '$absent', unit: 'eon', timezone: 'Nowhere' } }, null],
+  [{ $dateDiff: { startDate: '$when', endDate: '$when', unit: 'day', startOfWeek: null } }, 0],
   [{ $dateFromParts: { year: 2017, month: 14, day: 0 } }, at('2018-01-31')],
   [{ $dateFromParts: { isoWeekYear: 2017, isoWeek: 6, isoDayOfWeek: 3, hour: 12 } }, at('2017-02-08T12:00Z')],
   [{ $dateFromParts: { year: 2021, month: 3, day: 28, hour: 2, minute: 30, timezone: PARIS } }, at('2021-03-28T01:30Z')],
@@ -148,7 +165,13 @@ describe('a fault is an InvalidQuery that names its cause', () => {
     [{ $toInt: 'x' }, "cannot convert 'x' to int"],
     [{ $hour: { date: '$when', timezone: 'Mars/Olympus' } }, 'Mars/Olympus'],
     [{ $dateAdd: { startDate: '$when', unit: 'year', amount: 1e9, timezone: PARIS } }, 'out of range'],
-    [{ $dateToString: { date: '$when', format: '%Q' } }, "'%Q'"],
+    [{ $dateToString: { date: '$nil', format: '%Q' } }, "'%Q'"],
+    [{ $dateFromParts: { year: 2000, hour: 40_000 } }, 'its hour to be from'],
+    [{ $concat: [1, '$nil'] }, '$concat needs a string'],
+    [{ $arrayElemAt: ['$list', 2 ** 31] }, '32 bits'],
+    [{ $arrayToObject: [[['a', 1], { k: 'b', v: 2 }]] }, 'all of one form'],
+    [{ $regexMatch: { input: '$nil', regex: '(' } }, 'is invalid'],
+    ['$o.$a', 'use $getField'],
   ])('%j', (expression, cause) => {
     expect(thrownBy(() => evaluate(expression))).toMatchObject({
       code: 'InvalidQuery',
@@ -159,7 +182,7 @@ describe('a fault is an InvalidQuery that names its cause', () => {
 
 test.each([
   ['nesting', Array.from({ length: 10_000 }).reduce((inner) => ({ $abs: inner }), 1)],
-  ['a range', { $range: [0, 2 ** 31] }],
+  ['a range', { $range: [0, 2 ** 30] }],
   ['a string', { $reduce: { input: { $range: [0, 99] }, initialValue: 'x', in: { $concat: ['$$value', '$$value'] } } }],
 ])('%s without bound is refused', (_, expression) => {
   expect(thrownBy(() => evaluate(expression)).code).toBe('LimitExceeded');

@@ -19,11 +19,23 @@ export interface Variable {
   readonly isConstant?: true;
 }
 
+/** The option `ignoreCase` reaches wherever the variables of a call do, so it is one of them, which no user can name. */
+export const IGNORE_CASE = Symbol('ignoreCase');
+
 /** What `$$name` reads. */
-export type Variables = ReadonlyMap<string, Variable>;
+export type Variables = ReadonlyMap<string | typeof IGNORE_CASE, Variable>;
+
+/** How values compare. */
+export interface Collation {
+  readonly ignoresCase: boolean;
+  /** What stands for a value in a set or a sort. */
+  comparand<V extends Operand>(value: V): V;
+  compare(a: Operand, b: Operand): number;
+}
 
 /** What an operator compiles its operands with. */
 export interface Compiler {
+  readonly collation: Collation;
   compile(expression: unknown): Evaluate;
   /** A compiler that also knows these variables. */
   withVariables(variables: Variables): Compiler;

@@ -1,7 +1,7 @@
 // The two ways in which operands are written: as a list, or as an object of named ones.
 import { isPlainObject } from '../value/value.js';
 import { invalidExpression, isNullish, needs } from './checks.js';
-import type { Compiler, Evaluate, Operand, Operator, Variable } from './expression.js';
+import type { Collation, Compiler, Evaluate, Operand, Operator, Variable } from './expression.js';
 
 /** The least and the most operands of an operator. */
 export type Arity = number | readonly [least: number, most: number];
@@ -55,26 +55,40 @@ export function unaryOrNull(apply: (value: NonNullable<Operand>, name: string) =
 }
 
 /** An operator that evaluates all of its list. */
-export function listed(arity: Arity, apply: (values: Operand[], name: string) => Operand): Operator {
+export function listed(
+  arity: Arity,
+  apply: (values: Operand[], name: string, collation: Collation) => Operand,
+): Operator {
   return (operand, compiler, name) => {
     const list = compileList(operand, compiler, name, arity);
     return (row) =>
       apply(
         list.map((one) => one(row)),
         name,
+        compiler.collation,
       );
   };
 }
 
 /** The same, but it gives null if any operand is null or missing. */
 export function listedOrNull(arity: Arity, apply: Parameters<typeof listed>[1]): Operator {
-  return listed(arity, (values, name) => (values.some(isNullish) ? null : apply(values, name)));
+  return listed(arity, (values, name, collation) => (values.some(isNullish) ? null : apply(values, name, collation)));
+}
+
+/** An operator of any number of operands. The first null or missing one makes it null, unless one before is at fault. */
+export function listedUntilNull(apply: Parameters<typeof listed>[1]): Operator {
+  return listed(ANY_NUMBER, (values, name, collation) => {
+    const end = values.findIndex(isNullish);
+    if (end < 0) return apply(values, name, collation);
+    apply(values.slice(0, end), name, collation);
+    return null;
+  });
 }
 
 /** An operator that evaluates all of its named operands. */
 export function named<const Name extends string>(
   signature: Signature<Name>,
-  apply: (values: Named<Name>, name: string) => Operand,
+  apply: (values: Named<Name>, name: string, collation: Collation) => Operand,
 ): Operator {
   return (operand, compiler, name) => {
     const given = Object.entries(namedOperands(operand, name, signature)).filter(([, one]) => one !== undefined);
@@ -82,7 +96,7 @@ export function named<const Name extends string>(
     return (row) => {
       const values: Named<Name> = {};
       for (const [key, evaluate] of compiled) values[key] = evaluate(row);
-      return apply(values, name);
+      return apply(values, name, compiler.collation);
     };
   };
 }

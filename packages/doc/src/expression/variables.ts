@@ -2,8 +2,9 @@ import { inspect } from 'node:util';
 import { VarveError } from '#kv';
 import { isPlainObject } from '../value/value.js';
 import { invalidExpression } from './checks.js';
+import { withIgnoredCase } from './collation.js';
 import { compileExpression } from './compile.js';
-import type { Input, Variable, Variables } from './expression.js';
+import type { Input, Variables } from './expression.js';
 import { declareVariables } from './forms.js';
 
 function refuseField(): never {
@@ -13,11 +14,12 @@ function refuseField(): never {
 const NO_DOCUMENT: Input<undefined> = { field: refuseField, whole: refuseField };
 
 /** The variables of one call: `$$NOW`, and those that its option `let` names. */
-export function variablesOfCall(given: unknown = {}): Variables {
+export function variablesOfCall(given: unknown = {}, { ignoresCase = false } = {}): Variables {
   if (!isPlainObject(given)) {
     throw new VarveError('InvalidArgument', `let takes an object of variables, not ${inspect(given, { depth: 0 })}.`);
   }
-  const variables = new Map<string, Variable>([['NOW', { value: new Date(), isConstant: true }]]);
+  const now: Variables = new Map([['NOW', { value: new Date(), isConstant: true }]]);
+  const variables = new Map(ignoresCase ? withIgnoredCase(now) : now);
   for (const name of declareVariables('let', Object.keys(given)).keys()) {
     variables.set(name, { value: compileExpression(given[name], NO_DOCUMENT, variables)(undefined), isConstant: true });
   }

@@ -1,13 +1,20 @@
 import { isTrue } from '../expression/checks.js';
-import { type FieldComparison, mentions, requiredComparisons, variableIn } from '../expression/comparisons.js';
+import { withIgnoredCase } from '../expression/collation.js';
+import {
+  type FieldComparison,
+  isLiteral,
+  mentions,
+  requiredComparisons,
+  variableIn,
+} from '../expression/comparisons.js';
 import { compileExpression } from '../expression/compile.js';
-import type { Variables } from '../expression/expression.js';
+import type { Evaluate, Input, Variables } from '../expression/expression.js';
 import { DOCUMENT_INPUT, RecordingInput } from '../expression/input.js';
 import { variablesOfCall } from '../expression/variables.js';
 import { deepCopy } from '../value/copy.js';
 import { DATE, rankOf } from '../value/tags.js';
 import type { Fields, Value } from '../value/value.js';
-import { type FilterNode, allOf, condition } from './tree.js';
+import { type ExpressionTest, type FilterNode, allOf, condition } from './tree.js';
 
 /**
  * Reads the operand of `$expr`. It stands beside the plain conditions that it implies, which an index can serve.
@@ -15,19 +22,37 @@ import { type FilterNode, allOf, condition } from './tree.js';
  */
 export function parseExpressionFilter(given: unknown, variables: Variables | undefined): FilterNode {
   const expression = deepCopy(given);
-  const input = new RecordingInput();
-  const compiled = compileExpression(expression, input, variables ?? variablesOfCall());
-  const needsNewTime = variables === undefined && mentions(expression, (word) => variableIn(word) === 'NOW');
-  const predicate = (): ((document: Fields) => boolean) => {
-    const evaluate = needsNewTime ? compileExpression(expression, DOCUMENT_INPUT, variablesOfCall()) : compiled;
-    return (document) => isTrue(evaluate(document));
-  };
+  const test = expressionTest(expression, variables, { ignoresCase: false });
   const implied = requiredComparisons(expression).flatMap((comparison) => {
     if (!isConstant(comparison.other, variables)) return [];
     return impliedCondition(comparison, compileExpression(comparison.other, DOCUMENT_INPUT, variables)({})) ?? [];
   });
-  const values = [...(variables ?? [])].filter(([name]) => name !== 'NOW').map(([name, { value }]) => [name, value]);
-  return allOf([...implied, { kind: 'expression', written: [expression, values], names: input.names, predicate }]);
+  return allOf([...implied, test]);
+}
+
+function expressionTest(
+  expression: unknown,
+  variables: Variables | undefined,
+  { ignoresCase }: { ignoresCase: boolean },
+): ExpressionTest {
+  const compile = (input: Input<Fields>): Evaluate<Fields> => {
+    const known = variables ?? variablesOfCall();
+    return compileExpression(expression, input, ignoresCase ? withIgnoredCase(known) : known);
+  };
+  const input = new RecordingInput();
+  const compiled = compile(input);
+  const needsNewTime = variables === undefined && mentions(expression, (word) => variableIn(word) === 'NOW');
+  const values = [...(variables ?? [])].filter(([name]) => typeof name === 'string' && name !== 'NOW');
+  return {
+    kind: 'expression',
+    written: [expression, values.map(([name, { value }]) => [name, value]), ignoresCase],
+    names: input.names,
+    predicate() {
+      const evaluate = needsNewTime ? compile(DOCUMENT_INPUT) : compiled;
+      return (document) => isTrue(evaluate(document));
+    },
+    ignoringCase: () => expressionTest(expression, variables, { ignoresCase: true }),
+  };
 }
 
 /**
@@ -50,6 +75,6 @@ export function impliedCondition(comparison: FieldComparison, other: Value | und
 function isConstant(expression: unknown, variables: Variables | undefined): boolean {
   return !mentions(
     expression,
-    (word) => word.startsWith('$') && word !== '$literal' && !variables?.get(variableIn(word) ?? '')?.isConstant,
+    (word) => word.startsWith('$') && !isLiteral(word) && !variables?.get(variableIn(word) ?? '')?.isConstant,
   );
 }

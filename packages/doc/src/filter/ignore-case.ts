@@ -5,7 +5,7 @@ import type { FilterNode, Test } from './tree.js';
 export function ignoringCase(node: FilterNode): FilterNode {
   if (node.kind === 'condition') return { ...node, test: testIgnoringCase(node.test) };
   if (node.kind === 'not') return { ...node, child: ignoringCase(node.child) };
-  return 'children' in node ? { ...node, children: node.children.map(ignoringCase) } : node;
+  return node.kind === 'expression' ? node.ignoringCase() : { ...node, children: node.children.map(ignoringCase) };
 }
 
 /** How a test sees the case of strings. Undefined if its answer does not depend on that. */

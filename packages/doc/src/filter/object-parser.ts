@@ -2,6 +2,7 @@ import { inspect, types } from 'node:util';
 import { messageOf } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import type { Variables } from '../expression/expression.js';
+import { inJavaScript } from '../expression/pattern.js';
 import { parseExpressionFilter } from './expression-filter.js';
 import { isPlainObject } from '../value/value.js';
 import { bitsTest, modTest, typeTest } from './number-and-type-tests.js';
@@ -15,8 +16,8 @@ import {
   anyOf,
   checkNesting,
   condition,
-  containsAll,
   invalidQuery,
+  leavesOf,
   not,
 } from './tree.js';
 
@@ -36,6 +37,13 @@ export function parseObjectFilter(filter: unknown, level = 1, variables?: Variab
         : parseField({ path: key, steps: parseQueryPath(key) }, filter[key], level),
     ),
   );
+}
+
+/** Reads a filter on the fields of an array's element. */
+export function parseElementFilter(owner: string, filter: unknown, level = 1): FilterNode {
+  const node = parseObjectFilter(filter, level);
+  if (leavesOf(node).every(({ kind }) => kind === 'condition')) return node;
+  throw invalidQuery(`${owner} cannot hold $expr, which reads a whole document.`);
 }
 
 /** True for `{ $gt: 1 }`, and false for an object that stands for itself. */
@@ -96,9 +104,9 @@ function parseOperator(field: Field, operator: string, operands: Record<string, 
       const parts = list().map((item) =>
         types.isRegExp(item) || (hasOperators(item) && Object.hasOwn(item, '$elemMatch'))
           ? parseField(field, item, level + 1)
-          : containsAll(field, [filterOperand(member(item), field.path)]),
+          : equality(field, member(item)),
       );
-      return parts.length > 0 ? allOf(parts) : containsAll(field, []);
+      return parts.length > 0 ? allOf(parts) : parseMembership(field, []);
     }
     case '$type':
       return condition(
@@ -131,7 +139,7 @@ function parseOperator(field: Field, operator: string, operands: Record<string, 
       if (!isPlainObject(operand)) return refuse('an object');
       const ofObjects = namesFields(operand);
       const filter = ofObjects
-        ? parseObjectFilter(operand, level + 1)
+        ? parseElementFilter('$elemMatch', operand, level + 1)
         : parseField({ path: field.path, steps: [] }, operand, level + 1);
       return condition(field, { operator, filter, ofObjects });
     }
@@ -163,9 +171,13 @@ function patternMatch(field: Field, given: string | RegExp, options?: unknown): 
   const flags = options ?? (typeof given === 'string' ? '' : given.flags);
   if (typeof flags !== 'string')
     throw invalidQuery(`$options on '${field.path}' takes a string of flags, such as 'i'.`);
+  // With g or y, a RegExp would carry its position from one document to the next.
+  const written = { source: typeof given === 'string' ? given : given.source, flags: flags.replace(/[gy]/g, '') };
+  // An ordinary pattern is spared the loading of expressions.
+  const isOrdinary = !flags.includes('x') && !written.source.startsWith('(?');
+  const read = isOrdinary ? written : inJavaScript(written.source, written.flags);
   try {
-    // With g or y, a RegExp would carry its position from one document to the next.
-    return condition(field, { operator: '$regex', pattern: new RegExp(given, flags.replace(/[gy]/g, '')) });
+    return condition(field, { operator: '$regex', pattern: new RegExp(read.source, read.flags) });
   } catch (error) {
     throw invalidQuery(`$regex on '${field.path}' is invalid: ${messageOf(error)}.`);
   }

@@ -11,15 +11,18 @@ test.each([
   ['a>-1.5e2 and a>=2 and a<3 and a<=4', { a: { $gt: -150, $gte: 2, $lt: 3, $lte: 4 } }],
   ['a in ["x", 1] and b not in []', { a: { $in: ['x', 1] }, b: { $nin: [] } }],
   ['a.b exists and a.0 not exists', { 'a.b': { $exists: true }, 'a.0': { $exists: false } }],
-  [
-    'a has "x" and b has any [1, 2] and c has all [1, 2]',
-    { a: { $all: ['x'] }, b: { $in: [1, 2] }, c: { $all: [1, 2] } },
-  ],
+  ['b has any [1, 2]', { b: { $in: [1, 2] } }],
   ['a or not b and c', { $or: [{ a: true }, { b: { $ne: true }, c: true }] }],
   ['(a or b) and größe', { $or: [{ a: true }, { b: true }], größe: true }],
   ['`first ``name` is {"x": [1]} and `and`', { 'first `name': { x: [1] }, and: true }],
 ])('%s', (text, object) => {
   expect(parseFilter(text)).toEqual(parseFilter(object));
+});
+
+test('has asks what $all does, and is marked so that an upsert starts an array', () => {
+  const { children } = parseFilter({ a: { $all: ['x'] }, c: { $all: [1, 2] } });
+  const marked = children.map((node) => ({ ...node, test: { ...node.test, isContainment: true } }));
+  expect(parseFilter('a has "x" and c has all [1, 2]').children).toEqual(marked);
 });
 
 test.each([

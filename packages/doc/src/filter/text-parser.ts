@@ -1,6 +1,6 @@
 import type { VarveError } from '#kv';
+import { parseIsoDate } from '../expression/time/parse.js';
 import type { Value } from '../value/value.js';
-import { parseIsoDate } from './iso-date.js';
 import { type Token, syntaxError, tokenizeFilter } from './lexer.js';
 import { equality } from './object-parser.js';
 import { filterOperand } from './operand.js';
@@ -124,11 +124,11 @@ class TextParser {
   #date(): Date {
     if (!this.#take('(')) throw this.#expected(`'(' after date (strings go in quotes)`);
     const { kind, value } = this.#tokens[this.#at];
-    const date = kind === 'value' && typeof value === 'string' ? parseIsoDate(value) : undefined;
-    if (date === undefined) throw this.#expected('a date such as "2024-01-31" or "2024-01-31T12:00:00+01:00"');
+    const timeMs = kind === 'value' && typeof value === 'string' ? parseIsoDate(value) : undefined;
+    if (timeMs === undefined) throw this.#expected('a date such as "2024-01-31" or "2024-01-31T12:00:00+01:00"');
     this.#at++;
     this.#require(')');
-    return date;
+    return new Date(timeMs);
   }
 
   #property(level: number): [string, unknown] {

@@ -12,7 +12,7 @@ export type BitTest = '$bitsAllSet' | '$bitsAnySet' | '$bitsAllClear' | '$bitsAn
  * `ignoresCase`: its operands are case-folded, and the value is to be too.
  */
 export type Test =
-  /** `isContainment`: it was written as `has` or `$all`, so an upsert makes the field an array. */
+  /** `isContainment`: it was written with `has`, so an upsert makes the field an array. */
   | {
       readonly operator: '$in';
       readonly values: readonly Value[];
@@ -48,6 +48,8 @@ export interface ExpressionTest {
   readonly names: readonly string[] | undefined;
   /** Makes the test for one run, which needs no other fields than `names`. */
   predicate(): (document: Fields) => boolean;
+  /** The same expression, in which strings compare by their case foldings. */
+  ignoringCase(): ExpressionTest;
 }
 
 /** The one form of every filter. It shares nothing with the caller's objects. */

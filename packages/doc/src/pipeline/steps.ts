@@ -1,14 +1,15 @@
 // What the builder's methods make. They run on the same stages, but read paths as queries do.
 import { type FieldTree, includeFields } from '../execute/projection.js';
 import { ACCUMULATORS } from '../expression/accumulators.js';
-import type { Variables } from '../expression/expression.js';
+import { collationOf } from '../expression/collation.js';
+import type { Collation, Variables } from '../expression/expression.js';
 import type { Outline } from '../expression/reshape/outline.js';
 import { type Rule, amending } from '../expression/reshape/shapers.js';
 import { variablesOfCall } from '../expression/variables.js';
 import type { FilterNode } from '../filter/tree.js';
 import type { SortKey } from '../plan/order.js';
 import type { Hint } from '../plan/request.js';
-import { type Steps, fieldOf, isFields, positionIn } from '../value/path.js';
+import { type Steps, fieldOf, forEachAtPath, isFields, positionIn } from '../value/path.js';
 import type { Value } from '../value/value.js';
 import { Accumulator, type Statistic } from './accumulators.js';
 import { parsePipeline } from './parse.js';
@@ -16,8 +17,8 @@ import { planOf } from './plan.js';
 import type { Pipeline } from './run.js';
 import type { Stage } from './stage.js';
 import { type Output, type Reading, groupStage } from './stages/group.js';
-import { matchStage, pageStage, reshapeStage } from './stages/simple.js';
-import { sortStage } from './stages/sort.js';
+import { collatedMatch, pageStage, reshapeStage } from './stages/simple.js';
+import { collatedKeys, sortStage } from './stages/sort.js';
 
 export interface Figure {
   readonly name: string;
@@ -40,12 +41,13 @@ export type Step =
 export interface Recipe {
   readonly steps: readonly Step[];
   readonly let: unknown;
+  readonly ignoresCase: boolean;
   readonly hint: Hint | undefined;
   readonly maxMemoryBytes: number | undefined;
 }
 
 export function pipelineOf(recipe: Recipe): Pipeline {
-  const variables = variablesOfCall(recipe.let);
+  const variables = variablesOfCall(recipe.let, { ignoresCase: recipe.ignoresCase });
   const stages = recipe.steps.flatMap((step) => stagesOf(step, variables));
   return { ...planOf(stages, recipe.hint), maxMemoryBytes: recipe.maxMemoryBytes };
 }
@@ -55,11 +57,14 @@ function stagesOf(step: Step, variables: Variables): Stage | Stage[] {
     case 'stages':
       return parsePipeline(step.written, variables);
     case 'match':
-      return matchStage(step.filter);
-    case 'group':
-      return groupStage('$group', keyReading(step.keySteps), step.figures.map(outputOf));
+      return collatedMatch(step.filter, variables);
+    case 'group': {
+      const collation = collationOf(variables);
+      const outputs = step.figures.map((figure) => outputOf(figure, collation));
+      return groupStage('$group', keyReading(step.keySteps), outputs, collation);
+    }
     case 'sort':
-      return sortStage(step.keys, 'byId');
+      return sortStage(collatedKeys(step.keys, variables), 'byId');
     case 'page':
       return pageStage(step);
     default:
@@ -104,21 +109,22 @@ function keyAt(value: Value | undefined, steps: Steps, depth: number): Value | u
     .filter((key) => key !== undefined);
 }
 
-function outputOf({ name, statistic, steps }: Figure): Output {
+function outputOf({ name, statistic, steps }: Figure, collation: Collation): Output {
   if (statistic !== 'min' && statistic !== 'max') {
     const reading: Reading = (input) => (steps.length === 0 ? () => null : input.field(steps[0]));
     return { name, reading, create: () => new Accumulator(statistic, steps), isOrderFree: statistic === 'count' };
   }
   // An extreme may be a large value, so it is left to an accumulator that counts what it keeps.
+  const create: Output['create'] = (hold) => ACCUMULATORS[`$${statistic}`](hold, collation);
   const reading: Reading = (input) => {
     const top = input.field(steps[0]);
     return (row) => {
       const value = top(row);
       if (steps.length === 1 && !Array.isArray(value)) return value;
-      const ofDocument = new Accumulator(statistic, steps);
-      ofDocument.add(value);
+      const ofDocument = create(() => {}, null);
+      forEachAtPath(value, steps, (found) => ofDocument.add(found));
       return ofDocument.result();
     };
   };
-  return { name, reading, create: ACCUMULATORS[`$${statistic}`], isOrderFree: true };
+  return { name, reading, create, isOrderFree: !collation.ignoresCase };
 }

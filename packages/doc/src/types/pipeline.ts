@@ -56,6 +56,8 @@ export interface PipelineStage extends UpdateStage {
 }
 
 export interface AggregateOptions<T = AnyDocument> extends LetOption {
+  /** Strings compare, sort, group and join by Unicode's simple case folding, in every stage. */
+  ignoreCase?: boolean;
   /** The index from which the leading stages read. */
   hint?: IndexHint<T>;
   /** The most that the stages may hold at once. The default is a quarter of the heap. */

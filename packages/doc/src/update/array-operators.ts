@@ -1,20 +1,22 @@
 import { inspect } from 'node:util';
 import { kindOf } from '../codec/encoder.js';
+import { elementOrder } from '../expression/element-order.js';
 import { type Fields, type Value, isPlainObject } from '../value/value.js';
-import { hasOperators, namesFields, parseField, parseObjectFilter } from '../filter/object-parser.js';
-import { fieldOf, isFields, parsePath } from '../value/path.js';
+import { hasOperators, namesFields, parseElementFilter, parseField } from '../filter/object-parser.js';
+import { isFields } from '../value/path.js';
 import { type ValueTest, documentPredicate, valuePredicate, valueTest } from '../filter/predicate.js';
 import { filterOperand } from '../filter/operand.js';
 import { invalidQuery } from '../filter/tree.js';
 import { compareValues } from '../value/compare.js';
 import { identityOf } from '../value/key-writer.js';
+import type { Casing } from './casing.js';
 import { type FieldChange, type Place, cannotUpdate, updateOperand } from './place.js';
 
-export function push(operand: unknown, path: string): FieldChange {
+export function push(operand: unknown, path: string, casing: Casing): FieldChange {
   const { elements, modifiers } = readElements('$push', path, operand, ['$position', '$sort', '$slice']);
   const position = wholeModifier(modifiers, '$position') ?? Infinity;
   const slice = wholeModifier(modifiers, '$slice') ?? Infinity;
-  const compare = modifiers.$sort === undefined ? undefined : elementOrder(modifiers.$sort);
+  const compare = modifiers.$sort === undefined ? undefined : sortingBy(modifiers.$sort, casing);
   return (document, place) => {
     const current = arrayAt(document, place) ?? [];
     const array = current.slice(0, position).concat(elements, current.slice(position));
@@ -23,24 +25,29 @@ export function push(operand: unknown, path: string): FieldChange {
   };
 }
 
-export function addToSet(operand: unknown, path: string): FieldChange {
+export function addToSet(operand: unknown, path: string, { comparand }: Casing): FieldChange {
   const { elements } = readElements('$addToSet', path, operand, []);
-  const candidates = new Map(elements.map((element) => [identityOf(element), element]));
+  const identify = (element: Value): string => identityOf(comparand(element));
+  const candidates = elements.map((element) => ({ element, identity: identify(element) }));
   return (document, place) => {
     const array = arrayAt(document, place) ?? [];
-    const present = new Set(array.map(identityOf));
-    for (const [identity, element] of candidates) if (!present.has(identity)) array.push(element);
+    const present = new Set(array.map(identify));
+    for (const { element, identity } of candidates) {
+      if (!present.has(identity)) array.push(element);
+      present.add(identity);
+    }
     place.set(document, array);
   };
 }
 
-export function pull(operand: unknown, path: string): FieldChange {
-  return removeWhere(elementTest(path, operand));
+export function pull(operand: unknown, path: string, casing: Casing): FieldChange {
+  return removeWhere(elementTest(path, operand, casing));
 }
 
-export function pullAll(operand: unknown, path: string): FieldChange {
+export function pullAll(operand: unknown, path: string, { comparand }: Casing): FieldChange {
   if (!Array.isArray(operand)) throw invalidQuery(`$pullAll on '${path}' takes an array, not ${kindOf(operand)}.`);
-  return removeWhere(valueTest({ operator: '$in', values: filterOperand(operand, path) as Value[] }));
+  const isListed = valueTest({ operator: '$in', values: comparand(filterOperand(operand, path)) as Value[] });
+  return removeWhere((element = null) => isListed(comparand(element)));
 }
 
 export function pop(end: unknown, path: string): FieldChange {
@@ -59,7 +66,7 @@ function removeWhere(matches: ValueTest): FieldChange {
 
 function arrayAt(document: Fields, place: Place): Value[] | undefined {
   const current = place.get(document);
-  if (current === undefined) place.checkPositions(document);
+  if (current === undefined) place.checkWay(document);
   if (current === undefined || Array.isArray(current)) return current;
   throw cannotUpdate(place.path, `it holds ${kindOf(current)}, not an array`);
 }
@@ -85,32 +92,18 @@ function wholeModifier(modifiers: Record<string, unknown>, name: string): number
   throw invalidQuery(`${name} takes a whole number, not ${inspect(value)}.`);
 }
 
-function elementOrder(given: unknown): (a: Value, b: Value) => number {
-  const keys: [string[], unknown][] = isPlainObject(given)
-    ? Object.entries(given).map(([path, sign]) => [parsePath(path), sign])
-    : [[[], given]];
-  if (keys.length === 0 || keys.some(([, sign]) => sign !== 1 && sign !== -1)) {
-    throw invalidQuery(`$sort takes 1, -1 or an object such as { score: -1 }, not ${inspect(given)}.`);
-  }
-  return (a, b) => {
-    for (const [steps, sign] of keys) {
-      const order = compareValues(
-        steps.reduce<Value | undefined>(fieldOf, a),
-        steps.reduce<Value | undefined>(fieldOf, b),
-      );
-      if (order !== 0) return order * (sign as number);
-    }
-    return 0;
-  };
+function sortingBy(given: unknown, { comparand }: Casing): (a: Value, b: Value) => number {
+  const order = elementOrder(given, (a, b) => compareValues(comparand(a), comparand(b)));
+  if (order !== undefined) return order;
+  throw invalidQuery(`$sort takes 1, -1 or an object such as { score: -1 }, not ${inspect(given)}.`);
 }
 
-function elementTest(path: string, operand: unknown): ValueTest {
+function elementTest(path: string, operand: unknown, { filter }: Casing): ValueTest {
   if (isPlainObject(operand) && namesFields(operand)) {
-    const matches = documentPredicate(parseObjectFilter(operand));
+    const matches = documentPredicate(filter(parseElementFilter('$pull', operand)));
     return (element) => isFields(element) && matches(element);
   }
-  const node = parseField({ path, steps: [] }, operand, 1);
-  if (hasOperators(operand) || node.kind !== 'condition' || node.test.operator !== '$in') return valuePredicate(node);
-  const [value] = node.test.values;
-  return (element) => compareValues(element, value) === 0;
+  const node = filter(parseField({ path, steps: [] }, operand, 1));
+  const isValue = !hasOperators(operand) && node.kind === 'condition' && node.test.operator === '$in';
+  return isValue ? valueTest(node.test) : valuePredicate(node);
 }

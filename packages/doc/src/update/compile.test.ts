@@ -107,8 +107,10 @@ test.each([
   ['tags has "x" and tags has_all ["y", "x"] and b has any [1]', { tags: ['x', 'y'], b: [1] }],
   [
     { tags: { $all: [['x']] }, a: { $in: [1] } },
-    { tags: [['x']], a: 1 },
+    { tags: ['x'], a: 1 },
   ],
+  [{ $or: [{ a: 1 }, { a: 1 }] }, { a: 1 }],
+  [{ $or: [{ a: 1 }, { a: 2 }] }, {}],
   ['tags has_any ["x", "y"]', {}],
 ])('an upsert of %j starts from %j', (filter, seed) => {
   expect(upsertSeed(parseFilter(filter))).toEqual(seed);

@@ -1,8 +1,10 @@
 import { kindOf } from '../codec/encoder.js';
 import { hasOperators } from '../filter/object-parser.js';
 import { invalidQuery } from '../filter/tree.js';
+import { isEnvelopePath } from '../value/envelope-paths.js';
 import { type Steps, parsePath } from '../value/path.js';
 import { type Fields, isPlainObject } from '../value/value.js';
+import { casingOf } from './casing.js';
 import { ElementSelectors, type UpdateContext } from './element-selectors.js';
 import { OPERATORS } from './operators.js';
 import { findOverlap } from './overlap.js';
@@ -30,7 +32,8 @@ export function compileUpdate(update: unknown, context: UpdateContext = {}): Com
   if (Array.isArray(update)) return compileUpdatePipeline(update, context);
   if (!isPlainObject(update))
     throw invalidQuery(`An update must be a plain object or a pipeline, not ${kindOf(update)}.`);
-  const selectors = new ElementSelectors(context);
+  const casing = casingOf(context);
+  const selectors = new ElementSelectors(context, casing);
   const clauses: Clause[] = [];
   for (const key of Object.keys(update)) {
     const operator = key.startsWith('$') ? key : '$set';
@@ -42,7 +45,7 @@ export function compileUpdate(update: unknown, context: UpdateContext = {}): Com
       const target = targetOf(path, selectors);
       // An absent form field must erase nothing. The operand of $unset is no value, and is never read.
       if (operand === undefined && operator !== '$unset') continue;
-      const change = compile(operand, path);
+      const change = sparingEnvelope(operator === '$rename' ? operand : path, compile(operand, path, casing));
       clauses.push({ operator, target, change, newSteps: operator === '$rename' ? parsePath(operand) : undefined });
     }
   }
@@ -83,6 +86,20 @@ function refuseInsideOut(path: string, operand: unknown): void {
   throw invalidQuery(
     `The operator goes first: write { ${misplaced}: { ${path}: … } }. To store this object, use $set.`,
   );
+}
+
+/**
+ * To a filter, `$version` and its like are the envelope's, which no update sets. So an update does not make a field of
+ * such a name, unless the path has the escape. It can change one that is there.
+ */
+function sparingEnvelope(path: unknown, change: FieldChange): FieldChange {
+  if (typeof path !== 'string' || !isEnvelopePath(path)) return change;
+  return (document, place) => {
+    const hadField = Object.hasOwn(document, path);
+    change(document, place);
+    if (hadField || !Object.hasOwn(document, path)) return;
+    throw cannotUpdate(path, 'the database keeps it. For a field of your own with this name, use escapeField');
+  };
 }
 
 function isPlaced(clause: Clause): clause is Clause<Place> {

@@ -6,6 +6,7 @@ import { documentPredicate } from '../filter/predicate.js';
 import { EVERYTHING, type FilterNode, invalidQuery, leavesOf } from '../filter/tree.js';
 import { type Steps, joinPath } from '../value/path.js';
 import type { Fields, Value } from '../value/value.js';
+import type { Casing } from './casing.js';
 
 /** The positions in an array of a document that a positional operator stands for. */
 export type Selector = (array: Value[], document: Fields) => Iterable<number>;
@@ -18,6 +19,8 @@ export interface UpdateContext {
   readonly arrayFilters?: unknown;
   /** For a pipeline. */
   readonly variables?: Variables;
+  /** Whatever compares strings does so by their case foldings. */
+  readonly ignoresCase?: boolean;
 }
 
 const IDENTIFIER = /^[a-z][a-zA-Z0-9]*$/;
@@ -32,9 +35,9 @@ export class ElementSelectors {
   readonly #filter: FilterNode;
   readonly #arrayFilters: Map<string, ArrayFilter> | undefined;
 
-  constructor({ filter = EVERYTHING, arrayFilters }: UpdateContext) {
+  constructor({ filter = EVERYTHING, arrayFilters }: UpdateContext, casing: Casing) {
     this.#filter = filter;
-    this.#arrayFilters = arrayFilters === undefined ? undefined : readArrayFilters(arrayFilters);
+    this.#arrayFilters = arrayFilters === undefined ? undefined : readArrayFilters(arrayFilters, casing);
   }
 
   /** `arraySteps` lead to the array in which `operator` selects. */
@@ -69,7 +72,7 @@ export class ElementSelectors {
   }
 }
 
-function readArrayFilters(given: unknown): Map<string, ArrayFilter> {
+function readArrayFilters(given: unknown, casing: Casing): Map<string, ArrayFilter> {
   if (!Array.isArray(given)) throw invalidQuery(`arrayFilters takes an array of filters, not ${inspect(given)}.`);
   const arrayFilters = new Map<string, ArrayFilter>();
   for (const filter of given) {
@@ -82,7 +85,7 @@ function readArrayFilters(given: unknown): Map<string, ArrayFilter> {
       );
     }
     if (arrayFilters.has(name)) throw invalidQuery(`arrayFilters has two filters for '${name}'. Join them with $and.`);
-    arrayFilters.set(name, { matches: documentPredicate(node), isUsed: false });
+    arrayFilters.set(name, { matches: documentPredicate(casing.filter(node)), isUsed: false });
   }
   return arrayFilters;
 }

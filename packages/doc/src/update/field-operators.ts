@@ -2,12 +2,13 @@ import { inspect } from 'node:util';
 import { invalidQuery } from '../filter/tree.js';
 import { compareValues } from '../value/compare.js';
 import { isPlainObject } from '../value/value.js';
+import type { Casing } from './casing.js';
 import { changeNumber } from './increment.js';
 import { type FieldChange, cannotUpdate, updateOperand } from './place.js';
 import { fixedPlace } from './target.js';
 
 /** Checks an operand once. `path` is for messages. */
-export type Operator = (operand: unknown, path: string) => FieldChange;
+export type Operator = (operand: unknown, path: string, casing: Casing) => FieldChange;
 
 const BIT_OPERATIONS = new Map<string, (a: bigint, b: bigint) => bigint>([
   ['and', (a, b) => a & b],
@@ -56,11 +57,12 @@ export function bit(operand: unknown, path: string): FieldChange {
 
 /** `$min` and `$max`. `replaces` is given the order of the operand against the field. */
 export function extreme(replaces: (order: number) => boolean): Operator {
-  return (operand, path) => {
+  return (operand, path, { comparand }) => {
     const value = updateOperand(operand, path);
     return (document, place) => {
       const current = place.get(document);
-      if (current === undefined || replaces(compareValues(value, current))) place.set(document, value);
+      if (current === undefined || replaces(compareValues(comparand(value), comparand(current))))
+        place.set(document, value);
     };
   };
 }
@@ -73,7 +75,7 @@ export function rename(newPath: unknown, path: string): FieldChange {
     if (place.crossesArray(document) || (value !== undefined && target.crossesArray(document))) {
       throw cannotUpdate(path, '$rename cannot move a value into or out of an array');
     }
-    if (value === undefined) return;
+    if (value === undefined) return place.checkWay(document);
     place.unset(document);
     target.checkDottedNames(document);
     target.set(document, value);

@@ -8,7 +8,7 @@ import type { UpdateContext } from './element-selectors.js';
 
 /** An update that is written as stages. A document keeps its `_id` even if they leave it out. */
 export function compileUpdatePipeline(written: readonly unknown[], context: UpdateContext): CompiledUpdate {
-  const { arrayFilters, variables = variablesOfCall() } = context;
+  const { arrayFilters, ignoresCase, variables = variablesOfCall({}, { ignoresCase }) } = context;
   if (arrayFilters !== undefined) throw invalidQuery('A pipeline takes no arrayFilters. Use $map or $filter in it.');
   const stages = Array.from(deepCopy(written), (stage) => {
     const [name, operand] = partsOfStage(stage);

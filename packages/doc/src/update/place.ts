@@ -45,9 +45,7 @@ export class Place {
       const step = this.steps[depth];
       let child = childOf(container, step);
       if (child === undefined) this.#assign(container, step, (child = {}));
-      if (!Array.isArray(child) && !isFields(child)) {
-        throw cannotUpdate(this.path, `'${step}' holds ${kindOf(child)}, not an object`);
-      }
+      if (!Array.isArray(child) && !isFields(child)) throw this.#blockedAt(step, child);
       container = child;
     }
     this.#assign(container, this.steps[last], value);
@@ -67,10 +65,15 @@ export class Place {
     return this.steps.some((_, depth) => Array.isArray(this.#valueAt(document, depth)));
   }
 
-  /** Refuses a path that goes into an array by a name. A filter would look into each element, and an update cannot. */
-  checkPositions(document: Fields): void {
+  /**
+   * Refuses a path that goes into a value without fields, or into an array by a name. A filter would look into each
+   * element, and an update cannot.
+   */
+  checkWay(document: Fields): void {
     this.steps.forEach((step, depth) => {
-      if (Array.isArray(this.#valueAt(document, depth))) this.#positionOf(step);
+      const parent = this.#valueAt(document, depth);
+      if (Array.isArray(parent)) this.#positionOf(step);
+      else if (parent !== undefined && !isFields(parent)) throw this.#blockedAt(this.steps[depth - 1], parent);
     });
   }
 
@@ -95,6 +98,10 @@ export class Place {
     let value: Value | undefined = document;
     for (let depth = 0; depth < stepCount; depth++) value = childOf(value, this.steps[depth]);
     return value;
+  }
+
+  #blockedAt(step: string, value: Value): VarveError {
+    return cannotUpdate(this.path, `'${step}' holds ${kindOf(value)}, not an object`);
   }
 
   #positionOf(step: string): number {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type FilterNode, conjunctsOf, invalidQuery } from '../filter/tree.js';
 import { identityOf } from '../value/key-writer.js';
 import type { Steps } from '../value/path.js';
@@ -10,7 +11,7 @@ import { isEnvelopeName } from '../value/envelope-paths.js';
 export function upsertSeed(filter: FilterNode): Fields {
   const fields: { steps: Steps; value: Value }[] = [];
   const arrays = new Map<string, { elements: Value[]; identities: Set<string> }>();
-  for (const node of conjunctsOf(filter)) {
+  for (const node of requiredBy(filter)) {
     if (node.kind !== 'condition' || node.test.operator !== '$in' || node.test.values.length !== 1) continue;
     const { path, steps } = node;
     if (isEnvelopeName(steps[0])) continue;
@@ -34,4 +35,13 @@ export function upsertSeed(filter: FilterNode): Fields {
   const seed: Fields = {};
   for (const { steps, value } of fields) new Place(steps).set(seed, value);
   return seed;
+}
+
+/** The parts that must all hold. An `$or` whose branches are all the same is that branch. */
+function requiredBy(filter: FilterNode): FilterNode[] {
+  return conjunctsOf(filter).flatMap((node) => {
+    const isOneBranch =
+      node.kind === 'or' && node.children.every((child) => isDeepStrictEqual(child, node.children[0]));
+    return isOneBranch ? requiredBy(node.children[0]) : node;
+  });
 }

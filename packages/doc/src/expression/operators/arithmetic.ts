@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { asInteger, asNumber, dateResult, invalidExpression, needs, numberResult } from '../checks.js';
 import type { Operand, Operator, Operators } from '../expression.js';
-import { ANY_NUMBER, listedOrNull, namedOperands, unaryOrNull } from '../forms.js';
+import { listedOrNull, listedUntilNull, namedOperands, unaryOrNull } from '../forms.js';
 
 function ofNumber(apply: (value: number) => number): Operator {
   return unaryOrNull((value, name) => numberResult(name, apply(asNumber(name, value))));
@@ -74,7 +74,7 @@ function rounding(mode: Parameters<typeof toPlaces>[2]): Operator {
 }
 
 function bitwise(start: bigint, apply: (left: bigint, right: bigint) => bigint): Operator {
-  return listedOrNull(ANY_NUMBER, (values, name) =>
+  return listedUntilNull((values, name) =>
     Number(values.map((value) => BigInt(asInteger(name, value))).reduce(apply, start)),
   );
 }
@@ -82,9 +82,9 @@ function bitwise(start: bigint, apply: (left: bigint, right: bigint) => bigint):
 const TRIGONOMETRY = ['sin', 'cos', 'tan', 'asin', 'acos', 'atan'] as const;
 
 export const ARITHMETIC: Operators = {
-  $add: listedOrNull(ANY_NUMBER, add),
+  $add: listedUntilNull(add),
   $subtract: listedOrNull(2, subtract),
-  $multiply: listedOrNull(ANY_NUMBER, (values, name) => {
+  $multiply: listedUntilNull((values, name) => {
     let product = 1;
     for (const value of values) product *= asNumber(name, value);
     return numberResult(name, product);

@@ -1,8 +1,17 @@
 // The operators that give their operands variables.
 import { type Value, isPlainObject } from '../../value/value.js';
-import { asArray, asInteger, isNullish, isTrue, needs } from '../checks.js';
-import type { Compiler, Evaluate, Operand, Operators } from '../expression.js';
+import { asArray, asInt32, isNullish, isTrue, needs } from '../checks.js';
+import type { Compiler, Evaluate, Operand, Operators, Variable } from '../expression.js';
 import { declareVariables, namedOperands } from '../forms.js';
+
+/** Within an expression `CURRENT` can be bound too, and every `$path` then starts from its value. */
+function declare(owner: string, names: readonly unknown[]): Map<string, Variable> {
+  const variables = declareVariables(
+    owner,
+    names.filter((name) => name !== 'CURRENT'),
+  );
+  return names.includes('CURRENT') ? variables.set('CURRENT', { value: undefined }) : variables;
+}
 
 /** Compiles `body` as a function of one element, which it knows by the name `as`. */
 function perElement(
@@ -11,7 +20,7 @@ function perElement(
   compiler: Compiler,
   owner: string,
 ): (row: unknown, element: Value) => Operand {
-  const variables = declareVariables(owner, [as ?? 'this']);
+  const variables = declare(owner, [as ?? 'this']);
   const [variable] = variables.values();
   const evaluate = compiler.withVariables(variables).compile(body);
   return (row, element) => {
@@ -32,7 +41,7 @@ export const BINDINGS: Operators = {
   $let(operand, compiler, name) {
     const { vars, in: body } = namedOperands(operand, name, { required: ['vars', 'in'] });
     if (!isPlainObject(vars)) throw needs(name, 'an object of variables', vars);
-    const variables = declareVariables(name, Object.keys(vars));
+    const variables = declare(name, Object.keys(vars));
     const bindings = Array.from(variables, ([key, variable]) => ({ variable, evaluate: compiler.compile(vars[key]) }));
     const result = compiler.withVariables(variables).compile(body);
     return (row) => {
@@ -55,7 +64,7 @@ export const BINDINGS: Operators = {
     const limitOf = compiler.compile(parts.limit ?? null);
     return overArray(compiler.compile(parts.input), name, (array, row) => {
       const given = limitOf(row);
-      const limit = isNullish(given) ? Infinity : asInteger(`The limit of ${name}`, given, 1);
+      const limit = isNullish(given) ? Infinity : asInt32(`The limit of ${name}`, given, 1);
       const kept: Value[] = [];
       for (let i = 0; i < array.length && kept.length < limit; i++)
         if (isTrue(test(row, array[i]))) kept.push(array[i]);

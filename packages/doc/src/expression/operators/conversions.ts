@@ -12,7 +12,7 @@ const WHOLE = /^[+-]?\d+$/;
 const REPORTED_TYPES = ['null', 'int', 'double', 'string', 'bool', 'date', 'array', 'binData', 'object'] as const;
 
 function numberOf(value: Value, spelling: RegExp): number | undefined {
-  if (typeof value === 'string') return spelling.test(value) ? Number(value) + 0 : undefined;
+  if (typeof value === 'string') return spelling.test(value) && Number.isFinite(+value) ? +value + 0 : undefined;
   return typeof value === 'number' || typeof value === 'boolean' || types.isDate(value) ? Number(value) : undefined;
 }
 
@@ -46,10 +46,12 @@ function cannotConvert(name: string, value: Value, type: unknown): never {
 }
 
 function converterTo(type: Operand, name: string): (value: Value) => Operand {
-  const typeName = typeNamed(type);
-  const converter = typeName && CONVERTERS[typeName];
-  if (converter === undefined) throw needs(name, `one of the types ${Object.keys(CONVERTERS).join(', ')}`, type);
-  return converter;
+  const typeName = type === 'missing' ? 'undefined' : typeNamed(type);
+  if (typeName === undefined || typeName === 'number') {
+    throw needs(name, `one of the types ${Object.keys(CONVERTERS).join(', ')}`, type);
+  }
+  // Nothing converts to the other types, and that is a failure which `onError` answers.
+  return CONVERTERS[typeName] ?? (() => undefined);
 }
 
 function converting(type: TypeName): Operator {

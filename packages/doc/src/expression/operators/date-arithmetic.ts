@@ -54,16 +54,17 @@ function addMonths(wallMs: number, months: number): number {
   return wall.setUTCDate(Math.min(day, wall.getUTCDate()));
 }
 
-/** An operator that gives null if any operand is null or missing. */
+/** An operator that gives null if any operand that it reads is null or missing. */
 function inZone<const Name extends string>(
   signature: { required: readonly Name[]; optional?: readonly Name[] },
   apply: (values: Named<Name>, unit: Unit, zone: Zone, name: string) => Operand,
 ): Operator {
   const { required, optional = [] } = signature;
   return named({ required: [...required, 'unit'], optional: [...optional, 'timezone'] }, (values, name) => {
-    const zone = zoneOf(values, name);
-    if (zone === undefined || Object.values<Operand>(values).some(isNullish)) return null;
-    return apply(values, unitOf(values.unit, name), zone, name);
+    const isRead = (key: string): boolean => key !== 'startOfWeek' || values.unit === 'week';
+    const hasNull = Object.entries<Operand>(values).some(([key, value]) => isRead(key) && isNullish(value));
+    const zone = hasNull ? undefined : zoneOf(values, name);
+    return zone === undefined ? null : apply(values, unitOf(values.unit, name), zone, name);
   });
 }
 

@@ -4,7 +4,7 @@ import { asInteger, asString, asTime, dateResult, invalidExpression, isNullish, 
 import type { Operand, Operator, Operators } from '../expression.js';
 import { type Named, named } from '../forms.js';
 import { PARTS, type Part, wallTimeOf } from '../time/calendar.js';
-import { formatDate } from '../time/format.js';
+import { checkFormat, formatDate } from '../time/format.js';
 import { parseDate } from '../time/parse.js';
 import { UTC, zoneOf } from '../time/zone.js';
 
@@ -14,9 +14,8 @@ const ISO_PARTS = ['isoWeekYear', 'isoWeek', 'isoDayOfWeek'] as const;
 
 /** What a clock in the operator's zone shows at its date, or undefined if either is null or missing. */
 function wallClock(values: Named<'date' | 'timezone'>, name: string): Date | undefined {
-  const zone = zoneOf(values, name);
-  if (zone === undefined || isNullish(values.date)) return undefined;
-  return dateResult(name, zone.toWall(asTime(name, values.date)));
+  const zone = isNullish(values.date) ? undefined : zoneOf(values, name);
+  return zone && dateResult(name, zone.toWall(asTime(name, values.date)));
 }
 
 /** Its operand is a date, or `{ date, timezone }`. */
@@ -43,6 +42,20 @@ const dateToParts = named({ required: ['date'], optional: ['timezone', 'iso8601'
 
 const ALL_PARTS = [...CALENDAR_PARTS, ...ISO_PARTS, ...CLOCK_PARTS];
 
+/** A part beyond its range carries into the next, but MongoDB bounds how far. */
+function checkPart(part: Part, value: Operand, name: string): number {
+  const whole = asInteger(name, value);
+  if (part === 'second' || part === 'millisecond') return whole;
+  const [least, most] = part === 'year' || part === 'isoWeekYear' ? [1, 9999] : [-32_768, 32_767];
+  if (whole >= least && whole <= most) return whole;
+  throw needs(name, `its ${part} to be from ${least} to ${most}`, whole);
+}
+
+/** Undefined if it is null or missing, or was left out. */
+function formatOf({ format }: Named<'format'>, name: string): string | undefined {
+  return isNullish(format) ? undefined : checkFormat(asString(name, format));
+}
+
 const dateFromParts = named({ required: [], optional: [...ALL_PARTS, 'timezone'] }, (values, name) => {
   const isIso = 'isoWeekYear' in values;
   if (!(isIso || 'year' in values) || (isIso ? CALENDAR_PARTS : ISO_PARTS).some((part) => part in values)) {
@@ -51,34 +64,33 @@ const dateFromParts = named({ required: [], optional: [...ALL_PARTS, 'timezone']
   const zone = zoneOf(values, name);
   const given = ALL_PARTS.filter((part) => part in values);
   if (zone === undefined || given.some((part) => isNullish(values[part]))) return null;
-  const parts = Object.fromEntries(given.map((part) => [part, asInteger(name, values[part])]));
-  const year = parts.year ?? parts.isoWeekYear;
-  if (year < 1 || year > 9999) throw needs(name, 'a year from 1 to 9999', year);
+  const parts = Object.fromEntries(given.map((part) => [part, checkPart(part, values[part], name)]));
   return dateResult(name, zone.fromWall(dateResult(name, wallTimeOf(parts)).getTime()));
 });
 
 const dateToString = named({ required: ['date'], optional: ['format', 'timezone', 'onNull'] }, (values, name) => {
   const zone = zoneOf(values, name);
+  const format = 'format' in values ? formatOf(values, name) : `%Y-%m-%dT%H:%M:%S.%L${zone === UTC ? 'Z' : ''}`;
   if (isNullish(values.date)) return 'onNull' in values ? values.onNull : null;
-  const format = 'format' in values ? values.format : `%Y-%m-%dT%H:%M:%S.%L${zone === UTC ? 'Z' : ''}`;
-  if (zone === undefined || isNullish(format)) return null;
-  return formatDate(asTime(name, values.date), asString(name, format), zone);
+  return zone === undefined || format === undefined ? null : formatDate(asTime(name, values.date), format, zone);
 });
 
 const dateFromString = named(
   { required: ['dateString'], optional: ['format', 'timezone', 'onError', 'onNull'] },
   (values, name): Operand => {
     const { dateString } = values;
+    const format = formatOf(values, name);
     const zone = zoneOf(values, name);
+    const refusesOwnZone = 'timezone' in values;
     if (isNullish(dateString)) return 'onNull' in values ? values.onNull : null;
-    if (zone === undefined || ('format' in values && isNullish(values.format))) return null;
-    const format = 'format' in values ? asString(name, values.format) : undefined;
-    const options = { zone, format, refusesOwnZone: 'timezone' in values };
-    const timeMs = typeof dateString === 'string' ? parseDate(dateString, options) : undefined;
-    if (timeMs !== undefined) return dateResult(name, timeMs);
+    if (typeof dateString === 'string') {
+      if (zone === undefined || ('format' in values && format === undefined)) return null;
+      const timeMs = parseDate(dateString, { zone, format, refusesOwnZone });
+      if (timeMs !== undefined) return dateResult(name, timeMs);
+    }
     if ('onError' in values) return values.onError;
-    const wanted = format === undefined ? 'a date such as 2024-01-31T09:30:00' : `a date written as ${format}`;
-    throw needs(name, options.refusesOwnZone ? `${wanted}, without a zone of its own` : wanted, dateString);
+    const wanted = format === undefined ? 'a date such as 2024-01-31T09:30:00' : `a whole date written as ${format}`;
+    throw needs(name, refusesOwnZone ? `${wanted}, without a zone of its own` : wanted, dateString);
   },
 );
 

@@ -1,6 +1,6 @@
 // Comparisons, and the operators that evaluate an operand only if the answer depends on it.
 import { isPlainObject } from '../../value/value.js';
-import { compare, invalidExpression, isNullish, isTrue, needs } from '../checks.js';
+import { invalidExpression, isNullish, isTrue, needs } from '../checks.js';
 import type { Operand, Operator, Operators } from '../expression.js';
 import { ANY_NUMBER, compileList, namedOperands, unary } from '../forms.js';
 
@@ -8,6 +8,7 @@ import { ANY_NUMBER, compileList, namedOperands, unary } from '../forms.js';
 function comparison(answer: (order: number) => Operand): Operator {
   return (operand, compiler, name) => {
     const [left, right] = compileList(operand, compiler, name, 2);
+    const { compare } = compiler.collation;
     return (row) => answer(compare(left(row), right(row)));
   };
 }

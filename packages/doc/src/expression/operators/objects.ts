@@ -22,15 +22,19 @@ function withField(input: Operand, field: Operand, value: Operand, name: string)
   return copy;
 }
 
-const getField = named({ required: ['field', 'input'] }, ({ field, input }, name) =>
-  isNullish(input) ? null : fieldOf(input, asString(name, field)),
-);
+const getField = named({ required: ['field', 'input'] }, ({ field, input }, name) => {
+  const key = asString(name, field);
+  return input === null ? null : fieldOf(input, key);
+});
 
 export const OBJECTS: Operators = {
   $objectToArray: unaryOrNull((value, name) => Object.entries(asFields(name, value)).map(([k, v]) => ({ k, v }))),
-  $arrayToObject: unaryOrNull((value, name) =>
-    Object.fromEntries(asArray(name, value).map((pair) => entryOf(pair, name))),
-  ),
+  $arrayToObject: unaryOrNull((value, name) => {
+    const pairs = asArray(name, value);
+    const entries = pairs.map((pair) => entryOf(pair, name));
+    if (pairs.some(isFields) && !pairs.every(isFields)) throw needs(name, 'pairs that are all of one form', pairs);
+    return Object.fromEntries(entries);
+  }),
   $setField: named({ required: ['field', 'input', 'value'] }, ({ field, input, value }, name) =>
     withField(input, field, value, name),
   ),

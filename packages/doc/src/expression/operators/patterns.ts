@@ -4,29 +4,34 @@ import type { Fields } from '../../value/value.js';
 import { asString, invalidExpression, isNullish, needs } from '../checks.js';
 import type { Operand, Operator, Operators } from '../expression.js';
 import { namedOperands } from '../forms.js';
+import { inJavaScript } from '../pattern.js';
 
-/** Under MongoDB's `x` option, blanks and comments mean nothing unless they are escaped or in a class. */
-function withoutLayout(source: string): string {
-  return source.replace(/(\\.|\[(?:\\.|[^\]\\])*\])|\s+|#.*/g, (_, kept = '') => kept);
-}
-
-function compilePattern(source: string, options: string, name: string): RegExp {
+/** It goes by characters, as MongoDB's do, unless it has an escape that JavaScript refuses in that mode. */
+function compilePattern(given: string, options: string, name: string): RegExp {
   if (/[^imsuvx]/.test(options)) throw needs(name, 'options from i, m, s, u and x', options);
-  try {
-    return new RegExp(options.includes('x') ? withoutLayout(source) : source, `g${options.replaceAll('x', '')}`);
-  } catch (error) {
-    throw invalidExpression(`The pattern of ${name} is invalid: ${messageOf(error)}.`);
+  const { source, flags } = inJavaScript(given, `g${options}`);
+  let failure: unknown;
+  for (const mode of /[uv]/.test(flags) ? [''] : ['u', '']) {
+    try {
+      return new RegExp(source, flags + mode);
+    } catch (error) {
+      failure = error;
+    }
   }
+  throw invalidExpression(`The pattern of ${name} is invalid: ${messageOf(failure)}.`);
 }
 
-/** Each match with its place, which counts characters. */
+/** Each match with its place, which counts characters. No search starts at the end of the text, unless it is empty. */
 function* matchesOf(text: string, pattern: RegExp): Generator<Fields, undefined> {
   let idx = 0;
   let counted = 0;
   for (const found of text.matchAll(pattern)) {
+    const [match, ...captures] = found;
     idx += Array.from(text.slice(counted, found.index)).length;
     counted = found.index;
-    yield { match: found[0], idx, captures: found.slice(1).map((capture) => capture ?? null) };
+    yield { match, idx, captures: captures.map((capture) => capture ?? null) };
+    const step = match || String.fromCodePoint(text.codePointAt(counted) ?? 0);
+    if (counted + step.length >= text.length) return;
   }
 }
 
@@ -43,15 +48,17 @@ function matching(answer: (text: string, pattern: RegExp) => Operand, withoutInp
       literal ? { $literal: literal.source } : parts.regex,
       parts.options ?? flags ?? '',
     ].map((part) => compiler.compile(part));
-    let last: { source: string; options: string; pattern: RegExp } | undefined;
+    let last: { source: string; options: string | undefined; pattern: RegExp } | undefined;
     return (row) => {
-      const [text, given] = [input(row), sourceOf(row)];
-      if (isNullish(text) || isNullish(given)) return withoutInput();
-      const [source, options] = [asString(name, given), asString(name, optionsOf(row) ?? '')];
+      const [text, source, options] = [input, sourceOf, optionsOf].map((part) => {
+        const value = part(row);
+        return isNullish(value) ? undefined : asString(name, value);
+      });
+      if (source === undefined) return withoutInput();
       if (last?.source !== source || last.options !== options) {
-        last = { source, options, pattern: compilePattern(source, options, name) };
+        last = { source, options, pattern: compilePattern(source, options ?? '', name) };
       }
-      return answer(asString(name, text), last.pattern);
+      return text === undefined ? withoutInput() : answer(text, last.pattern);
     };
   };
 }

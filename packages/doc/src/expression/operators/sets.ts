@@ -1,14 +1,24 @@
-// Arrays taken as sets. MongoDB leaves the order of a result open; here it is that of first appearance.
+// Arrays taken as sets. MongoDB's manual leaves the order of a result open, and these keep that of its server.
 import { identityOf } from '../../value/key-writer.js';
 import type { Value } from '../../value/value.js';
 import { asArray, isTrue } from '../checks.js';
-import type { Operand, Operators } from '../expression.js';
-import { ANY_NUMBER, listed, listedOrNull, unary } from '../forms.js';
+import type { Collation, Operand, Operators } from '../expression.js';
+import { listed, listedOrNull, listedUntilNull, unary } from '../forms.js';
 
 type Members = Map<string, Value>;
 
-function setsOf(values: Operand[], name: string): Members[] {
-  return values.map((value) => new Map(asArray(name, value).map((element) => [identityOf(element), element])));
+/** Of equal elements, the first stands for all. */
+function setOf(elements: Value[], { comparand }: Collation): Members {
+  const members: Members = new Map();
+  for (const element of elements) {
+    const identity = identityOf(comparand(element));
+    if (!members.has(identity)) members.set(identity, element);
+  }
+  return members;
+}
+
+function setsOf(values: Operand[], name: string, collation: Collation): Members[] {
+  return values.map((value) => setOf(asArray(name, value), collation));
 }
 
 function membersWhere(set: Members, keeps: (identity: string) => boolean): Value[] {
@@ -22,23 +32,24 @@ function isSubset(part: Members, whole: Members): boolean {
 export const SETS: Operators = {
   $allElementsTrue: unary((value, name) => asArray(name, value).every(isTrue)),
   $anyElementTrue: unary((value, name) => asArray(name, value).some(isTrue)),
-  $setUnion: listedOrNull(ANY_NUMBER, (values, name) => [
-    ...new Map(setsOf(values, name).flatMap((set) => [...set])).values(),
-  ]),
-  $setIntersection: listedOrNull(ANY_NUMBER, (values, name) => {
-    const [first = new Map(), ...others] = setsOf(values, name);
-    return membersWhere(first, (identity) => others.every((set) => set.has(identity)));
+  $setUnion: listedUntilNull((values, name, collation) => {
+    const elements = values.flatMap((value) => asArray(name, value));
+    return [...setOf(elements, collation).values()].sort(collation.compare);
   }),
-  $setDifference: listedOrNull(2, (values, name) => {
-    const [first, second] = setsOf(values, name);
+  $setIntersection: listedUntilNull((values, name, collation) => {
+    const [first = new Map(), ...others] = setsOf(values, name, collation);
+    return membersWhere(first, (identity) => others.every((set) => set.has(identity))).sort(collation.compare);
+  }),
+  $setDifference: listedOrNull(2, (values, name, collation) => {
+    const [first, second] = setsOf(values, name, collation);
     return membersWhere(first, (identity) => !second.has(identity));
   }),
-  $setIsSubset: listed(2, (values, name) => {
-    const [part, whole] = setsOf(values, name);
+  $setIsSubset: listed(2, (values, name, collation) => {
+    const [part, whole] = setsOf(values, name, collation);
     return isSubset(part, whole);
   }),
-  $setEquals: listed([2, Infinity], (values, name) => {
-    const [first, ...others] = setsOf(values, name);
+  $setEquals: listed([2, Infinity], (values, name, collation) => {
+    const [first, ...others] = setsOf(values, name, collation);
     return others.every((set) => set.size === first.size && isSubset(set, first));
   }),
 };

@@ -3,8 +3,8 @@ import { ACCUMULATORS } from '../accumulators.js';
 import type { Operators } from '../expression.js';
 import { ANY_NUMBER, listed } from '../forms.js';
 
-const fold = listed(ANY_NUMBER, (values, name) => {
-  const accumulator = ACCUMULATORS[name](() => {});
+const fold = listed(ANY_NUMBER, (values, name, collation) => {
+  const accumulator = ACCUMULATORS[name](() => {}, collation);
   const [first] = values;
   for (const value of values.length === 1 && Array.isArray(first) ? first : values) accumulator.add(value);
   return accumulator.result();

@@ -1,8 +1,8 @@
 import { types } from 'node:util';
 import { compareStrings } from '../../value/compare.js';
-import { asInteger, asNumber, asString, checkLength, invalidExpression, isNullish, needs } from '../checks.js';
+import { asInt32, asNumber, asString, checkLength, invalidExpression, isNullish, needs } from '../checks.js';
 import type { Operand, Operator, Operators } from '../expression.js';
-import { ANY_NUMBER, listed, listedOrNull, named, unary } from '../forms.js';
+import { listed, listedOrNull, listedUntilNull, named, unary, unaryOrNull } from '../forms.js';
 
 /** What `$trim` takes off unless told otherwise. It is MongoDB's list, which is not JavaScript's. */
 const WHITESPACE = '\0\t\n\v\f\r \u00a0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a';
@@ -48,7 +48,7 @@ function replacing(occurrences: 'first' | 'all'): Operator {
 function finding(find: (text: string, wanted: string, start: number, end: number) => number): Operator {
   return listed([2, 4], ([text, wanted, ...bounds], name) => {
     if (isNullish(text)) return null;
-    const [start = 0, end = Infinity] = bounds.map((bound) => asInteger(name, bound, 0));
+    const [start = 0, end = Infinity] = bounds.map((bound) => asInt32(name, bound, 0));
     return find(asString(name, text), asString(name, wanted), start, end);
   });
 }
@@ -78,7 +78,7 @@ const substringOfBytes = listed(3, ([text, first, count], name) => {
 });
 
 export const STRINGS: Operators = {
-  $concat: listedOrNull(ANY_NUMBER, (values, name) => {
+  $concat: listedUntilNull((values, name) => {
     let text = '';
     for (const value of values) checkLength(name, (text += asString(name, value)).length);
     return text;
@@ -94,11 +94,14 @@ export const STRINGS: Operators = {
     return Math.sign(compareStrings(left, right));
   }),
   $strLenBytes: unary((value, name) => Buffer.byteLength(asString(name, value))),
+  $binarySize: unaryOrNull((value, name) =>
+    Buffer.byteLength(types.isUint8Array(value) ? value : asString(name, value)),
+  ),
   $strLenCP: unary((value, name) => Array.from(asString(name, value)).length),
   $substr: substringOfBytes,
   $substrBytes: substringOfBytes,
   $substrCP: listed(3, ([text, first, count], name) => {
-    const [start, length] = [first, count].map((value) => asInteger(name, value, 0));
+    const [start, length] = [first, count].map((value) => asInt32(name, value, 0));
     return Array.from(looseString(name, text))
       .slice(start, start + length)
       .join('');

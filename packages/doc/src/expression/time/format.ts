@@ -19,15 +19,21 @@ export const NUMERIC_SPECIFIERS: Readonly<Partial<Record<string, readonly [Part,
   G: ['isoWeekYear', 4],
 };
 
-export function unknownSpecifier(letter: string): never {
-  throw invalidExpression(`A date's format has no specifier '%${letter}'. Write '%%' for a percent sign.`);
+/** Refuses a format with an unknown specifier. */
+export function checkFormat(format: string): string {
+  for (let at = format.indexOf('%'); at >= 0; at = format.indexOf('%', at + 2)) {
+    const letter = format.charAt(at + 1);
+    if (NUMERIC_SPECIFIERS[letter] !== undefined || /[BbzZ%]/.test(letter)) continue;
+    throw invalidExpression(`A date's format has no specifier '%${letter}'. Write '%%' for a percent sign.`);
+  }
+  return format;
 }
 
 function padded(number: number, digits: number): string {
   return (number < 0 ? '-' : '') + String(Math.abs(number)).padStart(digits, '0');
 }
 
-/** Writes a moment by a format such as `%Y-%m-%d`. */
+/** Writes a moment by a checked format such as `%Y-%m-%d`. */
 export function formatDate(timeMs: number, format: string, zone: Zone): string {
   const wall = dateResult('$dateToString', zone.toWall(timeMs));
   const offsetMinutes = Math.trunc(zone.offsetAt(timeMs) / 60_000);
@@ -45,10 +51,8 @@ export function formatDate(timeMs: number, format: string, zone: Zone): string {
       }
       case 'Z':
         return String(offsetMinutes);
-      case '%':
-        return '%';
       default:
-        return unknownSpecifier(letter);
+        return '%';
     }
   });
 }

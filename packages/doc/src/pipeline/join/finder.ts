@@ -4,6 +4,7 @@ import { type DocumentId, compareIds } from '../../codec/id.js';
 import { Execution } from '../../execute/execution.js';
 import { Meter } from '../../execute/meter.js';
 import { fetchStored } from '../../execute/rows.js';
+import { ignoringCase } from '../../filter/ignore-case.js';
 import { type FilterNode, allOf, condition } from '../../filter/tree.js';
 import { isNarrowed } from '../../plan/access.js';
 import { FETCH_COST } from '../../plan/costs.js';
@@ -13,7 +14,7 @@ import type { Fields, Value } from '../../value/value.js';
 import { type Decode, decoderOf, rowsOf } from '../source.js';
 import { type Flow, type Names, type Run, STAGE_COST, type StageExplanation, isDue } from '../stage.js';
 import { HashTable } from './hash-table.js';
-import type { JoinKey } from './keys.js';
+import { type JoinKey, isIdKey } from './keys.js';
 
 type ValuesByKey = readonly (readonly Value[] | undefined)[];
 
@@ -45,7 +46,7 @@ export class Finder {
     this.#view = view;
     this.#collection = view.collection!;
     this.#keys = keys;
-    this.#idKey = keys.findIndex(({ path }) => path === '_id');
+    this.#idKey = keys.findIndex(isIdKey);
     this.#decode = decoderOf(this.#collection, names);
     this.#run = run;
     // A scan would make a serializable transaction conflict with every write to the collection.
@@ -124,7 +125,7 @@ export class Finder {
 
 /** How a `Finder` would look for an ordinary value. */
 export function strategyOf(view: ScopedView, keys: readonly JoinKey[]): Pick<StageExplanation, 'strategy' | 'index'> {
-  if (keys.some(({ path }) => path === '_id')) return { strategy: 'ids' };
+  if (keys.some(isIdKey)) return { strategy: 'ids' };
   const samples = keys.map(() => ['']);
   const index = view.collection && indexSearch(view, keys, samples, new Meter())?.route.legs[0].access.index;
   return index ? { strategy: 'index', index: index.name } : { strategy: 'hash' };
@@ -136,7 +137,8 @@ export function conditionsOf(keys: readonly JoinKey[], valuesByKey: ValuesByKey)
     const values = valuesByKey[i];
     // An index does not have the array that an expression's path makes.
     if (values === undefined || (key.isOfExpression && key.steps.length > 1 && values.some(Array.isArray))) return [];
-    return condition(key, { operator: '$in', values });
+    const node = condition(key, { operator: '$in', values });
+    return key.ignoresCase ? ignoringCase(node) : node;
   });
 }
 

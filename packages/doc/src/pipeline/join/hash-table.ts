@@ -7,6 +7,7 @@ import { select } from '../../execute/selection.js';
 import { follow } from '../../expression/follow.js';
 import { EVERYTHING } from '../../filter/tree.js';
 import { BY_ID } from '../../plan/order.js';
+import { foldCase } from '../../value/fold-case.js';
 import { someMatchAtPath } from '../../value/path.js';
 import { sizeOf } from '../../value/size.js';
 import { ValueMap } from '../../value/value-map.js';
@@ -107,7 +108,9 @@ export class HashTable {
   }
 
   /** Enters the next document under every value that a filter would find equal to its field. */
-  #enter(positions: ValueMap<number[]>, { steps, isOfExpression }: JoinKey, top: Value | undefined): void {
+  #enter(positions: ValueMap<number[]>, key: JoinKey, stored: Value | undefined): void {
+    const { steps, isOfExpression } = key;
+    const top = key.ignoresCase ? foldCase(stored) : stored;
     const position = this.ids.length;
     const enter = (value: Value = null): void => {
       const list = positions.obtain(value);

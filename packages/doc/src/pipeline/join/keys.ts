@@ -5,6 +5,7 @@ import { compileExpression } from '../../expression/compile.js';
 import type { Variables } from '../../expression/expression.js';
 import { RecordingInput } from '../../expression/input.js';
 import type { Field } from '../../filter/tree.js';
+import { foldCase } from '../../value/fold-case.js';
 import { fieldOf, forEachAtPath, parsePath } from '../../value/path.js';
 import { type Fields, type Value, isPlainObject } from '../../value/value.js';
 
@@ -12,6 +13,8 @@ import { type Fields, type Value, isPlainObject } from '../../value/value.js';
 export interface JoinKey extends Field {
   /** The array that an expression's path makes on its way through an array counts too. */
   readonly isOfExpression: boolean;
+  /** Its values are case-folded, and the field is to be too. */
+  readonly ignoresCase?: true;
   /** For one document, whose variables are bound. Undefined if the key does not narrow its matches. */
   values(document: Fields): readonly Value[] | undefined;
 }
@@ -65,6 +68,15 @@ export function expressionKeys(
       };
       return [{ path, steps, isOfExpression: true, values }];
     });
+}
+
+export function keyIgnoringCase(key: JoinKey): JoinKey {
+  return { ...key, ignoresCase: true, values: (document) => key.values(document)?.map(foldCase) };
+}
+
+/** Whether its values can be looked up as ids. */
+export function isIdKey({ path, ignoresCase }: JoinKey): boolean {
+  return path === '_id' && !ignoresCase;
 }
 
 function expressionsOf(filter: unknown): unknown[] {

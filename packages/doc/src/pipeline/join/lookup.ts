@@ -1,6 +1,7 @@
 import { checkCollectionName } from '../../catalog/names.js';
 import type { Job } from '../../execute/meter.js';
 import { needs } from '../../expression/checks.js';
+import { collationOf } from '../../expression/collation.js';
 import { mentions, variableIn } from '../../expression/comparisons.js';
 import { compileExpression } from '../../expression/compile.js';
 import { declareVariables, namedOperands } from '../../expression/forms.js';
@@ -17,7 +18,7 @@ import { flowOf } from '../source.js';
 import { type Context, type Flow, type Names, type Run, type Stage, isDue, union } from '../stage.js';
 import { matchStage } from '../stages/simple.js';
 import { Finder, conditionsOf, strategyOf } from './finder.js';
-import { type JoinKey, expressionKeys, fieldKey } from './keys.js';
+import { type JoinKey, expressionKeys, fieldKey, keyIgnoringCase } from './keys.js';
 import { usedFields } from './used-fields.js';
 
 /** Gives the documents that are joined to one: at once if that takes little work. */
@@ -53,7 +54,8 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context, f
     const variable = variables.get(variableIn(word) ?? '');
     return variable !== undefined && !variable.isConstant;
   };
-  const keys = byField ? [byField] : expressionKeys(pipeline as Record<string, unknown>[], variables, isBound);
+  const exactKeys = byField ? [byField] : expressionKeys(pipeline as Record<string, unknown>[], variables, isBound);
+  const keys = collationOf(outer).ignoresCase ? exactKeys.map(keyIgnoringCase) : exactKeys;
   const isSameForAll = keys.length === 0 && !mentions(pipeline, (word) => isBound(word) || RANDOM.includes(word));
   const readsRoot = input.names === undefined;
   // It outlives one `open`, since a pipeline within another `$lookup` is opened for each document.

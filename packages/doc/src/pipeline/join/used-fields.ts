@@ -1,4 +1,5 @@
 // Which fields of its joined documents the stages after a `$lookup` can tell from their absence.
+import { isLiteral } from '../../expression/comparisons.js';
 import type { Variables } from '../../expression/expression.js';
 import { outlineOf, type Outline } from '../../expression/reshape/outline.js';
 import { partsOfStage } from '../../expression/reshape/stages.js';
@@ -96,7 +97,7 @@ class Uses {
   }
 
   #addPart(name: string, part: unknown): void {
-    if (name === '$literal' || (name === '$size' && part === `$${this.#target}`)) return;
+    if (isLiteral(name) || (name === '$size' && part === `$${this.#target}`)) return;
     // These name fields without a `$`.
     if (name === '$getField' || name === 'sortBy') this.names = undefined;
     else this.#addExpression(part);

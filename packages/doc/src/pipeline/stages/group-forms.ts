@@ -1,8 +1,9 @@
 // `$group`, and the stages that are short for one.
 import { countMatches } from '../../execute/reads.js';
-import { compare, invalidExpression, needs } from '../../expression/checks.js';
+import { invalidExpression, needs } from '../../expression/checks.js';
+import { collationOf } from '../../expression/collation.js';
 import { compileExpression } from '../../expression/compile.js';
-import type { Operand, Variables } from '../../expression/expression.js';
+import type { Collation, Operand, Variables } from '../../expression/expression.js';
 import { namedOperands } from '../../expression/forms.js';
 import { RecordingInput } from '../../expression/input.js';
 import { sortKey } from '../../plan/order.js';
@@ -20,14 +21,26 @@ export function group(operand: unknown, { variables }: Context): Stage {
     throw needs('$group', 'an object with an _id, which is null for one group of all', operand);
   }
   const { _id, ...fields } = operand;
-  return groupStage('$group', readingOf(_id, variables), outputsOf('$group', fields, variables));
+  const key = readingOf(withLoneFieldKept(_id), variables);
+  return groupStage('$group', key, outputsOf('$group', fields, variables), collationOf(variables));
+}
+
+/** In a key of one field, a missing value joins null, as it does in MongoDB. In a key of several it is left out. */
+function withLoneFieldKept(key: unknown): unknown {
+  const fields = isPlainObject(key) ? Object.entries(key) : [];
+  if (fields.length !== 1 || fields[0][0].startsWith('$')) return key;
+  const [[name, value]] = fields;
+  return { [name]: { $ifNull: [value, null] } };
+}
+
+/** Whether it is a path or an operator, and so no constant or object of fields. */
+function isComputed(expression: unknown): boolean {
+  const word = isPlainObject(expression) ? Object.keys(expression)[0] : expression;
+  return typeof word === 'string' && word.startsWith('$');
 }
 
 export function sortByCount(operand: unknown, context: Context): Stage[] {
-  const word = isPlainObject(operand) ? Object.keys(operand)[0] : operand;
-  if (typeof word !== 'string' || !word.startsWith('$')) {
-    throw needs('$sortByCount', "a path such as '$city', or an operator", operand);
-  }
+  if (!isComputed(operand)) throw needs('$sortByCount', "a path such as '$city', or an operator", operand);
   return [group({ _id: operand, ...COUNT }, context), sortStage([sortKey('count', 'desc')], 'stable')];
 }
 
@@ -62,26 +75,25 @@ export function bucket(operand: unknown, { variables }: Context): Stage {
     optional: ['default', 'output'],
   });
   const { groupBy, output = COUNT } = parts;
-  if (!isPlainObject(groupBy) && !(typeof groupBy === 'string' && groupBy.startsWith('$'))) {
-    throw needs('$bucket', "a path such as '$age', or an operator, for groupBy", groupBy);
-  }
+  if (!isComputed(groupBy)) throw needs('$bucket', "a path such as '$age', or an operator, for groupBy", groupBy);
   if (!isPlainObject(output) || '_id' in output)
     throw needs('$bucket', 'an output of accumulators, without _id', output);
-  const boundaries = boundariesOf(constantOf(parts.boundaries, variables));
+  const collation = collationOf(variables);
+  const boundaries = boundariesOf(constantOf(parts.boundaries, variables), collation);
   const otherwise = parts.default === undefined ? undefined : constantOf(parts.default, variables);
-  if (otherwise !== undefined && bucketOf(otherwise, boundaries) !== undefined) {
+  if (otherwise !== undefined && bucketOf(otherwise, boundaries, collation) !== undefined) {
     throw needs('$bucket', 'a default that lies outside its boundaries', otherwise);
   }
   const key: Reading = (input) => {
     const evaluate = compileExpression(groupBy, input, variables);
     return (row) => {
       const value = evaluate(row);
-      const found = bucketOf(value, boundaries);
+      const found = bucketOf(value, boundaries, collation);
       if (found !== undefined || otherwise !== undefined) return found ?? otherwise;
       throw needs('$bucket', 'a default, or values within its boundaries', value);
     };
   };
-  return groupStage('$bucket', key, outputsOf('$bucket', output, variables));
+  return groupStage('$bucket', key, outputsOf('$bucket', output, variables), collation);
 }
 
 function constantOf(expression: unknown, variables: Variables): Operand {
@@ -91,14 +103,14 @@ function constantOf(expression: unknown, variables: Variables): Operand {
   throw invalidExpression('The boundaries and the default of $bucket must be constants.');
 }
 
-function boundariesOf(given: Operand): Value[] {
+function boundariesOf(given: Operand, { compare }: Collation): Value[] {
   const rises = (value: Value, i: number, all: Value[]): boolean =>
     i === 0 || (rankOf(value) === rankOf(all[0]) && compare(all[i - 1], value) < 0);
   if (Array.isArray(given) && given.length >= 2 && given.every(rises)) return given;
   throw needs('$bucket', 'two or more rising boundaries of one type', given);
 }
 
-function bucketOf(value: Operand, boundaries: readonly Value[]): Operand {
+function bucketOf(value: Operand, boundaries: readonly Value[], { compare }: Collation): Operand {
   let low = 0;
   let high = boundaries.length;
   while (low < high) {

@@ -1,8 +1,8 @@
 import { visitRows } from '../../execute/execution.js';
 import type { Job, Meter } from '../../execute/meter.js';
 import { Sorter } from '../../execute/sorter.js';
-import type { Accumulator, Hold } from '../../expression/accumulators.js';
-import type { Evaluate, Input } from '../../expression/expression.js';
+import { ACCUMULATORS, type Accumulator, type Hold } from '../../expression/accumulators.js';
+import type { Collation, Evaluate, Input } from '../../expression/expression.js';
 import { DOCUMENT_INPUT, RecordingInput } from '../../expression/input.js';
 import type { FieldValues } from '../../filter/predicate.js';
 import { compareValues } from '../../value/compare.js';
@@ -28,7 +28,18 @@ const ACCUMULATOR_BYTES = 96;
 const MAX_SORTED_AT_ONCE = 2048;
 
 /** Gives one document for each key, in the order of the keys. A missing key joins null. */
-export function groupStage(name: string, key: Reading, outputs: readonly Output[]): Stage {
+export function groupStage(name: string, key: Reading, outputs: readonly Output[], collation: Collation): Stage {
+  if (!collation.ignoresCase) return exactGroupStage(name, key, outputs);
+  const folded: Reading = (input) => {
+    const evaluate = key(input);
+    return (row) => collation.comparand(evaluate(row));
+  };
+  // A group is named by its key as the first of its documents spells it.
+  const create = (hold: Hold): Accumulator => ACCUMULATORS.$first(hold, collation);
+  return exactGroupStage(name, folded, [{ name: '_id', reading: key, create, isOrderFree: false }, ...outputs]);
+}
+
+function exactGroupStage(name: string, key: Reading, outputs: readonly Output[]): Stage {
   const recorded = new RecordingInput();
   for (const { reading } of outputs) reading(recorded);
   const isTally = recorded.names?.length === 0 && isPlainField(key);

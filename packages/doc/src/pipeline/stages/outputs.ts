@@ -1,8 +1,9 @@
 // The accumulators of `$group` and `$bucket`, as they are written.
 import { ACCUMULATORS, type Accumulator, type Hold } from '../../expression/accumulators.js';
-import { asInteger, compare, needs } from '../../expression/checks.js';
+import { asInteger, needs } from '../../expression/checks.js';
+import { collationOf } from '../../expression/collation.js';
 import { compileExpression } from '../../expression/compile.js';
-import type { Operand, Variables } from '../../expression/expression.js';
+import type { Collation, Operand, Variables } from '../../expression/expression.js';
 import { namedOperands } from '../../expression/forms.js';
 import { DOCUMENT_INPUT } from '../../expression/input.js';
 import { targetSteps } from '../../expression/reshape/outline.js';
@@ -17,7 +18,8 @@ import { sortKeysOf } from './sort.js';
 
 type Parser = (operator: string, operand: unknown, variables: Variables) => Omit<Output, 'name'>;
 
-const ORDER_FREE = ['$min', '$max', '$addToSet'];
+/** Unless case is ignored, since they then keep the spelling that came first. */
+const ORDER_FREE = ['$min', '$max', '$addToSet', '$setUnion'];
 
 export function outputName(owner: string, name: unknown): string {
   const steps = targetSteps(owner, name);
@@ -43,8 +45,13 @@ export function outputsOf(owner: string, fields: Record<string, unknown>, variab
 
 const plain: Parser = (operator, operand, variables) => {
   if (Array.isArray(operand)) throw needs(`The accumulator ${operator}`, 'one expression', operand);
-  const isOrderFree = ORDER_FREE.includes(operator) || (operator === '$sum' && typeof operand === 'number');
-  return { reading: readingOf(operand, variables), create: ACCUMULATORS[operator], isOrderFree };
+  const collation = collationOf(variables);
+  const isCount = operator === '$sum' && typeof operand === 'number';
+  return {
+    reading: readingOf(operand, variables),
+    create: (hold) => ACCUMULATORS[operator](hold, collation),
+    isOrderFree: isCount || (ORDER_FREE.includes(operator) && !collation.ignoresCase),
+  };
 };
 
 const counting: Parser = (operator, operand, variables) => {
@@ -61,7 +68,7 @@ function countOf(operator: string, n: unknown, variables: Variables): (key: Valu
 }
 
 /** `ofNull` is what null and a missing field count as. Undefined leaves them out. */
-function few(ofNull: Operand, create: (count: number, hold: Hold) => Accumulator): Parser {
+function few(ofNull: Operand, create: (count: number, hold: Hold, collation: Collation) => Accumulator): Parser {
   return (operator, operand, variables) => {
     const parts = namedOperands(operand, operator, { required: ['input', 'n'] });
     const count = countOf(operator, parts.n, variables);
@@ -69,7 +76,9 @@ function few(ofNull: Operand, create: (count: number, hold: Hold) => Accumulator
       const evaluate = compileExpression(parts.input, input, variables);
       return (row) => evaluate(row) ?? ofNull;
     };
-    return { reading, create: (hold, key) => create(count(key), hold), isOrderFree: ofNull === undefined };
+    const collation = collationOf(variables);
+    const isOrderFree = ofNull === undefined && !collation.ignoresCase;
+    return { reading, create: (hold, key) => create(count(key), hold, collation), isOrderFree };
   };
 }
 
@@ -78,7 +87,7 @@ const ranking: Parser = (operator, operand, variables) => {
   const isMany = operator.endsWith('N');
   const sign = operator.startsWith('$top') ? 1 : -1;
   const parts = namedOperands(operand, operator, { required: ['sortBy', 'output', ...(isMany ? ['n'] : [])] });
-  const keys = sortKeysOf(operator, parts.sortBy);
+  const keys = sortKeysOf(operator, parts.sortBy, variables);
   const count = countOf(operator, isMany ? parts.n : 1, variables);
   const order = (a: Value, b: Value): number => sign * compareByKeys(a as FieldValues, b as FieldValues, keys);
   const reading: Reading = (input) => {
@@ -103,8 +112,8 @@ const PARSERS: Readonly<Record<string, Parser>> = {
   $count: counting,
   $firstN: few(null, (count, hold) => new Best(count, () => 0, hold)),
   $lastN: few(null, (count, hold) => new Latest(count, hold)),
-  $minN: few(undefined, (count, hold) => new Best(count, compare, hold)),
-  $maxN: few(undefined, (count, hold) => new Best(count, (a, b) => compare(b, a), hold)),
+  $minN: few(undefined, (count, hold, { compare }) => new Best(count, compare, hold)),
+  $maxN: few(undefined, (count, hold, { compare }) => new Best(count, (a, b) => compare(b, a), hold)),
   $top: ranking,
   $topN: ranking,
   $bottom: ranking,

@@ -1,7 +1,9 @@
 // The stages that need no more than the document in hand.
 import { asInteger, needs } from '../../expression/checks.js';
-import type { Operand } from '../../expression/expression.js';
+import { collationOf } from '../../expression/collation.js';
+import type { Operand, Variables } from '../../expression/expression.js';
 import type { Reshaping } from '../../expression/reshape/stages.js';
+import { ignoringCase } from '../../filter/ignore-case.js';
 import { parseFilter } from '../../filter/parse.js';
 import { documentPredicate } from '../../filter/predicate.js';
 import { type FilterNode, leavesOf, readsWholeDocument } from '../../filter/tree.js';
@@ -10,7 +12,11 @@ import { refuseEnvelopePaths } from '../../value/envelope-paths.js';
 
 export function match(operand: unknown, { variables }: Context): Stage {
   if (operand === undefined) throw needs('$match', 'a filter', operand);
-  return matchStage(parseFilter(operand, variables));
+  return collatedMatch(parseFilter(operand, variables), variables);
+}
+
+export function collatedMatch(filter: FilterNode, variables: Variables): Stage {
+  return matchStage(collationOf(variables).ignoresCase ? ignoringCase(filter) : filter);
 }
 
 export function skip(operand: unknown): Stage {

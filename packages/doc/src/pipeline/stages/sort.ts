@@ -1,5 +1,7 @@
 import { Sorter } from '../../execute/sorter.js';
 import { needs } from '../../expression/checks.js';
+import { collationOf } from '../../expression/collation.js';
+import type { Variables } from '../../expression/expression.js';
 import type { FieldValues } from '../../filter/predicate.js';
 import { type SortKey, compareByKeys, orderOf, sortKey, sortValue } from '../../plan/order.js';
 import { compareValues } from '../../value/compare.js';
@@ -7,8 +9,8 @@ import { fieldOf } from '../../value/path.js';
 import { sizeOf } from '../../value/size.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding } from '../memory.js';
-import { type Stage, isDue, union } from '../stage.js';
-import { refuseEnvelopePaths } from '../../value/envelope-paths.js';
+import { type Context, type Stage, isDue, union } from '../stage.js';
+import { isEnvelopePath, refuseEnvelopePaths } from '../../value/envelope-paths.js';
 
 interface Item {
   readonly document: Fields;
@@ -20,16 +22,25 @@ interface Item {
 /** An item with its list of values, and its place in the sorter. */
 const ITEM_BYTES = 144;
 
-export function sort(operand: unknown): Stage {
-  return sortStage(sortKeysOf('$sort', operand), 'stable');
+export function sort(operand: unknown, { variables }: Context): Stage {
+  return sortStage(sortKeysOf('$sort', operand, variables), 'stable');
 }
 
-export function sortKeysOf(owner: string, operand: unknown): SortKey[] {
+export function sortKeysOf(owner: string, operand: unknown, variables: Variables): SortKey[] {
   const pairs = isPlainObject(operand) ? Object.entries(operand) : [];
   if (pairs.length === 0 || pairs.some(([, sign]) => sign !== 1 && sign !== -1)) {
     throw needs(owner, 'one or more fields, each with 1 or -1', operand);
   }
-  return pairs.map(([path, sign]) => sortKey(path, sign === 1 ? 'asc' : 'desc'));
+  const keys = pairs.map(([path, sign]) => {
+    if (path.startsWith('$') && !isEnvelopePath(path)) throw needs(owner, 'the name of a field, without $', path);
+    return sortKey(path, sign === 1 ? 'asc' : 'desc');
+  });
+  return collatedKeys(keys, variables);
+}
+
+export function collatedKeys(keys: readonly SortKey[], variables: Variables): SortKey[] {
+  const { ignoresCase } = collationOf(variables);
+  return keys.map((key) => (ignoresCase ? { ...key, ignoresCase } : key));
 }
 
 export function sortValuesOf(document: Fields, keys: readonly SortKey[]): FieldValues {
