@@ -1,17 +1,7 @@
-import { existsSync, readFileSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { repositoryRoot } from '../support/command.js';
-
-const pages = [
-  'README.md',
-  'CONTRIBUTING.md',
-  ...readdirSync(join(repositoryRoot, 'docs')).map((file) => `docs/${file}`),
-]
-  .filter((page) => page.endsWith('.md'))
-  .map((page) => join(repositoryRoot, page));
-
-const proseOf = (page) => readFileSync(page, 'utf8').replace(/^```.*?^```/gms, '');
+import { pages, proseOf } from './pages.js';
 
 function anchorsOf(page) {
   return Array.from(proseOf(page).matchAll(/^#+ (.*)$/gm), ([, title]) =>
