@@ -62,7 +62,7 @@ export class LiveCursor implements Cursor {
   /** One jump for each is enough, and a second could go round for ever in a table whose keys are out of order. */
   private jumped: Set<RangeTombstone> | undefined;
   private isPlaced = false;
-  /** Going forwards, the entry that was shown last stays on top until the next move. */
+  /** The entry that was shown last may stay on top until the next move, which a short read never makes. */
   private isOnShown = false;
   /** A failed read is kept, so that trying again cannot skip keys. */
   private failure: unknown;
@@ -218,9 +218,11 @@ export class LiveCursor implements Cursor {
     return this.arrive(skips, 'bound');
   }
 
-  /** In reverse a key's versions come oldest first, so all of them are passed before it is shown. */
+  /** In reverse a key's versions come oldest first, so if it may have several, all are passed before it is shown. */
   private stepBack(): boolean {
     const { merge, current, lower } = this;
+    if (this.isOnShown) merge.advance();
+    this.isOnShown = false;
     let skips = 0;
     let nextLook = SKIPS_PER_LOOK;
     for (let entry = merge.top; entry; entry = merge.top) {
@@ -238,6 +240,11 @@ export class LiveCursor implements Cursor {
       }
       current.take(entry, common);
       this.boundMismatch = lowerMismatch;
+      if (!entry.isTombstone && this.layers.length === 0 && merge.isTopOnlyVersion) {
+        this.take(entry);
+        this.isOnShown = true;
+        return this.arrive(skips, 'value');
+      }
       skips += this.passVersions(entry);
       if (this.isTombstone) continue;
       const tombstone = this.layers.length === 0 ? undefined : this.rangeTombstone();

@@ -19,6 +19,14 @@ export class Merge {
     this.reverse = reverse;
   }
 
+  /** Whether the entry on top is visible, and no child has another version of its key. */
+  get isTopOnlyVersion(): boolean {
+    const { children } = this;
+    const { isPlain, keyRegion, keyLength } = children[0];
+    if (!isPlain || this.count === 1) return isPlain;
+    return children[1].keyLength !== keyLength || commonLength(keyRegion, children[1].keyRegion, keyLength) < keyLength;
+  }
+
   /**
    * Forwards, to the first entry at or after `target`; in reverse, to the last before it. All children but a
    * transaction's own writes go to `committedTarget` instead.
