@@ -78,7 +78,7 @@ export class Background {
   }
 
   /** Hands over the frozen memtables that are new to the maintainer, and has it look for work. */
-  submit(goal?: Goal): Runner {
+  submit(goal?: Goal, { isLevel0Hot = false }: { isLevel0Hot?: boolean } = {}): Runner {
     const { tree, snapshots, lease } = this.host;
     this.leaveInlineIfDue();
     // A closing handle waits for its one job, so a worker would only add its start-up time.
@@ -102,6 +102,7 @@ export class Background {
       snapshots: snapshots.sequences(),
       goal,
       standingIds: [...this.awaited.keys()],
+      isLevel0Hot,
     });
     return runner;
   }

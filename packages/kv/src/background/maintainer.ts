@@ -62,6 +62,7 @@ export class Maintainer {
   private turnBytes = 0;
   private stepsToSitOut = 0;
   private hasWork = false;
+  private isLevel0Hot = false;
   /** Set from when a job finds the disk full until a flush succeeds. */
   private isShortOfSpace = false;
   private fatal: VarveError | undefined;
@@ -87,6 +88,7 @@ export class Maintainer {
     this.site.identity = command.identity;
     this.memtables.push(...command.memtables);
     this.snapshots = command.snapshots;
+    this.isLevel0Hot ||= command.isLevel0Hot === true;
     this.pursuits = this.pursuits.filter(({ commandId }) => command.standingIds?.includes(commandId));
     if (command.goal) this.pursuits.push({ commandId: command.id, goal: command.goal });
     this.retry();
@@ -141,7 +143,8 @@ export class Maintainer {
       const plan =
         (informed && dropHidden(informed, oldest)) ??
         this.pickFull(manifest, oldest) ??
-        pickCompaction(manifest, tuning, oldest);
+        pickCompaction(manifest, this.isLevel0Hot ? { ...tuning, level0Tables: 1 } : tuning, oldest);
+      this.isLevel0Hot = false;
       compactions.job = plan && this.checked(compactionJob({ ...context, manifest: informed ?? manifest }, plan));
     }
     return compactions.job && compactions;

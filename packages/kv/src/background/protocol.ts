@@ -54,6 +54,8 @@ export type Order =
       goal: Goal | undefined;
       /** The ids of the earlier commands whose goals still stand. */
       standingIds?: number[];
+      /** Reads would gain from a compaction of level 0, however few tables it has. */
+      isLevel0Hot?: boolean;
     }
   | { type: 'stop' };
 

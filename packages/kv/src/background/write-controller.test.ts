@@ -46,3 +46,20 @@ test('a compaction that is due at opening waits until the handle is in steady us
   for (let i = 0; i < 1024; i++) store.get('key');
   expect(store.stats().backgroundMode).not.toBe('idle');
 });
+
+test('many seeks have level 0 merged before it is full, and a few do not', async () => {
+  using store = Store.open(scratchDirectory(), { durability: 'write' });
+  for (let i = 0; i < 3; i++) {
+    for (const key of [`a${i}`, `z${i}`]) store.put(key, 'value');
+    store.flush();
+  }
+  const seek = (times) => {
+    for (let i = 0; i < times; i++) expect.assert([...store.keys({ gte: 'b', limit: 1 })].join() === 'z0');
+  };
+  seek(5000);
+  store.flush();
+  expect(store.stats().levels[0].tables).toBe(3);
+  seek(8000);
+  await vi.waitFor(() => expect(store.stats().levels[0].tables).toBe(0), { timeout: 20_000 });
+  seek(1);
+});

@@ -1,5 +1,5 @@
 import { delay, monotonicMs } from '../clock.js';
-import { pickCompaction } from '../compaction/picker.js';
+import { pickCompaction, totalBytes } from '../compaction/picker.js';
 import { sleep } from '../fs/sleep.js';
 import type { Settings } from '../options.js';
 import type { Tree } from '../version/tree.js';
@@ -9,6 +9,10 @@ import type { Background } from './background.js';
 const CALLS_PER_LOOK = 1024;
 /** Long reads look sooner: after they have opened this many blocks. */
 const BLOCKS_PER_LOOK = 16_384;
+/** A seek in one more table takes about as long as compacting 64 bytes. But that runs beside the reads, and its gain lasts. */
+const BYTES_PER_SEEK = 256;
+/** Fewer seeks than this have cost less than starting a worker does. */
+const MIN_HOT_SEEKS = 32_768;
 /** Writes slow down when level 0 is this many tables short of stopping them. Each further table doubles the delay. */
 const SLOWING_TABLES = 4;
 const FIRST_DELAY_MS_PER_BYTE = 1000 / (64 * 1024 * 1024);
@@ -44,6 +48,21 @@ export class WriteController {
     if (background.mode === 'worker') background.poll();
     else if (background.mode === 'idle' && pickCompaction(tree.manifest, settings.tuning, Infinity))
       background.submit();
+    // An inline maintainer would make the reader itself wait.
+    if (background.mode !== 'inline' && settings.inlineSteps === undefined && this.hasLevel0TurnedHot())
+      background.submit(undefined, { isLevel0Hot: true });
+  }
+
+  /** Whether the seeks in level 0 have paid for merging it into level 1. If so, they are counted afresh. */
+  private hasLevel0TurnedHot(): boolean {
+    const { runs, manifest } = this.tree.view.version;
+    const [level0, level1] = manifest.levels;
+    const tables = runs.slice(0, level0.length).flat();
+    const seekCount = tables.reduce((sum, table) => sum + table.seekCount, 0);
+    const isPaid = seekCount >= Math.max(MIN_HOT_SEEKS, (totalBytes(level0) + totalBytes(level1)) / BYTES_PER_SEEK);
+    if (!isPaid || runs.length === 1) return false;
+    for (const table of tables) table.seekCount = 0;
+    return true;
   }
 
   /** An async commit goes ahead, and pays in `pacing`. */

@@ -166,6 +166,7 @@ export class RunCursor extends BlockCursor {
     this.windowEnd = 0;
     if (position < 0 || position >= this.run.length) return (this.index = undefined);
     const table = this.run[position];
+    table.seekCount++;
     this.isPlain = table.meta.shadowedCount === 0 && table.meta.maxSequence <= this.limit;
     return (this.index = table.index());
   }

@@ -28,6 +28,8 @@ export class Table {
   references = 0;
   /** Set by each use, and cleared by the pool as it looks for something to evict. */
   wasUsed = false;
+  /** How often cursors have searched it. */
+  seekCount = 0;
   file: File | undefined;
   loadedIndex: TableIndex | undefined;
   #cipher: FrameCipher | undefined;
