@@ -62,6 +62,7 @@ function edgeOf(index: OrderedIndex, leg: Leg, components: string[], { keys }: O
 }
 
 function componentsOf(key: string, count: number): string[] {
+  if (count === 0) return [];
   const bytes = Buffer.from(key, 'latin1');
   const components: string[] = [];
   for (let start = 0; components.length < count;) {
