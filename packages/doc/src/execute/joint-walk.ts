@@ -27,7 +27,7 @@ const SAMPLE_COST = 48;
 const FIRST_PROBES = 64;
 const MAX_PROBES = 512;
 /** Most absent keys are ruled out by the engine's filters alone. */
-const ABSENT_COST = 2;
+const ABSENT_COST = 3;
 const PRESENT_COST = 6;
 const NO_BYTES = Buffer.alloc(0);
 

@@ -111,7 +111,7 @@ export class MergedRows implements Rows {
     for (let entry; (entry = this.#scout.next()) !== undefined;) {
       if (entry === PAUSE) return false;
       let intervals = this.#unscouted.pop()!;
-      while (!isInRun(entry, prefixLength, intervals)) intervals = this.#unscouted.pop()!;
+      while (isPastRun(entry, prefixLength, intervals, leg)) intervals = this.#unscouted.pop()!;
       this.#heap.push({ leg, intervals, rank: this.#rankOf(leg, entry), rows: undefined });
       const next = this.#unscouted.at(-1);
       if (next === undefined) break;
@@ -168,6 +168,6 @@ function appendId(length: number, bytes: Buffer, start: number, end: number, sig
   return length + 1;
 }
 
-function isInRun(entry: Entry, start: number, intervals: Intervals): boolean {
-  return compareTail(entry, start, intervals[0].lower) >= 0 && compareTail(entry, start, intervals.at(-1)!.upper) < 0;
+function isPastRun(entry: Entry, start: number, run: Intervals, { isReverse }: Leg): boolean {
+  return isReverse ? compareTail(entry, start, run[0].lower) < 0 : compareTail(entry, start, run.at(-1)!.upper) >= 0;
 }

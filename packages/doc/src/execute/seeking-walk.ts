@@ -44,6 +44,8 @@ export class SeekingWalk implements Walk {
   /** The gap that the cursor is in ends at this many bytes of its key, followed by `#gapTail`. */
   #gapStemLength = 0;
   #gapTail = '';
+  /** The first of the access's intervals that the walk has not left behind. */
+  #place: number;
   #misses = 0;
   #trust = SEEKS_ON_TRUST;
 
@@ -53,6 +55,7 @@ export class SeekingWalk implements Walk {
     this.#access = access;
     this.#prefixLength = (access.index ?? ground.collection).prefix.length;
     this.#isReverse = isReverse;
+    this.#place = isReverse ? access.intervals.length - 1 : 0;
   }
 
   next(): Entry | Pause | undefined {
@@ -97,13 +100,27 @@ export class SeekingWalk implements Walk {
     this.#left = undefined;
     const { intervals, checks } = this.#access;
     let start = this.#prefixLength;
-    if (intervals.length > 1 && !this.#isWithin(entry, start, intervals)) return false;
+    if (intervals.length > 1 && !this.#isInInterval(entry)) return false;
     let fieldNumber = 0;
     for (const check of checks) {
       for (; fieldNumber < check.fieldNumber; fieldNumber++) start = skipComponent(entry.keyBytes, start);
       if (!this.#isWithin(entry, start, check.intervals)) return false;
     }
     return true;
+  }
+
+  /** The walk only moves on, and its bounds keep it from leaving the last interval behind. */
+  #isInInterval(entry: Entry): boolean {
+    const { intervals } = this.#access;
+    const start = this.#prefixLength;
+    if (this.#isReverse) {
+      while (compareTail(entry, start, intervals[this.#place].lower) < 0) this.#place--;
+      const { upper } = intervals[this.#place];
+      return compareTail(entry, start, upper) < 0 || this.#isInGap(start, upper);
+    }
+    while (compareTail(entry, start, intervals[this.#place].upper) >= 0) this.#place++;
+    const { lower } = intervals[this.#place];
+    return compareTail(entry, start, lower) >= 0 || this.#isInGap(start, lower);
   }
 
   #isWithin(entry: Entry, start: number, intervals: Intervals): boolean {
@@ -128,7 +145,7 @@ export class SeekingWalk implements Walk {
 
   #seekOverGap(entry: Entry): void {
     // In reverse the end of a gap is part of it, and a seek there would find this entry again.
-    if (compareTail(entry, this.#gapStemLength, this.#gapTail) === 0) return;
+    if (this.#isReverse && compareTail(entry, this.#gapStemLength, this.#gapTail) === 0) return;
     const target = seekTarget(this.#gapStemLength + this.#gapTail.length);
     this.#range.cursor.seek(fillKey(target, entry.keyBytes, this.#gapTail));
     this.#meter.work += SEEK_COST;
