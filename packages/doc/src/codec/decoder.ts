@@ -1,5 +1,6 @@
 import { VarveError, messageOf } from '#kv';
 import { LARGE_VALUE_BYTES, LargeDecoder } from './large-decoder.js';
+import { float64At, int32At } from './numbers.js';
 import type { Shape } from './shapes.js';
 import { countAt, recordNumber, skipToken } from './skip.js';
 import * as token from './tokens.js';
@@ -78,15 +79,15 @@ export class Decoder {
       case token.UINT_16:
         return bytes.readUInt16BE(this.take(2));
       case token.UINT_32:
-        return bytes.readUInt32BE(this.take(4));
+        return int32At(bytes, this.take(4)) >>> 0;
       case token.INT_8:
         return bytes.readInt8(this.take(1));
       case token.INT_16:
         return bytes.readInt16BE(this.take(2));
       case token.INT_32:
-        return bytes.readInt32BE(this.take(4));
+        return int32At(bytes, this.take(4));
       case token.FLOAT_64:
-        return bytes.readDoubleBE(this.take(8));
+        return float64At(bytes, this.take(8));
       case token.EXTENSION_OF_8_BYTES: {
         const high = bytes.readUInt32BE(this.take(9) + 1);
         checkTimestampType(bytes[start + 1]);

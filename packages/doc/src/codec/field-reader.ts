@@ -1,6 +1,7 @@
 import type { ValueSlice } from '#kv';
 import type { Decoder } from './decoder.js';
 import { readHeader, skipHeader } from './header.js';
+import { float64At, int32At } from './numbers.js';
 import type { Shape } from './shapes.js';
 import { readShortText } from '../value/short-text.js';
 import { countAt, recordNumber, skipToken, skipValues } from './skip.js';
@@ -117,9 +118,9 @@ export class FieldReader {
       case token.UINT_16:
         return (bytes[at + 1] << 8) | bytes[at + 2];
       case token.UINT_32:
-        return bytes.readUInt32BE(at + 1);
+        return int32At(bytes, at + 1) >>> 0;
       case token.FLOAT_64:
-        return bytes.readDoubleBE(at + 1);
+        return float64At(bytes, at + 1);
       case token.STRING_8:
         return bytes.toString('utf8', at + 2, at + 2 + bytes[at + 1]);
       default:
