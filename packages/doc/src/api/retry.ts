@@ -1,4 +1,4 @@
-import { type TransactionOptions, VarveError, checkOptionNames, codeOf, delay, isPromise, sleep } from '#kv';
+import { type TransactionOptions, VarveError, checkOptionNames, codeOf, delay, isPromise, monotonicMs, sleep } from '#kv';
 import type { Connection } from '../session/connection.js';
 import { OutsideWrites } from './outside-writes.js';
 import { Transaction } from './transaction.js';
@@ -18,7 +18,7 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 export class TransactionRunner {
   config: TransactionConfig = { maxRetries: 5, retryBackoffBaseMs: 10, maxRetryBackoffMs: 1000 };
   private readonly connection: Connection;
-  /** Settles when the async retry that queued last has committed or failed. */
+  /** Settles when the async retry that queued last has committed, failed or lost its turn. */
   private lastTurn: Promise<void> = Promise.resolve();
 
   constructor(connection: Connection) {
@@ -65,8 +65,9 @@ export class TransactionRunner {
 
   async runAsync<T>(callback: (tx: Transaction) => T | Promise<T>, options?: TransactionOptions): Promise<T> {
     const outside = new OutsideWrites(this.connection.counters);
-    for (let retries = 0; ; retries++) {
-      const endTurn = retries === 0 ? undefined : await this.takeTurn();
+    for (let retries = 0, attemptMs = 0; ; retries++) {
+      const endTurn = retries === 0 ? undefined : await this.takeTurn(attemptMs);
+      const startMs = monotonicMs();
       let tx: Transaction | undefined;
       const attempt = async (): Promise<T> => {
         tx = new Transaction(this.connection.begin(options));
@@ -87,22 +88,22 @@ export class TransactionRunner {
         if (!this.mayRetry(error, retries, tx)) throw outside.explain(error);
         outside.warn();
       }
+      attemptMs = monotonicMs() - startMs;
       await delay(this.backoffMs(retries));
     }
   }
 
   /**
-   * No lock can be held across an await, so async retries stand in line to keep from beating each other. The wait is
-   * bounded, because the one ahead may be waiting for this one.
+   * No lock can be held across an await, so async retries stand in line to keep from beating each other. One that takes
+   * far longer than its last attempt loses its turn, because it may be waiting for one behind it.
    */
-  private async takeTurn(): Promise<() => void> {
+  private async takeTurn(lastAttemptMs: number): Promise<() => void> {
     const previous = this.lastTurn;
-    let endTurn!: () => void;
-    this.lastTurn = new Promise((resolve) => (endTurn = resolve));
-    const patience = new AbortController();
-    await Promise.race([previous, delay(this.config.maxRetryBackoffMs, patience.signal)]);
-    patience.abort();
-    return endTurn;
+    const turn = new AbortController();
+    const limitMs = Math.min(this.config.maxRetryBackoffMs + 2 * lastAttemptMs, MAX_TIMER_MS);
+    this.lastTurn = previous.then(() => delay(limitMs, turn.signal)).catch(() => {});
+    await previous;
+    return () => turn.abort(null);
   }
 
   private mayRetry(error: unknown, retries: number, tx: Transaction | undefined): boolean {

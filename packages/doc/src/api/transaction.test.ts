@@ -254,6 +254,19 @@ test('100 async transactions on one document all finish, and each is heard once'
   expect(heard).toEqual(Array.from({ length: 100 }, (_, i) => i + 1));
 });
 
+test('async retries keep their turns in a line that lasts far longer than the longest backoff', async () => {
+  const db = scratchDatabase();
+  db.collection('c').insert({ _id: 'a', n: 0 });
+  db.setTransactionConfig({ retryBackoffBaseMs: 1, maxRetryBackoffMs: 2 });
+  const add = async (tx) => {
+    const { n } = tx.findById('c', 'a');
+    await delay(8);
+    tx.updateById('c', 'a', { n: n + 1 });
+  };
+  await Promise.all(Array.from({ length: 30 }, () => db.runTransactionAsync(add)));
+  expect(db.collection('c').findById('a').n).toBe(30);
+});
+
 test('closing rolls back, and an async transaction that it cuts short rejects', async () => {
   const db = scratchDatabase();
   const cutShort = db.runTransactionAsync(async (tx) => void tx.insert('c', {}));
