@@ -35,14 +35,12 @@ describe.each([
       db.collection('other').upsertById(`k${turn % 20}`, { padding: 'x'.repeat(3000) });
       writtenMs = Date.now();
     });
+    expect(value[0].versionsRemoved).toBeGreaterThan(0);
     expect(value[2]).toEqual({ ok: true, problems: [] });
     const { reader, collection } = db.connection.view('c');
     expect(collection.indexNamed('words').postings().backlog(reader).removals).toBe(0);
     expect([c.search('common', { limit: 1000 }).length, db.verify().problems, openSnapshots(db)]).toEqual([140, [], 0]);
-    // Jobs that run at once race for the old versions, so the count is checked on one that runs alone.
-    db.checkpoint();
-    c.updateMany({}, { $set: { isTouched: true } });
-    expect((await db.garbageCollectAsync()).versionsRemoved).toBeGreaterThan(0);
+    await db.garbageCollectAsync();
     expect(db.garbageCollect().versionsRemoved).toBe(0);
     db.close();
   });

@@ -18,7 +18,7 @@ import { nodeFileSystem } from './fs/node-file-system.js';
 import { atCleanExit } from './handle/at-exit.js';
 import { changeKey } from './handle/change-key.js';
 import { closeParts, isWorthFlushing } from './handle/close.js';
-import { type Errand, Flusher } from './handle/flusher.js';
+import { Flusher } from './handle/flusher.js';
 import { inMemorySettings, warnOfMemoryPath } from './handle/in-memory.js';
 import type { InMemoryOptions } from './handle/in-memory.js';
 import { diskBytesOf, openParts, reportingFailure } from './handle/parts.js';
@@ -291,21 +291,27 @@ export class Engine implements Committer {
   }
 
   compact(): CompactionResult {
-    return this.flusher.run(this.#compacting());
+    const gains = this.countGains();
+    this.flusher.run(this.flusher.compacting());
+    return gains();
   }
 
-  compactAsync(options?: AsyncOptions): Promise<CompactionResult> {
-    return this.flusher.runAsync(this.#compacting(), new Task(this.tree, options));
+  async compactAsync(options?: AsyncOptions): Promise<CompactionResult> {
+    const task = new Task(this.tree, options);
+    const gains = this.countGains();
+    await this.flusher.runAsync(this.flusher.compacting(), task);
+    return gains();
   }
 
-  *#compacting(): Errand<CompactionResult> {
+  /** Returns a function that tells what this handle's flushes and compactions have gained since, whoever asked for them. */
+  countGains(): () => CompactionResult {
+    const { totals } = this.background;
     const bytesBefore = this.diskBytes();
-    const droppedBefore = this.background.totals.droppedEntries;
-    yield* this.flusher.compacting();
-    return {
-      versionsRemoved: this.background.totals.droppedEntries - droppedBefore,
+    const droppedBefore = totals.droppedEntries;
+    return () => ({
+      versionsRemoved: totals.droppedEntries - droppedBefore,
       bytesFreed: Math.max(0, bytesBefore - this.diskBytes()),
-    };
+    });
   }
 
   changeEncryptionKey(key: EncryptionKey): void {

@@ -66,8 +66,10 @@ function* choresBeforeCompaction(connection: Connection, manner: Manner): Chores
 }
 
 export function collectGarbage(connection: Connection): CompactionResult {
+  const gains = connection.engine.countGains();
   Array.from(choresBeforeCompaction(connection, { isBrief: false }));
-  return connection.engine.compact();
+  connection.engine.compact();
+  return gains();
 }
 
 export async function collectGarbageAsync(
@@ -76,12 +78,15 @@ export async function collectGarbageAsync(
 ): Promise<CompactionResult> {
   const { engine } = connection;
   const task = new Task(engine.tree, options);
+  // The old versions may go while the chores run, in a compaction that something else has started.
+  const gains = engine.countGains();
   const steps = choresBeforeCompaction(connection, { isBrief: true });
   for (let step; !(step = await engine.inTurn(() => steps.next(), task.signal)).done;) {
     await step.value;
     await task.pause();
   }
-  return engine.compactAsync(options);
+  await engine.compactAsync(options);
+  return gains();
 }
 
 /** A handle that has written nothing leaves the database as it found it. */
