@@ -168,6 +168,26 @@ describe('an async backup', () => {
     await expect(cut).rejects.toMatchObject({ code: 'Closed' });
     expect(readdirSync(at('out'))).toEqual(['full']);
   });
+
+  it('ends with the reason of an abort, at any step, and keeps the earlier file', async () => {
+    const { db, at, fill } = large();
+    db.backup(at('out/full'));
+    const earlier = Database.verifyBackup(at('out/full'));
+    fill();
+    // A reason that looks like a failure of the disk is not reported as one.
+    const reason = Object.assign(new Error('enough'), { code: 'EIO', errno: -5, syscall: 'write' });
+    const isLast = ({ writtenBytes }) => writtenBytes % MIB > 0;
+    for (const when of ['before', 'after', () => true, isLast]) {
+      const controller = new AbortController();
+      const onProgress = (progress) => typeof when === 'function' && when(progress) && controller.abort(reason);
+      if (when === 'before') controller.abort(reason);
+      const backup = db.backupAsync(at('out/full'), { signal: controller.signal, onProgress });
+      if (when === 'after') controller.abort(reason);
+      await expect(backup).rejects.toBe(reason);
+      expect([readdirSync(at('out')), Database.verifyBackup(at('out/full'))]).toEqual([['full'], earlier]);
+    }
+    expect(() => db.backup(at('out/full'), { signal: new AbortController().signal })).toThrow('signal');
+  });
 });
 
 describe('restoring', () => {

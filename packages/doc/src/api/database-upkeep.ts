@@ -9,6 +9,7 @@ import {
   Task,
   VarveError,
   type VerifyResult,
+  checkOptionNames,
   refuseSecondKey,
   complete,
   refuseSurplus,
@@ -49,16 +50,22 @@ export abstract class DatabaseUpkeep<Collections> extends DatabaseCatalog<Collec
    */
   backup(file: string, options: BackupOptions = {}): void {
     refuseSurplus('backup', arguments, 2);
-    new Backup(this.#engine, file, options, (state) => summarize(this.#engine, state), usesFeatures).run();
+    this.#backupTo(file, options).run();
   }
 
   /**
    * `backup` of the state at the call, in steps between which the event loop turns and writes go on.
    * @example await db.backupAsync('./app.vbak');
    */
-  async backupAsync(file: string, options: BackupOptions = {}): Promise<void> {
+  async backupAsync(file: string, options: BackupOptions & AsyncOptions = {}): Promise<void> {
     refuseSurplus('backupAsync', arguments, 2);
-    await new Backup(this.#engine, file, options, (state) => summarize(this.#engine, state), usesFeatures).runAsync();
+    checkOptionNames(options, ['since', 'onProgress', 'signal']);
+    const { since, onProgress, signal } = options;
+    await this.#backupTo(file, { since, onProgress }).runAsync({ signal });
+  }
+
+  #backupTo(file: string, options: BackupOptions): Backup {
+    return new Backup(this.#engine, file, options, (state) => summarize(this.#engine, state), usesFeatures);
   }
 
   /**

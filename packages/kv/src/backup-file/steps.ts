@@ -1,6 +1,7 @@
-import { nextTurn } from '../clock.js';
+import { monotonicMs } from '../clock.js';
 import type { BackupSyncPoint, File, FileSystem } from '../fs/file-system.js';
 import { writeFully } from '../fs/io.js';
+import type { Task } from '../task.js';
 
 /** Work that runs either way. It yields nothing to offer a pause, or a promise to be resumed with its outcome. */
 export type Steps<Result = void> = Generator<Promise<unknown> | void, Result, unknown>;
@@ -20,11 +21,11 @@ export function runSteps<Result>(steps: Steps<Result>, onPause?: () => void): Re
 }
 
 /** Takes the first step at once, and lets the event loop turn before each of the others. */
-export async function runStepsAsync(steps: Steps, onPause: () => void): Promise<void> {
+export async function runStepsAsync(steps: Steps, task: Task, onPause: () => void): Promise<void> {
   for (let step = steps.next(); !step.done;) {
     let outcome: unknown;
     try {
-      outcome = await (step.value ?? nextTurn().then(onPause));
+      outcome = await (step.value ?? task.pause().then(onPause));
     } catch (error) {
       step = steps.throw(error);
       continue;
@@ -33,14 +34,22 @@ export async function runStepsAsync(steps: Steps, onPause: () => void): Promise<
   }
 }
 
-/** Counts work on entries, to pause after a millisecond or two of it. */
+const PACE = { bytesPerLook: 16 * 1024, maxLooks: 16, maxMs: 2 };
+
+/** Counts work on entries, to pause after a millisecond or two of it. Code that has not run before takes far longer for each. */
 export class Pace {
-  private workBytes = 0;
+  #workBytes = 0;
+  /** How often it has looked at the clock since the last pause, and when it first did. */
+  #looks = 0;
+  #startMs = 0;
 
   isPauseDue(entryBytes: number): boolean {
-    this.workBytes += entryBytes + 128;
-    if (this.workBytes < 256 * 1024) return false;
-    this.workBytes = 0;
+    this.#workBytes += entryBytes + 128;
+    if (this.#workBytes < PACE.bytesPerLook * this.#looks) return false;
+    const nowMs = monotonicMs();
+    if (this.#looks++ === 0) this.#startMs = nowMs;
+    if (this.#workBytes < PACE.bytesPerLook * PACE.maxLooks && nowMs - this.#startMs < PACE.maxMs) return false;
+    this.#workBytes = this.#looks = 0;
     return true;
   }
 }

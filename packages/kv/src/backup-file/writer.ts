@@ -85,12 +85,17 @@ export class BackupWriter {
     this.writtenBytes += trailer.length;
   }
 
-  *publish(): Steps {
-    const { io, path } = this;
+  *makeDurable(): Steps {
+    const { io } = this;
     // Without this, a crash could keep the rename and lose the contents, and with them the earlier backup.
     yield* io.sync(this.file, io.isAsync ? 'backup-async' : 'backup');
     this.file.close();
     yield* this.syncParents();
+  }
+
+  /** Follows `makeDurable`. */
+  *publish(): Steps {
+    const { io, path } = this;
     yield* io.rename(this.partialPath, path);
     // Without this, a crash could take a backup that was reported as made.
     yield* io.syncDirectory(dirname(path), 'backup-directory');

@@ -1,5 +1,6 @@
 import { dirname, join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import type { AsyncOptions } from '../api.js';
 import type { BackupPoint } from '../backup-file/container.js';
 import { BackupReader } from '../backup-file/reader.js';
 import { SteppedIo, runSteps, runStepsAsync } from '../backup-file/steps.js';
@@ -19,6 +20,7 @@ import { checkOptionNames } from '../arguments.js';
 import { checkPath } from '../options.js';
 import type { Reader } from '../ordered.js';
 import type { LiveCursor } from '../read/live-cursor.js';
+import { Task } from '../task.js';
 import type { View } from '../version/view.js';
 import { writeFull } from './full.js';
 import { readDigest, writeIncrement } from './increment.js';
@@ -67,8 +69,10 @@ export class Backup {
     runSteps(this.steps(new SteppedIo(this.engine.disk, { isAsync: false })), () => this.pause());
   }
 
-  runAsync(): Promise<void> {
-    return runStepsAsync(this.steps(new SteppedIo(this.engine.disk, { isAsync: true })), () => this.pause());
+  runAsync(options?: AsyncOptions): Promise<void> {
+    const task = new Task(this.engine.tree, options);
+    const steps = this.steps(new SteppedIo(this.engine.disk, { isAsync: true }), task.signal);
+    return runStepsAsync(steps, task, () => this.pause());
   }
 
   private pause(): void {
@@ -77,15 +81,19 @@ export class Backup {
     this.engine.tree.assertUsable();
   }
 
-  private *steps(io: SteppedIo): Steps {
+  private *steps(io: SteppedIo, signal?: AbortSignal): Steps {
     try {
       this.checkDestination(io.fs);
       const out = yield* this.write(io);
       this.options.onProgress?.({ writtenBytes: out.writtenBytes, totalBytes: out.writtenBytes });
+      yield* out.makeDurable();
+      // Past this, the backup takes the place of the earlier file whatever the signal does.
+      if (signal?.aborted) throw signal.reason;
       yield* out.publish();
     } catch (error) {
       this.engine.stopIfBroken(error);
       this.out?.abandon();
+      if (signal?.aborted && error === signal.reason) throw error;
       // Closing pulls the files from under a step.
       this.engine.tree.assertUsable();
       throw storageError(`back up to ${this.path}`, error);

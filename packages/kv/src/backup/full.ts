@@ -91,5 +91,8 @@ function* writeMemtables(out: BackupWriter, view: View, sequence: number, number
     if (!writer) out.startPart(numberedName('table', number));
     (writer ??= new TableWriter(out, BLOCK_BYTES, out.encryption?.keyring)).add(merge.top);
   }
-  return writer ? [writer.finish(number, 0)] : [];
+  if (writer === undefined) return [];
+  // Making the filter is a step of its own.
+  yield* out.drain();
+  return [writer.finish(number, 0)];
 }
