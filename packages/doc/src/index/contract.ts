@@ -76,6 +76,8 @@ export interface IndexWriteContext {
   readonly undoLog: { add(step: () => void): void };
   /** Deletes the holder of a unique value if it has expired, and tells whether it did. */
   readonly evictIfExpired?: (id: DocumentId) => boolean;
+  /** The documents are stored already, so what the index refuses is the fault of no one write. */
+  readonly isBuild?: boolean;
 }
 
 /** Keeps one index in step with one transaction's writes. */

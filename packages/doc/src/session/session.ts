@@ -146,7 +146,7 @@ export class Session implements Scope, WriteContext {
 
   /** For a step of the build of an index, which no collection has yet. */
   buildWriter(index: Index): IndexWriter {
-    return (this.#buildWriter = index.writer(this));
+    return (this.#buildWriter = index.writer({ tx: this.tx, undoLog: this.undoLog, isBuild: true }));
   }
 
   get tuning(): Tuning {

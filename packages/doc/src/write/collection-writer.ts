@@ -8,7 +8,7 @@ import { type Header, readHeader } from '../codec/header.js';
 import type { IdGenerator } from '../codec/id-generator.js';
 import { type DocumentId, checkId } from '../codec/id.js';
 import type { Index, IndexWriteContext, IndexWriter } from '../index/contract.js';
-import { repeatedValue } from '../index/ordered/writer.js';
+import { repeatedValue } from '../index/ordered/refusals.js';
 import type { DocumentCheck } from '../schema/standard-schema.js';
 import type { CompiledUpdate } from '../update/compile.js';
 import type { Envelope, Fields } from '../value/value.js';

@@ -17,12 +17,13 @@ const options = fc.record(
   { requiredKeys: [], noNullPrototype: true },
 );
 
+/** The first holder of the repeated value, and that value. */
 function refusalOf(action) {
   try {
     action();
   } catch (error) {
     expect(error.code).toBe('UniqueConstraintViolation');
-    return error.message;
+    return [/documents? '(\d+)'/.exec(error.message)[1], error.field, error.value];
   }
 }
 
@@ -38,10 +39,18 @@ test.each([
       db.createCompoundIndex('inserted', 'i', indexed, declared);
       const refusal = refusalOf(() => db.collection('inserted').insertMany(inIdOrder));
       db.collection('built').insertMany(inIdOrder);
-      expect(refusalOf(() => db.createCompoundIndex('built', 'i', indexed, declared))).toBe(refusal);
+      expect(refusalOf(() => db.createCompoundIndex('built', 'i', indexed, declared))).toEqual(refusal);
       expect(db.verify().problems).toEqual([]);
       db.close();
     }),
     { numRuns: 40 },
+  );
+});
+
+test.each(['createIndex', 'createIndexAsync'])('%s names both documents that have a unique value', async (call) => {
+  using db = Database.openInMemory();
+  db.collection('c').insertMany(['Ann', 'Bo', 'ANN'].map((name, n) => ({ _id: `d${n}`, name })));
+  await expect(async () => db[call]('c', 'names', 'name', { unique: true, ignoreCase: true })).rejects.toThrow(
+    "The index 'names' cannot be built: the documents 'd0' and 'd2' both have 'ANN' in 'name'",
   );
 });

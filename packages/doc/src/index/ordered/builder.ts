@@ -8,8 +8,8 @@ import { IndexedFields } from '../indexed-fields.js';
 import { indexEntries, isClaim, writeValues } from './entries.js';
 import { EntryRun } from './entry-run.js';
 import type { OrderedIndex } from './ordered-index.js';
+import { claimedTwice } from './refusals.js';
 import { type Tuple, distinctTuples, plainTuple, tuplesOf } from './tuples.js';
-import { claimedAlready } from './writer.js';
 
 const PREFETCHED_ENTRIES = 64;
 
@@ -123,7 +123,7 @@ export class OrderedIndexBuilder implements IndexBuilder {
     const key = this.#key.bytes.subarray(0, keyLength);
     const refused = indexEntries(this.#index, id, fields).entries.find((each) => each.key.equals(key));
     invariant(refused, "a build's entries are those of its documents");
-    return claimedAlready(this.#index, refused.values, fields, ownerId);
+    return claimedTwice(this.#index, refused.values, fields, ownerId);
   }
 
   #idOf(entry: number): DocumentId {

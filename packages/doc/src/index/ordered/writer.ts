@@ -1,23 +1,22 @@
-import { inspect } from 'node:util';
-import { VarveError, type Writer } from '#kv';
+import type { Writer } from '#kv';
 import { type DocumentId, readId } from '../../codec/id.js';
 import type { Fields } from '../../value/value.js';
 import type { IndexWriteContext, IndexWriter } from '../contract.js';
 import { encodeEntry } from './entries.js';
 import type { OrderedIndex } from './ordered-index.js';
+import { asWritten, claimedTwice, repeatedValue } from './refusals.js';
 import { type Tuple, differenceOf, isSameTuple, plainTuple, tuplesOf } from './tuples.js';
-import { foldCase } from '../../value/fold-case.js';
 
 /** Writes the difference between a document's old and new entries, and enforces uniqueness. */
 export class OrderedIndexWriter implements IndexWriter {
   readonly #tx: Writer;
   readonly #index: OrderedIndex;
-  readonly #evictIfExpired: IndexWriteContext['evictIfExpired'];
+  readonly #context: IndexWriteContext;
 
-  constructor({ tx, evictIfExpired }: IndexWriteContext, index: OrderedIndex) {
-    this.#tx = tx;
+  constructor(context: IndexWriteContext, index: OrderedIndex) {
+    this.#tx = context.tx;
     this.#index = index;
-    this.#evictIfExpired = evictIfExpired;
+    this.#context = context;
   }
 
   change(id: DocumentId, before: Fields | undefined, after: Fields | undefined): void {
@@ -56,28 +55,8 @@ export class OrderedIndexWriter implements IndexWriter {
     const claim = isClaim ? this.#tx.peek(bytes, keyLength) : undefined;
     if (claim === undefined) return this.#tx.putSlice(bytes, keyLength, bytes, keyLength, length);
     const ownerId = readId(claim.valueBytes, claim.valueStart, claim.valueEnd);
-    if (ownerId !== id && this.#evictIfExpired?.(ownerId)) return this.#add(id, tuple, document);
-    throw claimedAlready(index, tuple, document, ownerId);
+    if (ownerId !== id && this.#context.evictIfExpired?.(ownerId)) return this.#add(id, tuple, document);
+    if (this.#context.isBuild) throw claimedTwice(index, tuple, document, ownerId);
+    throw repeatedValue(index.fields, asWritten(index, tuple, document), ownerId);
   }
-}
-
-/** Shows the values as `document` has them, even where the index ignores case. */
-export function claimedAlready(index: OrderedIndex, tuple: Tuple, document: Fields, ownerId: DocumentId): VarveError {
-  const asWritten = index.ignoresCase
-    ? tuplesOf(index, document).tuples.find((values) => isSameTuple(foldCase(values), tuple))!
-    : tuple;
-  return repeatedValue(index.fields, asWritten, ownerId);
-}
-
-/** Without `ownerId`, the message names no document. */
-export function repeatedValue(fields: readonly string[], values: Tuple, ownerId?: DocumentId): VarveError {
-  const field = fields.join(',');
-  const value = values.length === 1 ? values[0] : values;
-  const owner = ownerId === undefined ? 'Another document' : `The document '${ownerId}'`;
-  const shown = inspect(value, { maxStringLength: 100, maxArrayLength: 10, breakLength: Infinity });
-  return new VarveError(
-    'UniqueConstraintViolation',
-    `${owner} already has ${shown} in '${field}', which must be unique.`,
-    { field, value, advice: { action: 'useAnotherValue', text: 'Use another value, or update that document.' } },
-  );
 }
