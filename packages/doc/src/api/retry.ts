@@ -1,4 +1,13 @@
-import { type TransactionOptions, VarveError, checkOptionNames, codeOf, delay, isPromise, monotonicMs, sleep } from '#kv';
+import {
+  type TransactionOptions,
+  VarveError,
+  checkOptionNames,
+  codeOf,
+  delay,
+  isPromise,
+  monotonicMs,
+  sleep,
+} from '#kv';
 import type { Connection } from '../session/connection.js';
 import { OutsideWrites } from './outside-writes.js';
 import { Transaction } from './transaction.js';

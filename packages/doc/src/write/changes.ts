@@ -1,4 +1,4 @@
-import type { ValueSlice } from '#kv';
+import { ByteWriter, type ValueSlice } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { DocumentId } from '../codec/id.js';
 
@@ -18,8 +18,18 @@ export interface ChangeRecorder {
   record(change: DocumentChange): void;
 }
 
+/** Small copies share a slab, since making a buffer costs several times what copying a document does. */
+const SLAB_BYTES = 16 * 1024;
+let slab: ByteWriter | undefined;
+
 export function copyOf({ valueBytes, valueStart, valueEnd }: ValueSlice): ValueSlice {
-  const copy = Buffer.allocUnsafe(valueEnd - valueStart);
-  valueBytes.copy(copy, 0, valueStart, valueEnd);
-  return { valueBytes: copy, valueStart: 0, valueEnd: copy.length };
+  const length = valueEnd - valueStart;
+  const target = length > SLAB_BYTES / 4 ? new ByteWriter(length) : slabWithRoom(length);
+  target.append(valueBytes, valueStart, length);
+  return { valueBytes: target.region.bytes, valueStart: target.length - length, valueEnd: target.length };
+}
+
+function slabWithRoom(length: number): ByteWriter {
+  if (slab === undefined || slab.length + length > SLAB_BYTES) slab = new ByteWriter(SLAB_BYTES);
+  return slab;
 }

@@ -5,6 +5,8 @@ import type { Skiplist } from './skiplist.js';
 /** Enough for a handle that writes a few keys, which then need not pay for a whole index. */
 const FIRST_BUCKETS = 128;
 const MAX_KEYS_PER_BUCKET = 2;
+/** At its usual size it bears more, since hashing that many keys again would stall a commit. It grows when it is emptied. */
+const MAX_KEYS_PER_USUAL_BUCKET = 4;
 /** Keys can be chosen to collide. Past this many in one bucket, the skiplist is searched instead. */
 const MAX_PROBES = 16;
 /** Nodes join their buckets in groups, so that the processor waits for those buckets all at once. */
@@ -34,8 +36,12 @@ export class KeyIndex {
 
   clear(): void {
     if (this.count === 0) return;
-    this.buckets.fill(NONE);
-    this.filter.fill(0);
+    if (this.count > this.buckets.length * MAX_KEYS_PER_BUCKET) {
+      this.#allocate(2 * this.buckets.length);
+    } else {
+      this.buckets.fill(NONE);
+      this.filter.fill(0);
+    }
     this.count = this.waitingCount = 0;
   }
 
@@ -62,7 +68,9 @@ export class KeyIndex {
   add(node: number, hash: number): void {
     this.count++;
     this.enqueue(node, hash);
-    if (this.count > this.buckets.length * MAX_KEYS_PER_BUCKET) this.grow();
+    const { length } = this.buckets;
+    const keysPerBucket = length < this.#usualBucketCount ? MAX_KEYS_PER_BUCKET : MAX_KEYS_PER_USUAL_BUCKET;
+    if (this.count > length * keysPerBucket) this.grow();
   }
 
   private enqueue(node: number, hash: number): void {
@@ -85,12 +93,15 @@ export class KeyIndex {
     this.waitingCount = 0;
   }
 
+  #allocate(bucketCount: number): void {
+    [this.buckets, this.filter] = [new Int32Array(bucketCount), new Int32Array(bucketCount / 2)];
+  }
+
   private grow(): void {
     this.linkWaiting();
     const { words, nodes } = this.list.arena;
     const old = this.buckets;
-    const bucketCount = Math.max(old.length * 4, this.#usualBucketCount);
-    [this.buckets, this.filter] = [new Int32Array(bucketCount), new Int32Array(bucketCount / 2)];
+    this.#allocate(Math.max(old.length * 4, this.#usualBucketCount));
     for (let bucket = 0; bucket < old.length; bucket++) {
       for (let node = old[bucket]; node !== NONE;) {
         const next = words[tailOf(words, node) + BUCKET_NEXT];

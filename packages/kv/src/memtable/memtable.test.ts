@@ -70,3 +70,17 @@ it('finds keys that all fall into one bucket', () => {
   const memtable = memtableOf([...keys.map((key) => [key, 'old']), ...keys.map((key) => [key, key])]);
   expect(keys.map((key) => find(memtable, bytes(key), Infinity)[1])).toEqual(keys);
 });
+
+it('forgets every key when it is reset, however crowded its index was', () => {
+  for (const count of [10, 25, 40]) {
+    const keys = Array.from({ length: count }, (_, n) => bytes(`${n}`));
+    const memtable = memtableOf(keys.map((key) => [key, 'old']));
+    memtable.reset(BASE, 2, new Gaps(BASE));
+    const operations = OperationBuffer.take();
+    for (const key of keys.slice(5)) operations.put(key, 'new');
+    memtable.apply(operations.read());
+    expect(keys.map((key) => find(memtable, key, Infinity)?.[1])).toEqual(
+      keys.map((_, n) => (n < 5 ? undefined : 'new')),
+    );
+  }
+});

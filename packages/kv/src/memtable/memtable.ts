@@ -77,8 +77,9 @@ export class Memtable {
 
   /** Takes a commit. */
   apply(operations: OperationReader): void {
+    const { operationCount } = this;
     this.gather(operations);
-    this.list.linkFullGroup();
+    this.list.linkFullGroup(this.operationCount - operationCount);
   }
 
   /** `apply` that leaves the ordering of new keys to the first scan, for a memtable that may never have one. */

@@ -11,6 +11,10 @@ const RECENT_SLOTS = 16;
 const GROUP_NODES = 128;
 /** From this size on, a group is sorted first, so that each search starts where the last one ended. */
 const MIN_SORTED_NODES = 2 * GROUP_NODES;
+/** The groups of some large commits in a row are sorted together, since each search is then shorter. */
+const COMMITS_PER_GROUP = 8;
+/** Linking this many takes about ten milliseconds, which the next scan may have to pay. */
+const MAX_WAITING_NODES = 2 ** 15;
 /** Bounds the memory that sorting takes. */
 const MAX_SORTED_NODES = 2 ** 17;
 
@@ -74,8 +78,9 @@ export class Skiplist {
   }
 
   /** Call it after each commit, so that no later search has much linking to do first. */
-  linkFullGroup(): void {
-    if (this.unlinkedCount >= GROUP_NODES) this.linkAll();
+  linkFullGroup(operationCount: number): void {
+    const groupNodes = Math.min(Math.max(GROUP_NODES, COMMITS_PER_GROUP * operationCount), MAX_WAITING_NODES);
+    if (this.unlinkedCount >= groupNodes) this.linkAll();
   }
 
   /** The last node whose key is less than the given one, or `HEAD`. */

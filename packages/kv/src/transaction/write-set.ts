@@ -52,6 +52,7 @@ export class WriteSet {
 
   /** Nothing may read it afterwards. */
   recycle(): void {
+    this.keys.recycle();
     this.operations.recycle();
     if (this.index?.isWorthReusing) spareIndex = this.index;
     this.index = undefined;

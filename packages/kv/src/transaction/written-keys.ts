@@ -11,6 +11,10 @@ const FIRST_SLOTS = 64;
 /** Keys can be chosen to collide. Past this many in a row, the table gives up. */
 const MAX_PROBES = 128;
 const NO_SLOT = -1;
+const MAX_SPARE_SLOTS = 2 ** 14;
+
+/** The table of the last transaction that needed one, emptied. The next is mostly as large, and then need not grow. */
+let spareSlots: Int32Array | undefined;
 
 /**
  * Tells whether a transaction has written a key, from a hash table that points into its operations. Most reads are of
@@ -43,6 +47,16 @@ export class WrittenKeys {
     if (length < this.#knownLength) this.#hasGivenUp = true;
   }
 
+  /** Nothing may ask it afterwards. */
+  recycle(): void {
+    const slots = this.#slots;
+    // One that was mostly empty would make each small transaction pay for clearing it.
+    const isWorthKeeping =
+      slots !== undefined && slots.length <= SLOT_WORDS * Math.min(MAX_SPARE_SLOTS, 8 * this.#operations.count);
+    if (isWorthKeeping) spareSlots = slots.fill(0);
+    this.#slots = undefined;
+  }
+
   #scan(key: Uint8Array, length: number): boolean {
     for (const operation = this.#operations.read(); operation.next();) {
       if (operation.kind === DELETE_RANGE) return true;
@@ -53,7 +67,7 @@ export class WrittenKeys {
 
   #catchUp(): Int32Array {
     const operations = this.#operations;
-    let slots = (this.#slots ??= new Int32Array(FIRST_SLOTS * SLOT_WORDS));
+    let slots = (this.#slots ??= emptySlots());
     if (this.#hasGivenUp || this.#knownLength === operations.length) return slots;
     if (2 * operations.count * SLOT_WORDS > slots.length) slots = this.#slots = grown(slots, operations.count);
     for (const operation = operations.read(this.#knownLength); operation.next();) {
@@ -84,6 +98,12 @@ export class WrittenKeys {
     }
     return NO_SLOT;
   }
+}
+
+function emptySlots(): Int32Array {
+  const slots = spareSlots ?? new Int32Array(FIRST_SLOTS * SLOT_WORDS);
+  spareSlots = undefined;
+  return slots;
 }
 
 /** A copy that stays under half full with this many keys. */
