@@ -249,7 +249,7 @@ describe('restoring', () => {
     const saved = contents(db);
     db.collection('later').insert({});
     const restore = (options) => Database.restore(at('full'), at('db'), options);
-    expect(thrownBy(() => restore({ overwrite: true })).code).toBe('Locked');
+    expect(thrownBy(() => restore({ overwrite: true }))).toMatchObject(error('Locked', 'before restoring over it'));
     db.close();
     const follower = scratchDatabase({ readOnly: true }, at('db'));
     expect(thrownBy(() => restore({ overwrite: true })).code).toBe('Locked');

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { refuseSurplus, unlessIncidental } from '#kv';
+import { VarveError, refuseSurplus, unlessIncidental } from '#kv';
 import { checkCollectionName } from '../catalog/names.js';
 import { type PinnedView, type ScopedView, liveCount } from '../catalog/view.js';
 import { NO_CLAUSES, resultsOf, shaperOf } from '../execute/clauses.js';
@@ -238,6 +238,12 @@ export abstract class CollectionReads<T extends object> {
    */
   watch(filter: Filter<T> | undefined, listener: (event: ChangeEvent<WithId<T>>) => void): Subscription {
     refuseSurplus('watch', arguments, 2);
+    if (typeof filter === 'function') {
+      throw new VarveError(
+        'InvalidQuery',
+        'watch takes a filter and then a listener. The filter {} means every write.',
+      );
+    }
     const matches = documentPredicate(parseFilter(filter));
     checkFunction('The listener', listener);
     // Throws if the database or the transaction has closed.

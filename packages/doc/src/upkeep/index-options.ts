@@ -67,6 +67,9 @@ export function orderedDefinition(
 }
 
 export function checkIndexFields(fields: readonly unknown[]): asserts fields is readonly string[] {
+  if (fields === undefined || (Array.isArray(fields) && fields.length === 1 && fields[0] === undefined)) {
+    throw invalid("An index needs a name and then its fields, as in db.createIndex('users', 'by_age', 'age').");
+  }
   if (!Array.isArray(fields) || fields.length === 0 || new Set(fields).size < fields.length) {
     throw new VarveError('InvalidArgument', `An index needs a list of different fields, not ${inspect(fields)}.`);
   }

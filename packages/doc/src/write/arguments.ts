@@ -8,10 +8,12 @@ export interface VersionOptions {
   expectedVersion?: number;
 }
 
-export function checkDocument(document: unknown): Record<string, unknown> {
+/** `ifArray` is the sentence for a caller who may have meant several documents. */
+export function checkDocument(document: unknown, ifArray?: string): Record<string, unknown> {
   if (isPlainObject(document)) return document;
   const reason = `a document must be a plain object, not ${kindOf(document)}`;
-  throw new VarveError('InvalidFieldValue', `The document is invalid: ${reason}.`, { field: '', reason });
+  const hint = ifArray && Array.isArray(document) ? ` ${ifArray}` : '';
+  throw new VarveError('InvalidFieldValue', `The document is invalid: ${reason}.${hint}`, { field: '', reason });
 }
 
 export function expectedVersionOf(options: VersionOptions | undefined): number | undefined {

@@ -63,7 +63,7 @@ export class CollectionWriter {
   }
 
   insert(given: unknown): DocumentId {
-    const document = checkDocument(given);
+    const document = checkDocument(given, 'To insert several, pass one array of them to insertMany.');
     const givenId = document._id;
     const id = givenId === undefined ? this.#unusedId() : checkId(givenId);
     const stored = this.collection.codec.encode(document, 1, this.#nowMs, this.#nowMs);

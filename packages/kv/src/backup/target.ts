@@ -60,7 +60,7 @@ export function replaceDatabase(
     // Where no writer has left lock files, none is made until the result is ready: a failure leaves no trace.
     const locksFirst = isDirectory && hasLockFiles(fs, target);
     if (locksFirst) {
-      lease.take();
+      excludeWriters(lease);
       excludeReaders(guarded, target).close();
     }
     // On the target's file system, so that its files can be renamed into place.
@@ -77,7 +77,7 @@ export function replaceDatabase(
     const built = build({ targetExists, make });
     if (isDirectory && !locksFirst) {
       if (hasLockFiles(fs, target)) throw openedMeanwhile(target);
-      lease.take();
+      excludeWriters(lease);
     }
     if (holdsAnyDatabase(fs, target) !== targetExists) throw openedMeanwhile(target);
     if (targetExists) {
@@ -177,6 +177,18 @@ function hasLockFiles(fs: FileSystem, directory: string): boolean {
 
 function openedMeanwhile(target: string): VarveError {
   return new VarveError('Locked', `A writer opened ${target} meanwhile, so it was left as it is. Try again.`);
+}
+
+/** The lease's own advice is for a caller who wants to open the database, which does not help a restore. */
+function excludeWriters(lease: Lease): void {
+  try {
+    lease.take();
+  } catch (error) {
+    if (!(error instanceof VarveError) || error.advice?.action !== 'closeOtherWriter') throw error;
+    const [claimFile] = error.advice.choices ?? [];
+    const text = `Close it before restoring over it.${claimFile ? ` If it is not running, delete ${claimFile}.` : ''}`;
+    throw new VarveError('Locked', error.problem, { advice: { ...error.advice, text } });
+  }
 }
 
 function excludeReaders(fs: FileSystem, target: string): FileLock {

@@ -138,6 +138,17 @@ test('an argument that would change the answer is refused, whatever its type', (
   expect(() => store.batch([{ type: 'put', key: 'a', value: 'b' }])).toThrow('list of operations');
 });
 
+test('a common slip is told how to put it right', () => {
+  const { db, users } = sample();
+  expect(() => db.createIndex('users', 'age')).toThrow('a name and then its fields');
+  expect(() => db.createIndex('users', { age: 1 })).toThrow('a name and then its fields');
+  expect(() => db.createTextIndex('users', ['name'])).toThrow('a name and then its fields');
+  expect(() => users.insert([{}, {}])).toThrow('insertMany');
+  expect(() => users.watch(() => {})).toThrow('a filter and then a listener');
+  expect(() => users.findOne('7-ann')).toThrow('use findById');
+  expect(thrownBy(() => users.findOne('name = ann')).message).not.toContain('findById');
+});
+
 test('what arrays, sets and maps pass to a callback is let through', () => {
   const { db, users } = sample();
   [{ _id: 'di' }].forEach(users.insert, users);

@@ -8,6 +8,8 @@ import type { Scope } from '../../session/scope.js';
 
 /** A name alone is a filter, for the documents in which that field is true. Many ids look like one. */
 const BARE_NAME = /^[^\s<>=]+$/;
+/** A text that has one was meant as a filter, whatever else is wrong with it. */
+const COMPARISON = /\s[<>=!]+\s/;
 const warnedOf = new WeakSet<OpenCollection>();
 
 /** Parses a filter, and points a caller who passed an id in its place to the method `byId`. */
@@ -23,7 +25,7 @@ export function parseFilterNotId(
   try {
     filter = parseFilter(given);
   } catch (error) {
-    if (!(error instanceof VarveError) || error.position === undefined) throw error;
+    if (!(error instanceof VarveError) || error.position === undefined || COMPARISON.test(given)) throw error;
     const { code, message, position } = error;
     throw new VarveError(code, `${message} If the text is an id, use ${byId}.`, { position });
   }
