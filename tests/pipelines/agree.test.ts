@@ -1,14 +1,8 @@
 import { deepStrictEqual } from 'node:assert';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Meter } from '../../packages/doc/src/execute/meter.js';
 import { compileExpression } from '../../packages/doc/src/expression/compile.js';
 import { DOCUMENT_INPUT } from '../../packages/doc/src/expression/input.js';
-import { variablesOfCall } from '../../packages/doc/src/expression/variables.js';
-import { Memory } from '../../packages/doc/src/pipeline/memory.js';
-import { parsePipeline } from '../../packages/doc/src/pipeline/parse.js';
-import { resultsOf } from '../../packages/doc/src/pipeline/run.js';
-import { pipelineOf } from '../../packages/doc/src/pipeline/steps.js';
 import { fill } from '../queries/collections.js';
 import { scratchDatabase } from '../support/database.js';
 import {
@@ -20,6 +14,7 @@ import {
   wildDocument,
   wildStage,
 } from './arbitraries.js';
+import { stageByStage, withPauses } from './ways.js';
 
 const RUNS = { numRuns: Number(process.env.RUNS ?? 12), endOnFailure: true };
 const many = (arbitrary, length) => fc.array(arbitrary, { minLength: length, maxLength: length });
@@ -36,24 +31,6 @@ function twins() {
       fill(db, 'main', main, db === indexed ? indexes : []);
       return db;
     });
-}
-
-/** Runs each stage alone, on whole documents: nothing is moved, left undecoded or given to the planner. */
-function stageByStage(db, stages) {
-  const run = { view: db.connection.view('main'), meter: new Meter(), memory: new Memory() };
-  const parsed = parsePipeline(stages, variablesOfCall());
-  const start = db.collection('main').findAll();
-  return parsed.reduce((given, stage) => [...stage.open(given, run, Infinity)], start);
-}
-
-function withPauses(db, written, tally) {
-  const meter = new Meter();
-  const job = resultsOf(db.connection.view('main'), pipelineOf({ steps: [{ kind: 'stages', written }] }), meter);
-  for (; ; tally.pauses++) {
-    meter.allow(5);
-    const step = job.next();
-    if (step.done) return step.value;
-  }
 }
 
 test('no index, rearrangement or pause changes the answer of a pipeline', () => {

@@ -14,7 +14,16 @@ import { type Flow, type Names, type Run, STAGE_COST, type Stage } from './stage
 
 export type Decode = (id: DocumentId, stored: ValueSlice) => Fields;
 
-export function flowOf(view: ScopedView, { request, stages }: Plan, run: Run): Flow {
+export function flowOf(view: ScopedView, plan: Plan, run: Run): Flow {
+  return plan.stages.at(0)?.shortcut ? shortFlowOf(view, plan, run) : plainFlowOf(view, plan, run);
+}
+
+function* shortFlowOf(view: ScopedView, plan: Plan, run: Run): Flow {
+  const flow = yield* plan.stages[0].shortcut!(view, plan.request, run);
+  yield* flow ? chain(flow, plan.stages, run, 1) : plainFlowOf(view, plan, run);
+}
+
+function plainFlowOf(view: ScopedView, { request, stages }: Plan, run: Run): Flow {
   const first = stages.at(0);
   if (first?.openOnRows && request.names)
     return chain(first.openOnRows(view, forRows(request, first), run), stages, run, 1);

@@ -1,5 +1,5 @@
 import type { ScopedView } from '../catalog/view.js';
-import type { Meter } from '../execute/meter.js';
+import type { Job, Meter } from '../execute/meter.js';
 import type { Variables } from '../expression/expression.js';
 import type { FilterNode } from '../filter/tree.js';
 import type { SortKey } from '../plan/order.js';
@@ -44,7 +44,8 @@ export interface StageExplanation {
 /** What the planner can do in the place of a stage. */
 export type Clause =
   | { readonly kind: 'match'; readonly filter: FilterNode }
-  | { readonly kind: 'sort'; readonly keys: readonly SortKey[]; readonly ties: 'byId' | 'stable' }
+  /** Ties that are `'stable'` go by `_id`, as in a query, if it sorts the collection itself. `'kept'` ones never move. */
+  | { readonly kind: 'sort'; readonly keys: readonly SortKey[]; readonly ties: 'byId' | 'stable' | 'kept' }
   | { readonly kind: 'page'; readonly skip: number; readonly limit: number };
 
 export interface Stage {
@@ -58,6 +59,8 @@ export interface Stage {
   readonly isOneToOne?: boolean;
   /** It treats each document alone, and leaves all but these top-level fields as they are. */
   readonly changes?: Names;
+  /** It treats each document alone, and leaves these top-level fields as they are. */
+  readonly keeps?: readonly string[];
   /** What it gives does not depend on the order of what it is given. */
   readonly isOrderFree?: boolean;
   /** It only counts its documents by one field, as a request with `isTally` does. */
@@ -66,6 +69,8 @@ export interface Stage {
   readonly sharesNothing?: boolean;
   /** `open`, on the rows of a request for the fields that it needs. It spares making documents of them. */
   openOnRows?(view: ScopedView, request: Request, run: Run): Flow;
+  /** What it would give for the rows of a request, without reading them all. Undefined if it must. */
+  shortcut?(view: ScopedView, request: Request, run: Run): Job<Flow | undefined>;
   explain?(view: ScopedView, wanted: number): Omit<StageExplanation, 'stage'>;
 }
 
@@ -81,6 +86,9 @@ export type StageParser = (operand: unknown, context: Context) => Stage | Stage[
 /** What handling one document costs a stage, in the meter's units. */
 export const STAGE_COST = 3;
 
+/** What planning one query costs. */
+export const PLAN_COST = 50;
+
 export function union(a: Names, b: Names): Names {
   return a && b && [...new Set([...a, ...b])];
 }
@@ -89,4 +97,14 @@ export function union(a: Names, b: Names): Names {
 export function isDue(meter: Meter): boolean {
   meter.work += STAGE_COST;
   return meter.isSpent;
+}
+
+export function* flowOfArray(documents: readonly Fields[]): Flow {
+  yield* documents;
+}
+
+/** A shortcut that needs no work to be chosen. */
+// oxlint-disable-next-line require-yield
+export function* ready(flow: Flow | undefined): Job<Flow | undefined> {
+  return flow;
 }

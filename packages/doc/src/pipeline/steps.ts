@@ -9,12 +9,15 @@ import { variablesOfCall } from '../expression/variables.js';
 import type { FilterNode } from '../filter/tree.js';
 import type { SortKey } from '../plan/order.js';
 import type { Hint } from '../plan/request.js';
+import { isEnvelopeName } from '../value/envelope-paths.js';
 import { type Steps, fieldOf, forEachAtPath, isFields, positionIn } from '../value/path.js';
 import type { Value } from '../value/value.js';
 import { Accumulator, type Statistic } from './accumulators.js';
 import { parsePipeline } from './parse.js';
 import { planOf } from './plan.js';
 import type { Pipeline } from './run.js';
+import { type Need, extremeNeed, groupOutline } from './shortcuts/group-outline.js';
+import { seeking } from './shortcuts/seeking-group.js';
 import type { Stage } from './stage.js';
 import { type Output, type Reading, groupStage } from './stages/group.js';
 import { collatedMatch, pageStage, reshapeStage } from './stages/simple.js';
@@ -61,7 +64,8 @@ function stagesOf(step: Step, variables: Variables): Stage | Stage[] {
     case 'group': {
       const collation = collationOf(variables);
       const outputs = step.figures.map((figure) => outputOf(figure, collation));
-      return groupStage('$group', keyReading(step.keySteps), outputs, collation);
+      const stage = groupStage('$group', keyReading(step.keySteps), outputs, collation);
+      return collation.ignoresCase ? stage : seeking(stage, groupOutline(step.keySteps, step.figures.map(needOf)));
     }
     case 'sort':
       return sortStage(collatedKeys(step.keys, variables), 'byId');
@@ -79,6 +83,7 @@ function projection(kind: 'project' | 'exclude', tree: FieldTree): Stage {
       apply: (document) => includeFields(document, tree),
       reads: names,
       changes: undefined,
+      keeps: names.filter((name) => tree.get(name) === undefined && !isEnvelopeName(name)),
     });
   }
   const shape = amending(dropping(tree));
@@ -107,6 +112,11 @@ function keyAt(value: Value | undefined, steps: Steps, depth: number): Value | u
     .filter(isFields)
     .map((element) => keyAt(element, steps, depth))
     .filter((key) => key !== undefined);
+}
+
+function needOf({ name, statistic, steps }: Figure): Need | undefined {
+  if (statistic === 'count') return { kind: 'count', name };
+  return statistic === 'min' || statistic === 'max' ? extremeNeed(statistic, steps) : undefined;
 }
 
 function outputOf({ name, statistic, steps }: Figure, collation: Collation): Output {

@@ -44,6 +44,11 @@ export function orderOf(keys: readonly SortKey[]): Order {
   return idAt < 0 ? { keys, idSign: keys.at(-1)!.sign } : { keys: keys.slice(0, idAt), idSign: keys[idAt].sign };
 }
 
+/** What a stable sort makes of documents that come by their ids. */
+export function orderKeepingTies(keys: readonly SortKey[]): Order {
+  return orderOf([...keys, sortKey('_id', 'asc')]);
+}
+
 /**
  * What a document sorts by, given the value of the key's first step: of an array, the element that comes first in the
  * key's direction. Undefined stands for an empty array, which MongoDB puts below null.

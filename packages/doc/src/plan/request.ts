@@ -30,6 +30,10 @@ export function wantedBy({ skip, limit }: Request): number {
   return skip + limit;
 }
 
+export function isPaged({ skip, limit }: Pick<Request, 'skip' | 'limit'>): boolean {
+  return skip > 0 || limit < Infinity;
+}
+
 /** Whether the caller may be content with the first rows. */
 export function mayStop(request: Request): boolean {
   return request.limit < Infinity || (request.isStreamed === true && request.isTally !== true);

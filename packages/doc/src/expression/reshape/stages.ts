@@ -17,6 +17,8 @@ export interface Reshaping {
   readonly reads: readonly string[] | undefined;
   /** The top-level fields that it changes, if it passes all others on. */
   readonly changes: readonly string[] | undefined;
+  /** If it does not, the top-level fields that it passes on as they are. */
+  readonly keeps?: readonly string[];
 }
 
 /** Gives the rule for an operator that only its caller knows, or undefined. */
@@ -53,7 +55,12 @@ export function project(owner: string, operand: unknown, variables: Variables, o
   const shape = including(outline);
   const passed = [...outline].filter(([name, rule]) => keepsPlace(name, rule)).map(([name]) => name);
   const { names } = input;
-  return { apply: (document) => shape(document, document), reads: names && [...passed, ...names], changes: undefined };
+  return {
+    apply: (document) => shape(document, document),
+    reads: names && [...passed, ...names],
+    changes: undefined,
+    keeps: passed.filter((name) => outline.get(name) === KEEP),
+  };
 }
 
 /** Drops these paths, of which none may lie within another. */

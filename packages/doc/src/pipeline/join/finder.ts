@@ -12,14 +12,12 @@ import { isGuarded } from '../../plan/guards.js';
 import { BY_ID } from '../../plan/order.js';
 import type { Fields, Value } from '../../value/value.js';
 import { type Decode, decoderOf, rowsOf } from '../source.js';
-import { type Flow, type Names, type Run, STAGE_COST, type StageExplanation, isDue } from '../stage.js';
+import { type Flow, type Names, PLAN_COST, type Run, STAGE_COST, type StageExplanation, isDue } from '../stage.js';
 import { HashTable } from './hash-table.js';
 import { type JoinKey, isIdKey } from './keys.js';
 
 type ValuesByKey = readonly (readonly Value[] | undefined)[];
 
-/** What planning one search costs, in the meter's units. */
-const PLAN_COST = 50;
 /** A table is built once the searches have read this share of the collection, since it then costs less than more would. */
 const SHARE_BEFORE_TABLE = 1 / 8;
 const MIN_READS_BEFORE_TABLE = 256;

@@ -7,24 +7,28 @@ import { compileExpression } from '../../expression/compile.js';
 import { declareVariables, namedOperands } from '../../expression/forms.js';
 import { RecordingInput } from '../../expression/input.js';
 import { targetSteps } from '../../expression/reshape/outline.js';
-import { allOf, invalidQuery, leavesOf } from '../../filter/tree.js';
+import { allOf, conjunctsOf, invalidQuery } from '../../filter/tree.js';
+import { unguarded } from '../../plan/guards.js';
 import { shallowCopy } from '../../value/copy.js';
-import { isEnvelopeName } from '../../value/envelope-paths.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
 import { setNestedField } from '../nested-field.js';
-import { chain, planOf, rearranged } from '../plan.js';
+import { chain, isLimitedOrCounted, keepingTies, planOf, readsEnvelope, rearranged } from '../plan.js';
+import { isDirect } from '../shortcuts/direct.js';
 import { flowOf } from '../source.js';
-import { type Context, type Flow, type Names, type Run, type Stage, isDue, union } from '../stage.js';
+import { type Context, type Names, type Run, type Stage, flowOfArray, isDue, union } from '../stage.js';
 import { matchStage } from '../stages/simple.js';
 import { Finder, conditionsOf, strategyOf } from './finder.js';
-import { type JoinKey, expressionKeys, fieldKey, keyIgnoringCase } from './keys.js';
+import { type JoinKey, expressionKeys, fieldKey, isIdKey, keyIgnoringCase } from './keys.js';
 import { usedFields } from './used-fields.js';
 
 /** Gives the documents that are joined to one: at once if that takes little work. */
 type Join = (document: Fields, holding: Holding) => Fields[] | Job<Fields[]>;
 
 const RANDOM = ['$rand', '$sample'];
+/** One query costs about as much as putting this many documents in a hash table. */
+const DOCUMENTS_PER_SEEK = 16;
+const MIN_SEEKS = 256;
 
 /** `following`: the stages after it, as they are written. */
 export function lookup(operand: unknown, { variables: outer, parse }: Context, following: readonly unknown[]): Stage {
@@ -64,13 +68,9 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context, f
   const startJoin = (run: Run): Join => {
     if (keys.length === 0) return plannedJoin(from, stages, run, isSameForAll);
     if (needsPlanner) return replannedJoin(from, keys, stages, run);
-    return keyedJoin(
-      from,
-      keys,
-      stages,
-      run,
-      target.length === 1 ? usedFields(target[0], following, outer) : undefined,
-    );
+    const used = target.length === 1 ? usedFields(target[0], following, outer) : undefined;
+    const keyed = keyedJoin(from, keys, stages, run, used);
+    return stages.length === 0 ? keyed : (seekingJoin(from, keys, stages, run, keyed) ?? keyed);
   };
 
   return {
@@ -124,7 +124,7 @@ function plannedJoin(from: string, stages: readonly Stage[], run: Run, isSameFor
   };
 }
 
-/** Only the planner reads envelopes, so it is given the keys and the leading stages together, for each document. */
+/** Gives the planner the keys and the leading stages together, for each document. Only it can read envelopes. */
 function replannedJoin(from: string, keys: readonly JoinKey[], stages: readonly Stage[], run: Run): Join {
   const view = run.view.beside(from);
   return (document, holding) => {
@@ -138,12 +138,26 @@ function replannedJoin(from: string, keys: readonly JoinKey[], stages: readonly 
   };
 }
 
-function readsEnvelope({ clause }: Stage): boolean {
-  if (clause === undefined || clause.kind === 'page') return false;
-  const fields = clause.kind === 'sort' ? clause.keys : leavesOf(clause.filter);
-  return fields.some((field) => 'steps' in field && isEnvelopeName(field.steps[0]));
-}
-
-function* flowOfArray(documents: Fields[]): Flow {
-  yield* documents;
+/**
+ * For a pipeline that wants only the first few matches or their number, which an index can give without the rest.
+ * Over many documents `keyed` takes over, since reading the other collection once then costs less.
+ */
+function seekingJoin(
+  from: string,
+  keys: readonly JoinKey[],
+  written: readonly Stage[],
+  run: Run,
+  keyed: Join,
+): Join | undefined {
+  const view = run.view.beside(from);
+  const stages = keepingTies(written);
+  const plan = planOf(stages);
+  if (view.collection === undefined || keys.some(isIdKey) || !isLimitedOrCounted(plan)) return undefined;
+  const filter = allOf(conditionsOf(keys, keys.map(() => [''])));
+  const own = conjunctsOf(plan.request.filter).filter((node) => node.kind === 'condition');
+  const isServed = [filter, allOf([filter, ...own])].some((each) => isDirect(view, { ...plan.request, filter: each }));
+  if (!isServed) return undefined;
+  const replanned = replannedJoin(from, keys, stages, run);
+  let seeksLeft = Math.max(MIN_SEEKS, unguarded(view.reader, () => view.count()) / DOCUMENTS_PER_SEEK);
+  return (document, holding) => (seeksLeft-- > 0 ? replanned : keyed)(document, holding);
 }

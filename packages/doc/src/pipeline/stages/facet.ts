@@ -1,12 +1,16 @@
+import type { ScopedView } from '../../catalog/view.js';
 import type { Job } from '../../execute/meter.js';
 import { needs } from '../../expression/checks.js';
-import { invalidQuery } from '../../filter/tree.js';
+import { mentions } from '../../expression/comparisons.js';
+import { invalidQuery, leavesOf } from '../../filter/tree.js';
+import { type Request, isPaged } from '../../plan/request.js';
 import { shallowCopy } from '../../value/copy.js';
 import { sizeOf } from '../../value/size.js';
-import { type Fields, isPlainObject } from '../../value/value.js';
+import { type Fields, type Value, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
-import { chain, needsOf, rearranged } from '../plan.js';
-import { type Context, type Flow, type Names, type Run, type Stage, isDue, union } from '../stage.js';
+import { chain, isLimitedOrCounted, keepingTies, needsOf, planFrom, readsEnvelope, rearranged } from '../plan.js';
+import { flowOf } from '../source.js';
+import { type Context, type Flow, type Names, type Run, type Stage, isDue, ready, union } from '../stage.js';
 import { outputName } from './outputs.js';
 
 /** The input is handed to the pipelines in portions of about this size, and is never held whole. */
@@ -57,6 +61,48 @@ export function facet(operand: unknown, { variables, parse }: Context): Stage {
   const names = written.map(([name]) => outputName('$facet', name));
   const pipelines = written.map(([, pipeline]) => rearranged(parse(pipeline, variables)));
   if (pipelines.flat().some(({ name }) => name === '$facet')) throw invalidQuery('A $facet cannot hold another.');
+  const stage = sharedReading(names, pipelines);
+  if (pipelines.flat().some(readsEnvelope)) return stage;
+  return { ...stage, shortcut: (view, request, run) => ready(byQueries(view, request, run, { names, pipelines })) };
+}
+
+/** Runs the pipelines that need only a page or a count as queries of their own. Undefined if there are none. */
+function byQueries(
+  view: ScopedView,
+  request: Request,
+  run: Run,
+  { names, pipelines }: { names: readonly string[]; pipelines: readonly Stage[][] },
+): Flow | undefined {
+  // A filter that draws random numbers would have other matches in each query.
+  const isRandom = leavesOf(request.filter).some((leaf) => 'written' in leaf && mentions(leaf.written, isRandomWord));
+  if (isPaged(request) || isRandom) return undefined;
+  const plans = pipelines.map((stages) => planFrom(request, keepingTies(stages)));
+  const sharing = names.flatMap((_, i) => (isLimitedOrCounted(plans[i]) ? [] : i));
+  if (sharing.length === names.length) return undefined;
+  return (function* (): Flow {
+    const holding = new Holding(run.memory, '$facet');
+    const results = new Map<string, Value>();
+    try {
+      if (sharing.length > 1) {
+        const shared = sharedReading(sharing.map((i) => names[i]), sharing.map((i) => pipelines[i]));
+        const [document] = yield* gather(flowOf(view, planFrom(request, [shared]), run), holding);
+        for (const [name, found] of Object.entries(document)) results.set(name, found);
+      }
+      for (const [i, name] of names.entries()) {
+        if (!results.has(name)) results.set(name, yield* gather(flowOf(view, plans[i], run), holding));
+      }
+    } finally {
+      holding.release();
+    }
+    yield Object.fromEntries(names.map((name) => [name, results.get(name)!]));
+  })();
+}
+
+function isRandomWord(word: string): boolean {
+  return word === '$rand';
+}
+
+function sharedReading(names: readonly string[], pipelines: readonly Stage[][]): Stage {
   return {
     name: '$facet',
     needs: () => pipelines.map(needsOf).reduce<Names>(union, []),

@@ -9,6 +9,8 @@ import { RecordingInput } from '../../expression/input.js';
 import { sortKey } from '../../plan/order.js';
 import { rankOf } from '../../value/tags.js';
 import { type Value, isPlainObject } from '../../value/value.js';
+import { outlineOfGroup } from '../shortcuts/group-outline.js';
+import { seeking } from '../shortcuts/seeking-group.js';
 import type { Context, Stage } from '../stage.js';
 import { type Reading, groupStage } from './group.js';
 import { outputName, outputsOf, readingOf } from './outputs.js';
@@ -22,7 +24,8 @@ export function group(operand: unknown, { variables }: Context): Stage {
   }
   const { _id, ...fields } = operand;
   const key = readingOf(withLoneFieldKept(_id), variables);
-  return groupStage('$group', key, outputsOf('$group', fields, variables), collationOf(variables));
+  const stage = groupStage('$group', key, outputsOf('$group', fields, variables), collationOf(variables));
+  return seeking(stage, outlineOfGroup(operand, variables));
 }
 
 /** In a key of one field, a missing value joins null, as it does in MongoDB. In a key of several it is left out. */

@@ -4,16 +4,18 @@ import { namedOperands } from '../../expression/forms.js';
 import { sizeOf } from '../../value/size.js';
 import type { Fields } from '../../value/value.js';
 import { Holding } from '../memory.js';
-import { type Stage, isDue } from '../stage.js';
+import { sampledRows } from '../shortcuts/sampled-rows.js';
+import { type Stage, isDue, ready } from '../stage.js';
 
-/** Reads all its input, and gives each document the same chance of each place. */
+/** Gives each document the same chance of each place. */
 export function sample(operand: unknown): Stage {
   const { size: given } = namedOperands(operand, '$sample', { required: ['size'] });
   const size = asInteger('The size of $sample', given as Operand, 0);
-  return {
+  const stage: Stage = {
     name: '$sample',
     sharesNothing: true,
     needs: (later) => later,
+    shortcut: (view, request, run) => ready(stage.open(sampledRows(view, request, size, run.meter), run, Infinity)),
     *open(input, { meter, memory }) {
       const holding = new Holding(memory, '$sample');
       const chosen: Fields[] = [];
@@ -39,4 +41,5 @@ export function sample(operand: unknown): Stage {
       }
     },
   };
+  return stage;
 }

@@ -70,10 +70,11 @@ export function pageStage(page: { skip: number; limit: number }): Stage {
   };
 }
 
-export function reshapeStage(name: string, { apply, reads, changes }: Reshaping): Stage {
+export function reshapeStage(name: string, { apply, reads, changes, keeps }: Reshaping): Stage {
   return {
     name,
     changes,
+    keeps,
     isOneToOne: true,
     needs: (later) => union(changes === undefined ? [] : later, reads),
     *open(input, { meter }) {
