@@ -10,7 +10,12 @@ import { stageByStage, withPauses } from './ways.js';
 const record = (model) => fc.record(model, { noNullPrototype: true });
 const some = (arbitrary) => fc.array(arbitrary, { maxLength: 1 });
 const sign = fc.constantFrom(1, -1);
-const sortBy = fc.oneof(record({ v: sign }), record({ g: sign, v: sign }), record({ 'o.x': sign }), record({ _id: sign }));
+const sortBy = fc.oneof(
+  record({ v: sign }),
+  record({ g: sign, v: sign }),
+  record({ 'o.x': sign }),
+  record({ _id: sign }),
+);
 const match = record({
   $match: fc.constantFrom({ s: 1 }, { g: { $in: [0, 'a', 9] } }, { v: { $gte: 2 } }, { g: 0 }, { g: 9 }, { w: 1 }),
 });
@@ -59,7 +64,9 @@ const pipeline = fc
 
 const world = record({
   seed: fc.nat(),
-  indexes: fc.subarray(['g', 'v', 'g,v', 'g,-v', 's,g,v', 'o.x', 'g,o.x', ['g,v', { filter: { s: 1 } }]], { minLength: 2 }),
+  indexes: fc.subarray(['g', 'v', 'g,v', 'g,-v', 's,g,v', 'o.x', 'g,o.x', ['g,v', { filter: { s: 1 } }]], {
+    minLength: 2,
+  }),
   odd: fc.constantFrom(null, null, 'z', [1, 7], { k: 1 }),
 });
 

@@ -28,6 +28,8 @@ export class OpenCollection implements KeySpace {
   readonly orderedIndexes: readonly OrderedIndex[];
   /** Undefined unless some index expires documents. */
   readonly expiry: Expiry | undefined;
+  /** Nothing changes its documents but this handle. */
+  seesEveryWrite = false;
   readonly #keys: DocumentKeys;
 
   constructor(name: string, json: string, codec: DocumentCodec, indexes: readonly Index[], now: () => number) {

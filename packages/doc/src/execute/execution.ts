@@ -6,8 +6,9 @@ import { invalidQuery } from '../filter/tree.js';
 import type { Access } from '../plan/access.js';
 import { isGuarded, unguarded } from '../plan/guards.js';
 import { plan, preferringIndexes } from '../plan/planner.js';
-import type { Request } from '../plan/request.js';
-import type { Route } from '../plan/route.js';
+import { asksPresence, presenceByKeys } from '../plan/presence.js';
+import { type Request, mayStop } from '../plan/request.js';
+import { type Route, readsAll } from '../plan/route.js';
 import { hintedIndex } from '../plan/sources.js';
 import { checkEnvelopeName, envelopeNamesIn } from './envelope-names.js';
 import { GuardedRows, decidingAccess } from './guarded-rows.js';
@@ -55,7 +56,7 @@ export class Execution implements Ground {
     this.selection = request.names && select(collection, request.names);
     this.#view = view;
     this.#startMs = view.observer ? monotonicMs() : 0;
-    this.#routes = plan(reader, collection, request);
+    this.#routes = asksPresence(request.filter) ? this.#planByPresence() : plan(reader, collection, request);
     // Even a guarded glance at the scan would make a serializable transaction conflict with every write to the collection.
     if (isGuarded(reader) && !(this.#deciding = decidingAccess(this.#routes, request))) this.preferIndexes();
     envelopeNamesIn(asked)?.forEach((name) => checkEnvelopeName(reader, collection, name));
@@ -84,6 +85,16 @@ export class Execution implements Ground {
     const guarded = this.#deciding ? new GuardedRows(paged, this, this.#deciding) : paged;
     const { observer } = this.#view;
     return observer ? new ObservedRows(guarded, this, observer, this.#startMs) : guarded;
+  }
+
+  #planByPresence(): Route[] {
+    const { reader, collection, request, meter } = this;
+    const filter = presenceByKeys(reader, collection, request.filter, {
+      meter,
+      mayPause: meter.pauseAt < Infinity,
+      readsAll: () => !mayStop(request) && plan(reader, collection, request).every(readsAll),
+    });
+    return plan(reader, collection, { ...request, filter });
   }
 
   #startRace(): Race {

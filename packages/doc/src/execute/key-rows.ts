@@ -71,6 +71,9 @@ export class IndexRows implements KeyRows {
   #idStart = -1;
   /** The last selection of which the index lacks a field. */
   #unheld: Selection | undefined;
+  /** The last selection that it has all of, and for each name the field's number, or -1 for the id. */
+  #held: Selection | undefined;
+  #heldFields: readonly number[] = [];
   #fetched: ValueSlice | undefined;
 
   constructor(index: OrderedIndex, walk: Walk, fetcher: Fetcher) {
@@ -135,21 +138,26 @@ export class IndexRows implements KeyRows {
 
   /** Undefined if only the document can tell. `forNull` is what a key's null, which may be a missing field, gives. */
   #fromKey(selection: Selection, forNull: null | undefined): FieldValues | undefined {
-    const { names } = selection;
-    const index = this.#index;
     if (this.#fetched !== undefined || selection === this.#unheld) return undefined;
-    if (!names.every((name) => holds(index, name))) return void (this.#unheld = selection);
+    const index = this.#index;
+    if (selection !== this.#held) {
+      if (!selection.names.every((name) => holds(index, name))) return void (this.#unheld = selection);
+      this.#held = selection;
+      this.#heldFields = selection.names.map((name) => (name === '_id' ? -1 : index.topLevelNames.indexOf(name)));
+    }
     const { keyBytes } = this.entry!;
-    const values: FieldValues = [];
-    for (const name of names) {
-      if (name === '_id') {
-        values.push(this.id());
+    const fieldNumbers = this.#heldFields;
+    // oxlint-disable-next-line unicorn/no-new-array -- pushing would reserve room for 17 values
+    const values: FieldValues = new Array(fieldNumbers.length);
+    for (let slot = 0; slot < fieldNumbers.length; slot++) {
+      if (fieldNumbers[slot] < 0) {
+        values[slot] = this.id();
         continue;
       }
-      const start = startOfField(index, keyBytes, index.topLevelNames.indexOf(name));
+      const start = startOfField(index, keyBytes, fieldNumbers[slot]);
       const value = isNullAt(keyBytes, start) ? forNull : readScalar(keyBytes, start);
       if (value === undefined) return undefined;
-      values.push(value);
+      values[slot] = value;
     }
     return values;
   }

@@ -37,7 +37,9 @@ export function planFrom(start: Request, written: readonly Stage[]): Plan {
 export function keepingTies(stages: readonly Stage[]): Stage[] {
   return stages.map((stage) => {
     const { clause } = stage;
-    return clause?.kind === 'sort' && clause.ties === 'stable' ? { ...stage, clause: { ...clause, ties: 'kept' } } : stage;
+    return clause?.kind === 'sort' && clause.ties === 'stable'
+      ? { ...stage, clause: { ...clause, ties: 'kept' } }
+      : stage;
   });
 }
 
@@ -87,7 +89,9 @@ function addFilter(stages: Stage[], filter: FilterNode): void {
   const leaves = leavesOf(filter);
   const passes = (stage: Stage): boolean =>
     (isStreaming(stage) || stage.clause?.kind === 'sort') &&
-    leaves.every((leaf) => leaf.kind === 'condition' && (stage.clause !== undefined || leavesAlone(stage, leaf.steps[0])));
+    leaves.every(
+      (leaf) => leaf.kind === 'condition' && (stage.clause !== undefined || leavesAlone(stage, leaf.steps[0])),
+    );
   let at = stages.findLastIndex((stage) => !passes(stage)) + 1;
   if (stages.at(at)?.clause?.kind === 'match') at++;
   const before = at > 0 ? stages[at - 1].clause : undefined;

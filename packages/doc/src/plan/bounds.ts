@@ -6,9 +6,10 @@ import type { TypeName } from '../value/type-names.js';
 import type { Value } from '../value/value.js';
 import { type Domain, ID_DOMAIN, NULL_KEY } from './domains.js';
 import { HIGHEST, type Interval, type Intervals, complement, intersectAll, span, unite } from './intervals.js';
-import { startsOf } from './pattern-starts.js';
+import { startsOf, writtenStartsOf } from './pattern-starts.js';
+import { spellingsOf } from './spellings.js';
 import { caseRuleOf } from '../filter/ignore-case.js';
-import { foldCase } from '../value/fold-case.js';
+import { foldCase, mayHaveCase } from '../value/fold-case.js';
 
 export interface Bounds {
   /** Every document that meets the condition has an entry in them. */
@@ -38,6 +39,10 @@ const RANKS: Partial<Record<TypeName, number>> = {
   bool: tag.BOOLEAN,
   date: tag.DATE,
 };
+
+/** In a longer list that ignores case, each member narrows by only its first letter or two. */
+const MAX_FULLY_SPELLED_MEMBERS = 32;
+const FEW_SPELLINGS = 4;
 
 /** Undefined if `node` does not narrow the field. */
 export function boundsOf(node: FilterNode, field: KeyField): Bounds | undefined {
@@ -110,10 +115,9 @@ function boundsWithinElement({ test, steps }: Condition, field: KeyField): Bound
 
 function boundsOfTest(test: Test, field: KeyField): Bounds | undefined {
   const { domain, holds, ignoresCase } = field;
-  if (ignoresCase ? caseRuleOf(test) === 'exact' : 'ignoresCase' in test) {
-    // Strings that are equal are equal without their case too. Nothing else carries over.
-    const isEquality = ignoresCase && test.operator === '$in';
-    return isEquality ? loosely(boundsOfMembers(test.values.map(foldCase), domain).intervals) : undefined;
+  if (ignoresCase && caseRuleOf(test) === 'exact') return boundsAmongFoldings(test, domain);
+  if (!ignoresCase && 'ignoresCase' in test) {
+    return test.operator === '$in' ? boundsOfSpellings(test.values, domain) : undefined;
   }
   switch (test.operator) {
     case '$in':
@@ -125,8 +129,7 @@ function boundsOfTest(test: Test, field: KeyField): Bounds | undefined {
       return boundsOfComparison(test.operator, test.value, domain);
     case '$regex': {
       const starts = startsOf(test.pattern);
-      const lowers = starts?.texts.map((text) => domain.prefix(text));
-      return lowers && { intervals: unite(lowers.map((at) => span(at, at + HIGHEST))), isExact: starts!.isExact };
+      return starts && { intervals: unite(startingWith(starts.texts, domain)), isExact: starts.isExact };
     }
     case '$type': {
       if (domain === ID_DOMAIN || test.types.includes('array')) return undefined;
@@ -142,6 +145,36 @@ function boundsOfTest(test: Test, field: KeyField): Bounds | undefined {
     default:
       return undefined;
   }
+}
+
+/** For a test that heeds case, and keys that do not. Equal strings have equal foldings, and so do their starts. */
+function boundsAmongFoldings(test: Test, domain: Domain): Bounds | undefined {
+  if (test.operator === '$in') return loosely(boundsOfMembers(test.values.map(foldCase), domain).intervals);
+  const starts = test.operator === '$regex' ? writtenStartsOf(test.pattern) : undefined;
+  return starts && loosely(unite(startingWith(starts.texts.map(foldCase), domain)));
+}
+
+/** For members that are case-folded, and keys that are not. */
+function boundsOfSpellings(members: readonly Value[], domain: Domain): Bounds | undefined {
+  const maxSpellings = members.length > MAX_FULLY_SPELLED_MEMBERS ? FEW_SPELLINGS : undefined;
+  const whole: Value[] = [];
+  const starts: string[] = [];
+  for (const member of members) {
+    if (typeof member === 'string') {
+      const { texts, isWhole } = spellingsOf(member, maxSpellings);
+      (isWhole ? whole : starts).push(...texts);
+    } else if (mayHaveCase(member)) {
+      return undefined;
+    } else {
+      whole.push(member);
+    }
+  }
+  const intervals = unite([...boundsOfMembers(whole, domain).intervals, ...startingWith(starts, domain)]);
+  return { intervals, isExact: starts.length === 0 };
+}
+
+function startingWith(texts: readonly string[], domain: Domain): Interval[] {
+  return texts.map((text) => domain.prefix(text)).map((lower) => span(lower, lower + HIGHEST));
 }
 
 function boundsOfMembers(members: readonly Value[], domain: Domain): Bounds {

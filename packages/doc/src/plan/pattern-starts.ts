@@ -1,3 +1,5 @@
+import { spellingsOf } from './spellings.js';
+
 /** How the strings that a regular expression matches begin. */
 export interface Starts {
   /** Every match starts with one of these. */
@@ -6,24 +8,39 @@ export interface Starts {
   readonly isExact: boolean;
 }
 
-/** Characters that stand for themselves, with no quantifier after the last that could leave it out. */
-const LITERAL_START = /^\^((?:[^\\^$.*+?()[\]{}|\ud800-\udfff]|\\[\\^$.*+?()[\]{}/-]){1,64})(?![*?{])/;
-/** Each letter of a pattern that ignores case doubles the spellings. */
-const MAX_SPELLINGS = 16;
+/** A character that stands for itself. */
+const LITERAL = String.raw`(?:[^\\^$.*+?()[\]{}|\ud800-\udfff]|\\[\\^$.*+?()[\]{}/-])`;
+/** Plain text, or a group of plain alternatives, with no quantifier after it that could leave it out. */
+const LITERAL_START = new RegExp(
+  String.raw`^\^(?:(${LITERAL}{1,64})|\((?:\?:)?(${LITERAL}{1,64}(?:\|${LITERAL}{1,64})*)\))(?![*?{])`,
+);
+const BEYOND_ASCII = /[\x80-\uffff].*/s;
 
 /** Undefined unless the pattern is anchored, and begins with plain text. */
-export function startsOf({ source, flags, ignoreCase, multiline }: RegExp): Starts | undefined {
-  const found = multiline || source.includes('|') ? null : LITERAL_START.exec(source);
+export function startsOf(pattern: RegExp): Starts | undefined {
+  const starts = writtenStartsOf(pattern);
+  if (starts === undefined || !pattern.ignoreCase) return starts;
+  return { texts: starts.texts.flatMap((text) => spellingsOf(text.toLowerCase()).texts), isExact: false };
+}
+
+/** `startsOf`, in only the case in which they are written. Where the pattern ignores case, they are ASCII. */
+export function writtenStartsOf({ source, ignoreCase, multiline }: RegExp): Starts | undefined {
+  const found = multiline || hasOuterAlternative(source) ? null : LITERAL_START.exec(source);
   if (found === null) return undefined;
-  const text = found[1].replace(/\\(.)/g, '$1');
-  if (!ignoreCase) return { texts: [text], isExact: ['', '.*'].includes(source.slice(found[0].length)) };
-  // With these flags the Kelvin sign is a k, and the long s an s.
-  const unsure = /[uv]/.test(flags) ? /[ks\x80-\uffff]/i : /[\x80-\uffff]/;
-  let texts = [''];
-  for (const character of text) {
-    const cases = [...new Set([character.toLowerCase(), character.toUpperCase()])];
-    if (unsure.test(character) || texts.length * cases.length > MAX_SPELLINGS) break;
-    texts = texts.flatMap((start) => cases.map((letter) => start + letter));
+  const texts = (found[1] ?? found[2]).split('|').map((text) => text.replace(/\\(.)/g, '$1'));
+  if (!ignoreCase) return { texts, isExact: ['', '.*'].includes(source.slice(found[0].length)) };
+  // Beyond ASCII, a pattern's rules of case are the runtime's, and not those of the stored keys.
+  const stems = texts.map((text) => text.replace(BEYOND_ASCII, ''));
+  return stems.includes('') ? undefined : { texts: stems, isExact: false };
+}
+
+function hasOuterAlternative(source: string): boolean {
+  if (!source.includes('|')) return false;
+  let depth = 0;
+  for (const character of source.replace(/\\.|\[(?:\\.|[^\\\]])*\]/gs, '')) {
+    if (character === '|' && depth === 0) return true;
+    if (character === '(') depth++;
+    if (character === ')') depth--;
   }
-  return texts[0] === '' ? undefined : { texts, isExact: false };
+  return false;
 }

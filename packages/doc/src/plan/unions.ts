@@ -1,5 +1,5 @@
 // Routes that read each branch of an `$or` in its own way.
-import { type FilterNode, conjunctsOf } from '../filter/tree.js';
+import { type FilterNode, conjunctsOf, leavesOf } from '../filter/tree.js';
 import { type Access, isNarrowed, without } from './access.js';
 import { type Leg, UNORDERED, compareDeliveries, givesOrder, legOf, mayMerge, plainLeg } from './leg.js';
 import type { Request } from './request.js';
@@ -19,8 +19,9 @@ export function unionRoutes(sources: Sources, conjuncts: Branch, union: FilterNo
   const own = branchesOf(union);
   const isFull = own.length <= MAX_FULL_BRANCHES || (common.length <= MAX_REPEATED_PARTS && common.every(isSmall));
   const choices: Access[][] = [];
+  const useful = own.length > MAX_FULL_BRANCHES ? narrowedBy(sources, conjuncts) : sources;
   for (const branch of own) {
-    const accesses = accessesOf(sources, isFull ? branch.concat(common) : branch).filter(
+    const accesses = accessesOf(useful, isFull ? branch.concat(common) : branch).filter(
       (access) =>
         access.intervals.length === 0 || (isNarrowed(access) && without(branch, access.used).length < branch.length),
     );
@@ -40,6 +41,13 @@ export function unionRoutes(sources: Sources, conjuncts: Branch, union: FilterNo
   return merged ? [merged, inTurn] : [inTurn];
 }
 
+/** Leaves out the indexes whose first field the filter does not name, so that no branch need try them. */
+function narrowedBy(sources: Sources, conjuncts: Branch): Sources {
+  const names = new Set(conjuncts.flatMap(leavesOf).map((leaf) => leaf.kind === 'condition' && leaf.steps[0]));
+  const indexes = sources.indexes.filter(({ filter, keyPaths }) => filter !== undefined || names.has(keyPaths[0][0]));
+  return { ...sources, indexes };
+}
+
 function isSmall(node: FilterNode): boolean {
   return (
     node.kind === 'condition' && ('value' in node.test || ('values' in node.test && node.test.values.length === 1))
@@ -57,11 +65,12 @@ function branchesOf(node: FilterNode): Branch[] {
   return inner.map((branch) => branch.concat(others));
 }
 
-/** The most promising first. Without an order to give, one that settles the whole branch needs no rival. */
-function undominated(accesses: Access[], { order }: Request): Access[] {
+/** The most promising first. One that settles the whole branch needs no rival, unless that could give more order. */
+function undominated(accesses: Access[], request: Request): Access[] {
   accesses.sort((a, b) => a.unmet.length - b.unmet.length || a.checks.length - b.checks.length);
   const [best] = accesses;
-  return order === undefined && best.unmet.length === 0 && best.checks.length === 0 ? [best] : accesses;
+  if (accesses.length === 1 || best.unmet.length > 0 || best.checks.length > 0) return accesses;
+  return request.order === undefined || legOf(best, request).isComplete ? [best] : accesses;
 }
 
 function mergedRoute(choices: Access[][], conjuncts: Branch, outside: Branch, request: Request): Route | undefined {

@@ -15,6 +15,7 @@ import type {
 } from '../contract.js';
 import { type StoredPaths, fieldsOf, pathsOf } from '../stored-paths.js';
 import { OrderedIndexBuilder } from './builder.js';
+import { NullSurvey } from './null-survey.js';
 import { hasNumericStep, hasUnindexedValues } from './numeric-names.js';
 import { verifyEntries } from './verify.js';
 import { OrderedIndexWriter } from './writer.js';
@@ -85,6 +86,7 @@ export class OrderedIndex implements Index {
   #storedMissesValues = false;
   /** This handle has looked for such values in the documents, which release 0.1.0 writes without a mark. */
   isSurveyed = false;
+  readonly nullSurvey: NullSurvey;
 
   constructor(definition: OrderedIndexDefinition) {
     this.definition = definition;
@@ -93,6 +95,7 @@ export class OrderedIndex implements Index {
     this.keyPaths = this.paths = pathsOf(definition);
     this.topLevelNames = this.keyPaths.map((steps) => (steps.length === 1 ? steps[0] : undefined));
     this.numericPaths = this.keyPaths.filter(hasNumericStep);
+    this.nullSurvey = new NullSurvey(this.keyPaths);
     this.ignoresCase = definition.ignoreCase === true;
     const descends = this.fields.map((_, i) => definition.descending?.includes(i) === true);
     this.#signs = descends.map((isDescending) => (isDescending === descends.at(-1) ? 1 : -1));

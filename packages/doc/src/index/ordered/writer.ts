@@ -26,6 +26,8 @@ export class OrderedIndexWriter implements IndexWriter {
     const to = index.keyed(after);
     const old = from && plainTuple(index, from);
     const tuple = to && plainTuple(index, to);
+    if (from && old?.includes(null) !== false) index.nullSurvey.meet(from);
+    if (to && tuple?.includes(null) !== false) index.nullSurvey.meet(to);
     if ((from && !old) || (to && !tuple)) {
       const current = to && tuplesOf(index, to);
       if (current) index.multikeyFields |= current.arrayFields;

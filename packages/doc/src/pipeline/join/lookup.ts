@@ -153,7 +153,12 @@ function seekingJoin(
   const stages = keepingTies(written);
   const plan = planOf(stages);
   if (view.collection === undefined || keys.some(isIdKey) || !isLimitedOrCounted(plan)) return undefined;
-  const filter = allOf(conditionsOf(keys, keys.map(() => [''])));
+  const filter = allOf(
+    conditionsOf(
+      keys,
+      keys.map(() => ['']),
+    ),
+  );
   const own = conjunctsOf(plan.request.filter).filter((node) => node.kind === 'condition');
   const isServed = [filter, allOf([filter, ...own])].some((each) => isDirect(view, { ...plan.request, filter: each }));
   if (!isServed) return undefined;

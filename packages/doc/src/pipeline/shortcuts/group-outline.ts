@@ -48,9 +48,11 @@ export function extremeNeed(which: 'min' | 'max', steps: Steps | undefined): Nee
 
 function needOf(name: string, operator: string, operand: unknown, variables: Variables): Need | undefined {
   if (operator === '$count' || (operator === '$sum' && operand === 1)) return { kind: 'count', name };
-  if (operator === '$min' || operator === '$max') return extremeNeed(operator === '$min' ? 'min' : 'max', stepsOf(operand));
+  if (operator === '$min' || operator === '$max')
+    return extremeNeed(operator === '$min' ? 'min' : 'max', stepsOf(operand));
   if (!isFreeOfOperators(operand)) return undefined;
-  if (operator === '$first' || operator === '$last') return { kind: operator === '$first' ? 'first' : 'last', limit: 1 };
+  if (operator === '$first' || operator === '$last')
+    return { kind: operator === '$first' ? 'first' : 'last', limit: 1 };
   const { n: limit = 1, sortBy } = isPlainObject(operand) ? operand : {};
   if (typeof limit !== 'number') return undefined;
   if (operator === '$firstN') return { kind: 'first', limit };

@@ -84,7 +84,10 @@ function byQueries(
     const results = new Map<string, Value>();
     try {
       if (sharing.length > 1) {
-        const shared = sharedReading(sharing.map((i) => names[i]), sharing.map((i) => pipelines[i]));
+        const shared = sharedReading(
+          sharing.map((i) => names[i]),
+          sharing.map((i) => pipelines[i]),
+        );
         const [document] = yield* gather(flowOf(view, planFrom(request, [shared]), run), holding);
         for (const [name, found] of Object.entries(document)) results.set(name, found);
       }
