@@ -1,5 +1,5 @@
 // Compiled and never run. A line under @ts-expect-error fails the test if it compiles.
-import { type Database, type Document, type FindOptions, where } from 'varvedb';
+import { type Collection, type Database, type Document, type FindOptions, where } from 'varvedb';
 
 interface User extends Document {
   name: string;
@@ -140,3 +140,18 @@ users.find({}, { sort: { height: 1 } });
 users.deleteOne({}, { upsert: true });
 // @ts-expect-error wrong value type
 users.bulkWrite([{ updateOne: { filter: {}, update: { age: 'old' } } }]);
+
+const prepared = { sort: { age: -1 }, hint: { age: 1 }, limit: undefined };
+expectType<User[]>(users.find({}, prepared));
+expectType<number>(users.count({}, { skip: 1, limit: 2, ignoreCase: true }));
+expectType<string[]>(users.distinct('name', {}, { ignoreCase: true }));
+expectType<User[]>(users.query().sortBy('age', -1).execute());
+export const byId = <T extends { _id: string }>(some: Collection<T>, id: string): unknown => some.find({ _id: id });
+// @ts-expect-error a wrong value beside an id
+users.find({ _id: 'a', age: 'old' });
+// @ts-expect-error no such field beside an id
+users.find({ _id: 'a', aeg: 1 });
+// @ts-expect-error no such field, and no right one
+users.find({}, { projection: { nmae: 1 } });
+// @ts-expect-error no such field to hint at
+users.deleteMany({}, { hint: { aeg: 1 } });

@@ -47,3 +47,26 @@ test("a query's switches take a flag", () => {
   expect(thrownBy(() => ann.ignoreCase().ignoreCase(false)).code).toBe('InvalidQuery');
   expect(thrownBy(() => ann.unordered('no')).code).toBe('InvalidArgument');
 });
+
+test.each([
+  [{ $addToSet: { tags: { $each: ['RED', 'Tan', 'TAN'] } } }, ['Red', 'Blue', 'Tan']],
+  [{ $pull: { tags: 'RED' } }, ['Blue']],
+  [{ $pull: { tags: { $lt: 'c' } } }, ['Red']],
+  [{ $pullAll: { tags: ['blue', 'tan'] } }, ['Red']],
+  [{ $push: { tags: { $each: ['green'], $sort: 1 } } }, ['Blue', 'green', 'Red']],
+  [{ $max: { 'tags.0': 'green' } }, ['Red', 'Blue']],
+  [{ 'tags.$[tag]': 'Tan' }, ['Red', 'Tan'], [{ tag: 'BLUE' }]],
+  [[{ $set: { tags: { $setDifference: ['$tags', ['red']] } } }], ['Blue']],
+])('%j compares whatever the case', (update, tags, arrayFilters) => {
+  const options = { ignoreCase, arrayFilters, returnDocument: 'after' };
+  expect(logins().findOneAndUpdate({ name: 'ANN' }, update, options).tags).toEqual(tags);
+});
+
+test.each([false, true])('count, distinct and $expr ignore case (indexed: %s)', (isIndexed) => {
+  const users = logins({ isIndexed });
+  users.insert({ _id: 'c', name: 'cy', tags: ['red', 'amber'] });
+  expect(users.count({ name: 'BO' }, { ignoreCase })).toBe(1);
+  expect(users.distinct('tags', { name: { $ne: 'BO' } }, { ignoreCase })).toEqual(['amber', 'Blue', 'Red']);
+  const named = users.query({ $expr: { $eq: ['$name', 'BO'] } });
+  expect([named.count(), named.ignoreCase().count()]).toEqual([0, 1]);
+});

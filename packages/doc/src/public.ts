@@ -33,6 +33,7 @@ export type {
   ArrayFilterOptions,
   BulkOperation,
   BulkWriteOptions,
+  CountOptions,
   Document,
   Filter,
   FindOneAndDeleteOptions,

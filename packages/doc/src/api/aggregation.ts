@@ -18,7 +18,6 @@ import {
   streamOf,
 } from '../pipeline/run.js';
 import { type Recipe, type Step, pipelineOf } from '../pipeline/steps.js';
-import { sortKey } from '../plan/order.js';
 import type {
   AggregateOptions,
   AnyDocument,
@@ -33,8 +32,9 @@ import { deepCopy } from '../value/copy.js';
 import { isEnvelopePath } from '../value/envelope-paths.js';
 import { type Steps, parsePath } from '../value/path.js';
 import { refuseFilter } from './arguments/filter.js';
-import { checkFlag } from './arguments/filtered-writes.js';
+import { checkFlag } from './arguments/filter-options.js';
 import { parseHint } from './arguments/hint.js';
+import { parseSortKey } from './arguments/sort.js';
 import { shortForm } from './short-form.js';
 
 /** @internal Checks the stages and options now, and keeps copies of them. */
@@ -146,9 +146,9 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
    * Sorts. Straight after another `sort`, it adds a key to that one.
    * @example users.aggregate().groupBy('city').count().sort('count', 'desc').execute()[0]._id; // => 'Oslo'
    */
-  sort(field: Path<Row>, direction: SortDirection = 'asc'): Aggregation<T, Row> {
+  sort(field: Path<Row>, direction: SortDirection | 1 | -1 = 'asc'): Aggregation<T, Row> {
     refuseSurplus('sort', arguments, 2);
-    const key = sortKey(field, direction);
+    const key = parseSortKey(field, direction);
     const last = this.#recipe.steps.at(-1);
     if (last?.kind === 'sort') return this.#replaceLast({ kind: 'sort', keys: [...last.keys, key] });
     return this.#append({ kind: 'sort', keys: [key] });

@@ -12,7 +12,8 @@ import type {
   UpdateManyOptions,
   UpdateOptions,
 } from '../types/index.js';
-import { checkFlag, deleteMany, deleteOne, replaceOne, updateMany, updateOne } from './arguments/filtered-writes.js';
+import { checkFlag } from './arguments/filter-options.js';
+import { deleteMany, deleteOne, replaceOne, updateMany, updateOne } from './arguments/filtered-writes.js';
 import { shortForm } from './short-form.js';
 
 /**
@@ -53,7 +54,7 @@ export class BulkWrite<T extends object> {
    * Adds an update of every match.
    * @example users.bulkWrite().updateMany({ city: 'Oslo' }, { $inc: { age: 1 } }).execute().updatedCount; // => 2
    */
-  updateMany(filter: Filter<T>, update: Update<T>, options?: UpdateManyOptions): this {
+  updateMany(filter: Filter<T>, update: Update<T>, options?: UpdateManyOptions<T>): this {
     refuseSurplus('updateMany', arguments, 3);
     return this.#add({ kind: 'update', write: updateMany(filter, update, unlessIncidental(options, arguments)) });
   }
@@ -80,7 +81,7 @@ export class BulkWrite<T extends object> {
    * Adds a delete of every match.
    * @example users.bulkWrite().deleteMany({ city: 'Oslo' }).execute().deletedCount; // => 2
    */
-  deleteMany(filter: Filter<T>, options?: FilterOptions): this {
+  deleteMany(filter: Filter<T>, options?: FilterOptions<T>): this {
     refuseSurplus('deleteMany', arguments, 2);
     return this.#add({ kind: 'delete', write: deleteMany(filter, unlessIncidental(options, arguments)) });
   }

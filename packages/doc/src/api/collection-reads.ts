@@ -2,10 +2,10 @@ import { inspect } from 'node:util';
 import { VarveError, refuseSurplus, unlessIncidental } from '#kv';
 import { checkCollectionName } from '../catalog/names.js';
 import { type PinnedView, type ScopedView, liveCount } from '../catalog/view.js';
-import { NO_CLAUSES, resultsOf, shaperOf } from '../execute/clauses.js';
+import { NO_CLAUSES, requestOf, resultsOf, shaperOf } from '../execute/clauses.js';
 import { distinct } from '../execute/distinct.js';
 import { complete } from '../execute/meter.js';
-import { allMatches, countMatches } from '../execute/reads.js';
+import { countMatches } from '../execute/reads.js';
 import {
   type SearchHit,
   type SearchOptions,
@@ -23,8 +23,10 @@ import type {
   AggregateOptions,
   AnyDocument,
   PipelineStage,
+  CountOptions,
   ElementOf,
   Filter,
+  FilterOptions,
   FindOptions,
   Found,
   Path,
@@ -38,7 +40,7 @@ import { checkFunction } from '../write/arguments.js';
 import type { ChangeEvent, Subscription } from '../write/watchers.js';
 import { type Aggregation, startAggregation } from './aggregation.js';
 import { parseFilterNotId, refuseFilter } from './arguments/filter.js';
-import { findClauses } from './arguments/find-options.js';
+import { countClauses, distinctClauses, findClauses } from './arguments/find-options.js';
 import { parseProjection } from './arguments/projection.js';
 import { Query } from './query.js';
 import { shortForm } from './short-form.js';
@@ -136,11 +138,12 @@ export abstract class CollectionReads<T extends object> {
    * How many documents match. Without a filter it takes constant time.
    * @example users.count('age > 30'); // => 2
    */
-  count(filter?: Filter<T>): number {
-    refuseSurplus('count', arguments, 1);
+  count(filter?: Filter<T>, options?: CountOptions<T>): number {
+    refuseSurplus('count', arguments, 2);
+    const given = unlessIncidental(options, arguments);
     // This spares a short-lived process the loading of the planner.
-    if (filter === undefined) return liveCount(this.#source.view());
-    const request = allMatches(parseFilter(filter));
+    if (filter === undefined && given === undefined) return liveCount(this.#source.view());
+    const request = requestOf(countClauses(filter, given));
     return complete(countMatches(this.#source.view(), request));
   }
 
@@ -148,10 +151,10 @@ export abstract class CollectionReads<T extends object> {
    * The different values of a field among the matches. An array gives its elements.
    * @example users.distinct('city'); // => ['Lima', 'Oslo']
    */
-  distinct<P extends Path<T>>(field: P, filter?: Filter<T>): ElementOf<PathValue<T, P>>[] {
-    refuseSurplus('distinct', arguments, 2);
-    const matches = parseFilter(filter);
-    return complete(distinct(this.#source.view(), field, matches)) as ElementOf<PathValue<T, P>>[];
+  distinct<P extends Path<T>>(field: P, filter?: Filter<T>, options?: FilterOptions<T>): ElementOf<PathValue<T, P>>[] {
+    refuseSurplus('distinct', arguments, 3);
+    const clauses = distinctClauses(filter, unlessIncidental(options, arguments));
+    return complete(distinct(this.#source.view(), field, clauses)) as ElementOf<PathValue<T, P>>[];
   }
 
   /**

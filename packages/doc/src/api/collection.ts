@@ -1,5 +1,5 @@
 import { checkOptionNames, refuseSurplus, unlessIncidental } from '#kv';
-import { type BulkOperationsResult, runBulk, withMongoNames } from '../session/bulk.js';
+import { type BulkOperationsResult, runBulkOperations } from '../session/bulk.js';
 import type { Outcome } from '../session/by-filter.js';
 import type { UpsertResult } from '../session/by-id.js';
 import type { Scope } from '../session/scope.js';
@@ -18,9 +18,9 @@ import type {
   UpdateOptions,
 } from '../types/index.js';
 import { parseBulkOperations } from './arguments/bulk-operations.js';
+import { checkFlag } from './arguments/filter-options.js';
 import {
   type FilteredWrite,
-  checkFlag,
   deleteMany,
   deleteOne,
   replaceOne,
@@ -54,7 +54,7 @@ export class Collection<T extends object = AnyDocument> extends CollectionFindAn
    * Returns how many documents matched. The filter `{}` means all.
    * @example users.updateMany({ city: 'Oslo' }, { $inc: { age: 1 } }); // => 2
    */
-  updateMany(filter: Filter<T>, update: Update<T>, options?: UpdateManyOptions): number {
+  updateMany(filter: Filter<T>, update: Update<T>, options?: UpdateManyOptions<T>): number {
     refuseSurplus('updateMany', arguments, 3);
     return this.#run(updateMany(filter, update, unlessIncidental(options, arguments))).matchedCount;
   }
@@ -83,7 +83,7 @@ export class Collection<T extends object = AnyDocument> extends CollectionFindAn
    * Returns how many documents it deleted. The filter `{}` means all.
    * @example users.deleteMany('age > 30'); // => 2
    */
-  deleteMany(filter: Filter<T>, options?: FilterOptions): number {
+  deleteMany(filter: Filter<T>, options?: FilterOptions<T>): number {
     refuseSurplus('deleteMany', arguments, 2);
     return this.#run(deleteMany(filter, unlessIncidental(options, arguments))).matchedCount;
   }
@@ -123,7 +123,7 @@ export class Collection<T extends object = AnyDocument> extends CollectionFindAn
     checkOptionNames(given, ['ordered', 'let']);
     const isOrdered = checkFlag('ordered', given.ordered ?? true);
     const steps = parseBulkOperations(operations, given);
-    return withMongoNames(this.#scope.write((session) => runBulk(session, this.name, steps, { isOrdered })));
+    return this.#scope.write((session) => runBulkOperations(session, this.name, steps, { isOrdered }));
   }
 
   #run(write: FilteredWrite): Outcome {

@@ -38,8 +38,9 @@ import type {
 import type { Excluded, Projected } from '../types/projection.js';
 import type { Envelope, Value } from '../value/value.js';
 import { refuseFilter } from './arguments/filter.js';
-import { checkFlag } from './arguments/filtered-writes.js';
+import { checkFlag } from './arguments/filter-options.js';
 import { parseHint } from './arguments/hint.js';
+import { parseSortKey } from './arguments/sort.js';
 import { shortForm } from './short-form.js';
 import type { Subscription } from '../write/watchers.js';
 
@@ -72,9 +73,9 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>>
    * Adds a sort key. Ties break by `_id`, in the direction of the last key.
    * @example users.query().sortBy('age', 'desc').first()?.name; // => 'Cy'
    */
-  sortBy(field: QueryPath<T>, direction: SortDirection = 'asc'): Query<T, Result> {
+  sortBy(field: QueryPath<T>, direction: SortDirection | 1 | -1 = 'asc'): Query<T, Result> {
     refuseSurplus('sortBy', arguments, 2);
-    return this.#with({ sortKeys: [...this.#clauses.sortKeys, sortKey(field, direction)] });
+    return this.#with({ sortKeys: [...this.#clauses.sortKeys, parseSortKey(field, direction)] });
   }
 
   /**

@@ -8,6 +8,7 @@ import type {
   AnyCollections,
   AnyDocument,
   CollectionName,
+  CountOptions,
   DocumentIn,
   Filter,
   NewDocument,
@@ -120,9 +121,13 @@ export class Transaction<Collections = AnyCollections> {
   count<T extends object = AnyDocument, Name extends CollectionName<Collections> = CollectionName<Collections>>(
     collection: Name,
     filter?: NoInfer<Filter<DocumentIn<Collections, Name, T>>>,
+    options?: NoInfer<CountOptions<DocumentIn<Collections, Name, T>>>,
   ): number {
-    refuseSurplus('count', arguments, 2);
-    return this.collection<T, Name>(collection).count(unlessIncidental(filter, arguments));
+    refuseSurplus('count', arguments, 3);
+    return this.collection<T, Name>(collection).count(
+      unlessIncidental(filter, arguments),
+      unlessIncidental(options, arguments),
+    );
   }
 
   /**

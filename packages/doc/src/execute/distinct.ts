@@ -1,18 +1,20 @@
 // The different values of a field: by one seek for each where an index allows, and otherwise from every match.
 import { monotonicMs } from '#kv';
 import type { View } from '../catalog/view.js';
-import { type FilterNode, allOf, condition, conjunctsOf } from '../filter/tree.js';
+import { allOf, condition, conjunctsOf } from '../filter/tree.js';
 import { type Access, isNarrowed, mayHoldArrays } from '../plan/access.js';
 import { plainLeg } from '../plan/leg.js';
 import type { Request } from '../plan/request.js';
 import { routeOf } from '../plan/route.js';
 import { accessesOf, sourcesOf } from '../plan/sources.js';
 import { compareValues } from '../value/compare.js';
+import { foldCase } from '../value/fold-case.js';
 import { isNullAt, readScalar, skipComponent } from '../value/key-reader.js';
 import { forEachAtPath } from '../value/path.js';
 import { MAX_WHOLE_BYTES } from '../value/tags.js';
 import { ValueMap } from '../value/value-map.js';
 import type { Value } from '../value/value.js';
+import type { Clauses } from './clauses.js';
 import { visitRows } from './execution.js';
 import { Fetcher } from './fetcher.js';
 import { IndexRows, startOfField } from './key-rows.js';
@@ -32,11 +34,20 @@ interface Seeking {
 }
 
 /** In sort order. An array gives each of its elements, and a missing field nothing. */
-export function* distinct(view: View, path: string, filter: FilterNode, meter: Meter = new Meter()): Job<Value[]> {
+export function* distinct(view: View, path: string, clauses: Clauses, meter: Meter = new Meter()): Job<Value[]> {
+  const values = yield* exactValues(view, path, clauses, meter);
+  if (!clauses.ignoresCase) return values;
+  // Of values that differ only in case, the one that sorts first stands for all.
+  const spellings = new ValueMap<Value[]>(() => []);
+  for (const value of values) spellings.obtain(foldCase(value)).push(value);
+  return spellings.sortedEntries().map(([, [first]]) => first);
+}
+
+function* exactValues(view: View, path: string, { filter, hint }: Clauses, meter: Meter): Job<Value[]> {
   const { collection } = view;
   const steps = parseQueryPath(path);
   const found = new SortedValues();
-  let request = allMatches(filter, [steps[0]]);
+  let request: Request = { ...allMatches(filter, [steps[0]]), hint };
   const access =
     collection &&
     seekableAccess(accessesOf(sourcesOf(collection, request), conjunctsOf(unexpired(view, filter))), path);

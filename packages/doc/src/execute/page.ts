@@ -9,9 +9,9 @@ import { SortValues } from './sort-values.js';
 
 export interface PageOptions {
   /** The most documents that the page may have. It may differ from page to page. */
-  limit?: number;
+  limit?: number | undefined;
   /** The `next` of the page before. Without it, or with null, this is the first page. */
-  after?: string | null;
+  after?: string | null | undefined;
 }
 
 export interface Page<Result> {

@@ -1,9 +1,8 @@
 import { type View, liveCount } from '../catalog/view.js';
 import type { DocumentId } from '../codec/id.js';
 import { type FilterNode, conjunctsOf } from '../filter/tree.js';
-import { BY_ID } from '../plan/order.js';
 import type { StoredDocument } from '../value/value.js';
-import { type Execution, type Request, executionOf, mapRows } from './execution.js';
+import { type Execution, type Request, executionOf } from './execution.js';
 import { type Job, Meter, PAUSE } from './meter.js';
 import type { Row, Rows } from './rows.js';
 
@@ -15,11 +14,6 @@ export function documentOf(row: Row, { collection }: Execution): StoredDocument 
 
 export function idOf(row: Row): DocumentId {
   return row.id();
-}
-
-/** The ids of the first matches. */
-export function matchingIds(view: View, filter: FilterNode, limit = Infinity, order = BY_ID): DocumentId[] {
-  return mapRows(view, { filter, order, skip: 0, limit, names: NO_NAMES }, idOf);
 }
 
 /** Every match, in any order. */

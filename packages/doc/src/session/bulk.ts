@@ -1,5 +1,5 @@
 import { type ErrorCode, VarveError } from '#kv';
-import type { Outcome } from './by-filter.js';
+import type { Observers, Outcome } from './by-filter.js';
 import type { Session } from './session.js';
 
 export interface BulkWriteResult {
@@ -21,13 +21,16 @@ export interface BulkWriteResult {
 export interface BulkOperationsResult extends Required<BulkWriteResult> {
   /** The same as `updatedCount`. */
   matchedCount: number;
-  /** The same again, since every match is written and gets a new version. */
+  /** How many of those now have other fields than before. The rest got a new version too. */
   modifiedCount: number;
 }
 
 export type BulkStep =
   | { readonly kind: 'insert'; readonly document: unknown }
-  | { readonly kind: 'update' | 'delete'; readonly write: (session: Session, name: string) => Outcome };
+  | {
+      readonly kind: 'update' | 'delete';
+      readonly write: (session: Session, name: string, observers?: Observers) => Outcome;
+    };
 
 /** These are no fault of one operation, so they fail an unordered write too. */
 const FATAL: readonly ErrorCode[] = ['Corruption', 'StorageError', 'Closed', 'ReadOnly', 'Locked', 'TransactionClosed'];
@@ -36,7 +39,7 @@ export function runBulk(
   session: Session,
   name: string,
   steps: readonly BulkStep[],
-  { isOrdered }: { isOrdered: boolean },
+  { isOrdered, onModified }: { isOrdered: boolean; onModified?: (count: number) => void },
 ): BulkWriteResult {
   const result: BulkWriteResult = { insertedCount: 0, updatedCount: 0, deletedCount: 0, insertedIds: [], errors: [] };
   // A step adds to the result only once it has succeeded.
@@ -45,7 +48,10 @@ export function runBulk(
       result.insertedCount = result.insertedIds.push(session.writer(name).insert(step.document));
       return;
     }
-    const { matchedCount, upsertedId } = step.write(session, name);
+    let modifiedCount = 0;
+    const observers = onModified && step.kind === 'update' ? { onModify: () => void modifiedCount++ } : undefined;
+    const { matchedCount, upsertedId } = step.write(session, name, observers);
+    onModified?.(modifiedCount);
     result[step.kind === 'update' ? 'updatedCount' : 'deletedCount'] += matchedCount;
     if (upsertedId === undefined) return;
     result.upsertedCount = (result.upsertedCount ?? 0) + 1;
@@ -63,7 +69,15 @@ export function runBulk(
   return result;
 }
 
-export function withMongoNames(result: BulkWriteResult): BulkOperationsResult {
+/** `runBulk`, with MongoDB's figures too. */
+export function runBulkOperations(
+  session: Session,
+  name: string,
+  steps: readonly BulkStep[],
+  { isOrdered }: { isOrdered: boolean },
+): BulkOperationsResult {
+  let modifiedCount = 0;
+  const result = runBulk(session, name, steps, { isOrdered, onModified: (count) => (modifiedCount += count) });
   const { updatedCount, upsertedCount = 0, upsertedIds = {} } = result;
-  return { ...result, upsertedCount, upsertedIds, matchedCount: updatedCount, modifiedCount: updatedCount };
+  return { ...result, upsertedCount, upsertedIds, matchedCount: updatedCount, modifiedCount };
 }

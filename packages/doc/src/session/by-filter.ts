@@ -2,24 +2,34 @@
 
 import { type ValueSlice, invariant } from '#kv';
 import { type DocumentId, checkId, compareIds, hasIdType } from '../codec/id.js';
-import { forEachRow } from '../execute/execution.js';
+import { forEachRow, mapRows } from '../execute/execution.js';
 import type { Variables } from '../expression/expression.js';
 import { ignoringCase } from '../filter/ignore-case.js';
-import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
+import { type FilterNode, conjunctsOf, invalidQuery, leavesOf } from '../filter/tree.js';
 import { BY_ID, type Order } from '../plan/order.js';
+import type { Hint } from '../plan/request.js';
 import { compileUpdate } from '../update/compile.js';
 import { checkReplacement } from '../update/replacement.js';
-import { upsertSeed } from '../update/seed.js';
+import { upsertId, upsertSeed } from '../update/seed.js';
+import { compareValues } from '../value/compare.js';
 import type { StoredDocument } from '../value/value.js';
 import { checkDocument } from '../write/arguments.js';
 import { type CollectionWriter, idChanged } from '../write/collection-writer.js';
 import { checkExpectsNone, checkVersion, insertFrom, replace } from './by-id.js';
 import type { Session } from './session.js';
 import { truncate } from './truncate.js';
-import { matchingIds } from '../execute/reads.js';
+import { NO_NAMES, idOf } from '../execute/reads.js';
+
+/** What a caller may ask to know of a write. Each costs it the decoding of every match. */
+export interface Observers {
+  /** Is given each match as it was before the write. */
+  readonly onMatch?: (document: StoredDocument) => void;
+  /** Is called for each match whose fields an update or a replacement has changed. */
+  readonly onModify?: () => void;
+}
 
 /** Which matches of its filter a write takes, and what it does if there are none. */
-export interface Targets {
+export interface Targets extends Observers {
   readonly limit: number;
   /** Only a write to one document may have another order than that of the ids. */
   readonly order: Order;
@@ -29,8 +39,7 @@ export interface Targets {
   readonly ignoresCase?: boolean;
   readonly arrayFilters?: unknown;
   readonly variables?: Variables;
-  /** Is given each match as it was before the write. */
-  readonly onMatch?: (document: StoredDocument) => void;
+  readonly hint?: Hint;
 }
 
 export interface Outcome {
@@ -48,9 +57,10 @@ export function updateMatches(
   update: unknown,
   targets: Targets,
 ): Outcome {
-  const { expectedVersion, upsert, arrayFilters, variables } = targets;
+  const { expectedVersion, upsert, arrayFilters, variables, ignoresCase } = targets;
+  if (upsert) checkSeedable(filter);
   const matching = cased(filter, targets);
-  const change = compileUpdate(update, { filter: matching, arrayFilters, variables });
+  const change = compileUpdate(update, { filter: matching, arrayFilters, variables, ignoresCase });
   const outcome = forMatches(session, name, matching, targets, (writer, id, current) =>
     writer.update(id, current, change),
   );
@@ -68,14 +78,14 @@ export function replaceMatch(
 ): Outcome {
   const document = checkDocument(replacement);
   const { expectedVersion, upsert } = targets;
+  if (upsert) checkSeedable(filter);
   const outcome = forMatches(session, name, cased(filter, targets), targets, (writer, id, current) =>
     replace(writer, id, current, document),
   );
   if (outcome.matchedCount === 0) checkReplacement(document);
   if (outcome.matchedCount > 0 || !upsert) return outcome;
   checkExpectsNone(expectedVersion);
-  // As in MongoDB, the new document takes nothing from the filter but its `_id`.
-  const { _id } = upsertSeed(allOf(conjunctsOf(filter).filter((node) => 'path' in node && node.path === '_id')));
+  const _id = upsertId(filter);
   if (_id !== undefined && document._id !== undefined && document._id !== _id)
     throw idChanged(checkId(_id), document._id);
   return {
@@ -85,11 +95,17 @@ export function replaceMatch(
 }
 
 export function deleteMatches(session: Session, name: string, filter: FilterNode, targets: Targets): Outcome {
-  const truncatedCount = targets.limit === Infinity && conjunctsOf(filter).length === 0 ? truncate(session, name) : 0;
+  const isOfAll = targets.limit === Infinity && conjunctsOf(filter).length === 0 && targets.hint === undefined;
+  const truncatedCount = isOfAll ? truncate(session, name) : 0;
   if (truncatedCount > 0) return { matchedCount: truncatedCount };
   return forMatches(session, name, cased(filter, targets), targets, (writer, id, current) =>
     writer.delete(id, current),
   );
+}
+
+function checkSeedable(filter: FilterNode): void {
+  if (leavesOf(filter).every(({ kind }) => kind === 'condition')) return;
+  throw invalidQuery('The filter of an upsert cannot hold $expr, since no document can be made from it.');
 }
 
 function cased(filter: FilterNode, { ignoresCase }: Targets): FilterNode {
@@ -104,8 +120,8 @@ function forMatches(
   session: Session,
   name: string,
   filter: FilterNode,
-  { limit, order, expectedVersion, onMatch }: Targets,
-  write: (writer: CollectionWriter, id: DocumentId, current: ValueSlice) => void,
+  { limit, order, expectedVersion, hint, onMatch, onModify }: Targets,
+  write: (writer: CollectionWriter, id: DocumentId, current: ValueSlice) => ValueSlice | void,
 ): Outcome {
   let writer: CollectionWriter | undefined;
   let matchedId: DocumentId | undefined;
@@ -113,13 +129,16 @@ function forMatches(
   const visit = (id: DocumentId, current: ValueSlice): void => {
     invariant(matchedId === undefined || compareIds(matchedId, id) < 0, 'a write meets its matches in id order');
     checkVersion(id, current, expectedVersion);
-    onMatch?.(writer!.collection.codec.decode(id, current));
-    write(writer!, id, current);
+    const { codec } = writer!.collection;
+    onMatch?.(codec.decode(id, current));
+    const before = onModify && codec.decode(id, current);
+    const written = write(writer!, id, current);
+    if (before && written && compareValues(before, codec.decode(id, written)) !== 0) onModify();
     matchedId = id;
     matchedCount++;
   };
   const view = session.viewSoFar(name);
-  const onlyId = order === BY_ID && view.observer === undefined ? onlyIdOf(filter) : undefined;
+  const onlyId = order === BY_ID && hint === undefined && view.observer === undefined ? onlyIdOf(filter) : undefined;
   if (onlyId !== undefined) {
     // The commonest filter of a write needs no plan. The view has found the collection, so taking its writer reads nothing.
     const current = view.collection?.peekLive(view.reader, onlyId);
@@ -128,13 +147,13 @@ function forMatches(
       visit(onlyId, current);
     }
   } else if (view.collection?.expiry === undefined) {
-    forEachRow(view, { filter, order, skip: 0, limit, names: undefined }, (row) => {
+    forEachRow(view, { filter, order, skip: 0, limit, names: undefined, hint }, (row) => {
       writer ??= session.writer(name);
       visit(row.id(), row.stored());
     });
   } else {
     // A write may evict an expired document that the search has yet to read, so the search ends first.
-    for (const id of matchingIds(view, filter, limit, order)) {
+    for (const id of mapRows(view, { filter, order, skip: 0, limit, names: NO_NAMES, hint }, idOf)) {
       writer ??= session.writer(name);
       const current = writer.collection.peek(session.tx, id);
       if (current !== undefined) visit(id, current);

@@ -66,5 +66,10 @@ export type ObjectFilter<T> =
     ? AnyDocument
     : OrComputed<{ [P in Path<T>]?: FieldFilter<PathValue<T, P>> }> & LogicalOperators<T>;
 
+/** It serves code that is generic in the documents' type. */
+interface IdFilter {
+  _id: FieldFilter<string>;
+}
+
 /** An object, text such as `'age > 25'`, or text with values bound by `where`. */
-export type Filter<T = AnyDocument> = ObjectFilter<T> | string | BoundFilter;
+export type Filter<T = AnyDocument> = ObjectFilter<T> | IdFilter | string | BoundFilter;

@@ -4,6 +4,7 @@ export type { AnyDocument, Document, NewDocument, WithId } from './document.js';
 export type { FieldOperators, Filter, ObjectFilter } from './filter.js';
 export type {
   ArrayFilterOptions,
+  CountOptions,
   FilterOptions,
   LetOption,
   MatchOptions,

@@ -3,7 +3,8 @@ import type { Filter } from './filter.js';
 import type { IsUntyped, Path, QueryPath } from './path.js';
 import type { Excluded, Projected } from './projection.js';
 
-type Direction = 1 | -1 | 'asc' | 'desc' | 'ascending' | 'descending';
+/** The number is 1 or -1. The compiler widens those in an object that is built before the call. */
+type Direction = number | 'asc' | 'desc' | 'ascending' | 'descending';
 type SortPair<T> = readonly [field: QueryPath<T>, direction: Direction];
 
 /** Sort keys, the most significant first: `{ age: -1, name: 1 }`, or another of MongoDB's spellings. */
@@ -37,29 +38,32 @@ type OnlyPaths<T, P> = P extends readonly unknown[]
 
 export interface LetOption {
   /** Variables for the call's expressions, which read them as `$$name`. Each is itself an expression. */
-  let?: Readonly<Record<string, unknown>>;
+  let?: Readonly<Record<string, unknown>> | undefined;
 }
 
-/** How a filter is read. */
-export interface FilterOptions extends LetOption {
-  /** In the filter and the sort, strings compare by Unicode's simple case folding. */
-  ignoreCase?: boolean;
-}
-
-export interface FindOptions<T = AnyDocument, P = Projection<T>> extends FilterOptions {
-  /** Without it, results are in `_id` order. */
-  sort?: Sort<T>;
-  /** How many of the sorted matches to leave out. */
-  skip?: number;
-  /** The most results to give. As in MongoDB, 0 means no limit. */
-  limit?: number;
-  projection?: P & NoInfer<OnlyPaths<T, P>>;
+/** How a filter is read, and how its matches are found. */
+export interface FilterOptions<T = AnyDocument> extends LetOption {
+  /** Wherever the call compares strings, it does so by Unicode's simple case folding. */
+  ignoreCase?: boolean | undefined;
   /** The index to read. */
-  hint?: IndexHint<T>;
+  hint?: IndexHint<T> | undefined;
+}
+
+export interface CountOptions<T = AnyDocument> extends FilterOptions<T> {
+  /** How many matches to leave out. */
+  skip?: number | undefined;
+  /** The most results to give. As in MongoDB, 0 means no limit. */
+  limit?: number | undefined;
+}
+
+export interface FindOptions<T = AnyDocument, P = Projection<T>> extends CountOptions<T> {
+  /** Without it, results are in `_id` order. */
+  sort?: Sort<T> | undefined;
+  projection?: (P & NoInfer<OnlyPaths<T, P>>) | undefined;
 }
 
 /** An index's name, or its fields as in `{ city: 1, age: 1 }`. `'_id_'` means no index. */
-export type IndexHint<T = AnyDocument> = string | { readonly [P in Path<T> | '$natural']?: 1 | -1 };
+export type IndexHint<T = AnyDocument> = string | { readonly [P in QueryPath<T> | '$natural']?: number };
 
 type Meaning<Flag> = [Flag] extends [0 | false]
   ? 'drop'
@@ -90,39 +94,39 @@ export type Found<T, P> = [P] extends [undefined]
         : AnyDocument;
 
 /** For a write to the first match of a filter. */
-export interface MatchOptions<T = AnyDocument> extends FilterOptions {
+export interface MatchOptions<T = AnyDocument> extends FilterOptions<T> {
   /** Decides which match is the first. Without it, that is the one with the lowest `_id`. */
-  sort?: Sort<T>;
+  sort?: Sort<T> | undefined;
   /** The write happens only if the match's `_version` is this. Otherwise it throws `VersionMismatch`. */
-  expectedVersion?: number;
+  expectedVersion?: number | undefined;
 }
 
 export interface ArrayFilterOptions {
   /** One filter for each `$[name]` in the update, whose paths start with that name: `[{ 'item.qty': { $gt: 5 } }]`. */
-  arrayFilters?: readonly Filter[];
+  arrayFilters?: readonly Filter[] | undefined;
 }
 
 interface UpsertOption {
   /** If nothing matches, inserts a document. */
-  upsert?: boolean;
+  upsert?: boolean | undefined;
 }
 
 export interface UpdateByIdOptions extends Pick<MatchOptions, 'expectedVersion' | 'let'>, ArrayFilterOptions {}
 
-export interface UpdateManyOptions extends UpsertOption, ArrayFilterOptions, FilterOptions {}
+export interface UpdateManyOptions<T = AnyDocument> extends UpsertOption, ArrayFilterOptions, FilterOptions<T> {}
 
 export interface ReplaceOptions<T = AnyDocument> extends MatchOptions<T>, UpsertOption {}
 
 export interface UpdateOptions<T = AnyDocument> extends ReplaceOptions<T>, ArrayFilterOptions {}
 
 export interface FindOneAndDeleteOptions<T = AnyDocument, P = Projection<T>> extends MatchOptions<T> {
-  projection?: P & NoInfer<OnlyPaths<T, P>>;
+  projection?: (P & NoInfer<OnlyPaths<T, P>>) | undefined;
 }
 
 export interface FindOneAndReplaceOptions<T = AnyDocument, P = Projection<T>>
   extends FindOneAndDeleteOptions<T, P>, UpsertOption {
   /** The document as it was before the write, which is the default, or as it is after. */
-  returnDocument?: 'before' | 'after';
+  returnDocument?: 'before' | 'after' | undefined;
 }
 
 export interface FindOneAndUpdateOptions<T = AnyDocument, P = Projection<T>>

@@ -1,6 +1,6 @@
 import type { AnyDocument } from './document.js';
 import type { Filter } from './filter.js';
-import type { IndexHint, LetOption } from './options.js';
+import type { FilterOptions } from './options.js';
 
 /** One of MongoDB's aggregation expressions: a value, a path such as `'$price'`, or an operator such as `{ $add: […] }`. */
 export type Expression = unknown;
@@ -55,11 +55,8 @@ export interface PipelineStage extends UpdateStage {
   $sample?: { size: number };
 }
 
-export interface AggregateOptions<T = AnyDocument> extends LetOption {
-  /** Strings compare, sort, group and join by Unicode's simple case folding, in every stage. */
-  ignoreCase?: boolean;
-  /** The index from which the leading stages read. */
-  hint?: IndexHint<T>;
+/** `hint` is for the leading stages, and `ignoreCase` for all. */
+export interface AggregateOptions<T = AnyDocument> extends FilterOptions<T> {
   /** The most that the stages may hold at once. The default is a quarter of the heap. */
-  maxMemoryBytes?: number;
+  maxMemoryBytes?: number | undefined;
 }

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type FilterNode, conjunctsOf, invalidQuery } from '../filter/tree.js';
+import { type FilterNode, allOf, conjunctsOf, invalidQuery } from '../filter/tree.js';
 import { identityOf } from '../value/key-writer.js';
 import type { Steps } from '../value/path.js';
 import type { Fields, Value } from '../value/value.js';
@@ -35,6 +35,11 @@ export function upsertSeed(filter: FilterNode): Fields {
   const seed: Fields = {};
   for (const { steps, value } of fields) new Place(steps).set(seed, value);
   return seed;
+}
+
+/** As in MongoDB, a replacement that is inserted takes nothing from the filter but its `_id`. */
+export function upsertId(filter: FilterNode): Value | undefined {
+  return upsertSeed(allOf(requiredBy(filter).filter((node) => 'path' in node && node.path === '_id')))._id;
 }
 
 /** The parts that must all hold. An `$or` whose branches are all the same is that branch. */

@@ -1,26 +1,31 @@
 // The writes that take a filter, as a collection and a bulk write both offer them. Each checks its options at once, and
 // reads its other arguments when it runs.
 
-import { inspect } from 'node:util';
-import { VarveError, checkOptionNames } from '#kv';
+import { checkOptionNames } from '#kv';
 import { variablesOfCall } from '../../expression/variables.js';
 import { type FilterNode, invalidQuery } from '../../filter/tree.js';
 import { BY_ID, orderOf } from '../../plan/order.js';
-import { type Outcome, type Targets, deleteMatches, replaceMatch, updateMatches } from '../../session/by-filter.js';
+import {
+  type Observers,
+  type Outcome,
+  type Targets,
+  deleteMatches,
+  replaceMatch,
+  updateMatches,
+} from '../../session/by-filter.js';
 import type { Session } from '../../session/session.js';
 import type { UpdateOptions } from '../../types/index.js';
 import { expectedVersionOf } from '../../write/arguments.js';
 import { parseFilterNotId } from './filter.js';
+import { FILTER_OPTIONS, checkFlag, readFilterOptions } from './filter-options.js';
 import { parseSort } from './sort.js';
-import { variablesOf } from './variables.js';
 
-export type FilteredWrite = (session: Session, name: string, onMatch?: Targets['onMatch']) => Outcome;
+export type FilteredWrite = (session: Session, name: string, observers?: Observers) => Outcome;
 
 const FIRST: Targets = { limit: 1, order: BY_ID, expectedVersion: undefined, upsert: false };
 const ALL: Targets = { ...FIRST, limit: Infinity };
 const FIRST_OR_NEW: Targets = { ...FIRST, upsert: true };
 
-const FILTER_OPTIONS = ['let', 'ignoreCase'];
 const CHOICE_OPTIONS = ['sort', 'expectedVersion', ...FILTER_OPTIONS];
 const REPLACE_OPTIONS = [...CHOICE_OPTIONS, 'upsert'];
 const UPDATE_OPTIONS = [...REPLACE_OPTIONS, 'arrayFilters'];
@@ -39,13 +44,13 @@ export function upsert(filter: unknown, update: unknown, options: object | undef
 
 export function replaceOne(filter: unknown, document: unknown, options: object | undefined): FilteredWrite {
   const targets = targetsOf(FIRST, options, REPLACE_OPTIONS);
-  return (session, name, onMatch) =>
+  return (session, name, observers) =>
     replaceMatch(
       session,
       name,
       requiredFilter(filter, session, name, 'replaceById', targets),
       document,
-      observed(targets, onMatch),
+      observed(targets, observers),
     );
 }
 
@@ -57,50 +62,40 @@ export function deleteMany(filter: unknown, options?: object): FilteredWrite {
   return deleting(filter, targetsOf(ALL, options, FILTER_OPTIONS));
 }
 
-export function checkFlag(name: string, value: unknown): boolean {
-  if (typeof value === 'boolean') return value;
-  throw new VarveError('InvalidArgument', `${name} takes true or false, not ${inspect(value)}.`);
-}
-
 function updating(filter: unknown, update: unknown, given: Targets, byId: string): FilteredWrite {
   // The filter and a pipeline see the same $$NOW.
-  const targets = Array.isArray(update) && !given.variables ? { ...given, variables: variablesOfCall() } : given;
-  return (session, name, onMatch) =>
+  const needsVariables = Array.isArray(update) && given.variables === undefined;
+  const targets = needsVariables ? { ...given, variables: variablesOfCall({}, given) } : given;
+  return (session, name, observers) =>
     updateMatches(
       session,
       name,
       requiredFilter(filter, session, name, byId, targets),
       update,
-      observed(targets, onMatch),
+      observed(targets, observers),
     );
 }
 
 function deleting(filter: unknown, targets: Targets): FilteredWrite {
-  return (session, name, onMatch) =>
+  return (session, name, observers) =>
     deleteMatches(
       session,
       name,
       requiredFilter(filter, session, name, 'deleteById', targets),
-      observed(targets, onMatch),
+      observed(targets, observers),
     );
 }
 
-/** Most calls have no `onMatch`, and are spared the copy. */
-function observed(targets: Targets, onMatch: Targets['onMatch']): Targets {
-  return onMatch === undefined ? targets : { ...targets, onMatch };
+/** Most calls have no observers, and are spared the copy. */
+function observed(targets: Targets, observers: Observers | undefined): Targets {
+  return observers === undefined ? targets : { ...targets, ...observers };
 }
 
 function targetsOf(defaults: Targets, options: object | undefined, known: readonly string[]): Targets {
   if (options === undefined) return defaults;
   checkOptionNames(options, known);
-  const {
-    sort,
-    expectedVersion,
-    arrayFilters,
-    upsert = defaults.upsert,
-    ignoreCase = false,
-  } = options as UpdateOptions;
-  const ignoresCase = checkFlag('ignoreCase', ignoreCase);
+  const { sort, expectedVersion, arrayFilters, upsert = defaults.upsert } = options as UpdateOptions;
+  const { ignoresCase, variables, hint } = readFilterOptions(options);
   const keys = parseSort(sort);
   return {
     limit: defaults.limit,
@@ -109,7 +104,8 @@ function targetsOf(defaults: Targets, options: object | undefined, known: readon
     expectedVersion: expectedVersionOf({ expectedVersion }),
     upsert: checkFlag('upsert', upsert),
     arrayFilters,
-    variables: variablesOf(options),
+    variables,
+    hint,
   };
 }
 

@@ -5,14 +5,14 @@ import { parseFilter } from '../../filter/parse.js';
 import type { Session } from '../../session/session.js';
 import type { FindOneAndUpdateOptions } from '../../types/index.js';
 import type { Fields } from '../../value/value.js';
+import { readFilterOptions } from './filter-options.js';
 import { type FilteredWrite, deleteOne, replaceOne, updateOne } from './filtered-writes.js';
 import { parseProjection } from './projection.js';
-import { variablesOf } from './variables.js';
 
 /** A write that gives its document, or null. */
 export type FindAndModify = (session: Session, name: string) => Fields | null;
 
-const DELETE_OPTIONS = ['sort', 'projection', 'expectedVersion', 'let', 'ignoreCase'];
+const DELETE_OPTIONS = ['sort', 'projection', 'expectedVersion', 'let', 'ignoreCase', 'hint'];
 const REPLACE_OPTIONS = [...DELETE_OPTIONS, 'upsert', 'returnDocument'];
 const UPDATE_OPTIONS = [...REPLACE_OPTIONS, 'arrayFilters'];
 
@@ -40,15 +40,15 @@ function returning(
     throw new VarveError('InvalidArgument', `returnDocument is 'before' or 'after', not ${inspect(returnDocument)}.`);
   }
   const write = writeWith(rest);
-  const variables = variablesOf(rest);
+  const { ignoresCase, variables } = readFilterOptions(rest);
   // After the write, the element that the filter matched may be gone, so `$` is refused as it is in MongoDB.
   const matched = returnDocument === 'before' ? () => parseFilter(filter, variables) : undefined;
-  const context = { filter: matched, ignoresCase: rest.ignoreCase, variables };
+  const context = { filter: matched, ignoresCase, variables };
   const { ofDocument } = shaperOf({ ...NO_CLAUSES, ...parseProjection(projection, context) });
   return (session, name) => {
     let document: Fields | undefined;
     if (returnDocument === 'before') {
-      write(session, name, (match) => (document = match));
+      write(session, name, { onMatch: (match) => (document = match) });
     } else {
       const { matchedId, upsertedId: id = matchedId } = write(session, name);
       const { reader, collection } = session.view(name);

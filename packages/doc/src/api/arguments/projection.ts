@@ -4,6 +4,7 @@ import type { Clauses } from '../../execute/clauses.js';
 import { type ProjectionContext, computedProjection } from '../../execute/computed-projection.js';
 import { fieldTree } from '../../execute/projection.js';
 import { invalidQuery } from '../../filter/tree.js';
+import { findOverlap } from '../../update/overlap.js';
 import { isEnvelopePath } from '../../value/envelope-paths.js';
 import { parsePath } from '../../value/path.js';
 
@@ -33,8 +34,15 @@ export function parseProjection(
 function choicesOf(projection: unknown): Choice[] {
   if (projection === undefined || projection === null) return [];
   if (Array.isArray(projection)) return ['_id', ...projection].map((path) => [checkPath(path), true]);
-  if (isPlainObject(projection)) return flatten(projection, '');
+  if (isPlainObject(projection)) return checkDisjoint(flatten(projection, ''));
   throw invalidQuery(`projection takes an object such as { name: 1 }, not ${inspect(projection)}.`);
+}
+
+function checkDisjoint(choices: Choice[]): Choice[] {
+  const hasNesting = choices.some(([path]) => path.includes('.'));
+  const overlap = hasNesting ? findOverlap(choices.map(([path]) => parsePath(path))) : undefined;
+  if (overlap === undefined) return choices;
+  throw invalidQuery(`A projection cannot hold both ${overlap}, whose paths collide.`);
 }
 
 function hasOnlyFlags(fields: Record<string, unknown>, isNested = false): boolean {

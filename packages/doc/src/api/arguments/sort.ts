@@ -18,10 +18,14 @@ export function parseSort(sort: unknown): SortKey[] {
   if (sort === undefined || sort === null) return [];
   return pairsOf(sort).map(([path, given]) => {
     if (path === '$natural') throw invalidQuery('Documents have no $natural order. Sort by _id.');
-    const direction = directionOf(given);
-    if (direction !== undefined) return sortKey(path as string, direction);
-    throw invalidQuery(`The sort direction of ${inspect(path)} must be 1, -1, 'asc' or 'desc', not ${inspect(given)}.`);
+    return parseSortKey(path as string, given);
   });
+}
+
+export function parseSortKey(path: string, given: unknown): SortKey {
+  const direction = directionOf(given);
+  if (direction !== undefined) return sortKey(path, direction);
+  throw invalidQuery(`The sort direction of ${inspect(path)} must be 1, -1, 'asc' or 'desc', not ${inspect(given)}.`);
 }
 
 function pairsOf(sort: unknown): (readonly unknown[])[] {

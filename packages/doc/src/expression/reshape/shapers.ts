@@ -1,15 +1,13 @@
 // Functions that make one document of another by an outline. None changes the document that it is given.
 import { shallowCopy } from '../../value/copy.js';
 import { isFields } from '../../value/path.js';
-import type { Fields, Value } from '../../value/value.js';
+import type { Fields } from '../../value/value.js';
 import type { Evaluate, Operand } from '../expression.js';
 import type { Outline } from './outline.js';
 
 /** What becomes of one field. */
 export type Rule =
-  | { readonly kind: 'keep'; readonly trim?: (value: Value) => Value }
-  | { readonly kind: 'drop' }
-  | { readonly kind: 'compute'; readonly evaluate: Evaluate<Fields> };
+  { readonly kind: 'keep' | 'drop' } | { readonly kind: 'compute'; readonly evaluate: Evaluate<Fields> };
 
 /** Expressions read `root`, however deep the object lies in it. */
 export type Shaper = (object: Fields, root: Fields) => Fields;
@@ -62,10 +60,8 @@ export function amending(outline: Outline<Rule>): Shaper {
 /** A path goes into every element of an array. Where it meets no object, a computed field makes one. */
 function stepOf(rule: Rule | Outline<Rule>, shaperOf: typeof including, ofScalar: (value: Operand) => Operand): Step {
   if (!(rule instanceof Map)) {
-    if (rule.kind === 'drop') return () => undefined;
     if (rule.kind === 'compute') return (_, root) => rule.evaluate(root);
-    const { trim } = rule;
-    return trim ? (value) => (value === undefined ? value : trim(value)) : (value) => value;
+    return rule.kind === 'drop' ? () => undefined : (value) => value;
   }
   const shape = shaperOf(rule);
   const makesObject = computes(rule);

@@ -21,8 +21,12 @@ export interface Reshaping {
   readonly keeps?: readonly string[];
 }
 
-/** Gives the rule for an operator that only its caller knows, or undefined. */
-export type OwnRule = (written: unknown, steps: Steps) => Rule | undefined;
+/** The rule for an operator that only the caller knows. It can stand beside kept fields, and beside dropped ones. */
+export interface OwnRule {
+  readonly rule: Rule;
+  /** What becomes of the fields that are not named, if nothing else decides that. Keeping them prevails. */
+  readonly others: 'kept' | 'dropped';
+}
 
 type Parser = (owner: string, operand: unknown, variables: Variables) => Reshaping;
 
@@ -30,27 +34,37 @@ const KEEP: Rule = { kind: 'keep' };
 const DROP: Rule = { kind: 'drop' };
 
 /** It keeps and computes fields, or else drops them. Only `_id` may differ from the rest. */
-export function project(owner: string, operand: unknown, variables: Variables, ownRule?: OwnRule): Reshaping {
+export function project(
+  owner: string,
+  operand: unknown,
+  variables: Variables,
+  ownRuleOf?: (written: unknown, steps: Steps) => OwnRule | undefined,
+): Reshaping {
   const input = new RecordingInput();
   let kept: string | undefined;
   let dropped: string | undefined;
+  const leanings = new Set<OwnRule['others']>();
   const outline = outlineOf(owner, operand, (written, steps): Rule => {
     const path = joinPath(steps);
     if (isPlainObject(written) && Object.keys(written).length === 0)
       throw needs(owner, `a value for '${path}'`, written);
-    const rule = ownRule?.(written, steps) ??
-      flagRule(written) ?? { kind: 'compute', evaluate: compileExpression(written, input, variables) };
-    const isNeutral =
-      rule.kind === 'keep' ? rule.trim !== undefined || path === '_id' : rule === DROP && path === '_id';
-    if (!isNeutral && rule === DROP) dropped ??= path;
-    else if (!isNeutral) kept ??= path;
+    const own = ownRuleOf?.(written, steps);
+    if (own !== undefined) {
+      leanings.add(own.others);
+      return own.rule;
+    }
+    const rule = flagRule(written) ?? { kind: 'compute', evaluate: compileExpression(written, input, variables) };
+    if (path === '_id' && rule.kind !== 'compute') return rule;
+    if (rule === DROP) dropped ??= path;
+    else kept ??= path;
     return rule;
   });
   if (outline.size === 0) throw needs(owner, 'one or more fields', operand);
   if (kept !== undefined && dropped !== undefined) {
     throw invalidExpression(`${owner} cannot both keep '${kept}' and drop '${dropped}'. Do one or the other.`);
   }
-  if (kept === undefined && (dropped !== undefined || outline.get('_id') !== KEEP)) return amendment(outline, []);
+  const leansToDrop = outline.get('_id') === KEEP || (leanings.has('dropped') && !leanings.has('kept'));
+  if (dropped !== undefined || (kept === undefined && !leansToDrop)) return amendment(outline, []);
   if (!outline.has('_id')) outline.set('_id', KEEP);
   const shape = including(outline);
   const passed = [...outline].filter(([name, rule]) => keepsPlace(name, rule)).map(([name]) => name);
