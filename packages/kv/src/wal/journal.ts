@@ -1,154 +1,39 @@
-import { join } from 'node:path';
 import type { OperationBuffer } from '../batch/operations.js';
-import { codeOf, corruption, storageError } from '../errors.js';
-import { MANIFEST, fileNumbers, logPath } from '../fs/file-names.js';
+import { storageError } from '../errors.js';
 import type { Health } from '../health.js';
 import { invariant } from '../invariant.js';
 import type { Settings } from '../options.js';
 import { diskFull, lacksSpace } from '../shortage.js';
-import { readManifest, withCurrentManifest } from '../version/manifest.js';
 import type { Tree } from '../version/tree.js';
 import { GroupCommit } from './group-commit.js';
-import { createLog, openLog } from './log-file.js';
+import { LogChain } from './log-chain.js';
+import { createLog } from './log-file.js';
 import type { LogFile } from './log-file.js';
 import { lockLog } from './log-lock.js';
-import type { CommitObserver } from './observer.js';
-import { followReplacement } from './placement.js';
-import { LogReader, operationsOf } from './reader.js';
-import type { LogRecord } from './record.js';
-import { appendRecord, cutTail, endLog, preallocate, recoverLog, rewriteUnsynced, syncLog } from './writer.js';
+import { LogReader } from './reader.js';
+import { appendRecord, cutTail, endLog, preallocate, rewriteUnsynced, syncLog } from './writer.js';
 
-/** How long a handle with peers may go on with an old manifest, which keeps deleted tables on the disk. */
-const MANIFEST_REFRESH_MS = 100;
-
-/** Keeps the tree in step with the chain of logs: by reading what others wrote, and by appending. */
-export class Journal {
-  log!: LogFile;
-  /** Rises whenever commits arrive by reading. */
-  commitsRead = 0;
-  /** Whether the log may hold commits that the tree lacks: those of peers, or one of this handle's that failed. */
-  mayBeBehind: boolean;
-  /** False where the system cannot lock the log. */
-  canLock = false;
-  observer: CommitObserver | undefined;
-  readonly #settings: Settings;
-  readonly #tree: Tree;
+/** Appends commits at the end of the chain of logs, makes them durable, and starts new logs. */
+export class Journal extends LogChain {
   readonly #health: Health;
-  #reader!: LogReader;
   #group: GroupCommit | undefined;
-  /** The log's end record has been read, and the next log is not open yet. */
-  #isEnded = false;
   /** Where the last commit that this handle returned without a sync ends. */
   #returnedBytes = 0;
   /** Set once a sync may have failed. Another could then report success for bytes that the kernel has dropped. */
   #failure: { cause: unknown; strandsCommits: boolean } | undefined;
-  /** The torn tail that was last found harmless, so that each read need not search it again. */
-  #checkedTail: string | undefined;
-  /** The log was opened behind a peer, and what that one left unsynced has not been written again. */
-  #isLate = false;
-  /** Whether this handle keeps others from appending, also to each log that it goes on to. */
-  #holdsLog = false;
-  #manifestReadAtMs: number;
 
   constructor(settings: Settings, tree: Tree, health: Health) {
-    this.#settings = settings;
-    this.#tree = tree;
+    super(settings, tree);
     this.#health = health;
-    this.mayBeBehind = tree.hasPeers;
-    this.#manifestReadAtMs = settings.now();
-  }
-
-  /** Reads the logs. A writer must hold the commit lock, and ends with all that it read durable. */
-  recover(): void {
-    this.#holdsLog = !this.#settings.readOnly;
-    this.#readOn();
-    this.#checkTail();
-    if (!this.#settings.readOnly) recoverLog(this.log, 'log-recovery');
-  }
-
-  /** A shared writer holds the log with the commit lock. A lone one holds it from `recover` on. */
-  holdLog(): void {
-    lockLog(this.#settings, this.log);
-    this.#holdsLog = true;
-  }
-
-  releaseLog(): void {
-    this.#holdsLog = false;
-    this.log.file.unlock?.();
-  }
-
-  /** Applies other handles' commits. With the commit lock, also clears away what a killed writer left half written. */
-  catchUp({ hasCommitLock, expectsManifest }: { hasCommitLock: boolean; expectsManifest?: boolean }): void {
-    try {
-      // The clock may have been set back.
-      const ageMs = Math.abs(this.#settings.now() - this.#manifestReadAtMs);
-      if (expectsManifest || ageMs > MANIFEST_REFRESH_MS) {
-        this.#refreshManifest();
-        if (this.#settings.readOnly) followReplacement(this.#settings.fs, this.log);
-      }
-      this.#readOn();
-      if (this.#reader.isTorn) this.#checkTornTail(hasCommitLock);
-    } catch (error) {
-      throw storageError(`read the log of ${this.#settings.directory}`, error);
-    }
-    if (hasCommitLock && this.#reader.isTorn) this.#cutTornTail();
-  }
-
-  #cutTornTail(): void {
-    this.#writing(() => recoverLog(this.log, 'log-torn'));
-  }
-
-  /** Throws, and leaves the handle writable, if the disk had no room for a record at `endBytes` and nobody can read it. */
-  #undoIfFull(error: unknown, endBytes: number): void {
-    if (!lacksSpace(error) || this.log.endBytes !== endBytes) return;
-    try {
-      // The bytes that were not written may be those that the file held anyway.
-      if (new LogReader({ ...this.log }).next()) return;
-    } catch {
-      return;
-    }
-    this.#cutTornTail();
-    throw diskFull(this.#settings.directory, error);
-  }
-
-  /** Brings the tree up to date for a read. */
-  beforeRead(): void {
-    if (this.#tree.hasPeers) return this.catchUp({ hasCommitLock: false });
-    try {
-      const record = this.#reader.next();
-      if (record && record.operationCount > 0) this.#apply(record);
-    } catch (error) {
-      throw storageError(`read the log of ${this.#settings.directory}`, error);
-    }
-    this.mayBeBehind = false;
-  }
-
-  /** Adopts the manifest on the disk, if it is newer. Read on afterwards. */
-  #refreshManifest(): void {
-    const { directory } = this.#settings;
-    const tree = this.#tree;
-    const { active, sequence } = tree;
-    withCurrentManifest(this.#settings, (manifest) => {
-      if (manifest.databaseId !== tree.manifest.databaseId) {
-        throw corruption(join(directory, MANIFEST), 0, 'another database has taken the place of the open one');
-      }
-      if (manifest.generation > tree.manifest.generation) tree.install(manifest);
-    });
-    // Only now, so that each read fails for as long as the directory is not this database's.
-    this.#manifestReadAtMs = this.#settings.now();
-    if (tree.active !== active) this.commitsRead++;
-    if (tree.sequence !== sequence) this.observer?.missed();
   }
 
   /** Logs and applies a commit. Returns a promise only if `async` and there is a sync to wait for. */
   append(operations: OperationBuffer, async: boolean): Promise<void> | undefined {
-    const { log } = this;
-    const settings = this.#settings;
-    const tree = this.#tree;
+    const { log, settings, tree } = this;
     const syncs = settings.durability === 'fsync';
     const { endBytes, sequence } = log;
     invariant(operations.count > 0, 'only the end record of a log is without operations');
-    this.#checkInStep();
+    this.checkInStep();
     if (syncs && async && !this.#group) this.#startGroupCommit();
     try {
       if (syncs) preallocate(log, operations.length);
@@ -165,13 +50,13 @@ export class Journal {
       throw syncs ? this.#fail(error) : this.#health.refuseWrites(error);
     }
     if (!syncs) this.#returnedBytes = log.endBytes;
-    this.#countCommit();
+    this.countCommit();
     this.observer?.committed(operations.read());
     return syncs && async ? this.#group!.join() : undefined;
   }
 
   sync(): void {
-    this.#writing(() => syncLog(this.log, 'log-request'));
+    this.writing(() => syncLog(this.log, 'log-request'));
   }
 
   syncAsync(): Promise<void> {
@@ -180,16 +65,15 @@ export class Journal {
 
   /** Ends the log and freezes its memtable. The next log exists before this one names it, so its loss is noticed. */
   rotate(): void {
-    const { log } = this;
-    const settings = this.#settings;
+    const { log, settings } = this;
     const { endBytes } = log;
-    this.#checkInStep();
+    this.checkInStep();
     let next: LogFile | undefined;
     // First, since the zeros may have taken the last of the disk.
-    this.#writing(() => cutTail(log));
+    this.writing(() => cutTail(log));
     try {
       next = createLog(settings, log.databaseId, log.number + 1, log.sequence);
-      if (this.#holdsLog) lockLog(settings, next);
+      if (this.holdsLog) lockLog(settings, next);
     } catch (error) {
       next?.file.close();
       if (lacksSpace(error)) throw diskFull(settings.directory, error);
@@ -197,7 +81,7 @@ export class Journal {
     }
     try {
       endLog(log, settings.now());
-      this.#tree.rotate();
+      this.tree.rotate();
     } catch (error) {
       next.file.close();
       this.#undoIfFull(error, endBytes);
@@ -205,16 +89,15 @@ export class Journal {
       log.endBytes = endBytes;
       throw this.#fail(error);
     }
-    this.#use(next);
+    this.use(next);
   }
 
   /** Makes the log durable, as a writer closes. Needs no lock. Throws if commits may be lost. */
   finish(): void {
-    const { log } = this;
-    const settings = this.#settings;
+    const { log, settings } = this;
     if (!this.#failure) {
       // Without this, power loss could take commits after a close, and bytes that the seal promises.
-      this.#writing(() => syncLog(log, 'log-close'));
+      this.writing(() => syncLog(log, 'log-close'));
       this.#group?.close();
     } else if (this.#failure.strandsCommits) {
       throw storageError(`make the last commits to ${settings.directory} durable`, this.#failure.cause);
@@ -223,7 +106,7 @@ export class Journal {
 
   /** Readies the log for its seal. A shared writer must hold the commit lock, and have caught up. */
   trim(): void {
-    this.#writing(() => cutTail(this.log));
+    this.writing(() => cutTail(this.log));
     this.finish();
   }
 
@@ -232,139 +115,47 @@ export class Journal {
     this.log?.file.close();
   }
 
-  /** Reads at least all that was logged before the call, but does not chase a faster writer from log to log. */
-  #readOn(): void {
-    const tree = this.#tree;
-    let lastLogNumber: number | undefined;
-    for (;;) {
-      if (this.#isEnded && this.log.number === tree.active.logNumber) this.#leaveEndedLog();
-      if (this.log?.number !== tree.active.logNumber) {
-        this.#openActiveLog();
-        if (tree.hasPeers && this.log.number > (lastLogNumber ??= newestLogNumber(this.#settings))) return;
-      }
-      const record = this.#reader.next();
-      if (!record) return this.#rewriteIfLate();
-      this.#isEnded = record.operationCount === 0;
-      if (!this.#isEnded) this.#apply(record);
-    }
+  protected get hasFailed(): boolean {
+    return this.#failure !== undefined;
   }
 
-  #apply(record: LogRecord): void {
-    this.#tree.active.apply(operationsOf(record));
-    this.#countCommit();
-    this.commitsRead++;
-    this.observer?.committed(operationsOf(record));
-  }
-
-  #checkInStep(): void {
-    const { log } = this;
-    const tree = this.#tree;
-    const isInStep = log.number === tree.active.logNumber && log.sequence === tree.sequence && !this.#isEnded;
-    invariant(isInStep, 'the log that is written to holds the same commits as the memtable');
-  }
-
-  #rewriteIfLate(): void {
-    if (this.#isLate && !this.#failure) this.#writing(() => rewriteUnsynced(this.log));
-    this.#isLate = false;
-  }
-
-  #countCommit(): void {
-    this.#tree.active.commitCount++;
-    this.#tree.active.logBytes = this.log.endBytes;
-  }
-
-  #leaveEndedLog(): void {
-    // Its writer may have died before syncing the end, and commits in the next log must not outlast these.
-    if (!this.#settings.readOnly && !this.#failure) this.#writing(() => recoverLog(this.log, 'log-follow'));
-    this.#tree.rotate();
-    if (this.#tree.hasPeers) this.#refreshManifest();
-  }
-
-  #openActiveLog(): void {
-    const { fs, directory, readOnly, keyring } = this.#settings;
-    const tree = this.#tree;
-    const { logNumber, baseSequence } = tree.active;
-    const path = logPath(directory, logNumber);
-    const log = openLog(fs, path, readOnly ? 'read' : 'write', keyring);
-    if (!log) {
-      // A peer may have flushed and removed it.
-      if (tree.hasPeers) this.#refreshManifest();
-      if (tree.active.logNumber === logNumber) throw corruption(path, 0, 'the file is missing');
-      return this.#openActiveLog();
-    }
-    if (log.number !== logNumber || log.sequence !== baseSequence || log.databaseId !== tree.manifest.databaseId) {
-      log.file.close();
-      throw corruption(path, 0, 'it is not the log that belongs here');
-    }
-    try {
-      if (this.#holdsLog) this.canLock = lockLog(this.#settings, log);
-    } catch (error) {
-      log.file.close();
-      throw error;
-    }
-    const { sealedLogNumber, sealedLogBytes } = tree.manifest;
-    if (sealedLogNumber === logNumber) log.syncedBytes = sealedLogBytes;
-    // The log that a handle starts with is recovered instead.
-    this.#isLate = this.#settings.shared && !readOnly && this.log !== undefined;
-    this.#use(log);
-  }
-
-  /** The previous log is durable by now, or is in tables. */
-  #use(log: LogFile): void {
-    this.#group?.close();
-    this.#group = undefined;
-    this.log?.file.close();
-    this.log = log;
-    this.#reader = new LogReader(log);
-    this.#isEnded = false;
-    this.#returnedBytes = 0;
-  }
-
-  /** Whoever is about to cut the tail off looks at it afresh. */
-  #checkTornTail(willCut: boolean): void {
-    const { number, endBytes, file } = this.log;
-    const tail = `${number} ${endBytes} ${file.size()}`;
-    if (willCut || tail !== this.#checkedTail) this.#checkTail();
-    this.#checkedTail = tail;
-  }
-
-  /** Where the records end, only bytes that were never durable may be missing. */
-  #checkTail(): void {
-    if (!this.#hasLostRecords()) return;
-    // A live writer may have finished the record since we looked.
-    const { log } = this;
-    const { endBytes } = log;
-    this.#readOn();
-    if (this.log === log && log.endBytes === endBytes) {
-      throw corruption(log.path, endBytes, 'commits that had been made durable cannot be read');
-    }
-  }
-
-  #hasLostRecords(): boolean {
-    const { log } = this;
-    const { fs, directory } = this.#settings;
-    if (log.endBytes < log.syncedBytes || this.#tree.manifest.sealedLogNumber > log.number) return true;
-    if (this.#reader.findsProofOfLoss() || fs.kind(logPath(directory, log.number + 2)) !== undefined) return true;
-    return holdsRecords(this.#settings, log.number + 1);
-  }
-
-  #startGroupCommit(): GroupCommit {
-    try {
-      this.#group = new GroupCommit(this.#settings.fs, this.log, (cause) => this.#fail(cause));
-    } catch (error) {
-      throw storageError(`open ${this.log.path}`, error);
-    }
-    // The group's own descriptor is new to the log.
-    if (this.#settings.shared) this.#writing(() => rewriteUnsynced(this.log));
-    return this.#group;
-  }
-
-  #writing(write: () => void): void {
+  protected writing(write: () => void): void {
     try {
       write();
     } catch (error) {
       throw this.#fail(error);
     }
+  }
+
+  protected override use(log: LogFile): void {
+    this.#group?.close();
+    this.#group = undefined;
+    super.use(log);
+    this.#returnedBytes = 0;
+  }
+
+  /** Throws, and leaves the handle writable, if the disk had no room for a record at `endBytes` and nobody can read it. */
+  #undoIfFull(error: unknown, endBytes: number): void {
+    if (!lacksSpace(error) || this.log.endBytes !== endBytes) return;
+    try {
+      // The bytes that were not written may be those that the file held anyway.
+      if (new LogReader({ ...this.log }).next()) return;
+    } catch {
+      return;
+    }
+    this.cutTornTail();
+    throw diskFull(this.settings.directory, error);
+  }
+
+  #startGroupCommit(): GroupCommit {
+    try {
+      this.#group = new GroupCommit(this.settings.fs, this.log, (cause) => this.#fail(cause));
+    } catch (error) {
+      throw storageError(`open ${this.log.path}`, error);
+    }
+    // The group's own descriptor is new to the log.
+    if (this.settings.shared) this.writing(() => rewriteUnsynced(this.log));
+    return this.#group;
   }
 
   #fail(cause: unknown): Error {
@@ -373,29 +164,5 @@ export class Journal {
     const error = this.#health.refuseWrites(cause);
     this.#group?.close(error);
     return error;
-  }
-}
-
-/** No commit that was logged before the call is in a later log. */
-function newestLogNumber({ fs, directory, keyring }: Settings): number {
-  const listed = fileNumbers(fs.list(directory), 'wal');
-  // A log that the listing missed is newer than the call, or was removed, and then the manifest is past it.
-  return Math.max(listed.at(-1) ?? 0, readManifest(fs, directory, keyring).logNumber);
-}
-
-/** A log that was being created at a crash may be missing, torn or empty. */
-function holdsRecords({ fs, directory, keyring }: Settings, number: number): boolean {
-  let log: LogFile | undefined;
-  try {
-    log = openLog(fs, logPath(directory, number), 'read', keyring);
-  } catch (error) {
-    if (codeOf(error) !== 'Corruption') throw error;
-  }
-  if (!log) return false;
-  try {
-    const reader = new LogReader(log);
-    return reader.next() !== undefined || reader.findsProofOfLoss();
-  } finally {
-    log.file.close();
   }
 }
