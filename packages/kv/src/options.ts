@@ -52,7 +52,10 @@ export interface Tuning {
   level0StallTables: number;
   /** Past this many, tables are rewritten only to retire range tombstones. */
   maxRangeTombstones: number;
+  /** A process that may open few files keeps fewer. */
   maxOpenTables: number;
+  /** Tables' indexes and filters may take this much memory, or half the size of the cache if that is more. */
+  indexBytes: number;
   /** After compacting this much, a shared handle lets the others flush. */
   jobTurnBytes: number;
   /** Closing flushes a log longer than this, so that the next open is quick. See `isWorthFlushing`. */
@@ -185,7 +188,8 @@ export function resolveSettings(directory: string, options: StoreOptions, enviro
       level0Tables: 4,
       level0StallTables: 12,
       maxRangeTombstones: 256,
-      maxOpenTables: 200,
+      maxOpenTables: 4096,
+      indexBytes: 256 * MIB,
       jobTurnBytes: 32 * MIB,
       flushOnCloseBytes: 512 * 1024,
       reserveBytes: environment.fs ? 0 : 128 * 1024,

@@ -66,7 +66,15 @@ export function* compactionJob(context: JobContext, { action, runs, outputLevel 
     };
   }
   const maxOpenFiles = runs.length + 1;
-  const pool = new TablePool({ fs, directory, keyring, cacheBytes: 0, maxOpenFiles, deletesFiles: false });
+  const pool = new TablePool({
+    fs,
+    directory,
+    keyring,
+    cacheBytes: 0,
+    indexBytes: 0,
+    maxOpenFiles,
+    deletesFiles: false,
+  });
   try {
     const deeper = manifest.levels.slice(outputLevel + 1);
     const { tables, droppedEntries } = yield* runMerge({

@@ -54,6 +54,7 @@ export function* writeFull(io: SteppedIo, out: BackupWriter, view: View, sequenc
 function* copyTable(io: SteppedIo, out: BackupWriter, table: Table, buffer: Region): Steps {
   const { path, meta } = table;
   const { offsets, blockCount } = table.readIndex();
+  table.readFilter();
   // The pool may close its descriptor during a read. If a peer has removed the file, the pool closes none.
   const own = openIfPresent(table.pool.fs, path, 'read');
   function* read(start: number, end: number): Steps<Region> {

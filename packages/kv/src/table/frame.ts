@@ -32,7 +32,8 @@ export function writeFrame(
   contents: Buffer,
   cipher: FrameCipher | undefined,
 ): number {
-  const compressed = kind === FILTER_BLOCK ? undefined : compress(contents);
+  // A filter does not shrink, and unpacking an index would delay a process's first read by milliseconds.
+  const compressed = kind === DATA_BLOCK ? compress(contents) : undefined;
   const stored = compressed ?? contents;
   const start = out.length;
   const length = FRAME_HEADER_BYTES + stored.length + (cipher?.overheadBytes ?? 0);

@@ -45,6 +45,8 @@ export class LookupCache {
   #bytes = new Uint8Array(0);
   #words = new Int32Array(0);
   #sequences = new Float64Array(0);
+  /** Some bits of each slot's hash. These stay in the processor's cache, and spare most other keys a look at the slot. */
+  #tags = new Uint8Array(0);
   #slotCount = 0;
   #keptSinceGrowth = 0;
   #lastStamp = 0;
@@ -61,7 +63,7 @@ export class LookupCache {
 
   /** Borrowed until the next lookup. */
   find(stamp: number, key: Uint8Array, length: number, hash: number): Entry | undefined {
-    if (this.#slotCount === 0) return undefined;
+    if (this.#slotCount === 0 || this.#tags[hash & (this.#slotCount - 1)] !== hash >>> 24) return undefined;
     const words = this.#words;
     const slot = (hash & (this.#slotCount - 1)) * SLOT_WORDS;
     const place = words[slot + PLACE];
@@ -92,6 +94,7 @@ export class LookupCache {
     const words = this.#words;
     const bytes = this.#bytes;
     const slot = (hash & (this.#slotCount - 1)) * SLOT_WORDS;
+    this.#tags[hash & (this.#slotCount - 1)] = hash >>> 24;
     this.#sequences[slot >> 1] = entry.sequence;
     words[slot + STAMP] = stamp;
     words[slot + PAGE] = serial;
@@ -112,7 +115,9 @@ export class LookupCache {
 
   #resize(slotCount: number): void {
     const memory = new ArrayBuffer(slotCount * SLOT_BYTES);
-    this.#pages.setAside(memory.byteLength - this.#bytes.length);
+    const tags = new Uint8Array(slotCount);
+    this.#pages.setAside((slotCount - this.#slotCount) * (SLOT_BYTES + 1));
+    this.#tags = tags;
     this.#bytes = new Uint8Array(memory);
     this.#words = new Int32Array(memory);
     this.#sequences = new Float64Array(memory);

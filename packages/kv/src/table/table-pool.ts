@@ -1,6 +1,7 @@
 import type { Keyring } from '../encryption/keyring.js';
 import { tablePath } from '../fs/file-names.js';
 import type { File, FileSystem } from '../fs/file-system.js';
+import { MODEST_FILE_COUNT, affordableFileCount } from '../fs/file-allowance.js';
 import { discard } from '../fs/io.js';
 import { offerDescriptors } from '../shortage.js';
 import type { DescriptorCache } from '../shortage.js';
@@ -9,7 +10,8 @@ import type { TableMeta } from './meta.js';
 import type { TableIndex } from './table-index.js';
 import { Table } from './table.js';
 
-const MIN_INDEX_BUDGET_BYTES = 32 * 1024 * 1024;
+/** A lookup can do without a filter, so filters give way to indexes until they hold only this share of the budget. */
+const FILTER_SHARE = 1 / 4;
 /** After a shortage, the pool may keep one more file open each time that it has opened this many. */
 const OPENS_PER_REGAINED_FILE = 64;
 
@@ -18,6 +20,8 @@ export interface TablePoolOptions {
   directory: string;
   keyring: Keyring | undefined;
   cacheBytes: number;
+  /** The budget of indexes and filters together. The one that was read last stays in any case. */
+  indexBytes: number;
   /** `Infinity` opens each table at once and keeps it open, so that it outlives its deletion by another handle. */
   maxOpenFiles: number;
   /** Whether a table that no version holds any more is deleted. */
@@ -30,12 +34,15 @@ export class TablePool implements DescriptorCache {
   readonly keyring: Keyring | undefined;
   readonly cache: BlockCache;
   readonly filterStats = { checks: 0, skips: 0, falsePositives: 0 };
+  /** The most memory that the loaded indexes and filters take. */
   indexBytes = 0;
+  private filterBytes = 0;
   private readonly options: TablePoolOptions;
   private readonly tables = new Map<number, Table>();
-  // Both oldest first.
+  // All oldest first.
   private readonly withFile = new Set<Table>();
   private readonly withIndex = new Set<Table>();
+  private readonly withFilter = new Set<Table>();
   private fileLimit: number;
   private readonly withdrawOffer: (() => void) | undefined;
 
@@ -99,24 +106,43 @@ export class TablePool implements DescriptorCache {
   }
 
   keepFile(table: Table, file: File): File {
-    this.fileLimit = Math.min(this.fileLimit + 1 / OPENS_PER_REGAINED_FILE, this.options.maxOpenFiles);
+    const { maxOpenFiles } = this.options;
+    const isMany = maxOpenFiles !== Infinity && this.withFile.size >= MODEST_FILE_COUNT;
+    const mostFiles = isMany ? Math.min(maxOpenFiles, affordableFileCount()) : maxOpenFiles;
+    this.fileLimit = Math.min(this.fileLimit + 1 / OPENS_PER_REGAINED_FILE, mostFiles);
     if (this.withFile.size >= Math.floor(this.fileLimit)) this.closeFile(leastUsed(this.withFile));
     this.withFile.add(table);
     return (table.file = file);
   }
 
   keepIndex(table: Table, index: TableIndex): TableIndex {
-    const budgetBytes = Math.max(MIN_INDEX_BUDGET_BYTES, this.options.cacheBytes / 2);
-    this.indexBytes += index.memoryBytes;
-    while (this.indexBytes > budgetBytes && this.withIndex.size > 0) this.dropIndex(leastUsed(this.withIndex));
+    this.charge(index.memoryBytes);
     this.withIndex.add(table);
     return (table.loadedIndex = index);
+  }
+
+  keepFilter(table: Table, filter: Buffer): Buffer {
+    this.charge(filter.length);
+    this.filterBytes += filter.length;
+    this.withFilter.add(table);
+    return (table.loadedFilter = filter);
+  }
+
+  private charge(sizeBytes: number): void {
+    const budgetBytes = this.options.indexBytes;
+    const { withIndex, withFilter } = this;
+    this.indexBytes += sizeBytes;
+    while (this.indexBytes > budgetBytes && withIndex.size + withFilter.size > 0) {
+      if (withIndex.size > 0 && this.filterBytes <= budgetBytes * FILTER_SHARE) this.dropIndex(leastUsed(withIndex));
+      else this.dropFilter(leastUsed(withFilter));
+    }
   }
 
   private forget(table: Table): void {
     this.tables.delete(table.meta.number);
     this.closeFile(table);
     this.dropIndex(table);
+    this.dropFilter(table);
   }
 
   closeFile(table: Table): void {
@@ -129,6 +155,14 @@ export class TablePool implements DescriptorCache {
     this.withIndex.delete(table);
     this.indexBytes -= table.loadedIndex?.memoryBytes ?? 0;
     table.loadedIndex = undefined;
+  }
+
+  private dropFilter(table: Table): void {
+    const sizeBytes = table.loadedFilter?.length ?? 0;
+    this.withFilter.delete(table);
+    this.indexBytes -= sizeBytes;
+    this.filterBytes -= sizeBytes;
+    table.loadedFilter = undefined;
   }
 }
 

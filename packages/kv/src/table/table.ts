@@ -15,11 +15,14 @@ import type { TableMeta } from './meta.js';
 import { TableIndex } from './table-index.js';
 import type { TablePool } from './table-pool.js';
 
+/** Reading and checking a filter of this many keys takes about as long as looking into one block. */
+const FILTER_KEYS_PER_BLOCK_READ = 8192;
+
 const lookup = new BlockCursor();
 /** The block of the last lookup, if the cache did not take it. */
 const passing = Region.allocate(64 * 1024);
 
-/** Reads one table. Its file and its index are opened on demand, and the pool may close them again. */
+/** Reads one table. Its file, index and filter are each opened on demand, and the pool may drop them again. */
 export class Table {
   readonly meta: TableMeta;
   readonly path: string;
@@ -32,7 +35,11 @@ export class Table {
   seekCount = 0;
   file: File | undefined;
   loadedIndex: TableIndex | undefined;
+  loadedFilter: Buffer | undefined;
   #cipher: FrameCipher | undefined;
+  #hasBeenRead = false;
+  /** Lookups that found nothing, and had no filter to spare them a block. */
+  #lookupsInVain = 0;
 
   constructor(meta: TableMeta, path: string, pool: TablePool) {
     this.meta = meta;
@@ -52,13 +59,22 @@ export class Table {
 
   /** The key's newest entry up to the sequence number `limit`, borrowed until the next lookup. */
   find(key: Uint8Array, length: number, hash: number, limit: number): Entry | undefined {
-    const index = this.index();
-    const { filterStats } = this.pool;
-    filterStats.checks++;
-    if (!mayContain(index.filter, hash)) {
-      filterStats.skips++;
-      return undefined;
+    const filter = this.loadedFilter ?? this.#filterIfDue();
+    if (filter === undefined) {
+      const entry = this.#search(key, length, limit);
+      if (entry === undefined) this.#lookupsInVain++;
+      return entry;
     }
+    const { filterStats } = this.pool;
+    this.wasUsed = true;
+    filterStats.checks++;
+    if (mayContain(filter, hash)) return this.#search(key, length, limit);
+    filterStats.skips++;
+    return undefined;
+  }
+
+  #search(key: Uint8Array, length: number, limit: number): Entry | undefined {
+    const index = this.index();
     const first = index.findBlock(key, length);
     for (let block = first; block < index.blockCount; block++) {
       const unfinished = this.pool.cache.open(index.cacheSlots, block, lookup)
@@ -77,7 +93,7 @@ export class Table {
       // Only versions that run to the end of a block can go on in the next.
       if (lookup.valid) return undefined;
     }
-    filterStats.falsePositives++;
+    if (this.loadedFilter) this.pool.filterStats.falsePositives++;
     return undefined;
   }
 
@@ -125,7 +141,7 @@ export class Table {
     this.pool.keepFile(this, file);
     try {
       // Another table may have taken the name since the index was read, and its blocks have sound checksums too.
-      if (this.loadedIndex) this.readFooter();
+      if (this.#hasBeenRead) this.readFooter();
     } catch (error) {
       this.pool.closeFile(this);
       throw error;
@@ -146,23 +162,39 @@ export class Table {
     const isOrdered = isWhole && filterOffset >= 0 && filterOffset < indexOffset && indexOffset < footerOffset;
     if (digest !== meta.digest || !isOrdered)
       throw corruption(path, footerOffset, 'it is not the table that the manifest names');
+    this.#hasBeenRead = true;
     return { filterOffset, indexOffset, footerOffset };
   }
 
   /** Reads the file, even if the index is in memory. */
   readIndex(): TableIndex {
-    const { path } = this;
     const { filterOffset, indexOffset, footerOffset } = this.readFooter();
-    const contentsOf = (start: number, end: number): Buffer =>
-      new SoundFrame(this.read(start, end - start), 0, end - start, path, start, this.cipher).contents();
-    const filter = contentsOf(filterOffset, indexOffset);
-    const encoded = contentsOf(indexOffset, footerOffset);
+    const encoded = this.#readContents(indexOffset, footerOffset);
     try {
-      const index = new TableIndex(encoded, filter);
-      if (index.offsets[index.blockCount] === filterOffset && filter.length >= FILTER_LINE_BYTES) return index;
+      const index = new TableIndex(encoded);
+      if (index.offsets[index.blockCount] === filterOffset) return index;
       throw new RangeError('it does not fit the file');
     } catch (error) {
-      throw corruption(path, indexOffset, 'its index is malformed', error);
+      throw corruption(this.path, indexOffset, 'its index is malformed', error);
     }
+  }
+
+  /** Reads the file, even if the filter is in memory. */
+  readFilter(): Buffer {
+    const { filterOffset, indexOffset } = this.readFooter();
+    const filter = this.#readContents(filterOffset, indexOffset);
+    if (filter.length < FILTER_LINE_BYTES) throw corruption(this.path, filterOffset, 'its filter is malformed');
+    return filter;
+  }
+
+  /** Reads the filter once the blocks that it would have spared have cost about as much. Scans never need it. */
+  #filterIfDue(): Buffer | undefined {
+    if ((this.#lookupsInVain + 1) * FILTER_KEYS_PER_BLOCK_READ < this.meta.entryCount) return undefined;
+    this.#lookupsInVain = 0;
+    return this.pool.keepFilter(this, this.readFilter());
+  }
+
+  #readContents(start: number, end: number): Buffer {
+    return new SoundFrame(this.read(start, end - start), 0, end - start, this.path, start, this.cipher).contents();
   }
 }

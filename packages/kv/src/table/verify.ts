@@ -14,6 +14,7 @@ export function* verifyTable(table: Table, predecessor?: Table): Job {
     throw corruption(path, 0, `its keys overlap those of ${predecessor.path}`);
   }
   const index = table.readIndex();
+  const filter = table.readFilter();
   const cursor = new BlockCursor();
   let previousKey: Uint8Array = meta.smallest;
   let previousSequence = Infinity;
@@ -31,7 +32,7 @@ export function* verifyTable(table: Table, predecessor?: Table): Job {
       if (!(sequence > 0 && sequence >= meta.minSequence && sequence <= meta.maxSequence)) {
         throw corruption(path, offset, 'its sequence numbers are not those that the manifest describes');
       }
-      if (!mayContain(index.filter, hashKey(key, 0, keyLength)) || index.findBlock(key, keyLength) > block) {
+      if (!mayContain(filter, hashKey(key, 0, keyLength)) || index.findBlock(key, keyLength) > block) {
         throw corruption(path, offset, 'its filter or index misses a key');
       }
       previousKey = Buffer.from(key.subarray(0, keyLength));

@@ -35,6 +35,7 @@ export class Tree {
       directory: settings.directory,
       keyring: settings.keyring,
       cacheBytes: settings.cacheSize,
+      indexBytes: Math.max(settings.tuning.indexBytes, settings.cacheSize / 2),
       maxOpenFiles: this.hasPeers ? Infinity : settings.tuning.maxOpenTables,
       deletesFiles: !this.hasPeers,
     });
