@@ -2,6 +2,7 @@ export { VarveError, codeOf, corruption, messageOf, storageError } from './error
 export type { ErrorCode, ErrorDetails } from './errors.js';
 export type { File, FileLock, FileSystem, LockMode, OpenMode, SyncPoint } from './fs/file-system.js';
 export { keyAfter } from './bytes/compare.js';
+export { Region } from './bytes/region.js';
 export { sortKeys } from './bytes/sort-keys.js';
 export { holdsDatabase } from './directory/create.js';
 export { load } from './load.js';
@@ -45,6 +46,7 @@ export type { RecoveryOptions } from './backup/restore.js';
 export { salvage } from './backup/salvage.js';
 export { replaceDatabase } from './backup/target.js';
 export type { StagingDirectory } from './backup/target.js';
+export { hashKey } from './bytes/key-hash.js';
 export { ByteReader } from './bytes/byte-reader.js';
 export { ByteWriter } from './bytes/byte-writer.js';
 export { afterVarint, varintAt, writeVarint } from './bytes/varint.js';

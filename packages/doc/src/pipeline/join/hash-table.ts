@@ -10,40 +10,34 @@ import { BY_ID } from '../../plan/order.js';
 import { foldCase } from '../../value/fold-case.js';
 import { someMatchAtPath } from '../../value/path.js';
 import { sizeOf } from '../../value/size.js';
-import { ValueMap } from '../../value/value-map.js';
 import type { Value } from '../../value/value.js';
 import { Holding } from '../memory.js';
 import { type Run, STAGE_COST } from '../stage.js';
+import { Copies } from './copies.js';
 import type { JoinKey } from './keys.js';
+import { PositionMap } from './position-map.js';
 
-const SLAB_BYTES = 64 * 1024;
 /** Documents are copied until the run holds this share of its limit. Of the rest the table has only the ids. */
 const SHARE_FOR_COPIES = 1 / 4;
-const SLICE_BYTES = 64;
-const LIST_BYTES = 64;
-const POSITION_BYTES = 16;
+/** What a decoded document takes beside its fields. */
+const DOCUMENT_BYTES = 64;
 
 /** The documents of a collection by the values of some fields. A position is a document's place in `_id` order. */
 export class HashTable {
   readonly ids: DocumentId[] = [];
   /** The stored bytes of the first documents. */
-  readonly #copies: ValueSlice[] = [];
+  readonly #copies: Copies;
   readonly #keys: readonly JoinKey[];
-  readonly #positions: ValueMap<number[]>[];
+  readonly #positions: PositionMap[];
   readonly #run: Run;
   readonly #holding: Holding;
-  #slab = Buffer.alloc(0);
-  #slabEnd = 0;
 
   constructor(keys: readonly JoinKey[], run: Run) {
     this.#keys = keys;
     this.#run = run;
     this.#holding = new Holding(run.memory, 'The hash table of $lookup');
-    const newList = (value: Value): number[] => {
-      this.#holding.add(ValueMap.bytesOfEntry(value) + LIST_BYTES);
-      return [this.ids.length];
-    };
-    this.#positions = keys.map(() => new ValueMap(newList));
+    this.#copies = new Copies(this.#holding, (bytes) => run.memory.hasRoom(bytes, SHARE_FOR_COPIES));
+    this.#positions = keys.map(() => new PositionMap(this.#holding));
   }
 
   /** An optional table is given up, with the answer false, as soon as it has no room for a document. */
@@ -60,8 +54,8 @@ export class HashTable {
           yield;
           continue;
         }
-        if (this.#copies.length === this.ids.length) this.#copy(row.stored());
-        if (isOptional && (this.#copies.length === this.ids.length || !memory.hasRoom(0, SHARE_FOR_COPIES))) {
+        if (this.#copies.count === this.ids.length) this.#copies.add(row.stored());
+        if (isOptional && (this.#copies.count === this.ids.length || !memory.hasRoom(0, SHARE_FOR_COPIES))) {
           this.#holding.release();
           return false;
         }
@@ -78,6 +72,7 @@ export class HashTable {
     }
   }
 
+  /** It holds until the next call. */
   copyAt(position: number): ValueSlice | undefined {
     return this.#copies.at(position);
   }
@@ -87,58 +82,41 @@ export class HashTable {
     let bytes = 0;
     for (const position of positions) {
       const copy = this.copyAt(position);
-      if (copy === undefined || (bytes += copy.valueEnd - copy.valueStart + SLICE_BYTES) > maxBytes) return false;
+      if (copy === undefined || (bytes += copy.valueEnd - copy.valueStart + DOCUMENT_BYTES) > maxBytes) return false;
     }
     return true;
   }
 
   /** In rising order, by the key that leaves the fewest. Undefined if none has values. */
   positionsOf(valuesByKey: readonly (readonly Value[] | undefined)[]): readonly number[] | undefined {
+    const maps = this.#positions;
     if (valuesByKey.length === 1 && valuesByKey[0]?.length === 1)
-      return this.#positions[0].get(valuesByKey[0][0]) ?? [];
-    let fewest: number[][] | undefined;
-    let fewestCount = Infinity;
+      return maps[0].positionsOf(maps[0].find(valuesByKey[0][0]));
+    let fewest: { map: PositionMap; records: number[]; count: number } | undefined;
     for (const [i, values] of valuesByKey.entries()) {
-      const lists = values?.map((value) => this.#positions[i].get(value) ?? []);
-      const count = lists?.reduce((sum, list) => sum + list.length, 0) ?? Infinity;
-      if (count < fewestCount) [fewest, fewestCount] = [lists, count];
+      if (values === undefined) continue;
+      const map = maps[i];
+      const records = [...new Set(values.map((value) => map.find(value)))];
+      const count = records.reduce((sum, record) => sum + map.countOf(record), 0);
+      if (fewest === undefined || count < fewest.count) fewest = { map, records, count };
     }
-    if (fewest === undefined || fewest.length === 1) return fewest?.[0];
-    return [...new Set([...new Set(fewest)].flat())].sort((a, b) => a - b);
+    const lists = fewest?.records.map((record) => fewest.map.positionsOf(record));
+    if (lists === undefined || lists.length === 1) return lists?.[0];
+    return [...new Set(lists.flat())].sort((a, b) => a - b);
   }
 
   /** Enters the next document under every value that a filter would find equal to its field. */
-  #enter(positions: ValueMap<number[]>, key: JoinKey, stored: Value | undefined): void {
+  #enter(positions: PositionMap, key: JoinKey, stored: Value | undefined): void {
     const { steps, isOfExpression } = key;
     const top = key.ignoresCase ? foldCase(stored) : stored;
     const position = this.ids.length;
-    const enter = (value: Value = null): void => {
-      const list = positions.obtain(value);
-      if (list[list.length - 1] === position) return;
-      // The first push reserves room for 17 more.
-      this.#holding.add(list.length === 1 ? 9 * POSITION_BYTES : POSITION_BYTES);
-      list.push(position);
-    };
+    if (steps.length === 1 && !Array.isArray(top)) return positions.add(top ?? null, position);
+    const enter = (value: Value = null): void => positions.add(value, position);
     someMatchAtPath(top, steps, 1, (found) => {
       enter(found);
       if (Array.isArray(found)) for (const element of found) enter(element);
       return false;
     });
     if (isOfExpression && steps.length > 1) enter(follow(top, steps, 1));
-  }
-
-  #copy({ valueBytes, valueStart, valueEnd }: ValueSlice): void {
-    const length = valueEnd - valueStart;
-    if (this.#slabEnd + length > this.#slab.length) {
-      const slabBytes = Math.max(SLAB_BYTES, length);
-      if (!this.#run.memory.hasRoom(slabBytes, SHARE_FOR_COPIES)) return;
-      this.#holding.add(slabBytes);
-      this.#slab = Buffer.allocUnsafeSlow(slabBytes);
-      this.#slabEnd = 0;
-    }
-    const start = this.#slabEnd;
-    this.#slabEnd += valueBytes.copy(this.#slab, start, valueStart, valueEnd);
-    this.#holding.add(SLICE_BYTES);
-    this.#copies.push({ valueBytes: this.#slab, valueStart: start, valueEnd: this.#slabEnd });
   }
 }
