@@ -11,6 +11,12 @@ export interface Bounds {
   reverse?: boolean;
 }
 
+/** A key in the first `keyLength` bytes. */
+export interface KeySlice {
+  readonly keyBytes: Buffer;
+  readonly keyLength: number;
+}
+
 /** A borrowed value. Never change its bytes. */
 export interface ValueSlice {
   readonly valueBytes: Buffer;
@@ -22,10 +28,7 @@ export interface ValueSlice {
  * Walks the state at its creation, in one direction, without allocating. It starts before its first entry.
  * The borrowed key and value hold until it next moves. Close it: it pins files and memory.
  */
-export interface Cursor extends ValueSlice {
-  /** The key is the first `keyLength` bytes. */
-  readonly keyBytes: Buffer;
-  readonly keyLength: number;
+export interface Cursor extends KeySlice, ValueSlice {
   /** How many entries it has stepped over as deleted, superseded or newer than its state. It stays readable after `close`. */
   readonly skipped: number;
   next(): boolean;
@@ -49,6 +52,8 @@ export interface Reader {
   /** `get` without a copy, for the first `keyLength` bytes. The slice holds until the next call into the engine. */
   peek(keyBytes: Uint8Array, keyLength: number): ValueSlice | undefined;
   cursor(bounds?: Bounds): Cursor;
+  /** A hint that these keys are about to be looked up. Each key is used before the next is asked for. */
+  prefetch?(count: number, keyAt: (i: number) => KeySlice | undefined): void;
 }
 
 /** Reads see the writes. What goes in is copied at once, so scratch buffers may be reused. */

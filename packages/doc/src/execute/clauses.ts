@@ -3,7 +3,8 @@ import { EVERYTHING, type FilterNode } from '../filter/tree.js';
 import { type SortKey, orderOf } from '../plan/order.js';
 import type { Hint } from '../plan/request.js';
 import type { Fields } from '../value/value.js';
-import { type Execution, type Request, mapRows, visitRows } from './execution.js';
+import { type Execution, type Request, visitRows } from './execution.js';
+import { gather } from './gather.js';
 import type { Job, Meter } from './meter.js';
 import { type FieldTree, excludeFields, fieldTree, includeFields, includeValues, nestedPathsOf } from './projection.js';
 import { documentOf } from './reads.js';
@@ -53,7 +54,7 @@ const MIN_PARTED_BYTES = 512;
 const WHOLE_DOCUMENTS: Shaper = { ofRow: documentOf, ofDocument: (document) => document };
 
 export function resultsOf(view: View, clauses: Clauses): Fields[] {
-  return mapRows(view, requestOf(clauses), shaperOf(clauses).ofRow);
+  return gather(view, requestOf(clauses), shaperOf(clauses).ofRow);
 }
 
 /** `resultsOf`, with a pause whenever the meter is spent. */

@@ -3,7 +3,7 @@ import type { View } from '../catalog/view.js';
 import { type Position, orderOf } from '../plan/order.js';
 import type { Fields } from '../value/value.js';
 import { type Clauses, requestOf, shaperOf } from './clauses.js';
-import { forEachRow } from './execution.js';
+import { gather } from './gather.js';
 import { PageTokens } from './page-token.js';
 import { SortValues } from './sort-values.js';
 
@@ -26,18 +26,13 @@ export function pageOf(view: View, name: string, clauses: Clauses, after: unknow
   const tokens = new PageTokens(name, clauses.filter, order);
   const { limit } = clauses;
   const position = after === undefined || after === null ? undefined : tokens.read(after);
-  const { ofRow } = shaperOf(clauses);
-  const documents: Fields[] = [];
+  const request = { ...requestOf(clauses), order, limit: limit + 1, after: position };
+  let count = 0;
   let last: Position | undefined;
-  let next: string | null = null;
   // One row more than the page holds shows whether another page follows.
-  forEachRow(view, { ...requestOf(clauses), order, limit: limit + 1, after: position }, (row, execution) => {
-    if (last !== undefined) {
-      next = tokens.write(last);
-      return;
-    }
-    if (documents.push(ofRow(row, execution)) < limit) return;
-    last = { id: row.id(), values: new SortValues(execution.collection, order).of(row) };
+  const documents = gather(view, request, shaperOf(clauses).ofRow, (row, { collection }) => {
+    if (++count === limit) last = { id: row.id(), values: new SortValues(collection, order).of(row).slice() };
+    return count <= limit;
   });
-  return { documents, next };
+  return { documents, next: count > limit ? tokens.write(last!) : null };
 }

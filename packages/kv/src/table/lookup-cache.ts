@@ -34,6 +34,8 @@ export interface Pages {
 }
 
 const found = new Entry();
+/** What is prefetched must go somewhere, or the compiler leaves the reads out. */
+const sink = new Int32Array(1);
 
 /**
  * Remembers where in the block cache the newest entry of a key lies, so that looking it up again probes no filter and
@@ -81,6 +83,26 @@ export class LookupCache {
     found.valueStart = place >> KEY_LENGTH_BITS;
     found.valueEnd = found.valueStart + Math.max(valueLength, 0);
     return found;
+  }
+
+  /**
+   * Brings the slots of these hashes, and the values that they name, into the processor's cache. In tight loops the
+   * reads wait for memory side by side, where one lookup after another would wait for each.
+   */
+  prefetch(hashes: Int32Array, count: number): void {
+    if (this.#slotCount === 0) return;
+    const words = this.#words;
+    const mask = this.#slotCount - 1;
+    let seen = 0;
+    for (let i = 0; i < count; i++) seen |= words[(hashes[i] & mask) * SLOT_WORDS + PAGE];
+    for (let i = 0; i < count; i++) {
+      const slot = (hashes[i] & mask) * SLOT_WORDS;
+      const length = words[slot + VALUE_LENGTH];
+      const bytes = length > 0 ? this.#pages.freshPage(words[slot + PAGE])?.bytes : undefined;
+      const start = words[slot + PLACE] >> KEY_LENGTH_BITS;
+      if (bytes !== undefined) seen |= bytes[start] | bytes[start + (length >> 1)] | bytes[start + length - 1];
+    }
+    sink[0] = seen;
   }
 
   /** `entry` is the newest that the stamp's tables have of the key, and has just been found. */
