@@ -2,6 +2,7 @@ import { delay, monotonicMs } from '../clock.js';
 import { pickCompaction, totalBytes } from '../compaction/picker.js';
 import { sleep } from '../fs/sleep.js';
 import type { Settings } from '../options.js';
+import { lacksDescriptors } from '../shortage.js';
 import type { Tree } from '../version/tree.js';
 import type { Background } from './background.js';
 
@@ -46,11 +47,15 @@ export class WriteController {
     if (++this.calls % CALLS_PER_LOOK !== 0 && blocks - this.blocksAtLook < BLOCKS_PER_LOOK) return;
     this.blocksAtLook = blocks;
     if (background.mode === 'worker') background.poll();
-    else if (background.mode === 'idle' && pickCompaction(tree.manifest, settings.tuning, Infinity))
-      background.submit();
     // An inline maintainer would make the reader itself wait.
-    if (background.mode !== 'inline' && settings.inlineSteps === undefined && this.hasLevel0TurnedHot())
-      background.submit(undefined, { isLevel0Hot: true });
+    const isLevel0Hot = background.mode !== 'inline' && settings.inlineSteps === undefined && this.hasLevel0TurnedHot();
+    if (!isLevel0Hot && !(background.mode === 'idle' && pickCompaction(tree.manifest, settings.tuning, Infinity))) return;
+    try {
+      background.submit(undefined, { isLevel0Hot });
+    } catch (error) {
+      // The maintainer's code may not have been loaded yet, and the read can do without it.
+      if (!lacksDescriptors(error)) throw error;
+    }
   }
 
   /** Whether the seeks in level 0 have paid for merging it into level 1. If so, they are counted afresh. */
