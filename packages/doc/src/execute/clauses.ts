@@ -6,6 +6,7 @@ import type { Fields } from '../value/value.js';
 import { type Execution, type Request, visitRows } from './execution.js';
 import { gather } from './gather.js';
 import type { Job, Meter } from './meter.js';
+import { pointRead } from './point-read.js';
 import { type FieldTree, excludeFields, fieldTree, includeFields, includeValues, nestedPathsOf } from './projection.js';
 import { documentOf } from './reads.js';
 import type { Row } from './rows.js';
@@ -54,7 +55,10 @@ const MIN_PARTED_BYTES = 512;
 const WHOLE_DOCUMENTS: Shaper = { ofRow: documentOf, ofDocument: (document) => document };
 
 export function resultsOf(view: View, clauses: Clauses): Fields[] {
-  return gather(view, requestOf(clauses), shaperOf(clauses).ofRow);
+  const shaper = shaperOf(clauses);
+  const { filter, sortKeys, skip, limit, hint } = clauses;
+  const isPlain = shaper === WHOLE_DOCUMENTS && sortKeys.length === 0 && skip === 0 && limit > 0 && hint === undefined;
+  return (isPlain && pointRead(view, filter)) || gather(view, requestOf(clauses), shaper.ofRow);
 }
 
 /** `resultsOf`, with a pause whenever the meter is spent. */

@@ -49,7 +49,8 @@ export class WriteController {
     if (background.mode === 'worker') background.poll();
     // An inline maintainer would make the reader itself wait.
     const isLevel0Hot = background.mode !== 'inline' && settings.inlineSteps === undefined && this.hasLevel0TurnedHot();
-    if (!isLevel0Hot && !(background.mode === 'idle' && pickCompaction(tree.manifest, settings.tuning, Infinity))) return;
+    if (!isLevel0Hot && !(background.mode === 'idle' && pickCompaction(tree.manifest, settings.tuning, Infinity)))
+      return;
     try {
       background.submit(undefined, { isLevel0Hot });
     } catch (error) {
