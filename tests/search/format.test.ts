@@ -131,6 +131,12 @@ test('the terms of format 2 stay as they are', () => {
   ]);
 });
 
+test('format 2: compatibility forms of signs', () => {
+  const places = placesIn([['Ｃ＋＋ １．５ ℃ ㎡']], new Analyser(2, undefined, []), () => true);
+  const described = Array.from(places, ([term, [{ from, to }]]) => `${term} ${from}-${to}`);
+  expect(described.join(', ')).toBe('c 0-1, ++ 1-1, 1.5 1-3, 1 1-2, . 2-2, 5 2-3, °c 3-3, ° 3-3, m2 3-3');
+});
+
 test('a TextStore’s own keys', () => {
   const store = scratchStore();
   new TextStore(store, 'x', { weights: [2] }).write([['a', ['one', ['two', 'three']]]]);

@@ -79,7 +79,13 @@ describe.each([undefined, 'english'])('with language %s', (language) => {
       ['getUserName', 'get_user_name', 'getusername', 'get-user-name'],
       ['H₂O', 'h2o', 'Ｈ２Ｏ'],
       ["O'Brien", 'O’Brien', 'obrien'],
-      ['5㎏', '5 kg'],
+      ['5㎏', '5 kg', '5kg'],
+      ['㎡', 'm²', 'm2'],
+      ['25℃', '25°C'],
+      ['Ｃ＋＋', 'C++'],
+      ['Ｒ＆Ｄ', 'R&D'],
+      ['３．１４', '3.14'],
+      ['Ｘ－ｒａｙ', 'xray'],
       ['node.js', 'nodejs'],
     ];
     const texts = (group) => group.map((word) => `our ${word} guide`);
@@ -135,6 +141,40 @@ describe.each([undefined, 'english'])('with language %s', (language) => {
         expect(hits[0]?.highlights.body.matches.length, text).toBeGreaterThan(0);
       }
     });
+  });
+
+  test('as you type, a text is found at every keystroke of it, and of the words in it', () => {
+    const typings = [
+      ['C++ primer', 'C++ primer'],
+      ['R&D budget', 'R&D'],
+      ['v3.1.12', '3.1.12'],
+      ['getUserNameLength', 'userNameLength'],
+      ['an email', 'e-mail'],
+      ['my todo list', 'to-do'],
+      ['free wifi', '+wi-fi'],
+      ['To be, or not to be', 'to be or not to be'],
+      ['25℃', '25°C'],
+    ];
+    const { ranked } = indexed([...typings.map(([text]) => text), 'bees', 'be', 'John Smith'], { language });
+    const typed = (query) => ranked(query, { ...ALL, asYouType: true, scoring: 'relevance' });
+    for (const [text, query] of typings) {
+      for (let end = query.search(/\w/) + 1; end <= query.length; end++) {
+        expect(typed(query.slice(0, end)), query.slice(0, end)).toContain(text);
+      }
+    }
+    expect(typed('to be or not to be')[0]).toBe('To be, or not to be');
+    expect([ranked('"free wi-f"*'), ranked('3.1.1*'), typed("john's").slice(1)]).toEqual([['free wifi'], ['v3.1.12'], []]);
+  });
+
+  test('forgiving typos or an unfinished word loses no hit', () => {
+    const unit = fc.constantFrom(...'aeB12   .-+#', 'the', 'who', 'mail', 'User', "'s", '数据');
+    const texts = [...new Set(fc.sample(fc.string({ unit, minLength: 1, maxLength: 5 }), 150))];
+    const posts = withTextIndex(['body'], { language }).collection('posts');
+    posts.insertMany(texts.flatMap((body) => [{ body }, { body: body.replace(/[-.]/g, '') }]));
+    for (const query of texts) {
+      const ids = (options) => posts.search(query, options).map(({ docId }) => docId);
+      for (const more of [{ asYouType: true }, { fuzzy: true }]) expect(ids(more), query).toEqual(expect.arrayContaining(ids({})));
+    }
   });
 
   test.each(['tfidf', 'bm25'])('ordinary words score alike under %s in both formats', (scoring) => {

@@ -17,13 +17,16 @@ const SHORT_CODE = /^\p{L}?(?:\p{Nd}+\p{L})*\p{Nd}*$/u;
 const CONTRACTION = /(?:n't|'ll|'re|'ve|'d|'m)$/;
 const CLITIC = /'s$|^(?:[cdjlmnstv]|qu|jusqu|lorsqu|puisqu|un|all|dall|dell|nell|sull|quest|quell)'/;
 const THOUSANDS = /^\d{1,3}(?:,\d{3})+$/;
+/** The full-width forms of the symbols, and of what links or joins words. A full-width comma only ever parts clauses. */
+const WIDE_SIGNS = /[＃＄％＆＇＋－．＜＝＞＠＾＿]/g;
+const WIDE_OFFSET = 0xfee0;
 const PUNCTUATION = /(?:(?!["“”])[\p{P}\p{S}])+/gu;
 
 /** A word with more parts is a hash or a key, and nobody searches for a part of that. */
 const MAX_PARTS = { withDigits: 8, withoutDigits: 16 };
 const MAX_JOINED_WORDS = 6;
 const MAX_JOINED_LENGTH = 64;
-const MAX_SYMBOL_RUN = 4;
+export const MAX_SYMBOL_RUN = 4;
 
 /** Walks the words, compounds and symbols of a text. */
 export class SecondLexer extends Scanner {
@@ -31,7 +34,8 @@ export class SecondLexer extends Scanner {
   readonly #stemmer: Stemmer | undefined;
 
   constructor(text: string, stemmer: Stemmer | undefined) {
-    super(text, { findsSymbols: true });
+    super(narrowed(text), { findsSymbols: true });
+    this.isAllAscii = this.text === text;
     this.#stemmer = stemmer;
   }
 
@@ -52,8 +56,15 @@ export class SecondLexer extends Scanner {
     const { start, end } = this;
     const written = this.text.slice(start, Math.min(end, start + MAX_SYMBOL_RUN));
     const normalized = this.isAscii ? written : normalize(written);
-    // Some symbols stand for words, as ㎏ does.
-    const token = /^\p{L}+$/u.test(normalized)
+    const token = this.#sign(normalized, start, end);
+    // The degrees of ℃ are usually written as two characters.
+    if (/^°\p{L}$/u.test(normalized)) token.parts = Array.from(normalized, (part) => this.#sign(part, start, end));
+    return token;
+  }
+
+  #sign(normalized: string, start: number, end: number): Token {
+    // Some symbols stand for words, as ㎏ and ㎡ do.
+    const token = /^\p{L}+\d?$/u.test(normalized)
       ? this.#atom(normalized, start, end)
       : plainToken('symbol', normalized, normalized, start, end);
     token.kind = 'symbol';
@@ -108,7 +119,7 @@ export class SecondLexer extends Scanner {
       const end = keepsOffsets ? at : token.end;
       if (piece === '' || piece === "'" || piece === '⁄') continue;
       // The point of 3.14 is a symbol, or that number would be found in "3, 14".
-      if (piece === '.' || piece === ',') parts.push({ ...plainToken('symbol', piece, piece, start, end), span: 0 });
+      if (piece === '.' || piece === ',') parts.push(this.#sign(piece, start, end));
       else
         parts.push(
           options.joinsPairs
@@ -152,6 +163,11 @@ export class SecondLexer extends Scanner {
     }
     return token;
   }
+}
+
+/** Makes Ｃ＋＋ read as C++ does. Every character keeps its offset. */
+function narrowed(text: string): string {
+  return text.replace(WIDE_SIGNS, (sign) => String.fromCharCode(sign.charCodeAt(0) - WIDE_OFFSET));
 }
 
 /** Takes a possessive or an elided article off a word in lower case. */

@@ -3,7 +3,7 @@ import { isLightWord, isStopLetter } from '../analysis/light-words.js';
 import type { Token } from '../analysis/token.js';
 import type { Vocabulary } from '../postings/vocabulary.js';
 import { type Clause, type Presence, parseQuery, parseWords } from './parser.js';
-import { type Pattern, inField, sequenceOf, term } from './pattern.js';
+import { type Pattern, anyOf, inField, sequenceOf, term } from './pattern.js';
 import { type Reach, Spellings } from './spellings.js';
 import { stretchesOf } from './stretches.js';
 
@@ -34,6 +34,13 @@ export interface Condition {
   readonly shares: readonly Share[];
 }
 
+/** One of the words of a phrase. */
+interface Element {
+  readonly token: Token;
+  readonly pattern: Pattern;
+  readonly position: number;
+}
+
 const EXACT: Reach = { isOpen: false, isPrefix: false, typos: '', isWord: true };
 
 /** Turns a query into conditions in the terms of one index. */
@@ -44,6 +51,8 @@ export class Planner {
   readonly #conditions: Condition[] = [];
   /** Plain stop words and symbols are searched for only if the query wants nothing else. */
   readonly #weak: Condition[] = [];
+  /** The last word, if it is a stop word that may be the start of another. */
+  #typedStopWord: Condition | undefined;
   #position = 0;
 
   constructor(analyser: Analyser, vocabulary: Vocabulary, options: ParseOptions) {
@@ -61,7 +70,11 @@ export class Planner {
       for (const { word } of this.#analyser.lastResortOf(query)) this.#addWhole('optional', term(word));
     }
     const conditions = this.#conditions;
-    return conditions.some(({ presence }) => presence !== 'excluded') ? conditions : [...conditions, ...this.#weak];
+    const wanted = conditions.filter(({ presence }) => presence !== 'excluded');
+    if (wanted.length === 0) return [...conditions, ...this.#weak];
+    if (wanted.length > 1 || wanted[0] !== this.#typedStopWord) return conditions;
+    // "The who" may be all of a title, or the start of "the whole".
+    return [...this.#weak.map((weak) => ({ ...weak, presence: loosened(weak.presence) })), ...conditions];
   }
 
   #addClause(clause: Clause, tokens: Token[], isLast: boolean): void {
@@ -151,18 +164,23 @@ export class Planner {
     );
     const expansion = isWeak ? undefined : this.#spellings.expand(token, reach, plain);
     const own = expansion ?? plain;
-    const scoped = inField(own, field);
+    const respelt = this.#spellings.respelt(token, reach);
+    const scoped = inField(respelt === undefined ? own : anyOf([own, respelt]), field);
     const isLight = !isPattern && (isWeak || isLightWord(token.word, analyser.language));
     // Format 2 can count a word within one field.
     const share = { pattern: analyser.version > 1 && expansion === undefined ? scoped : own, position, isLight };
-    const shares = isPattern || analyser.isIndexed(token) ? [share] : [];
+    const shares: Share[] = isPattern || analyser.isIndexed(token) ? [share] : [];
+    if (respelt !== undefined) shares.push({ pattern: respelt, isLight: true });
     if (shares.length === 0 && sign === '') return;
-    (isWeak && sign === '' ? this.#weak : this.#conditions).push({ presence, pattern: scoped, shares });
+    const condition = { presence, pattern: scoped, shares };
+    (isWeak && sign === '' ? this.#weak : this.#conditions).push(condition);
+    if (isStop && reach.isPrefix && reach.isWord && sign === '') this.#typedStopWord = condition;
   }
 
   #addPhrase(presence: Presence, clause: Clause, tokens: readonly Token[], last: Reach): void {
     const analyser = this.#analyser;
     const elements = this.#elements(tokens, last);
+    this.#position += elements.length;
     const indexed = elements.filter(({ token, pattern }) => pattern.kind === 'expansion' || analyser.isIndexed(token));
     // The last character of an unspaced word is in its last pair. Stop words and symbols score only for lack of others.
     const scored = indexed.filter(({ token, pattern }) => token.pair === undefined || pattern.key !== token.word);
@@ -175,8 +193,9 @@ export class Planner {
       return words.map((word) => ({ pattern: this.#spellings.within(token, this.#spellings.of(word)) }));
     });
     if (shares.length === 0 && presence === 'optional') return;
-    const pattern = inField(sequenceOf(elements.map((element) => element.pattern)), clause.field);
-    this.#conditions.push({ presence, pattern, shares });
+    const { pattern, ending } = this.#phraseOf(tokens, last, elements);
+    if (ending !== undefined) shares.push({ pattern: ending, isLight: true });
+    this.#conditions.push({ presence, pattern: inField(pattern, clause.field), shares });
   }
 
   #addWhole(presence: Presence, pattern: Pattern, conditions: Condition[] = this.#conditions): void {
@@ -184,24 +203,30 @@ export class Planner {
   }
 
   #sequence(tokens: readonly Token[], { field }: Clause, last: Reach): Pattern {
-    const position = this.#position;
-    const elements = this.#elements(tokens, { ...last, isOpen: false });
-    this.#position = position;
-    return inField(sequenceOf(elements.map(({ pattern }) => pattern)), field);
+    const reach = { ...last, isOpen: false };
+    return inField(this.#phraseOf(tokens, reach, this.#elements(tokens, reach)).pattern, field);
   }
 
   /** What must follow each other in a phrase. Only its last word may reach beyond what was typed. */
-  #elements(tokens: readonly Token[], last: Reach): { token: Token; pattern: Pattern; position: number }[] {
+  #elements(tokens: readonly Token[], last: Reach): Element[] {
     const final = tokens[tokens.length - 1];
     const units = last.isPrefix ? [...tokens.slice(0, -1), ...wordsIn(final)] : tokens;
     return units.map((token, i) => {
-      const mayReach = i === units.length - 1 && token.kind !== 'symbol' && token.kind !== 'unspaced';
       // Pairs are rarer than their characters, and say that those touch.
       const pair = units[i + 1]?.pair;
-      const expansion = mayReach ? this.#spellings.expand(token, last, this.#spellings.of(token)) : undefined;
-      const pattern = expansion ?? (pair === undefined ? this.#spellings.of(token) : term(pair));
-      return { token, pattern, position: this.#position++ };
+      const reach = i === units.length - 1 ? last : EXACT;
+      const pattern = pair === undefined ? this.#spellings.reaching(token, reach) : term(pair);
+      return { token, pattern, position: this.#position + i };
     });
+  }
+
+  /** A prefix at the end of a phrase also has an `ending` in its other spelling: joined for wi-f, in parts for 3.1. */
+  #phraseOf(tokens: readonly Token[], last: Reach, elements: Element[]): { pattern: Pattern; ending?: Pattern } {
+    const patterns = elements.map(({ pattern }) => pattern);
+    const ending = this.#spellings.respelt(tokens[tokens.length - 1], last);
+    if (ending === undefined) return { pattern: sequenceOf(patterns) };
+    const asTyped = sequenceOf(patterns.splice(tokens.length - 1));
+    return { pattern: sequenceOf([...patterns, anyOf([asTyped, ending])]), ending };
   }
 }
 

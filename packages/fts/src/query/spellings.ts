@@ -1,6 +1,6 @@
 // The patterns by which one word of a query finds the ways in which documents write it.
 import type { Analyser } from '../analysis/analyser.js';
-import { withoutClitic } from '../analysis/second-analyser.js';
+import { MAX_SYMBOL_RUN, withoutClitic } from '../analysis/second-analyser.js';
 import { isOneCharacter } from '../analysis/spelling.js';
 import type { Token } from '../analysis/token.js';
 import type { Vocabulary } from '../postings/vocabulary.js';
@@ -9,7 +9,8 @@ import { type Expansion, type Pattern, anyOf, sequenceOf, term } from './pattern
 
 const NOTHING = anyOf([]);
 const MAX_EDITS = 2;
-const LETTERS_AND_DIGITS = /^(?:\p{L}+\p{Nd}+|\p{Nd}+\p{L}+)$/u;
+const LETTERS_AND_DIGITS = /^\p{L}+\p{Nd}+$/u;
+const SYMBOL_RUN = /^([ -~])\1*$/;
 
 /** How far a word may stray from what was typed. */
 export interface Reach {
@@ -34,16 +35,9 @@ export class Spellings {
 
   /** The token written as one word, or as its parts one after another. */
   of(token: Token): Pattern {
-    const { terms, parts } = token;
     const isIndexed = this.#analyser.isIndexed(token);
-    const whole: Pattern[] = terms.map((text) => term(text, { isIndexed }));
-    // A stemmer that takes off the 's of "John's" finds all that the parts would. The parts of mp3 are far commoner than
-    // the word, and MP-3 is indexed under its joined spelling anyway.
-    const isCovered =
-      parts.length === 0 ||
-      (token.kind === 'word' &&
-        (LETTERS_AND_DIGITS.test(token.word) || parts.some((part) => part.terms[0] === terms[0])));
-    return anyOf(isCovered ? whole : [...whole, sequenceOf(parts.map((part) => this.of(part)))]);
+    const whole: Pattern[] = token.terms.map((text) => term(text, { isIndexed }));
+    return anyOf(needsParts(token) ? [...whole, sequenceOf(token.parts.map((part) => this.of(part)))] : whole);
   }
 
   /** As `of`, and also the word without its possessive or its elided article. */
@@ -58,6 +52,28 @@ export class Spellings {
   within(compound: Token | undefined, word: Pattern): Pattern {
     const joined = compound?.terms.filter((text) => this.#vocabulary.documentsWith(text) > 0) ?? [];
     return anyOf([word, ...joined.map((text) => term(text))]);
+  }
+
+  /** As `of`, and also what the token reaches. As a prefix, the + of C+ reaches the longer run of C++. */
+  reaching(token: Token, reach: Reach): Pattern {
+    const plain = this.of(token);
+    if (token.kind === 'unspaced') return plain;
+    if (token.kind !== 'symbol') return this.expand(token, reach, plain) ?? plain;
+    if (!reach.isPrefix || !SYMBOL_RUN.test(token.word)) return plain;
+    const runs = [plain];
+    for (let run = token.word; run.length < MAX_SYMBOL_RUN;) runs.push(term((run += run[0])));
+    return anyOf(runs);
+  }
+
+  /** A prefix in its other spelling: wi-f joined, to find "wifi", and 3.1.1 in parts, to find "v3.1.12". */
+  respelt(token: Token, reach: Reach): Pattern | undefined {
+    const { kind, word, parts } = token;
+    if (!reach.isPrefix || reach.isOpen || !needsParts(token)) return undefined;
+    const prefix = { ...reach, typos: '' };
+    if (kind === 'compound') return word === '' ? undefined : this.reaching(token, prefix);
+    // The s of "John's" is not the start of "Smith".
+    if (word.includes("'")) return undefined;
+    return sequenceOf(parts.map((part, i) => (i < parts.length - 1 ? this.of(part) : this.reaching(part, prefix))));
   }
 
   /** `plain` is what the token finds as a whole word. Undefined if it can stand for no other. */
@@ -101,6 +117,15 @@ export class Spellings {
     const { version, stemmer } = this.#analyser;
     return version === 1 || !(isOneCharacter(word) || stemmer?.isStopWord(word));
   }
+}
+
+/**
+ * A stemmer that takes off the 's of "John's" finds all that the parts would. The parts of mp3 are far commoner than the
+ * word, and MP-3 is indexed under its joined spelling anyway.
+ */
+function needsParts({ kind, word, terms, parts }: Token): boolean {
+  if (parts.length === 0) return false;
+  return kind !== 'word' || !(LETTERS_AND_DIGITS.test(word) || parts.some((part) => part.terms[0] === terms[0]));
 }
 
 function maxEditsOf(word: string, typos: string): number {
