@@ -163,7 +163,11 @@ describe.each([undefined, 'english'])('with language %s', (language) => {
       }
     }
     expect(typed('to be or not to be')[0]).toBe('To be, or not to be');
-    expect([ranked('"free wi-f"*'), ranked('3.1.1*'), typed("john's").slice(1)]).toEqual([['free wifi'], ['v3.1.12'], []]);
+    expect([ranked('"free wi-f"*'), ranked('3.1.1*'), typed("john's").slice(1)]).toEqual([
+      ['free wifi'],
+      ['v3.1.12'],
+      [],
+    ]);
   });
 
   test('forgiving typos or an unfinished word loses no hit', () => {
@@ -173,7 +177,19 @@ describe.each([undefined, 'english'])('with language %s', (language) => {
     posts.insertMany(texts.flatMap((body) => [{ body }, { body: body.replace(/[-.]/g, '') }]));
     for (const query of texts) {
       const ids = (options) => posts.search(query, options).map(({ docId }) => docId);
-      for (const more of [{ asYouType: true }, { fuzzy: true }]) expect(ids(more), query).toEqual(expect.arrayContaining(ids({})));
+      for (const more of [{ asYouType: true }, { fuzzy: true }])
+        expect(ids(more), query).toEqual(expect.arrayContaining(ids({})));
+    }
+  });
+
+  test.each([1, 2])('plain words get the same hits without a plan as with one, in format %i', (version) => {
+    const texts = ['The cat sat', 'cats and Dogs', 'a dog-sled', 'running dogs run', 'the end', 'removed cat'];
+    const { posts } = indexed(texts, { language, version });
+    posts.deleteById('removed cat');
+    for (const query of ['cat', 'Cats dog', 'dog dogs dog', 'the', 'the cat', 'dogsled', 'runs end', 'absent']) {
+      for (const options of [{}, { scoring: 'bm25', offset: 1, limit: 1 }, { match: 'all' }]) {
+        expect(posts.search(query, options), query).toEqual(posts.search(`${query} `, options));
+      }
     }
   });
 

@@ -7,6 +7,7 @@ import type { Vocabulary } from './postings/vocabulary.js';
 import { type Highlight, highlighterOf } from './query/highlight.js';
 import { Lists } from './query/lists.js';
 import { Matcher } from './query/matcher.js';
+import { bestWithAny, plainTermsOf } from './query/plain-words.js';
 import { Planner, type Share } from './query/plan.js';
 import { weigh } from './query/weights.js';
 import { Collector, type Hit } from './scoring/collector.js';
@@ -43,8 +44,23 @@ export interface Searched {
   readonly documents: Documents;
 }
 
-/** Gives the best hits first. `onMatch` hears the number of every match, so with it no block of postings is skipped. */
-export function search(
+/** Gives the best hits first. */
+export function search(searched: Searched, query: string, options: RankOptions): TextHit[] {
+  const { view, analyser, documents } = searched;
+  const { scoring = 'tfidf', limit = Infinity, offset = 0 } = options;
+  const isPlain = !(options.fuzzy || options.asYouType || options.highlight || documents.only || documents.accepts);
+  if (!isPlain || scoring === 'relevance') return searchByPlan(searched, query, options);
+  const terms = plainTermsOf(query, analyser);
+  if (terms === undefined || (terms.length > 1 && options.match === 'all'))
+    return searchByPlan(searched, query, options);
+  const { totalLength } = view;
+  return bestWithAny(view, terms, { scoring, count: offset + limit, documents: documents.count, totalLength }).slice(
+    offset,
+  );
+}
+
+/** `onMatch` hears the number of every match, so with it no block of postings is skipped. */
+export function searchByPlan(
   { view, vocabulary, analyser, documents }: Searched,
   query: string,
   options: RankOptions,

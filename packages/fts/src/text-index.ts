@@ -10,7 +10,7 @@ import {
   checkSearch,
   checkSuggest,
 } from './options.js';
-import type { TextChanges } from './postings/chunk.js';
+import { SpareBuilder, type TextChanges } from './postings/chunk.js';
 import { Commit, RUN_LIMITS, type RunLimits } from './postings/commit.js';
 import { Keys } from './postings/keys.js';
 import { readState } from './postings/state.js';
@@ -18,7 +18,7 @@ import { Verifier } from './postings/verify.js';
 import { Caches, IndexView } from './postings/view.js';
 import { LexiconCache, Vocabulary } from './postings/vocabulary.js';
 import { Suggester } from './query/suggest.js';
-import { type Documents, type Searched, type TextHit, search } from './search.js';
+import { type Documents, type Searched, type TextHit, search, searchByPlan } from './search.js';
 
 const DEFAULT_SUGGESTIONS = 10;
 
@@ -45,6 +45,7 @@ export class TextIndex {
   readonly #keys: Keys;
   readonly #analyser: Analyser;
   readonly #limits: RunLimits;
+  readonly #builders: SpareBuilder;
   readonly #caches = new Caches();
   readonly #lexicons = new LexiconCache();
 
@@ -54,11 +55,12 @@ export class TextIndex {
     this.#limits = { ...RUN_LIMITS[version], ...limits };
     this.#keys = new Keys(prefix, version);
     this.#analyser = new Analyser(version, language, weights);
+    this.#builders = new SpareBuilder(this.#analyser);
   }
 
   /** Stores changes. The writer must see the newest state, commit atomically, and hold no earlier write to the index. */
   write(writer: Writer, changes: TextChanges): void {
-    if (changes.size > 0) this.#commit(writer).apply(changes, this.#analyser);
+    if (changes.size > 0) this.#commit(writer).apply(changes, this.#builders);
   }
 
   backlog(reader: Reader): Backlog {
@@ -94,7 +96,7 @@ export class TextIndex {
     checkSearch(query, options);
     const searched = this.#open(reader, documents);
     let total = 0;
-    const hits = search(searched, query, options, (number) => {
+    const hits = searchByPlan(searched, query, options, (number) => {
       total++;
       onMatch?.(searched.view.idOf(number));
     });

@@ -43,6 +43,13 @@ export class TermCounter {
     this.occurrences.clear();
   }
 
+  /** Forgets the terms of all documents, so that their numbers start again. */
+  reset(): void {
+    this.clear();
+    this.table.clear();
+    this.#stems.length = 0;
+  }
+
   add(term: number, weight: number): void {
     const { frequencies } = this;
     while (frequencies.length <= term) frequencies.push(0);

@@ -42,6 +42,13 @@ export class TermTable {
     return this.text.length;
   }
 
+  /** Forgets every term, and keeps its memory. */
+  clear(): void {
+    this.text.length = 0;
+    this.starts.length = 1;
+    this.slots.fill(0);
+  }
+
   /** Reads ASCII letters and digits from `start`, but not past `limit`, for `addRead`. Gives where they end. */
   readAscii(source: string, start: number, limit: number): number {
     const bytes = this.text.reserve(limit - start);

@@ -43,7 +43,7 @@ export interface Token {
   pair: string | undefined;
 }
 
-export const NO_TOKENS: readonly Token[] = [];
+const NO_TOKENS: readonly Token[] = [];
 
 /** A token of one position that is found by its spelling alone. */
 export function plainToken(kind: TokenKind, normalized: string, word: string, start: number, end: number): Token {

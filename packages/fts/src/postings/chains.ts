@@ -23,6 +23,13 @@ export class Chains {
     this.#firstPage.extend(LINK_INTEGERS);
   }
 
+  clear(): void {
+    this.#ends.clear();
+    this.#firstPage.clear();
+    this.#firstPage.extend(LINK_INTEGERS);
+    this.#pages.length = this.#count = 0;
+  }
+
   append(term: number, left: number, right: number): void {
     const ends = this.#ends;
     if (2 * term >= ends.end) ends.extend(2 * term + 2 - ends.end);

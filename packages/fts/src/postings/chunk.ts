@@ -32,7 +32,7 @@ export class ChunkBuilder {
   /** By how much the sum of the documents' lengths changes. */
   lengthChange = 0;
   readonly removedNumbers: number[] = [];
-  private readonly firstNumber: number;
+  private firstNumber: number;
   private readonly version: TextVersion;
   private readonly ids = new ByteWriter();
   private readonly lengths: number[] = [];
@@ -46,11 +46,24 @@ export class ChunkBuilder {
   private readonly removals = new Map<number, number[]>();
   /** It counts those that are removed too. */
   private postingCount = 0;
+  private readonly output = new ByteWriter();
 
   constructor(firstNumber: number, analyser: Analyser) {
     this.firstNumber = firstNumber;
     this.version = analyser.version;
     this.counter = new TermCounter(analyser);
+  }
+
+  /** Starts another chunk in the same memory. */
+  restart(firstNumber: number): this {
+    this.firstNumber = firstNumber;
+    this.lengthChange = this.postingCount = this.ids.length = this.positions.length = 0;
+    this.removedNumbers.length = this.lengths.length = this.fractions.length = 0;
+    this.counter.reset();
+    this.postings.clear();
+    this.positionStarts.clear();
+    this.removals.clear();
+    return this;
   }
 
   get addedCount(): number {
@@ -92,11 +105,12 @@ export class ChunkBuilder {
     return true;
   }
 
-  /** The caller owns the bytes. */
+  /** The bytes hold until `restart`. */
   encode(): Buffer {
-    const { version } = this;
+    const { version, output } = this;
     const { table } = this.counter;
-    const output = new ByteWriter(2 * this.estimatedBytes);
+    output.length = 0;
+    output.reserve(2 * this.estimatedBytes);
     output.varint(this.addedCount);
     output.append(this.ids.region.bytes, 0, this.ids.length);
     writeNumbers(output, this.removedNumbers);
@@ -163,6 +177,29 @@ export class ChunkBuilder {
 
   private unpack(packed: number): number {
     return packed > 0 ? packed : this.fractions[-packed - 1];
+  }
+}
+
+/** A builder holds about ten times its chunk's size. */
+const MAX_KEPT_CHUNK_BYTES = 256 * 1024;
+
+/** Lends one builder to commit after commit, since fresh memory costs more than filling it. */
+export class SpareBuilder {
+  readonly #analyser: Analyser;
+  #spare: ChunkBuilder | undefined;
+
+  constructor(analyser: Analyser) {
+    this.#analyser = analyser;
+  }
+
+  take(firstNumber: number): ChunkBuilder {
+    const spare = this.#spare;
+    this.#spare = undefined;
+    return spare?.restart(firstNumber) ?? new ChunkBuilder(firstNumber, this.#analyser);
+  }
+
+  giveBack(builder: ChunkBuilder): void {
+    if (builder.estimatedBytes <= MAX_KEPT_CHUNK_BYTES) this.#spare = builder;
   }
 }
 

@@ -1,6 +1,6 @@
 import { type Writer, invariant } from '#kv';
-import type { Analyser, TextVersion } from '../analysis/analyser.js';
-import { ChunkBuilder, type TextChanges } from './chunk.js';
+import type { TextVersion } from '../analysis/analyser.js';
+import type { ChunkBuilder, SpareBuilder, TextChanges } from './chunk.js';
 import { encodeEntry } from './entry.js';
 import type { Keys } from './keys.js';
 import { mergeStep } from './merge.js';
@@ -48,14 +48,14 @@ export class Commit {
     runs.dropBefore((this.#state.merging ?? this.#state.run).firstChunk);
   }
 
-  apply(changes: TextChanges, analyser: Analyser): void {
+  apply(changes: TextChanges, builders: SpareBuilder): void {
     const [writer, keys, state] = [this.#writer, this.#keys, this.#state];
-    let chunk = new ChunkBuilder(state.nextNumber, analyser);
+    let chunk = builders.take(state.nextNumber);
     for (const [id, { before, after }] of changes) {
       // A large commit holds no more than a run in memory.
       if (chunk.estimatedBytes >= this.#limits.sizeBytes) {
         this.#store(chunk);
-        chunk = new ChunkBuilder(state.nextNumber, analyser);
+        chunk = builders.take(state.nextNumber);
       }
       const wasIndexed = before !== undefined && chunk.remove(writer, keys, id, before);
       const number = after && chunk.add(id, after);
@@ -63,6 +63,7 @@ export class Commit {
       else if (wasIndexed) writer.delete(keys.entry(id));
     }
     this.#store(chunk);
+    builders.giveBack(chunk);
     writeState(writer, keys, state);
   }
 

@@ -97,6 +97,14 @@ export class PostingsCursor {
     return at < end && values[at] === number ? at : -1;
   }
 
+  /** The first number from this one on that may have a posting. It stays in its block, and the number is as for `find`. */
+  nextFrom(number: number): number {
+    if (number < this.first) return this.first;
+    const { values, end } = this.postings();
+    const at = this.#lowerBound(number);
+    return at < end ? values[at] : this.last + 1;
+  }
+
   /** Gives 0 for a document without the term. The number is as for `find`. */
   scoreOf(number: number): number {
     const at = this.find(number);

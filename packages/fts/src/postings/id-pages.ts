@@ -3,32 +3,43 @@ import { isAscii } from 'node:buffer';
 import type { ByteReader, Reader, Writer } from '#kv';
 import type { Keys } from './keys.js';
 import type { Run } from './run.js';
-import { lost, putValue, readText, readValue, startValue } from './values.js';
+import { lost, putValue, readValue, startValue } from './values.js';
 
 export const PAGE_IDS = 64;
 const CACHE_BYTES = 16 * 1024 * 1024;
 /** About what keeping a page costs beside the text of its ids. */
-const PAGE_OVERHEAD_BYTES = PAGE_IDS * 40;
-
-type Page = (string | undefined)[];
+const PAGE_OVERHEAD_BYTES = PAGE_IDS * 20;
 
 function pageOf(number: number): number {
   return Math.floor(number / PAGE_IDS);
 }
 
-/** By slot. Undefined for a document that is gone, or that came after this copy of the page. */
-function decodePage(input: ByteReader): Page {
-  const { bytes, position, end } = input;
-  const page: Page = [];
-  for (let slot = 0; slot < PAGE_IDS; slot++) page.push(undefined);
-  // Cutting up one string costs far less than decoding each id. Slots and short lengths are ASCII too.
-  const text = isAscii(bytes.subarray(position, end)) ? bytes.toString('latin1', position, end) : undefined;
-  while (!input.done) {
-    const slot = input.byte();
-    if (text === undefined) page[slot] = readText(input);
-    else page[slot] = text.slice(input.skip(input.byte()) - position, input.position - position);
+/** Makes a string only of an id that is asked for, since a search names few of a page's documents. */
+class Page {
+  /** It has a character for each byte of the page. */
+  readonly #text: string;
+  readonly #isAscii: boolean;
+  /** By slot, where its id starts and ends in the text. */
+  readonly #bounds: number[] = [];
+
+  constructor(input: ByteReader) {
+    const { bytes, position, end } = input;
+    const bounds = this.#bounds;
+    this.#text = bytes.toString('latin1', position, end);
+    this.#isAscii = isAscii(bytes.subarray(position, end));
+    while (!input.done) {
+      for (const slot = input.byte(); bounds.length < 2 * slot;) bounds.push(0);
+      bounds.push(input.skip(input.varint()) - position, input.position - position);
+    }
   }
-  return page;
+
+  /** Undefined for a document that is gone, or that came after this copy of the page. */
+  idAt(slot: number): string | undefined {
+    const bounds = this.#bounds;
+    if (2 * slot >= bounds.length || bounds[2 * slot] === 0) return undefined;
+    const id = this.#text.slice(bounds[2 * slot], bounds[2 * slot + 1]);
+    return this.#isAscii ? id : Buffer.from(id, 'latin1').toString();
+  }
 }
 
 /** The pages that a run changes, in rising order. */
@@ -68,7 +79,7 @@ export class IdCache {
   idOf(reader: Reader, keys: Keys, number: number): string {
     const page = pageOf(number);
     const slot = number - page * PAGE_IDS;
-    const id = this.pages.get(page)?.[slot] ?? this.load(reader, keys, page)?.[slot];
+    const id = this.pages.get(page)?.idAt(slot) ?? this.load(reader, keys, page)?.idAt(slot);
     if (id === undefined) throw lost(`the id of its document ${number}`);
     return id;
   }
@@ -81,7 +92,7 @@ export class IdCache {
       this.sizeBytes = 0;
     }
     this.sizeBytes += input.end - input.position + PAGE_OVERHEAD_BYTES;
-    const ids = decodePage(input);
+    const ids = new Page(input);
     this.pages.set(page, ids);
     return ids;
   }

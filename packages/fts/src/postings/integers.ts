@@ -4,6 +4,12 @@ export class Integers {
   values: Int32Array = new Int32Array(16);
   end = 0;
 
+  /** Keeps its memory. */
+  clear(): void {
+    this.values.fill(0, 0, this.end);
+    this.end = 0;
+  }
+
   /** Adds `count` zeros, and gives where the first is. */
   extend(count: number): number {
     const start = this.end;

@@ -163,25 +163,36 @@ export class Postings {
     output.appendRegion(this.positionBytes.region, from, this.positionStart(end) - from);
   }
 
+  /** The usual posting, with a short distance, length and frequency, is read without a call. */
   #readPostings(input: ByteReader, number: number, end: number): this {
     const { bytes } = input;
     let at = input.position;
-    while (at < end) {
+    const most = this.count + ((end - at) >> 1) + 1;
+    if (most * STRIDE > this.values.length) this.reserve(Math.max(most, 2 * this.count));
+    const { values } = this;
+    let i = this.end;
+    for (; at < end; i += STRIDE) {
       let distance = bytes[at];
       let next = at + 1;
       if (distance >= 0x80) distance = (distance & 0x7f) | (bytes[next++] << 7);
-      const lengthAndFlag = bytes[next];
-      if (distance < 0x4000 && (lengthAndFlag & 0x81) === 0 && next < end) {
-        this.push((number += distance), 1, lengthAndFlag >> 1);
-        at = next + 1;
+      let flagged = bytes[next++];
+      if (flagged >= 0x80) flagged = (flagged & 0x7f) | (bytes[next++] << 7);
+      const quarters = flagged & 1 ? bytes[next++] : 4;
+      if ((distance | flagged) < 0x4000 && quarters > 0 && quarters < 0x80 && next <= end) {
+        values[i + 1] = quarters / 4;
+        number += distance;
+        at = next;
       } else {
         input.position = at;
         number += input.varint();
-        const flagged = input.varint();
-        this.push(number, flagged & 1 ? readFrequency(input) : 1, flagged >>> 1);
+        flagged = input.varint();
+        values[i + 1] = flagged & 1 ? readFrequency(input) : 1;
         at = input.position;
       }
+      values[i] = number;
+      values[i + 2] = flagged >>> 1;
     }
+    this.end = i;
     input.position = at;
     return this;
   }

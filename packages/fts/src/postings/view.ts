@@ -115,6 +115,17 @@ export class IndexView {
     return removed.length;
   }
 
+  /** No more documents than this have lost the term and are still in its list. */
+  mostRemovalsOf(term: string): number {
+    let removals = 0;
+    for (const { run, hasRemovals } of this.layers) {
+      const group = hasRemovals ? run.group(groupOfText(term, this.keys.version)) : undefined;
+      const found = group?.table.find(term) ?? NO_TERM;
+      if (group !== undefined && found !== NO_TERM) removals += group.removalsOf(found);
+    }
+    return removals;
+  }
+
   idOf(number: number): string {
     const { layers } = this;
     for (let i = layers.length - 1; i >= 0; i--) {

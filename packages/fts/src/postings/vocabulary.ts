@@ -69,7 +69,7 @@ export class Vocabulary {
         }
       }
     }
-    return (view.hasRemovals ? words.filter((word) => this.documentsWith(word) > 0) : words).sort();
+    return (view.hasRemovals ? words.filter((word) => this.has(word)) : words).sort();
   }
 
   /** The words that `accepts` takes. It must take none that is more than `maxEdits` from `word`. */
@@ -79,7 +79,7 @@ export class Vocabulary {
     for (const lexicon of [this.#lexicons.of(view), ...view.layers.map(({ run }) => run.lexicon())]) {
       lexicon.forEachNear(word, maxEdits, (other) => accepts(other) && words.add(other));
     }
-    return [...words].filter((other) => this.documentsWith(other) > 0).sort();
+    return [...words].filter((other) => this.has(other)).sort();
   }
 
   /** The reader holds until the next call into the engine, or into this. */
@@ -91,14 +91,23 @@ export class Vocabulary {
     return size === 0 ? undefined : new ByteReader(input.bytes, input.position, input.position + size);
   }
 
+  /** Whether any document has the term. That is usually plain without reading its recent postings. */
+  has(term: string): boolean {
+    return this.#listedCountOf(term) > this.#view.mostRemovalsOf(term) || this.documentsWith(term) > 0;
+  }
+
   documentsWith(word: string): number {
-    const head = this.headOf(word);
-    const listed = head === undefined ? 0 : head.varint() + head.varint();
+    const listed = this.#listedCountOf(word);
     const gained = Postings.take(positionsOf(this.#view.keys.version, { areWanted: false }));
     const removedCount = this.#view.collect(word, gained);
     const documents = listed + gained.count - removedCount;
     gained.recycle();
     return documents;
+  }
+
+  #listedCountOf(term: string): number {
+    const head = this.headOf(term);
+    return head === undefined ? 0 : head.varint() + head.varint();
   }
 }
 

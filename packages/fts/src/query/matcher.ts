@@ -5,11 +5,12 @@ import type { PostingsCursor } from '../postings/cursor.js';
 import { Nearness, type QueryWord, type WordPair } from '../scoring/nearness.js';
 import type { Ranking } from '../scoring/rank.js';
 import { type Lists, UNSCORED } from './lists.js';
-import { type Lookup, type Pattern, findPlaces, lookupIn, namesOf, term } from './pattern.js';
+import { type Lookup, type Pattern, anyOf, findPlaces, lookupIn, namesOf, term } from './pattern.js';
 import type { Condition, Share } from './plan.js';
 import type { Weighted } from './weights.js';
 
 const SHORT_TEXT_WORDS = 50;
+const LEADING_RARITY = 8;
 
 interface Needs {
   readonly weighsNearness: boolean;
@@ -24,6 +25,7 @@ export class Matcher implements Ranking {
   readonly scored: PostingsCursor[] = [];
   readonly others: PostingsCursor[] = [];
   readonly required: PostingsCursor[] = [];
+  readonly choices: PostingsCursor[][] = [];
   readonly #cursors = new Map<string, PostingsCursor>();
   readonly #conditions: readonly Condition[];
   readonly #analyser: Analyser;
@@ -62,6 +64,11 @@ export class Matcher implements Ranking {
     }
     const necessary = required.length === 0 && optional.length === 1 ? optional : required;
     this.required.push(...new Set(necessary.flatMap((pattern) => this.#cursorsOfAll(pattern))));
+    for (const pattern of required) {
+      if (pattern.kind !== 'any' || this.#cursors.has(pattern.key)) continue;
+      const cursors = pattern.parts.flatMap((part) => this.#cursorOf(part) ?? []);
+      if (cursors.length === pattern.parts.length) this.choices.push(cursors);
+    }
   }
 
   /** The document must have a scored term. */
@@ -106,8 +113,10 @@ export class Matcher implements Ranking {
     if (pattern.kind === 'expansion') {
       // The few words of a small expansion are scored, and so open, one by one.
       const parts = [pattern.exact, ...Array.from(pattern.allWords().keys(), (word) => term(word))];
-      const areOpen = parts.every(({ key }) => this.#cursors.has(key));
-      if (areOpen && !this.#shouldLead(pattern, parts)) return { kind: 'any', key: pattern.key, parts };
+      if (parts.every(({ key }) => this.#cursors.has(key))) {
+        const found = anyOf(parts.filter(({ key }) => this.#cursors.get(key)?.documents !== 0));
+        if (found.kind === 'term' || !this.#shouldLead(pattern, parts)) return found;
+      }
     } else if (pattern.kind !== 'term') {
       const parts = pattern.parts.map((part) => this.#prepare(part, lists, needsPlaces));
       return pattern.kind === 'scope' ? { ...pattern, parts: [parts[0]] } : { ...pattern, parts };
@@ -122,7 +131,8 @@ export class Matcher implements Ranking {
   #shouldLead(expansion: Pattern, parts: readonly Pattern[]): boolean {
     const documents = parts.reduce((sum, { key }) => sum + (this.#cursors.get(key)?.documents ?? 0), 0);
     return (
-      this.#patterns.required.includes(expansion) && this.scored.some((cursor) => cursor.documents > 2 * documents)
+      this.#patterns.required.includes(expansion) &&
+      this.scored.some((cursor) => cursor.documents > LEADING_RARITY * documents)
     );
   }
 

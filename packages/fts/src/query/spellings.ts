@@ -50,7 +50,7 @@ export class Spellings {
 
   /** A word of a compound is also found in the joined spelling: each of wi-fi's words in "wifi". */
   within(compound: Token | undefined, word: Pattern): Pattern {
-    const joined = compound?.terms.filter((text) => this.#vocabulary.documentsWith(text) > 0) ?? [];
+    const joined = compound?.terms.filter((text) => this.#vocabulary.has(text)) ?? [];
     return anyOf([word, ...joined.map((text) => term(text))]);
   }
 

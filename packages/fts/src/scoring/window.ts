@@ -1,7 +1,7 @@
 import type { PostingsCursor } from '../postings/cursor.js';
 import { STRIDE } from '../postings/postings.js';
 
-export const WINDOW_DOCUMENTS = 16_384;
+const WINDOW_DOCUMENTS = 16_384;
 /** Rounding may put a score a hair above the sum of its bounds. */
 export const ROUNDING_MARGIN: number = 1 + 1e-9;
 const UNSEEN = -1;
@@ -21,6 +21,12 @@ export class Window {
   private readonly scores = new Float64Array(WINDOW_DOCUMENTS).fill(UNSEEN);
   private readonly seen = new Int32Array(WINDOW_DOCUMENTS);
   private seenCount = 0;
+
+  /** Starts at `first`, with the cursors, and ends before any of them changes block. */
+  moveTo(first: number, scored: readonly PostingsCursor[], others: readonly PostingsCursor[]): void {
+    this.first = first;
+    this.last = Math.min(first + WINDOW_DOCUMENTS - 1, lastOfAll(scored, first), lastOfAll(others, first));
+  }
 
   add(cursor: PostingsCursor): void {
     const { scores, seen, first, last } = this;
@@ -79,4 +85,13 @@ export class Window {
     for (let i = bounded; i < commonestFirst.length; i++) this.add(commonestFirst[i]);
     return (bound + this.takeBest()) * ROUNDING_MARGIN >= threshold;
   }
+}
+
+function lastOfAll(cursors: readonly PostingsCursor[], target: number): number {
+  let last = Infinity;
+  for (const cursor of cursors) {
+    cursor.seek(target);
+    last = Math.min(last, cursor.last);
+  }
+  return last;
 }
