@@ -77,6 +77,7 @@ export const PUBLIC_ENTRIES = ['doc/src/public', 'kv/src/public', 'fts/src/publi
 /** Modules that are started as programs or loaded by URL, and so keep their paths. */
 export const OTHER_ENTRIES = [
   'cli/src/main',
+  'cli/src/studio-reader',
   'bench/src/harness/phase-process',
   ...['kv', 'doc', 'fts'].flatMap((suite) => [`bench/src/suites/${suite}/suite`, `bench/src/suites/${suite}/varvedb`]),
 ];

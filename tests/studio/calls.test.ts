@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { indent } from '../../packages/studio/src/values/indent.js';
@@ -76,15 +77,51 @@ test('an export has every row, and a bad filter gives an error in its place', as
 });
 
 test('other calls are answered during an endless query, which ends when the page leaves', async () => {
-  const { db, post, call } = await withNotes([{ list: [...Array(100).keys()] }]);
-  const spread = [...'abcdef'].flatMap((name) => [{ $set: { [name]: '$list' } }, { $unwind: `$${name}` }]);
-  const pipeline = JSON.stringify([...spread, { $count: 'n' }]);
-  const executeAsync = vi.spyOn(Object.getPrototypeOf(db.collection(collection).aggregate()), 'executeAsync');
+  const { threads, post, call } = await withNotes([{ text: `${'a'.repeat(60)}!` }]);
   const waiting = new AbortController();
-  const answer = post('rows', { collection, pipeline, skip: 0, limit: 1 }, { signal: waiting.signal });
-  await vi.waitUntil(() => executeAsync.mock.calls.length > 0, { timeout: 100_000 });
+  const endless = { collection, filter: '{text: /^(a+)+$/}', skip: 0, limit: 1 };
+  const answer = post('rows', endless, { signal: waiting.signal });
+  await vi.waitUntil(() => threads.length > 0, { timeout: 100_000 });
+  const ended = once(threads[0], 'exit');
   expect(await call('count', { collection })).toBe(1);
   waiting.abort();
   await expect(answer).rejects.toThrow('aborted');
-  await expect(executeAsync.mock.results[0].value).rejects.toThrow(/abort/i);
+  await ended;
+  expect([await call('count', { collection }), threads.length]).toEqual([1, 2]);
+});
+
+test('pages of a large sort follow each other, and a write shows at once', async () => {
+  const { notes, call } = await withNotes(Array.from({ length: 20_000 }, (_, n) => ({ _id: `${n}`, n })));
+  const pageAt = async (skip) => {
+    const { rows, hasMore } = await call('rows', { collection, sort: 'n', skip, limit: 30 });
+    return [rows[0].id, rows.at(-1).id, hasMore];
+  };
+  for (const skip of [0, 30, 480, 510, 19_940]) expect(await pageAt(skip)).toEqual([`${skip}`, `${skip + 29}`, true]);
+  expect(await pageAt(19_970)).toEqual(['19970', '19999', false]);
+  notes.deleteById('19999');
+  expect(await pageAt(19_970)).toEqual(['19970', '19998', false]);
+});
+
+test('a page near the end has the rows of its position, and reads only the rest', async () => {
+  const pick = [1, 2, 'a', null, undefined, new Date(0)];
+  const documents = Array.from({ length: 3000 }, (_, n) => ({
+    n,
+    tied: pick[n % 6],
+    list: n % 7 === 0 ? [n % 11, 5000 - n] : n,
+    inner: n % 2 === 0 ? [{ k: n }, { k: -n }] : { k: n },
+  }));
+  const { notes, call } = await withNotes(documents);
+  for (const sort of [undefined, 'tied', 'list', 'inner.k']) {
+    for (const [descending, skip] of [[false, 2950], [true, 2800], [true, 3000]]) {
+      const { rows, hasMore } = await call('rows', { collection, filter: 'n >= 20', sort, descending, skip, limit: 50 });
+      const all = notes.query('n >= 20');
+      const expected = (sort ? all.sortBy(sort, descending ? 'desc' : 'asc') : all).skip(skip).limit(50).execute();
+      expect([rows.map(({ id }) => id), hasMore]).toEqual([expected.map(({ _id }) => _id), skip === 2800]);
+    }
+  }
+  const last = await call('rows', { collection, skip: 2950, limit: 50, analyze: true });
+  expect([last.total, last.plan.reads.documents]).toEqual([3000, 50]);
+  const { sampled, fields } = await call('fields', { collection });
+  const { low, high } = fields.find(({ path }) => path === 'n').chart;
+  expect([sampled, Number(low) < 3, Number(high) > 2996]).toEqual([1000, true, true]);
 });

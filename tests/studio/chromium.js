@@ -23,7 +23,11 @@ function install() {
   const [program, ...prefix] = process.getuid() === 0 ? ['apt-get'] : ['sudo', 'apt-get'];
   const options = { stdio: 'inherit', env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } };
   const aptGet = (...words) => execFileSync(program, [...prefix, '-qq', '-o', 'Acquire::Retries=3', ...words], options);
-  aptGet('update');
+  try {
+    aptGet('update');
+  } catch {
+    // One source that is out of reach fails the update. Debian's own list may still be there, or the install will say so.
+  }
   aptGet('install', '-y', '-o', 'DPkg::Lock::Timeout=300', '--no-install-recommends', 'chromium', 'fonts-dejavu-core');
   return onPath('chromium');
 }

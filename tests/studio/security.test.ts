@@ -64,14 +64,14 @@ test('a follower refuses every write', async () => {
 });
 
 test('refuses a malformed call, and runs no code', async () => {
-  const { post, call } = await serve(scratchDatabase());
+  const { threads, post, call } = await serve(scratchDatabase());
   expect((await post('constructor', {})).status).toBe(404);
   expect((await post('overview', {}, { headers: { 'content-type': 'text/plain' } })).status).toBe(415);
   for (const given of [null, [], { collection: {} }, { collection: 'notes', limits: 1 }]) {
     expect((await post('count', given)).status).toBe(400);
   }
-  for (const filter of ['{n: (globalThis.ran = 1)}', '{$where: "globalThis.ran = 1"}', '(() => 1)()']) {
+  for (const filter of ['{n: process.exit()}', '{$where: "process.exit()"}', '(() => 1)()']) {
     expect((await call('count', { collection: 'notes', filter })).code).toMatch(/^Invalid/);
   }
-  expect(globalThis.ran).toBeUndefined();
+  expect(threads.map(({ threadId }) => threadId > 0)).toEqual([true]);
 });

@@ -1,14 +1,16 @@
 import { request } from 'node:http';
+import { Worker } from 'node:worker_threads';
 import { onTestFinished } from 'vitest';
-import { stringifyExtendedJson } from '../../packages/cli/src/extended-json/extended-json.js';
-import { parseTyped } from '../../packages/cli/src/literal.js';
-import { exportLines } from '../../packages/cli/src/transfer/export.js';
+import { NOTATION } from '../../packages/cli/src/transfer/notation.js';
 import { startStudio } from '../../packages/studio/src/index.js';
 
-/** Serves a database until the running test ends. */
+const READER = new URL('../../lib/cli/src/studio-reader.js', import.meta.url);
+
+/** Serves a database until the running test ends. Queries run in the built reader, and `threads` has each one. */
 export async function serve(db) {
-  const notation = { parse: parseTyped, stringify: stringifyExtendedJson, exportLines };
-  const studio = await startStudio(db, { port: 0, notation });
+  const threads = [];
+  const startReader = () => threads[threads.push(new Worker(READER, { workerData: { path: db.info().path } })) - 1];
+  const studio = await startStudio(db, { port: 0, notation: NOTATION, startReader });
   onTestFinished(() => studio.close());
   const { origin, search, hostname, port } = new URL(studio.url);
 
@@ -30,5 +32,5 @@ export async function serve(db) {
   }
 
   const call = async (name, given) => JSON.parse((await post(name, given)).text);
-  return { studio, origin, search, port, send, post, call };
+  return { studio, threads, origin, search, port, send, post, call };
 }

@@ -43,6 +43,8 @@ export interface Rows {
   omittedColumns: number;
   rows: Row[];
   hasMore: boolean;
+  /** How many rows the whole result has, if finding the page showed that. */
+  total?: number;
   elapsedMs: number;
   plan: Plan;
 }
@@ -85,15 +87,18 @@ export interface CollectionSummary {
   indexes: IndexSummary[];
 }
 
-export interface EngineFigures {
+export interface CacheFigures {
+  cacheHits: number;
+  cacheMisses: number;
+  cacheBytes: number;
+}
+
+export interface EngineFigures extends CacheFigures {
   sequence: number;
   diskBytes: number;
   memtableBytes: number;
   frameCount: number;
   levels: { tables: number; sizeBytes: number; entries: number }[];
-  cacheHits: number;
-  cacheMisses: number;
-  cacheBytes: number;
 }
 
 export interface Overview {
@@ -124,13 +129,17 @@ interface Versioned extends Named {
   version: number;
 }
 
-export interface Reads {
+/** These take a moment, whatever the database holds. */
+export interface Lookups {
   overview(request: object): Overview;
-  rows(request: Selection & { skip: number; limit: number; analyze?: boolean }): Rows;
-  count(request: Selection): number;
   document(request: Named & { id: string }): StoredDocument | null;
-  fields(request: Named): { sampled: number; fields: FieldSummary[]; isPartial: boolean };
   schema(request: Named): string | null;
+}
+
+export interface Queries {
+  rows(request: Selection & { skip: number; limit: number; analyze?: boolean }): Rows;
+  count(request: Named & { filter?: string }): number;
+  fields(request: Named): { sampled: number; fields: FieldSummary[]; isPartial: boolean };
 }
 
 export interface Writes {
@@ -142,6 +151,7 @@ export interface Writes {
   dropIndex(request: Named & { name: string }): null;
 }
 
+export type Reads = Lookups & Queries;
 export type Calls = Reads & Writes;
 export type RequestOf<Name extends keyof Calls> = Parameters<Calls[Name]>[0];
 export type AnswerOf<Name extends keyof Calls> = ReturnType<Calls[Name]>;

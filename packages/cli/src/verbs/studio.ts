@@ -1,15 +1,15 @@
 import { spawn } from 'node:child_process';
+import { Worker } from 'node:worker_threads';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Database } from '#doc';
 import { VarveError, codeOf } from '#kv';
 import type { Studio } from '#studio';
 import { sourceArgument, wholeNumber } from '../arguments.js';
-import { stringifyExtendedJson } from '../extended-json/extended-json.js';
 import { examples } from '../help.js';
-import { parseTyped } from '../literal.js';
+import { withKey } from '../input/key.js';
 import { type WriterOptions, archiveOption, withReader, withWriter } from '../open.js';
 import { note, write } from '../terminal/output.js';
-import { exportLines } from '../transfer/export.js';
+import { NOTATION } from '../transfer/notation.js';
 
 interface Options extends WriterOptions {
   write?: boolean;
@@ -41,8 +41,8 @@ function portNumber(text: string): number {
 }
 
 async function serve(db: Database, path: string, options: Options): Promise<void> {
-  const studio = await listen(db, options.port ?? 0);
-  // A follower has nothing to put away. Without a handler, Ctrl+C ends it even in the middle of a query.
+  const studio = await listen(db, path, options.port ?? 0);
+  // A follower has nothing to put away. Without a handler, Ctrl+C ends it at once.
   const signals = options.write ? ['SIGINT', 'SIGTERM'] : [];
   const stopped = new Promise((resolve) => signals.forEach((signal) => process.once(signal, resolve)));
   try {
@@ -55,11 +55,12 @@ async function serve(db: Database, path: string, options: Options): Promise<void
   }
 }
 
-async function listen(db: Database, port: number): Promise<Studio> {
+async function listen(db: Database, path: string, port: number): Promise<Studio> {
   const { startStudio } = await import('#studio');
-  const notation = { parse: parseTyped, stringify: stringifyExtendedJson, exportLines };
+  const workerData = withKey((encryptionKey) => ({ path, encryptionKey }));
+  const startReader = (): Worker => new Worker(new URL('../studio-reader.js', import.meta.url), { workerData });
   try {
-    return await startStudio(db, { port, notation });
+    return await startStudio(db, { port, notation: NOTATION, startReader });
   } catch (cause) {
     if (codeOf(cause) !== 'EADDRINUSE' && codeOf(cause) !== 'EACCES') throw cause;
     throw new VarveError('InvalidArgument', `Port ${port} is not free. Choose another, or leave out --port.`, {

@@ -13,10 +13,9 @@ export interface Notation {
 export interface Context {
   db: Database;
   notation: Notation;
-  /** Aborts when the page stops waiting for the answer. */
-  signal: AbortSignal;
 }
 
+/** The signal aborts when the page stops waiting for the answer. */
 export type Handlers<Names extends keyof Calls> = {
-  [Name in Names]: (context: Context, request: RequestOf<Name>) => AnswerOf<Name> | Promise<AnswerOf<Name>>;
+  [Name in Names]: (context: Context, request: RequestOf<Name>, signal: AbortSignal) => AnswerOf<Name> | Promise<AnswerOf<Name>>;
 };

@@ -1,6 +1,6 @@
 import { basename, resolve } from 'node:path';
 import type { CollectionInfo, Database, IndexInfo } from '#doc';
-import type { IndexSummary, Overview } from '../protocol.js';
+import type { CacheFigures, IndexSummary, Overview } from '../protocol.js';
 import type { Context } from './context.js';
 
 const MEASURED_AT_EACH_END = 10;
@@ -15,7 +15,8 @@ interface Measure {
 /** The page asks for an overview every second, which is too often to read documents. */
 const measures = new WeakMap<Database, Map<string, Measure>>();
 
-export function overview(context: Context): Overview {
+/** `cache` is that of the handles that run the queries. */
+export function overview(context: Context, cache: CacheFigures): Overview {
   const { db } = context;
   const { path, readOnly, collections } = db.info();
   const measured = new Map(collections.map((collection) => [collection.name, measure(context, collection)]));
@@ -31,7 +32,7 @@ export function overview(context: Context): Overview {
       approximateBytes: Math.round(documentCount * measured.get(name)!.meanBytes),
       indexes: indexes.map((index) => summaryOf(context, index)),
     })),
-    engine: db.metrics(),
+    engine: { ...db.metrics(), ...cache },
   };
 }
 

@@ -2,47 +2,40 @@ import { type SearchHit, VarveError, escapeField } from '#doc';
 import type { RequestOf, Row, Rows, Snippet } from '../protocol.js';
 import { type Fields, type Limits, show } from '../values/shown.js';
 import type { Context } from './context.js';
+import { pageAt } from './paging.js';
 import { planOf } from './plan.js';
-import { searchOf, sourceOf } from './selection.js';
+import { searchOf } from './selection.js';
+import { type Found, throughWindow } from './windows.js';
 
 const MAX_ROWS = 200;
 const MAX_COLUMNS = 60;
 const ROW_LIMITS: Limits = { members: 300, characters: 240 };
-/** An analysis runs the query again and cannot be cancelled, so only one this quick gets it unasked. */
+/** An analysis runs the query again, so only one this quick gets it unasked. */
 const QUICK_MS = 200;
 
-type Found = Omit<Rows, 'columns' | 'omittedColumns'>;
-
-export async function rows(context: Context, request: RequestOf<'rows'>): Promise<Rows> {
+export function rows(context: Context, request: RequestOf<'rows'>): Rows {
   if (!(request.limit >= 1 && request.limit <= MAX_ROWS)) {
     throw new VarveError('InvalidArgument', `A page holds 1 to ${MAX_ROWS} rows, not ${request.limit}.`);
   }
-  const found = request.search === undefined ? await matches(context, request) : hits(context, request);
+  const find = request.search === undefined ? matches : hits;
+  const found = throughWindow(context, request, (range) => find(context, range));
   const members = found.rows.flatMap(({ value }) => ('members' in value ? value.members : []));
   const names = [...new Set(members.map(([name]) => name))].sort((a, b) => Number(b === '_id') - Number(a === '_id'));
   const columns = names.slice(0, MAX_COLUMNS).map((name) => ({ name, path: escapeField(name) }));
   return { ...found, columns, omittedColumns: names.length - columns.length };
 }
 
-async function matches(context: Context, request: RequestOf<'rows'>): Promise<Found> {
+function matches(context: Context, request: RequestOf<'rows'>): Found {
   const { skip, limit, analyze, pipeline } = request;
-  // One row more than the page holds shows whether another page follows.
-  const source = sourceOf(context, request)
-    .skip(skip)
-    .limit(limit + 1);
   const startMs = performance.now();
-  const documents = (await source.executeAsync({ signal: context.signal })) as Fields[];
+  const { documents, source, ...extent } = pageAt(context, request, { skip, limit });
   const elapsedMs = performance.now() - startMs;
   const rowOf = (document: Fields): Row => ({
     id: pipeline === undefined ? (document._id as string) : undefined,
     value: show(document, ROW_LIMITS),
   });
-  return {
-    rows: documents.slice(0, limit).map(rowOf),
-    hasMore: documents.length > limit,
-    elapsedMs,
-    plan: planOf(source.explain({ analyze: analyze === true || elapsedMs < QUICK_MS })),
-  };
+  const plan = planOf(source.explain({ analyze: analyze === true || elapsedMs < QUICK_MS }));
+  return { ...extent, rows: documents.map(rowOf), elapsedMs, plan };
 }
 
 function hits(context: Context, request: RequestOf<'rows'>): Found {
@@ -59,6 +52,7 @@ function hits(context: Context, request: RequestOf<'rows'>): Found {
       snippets: snippetsOf(hit),
     })),
     hasMore: skip + limit < page.total,
+    total: page.total,
     plan: { steps, isScan: false },
   };
 }

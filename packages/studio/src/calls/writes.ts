@@ -26,7 +26,7 @@ export const WRITES: Handlers<keyof Writes> = {
     return null;
   },
 
-  async createIndex({ db, signal }, { collection, name, fields, isText, unique }) {
+  async createIndex({ db }, { collection, name, fields, isText, unique }, signal) {
     const paths = fields.split(',').map((field) => field.trim());
     const chosenName = name.trim() || [...paths, ...(isText ? ['text'] : [])].join('_').replaceAll(':', '_');
     if (isText && unique) throw new VarveError('InvalidArgument', 'A text index cannot be unique.');

@@ -1,12 +1,13 @@
 import { once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { VarveError } from '#doc';
 import type { Context } from '../calls/context.js';
-import { exportText } from '../calls/export.js';
-import { READS } from '../calls/reads.js';
+import { LOOKUPS } from '../calls/lookups.js';
+import { overview } from '../calls/overview.js';
+import { QUERIES } from '../calls/queries.js';
 import { WRITES } from '../calls/writes.js';
-import type { Failure } from '../protocol.js';
-import { Refusal } from './guard.js';
+import { Refusal, refusalOf } from './failure.js';
+import type { Question } from './reader.js';
+import type { Readers } from './readers.js';
 
 /** This has room for the largest document, written out as JSON. */
 const MAX_BODY_BYTES = 64 * 1024 * 1024;
@@ -16,47 +17,45 @@ const NAMES_BY_TYPE: Record<string, string[]> = {
   boolean: ['descending', 'analyze', 'isText', 'unique'],
 };
 
-type Handler = (context: Context, request: never) => unknown;
+const JSON_TYPE = 'application/json; charset=utf-8';
+
+type Handler = (context: Context, request: never, signal: AbortSignal) => unknown;
 
 export async function answerCall(
   name: string,
-  context: Context,
+  { readers, ...context }: Context & { readers: Readers },
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<void> {
-  if (name === 'export') return stream(exportText(context, await readArguments(request)), response, context.signal);
-  const handlers: Record<string, Handler> = { ...READS, ...WRITES };
+  const waiting = new AbortController();
+  const { signal } = waiting;
+  response.on('close', () => waiting.abort());
+  if (Object.hasOwn(QUERIES, name)) {
+    const question = { name, request: await readArguments(request) } as Question;
+    response.setHeader('content-type', name === 'export' ? 'application/octet-stream' : JSON_TYPE);
+    for await (const piece of readers.answer(question, signal)) {
+      if (!response.write(piece)) await once(response, 'drain', { signal });
+    }
+    return void response.end();
+  }
+  const handlers: Record<string, Handler> = { ...LOOKUPS, ...WRITES, overview: () => overview(context, readers.cache) };
   if (!Object.hasOwn(handlers, name)) throw new Refusal(404, 'There is no such call.');
   if (Object.hasOwn(WRITES, name) && context.db.info().readOnly) {
     throw new Refusal(403, 'The studio is read-only. Start it with --write.');
   }
-  sendJson(response, 200, await handlers[name](context, await readArguments(request)));
+  sendJson(response, 200, await handlers[name](context, await readArguments(request), signal));
 }
 
 export function sendFailure(response: ServerResponse, error: unknown): void {
-  const message = error instanceof Error ? error.message : String(error);
+  const { status, failure } = refusalOf(error);
   // A broken connection keeps half an export from passing for the whole.
   if (response.headersSent) response.destroy();
-  else if (error instanceof VarveError) sendJson(response, 400, failureOf(error));
-  else if (error instanceof Refusal) sendJson(response, error.status, { code: 'Refused', message });
-  else sendJson(response, 500, { code: 'Internal', message });
-}
-
-function failureOf({ code, message, position, cause }: VarveError): Failure {
-  return { code, message, position: position ?? (cause as { pos?: number } | undefined)?.pos };
+  else sendJson(response, status, failure);
 }
 
 function sendJson(response: ServerResponse, status: number, body: unknown): void {
   const text = JSON.stringify(body);
-  response.writeHead(status, { 'content-type': 'application/json; charset=utf-8' }).end(text);
-}
-
-async function stream(chunks: AsyncIterable<string>, response: ServerResponse, signal: AbortSignal): Promise<void> {
-  response.setHeader('content-type', 'application/octet-stream');
-  for await (const chunk of chunks) {
-    if (!response.write(chunk)) await once(response, 'drain', { signal });
-  }
-  response.end();
+  response.writeHead(status, { 'content-type': JSON_TYPE }).end(text);
 }
 
 /** Checks each argument's name and type. The library checks the values. */

@@ -1,6 +1,7 @@
 // Who may talk to the server. docs/studio.md gives the reasons.
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
+import { Refusal } from './failure.js';
 
 export const LOOPBACK = '127.0.0.1';
 
@@ -23,16 +24,6 @@ export const SECURITY_HEADERS: Record<string, string> = {
   'referrer-policy': 'same-origin',
   'x-content-type-options': 'nosniff',
 };
-
-/** A request that is turned away before it reaches the database. */
-export class Refusal extends Error {
-  readonly status: number;
-
-  constructor(status: number, message: string) {
-    super(message);
-    this.status = status;
-  }
-}
 
 export function newSecret(): string {
   return randomBytes(24).toString('base64url');

@@ -1,16 +1,21 @@
 import { once } from 'node:events';
 import { type IncomingMessage, type ServerResponse, createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import type { Worker } from 'node:worker_threads';
 import type { Database } from '#doc';
 import type { Notation } from '../calls/context.js';
 import { answerCall, sendFailure } from './api.js';
 import { loadAssets } from './assets.js';
-import { LOOPBACK, Refusal, SECURITY_HEADERS, checkSource, isSecret, newSecret } from './guard.js';
+import { Refusal } from './failure.js';
+import { LOOPBACK, SECURITY_HEADERS, checkSource, isSecret, newSecret } from './guard.js';
+import { Readers } from './readers.js';
 
 export interface StudioOptions {
   /** With 0 the system chooses a free one. */
   port: number;
   notation: Notation;
+  /** Starts a thread that opens the database read-only, and calls `serveQueries`. */
+  startReader(this: void): Worker;
 }
 
 export interface Studio {
@@ -23,9 +28,10 @@ export interface Studio {
 }
 
 /** Serves the page for a database. The page can write if the handle can. */
-export async function startStudio(db: Database, { port, notation }: StudioOptions): Promise<Studio> {
+export async function startStudio(db: Database, { port, notation, startReader }: StudioOptions): Promise<Studio> {
   const token = newSecret();
   const assets = loadAssets(token);
+  const readers = new Readers(startReader);
   let ticket = newSecret();
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -41,9 +47,7 @@ export async function startStudio(db: Database, { port, notation }: StudioOption
       throw new Refusal(403, 'Open the address that varvedb studio printed, with its token.');
     }
     if (request.method === 'POST' && pathname.startsWith('/api/')) {
-      const waiting = new AbortController();
-      response.on('close', () => waiting.abort());
-      return answerCall(pathname.slice('/api/'.length), { db, notation, signal: waiting.signal }, request, response);
+      return answerCall(pathname.slice('/api/'.length), { db, notation, readers }, request, response);
     }
     const asset = request.method === 'GET' ? assets.get(pathname) : undefined;
     if (asset === undefined) throw new Refusal(404, 'There is no such page.');
@@ -64,7 +68,7 @@ export async function startStudio(db: Database, { port, notation }: StudioOption
     async close() {
       const closed = once(server.close(), 'close');
       server.closeAllConnections();
-      await closed;
+      await Promise.all([closed, readers.close()]);
     },
   };
 }

@@ -37,14 +37,15 @@ function pageOf({ page }: View): number {
 }
 
 export function Results({ scope: { view, sequence }, selection, rows, children }: Props): VNode {
-  const { collection, filter, search, index, pipeline } = selection;
-  const isCountable = pipeline === undefined && rows.failure === undefined;
-  const count = useRead('count', isCountable ? { collection, filter, search, index } : undefined, sequence);
+  const { collection, filter, search, pipeline } = selection;
+  const isCountable = (pipeline ?? search ?? rows.failure) === undefined;
+  const count = useRead('count', isCountable ? { collection, filter } : undefined, sequence);
   const download = useAction();
   const scroller = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => void scroller.current?.scrollTo({ top: 0 }), [JSON.stringify(selection), view.page]);
 
   const { answer } = rows;
+  const total = (rows.isBusy ? undefined : answer?.total) ?? (count.isBusy ? undefined : count.answer);
   const Layout = view.layout === 'tree' ? RowTrees : RowTable;
   return (
     <>
@@ -78,7 +79,7 @@ export function Results({ scope: { view, sequence }, selection, rows, children }
             </button>
           ))}
         </div>
-        {answer && <Pager page={pageOf(view)} answer={answer} total={count.isBusy ? undefined : count.answer} />}
+        {answer && <Pager page={pageOf(view)} answer={answer} total={total} />}
       </footer>
     </>
   );

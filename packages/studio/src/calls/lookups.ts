@@ -1,24 +1,11 @@
-import type { Reads } from '../protocol.js';
+import type { Lookups } from '../protocol.js';
 import { indent } from '../values/indent.js';
 import { type Fields, type Limits, show } from '../values/shown.js';
 import type { Handlers } from './context.js';
-import { fields } from './fields.js';
-import { overview } from './overview.js';
-import { rows } from './rows.js';
-import { queryOf, searchOf } from './selection.js';
 
 const DOCUMENT_LIMITS: Limits = { members: 5000, characters: 10_000 };
 
-export const READS: Handlers<keyof Reads> = {
-  overview,
-  rows,
-  fields,
-
-  count(context, selection) {
-    if (selection.search !== undefined) return searchOf(context, selection, { limit: 0 }).total;
-    return queryOf(context, selection).countAsync({ signal: context.signal });
-  },
-
+export const LOOKUPS: Handlers<Exclude<keyof Lookups, 'overview'>> = {
   document({ db, notation }, { collection, id }) {
     const envelope = db.collection(collection).getEnvelope(id);
     if (envelope === null) return null;
