@@ -202,3 +202,13 @@ test('no verb prints a raw control character from data, names or arguments', asy
     }
   }
 });
+
+test('--ignore-case reaches find, count, update and delete', async () => {
+  const path = databaseWith();
+  const run = (verb, ...words) => rows(verb, path, 'users', 'city is "OSLO"', ...words);
+  expect([await run('count'), await run('count', '-i')]).toEqual([[0], [2]]);
+  expect(await run('find', '--ignore-case')).toHaveLength(2);
+  expect(await run('delete', '-i', '--dry-run')).toEqual([{ matchedCount: 2 }]);
+  expect(await run('update', '{n: 1}', '-i')).toEqual([{ updatedCount: 2 }]);
+  expect(await run('delete', '-i')).toEqual([{ deletedCount: 2 }]);
+});

@@ -10,6 +10,7 @@ import { note } from './terminal/output.js';
 export interface SelectionOptions {
   id?: string;
   all?: boolean;
+  ignoreCase?: boolean;
 }
 
 /** The verbs `update` and `delete` share these options. */
@@ -19,13 +20,18 @@ export interface ChangeOptions extends SelectionOptions {
 }
 
 export function idOption(): Option {
-  return new Option('--id <id>', 'the document with this _id, in place of a filter');
+  return new Option('--id <id>', 'the document with this _id, in place of a filter').conflicts('ignoreCase');
+}
+
+export function ignoreCaseOption(): Option {
+  return new Option('-i, --ignore-case', 'compare strings without regard to case');
 }
 
 /** Declares the options that fill `ChangeOptions`. */
 export function changeOptions(verb: string): Option[] {
   return [
     idOption(),
+    ignoreCaseOption(),
     new Option('--all', `${verb} every document, in place of a filter`).conflicts(['id', 'one']),
     new Option('--one', `${verb} only the first match`),
     new Option('--dry-run', 'count the matches and change nothing'),
@@ -57,7 +63,7 @@ export async function printDryRun(
   options: ChangeOptions & FormatOptions,
 ): Promise<void> {
   const matchedCount = await withReader(path, (db) => {
-    const matches = collectionOrEmpty(db, name).query().filter(filter);
+    const matches = collectionOrEmpty(db, name).query(filter).ignoreCase(options.ignoreCase === true);
     return (options.one ? matches.limit(1) : matches).count();
   });
   return printOutcome(options, { matchedCount }, `Would ${verb} ${plural(matchedCount, 'document')}.`);

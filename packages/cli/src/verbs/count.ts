@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { collectionArgument, filterArgument, parseFilterArgument, sourceArgument } from '../arguments.js';
 import { examples } from '../help.js';
 import { collectionOrEmpty, withReader } from '../open.js';
+import { type SelectionOptions, ignoreCaseOption } from '../selection.js';
 import { write } from '../terminal/output.js';
 
 export function registerCount(program: Command): void {
@@ -11,11 +12,12 @@ export function registerCount(program: Command): void {
     .addArgument(sourceArgument())
     .addArgument(collectionArgument())
     .addArgument(filterArgument())
+    .addOption(ignoreCaseOption())
     .addHelpText('after', examples('count app.db users', "count app.db users 'age > 25'"))
     .action(count);
 }
 
-function count(path: string, name: string, filterText: string | undefined): Promise<void> {
+function count(path: string, name: string, filterText: string | undefined, { ignoreCase = false }: SelectionOptions): Promise<void> {
   const filter = parseFilterArgument(filterText);
-  return withReader(path, (db) => write(`${collectionOrEmpty(db, name).count(filter)}\n`));
+  return withReader(path, (db) => write(`${collectionOrEmpty(db, name).query(filter).ignoreCase(ignoreCase).count()}\n`));
 }

@@ -29,7 +29,8 @@ async function remove(path: string, name: string, filterText: string | undefined
   const deletedCount = await withWriter(path, options, (db) => {
     const collection = collectionOrEmpty(db, name);
     warnIfId(collection, filter);
-    return options.one ? Number(collection.deleteOne(filter)) : collection.deleteMany(filter);
+    const { one, ignoreCase } = options;
+    return one ? Number(collection.deleteOne(filter, { ignoreCase })) : collection.deleteMany(filter, { ignoreCase });
   });
   return printOutcome(options, { deletedCount }, `Deleted ${plural(deletedCount, 'document')}.`);
 }

@@ -5,7 +5,7 @@ import { collectionArgument, filterArgument, sourceArgument } from '../arguments
 import { examples } from '../help.js';
 import { collectionOrEmpty, withReader } from '../open.js';
 import { type FormatOptions, jsonOption, printOutcome, printRows, screenColumns, tableOption } from '../results.js';
-import { type SelectionOptions, chosenFilter, idOption, warnIfId } from '../selection.js';
+import { type SelectionOptions, chosenFilter, idOption, ignoreCaseOption, warnIfId } from '../selection.js';
 import { cellOf } from '../terminal/cell.js';
 import { listing } from '../terminal/table.js';
 
@@ -29,6 +29,7 @@ export function registerFind(program: Command): void {
     .addArgument(collectionArgument())
     .addArgument(filterArgument())
     .addOption(idOption())
+    .addOption(ignoreCaseOption())
     .option('-s, --sort <fields>', 'sort by these; -age or age:desc goes downwards', sortKeys)
     .option('-n, --limit <count>', 'print at most this many', wholeNumber)
     .option('--skip <count>', 'leave out the first ones', wholeNumber)
@@ -56,7 +57,7 @@ function find(path: string, name: string, filterText: string | undefined, option
   return withReader(path, (db) => {
     const collection = collectionOrEmpty(db, name);
     warnIfId(collection, filter);
-    const query = refined(collection.query().filter(filter), options);
+    const query = refined(collection.query(filter).ignoreCase(options.ignoreCase === true), options);
     const rows = (limit: number): Query<AnyDocument, object> => (limit === Infinity ? query : query.limit(limit));
     if (!options.explain && !options.analyze) return printRows(options, { noun: 'document', rows });
     const plan = rows(options.limit ?? Infinity).explain({ analyze: options.analyze });

@@ -73,9 +73,9 @@ function apply(
   collection: Collection,
   filter: Filter<AnyDocument>,
   change: Update<AnyDocument>,
-  { one, upsert, arrayFilter }: Options,
+  { one, upsert, arrayFilter, ignoreCase }: Options,
 ): { updatedCount: number; insertedId?: string } {
-  const options = { arrayFilters: arrayFilter };
+  const options = { arrayFilters: arrayFilter, ignoreCase };
   if (upsert) {
     const { id, inserted } = collection.upsert(filter, change, options);
     return inserted ? { updatedCount: 0, insertedId: id } : { updatedCount: 1 };
