@@ -90,6 +90,28 @@ test('a dump brings its collections and indexes, and says what it leaves behind'
   expect(db.verify().problems).toEqual([]);
 });
 
+test("a dump's validator becomes the schema, for the types that the import makes", async () => {
+  const $jsonSchema = {
+    bsonType: 'object',
+    required: ['_id', 'owner'],
+    properties: { _id: { bsonType: 'int' }, owner: { bsonType: 'objectId' }, age: { bsonType: 'int', minimum: 0 } },
+  };
+  const { dump, path } = dumpOf({
+    'users.bson': bsonOf([{ _id: 1, owner: new bson.ObjectId() }, { _id: 2 }]),
+    'users.metadata.json': metadata([], { validator: { $jsonSchema } }),
+    'lax.bson': '',
+    'lax.metadata.json': metadata([], { validator: { $jsonSchema }, validationAction: 'warn' }),
+    'odd.bson': '',
+    'odd.metadata.json': metadata([], { validator: { $jsonSchema: { bsonType: 'dbPointer' } } }),
+  });
+  expect((await varvedb('import', path, dump)).stderr).toMatch(/refused nothing[^]*dbPointer[^]*schema +the dump's/);
+  const db = scratchDatabase({}, path);
+  const users = db.collection('users');
+  users.updateById('1', { age: 3 });
+  expect(() => users.updateById('1', { age: -3 })).toThrow(/age/);
+  expect([users.count(), db.getSchema('lax'), db.getSchema('odd')]).toEqual([2, null, null]);
+});
+
 test('a dump of several databases asks for one, and a failure names what is not imported', async () => {
   const { dump, path } = dumpOf({
     'a/good.bson': bsonOf([{ _id: 'x' }]),

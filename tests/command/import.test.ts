@@ -41,6 +41,18 @@ describe('advice works when it is followed', () => {
     ['a.tsv', 'k\tv\na\t"open\nb\tfine\nc\t5"\n', '', '--no-quotes', ['"open', 'fine', '5"']],
     ['a.csv', 'k,v\na,"open\nb,5"\n', '', '--no-quotes', ['"open', '5"']],
     ['a.csv', '"k,v\na,b\n', '', '--no-quotes', ['b']],
+    ['a.csv', 'k,v\na,"say \\"hi\\""\n', '', '--backslashes', ['say "hi"']],
+    ['a.csv', 'k,v,w\na,"open,1\nb,2,5"\n', '', '--no-quotes', ['"open', '2']],
+    ['a.tsv', 'w\tv\nMazda\t21\t6\nFiat\t22\t4\n', '', '--header-line 1 --columns column1,w,v', [6, 4]],
+    ['a.csv', 'v\n1,50\n2,75\n', '', '--delimiter tab', [1.5, 2.75]],
+    ['a.txt', 'k^v\na^1\n', '', "--delimiter '^'", [1]],
+    ['a.txt', 'k\x01v\na\x011\n', '', "--delimiter '\\u0001'", [1]],
+    ['a.csv', 'k,v\na,"14,58,545"\nb,"64,473"\n', '', '--types v:number', [1_458_545, 64_473]],
+    ['a.csv', 'k;v\na;12,50 EUR\nb;kr 7\n', '', '--types v:number', [12.5, 7]],
+    ['a.csv', 'k;v\na;12.345.678\n', '', '--types v:text', ['12.345.678']],
+    ['a.json', '[{"page":1},[{"v":1},{"v":2}]]', '', '--path 1', [1, 2]],
+    ['a.json', '[{"type":"header"},{"type":"table","data":[{"v":1}]}]', '', '--path 1.data', [1]],
+    ['a.jsonl', '{"data":[{"v":1}],"next":2}\n{"data":[{"v":2}],"next":null}\n', '', '--path data', [1, 2]],
     ['a.csv', 'a,b;v\nx,y;z\n', '', "--delimiter ';'", ['z']],
     ['a.csv', 'k,v\na,05/03/2024\n', '--types v:date', '--date-order mdy', [day('2024-05-03')]],
     ['a.csv', 'k,v\na,05.03.24\n', '--types v:date', '--date-order dmy', [day('2024-03-05')]],
@@ -85,9 +97,66 @@ test.each([
     [{ a: day('2020-01-01'), b: 5, c: 1.5, d: Uint8Array.of(1) }],
     /shell/,
   ],
+  [
+    'a.csv',
+    'k,apiVersion\na,3.10\nb,3.11\n',
+    [
+      { k: 'a', apiVersion: '3.10' },
+      { k: 'b', apiVersion: '3.11' },
+    ],
+    /'3.10'.*a code/,
+  ],
+  [
+    'a.csv',
+    'k,v\na, x\nb,x\n',
+    [
+      { k: 'a', v: 'x' },
+      { k: 'b', v: 'x' },
+    ],
+    /' x' loses the spaces/,
+  ],
+  ['a.csv', 'k,v\na,1\nSource: a survey,\n', [{ k: 'a', v: 1 }, { k: 'Source: a survey' }], /Line 3.*footnote/],
+  ['a.csv', bytes('k\nPawe\xb3\n'), [{ k: 'Pawe³' }], /gives 'Pawe³'.*--encoding/],
+  ['a.json', '{"a":"b\\":","x":{"a":1},"c" :1,"c":2}', [{ a: 'b":', x: { a: 1 }, c: 2 }], /^Line 1 has "c" twice/],
+  ['a.json', '{"a":1.00000000000000000001}', [{ a: 1 }], /1.00000000000000000001, which a number rounds to 1\./],
+  ['a.json', '{"x":{"a":1},"y":{"a":2}}', [{ x: { a: 1 }, y: { a: 2 } }], /one document.*to_entries/],
+  [
+    'a.json',
+    "[{a: True, b: None, c: undefined, d: 'x' +\n `'}\"`}]",
+    [{ a: true, b: null, c: null, d: 'x\'}"' }],
+    /shell/,
+  ],
 ])('%s with %j is read, with a note', async (name, contents, rows, note) => {
   const result = await imported(name, contents);
   expect([result.rows, result.notes.join('\n')]).toEqual([rows, expect.stringMatching(note)]);
+});
+
+test.each([
+  '"Account:";"DE12";\n\n"From:";"01.01.2024";\n"Balance:";"1.234,56";\n\n"day";"who";"sum";\n"31.01.";"A";"-4,5";\n',
+  'Account,12,\nFrom,01.01.2024,\nTo,31.01.2024,\n,,\nday,who,sum\n31.01.,A,-4.5\n',
+  'Account,12\nFrom,01.01.2024\nday,who,sum\n31.01.,A,-4.5\n',
+  '# Made by A, B, C\n# for D, E, F\nday,who,sum\n31.01.,A,-4.5\n',
+])('the facts above the table in %j are left out, with a note', async (contents) => {
+  const { rows, notes } = await imported('a.csv', contents);
+  expect([rows, notes[0]]).toEqual([
+    [{ day: '31.01.', who: 'A', sum: -4.5 }],
+    expect.stringMatching(/^The header is on/),
+  ]);
+});
+
+test.each([
+  'SKU-001,Widget\nSKU-002,Gadget\n',
+  'Ann,555-0100\nBob,555-0101\n',
+  'Ann,1985\nBob,1990\n',
+  'Ann,5 May 1985\nBob,12 June 1990\n',
+  '1,Ann,\\N\n2,Bob,5\n',
+])('%j has no header', async (contents) => {
+  await expect(imported('a.csv', contents)).rejects.toThrow(/looks like data.*--no-header/);
+});
+
+test('a cell that --missing takes from a column of text is quoted', async () => {
+  const { notes } = await imported('a.csv', 'land,v\nNA,1\nNO,NA\n', { missing: ['NA'] });
+  expect(notes).toEqual([expect.stringMatching(/^Line 2: 'NA' in the column 'land' is left out/)]);
 });
 
 test('a fence inside a cell is data, and a second fence is not left out in silence', async () => {
@@ -106,6 +175,17 @@ test('a list keeps the lines of its file, on every page', async () => {
 test.each([
   [['2024-03-05 10:00:00 +0000', '2024-03-05 11:00:00+01', '2024-03-05 10:00:00 UTC', '2024/3/5 10:00']],
   [['Tue, 05 Mar 2024 10:00:00 GMT', 'March 5, 2024 10:00 AM', '5-Mar-2024 05:00 -05:00']],
+  [['2024-03-05 02:00:00 PST', '05/Mar/2024:03:00:00 -0700', 'Tue Mar 05 10:00:00 +0000 2024', '1709632800']],
+  [['Tue Mar 05 2024 11:00:00 GMT+0100 (Central European Time)', '2024-03-05T11:00+01:00[Europe/Paris]']],
+  [['2024年3月5日 10:00', '2024. 3. 5. 10:00', '20240305T100000Z', '1709632800000', '2024-03-05 11:00 GMT+1']],
+  [
+    [
+      '05-MAR-24 10.00.00.000000 AM',
+      'March 5, 2024 at 10:00\u202fAM',
+      '5. März 2024 10.00',
+      '5 de marzo de 2024 10:00',
+    ],
+  ],
   [['05/03/2024 10:00', '31/01/2024']],
   [['3/5/2024 10:00:00 am', '1/31/2024']],
 ])('%j are dates', async (cells) => {
@@ -126,6 +206,13 @@ test.each([
   ['an old (.xls)', bytes('\xd0\xcf\x11\xe0')],
   ['an SQL script', "-- users\nINSERT INTO users VALUES (1, 'a');\n"],
   ['YAML', '- name: Ann\n  age: 3\n'],
+  ['YAML', 'users:\n  - name: Ann\n    age: 3\n'],
+  ['TOML', '[server]\nport = 1\n'],
+  ['JavaScript', 'window.data.part0 = [\n{"a":1}]'],
+  ['a Markdown table', '| a | b |\n|:-|-:|\n| 1 | 2 |\n'],
+  ['a table as a database shell prints it', ' id | name\n----+-----\n  1 | Ann\n'],
+  ["a web server's access log", '127.0.0.1 - - [10/Oct/2000:13:55:36 -0700] "GET / HTTP/1.0" 200 2326\n'],
+  ['a bank statement in OFX', 'OFXHEADER:100\n'],
   ['a Git LFS pointer', 'version https://git-lfs.github.com/spec/v1\n'],
 ])('%s is refused by name', async (format, contents) => {
   await expect(imported('a.csv', contents)).rejects.toThrow(`The file is ${format}`);

@@ -112,8 +112,19 @@ test('a page near the end has the rows of its position, and reads only the rest'
   }));
   const { notes, call } = await withNotes(documents);
   for (const sort of [undefined, 'tied', 'list', 'inner.k']) {
-    for (const [descending, skip] of [[false, 2950], [true, 2800], [true, 3000]]) {
-      const { rows, hasMore } = await call('rows', { collection, filter: 'n >= 20', sort, descending, skip, limit: 50 });
+    for (const [descending, skip] of [
+      [false, 2950],
+      [true, 2800],
+      [true, 3000],
+    ]) {
+      const { rows, hasMore } = await call('rows', {
+        collection,
+        filter: 'n >= 20',
+        sort,
+        descending,
+        skip,
+        limit: 50,
+      });
       const all = notes.query('n >= 20');
       const expected = (sort ? all.sortBy(sort, descending ? 'desc' : 'asc') : all).skip(skip).limit(50).execute();
       expect([rows.map(({ id }) => id), hasMore]).toEqual([expected.map(({ _id }) => _id), skip === 2800]);

@@ -63,7 +63,9 @@ export async function printDryRun(
   options: ChangeOptions & FormatOptions,
 ): Promise<void> {
   const matchedCount = await withReader(path, (db) => {
-    const matches = collectionOrEmpty(db, name).query(filter).ignoreCase(options.ignoreCase === true);
+    const matches = collectionOrEmpty(db, name)
+      .query(filter)
+      .ignoreCase(options.ignoreCase === true);
     return (options.one ? matches.limit(1) : matches).count();
   });
   return printOutcome(options, { matchedCount }, `Would ${verb} ${plural(matchedCount, 'document')}.`);

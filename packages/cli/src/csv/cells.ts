@@ -28,7 +28,13 @@ export interface Column {
 const DOTTED_PATH = /^[\p{L}_][\p{L}\p{N}_-]*(?:\.[\p{L}_][\p{L}\p{N}_-]*)+$/u;
 /** A document nests no deeper. */
 const MAX_STEPS = 100;
-const BOOLEANS = new Map(Object.entries({ true: true, yes: true, 1: true, false: false, no: false, 0: false }));
+/** Excel writes booleans in its user's language. */
+const BOOLEANS = new Map([
+  ...'true t yes y on 1 wahr ja vrai oui verdadero verdadeiro vero waar'
+    .split(' ')
+    .map((word) => [word, true] as const),
+  ...'false f no n off 0 falsch nein nee faux non falso onwaar'.split(' ').map((word) => [word, false] as const),
+]);
 /** In CSV, mongoexport writes an id so. */
 const OBJECT_ID = /^ObjectId\("?([\da-f]{24})"?\)$/;
 const EXPECTED = {

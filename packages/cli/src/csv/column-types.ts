@@ -4,10 +4,12 @@ import { type Advice, type Flags, type Notify, advise, refusal } from '../input/
 import { excerpt, quoteCell } from '../input/rows.js';
 import type { Passage } from '../input/text.js';
 import type { ColumnType } from './cells.js';
-import { type DecimalMark, readDecoratedNumber } from './numbers.js';
+import { type DecimalMark, isMissingMark, readDecoratedNumber } from './numbers.js';
 import type { ColumnSurvey } from './survey.js';
 
-const MISSING = /^(?:n[/.]?a\.?|nan|null|none|nil|unknown|missing|#[a-z/0]+[!?]?|\\N|[-–—?.*]+)$/i;
+/** Matches a name whose last word says that the column holds codes. */
+const NAMES_CODES =
+  /(?:^|[\W_])(?:id|code|icd\d*|version|release|sku|isbn|ean|upc|zip|phone|ref|reference|section|chapter|period|ip)s?$/i;
 
 /** What the file as a whole says about its numbers. */
 export interface NumberContext {
@@ -82,11 +84,13 @@ export function guessType(survey: ColumnSurvey, context: NumberContext): { type:
 }
 
 function obstacleToNumbers(survey: ColumnSurvey, mark: DecimalMark, context: NumberContext): string | undefined {
-  const { misfit, tooPrecise, merged, oddlyPadded } = survey.readings[mark];
+  const { misfit, tooPrecise, merged, oddlyPadded, respelled } = survey.readings[mark];
   if (misfit) return `${cell(misfit)} is no number with a decimal ${mark}`;
   if (tooPrecise) return `a number would round ${cell(tooPrecise)}`;
   if (survey.hasAmounts) return undefined;
   if (merged?.areFractions) return `'${excerpt(merged.first)}' and ${cell(merged.second)} would be one number`;
+  if (respelled && NAMES_CODES.test(survey.name.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, ' ')))
+    return `${cell(respelled)} may be a code`;
   const mayBeList = mark === 'comma' && context.decimal === undefined && context.delimiter === ',';
   const listed = mayBeList && (oddlyPadded ?? (context.proven.has('point') ? survey.marked : undefined));
   return listed ? `${cell(listed)} may be a list` : undefined;
@@ -99,7 +103,9 @@ function lossAsNumbers(survey: ColumnSurvey, mark: DecimalMark, context: NumberC
     `${cell(passage)} becomes ${readDecoratedNumber(passage.text.trim(), mark)}`;
   const losses = [];
   if (merged) losses.push(`'${excerpt(merged.first)}' and ${cell(merged.second)} become equal`);
-  const isCommaGuessed = mark === 'comma' && context.decimal === undefined && context.delimiter !== ';';
+  // Between semicolons a decimal comma is usual, but 12.345.678 may be a code anywhere.
+  const isUsual = context.delimiter === ';' && survey.hasCommas;
+  const isCommaGuessed = mark === 'comma' && context.decimal === undefined && !isUsual;
   const changed = rounded ?? (merged ? undefined : (oddlyPadded ?? unchecked ?? exponentLike));
   const shown = changed ?? (isCommaGuessed && !survey.readings.point.fits ? marked : undefined);
   if (shown) losses.push(becomes(shown));
@@ -126,7 +132,7 @@ function explainWords(survey: ColumnSurvey, notify: Notify): void {
   if (!readings.point.fits && !readings.comma.fits) return notify(note);
   const declared = typeFlags(name, 'number');
   if (words.length === 0) return notify(note, advise`For numbers, pass ${declared}.`);
-  if (!survey.hasFewWords || !words.every(({ text }) => MISSING.test(text))) {
+  if (!survey.hasFewWords || !words.every(({ text }) => isMissingMark(text))) {
     return notify(note, advise`For numbers, without the rows that have none, pass ${[...declared, '--skip-errors']}.`);
   }
   notify(note, advise`For numbers, pass ${['--missing', words.map(({ text }) => text).join(','), ...declared]}.`);

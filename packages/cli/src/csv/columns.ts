@@ -1,7 +1,8 @@
 // Names a table's columns, and settles how each is read from all of its cells.
 
 import { type Notify, refusal } from '../input/advice.js';
-import { excerpt } from '../input/rows.js';
+import { excerpt, quoteCell } from '../input/rows.js';
+import type { Passage } from '../input/text.js';
 import { type Column, type ColumnType, excelTextOf, placeOf } from './cells.js';
 import { decimalMarkOf, guessType, provenMarks } from './column-types.js';
 import { type DateOrder, DateSurvey } from './dates.js';
@@ -61,6 +62,8 @@ export class TableSurvey {
   readonly #surveys: ColumnSurvey[];
   readonly #dates: (DateSurvey | undefined)[];
   readonly #declared: (ColumnType | undefined)[];
+  /** This holds the first cell of each column that `--missing` names. */
+  readonly #leftOut: (Passage | undefined)[] = [];
 
   constructor(names: readonly string[], options: ColumnOptions) {
     const budget = new SpellingBudget();
@@ -79,6 +82,7 @@ export class TableSurvey {
       const inner = this.#options.quotes === false ? undefined : excelTextOf(cells[at]);
       if (inner !== undefined) this.#surveys[at].excelText ??= { line, text: cells[at] };
       const cell = inner ?? cells[at];
+      if (cell !== '' && this.missing.has(cell)) this.#leftOut[at] ??= { line, text: cell };
       if (this.missing.has(cell)) continue;
       const type = this.#declared[at];
       if (type === undefined || type === 'number') this.#surveys[at].see(cell, line);
@@ -99,6 +103,10 @@ export class TableSurvey {
         ? { type: given, mark: given === 'number' ? decimalMarkOf(survey, context) : undefined }
         : guessType(survey, context);
       const { name, excelText, marked } = survey;
+      const leftOut = this.#leftOut[at];
+      // NA is Namibia too.
+      if (leftOut && !given && type === 'text' && survey.words.length > 0)
+        notify(`${quoteCell(leftOut, name)} is left out, though that column is text: --missing holds for all columns.`);
       const order = this.#dates[at]?.order(dateOrder, notify);
       return {
         name,

@@ -82,6 +82,16 @@ test('what csv-parse can split is split alike', () => {
   fc.assert(property, { numRuns: 1500 });
 });
 
+test('backslashes are undone wherever a long cell is cut', () => {
+  for (const start of ['', 'a', 'C:\\dir']) {
+    const cell = '\\"'.repeat(40_000);
+    const text = `"${start}${cell.replace(/./g, '\\$&')}",b\n`;
+    expect([...csvRecords([text], { delimiter: ',', quotes: true, backslashes: true })]).toEqual([
+      { line: 1, cells: [start + cell, 'b'] },
+    ]);
+  }
+});
+
 test('doubled quotes are undone wherever a long cell is cut', () => {
   for (const start of ['', 'a']) {
     const cell = start + '"'.repeat(70_000);

@@ -5,6 +5,7 @@ import { type Notify, advise, refusal } from '../input/advice.js';
 import { excerpt } from '../input/rows.js';
 import { isNumeric } from './numbers.js';
 import { type CsvRecord, filledWidth } from './records.js';
+import { looksLikeData, looksLikeNames, namesNumbers } from './row-looks.js';
 
 export interface HeaderOptions {
   headerLine?: number;
@@ -24,20 +25,7 @@ export interface Header {
 }
 
 export const SAMPLE_RECORDS = 100;
-
-/** Nobody names a column of such values with one of them. */
-const VALUE_SHAPES = [
-  /^[^\s@]+@[^\s@.]+\.[^\s@]+$/,
-  /^(?:https?:\/\/|www\.)\S+$/,
-  /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$|^[\da-f]{24,64}$/i,
-  /^\d{1,4}[./-]\d\d?[./-]\d{1,4}(?:$|[T ]\d)/,
-  /^\d\d?:\d\d(?::\d\d)?$/,
-  /^\d{1,3}(?:\.\d{1,3}){3}$/,
-  /^[+(0]\d[\d ()-]{2,}\d$|^\d{3}[ -]\d{3}[ -]\d{4}$/,
-  /^\p{Sc} ?\d[\d.,]*$|^\d[\d.,]* ?[\p{Sc}%]$/u,
-  /^(?:true|false)$/i,
-];
-const MAX_SHAPED_LENGTH = 256;
+const COMMENT = /^#(?:$|[\s#=-])/;
 
 /** `records` are the first from `firstLine` on that are not blank. Throws where more than one answer is likely. */
 export function chooseHeader(records: CsvRecord[], firstLine: number, options: HeaderOptions, notify: Notify): Header {
@@ -52,7 +40,7 @@ export function chooseHeader(records: CsvRecord[], firstLine: number, options: H
   }
   if (headerLine !== undefined && !isOnLine) throw refusal(`No row starts on line ${headerLine}. Check --header-line.`);
   if (records.length === 0) return { names: [], headerLine: firstLine - 1 };
-  const header = isOnLine ? records[0] : findHeader(records);
+  const header = isOnLine ? records[0] : (headerBelowPreamble(records) ?? findHeader(records));
   if (header !== records[0]) {
     const note = `The header is on line ${header.line}, and what is above it is left out.`;
     notify(`${note} If that is wrong, name its line with --header-line.`);
@@ -87,6 +75,21 @@ function asData(records: CsvRecord[], line: number): (string | number)[] {
   return line === records[0].line ? ['--no-header'] : ['--no-header', '--header-line', line - 1];
 }
 
+/** Banks and statistics offices put a block of facts above the table. It is narrower, or is marked as comments. */
+function headerBelowPreamble(records: CsvRecord[]): CsvRecord | undefined {
+  const commentCount = records.findIndex(({ cells }) => !COMMENT.test(cells[0] ?? ''));
+  const widths = records.map(({ cells }) => filledWidth(cells));
+  const widest = widths.indexOf(Math.max(...widths));
+  if (commentCount > 1 && commentCount >= widest && looksLikeNames(records, commentCount)) return records[commentCount];
+  // A misquoted first row has no cells, and may be the header.
+  if (widest === 0 || widths[0] === 0 || !looksLikeNames(records, widest)) return undefined;
+  const preambleWidth = Math.max(...widths.slice(0, widest));
+  const below = widths.slice(widest + 1);
+  const isTableWider = below.filter((width) => width > preambleWidth).length * 2 > below.length;
+  const isMarkedOff = hasGap(records, widest - 1) || (widest > 1 && namesNumbers(records, widest));
+  return isTableWider && isMarkedOff ? records[widest] : undefined;
+}
+
 function findHeader(records: CsvRecord[]): CsvRecord {
   const width = usualWidth(records.map(({ cells }) => filledWidth(cells)));
   // A header may leave its last columns unnamed, and a title may have a comma in it.
@@ -101,9 +104,7 @@ function findHeader(records: CsvRecord[]): CsvRecord {
     throw unclearHeader(`Line ${records[0].line} has a quote out of place`, header.line);
   }
   if (at > 0 && !isBelowTitle(records, at)) {
-    const [{ line, cells }] = records;
-    const problem = `Line ${line} has ${filledWidth(cells)} of the ${header.cells.length} cells of line ${header.line}`;
-    throw unclearHeader(`${problem}, so either may be the header`, header.line);
+    throw shortFirstRow(records, header);
   }
   const unnamed = header.cells.flatMap((cell, column) => (cell === '' && column > 0 ? [column] : []));
   const isDoubtful = header.cells.some(isNumeric) || unnamed.some((column) => records[at + 1]?.cells[column]);
@@ -121,21 +122,16 @@ function findHeader(records: CsvRecord[]): CsvRecord {
   return header;
 }
 
-/** Years often name columns. Other numbers do so only beside a word that names a column of numbers. */
-function looksLikeData(records: CsvRecord[], at: number): boolean {
-  const { cells } = records[at];
-  if (cells.every((cell) => cell === '' || isNumeric(cell))) return true;
-  if (cells.some((cell, column) => isShapedLikeItsColumn(cell, records.slice(at + 1), column))) return true;
-  const hasFigures = cells.some((cell) => isNumeric(cell) && !/^(?:1[89]|2[01])\d\d$/.test(cell));
-  return hasFigures && !cells.some((cell, column) => !isNumeric(cell) && isAboveNumbers(records, at, column));
-}
-
-function isShapedLikeItsColumn(cell: string, below: CsvRecord[], column: number): boolean {
-  const hasShape = (text: string, shape: RegExp): boolean => text.length <= MAX_SHAPED_LENGTH && shape.test(text);
-  const shape = VALUE_SHAPES.find((one) => hasShape(cell, one));
-  if (shape === undefined) return false;
-  const values = below.map(({ cells }) => cells[column] ?? '').filter((value) => value !== '');
-  return values.length > 0 && values.filter((value) => hasShape(value, shape)).length * 2 >= values.length;
+function shortFirstRow([{ line, cells }]: CsvRecord[], wide: CsvRecord): VarveError {
+  const width = filledWidth(cells);
+  const problem = `Line ${line} has ${width} of the ${wide.cells.length} cells of line ${wide.line}, so either may be the header`;
+  if (wide.line !== line + 1 || width !== wide.cells.length - 1) return unclearHeader(problem, wide.line);
+  const below = ['--header-line', wide.line];
+  if (width === 1)
+    return refusal(`${problem}.`, advise`Pass ${below}, or ${['--delimiter', 'tab']} if the file is one column.`);
+  // R leaves the column of row names without a name.
+  const named = ['--header-line', line, '--columns', ['column1', ...cells].join(',')];
+  return refusal(`${problem}.`, advise`Pass ${named} if the first column has no name, or else ${below}.`);
 }
 
 function isBelowTitle(records: CsvRecord[], at: number): boolean {
@@ -149,22 +145,12 @@ function isBelowTitle(records: CsvRecord[], at: number): boolean {
 
 /** Tells whether a blank line follows the record, and not the next one too. */
 function isSetApart(records: CsvRecord[], at: number): boolean {
-  const hasGap = (index: number): boolean => {
-    const lineCount = records[index]?.cells.join('').split('\n', 10_000).length;
-    return records[index + 1]?.line > records[index]?.line + lineCount;
-  };
-  return hasGap(at) && !hasGap(at + 1);
+  return hasGap(records, at) && !hasGap(records, at + 1);
 }
 
-/** Tells whether the record has no number, and a word above a column that holds only numbers. */
-function namesNumbers(records: CsvRecord[], at: number): boolean {
-  const cells = records[at]?.cells ?? [];
-  const isWords = cells.slice(0, filledWidth(cells)).every((cell) => /\p{L}/u.test(cell));
-  return isWords && cells.some((cell, column) => cell !== '' && isAboveNumbers(records, at, column));
-}
-
-function isAboveNumbers(records: CsvRecord[], at: number, column: number): boolean {
-  return at + 1 < records.length && records.every(({ cells }, row) => row <= at || isNumeric(cells[column] ?? ''));
+function hasGap(records: CsvRecord[], at: number): boolean {
+  const lineCount = records[at]?.cells.join('').split('\n', 10_000).length;
+  return records[at + 1]?.line > records[at]?.line + lineCount;
 }
 
 function unclearHeader(problem: string, likelyLine: number): VarveError {

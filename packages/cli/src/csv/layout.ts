@@ -1,7 +1,7 @@
 // Finds a file's delimiter and header from its first rows.
 
-import { type Notify, adviseOneOf, refusal } from '../input/advice.js';
-import { type BadRow, stoppedAt } from '../input/rows.js';
+import { type Notify, advise, adviseOneOf, refusal } from '../input/advice.js';
+import { type BadRow, excerpt, stoppedAt } from '../input/rows.js';
 import type { Text } from '../input/text.js';
 import { type Header, type HeaderOptions, SAMPLE_RECORDS, chooseHeader, usualWidth } from './header.js';
 import { isNumeric } from './numbers.js';
@@ -10,9 +10,13 @@ import { type CsvRecord, type Dialect, csvRecords, filledWidth } from './records
 export interface LayoutOptions extends HeaderOptions {
   delimiter?: string;
   quotes?: boolean;
+  backslashes?: boolean;
 }
 
-export interface Layout extends Dialect, Header {}
+export interface Layout extends Dialect, Header {
+  /** The header has spaces around its names, so those around cells are only layout. */
+  readonly isSpaced: boolean;
+}
 
 /** How one delimiter splits the first rows that are not blank. */
 interface Reading extends Dialect {
@@ -24,6 +28,8 @@ interface Reading extends Dialect {
 }
 
 const DELIMITERS = ['\t', ';', ',', '|'];
+const RARE_DELIMITERS = ['^', '~', '¦', '§', '\x01', '\x1f', ':', ' '];
+const MAX_DOUBTED_LENGTH = 10_000;
 const SAMPLE_LENGTH = 4 * 1024 * 1024;
 /** Excel declares the delimiter so, on the first line. */
 const DECLARATION = /^"?sep=(.)"?\n/i;
@@ -33,18 +39,40 @@ export function detectLayout(text: Text, options: LayoutOptions, expected: strin
   const declared = DECLARATION.exec(text.sample())?.[1];
   const firstLine = options.headerLine ?? (declared ? 2 : 1);
   const known = options.delimiter ?? declared;
-  const quotes = options.quotes ?? true;
+  const quoting = { quotes: options.quotes ?? true, backslashes: options.backslashes };
+  if (quoting.backslashes && !quoting.quotes)
+    throw refusal('--backslashes is for quotes, which --no-quotes turns off.');
   const readingWith = (delimiter: string): Reading => {
-    return readingOf({ delimiter, quotes }, firstRecords(text, { delimiter, quotes }, firstLine).records);
+    return readingOf({ delimiter, ...quoting }, firstRecords(text, { delimiter, ...quoting }, firstLine).records);
   };
   const delimiter = known ?? chooseReading(DELIMITERS.map(readingWith), expected).delimiter;
-  const { records, badFirst } = firstRecords(text, { delimiter, quotes }, firstLine);
+  const { records, badFirst } = firstRecords(text, { delimiter, ...quoting }, firstLine);
   const isHeaderBad =
     options.headerLine !== undefined || records.length === 1 || records[1]?.line === records[0]?.line + 1;
   if (badFirst && isHeaderBad && !options.columns && options.header !== false) {
     throw refusal(`Line ${badFirst.line}: ${badFirst.error.problem}`, badFirst.error.advice);
   }
-  return { delimiter, quotes, ...chooseHeader(records, firstLine, options, notify) };
+  const header = chooseHeader(records, firstLine, options, notify);
+  if (known === undefined && header.names.length === 1) doubtOneColumn(records, notify);
+  const isSpaced = records.some(({ line, padded }) => line === header.headerLine && padded !== undefined);
+  return { delimiter, ...quoting, ...header, isSpaced };
+}
+
+/** Lines that no usual delimiter splits may still have columns. */
+function doubtOneColumn(records: CsvRecord[], notify: Notify): void {
+  const lines = records.flatMap(({ cells }) => cells[0]?.slice(0, MAX_DOUBTED_LENGTH) ?? []);
+  if (lines.length < 2) return;
+  const widthWith = (delimiter: string | RegExp): number => {
+    const [first, ...others] = lines.map((line) => line.split(delimiter).length);
+    return others.every((width) => width === first) ? first : 1;
+  };
+  const note = `The file is read as one column, though its lines look like several: '${excerpt(lines[0])}'.`;
+  const rare = RARE_DELIMITERS.find((delimiter) => widthWith(delimiter) > (delimiter === ' ' ? 2 : 1));
+  if (DELIMITERS.some((delimiter) => widthWith(delimiter) > 1))
+    notify(`${note} Each is in quotes as a whole. Take those away to split it.`);
+  else if (lines.every((line) => line.includes('  ')))
+    notify(`${note} Columns that are lined up with spaces are not read. Put a delimiter between them.`);
+  else if (rare !== undefined) notify(note, advise`To split them, pass ${['--delimiter', rare]}.`);
 }
 
 function firstRecords(text: Text, dialect: Dialect, firstLine: number): { records: CsvRecord[]; badFirst?: BadRow } {

@@ -49,6 +49,11 @@ export class NumberReading {
     return lengths.size - Number(lengths.has(0)) > 1 ? this.#paddedFraction : undefined;
   }
 
+  /** A cell that its number would not spell as it is written. */
+  get respelled(): Passage | undefined {
+    return this.#padded ?? this.#decorated;
+  }
+
   /** A cell that may have the value of another, if the column had too many values to compare. */
   get unchecked(): Passage | undefined {
     if (!this.#hasForgotten) return undefined;

@@ -11,6 +11,17 @@ function numberForm(decimal: string, grouping: string): RegExp {
 const FORMS: Record<DecimalMark, RegExp> = { point: numberForm('.', ','), comma: numberForm(',', '.') };
 /** Nothing longer is taken for a number. */
 export const MAX_NUMBER_LENGTH = 400;
+const CURRENCY_CODES =
+  'AUD|BRL|CAD|CHF|CNY|CZK|DKK|EUR|GBP|HKD|HUF|INR|JPY|KRW|MXN|NOK|NZD|PLN|RON|SEK|SGD|TRY|USD|ZAR';
+const CURRENCY_WORD = String.raw`(?:${CURRENCY_CODES}|kr\.?|Kč|zł|Ft|Fr\.|Rs\.?)`;
+const CURRENCY = new RegExp(
+  String.raw`\s?(?:\b(?:R|US|CA?|AU?|NZ|HK)\$|\p{Sc})\s?|^${CURRENCY_WORD}\s|\s${CURRENCY_WORD}$`,
+  'u',
+);
+/** India sets the last three digits apart, and the others in pairs. */
+const LAKHS = /^[+-]?[1-9]\d?(?:,\d\d)+,\d{3}(?:\.\d+)?$/;
+const MISSING_MARK =
+  /^(?:n[/.]?[ad]\.?|k\. ?a\.|nan|null|none|nil|unknown|missing|x|#[a-z/0]+[!?]?|\\N|[-–—?.…*:/]+)$/i;
 const SHORT_INTEGER = /^(?:0|-?[1-9]\d{0,14})$/;
 
 /** Gives undefined for what is no number, is a code with a leading zero, or is an integer that a double would round. */
@@ -39,13 +50,15 @@ function plainSpelling(cell: string): string {
   return cell.replace(/[＋-９]/g, (wide) => wide.normalize('NFKC')).replace(/^\((.+)\)$|^(.+)-$/, '-$1$2');
 }
 
-/** In a column that is declared a number, leading zeros and a currency sign are only decoration. */
+/** In a column that is declared a number, leading zeros and a currency are only decoration. */
 export function readDecoratedNumber(cell: string, mark: DecimalMark): number | undefined {
-  return readNumber(withoutCurrency(cell).replace(/^([+-]?)0+(?=\d)/, '$1'), mark);
+  const bare = cell.replace(CURRENCY, '').replace(/^([+-]?)0+(?=\d)/, '$1');
+  return readNumber(mark === 'point' && LAKHS.test(bare) ? bare.replaceAll(',', '') : bare, mark);
 }
 
-export function withoutCurrency(cell: string): string {
-  return cell.replace(/\s?\p{Sc}\s?/u, '');
+/** Tells whether a cell is a usual way to write that there is no number. */
+export function isMissingMark(cell: string): boolean {
+  return MISSING_MARK.test(cell);
 }
 
 export function isNumeric(cell: string): boolean {

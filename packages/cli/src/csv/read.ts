@@ -1,6 +1,6 @@
 // Reads CSV and TSV in two passes: the first settles the type of each column.
 
-import { type Notify, advise } from '../input/advice.js';
+import { type Notify, advise, refusal } from '../input/advice.js';
 import { type BadRow, type Row, type Source, badRow, excerpt, readRow, stoppedAt } from '../input/rows.js';
 import type { Text } from '../input/text.js';
 import { plural } from '../terminal/figures.js';
@@ -8,7 +8,8 @@ import { type Column, documentOf, idOf } from './cells.js';
 import { type ColumnOptions, TableSurvey, describeColumn, fieldNames } from './columns.js';
 import { describeHeader, isRepeatedHeader } from './header.js';
 import { type Layout, type LayoutOptions, detectLayout } from './layout.js';
-import { type CsvRecord, csvRecords, filledWidth } from './records.js';
+import { isNumeric } from './numbers.js';
+import { type CsvRecord, NO_QUOTES, csvRecords, filledWidth } from './records.js';
 import { RowRemarks } from './remarks.js';
 
 export interface CsvOptions extends LayoutOptions, ColumnOptions {
@@ -22,8 +23,9 @@ export function openCsv(text: Text, options: CsvOptions, expected: string, notif
   text.checkIntact(layout.names.join(''));
   const names = fieldNames(layout.names, options, notify);
   const survey = new TableSurvey(names, options);
-  const remarks = new RowRemarks();
+  const remarks = new RowRemarks(names.length);
   let swallower: CsvRecord | undefined;
+  let padded: CsvRecord | undefined;
   for (const record of dataRecords(text, layout, (line) => remarks.seeRepeatedHeader(line))) {
     if ('error' in record) {
       if (options.skipErrors) continue;
@@ -31,10 +33,15 @@ export function openCsv(text: Text, options: CsvOptions, expected: string, notif
     }
     survey.see(record);
     remarks.see(record);
+    if (padded === undefined && !layout.isSpaced && record.padded && !isNumeric(record.padded.trim())) padded = record;
     if (swallower === undefined && holdsRows(record, layout)) swallower = record;
   }
   const columns = survey.columns(delimiter, notify);
   remarks.tell(notify);
+  if (padded?.padded)
+    notify(
+      `Line ${padded.line}: '${excerpt(padded.padded)}' loses the spaces around it, as any cell without quotes does.`,
+    );
   if (swallower) {
     const cell = excerpt(swallower.cells.find((one) => one.includes('\n')) ?? '');
     const note = `A quote on line ${swallower.line} makes one cell of lines that look like rows: '${cell}'.`;
@@ -53,7 +60,7 @@ export function openCsv(text: Text, options: CsvOptions, expected: string, notif
 
 /** Two stray quotes make one cell of all that is between them. */
 function holdsRows({ cells }: CsvRecord, { delimiter, names }: Layout): boolean {
-  if (!cells.some((cell) => cell.includes('\n') && cell.includes(delimiter))) return false;
+  if (!cells.some((cell) => cell.includes('\n') && (names.length === 1 || cell.includes(delimiter)))) return false;
   if (delimiter === '\t') return true;
   const lines = cells.join(delimiter).split('\n', 100);
   return lines.every((line) => line === '' || line.split(delimiter, names.length + 1).length === names.length);
@@ -78,8 +85,18 @@ function* dataRecords(
     if (width === 0) continue;
     if (isRepeatedHeader(cells, layout)) onRepeatedHeader?.(line);
     else if (cells.length >= namedWidth && width <= names.length) yield record;
-    else yield badRow(line, `The row has ${plural(cells.length, 'cell')}, and the header has ${names.length}.`);
+    else yield unevenRow(record, layout);
   }
+}
+
+function unevenRow({ line, cells }: CsvRecord, { names, delimiter }: Layout): BadRow {
+  const problem = `The row has ${plural(cells.length, 'cell')}, and the header has ${names.length}.`;
+  const stretched = cells.find((cell) => cell.includes('\n') && cell.includes(delimiter));
+  if (stretched === undefined) return badRow(line, problem);
+  return {
+    line,
+    error: refusal(`${problem} A quote makes one cell of several lines: '${excerpt(stretched)}'.`, NO_QUOTES),
+  };
 }
 
 function* csvRows(

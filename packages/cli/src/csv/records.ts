@@ -11,12 +11,16 @@ export interface CsvRecord {
   readonly line: number;
   /** Cells are trimmed, unless they were in quotes. */
   readonly cells: string[];
+  /** This is the first cell that was trimmed, as it is written. */
+  readonly padded?: string;
 }
 
 export interface Dialect {
   readonly delimiter: string;
   /** False takes quotes as ordinary characters. */
   readonly quotes: boolean;
+  /** Inside quotes, a backslash escapes a quote or a backslash. */
+  readonly backslashes?: boolean;
 }
 
 /** Why a record's quotes cannot be read, as the end of a sentence. */
@@ -26,7 +30,8 @@ const LF = 0x0a;
 const SPENT_LENGTH = 64 * 1024;
 /** After a bad quote, the lines that it took up are read again. This bounds how often, so that time stays linear. */
 const REREADING = { times: 16, freeLength: 256 * 1024 * 1024 };
-const NO_QUOTES = advise`If quotes are ordinary text in this file, pass ${['--no-quotes']}.`;
+export const NO_QUOTES = advise`If quotes are ordinary text in this file, pass ${['--no-quotes']}.`;
+const BACKSLASHES = advise`If a backslash escapes quotes in this file, pass ${['--backslashes']}.`;
 
 /** `blocks` hold whole lines. Empty lines are left out. */
 export function* csvRecords(blocks: Iterable<string>, dialect: Dialect): Generator<CsvRecord | BadRow> {
@@ -52,6 +57,7 @@ class RecordReader {
   #line = 1;
   /** This is how far the record in hand has been read. */
   #at = 0;
+  #padded: string | undefined;
   #totalLength = 0;
   #rereadLength = 0;
 
@@ -62,9 +68,10 @@ class RecordReader {
 
   next(): CsvRecord | BadRow | undefined {
     if (!this.#skipEmptyLines()) return undefined;
-    const { delimiter, quotes } = this.#dialect;
+    const { delimiter, quotes, backslashes } = this.#dialect;
     const line = this.#line;
     const firstLine = this.#text.slice(this.#start, this.#text.indexOf('\n', this.#start));
+    this.#padded = undefined;
     let cells = quotes && firstLine.includes('"') ? this.#quotedCells() : undefined;
     if (Array.isArray(cells)) {
       this.#passLinesTo(this.#at);
@@ -72,10 +79,19 @@ class RecordReader {
       if (cells !== undefined) this.#countRereading();
       this.#passLinesTo(this.#start + firstLine.length);
       // Many programs write TSV with no quoting at all, so there a misquoted line is read as it stands.
-      if (cells !== undefined && delimiter !== '\t') return { line, error: refusal(`A quote ${cells}.`, NO_QUOTES) };
-      cells = firstLine.split(delimiter, MAX_COLUMNS + 1).map((cell) => cell.trim());
+      if (cells !== undefined && delimiter !== '\t') {
+        const mayBeEscaped = !backslashes && firstLine.includes('\\"');
+        return { line, error: refusal(`A quote ${cells}.`, mayBeEscaped ? BACKSLASHES : NO_QUOTES) };
+      }
+      cells = firstLine.split(delimiter, MAX_COLUMNS + 1).map((cell) => this.#trimmed(cell));
     }
-    return cells.length > MAX_COLUMNS ? { line, error: tooManyColumns() } : { line, cells };
+    return cells.length > MAX_COLUMNS ? { line, error: tooManyColumns() } : { line, cells, padded: this.#padded };
+  }
+
+  #trimmed(cell: string): string {
+    const trimmed = cell.trim();
+    if (trimmed.length < cell.length && trimmed !== '') this.#padded ??= cell;
+    return trimmed;
   }
 
   /** Gives false at the end of the file. */
@@ -117,7 +133,8 @@ class RecordReader {
         const fault = this.#passClosingQuote();
         if (fault !== undefined) return fault;
         cell = this.#text.slice(opening + 1, this.#at - 1);
-        if (cell.includes('"')) cell = undoubled(cell);
+        if (this.#dialect.backslashes) cell = unescaped(cell, /["\\]((?<=\\)\\|")/);
+        else if (cell.includes('"')) cell = unescaped(cell, /"(")/);
         this.#skipSpaces();
       } else {
         // A quote inside a cell, as in 5" nail, is an ordinary character to a spreadsheet.
@@ -126,7 +143,7 @@ class RecordReader {
         const length = rest.indexOf(delimiter);
         cell = length < 0 ? rest : rest.slice(0, length);
         this.#at += cell.length;
-        cell = cell.trim();
+        cell = this.#trimmed(cell);
       }
       if (cells.length <= MAX_COLUMNS) cells.push(cell);
       if (this.#text[this.#at] === '\n') return cells;
@@ -137,6 +154,10 @@ class RecordReader {
   #passClosingQuote(): QuoteFault | undefined {
     for (this.#at++; ;) {
       const quote = this.#text.indexOf('"', this.#at);
+      if (quote >= 0 && this.#dialect.backslashes && this.#isEscaped(quote)) {
+        this.#at = quote + 1;
+        continue;
+      }
       if (quote >= 0) {
         const isDoubled = this.#text[quote + 1] === '"';
         this.#at = quote + (isDoubled ? 2 : 1);
@@ -147,6 +168,12 @@ class RecordReader {
       if (isRowTooLong(this.#at - this.#start)) return `is not closed within ${rowLimit()}`;
       if (!this.#readMore()) return 'is never closed';
     }
+  }
+
+  #isEscaped(at: number): boolean {
+    let start = at;
+    while (this.#text[start - 1] === '\\') start--;
+    return (at - start) % 2 === 1;
   }
 
   #skipSpaces(): void {
@@ -170,14 +197,17 @@ class RecordReader {
   }
 }
 
-/** Goes by slices, since one `replaceAll` of millions of quotes takes many times the cell's memory. */
-function undoubled(cell: string): string {
+/** Each escape has two characters. This goes by slices, since millions at once take many times the cell's memory. */
+function unescaped(cell: string, escapes: RegExp): string {
   let result = '';
   for (let from = 0; from < cell.length;) {
-    const parts = cell.slice(from, from + SPENT_LENGTH).split('""');
-    const halvesPair = parts[parts.length - 1].endsWith('"');
-    result += parts.join('"');
-    from += SPENT_LENGTH + Number(halvesPair);
+    const slice = cell.slice(from, from + SPENT_LENGTH);
+    const parts = slice.split(escapes);
+    // The parts at even positions lie between escapes, so the last may end in half of one.
+    const mayHalve = from + slice.length < cell.length && /["\\]$/.test(parts[parts.length - 1]);
+    const text = parts.join('');
+    result += mayHalve ? text.slice(0, -1) : text;
+    from += slice.length - Number(mayHalve);
   }
   return result;
 }

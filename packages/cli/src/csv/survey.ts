@@ -2,12 +2,14 @@
 
 import type { Passage } from '../input/text.js';
 import { NumberReading, type SpellingBudget } from './number-reading.js';
-import { type DecimalMark, MAX_NUMBER_LENGTH, readDecoratedNumber, readNumber, withoutCurrency } from './numbers.js';
+import { type DecimalMark, MAX_NUMBER_LENGTH, readDecoratedNumber, readNumber } from './numbers.js';
 
 /** +4712345678, 123 456 789, (1) and 5- are codes, unless the column has a fraction or a plain negative too. */
 const CODE_LIKE = /^\+\d+$|^[\d ]+ \d+$|^\(\d+\)$|^\d+-$/;
 /** Neither a list nor a code has a sign, groups of thousands beside a fraction, or a lone zero before its comma. */
 const AMOUNT_LIKE = /^[-+−(]|^0,|\d[. ']\d{3},|,\d{3}\./;
+/** 12E3 may be a code, and 4.00638E+12 is what Excel makes of a long one. */
+const EXPONENT_LIKE = /^\d+[eE]\d+$|^\d[.,]\d{1,5}E\+1[1-5]$/;
 /** A column with this many more words than numbers is plainly text, and is no longer looked at. */
 const PLAINLY_TEXT = 100;
 const MAX_WORDS = 5;
@@ -20,7 +22,7 @@ export class ColumnSurvey {
   marked: Passage | undefined;
   /** These are the first few different cells that are no numbers. */
   readonly words: Passage[] = [];
-  /** These are the first cells with a currency sign, with a leading zero, like `12E3`, and written `="…"`. */
+  /** These are the first cells with a currency or other decoration, with a leading zero, like `12E3`, and written `="…"`. */
   price: Passage | undefined;
   zeroLed: Passage | undefined;
   exponentLike: Passage | undefined;
@@ -28,6 +30,7 @@ export class ColumnSurvey {
   /** This holds the first cell of each spelling, while all are booleans. */
   readonly booleans = new Map<string, Passage>();
   hasAmounts = false;
+  hasCommas = false;
   #isBoolean = true;
   #numberCount = 0;
   #wordCount = 0;
@@ -49,7 +52,7 @@ export class ColumnSurvey {
     if (text.length <= MAX_NUMBER_LENGTH) {
       if (this.#seeNumber(untrimmed, line, readNumber)) return;
       if (this.#seeNumber(untrimmed, line, readDecoratedNumber)) {
-        if (withoutCurrency(text) === text) this.zeroLed ??= { line, text };
+        if (/^[+-]?0\d[\d.,]*$/.test(text)) this.zeroLed ??= { line, text };
         else this.price ??= { line, text };
         return;
       }
@@ -89,7 +92,8 @@ export class ColumnSurvey {
     this.readings.point.see(untrimmed, line, point);
     this.readings.comma.see(untrimmed, line, comma);
     if (point !== comma) this.marked ??= { line, text };
-    if (/^\d+e\d+$/i.test(text)) this.exponentLike ??= { line, text };
+    if (EXPONENT_LIKE.test(text)) this.exponentLike ??= { line, text };
+    this.hasCommas ||= text.includes(',');
     this.hasAmounts ||= AMOUNT_LIKE.test(text);
     this.#hasQuantities ||= point !== comma || text[0] === '-';
     this.#hasCodes ||= CODE_LIKE.test(text);

@@ -18,7 +18,7 @@ export function survivesAsDouble(text: string): boolean {
 
 function significantDigits(text: string): string {
   const [, whole, fraction] = DECIMAL.exec(text)!;
-  return (whole + fraction).replace(/^0+|0+$/g, '');
+  return (whole + fraction).replace(/^0+|(?<!0)0+$/g, '');
 }
 
 /** Puts quotes around the long integers of valid JSON, or around those that `needsQuotes` picks. */
@@ -38,7 +38,8 @@ export function quoteLongIntegers(json: string, needsQuotes: (number: string) =>
   return quoted + json.slice(copied);
 }
 
-function closingQuote(json: string, from: number): number {
+/** `from` is inside a string of valid JSON. */
+export function closingQuote(json: string, from: number): number {
   let at = from;
   while (json[at] !== '"') at += json.charCodeAt(at) === BACKSLASH ? 2 : 1;
   return at;

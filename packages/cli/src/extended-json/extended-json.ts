@@ -19,11 +19,14 @@ const NOT_FINITE = /^(?:NaN|[+-]?Inf(?:inity)?)$/;
 export interface Unwrapping {
   /** Gives what stands in for NaN or an infinity. Without it, they are refused. */
   readonly onNonFinite?: (spelling: string) => Value;
+  /** Sees the text's value before any wrapper is read. */
+  readonly onParsed?: (text: string, value: Value) => void;
 }
 
 /** An integer that a double cannot be trusted with becomes a string of its digits. Throws `InvalidArgument`. */
 export function parseExtendedJson(text: string, options?: Unwrapping): Value {
   let value = parseJson(text);
+  options?.onParsed?.(text, value);
   const exact = quoteLongIntegers(text);
   if (exact !== text) value = parseJson(exact);
   return text.includes('"$') || text.includes('\\u0024') ? unwrap(value, options) : value;

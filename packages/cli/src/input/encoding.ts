@@ -24,7 +24,7 @@ const NOT_WESTERN = /[\x81\x8d\x8f\x90\x9d]|(?![\x80-\xbf]{4})[\x80-\xff]{4}/;
  */
 const LIKE_SHIFT_JIS =
   /(?:[\x82\x83\x88-\x8c\x8e][\x40-\x7e\x80-\xfc]){2}|\x83[\x40-\x7e]|(?:[\x88-\x9f][\x40-\x7e\x80-\xfc]){2}"|[\x83-\x9f]\\[^"\\/bfnrtu]/;
-const OTHER_ENCODINGS = ['shift_jis', 'gbk', 'euc-kr', 'big5', 'windows-1251', 'macintosh'];
+const OTHER_ENCODINGS = ['shift_jis', 'gbk', 'euc-kr', 'big5', 'windows-1251', 'windows-1250', 'macintosh'];
 
 /** Parses `--encoding`. */
 export function encodingArgument(label: string): string {
@@ -45,7 +45,8 @@ export function detectEncoding(file: InputFile, given: string | undefined, notif
   if (isValid(file, 'utf-8')) return { name: 'utf-8', isDamaged: false };
   if (hasUtf8Sequences(file)) return { name: 'utf-8', isDamaged: true };
   checkWestern(file);
-  notify('The file is not UTF-8, so it is read as Windows-1252. For another code page, name it with --encoding.');
+  const note = `The file is not UTF-8, so it is read as Windows-1252, which gives '${firstAccented(file)}'.`;
+  notify(`${note} For another code page, name it with --encoding.`);
   return { name: 'windows-1252', isDamaged: false };
 }
 
@@ -84,6 +85,15 @@ function isValid(file: InputFile, encoding: string): boolean {
 function hasUtf8Sequences(file: InputFile): boolean {
   for (const text of decode(file, 'utf-8')) if (/[^\p{ASCII}\ufffd]/u.test(text)) return true;
   return false;
+}
+
+/** A word lets the user see at once whether the guess is right. */
+function firstAccented(file: InputFile): string | undefined {
+  for (const text of decode(file, 'windows-1252')) {
+    const word = /\w{0,20}\P{ASCII}[\w\P{ASCII}]{0,20}/u.exec(text);
+    if (word) return word[0];
+  }
+  return undefined;
 }
 
 function checkWestern(file: InputFile): void {

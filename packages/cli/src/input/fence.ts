@@ -1,7 +1,7 @@
 // Data that was copied from a chat or a README comes inside a Markdown fence.
 
 /** Finds the opening line, below at most ten lines of prose. With a quote or a bracket above it, it is inside the data. */
-const OPENING = /^((?:[^\n"{[\t]*\n){0,10}?) {0,3}(`{3,}|~{3,}) *([\w-]*) *\n/;
+const OPENING = /^((?:[^\n"{[\t]*\n){0,10}?) {0,3}(`{3,}|~{3,}) {0,9}([\w-]*) *\n/;
 
 export interface Fence {
   /** The data starts below this line. */

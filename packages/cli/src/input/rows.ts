@@ -22,6 +22,8 @@ export interface BadRow {
 export interface Source {
   readonly rows: Iterable<Row | BadRow>;
   readonly indexes?: Load<Row>['indexes'];
+  /** The collection gets this once it has the rows, unless it has a schema of its own. */
+  readonly schema?: object;
   /** What a row's `line` counts. By default it is lines. */
   readonly unit?: Unit;
   readonly columnNames?: readonly string[];
@@ -36,6 +38,7 @@ export interface Source {
 
 export type Unit = 'Line' | 'Row' | 'Document';
 
+export const NO_OBJECT = 'A row must be an object, as in {"name": "Ann"}.';
 const SKIP_ERRORS = advise`To go on past bad rows, pass ${['--skip-errors']}.`;
 
 /** Makes the error that ends an import at a bad row. `isFinal` says that skipping the row would not help. */
@@ -64,7 +67,7 @@ export function badRow(line: number, message: string): BadRow {
 export function readRow(line: number, sizeBytes: number, read: () => Value): Row | BadRow {
   try {
     const document = read();
-    if (!isFields(document)) return badRow(line, 'A row must be an object, as in {"name": "Ann"}.');
+    if (!isFields(document)) return badRow(line, NO_OBJECT);
     if (document._id !== undefined) document._id = asId(document._id);
     return { line, sizeBytes, document };
   } catch (error) {

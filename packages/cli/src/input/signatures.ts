@@ -6,6 +6,8 @@ import type { InputFile } from './input-file.js';
 const UNPACK = 'Unpack it, and import the files in it';
 const DUCKDB = `Convert it first, as with duckdb -c "COPY (FROM 'FILE') TO 'rows.jsonl'"`;
 const EXPORT = 'Export the data as CSV or JSON from the program that made it';
+const TO_JSON = 'Convert it to JSON, as with yq -o json';
+const LOAD_SQL = 'Load it into its database, and export each table as CSV or JSON';
 const SAVE_SHEET = 'Save the sheet as .xlsx or CSV';
 
 type Signature = [start: RegExp, format: string, way: string];
@@ -42,6 +44,8 @@ const BINARY: Signature[] = [
   [/^\x89HDF\r\n/, 'an HDF5 file', EXPORT],
   [/^\x93NUMPY/, 'a NumPy array', EXPORT],
   [/^\x80[\x04\x05]\x95/, 'a Python pickle', EXPORT],
+  [/^[\x03\x30\x83\x8b][^][\x01-\x0c][\x01-\x1f][^]{8}\0\0/, 'a dBase (.dbf) table', EXPORT],
+  [/^(?:\$FL[23]@\(#\)|<stata_dta>|\0{12}\xc2\xea\x81\x60)/, 'an SPSS, Stata or SAS file', EXPORT],
   [/^%PDF-\d/, 'a PDF document', EXPORT],
   [/^(?:\x89PNG\r\n|\xff\xd8\xff[\xdb\xe0-\xef]|GIF8[79]a[^]{0,8}[\0\x80-\xff])/, 'an image', EXPORT],
   [/^(?:\xff\xfe\0\0|\0\0\xfe\xff)/, 'in UTF-32', 'Save it as UTF-8'],
@@ -51,30 +55,57 @@ const BINARY: Signature[] = [
 const TEXT: Signature[] = [
   [/^<\?xml[^]*urn:schemas-microsoft-com:office:spreadsheet/, 'an Excel 2003 XML workbook', SAVE_SHEET],
   [
-    /^(?:<\?xml[^>]*>\s*|<!--[^]*?-->\s*)?<(?:!doctype html|html|head|body|table|meta|div|script)[\s>]/i,
+    /^(?:<\?xml[^>]*>\s*|<!--[^]*?-->\s*)?<(?:!doctype html|html|head|body|table|meta|div|script|title|h1|p|br)[\s>]/i,
     'a web page (HTML)',
     'If it was a download, the link may have led to a page about the file, or to a sign-in',
   ],
   [/^(?:<\?xml\s|<([a-z][\w:.-]*)(?:\s[^<>]*)?>\s*<[a-z!])/i, 'XML', 'Convert it to JSON, as with yq -p xml -o json'],
   [/^\{\\rtf\d/, 'a rich text (RTF) document', 'Save it as plain text'],
   [
-    /^(?:--\s*(?:MySQL|MariaDB|PostgreSQL database|phpMyAdmin SQL) dump|(?:--.*\s+){0,50}(?:PRAGMA \w+=|BEGIN TRANSACTION;|CREATE TABLE [^\n,]*\(|INSERT INTO [^\n,]*(?:\(|VALUES)))/i,
+    /^(?:--\s*(?:MySQL|MariaDB|PostgreSQL database|phpMyAdmin SQL) dump|(?:--.*\n\s*){0,50}(?:\/\*!\d{5} |DROP TABLE [^\n,]*;|SET \w+ ?=.*;|PRAGMA \w+=|BEGIN TRANSACTION;|CREATE TABLE [^\n,]*\(|INSERT INTO [^\n,]*(?:\(|VALUES)))/i,
     'an SQL script',
-    'Load it into its database, and export each table as CSV or JSON',
+    LOAD_SQL,
   ],
+  [/^(?:%YAML |---\n(?:- |[\w"' -]+:\s)|(?:[\w-]+:\n *)?- [\w-]+: .*\n *(?: {2}|- )[\w-]+:\s)/, 'YAML', TO_JSON],
   [
-    /^(?:%YAML |---\n(?:- |[\w"' -]+:\s)|- [\w-]+: .*\n(?: {2}|- )[\w-]+:\s)/,
-    'YAML',
-    'Convert it to JSON, as with yq -o json',
-  ],
-  [
-    /^.*\|.*\n *\|? *:?-{3,}:? *\|[ :|-]*\n/,
+    /^.*\|.*\n *\|? *(?:-{3,}:?|:-+:?|-+:) *\|[ :|-]*\n/,
     'a Markdown table',
     'Delete its line of dashes, and it is read as columns between bars',
   ],
+  [
+    /^(?:[+┌][-─]+[-+─┬]*[+┐]\n[|│]|.*\|.*\n-+\+[-+]+\n)/,
+    'a table as a database shell prints it',
+    'Have the shell write CSV, as with psql --csv, sqlite3 -csv or mysql --batch',
+  ],
+  [
+    /^(?:[\w.:-]+ \S+ \S+ \[\d\d\/\w{3}\/\d{4}:[^\]]*\] "|#Software: .*\n(?:#.*\n)*#Fields: |#Version: .*\n#Fields: )/,
+    "a web server's access log",
+    'Convert it to JSON Lines or CSV first',
+  ],
+  [
+    /^(?:(?:var|let|const) [\w$]+ ?=|export default|(?:window|module)\.[\w$.]+ ?=|[\w$.]+\()\s*[[{]\s*["'{\n]/,
+    'JavaScript',
+    'Delete what stands before the first bracket and after the last',
+  ],
+  [/^\[{1,2}[\w.-]+\]{1,2}\n+[\w.-]+ ?=/, 'TOML or INI', 'Convert it to JSON, as with yq -p toml -o json'],
+  [/^(?:OFXHEADER:|!Type:\w|:20:.*\n:2[15]:)/, 'a bank statement in OFX, QIF or MT940', 'Download it as CSV'],
+  [/^(?:%.*\n+)*@relation\s/i, 'an ARFF file', EXPORT],
+  [/^(?:ID;P.*\n[A-Z];|TABLE\n0,1\n)/, 'a SYLK or DIF sheet', SAVE_SHEET],
   [/^version https:\/\/git-lfs\./, 'a Git LFS pointer', 'Fetch the real file with git lfs pull'],
   [/^BEGIN:V(?:CARD|CALENDAR)\n/, 'a vCard or iCalendar file', EXPORT],
 ];
+
+/** These are matched against a file's name. */
+const NAMES: Signature[] = [
+  [/\.ya?ml$/, 'YAML', TO_JSON],
+  [/\.toml$/, 'TOML', TO_JSON],
+  [/\.sql$/, 'an SQL script', LOAD_SQL],
+];
+
+/** Call it for text that would otherwise be read as CSV for want of anything better. */
+export function refuseForeignName(path: string): void {
+  refuseAny(NAMES, path.toLowerCase().replace(/\.gz$/, ''));
+}
 
 export function refuseForeignBytes(head: Buffer): void {
   refuseAny(BINARY, head.toString('latin1'));

@@ -9,11 +9,15 @@ const MAX_KEY_LENGTH = 1024;
 const MAX_STEPS = 16;
 const MAX_CANDIDATES = 1000;
 const MAX_OFFERED = 3;
+/** Of an array around everything, only this many elements may be wrappers. Later ones are rows. */
+export const OUTER_POSITIONS = 4;
 
-/** A part of the text of an array that only objects enclose. */
+/** A part of the text of an array that only objects enclose, and perhaps one array around everything. */
 interface Piece {
   /** The keys that lead to it, joined by dots. */
   readonly path: string;
+  /** It is in this element of the array around everything, or in none for -1. */
+  readonly position: number;
   readonly line: number;
   readonly text: string;
 }
@@ -36,7 +40,8 @@ export function* listsAt(chunks: () => Iterable<string>, path: string): Generato
 export function adviceOnLists(chunks: Iterable<string>): Advice | undefined {
   const lengths = new Map<string, number>();
   try {
-    for (const { path, text } of new ListScanner().scan(chunks)) {
+    for (const { path, text, position } of new ListScanner().scan(chunks)) {
+      if (position >= OUTER_POSITIONS) break;
       const known = lengths.get(path);
       const isCandidate = known !== undefined || (lengths.size < MAX_CANDIDATES && /^\[?\s*\{/.test(text));
       if (isCandidate && path !== '') lengths.set(path, (known ?? 0) + text.length);
@@ -64,6 +69,7 @@ class ListScanner {
   /** The depth at which the array in hand was opened, or -1. */
   #listDepth = -1;
   #path = '';
+  #position = -1;
   #lastString = '';
   #isInString = false;
   #isEscaped = false;
@@ -92,7 +98,9 @@ class ListScanner {
         this.#isInString = true;
         this.#lastString = '';
       } else if (code === OPEN_ARRAY || code === OPEN_OBJECT) {
-        if (code === OPEN_ARRAY && !isInList) {
+        if (this.#depth === 0) this.#position = code === OPEN_ARRAY ? 0 : -1;
+        if (this.#depth === 0 && code === OPEN_ARRAY) this.#keys[0] = '0';
+        else if (code === OPEN_ARRAY && !isInList) {
           this.#listDepth = this.#depth;
           this.#path = this.#depth > MAX_STEPS ? '' : this.#keys.slice(0, this.#depth).join('.');
           [start, line] = [at, this.#line];
@@ -102,13 +110,15 @@ class ListScanner {
         this.#depth = Math.max(0, this.#depth - 1);
         if (this.#depth !== this.#listDepth) continue;
         this.#listDepth = -1;
-        pieces.push({ path: this.#path, line, text: chunk.slice(start, at + 1) });
+        pieces.push({ path: this.#path, position: this.#position, line, text: chunk.slice(start, at + 1) });
       } else if (!isInList && this.#depth > 0 && this.#depth <= MAX_STEPS) {
         if (code === COLON) this.#keys[this.#depth - 1] = keyOf(this.#lastString);
+        else if (code === COMMA && this.#depth === 1 && this.#position >= 0) this.#keys[0] = String(++this.#position);
         else if (code === COMMA) this.#lastString = '';
       }
     }
-    if (this.#listDepth >= 0) pieces.push({ path: this.#path, line, text: chunk.slice(start) });
+    if (this.#listDepth >= 0)
+      pieces.push({ path: this.#path, position: this.#position, line, text: chunk.slice(start) });
     return pieces;
   }
 }

@@ -4,7 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { NewIndex, Value } from '#doc';
+import { type NewIndex, type Value, declarationOfNew } from '#doc';
 import { Engine, VarveError } from '#kv';
 import { isLongInteger, quoteLongIntegers } from '../extended-json/exact-numbers.js';
 import { isFields, parseJson, unwrap } from '../extended-json/extended-json.js';
@@ -15,7 +15,7 @@ import { type BadRow, type Row, type Source, readRow } from '../input/rows.js';
 
 type Entry =
   | { kind: 'document' | 'deletion'; row: Row }
-  | { kind: 'index'; name: string; index?: NewIndex; expires?: boolean }
+  | { kind: 'index'; name: string; index?: NewIndex; expiry?: Value }
   | { kind: 'bad'; row: BadRow };
 
 const MARKER = /[{,]\s*"\$\$(?:deleted|indexCreated|indexRemoved|date)"\s*:/;
@@ -79,10 +79,21 @@ function survey(text: Text, lastLines: Engine, notify: Notify): NewIndex[] {
   }
   commit();
   indexes.delete('_id');
-  for (const { name, expires } of indexes.values()) {
-    if (expires) notify(`The index on '${name}' has expireAfterSeconds. Here its documents will not expire.`);
+  return [...indexes.values()].flatMap(({ index, expiry }) => (index ? withExpiry(index, expiry, notify) : []));
+}
+
+function withExpiry(index: NewIndex, seconds: Value | undefined, notify: Notify): NewIndex {
+  if (seconds === undefined || seconds === null) return index;
+  const expiring = { ...index, expireAfterSeconds: seconds as number };
+  try {
+    declarationOfNew(expiring);
+  } catch (error) {
+    if (!(error instanceof VarveError)) throw error;
+    notify(`The index '${index.name}' expires nothing. ${error.message}`);
+    return index;
   }
-  return [...indexes.values()].flatMap(({ index }) => index ?? []);
+  notify(`The index '${index.name}' expires documents after ${seconds} seconds, so older ones are gone at once.`);
+  return expiring;
 }
 
 function* survivors(text: Text, lastLines: Engine): Generator<Row | BadRow> {
@@ -131,5 +142,5 @@ function readIndexEntry(created: Value | undefined, removed: Value | undefined):
   const name = names.join(',');
   if (created === undefined) return { kind: 'index', name };
   const index = { name, fields: name.split(','), unique: Boolean(unique) };
-  return { kind: 'index', name, index, expires: expireAfterSeconds !== undefined };
+  return { kind: 'index', name, index, expiry: expireAfterSeconds };
 }

@@ -88,7 +88,7 @@ describe('a NeDB file', () => {
     index('mail', { unique: true, sparse: false }),
     index('old'),
     index(['k', 'n']),
-    index('at', { expireAfterSeconds: 60 }),
+    index('at', { expireAfterSeconds: 4e9 }),
     { _id: 'a', mail: 'y', at: { $$date: 5 }, big: 1e20 },
     { _id: 'c' },
     { $$deleted: true, _id: 'c' },
@@ -108,8 +108,21 @@ describe('a NeDB file', () => {
       [['k', 'n'], false],
       [['at'], false],
     ]);
-    expect(notes).toEqual([expect.stringMatching(/'at'.*will not expire/)]);
+    expect(notes).toEqual([expect.stringMatching(/'at' expires documents after 4000000000 seconds/)]);
+    expect(db.listIndexes('rows')[2].expireAfterSeconds).toBe(4e9);
     expect(db.verify().problems).toEqual([]);
+  });
+
+  test('loses the documents that have expired, and keeps an index whose expiry makes no sense', async () => {
+    const log = [index('at', { expireAfterSeconds: 60 }), index('n', { expireAfterSeconds: 'x' })];
+    const { documents, notes } = await imported(
+      'a.db',
+      jsonLines([...log, { _id: 'a', at: { $$date: 5 } }, { _id: 'b' }]),
+    );
+    expect([documents, notes.join()]).toEqual([
+      [{ _id: 'b' }],
+      expect.stringMatching(/gone at once.*'n' expires nothing/),
+    ]);
   });
 
   test('that breaks its own unique index adds neither documents nor indexes', async () => {

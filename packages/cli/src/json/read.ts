@@ -1,14 +1,15 @@
 // Reads JSON, JSON Lines, and what MongoDB's shell or a person writes for them.
 
 import type { Value } from '#doc';
-import { VarveError, codeOf } from '#kv';
-import { type Unwrapping, parseExtendedJson, unwrap } from '../extended-json/extended-json.js';
-import type { Notify } from '../input/advice.js';
+import { codeOf } from '#kv';
+import { type Unwrapping, isFields, parseExtendedJson, unwrap } from '../extended-json/extended-json.js';
+import { type Advice, type Notify, refusal } from '../input/advice.js';
 import { type NonFiniteOptions, nonFiniteRule } from '../input/non-finite.js';
-import { type BadRow, type Row, type Source, readRow } from '../input/rows.js';
+import { type BadRow, NO_OBJECT, type Row, type Source, readRow } from '../input/rows.js';
 import type { Passage, Text } from '../input/text.js';
 import { isJson, parseLiteral } from '../literal.js';
-import { adviceOnLists, listsAt } from './lists.js';
+import { OUTER_POSITIONS, adviceOnLists, listsAt } from './lists.js';
+import { lossesIn } from './losses.js';
 import { splitValues } from './split.js';
 
 export interface JsonOptions extends NonFiniteOptions {
@@ -16,9 +17,17 @@ export interface JsonOptions extends NonFiniteOptions {
   path?: string;
 }
 
+type Shape = 'envelope' | 'keyed';
+
 /** The syntax tree of a longer text would not fit a small heap. */
 const MAX_LITERAL_LENGTH = 1024 * 1024;
 const COMMENT_LINE = /^(?:\/\/|#|\/\*(?:(?!\*\/).)*\*\/$)/;
+const ENVELOPE = {
+  rows: /^(?:data|results?|items|records|rows|values?|entries)$/i,
+  paging: /^(?:next|.*(?:next_?(?:page|link|token|cursor)|pagination|paging).*|page|cursor|offset|has_?more)$/i,
+};
+const BY_KEY = "For one for each of its names, pipe it through jq -c 'to_entries[] | {_id: .key} + .value'.";
+const AS_TABLE = "If the lists are the rows of a table, make CSV of them with jq -r '.[] | @csv'.";
 
 export function openJson(text: Text, format: 'json' | 'jsonl', options: JsonOptions, notify: Notify): Source {
   const { path } = options;
@@ -27,26 +36,38 @@ export function openJson(text: Text, format: 'json' | 'jsonl', options: JsonOpti
   const chunks = path === undefined ? text.chunks() : listsAt(() => text.chunks(), path);
   const isByLine = format === 'jsonl' && path === undefined;
   const passages = isByLine ? bareLines(text, onComment, notifyOnce) : splitValues(chunks, onComment);
-  const unwrapping = { onNonFinite: nonFiniteRule(options, notify) };
+  const onNonFinite = nonFiniteRule(options, notify);
   const listAdvice = path === undefined ? () => adviceOnLists(text.chunks()) : undefined;
+
+  function rowOf({ line, text: json }: Passage): Row | BadRow {
+    const onLiteral = (): void =>
+      notifyOnce('literal', `Line ${line} is not strict JSON. It is read as MongoDB's shell would.`);
+    const onParsed = (_: string, value: Value): void => {
+      for (const loss of lossesIn(json, value)) notifyOnce(loss.topic, `Line ${line} ${loss.text}`);
+    };
+    return readRow(line, json.length, () => {
+      text.checkIntact(json);
+      return parseRow(json, { onNonFinite, onParsed }, onLiteral);
+    });
+  }
 
   function* rows(): Generator<Row | BadRow> {
     let count = 0;
+    let first: Shape | undefined;
     for (const passage of passages) {
-      count++;
+      const isEarly = ++count <= OUTER_POSITIONS;
       if ('error' in passage) yield passage;
+      else if (isEarly && passage.text[0] === '[') yield listForRow(passage, listAdvice?.());
       else {
-        const { line } = passage;
-        const onLiteral = (): void =>
-          notifyOnce('literal', `Line ${line} is not strict JSON. It is read as MongoDB's shell would.`);
-        yield readRow(line, passage.text.length, () => {
-          text.checkIntact(passage.text);
-          return parseRow(passage.text, unwrapping, onLiteral);
-        });
+        const row = rowOf(passage);
+        if (isEarly && !('error' in row)) first ??= shapeOf(row.document);
+        yield row;
       }
     }
-    const advice = count === 1 ? listAdvice?.() : undefined;
-    if (advice) notify('The file is one object, so it is one document.', advice);
+    const advice = count === 1 || first === 'envelope' ? listAdvice?.() : undefined;
+    if (count === 1 && advice) notify('The file is one object, so it is one document.', advice);
+    else if (advice) notify('The rows look like wrappers around the data. Each is one document.', advice);
+    else if (count === 1 && first === 'keyed') notify(`The file is one object, so it is one document. ${BY_KEY}`);
   }
 
   const decisions = (): Record<string, string> => ({
@@ -57,14 +78,27 @@ export function openJson(text: Text, format: 'json' | 'jsonl', options: JsonOpti
   return { rows: rows(), decisions, listAdvice, mayBeNedb: isByLine };
 }
 
+/** An envelope is a page of an API or a table of a dump. A keyed object has a record under each of its names. */
+function shapeOf(document: Row['document']): Shape | undefined {
+  const [names, values] = [Object.keys(document), Object.values(document)];
+  const hasRows = names.some((name) => ENVELOPE.rows.test(name) && Array.isArray(document[name]));
+  if (hasRows && (document.type === 'table' || names.some((name) => ENVELOPE.paging.test(name)))) return 'envelope';
+  return values.length > 1 && values.every(isFields) ? 'keyed' : undefined;
+}
+
+function listForRow({ line, text }: Passage, advice: Advice | undefined): BadRow {
+  const isTable = advice === undefined && /^\[\s*"/.test(text);
+  return { line, error: refusal(isTable ? `${NO_OBJECT} ${AS_TABLE}` : NO_OBJECT, advice) };
+}
+
 function parseRow(json: string, unwrapping: Unwrapping, onLiteral: () => void): Value {
   try {
     return parseExtendedJson(json, unwrapping);
   } catch (error) {
     if (codeOf(error) === 'LimitExceeded' || json.length > MAX_LITERAL_LENGTH || isJson(json)) throw error;
   }
-  if (!json.startsWith('{')) throw new VarveError('InvalidArgument', 'A row must be an object, as in {"name": "Ann"}.');
-  const value = unwrap(parseLiteral('The row', json) as Value, unwrapping);
+  if (!json.startsWith('{')) throw refusal(NO_OBJECT);
+  const value = unwrap(parseLiteral('The row', json, { isPrinted: true }) as Value, unwrapping);
   onLiteral();
   return value;
 }

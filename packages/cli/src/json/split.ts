@@ -6,7 +6,7 @@ import { type BadRow, badRow } from '../input/rows.js';
 
 const [LF, SPACE, QUOTE, COMMA, OPEN_ARRAY, BACKSLASH, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] =
   Buffer.from('\n ",[\\]{}');
-const [APOSTROPHE, SLASH, STAR, HASH] = Buffer.from("'/*#");
+const [APOSTROPHE, BACKTICK, SLASH, STAR, HASH] = Buffer.from("'`/*#");
 const BYTE_ORDER_MARK = 0xfeff;
 
 /** Gives the elements of arrays at the top, and any other values there. Commas between them are optional. */
@@ -94,7 +94,7 @@ class Splitter {
         if (this.#isEscaped) this.#isEscaped = false;
         else if (code === BACKSLASH) this.#isEscaped = true;
         else if (code === this.#quote) this.#quote = 0;
-      } else if (code === QUOTE || code === APOSTROPHE) {
+      } else if (code === QUOTE || code === APOSTROPHE || code === BACKTICK) {
         this.#quote = code;
       } else if (code === SLASH) {
         this.#comment = 'slash';

@@ -29,7 +29,6 @@ const LANGUAGE_CODES = new Map(
   }),
 );
 const OPTIONS_LEFT_BEHIND = Object.entries({
-  validator: "The collection's validator is not carried over. varvedb schema takes its $jsonSchema.",
   capped: 'The collection was capped. Here it grows without a limit.',
   collation: "The collection's collation is not carried over. Here strings compare by their code points.",
   expireAfterSeconds: "The collection's expireAfterSeconds is not carried over.",

@@ -27,6 +27,10 @@ export function formatOfName(path: string): ImportFormat | undefined {
 /** Parses `--delimiter`. */
 export function delimiterArgument(text: string): string {
   if (text === 'tab' || text === '\\t') return '\t';
-  if (/^[^\p{L}\p{N}"\r\n]$/u.test(text)) return text;
+  // A note shows a control character so.
+  const character = text.replace(/^\\(?:u00|x)([01][\da-f])$/i, (_, code) =>
+    String.fromCharCode(Number.parseInt(code, 16)),
+  );
+  if (/^[^\p{L}\p{N}"\r\n]$/u.test(character)) return character;
   throw new InvalidArgumentError("Give one character, such as ';', or tab.");
 }

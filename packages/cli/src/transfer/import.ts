@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type Database, loadCollection } from '#doc';
 import { VarveError } from '#kv';
 import { type Advice, type Notify, advise } from '../input/advice.js';
@@ -35,8 +36,18 @@ export function importSource(
 ): ImportResult {
   const { drop, upsert } = options;
   return run(source, options, notify, (rows, onRefused) => {
-    return loadCollection(db, name, { rows, indexes: source.indexes, drop, upsert, onRefused });
+    const count = loadCollection(db, name, { rows, indexes: source.indexes, drop, upsert, onRefused });
+    if (source.schema) adoptSchema(db, name, source.schema, notify);
+    return count;
   });
+}
+
+/** As in MongoDB, documents from before the schema need not keep to it. */
+function adoptSchema(db: Database, name: string, schema: object, notify: Notify): void {
+  const own = db.getSchema(name);
+  if (own === null) db.setSchema(name, schema, { validateExisting: false });
+  else if (!isDeepStrictEqual(own, schema))
+    notify("The collection keeps its own schema, and not the dump's validator.");
 }
 
 /** Reads every row as an import would, and keeps only the first few. What a database would refuse goes unseen. */
@@ -73,6 +84,7 @@ function run(source: Source, options: ImportOptions, notify: Notify, store: Stor
     ids.tell(options, notify);
     const decisions: Record<string, string> = { ...source.decisions(), id: ids.describe() };
     if (indexes.length > 0) decisions.indexes = indexes.map(({ name }) => name).join(', ');
+    if (source.schema) decisions.schema = "the dump's validator";
     return { imported, skipped, decisions };
   } catch (error) {
     if (error === stop || !(error instanceof VarveError) || error.code !== 'LimitExceeded') throw error;

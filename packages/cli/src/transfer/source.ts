@@ -4,13 +4,14 @@ import { type CsvOptions, openCsv } from '../csv/read.js';
 import { type Notify, advise, refusal } from '../input/advice.js';
 import type { InputFile } from '../input/input-file.js';
 import type { Source } from '../input/rows.js';
-import { isBson, isZip, refuseForeignBytes, refuseForeignText } from '../input/signatures.js';
+import { isBson, isZip, refuseForeignBytes, refuseForeignName, refuseForeignText } from '../input/signatures.js';
 import { Text } from '../input/text.js';
 import { hasNedbMarkers, openNedb } from '../json/nedb.js';
 import { type JsonOptions, openJson } from '../json/read.js';
 import { isJson } from '../literal.js';
 import { metadataBeside } from '../mongo/dump.js';
 import { indexesOf } from '../mongo/indexes.js';
+import { schemaOf } from '../mongo/validator.js';
 import type { SheetOptions } from '../xlsx/read.js';
 import { type ImportFormat, formatOfName } from './formats.js';
 
@@ -24,6 +25,7 @@ const TABLES: ImportFormat[] = ['csv', 'tsv', 'xlsx'];
 const FLAGS: [flag: string, option: keyof SourceOptions, formats: ImportFormat[]][] = [
   ['--delimiter', 'delimiter', ['csv', 'tsv']],
   ['--no-quotes', 'quotes', ['csv', 'tsv']],
+  ['--backslashes', 'backslashes', ['csv', 'tsv']],
   ['--decimal', 'decimal', TABLES],
   ['--date-order', 'dateOrder', TABLES],
   ['--header-line', 'headerLine', TABLES],
@@ -57,12 +59,12 @@ export async function openSource(
   if (options.format === 'bson' || (options.format === undefined && (named === 'bson' || isBson(file)))) {
     if (!isBson(file)) refuseForeignBytes(head);
     checkFlags('bson', options);
-    const metadata = await metadataBeside(path);
+    const metadata = (await metadataBeside(path)) ?? {};
     const source = (await import('../mongo/bson.js')).openBson(file, options, notify);
-    return { ...source, indexes: metadata && indexesOf(metadata, notify) };
+    return { ...source, schema: schemaOf(metadata, notify), indexes: indexesOf(metadata, notify) };
   }
   const text = Text.open(file, options.encoding, notify);
-  const format = textFormat(text, named, options);
+  const format = textFormat(text, path, options);
   checkFlags(format, options);
   if (format === 'nedb') return openNedb(text, notify);
   if (format === 'json' || format === 'jsonl') return openJson(text, format, options, notify);
@@ -70,7 +72,8 @@ export async function openSource(
   return openCsv(text, { ...options, delimiter }, format === 'tsv' ? '\t' : ',', notify);
 }
 
-function textFormat(text: Text, named: ImportFormat | undefined, { format: given, path }: SourceOptions): ImportFormat {
+function textFormat(text: Text, name: string, { format: given, path }: SourceOptions): ImportFormat {
+  const named = formatOfName(name);
   const start = text.sample().trimStart();
   if (given === undefined) refuseForeignText(start);
   const sample = start.replace(LEADING_COMMENTS, '');
@@ -79,10 +82,11 @@ function textFormat(text: Text, named: ImportFormat | undefined, { format: given
     named === 'xlsx' || (TABLES.includes(named ?? 'json') && /^(?:\[\s*)?\{\s*"[^"\n]*"\s*:/.test(sample));
   const hinted = isMisnamed ? undefined : (named ?? formatOfName(`fence.${text.fenceLanguage}`));
   let format = given ?? hinted ?? (STARTS_AS_JSON.test(sample) ? 'json' : 'csv');
+  if (format === 'csv' && given === undefined && hinted === undefined) refuseForeignName(name);
   if (TABLES.includes(format)) return format;
   // Files named .json often hold JSON Lines, and now and then the other way round.
   if (format === 'json' || (given === undefined && /^\[\s*\{|^\{\n/.test(sample))) {
-    format = isOneToALine(sample) && !/^\s*\/\*(?!.*\*\/\s*$)/m.test(start) ? 'jsonl' : 'json';
+    format = isOneToALine(sample) && !/^[ \t]*\/\*(?!.*\*\/[ \t]*$)/m.test(start) ? 'jsonl' : 'json';
   }
   return format === 'jsonl' && given === undefined && path === undefined && hasNedbMarkers(text) ? 'nedb' : format;
 }

@@ -17,7 +17,14 @@ export function registerCount(program: Command): void {
     .action(count);
 }
 
-function count(path: string, name: string, filterText: string | undefined, { ignoreCase = false }: SelectionOptions): Promise<void> {
+function count(
+  path: string,
+  name: string,
+  filterText: string | undefined,
+  { ignoreCase = false }: SelectionOptions,
+): Promise<void> {
   const filter = parseFilterArgument(filterText);
-  return withReader(path, (db) => write(`${collectionOrEmpty(db, name).query(filter).ignoreCase(ignoreCase).count()}\n`));
+  return withReader(path, (db) =>
+    write(`${collectionOrEmpty(db, name).query(filter).ignoreCase(ignoreCase).count()}\n`),
+  );
 }

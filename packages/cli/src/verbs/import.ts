@@ -41,6 +41,7 @@ export function registerImport(program: Command): void {
     .option('--types <name:type,...>', `for these columns: ${COLUMN_TYPES.join(', ')}`, typesArgument)
     .option('--missing <cells>', 'cells that mean no value, such as NA', commaList)
     .option('--no-quotes', 'take quotes as ordinary characters')
+    .option('--backslashes', 'inside quotes, read \\" as a quote, as MySQL and Spark write it')
     .addHelpText(
       'after',
       examples(

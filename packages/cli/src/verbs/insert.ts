@@ -5,8 +5,9 @@ import { collectionArgument, databaseArgument } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';
 import { type EncodingOptions, encodingOption, readText } from '../input/whole-text.js';
+import { refuseForeignText } from '../input/signatures.js';
 import { splitValues } from '../json/split.js';
-import { parseTyped } from '../literal.js';
+import { type Spelling, parseTyped } from '../literal.js';
 import { type WriterOptions, archiveOption, withWriter } from '../open.js';
 import { type FormatOptions, isForPeople, jsonLine, jsonOption } from '../results.js';
 import { escapeControls } from '../terminal/escape.js';
@@ -51,15 +52,16 @@ function typedDocuments(text: string, index: number, all: string[]): AnyDocument
 
 /** The text is split as an import splits it, so it may be JSON Lines, arrays, or values over many lines. */
 function pipedDocuments(text: string): AnyDocument[] {
+  refuseForeignText(text.trimStart());
   return [...splitValues([text, '\n'])].flatMap((passage) => {
     if ('error' in passage)
       throw new VarveError('InvalidArgument', `Line ${passage.line} is not valid JSON. ${passage.error.message}`);
-    return documentsIn(`Line ${passage.line}`, passage.text);
+    return documentsIn(`Line ${passage.line}`, passage.text, { isPrinted: true });
   });
 }
 
-function documentsIn(subject: string, text: string): AnyDocument[] {
-  const value = parseTyped(subject, text);
+function documentsIn(subject: string, text: string, spelling?: Spelling): AnyDocument[] {
+  const value = parseTyped(subject, text, spelling);
   const documents: Value[] = Array.isArray(value) ? value : [value];
   if (documents.every(isFields)) return documents;
   throw new VarveError('InvalidArgument', `${subject} must be a JSON object, or an array of objects.`);

@@ -3,6 +3,7 @@ import { collectionArgument, databaseArgument } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';
 import { type EncodingOptions, encodingOption, readText } from '../input/whole-text.js';
+import { refuseForeignText } from '../input/signatures.js';
 import { parseLiteral } from '../literal.js';
 import { type WriterOptions, archiveOption, collectionOrEmpty, withReader, withWriter } from '../open.js';
 import { type FormatOptions, isForPeople, jsonOption, printOutcome } from '../results.js';
@@ -55,6 +56,7 @@ async function show(path: string, name: string, options: Options): Promise<void>
 
 async function set(path: string, name: string, source: string, options: Options): Promise<void> {
   const text = isTyped(source) ? source : await readText(source, options);
+  refuseForeignText(text.trimStart());
   const given = parseLiteral('The schema', text) as object;
   const { validateExisting } = options;
   await withWriter(path, { ...options, create: true }, (db) => db.setSchema(name, given, { validateExisting }));

@@ -3,8 +3,8 @@
 import type { InputFile } from '../input/input-file.js';
 import { readXml } from './xml.js';
 
-/** A number is how many digits a format of zeros pads a code to. */
-export type NumberKind = 'plain' | 'date' | 'time' | 'duration' | number;
+/** `zeros` lays out a code, as `00000-0000` does. */
+export type NumberKind = 'plain' | 'date' | 'time' | 'duration' | { readonly zeros: string };
 
 const DAY_MS = 86_400_000;
 /** Day 25,569 of the 1900 system, and day 24,107 of the 1904 system, is 1 January 1970. */
@@ -45,10 +45,13 @@ function kindOfBuiltIn(id: number): NumberKind {
 }
 
 function kindOfCode(code: string): NumberKind {
-  if (/^0{2,20}$/.test(code)) return code.length;
+  const zeros = code.replace(/[\\"]/g, '');
+  if (/^0[0 -]{0,28}0$/.test(zeros)) return { zeros };
   const unquoted = code.slice(0, 255).replace(/"[^"]*"|[\\_*]./g, '');
   if (/\[(?:h+|m+|s+)\]/i.test(unquoted)) return 'duration';
   const [letters] = unquoted.replace(/\[[^\]]*\]|general|am\/pm/gi, '').split(';');
+  // Some programs leave a unit unquoted, as in 0.00 m.
+  if (/[#0]/.test(letters.replace(/s[.,]0+/i, 's'))) return 'plain';
   if (/[yd]|mmm/i.test(letters)) return 'date';
   if (/[hs]/i.test(letters)) return 'time';
   return /m/i.test(letters) ? 'date' : 'plain';
@@ -57,14 +60,21 @@ function kindOfCode(code: string): NumberKind {
 /** A date has no zone in a workbook, and is taken as UTC. A time of day, a duration and a padded code become text. */
 export function formatted(number: number, kind: NumberKind, epoch: Epoch): number | string | Date {
   if (kind === 'plain') return number;
-  if (typeof kind === 'number')
-    return Number.isSafeInteger(number) && number >= 0 ? String(number).padStart(kind, '0') : number;
+  if (typeof kind === 'object')
+    return Number.isSafeInteger(number) && number >= 0 ? asCode(number, kind.zeros) : number;
   const isTimeAlone = number >= 0 && number < 1 && (kind === 'time' || epoch === 1900);
   if (kind === 'duration' || isTimeAlone || (kind === 'time' && number < FALSE_LEAP_DAY)) return clock(number);
   if (epoch === 1900 && Math.floor(number) === FALSE_LEAP_DAY) return '1900-02-29';
   const isBeforeLeapDay = epoch === 1900 && number >= 1 && number < FALSE_LEAP_DAY;
   const timeMs = Math.round((number + Number(isBeforeLeapDay) - EPOCH_DAYS[epoch]) * DAY_MS);
   return Math.abs(timeMs) < YEAR_10000_MS ? new Date(timeMs) : number;
+}
+
+/** Digits fill the zeros from the right, and those that are left over go in front. */
+function asCode(number: number, zeros: string): string {
+  const digits = [...String(number)];
+  const filled = [...zeros].reverse().map((place) => (place === '0' ? (digits.pop() ?? '0') : place));
+  return digits.join('') + filled.reverse().join('');
 }
 
 function clock(days: number): number | string {

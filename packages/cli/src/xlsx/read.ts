@@ -116,7 +116,7 @@ class SheetTable {
 
   *#rows(): Generator<Row | BadRow> {
     const columns = this.#columns;
-    const remarks = new RowRemarks();
+    const remarks = new RowRemarks(columns.length);
     const oddities: Oddities = {};
     const idAt = columns.findIndex(({ name }) => name === this.#options.id);
     for (const record of this.#dataRecords(remarks, oddities)) {

@@ -17,5 +17,9 @@ export interface Context {
 
 /** The signal aborts when the page stops waiting for the answer. */
 export type Handlers<Names extends keyof Calls> = {
-  [Name in Names]: (context: Context, request: RequestOf<Name>, signal: AbortSignal) => AnswerOf<Name> | Promise<AnswerOf<Name>>;
+  [Name in Names]: (
+    context: Context,
+    request: RequestOf<Name>,
+    signal: AbortSignal,
+  ) => AnswerOf<Name> | Promise<AnswerOf<Name>>;
 };
