@@ -1,5 +1,5 @@
 // What every kind of index provides. Writes, builds, verify, repair and `listIndexes` know an index only by this.
-import type { Reader, ValueSlice, Writer } from '#kv';
+import type { Reader, Transaction, ValueSlice, Writer } from '#kv';
 import type { DocumentCodec } from '../codec/document-codec.js';
 import type { DocumentKey } from '../codec/document-key.js';
 import type { DocumentId } from '../codec/id.js';
@@ -98,11 +98,13 @@ export interface BuildSource extends KeySpace {
 export interface IndexBuilder {
   /** The memory that the run takes. */
   readonly sizeBytes: number;
+  /** The run will grow to about this many times its size. */
+  expect(factor: number): void;
   /** Documents come in id order. */
   add(document: DocumentKey & ValueSlice): void;
   /**
    * Writes about this much more of the run, or throws if the index does not allow it. True once that is all, and the
    * next run may begin. `committed` holds the documents, and all that was written before.
    */
-  write(tx: Writer, committed: Reader, maxBytes: number): boolean;
+  write(tx: Transaction, committed: Reader, maxBytes: number): boolean;
 }

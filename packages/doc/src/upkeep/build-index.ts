@@ -1,4 +1,3 @@
-import { readCount } from '../catalog/counts.js';
 import { withIndexes } from '../catalog/definition.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { Index, IndexDeclaration } from '../index/contract.js';
@@ -14,7 +13,7 @@ export interface BuildProgress {
   total: number;
 }
 
-type ProgressListener = (progress: BuildProgress) => void;
+export type ProgressListener = (progress: BuildProgress) => void;
 
 /** Fills an index in steps of one commit each, of which only the last names it in the catalog, in place of any of its name. */
 export class IndexBuild {
@@ -49,7 +48,7 @@ export class IndexBuild {
     const collection = draft.imply(this.#collectionName);
     const isFirst = this.#index === undefined;
     const index = (this.#index ??= this.#begin(session));
-    const isDone = (this.#filling ??= this.#fill(session, collection, index, onProgress)).step(session);
+    const isDone = (this.#filling ??= fillingOf(this.#connection, collection, index, onProgress)).step(session);
     if (isDone) publish(session, collection, index);
     if (isDone && !isFirst) markFinished(tx, index.definition.id);
     if (isFirst && !isDone) markUnfinished(tx, index.definition.id);
@@ -59,11 +58,6 @@ export class IndexBuild {
   #begin({ draft }: Session): Index {
     const { kind, definition } = this.#declaration;
     return this.#connection.catalog.index({ kind, definition: { id: draft.newSpace(), ...definition } });
-  }
-
-  #fill({ tx }: Session, collection: OpenCollection, index: Index, onProgress: ProgressListener | undefined): Filling {
-    const total = readCount(tx, collection);
-    return fillingOf(this.#connection, collection, index, (done) => onProgress?.({ done, total }));
   }
 }
 

@@ -1,23 +1,24 @@
 // The two ways in which a build brings the stored documents into an index, one commit at a time.
 import type { Cursor, Reader } from '#kv';
+import { readCount } from '../catalog/counts.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { Index, IndexBuilder } from '../index/contract.js';
 import { IndexedFields } from '../index/indexed-fields.js';
 import type { Connection } from '../session/connection.js';
 import type { Session } from '../session/session.js';
+import type { ProgressListener } from './build-index.js';
 
 export interface Filling {
   /** Writes the next commit's share, and tells whether that was the last. */
   step(session: Session): boolean;
 }
 
-/** Is told how many documents have been read. */
-type ChunkListener = (documentCount: number) => void;
-
 /** A chunk, after each of which progress is reported, is at most this much of the collection. */
 const CHUNK_BYTES = 2 * 1024 * 1024;
 /** Entries are sorted in runs of a memtable's size, within these limits. */
 const [MIN_RUN_BYTES, MAX_RUN_BYTES] = [1024, 32 * 1024 * 1024];
+/** The first documents may have smaller entries than the rest. */
+const HEADROOM = 1.25;
 const COMMITS_PER_RUN = 32;
 const MIN_COMMIT_BYTES = 256;
 
@@ -26,9 +27,11 @@ export function fillingOf(
   connection: Connection,
   collection: OpenCollection,
   index: Index,
-  onChunk: ChunkListener,
+  onProgress: ProgressListener | undefined,
 ): Filling {
-  const chunks = new Chunks(collection, connection.engine.settings.tuning.buildChunkDocuments, onChunk);
+  const { engine } = connection;
+  const total = readCount(engine.latest(), collection);
+  const chunks = new Chunks(collection, engine.settings.tuning.buildChunkDocuments, total, onProgress);
   const builder = index.builder?.(collection);
   if (builder !== undefined) return new SortedFilling(connection, index, builder, chunks);
   const fields = new IndexedFields(collection.codec, [index]);
@@ -84,6 +87,9 @@ class SortedFilling implements Filling {
     // The first run is short, so that an index that the documents do not allow mostly fails at once.
     do this.#chunks.readNext(committed, add);
     while (!this.#isFirstRun && !this.#chunks.isAtEnd && builder.sizeBytes < runBytes);
+    if (this.#isFirstRun && !this.#chunks.isAtEnd) {
+      builder.expect(HEADROOM * Math.min(1 / this.#chunks.shareRead, runBytes / builder.sizeBytes));
+    }
     this.#isFirstRun = false;
   }
 }
@@ -93,15 +99,21 @@ class Chunks {
   isAtEnd = false;
   readonly #collection: OpenCollection;
   readonly #maxDocuments: number;
-  readonly #onChunk: ChunkListener;
+  readonly #total: number;
+  readonly #onProgress: ProgressListener | undefined;
   #nextKey: Buffer;
   #documentCount = 0;
 
-  constructor(collection: OpenCollection, maxDocuments: number, onChunk: ChunkListener) {
+  constructor(collection: OpenCollection, maxDocuments: number, total: number, onProgress: ProgressListener | undefined) {
     this.#collection = collection;
     this.#maxDocuments = maxDocuments;
-    this.#onChunk = onChunk;
+    this.#total = total;
+    this.#onProgress = onProgress;
     this.#nextKey = collection.prefix;
+  }
+
+  get shareRead(): number {
+    return this.#documentCount / this.#total;
   }
 
   /** `visit` returns false to end the chunk early. */
@@ -120,6 +132,6 @@ class Chunks {
     } finally {
       cursor.close();
     }
-    this.#onChunk(this.#documentCount);
+    this.#onProgress?.({ done: this.#documentCount, total: this.#total });
   }
 }

@@ -2,7 +2,7 @@ import { ByteReader } from '../bytes/byte-reader.js';
 import { ByteWriter } from '../bytes/byte-writer.js';
 import { compareKeys } from '../bytes/compare.js';
 import { boundInput, keyInput, valueInput } from '../bytes/input.js';
-import { copyBytes } from '../bytes/region.js';
+import { copyBytes, copyRegion } from '../bytes/region.js';
 import type { Region } from '../bytes/region.js';
 import { Spare } from '../bytes/spare.js';
 import { MAX_VARINT_BYTES, writeVarint } from '../bytes/varint.js';
@@ -75,6 +75,14 @@ export class OperationBuffer extends ByteWriter {
     this.add(PUT, keyBytes, keyLength, valueBytes, start, end - start);
   }
 
+  /** `putSlice` of a key that its value directly follows, which then takes one quick copy. */
+  putPair(source: Region, keyStart: number, valueStart: number, end: number): void {
+    keyInput.checkLength(valueStart - keyStart);
+    valueInput.checkLength(end - valueStart);
+    const at = this.#begin(PUT, valueStart - keyStart, end - valueStart);
+    copyRegion(source, keyStart, end - keyStart, this.region, at);
+  }
+
   deleteSlice(keyBytes: Uint8Array, keyLength: number): void {
     keyInput.checkLength(keyLength);
     this.add(DELETE, keyBytes, keyLength, NO_BYTES, 0, 0);
@@ -106,18 +114,24 @@ export class OperationBuffer extends ByteWriter {
     start: number,
     length: number,
   ): void {
-    const sizeBytes = this.sizeBytes + keyLength + length + OPERATION_OVERHEAD_BYTES;
+    const at = this.#begin(kind, keyLength, length);
+    const { bytes } = this.region;
+    copyBytes(key, 0, keyLength, bytes, at);
+    copyBytes(value, start, length, bytes, at + keyLength);
+  }
+
+  /** Adds an operation, and returns where the caller must copy its key and value. */
+  #begin(kind: number, keyLength: number, valueLength: number): number {
+    const sizeBytes = this.sizeBytes + keyLength + valueLength + OPERATION_OVERHEAD_BYTES;
     if (sizeBytes > MAX_COMMIT_BYTES) {
       throw new VarveError('LimitExceeded', 'One commit can hold 1 GiB. Split the work into several commits.');
     }
-    const bytes = this.reserve(keyLength + length + 2 * MAX_VARINT_BYTES);
-    let at = writeVarint(bytes, this.length, keyLength * 4 + kind);
-    at = writeVarint(bytes, at, length);
-    copyBytes(key, 0, keyLength, bytes, at);
-    copyBytes(value, start, length, bytes, at + keyLength);
-    this.length = at + keyLength + length;
+    const bytes = this.reserve(keyLength + valueLength + 2 * MAX_VARINT_BYTES);
+    const at = writeVarint(bytes, writeVarint(bytes, this.length, keyLength * 4 + kind), valueLength);
+    this.length = at + keyLength + valueLength;
     this.sizeBytes = sizeBytes;
     this.count++;
+    return at;
   }
 }
 

@@ -18,7 +18,10 @@ export function sortKeys(keys: KeySlices): Int32Array {
   return new KeySort(keys).run();
 }
 
-/** Sorts by the first word of the keys, then each stretch of equals by the next word, and so compares no two keys. */
+/**
+ * Sorts by the first word of the keys, then each stretch of equals by the next word, and so compares no two keys.
+ * Each long loop has a function to itself: V8 compiles one while it runs, and would then stumble at the next in every call.
+ */
 class KeySort {
   readonly #keys: KeySlices;
   readonly #order: Int32Array;
@@ -37,12 +40,13 @@ class KeySort {
     this.#ranks = memory.subarray(count, 2 * count);
     this.#spareOrder = memory.subarray(2 * count, 3 * count);
     this.#spareRanks = memory.subarray(3 * count);
-    for (let i = 0; i < count; i++) this.#order[i] = i;
+    numberFromZero(this.#order);
   }
 
   run(): Int32Array {
     const pending = this.#pending;
-    if (this.#order.length > 1) pending.push(0, this.#order.length, 0);
+    const order = this.#order;
+    if (order.length > 1) pending.push(0, order.length, 0);
     while (pending.length > 0) {
       const depth = pending.pop()!;
       const end = pending.pop()!;
@@ -51,7 +55,7 @@ class KeySort {
       this.#sort(start, end);
       this.#split(start, end, depth, hasEnds);
     }
-    return this.#order;
+    return order;
   }
 
   /** Pads keys with zeros. Tells whether any ends within the word. */
@@ -94,14 +98,7 @@ class KeySort {
   /** By unsigned rank. Keys often come in order, which costs one pass. */
   #sort(start: number, end: number): void {
     if (end - start < MIN_COUNTED) return this.#insert(start, end);
-    const ranks = this.#ranks;
-    let varyingBits = 0;
-    let isSorted = true;
-    for (let i = start + 1; i < end; i++) {
-      varyingBits |= ranks[i] ^ ranks[start];
-      if (ranks[i - 1] >>> 0 > ranks[i] >>> 0) isSorted = false;
-    }
-    if (isSorted) return;
+    const varyingBits = bitsToSortBy(this.#ranks, start, end);
     for (let shift = 0; shift < 32; shift += 8) if ((varyingBits >>> shift) & 0xff) this.#count(start, end, shift);
   }
 
@@ -123,24 +120,55 @@ class KeySort {
 
   /** A counting sort by one byte of the ranks. */
   #count(start: number, end: number, shift: number): void {
+    counts.fill(0);
+    this.#setAside(start, end, shift);
+    turnCountsIntoPlaces(start);
+    this.#putBack(start, end, shift);
+  }
+
+  #setAside(start: number, end: number, shift: number): void {
     const order = this.#order;
     const ranks = this.#ranks;
     const spareOrder = this.#spareOrder;
     const spareRanks = this.#spareRanks;
-    counts.fill(0);
     for (let i = start; i < end; i++) {
       spareOrder[i] = order[i];
       counts[((spareRanks[i] = ranks[i]) >>> shift) & 0xff]++;
     }
-    for (let byte = 0, at = start; byte < 256; byte++) {
-      const count = counts[byte];
-      counts[byte] = at;
-      at += count;
-    }
+  }
+
+  #putBack(start: number, end: number, shift: number): void {
+    const order = this.#order;
+    const ranks = this.#ranks;
+    const spareOrder = this.#spareOrder;
+    const spareRanks = this.#spareRanks;
     for (let i = start; i < end; i++) {
       const at = counts[(spareRanks[i] >>> shift) & 0xff]++;
       ranks[at] = spareRanks[i];
       order[at] = spareOrder[i];
     }
   }
+}
+
+function numberFromZero(order: Int32Array): void {
+  for (let i = 0; i < order.length; i++) order[i] = i;
+}
+
+function turnCountsIntoPlaces(start: number): void {
+  for (let byte = 0, at = start; byte < 256; byte++) {
+    const count = counts[byte];
+    counts[byte] = at;
+    at += count;
+  }
+}
+
+/** Those in which the ranks differ, or none if they are in order. */
+function bitsToSortBy(ranks: Int32Array, start: number, end: number): number {
+  let varyingBits = 0;
+  let isSorted = true;
+  for (let i = start + 1; i < end; i++) {
+    varyingBits |= ranks[i] ^ ranks[start];
+    if (ranks[i - 1] >>> 0 > ranks[i] >>> 0) isSorted = false;
+  }
+  return isSorted ? 0 : varyingBits;
 }

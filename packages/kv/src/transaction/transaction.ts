@@ -3,6 +3,7 @@ import type { Transaction as PublicTransaction } from '../api.js';
 import { refuseSurplus } from '../arguments.js';
 import { DELETE_RANGE } from '../batch/operations.js';
 import { hashKey } from '../bytes/key-hash.js';
+import type { Region } from '../bytes/region.js';
 import type { Entry } from '../entry/entry-cursor.js';
 import { VarveError } from '../errors.js';
 import type { Bounds, Bytes, Cursor, Writer } from '../ordered.js';
@@ -82,6 +83,11 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
     valueEnd: number,
   ): void {
     this.#writable().putSlice(keyBytes, keyLength, valueBytes, valueStart, valueEnd);
+  }
+
+  /** `putSlice` of a key that its value directly follows. */
+  putPair(source: Region, keyStart: number, valueStart: number, end: number): void {
+    this.#writable().putPair(source, keyStart, valueStart, end);
   }
 
   deleteSlice(keyBytes: Uint8Array, keyLength: number): void {

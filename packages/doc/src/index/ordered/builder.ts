@@ -1,4 +1,4 @@
-import { type Reader, type ValueSlice, type VarveError, type Writer, invariant } from '#kv';
+import { type Reader, type Transaction, type ValueSlice, type VarveError, invariant } from '#kv';
 import type { DocumentKey } from '../../codec/document-key.js';
 import type { FieldReader } from '../../codec/field-reader.js';
 import { type DocumentId, readId } from '../../codec/id.js';
@@ -21,7 +21,7 @@ export class OrderedIndexBuilder implements IndexBuilder {
   readonly #fields: IndexedFields;
   /** Set if the index's values are just some top-level fields as they are stored. */
   readonly #plainFields: FieldReader | undefined;
-  readonly #run = new EntryRun();
+  readonly #run: EntryRun;
   readonly #key = new KeyWriter();
   /** Set while the run is being written. */
   #order: Int32Array | undefined;
@@ -35,6 +35,7 @@ export class OrderedIndexBuilder implements IndexBuilder {
     const { topLevelNames: names, filter, ignoresCase, numericPaths } = index;
     this.#index = index;
     this.#source = source;
+    this.#run = new EntryRun(index.prefix);
     this.#idStart = source.prefix.length;
     this.#fields = new IndexedFields(source.codec, [index]);
     const isPlain = filter === undefined && !ignoresCase && numericPaths.length === 0 && !names.includes('_id');
@@ -43,6 +44,10 @@ export class OrderedIndexBuilder implements IndexBuilder {
 
   get sizeBytes(): number {
     return this.#run.sizeBytes;
+  }
+
+  expect(factor: number): void {
+    this.#run.expect(factor);
   }
 
   add(document: DocumentKey & ValueSlice): void {
@@ -60,18 +65,15 @@ export class OrderedIndexBuilder implements IndexBuilder {
     for (const each of distinctTuples(tuples)) this.#addEntry(document, each);
   }
 
-  write(tx: Writer, committed: Reader, maxBytes: number): boolean {
+  write(tx: Transaction, committed: Reader, maxBytes: number): boolean {
     const run = this.#run;
     const order = (this.#order ??= run.sorted());
     let at = this.#writtenCount;
     for (let writtenBytes = 0; at < order.length && writtenBytes < maxBytes; at++) {
       if (at % PREFETCHED_ENTRIES === 0) run.prefetch(order, at, Math.min(at + PREFETCHED_ENTRIES, order.length));
       if (order[at] < this.#keptCount) continue;
-      const keyLength = this.#loadKey(order[at]);
-      if (this.#ownerOf(committed, order, at, keyLength) !== undefined) throw this.#refusal(committed, order, at);
-      const { bytes, length } = this.#key;
-      tx.putSlice(bytes, keyLength, bytes, keyLength, length);
-      writtenBytes += length;
+      if (this.#ownerOf(committed, order, at) !== undefined) throw this.#refusal(committed, order, at);
+      writtenBytes += run.put(order[at], tx);
     }
     this.#writtenCount = at;
     if (at < order.length) return false;
@@ -94,18 +96,14 @@ export class OrderedIndexBuilder implements IndexBuilder {
     this.#run.endEntry(keyBytes, this.#idStart, keyLength, isClaim(index, tuple));
   }
 
-  /** Puts the entry's key and then its value in `#key`, and returns the key's length. */
-  #loadKey(entry: number): number {
+  /** Who else claims the values of `order[at]`. */
+  #ownerOf(committed: Reader, order: Int32Array, at: number): DocumentId | undefined {
     const run = this.#run;
-    const { length } = this.#key.reset().raw(this.#index.prefix).slice(run.bytes, run.start(entry), run.end(entry));
-    return run.isClaim(entry) ? length - (run.end(entry) - run.idStart(entry)) : length;
-  }
-
-  /** Who else claims the values of `order[at]`, whose key is loaded. */
-  #ownerOf(committed: Reader, order: Int32Array, at: number, keyLength: number): DocumentId | undefined {
-    if (!this.#run.isClaim(order[at])) return undefined;
-    if (at > 0 && this.#run.haveSameValues(order[at - 1], order[at])) return this.#idOf(order[at - 1]);
-    const claim = this.#hasEarlierRuns ? committed.peek(this.#key.bytes, keyLength) : undefined;
+    if (!run.isClaim(order[at])) return undefined;
+    if (at > 0 && run.haveSameValues(order[at - 1], order[at])) return this.#idOf(order[at - 1]);
+    if (!this.#hasEarlierRuns) return undefined;
+    const { bytes, length } = run.claimKey(order[at], this.#key);
+    const claim = committed.peek(bytes, length);
     return claim && readId(claim.valueBytes, claim.valueStart, claim.valueEnd);
   }
 
@@ -114,13 +112,12 @@ export class OrderedIndexBuilder implements IndexBuilder {
     let entry = Infinity;
     let ownerId!: DocumentId;
     for (let at = start; at < order.length; at++) {
-      const owner = order[at] < entry ? this.#ownerOf(committed, order, at, this.#loadKey(order[at])) : undefined;
+      const owner = order[at] < entry ? this.#ownerOf(committed, order, at) : undefined;
       if (owner !== undefined) [entry, ownerId] = [order[at], owner];
     }
     const id = this.#idOf(entry);
     const fields = this.#fields.of(id, this.#source.peek(committed, id)!);
-    const keyLength = this.#loadKey(entry);
-    const key = this.#key.bytes.subarray(0, keyLength);
+    const key = this.#run.claimKey(entry, this.#key).toBuffer();
     const refused = indexEntries(this.#index, id, fields).entries.find((each) => each.key.equals(key));
     invariant(refused, "a build's entries are those of its documents");
     return claimedTwice(this.#index, refused.values, fields, ownerId);

@@ -6,15 +6,13 @@ import type { Index, IndexDeclaration } from '../../index/contract.js';
 import { IndexedFields } from '../../index/indexed-fields.js';
 import type { Connection } from '../../session/connection.js';
 import type { Session } from '../../session/session.js';
-import { type BuildProgress, publish } from '../build-index.js';
+import { type BuildProgress, type ProgressListener, publish } from '../build-index.js';
 import { reclaimSome } from '../reclaim.js';
 import { dropUnfinished, isUnfinished, markFinished, markUnfinished, sweep } from '../unfinished.js';
 import { newLease } from './lease.js';
 import { type Round, type Site, catchingUp, filling } from './rounds.js';
 import { StepSize } from './step-size.js';
 import { WrittenIds } from './written-ids.js';
-
-type ProgressListener = (progress: BuildProgress) => void;
 
 /** What a build has done since it began, or had to begin again. */
 interface Attempt {
