@@ -31,25 +31,28 @@ async function runUntilKilled(path, options, stopsHalfway) {
 const unfinishedIds = (db) =>
   keysOf(engineOf(db).latest(), UNFINISHED_BUILDS).map((key) => UNFINISHED_BUILDS.idOf(key));
 
-test.each([false, true])('a process that is killed in its builds leaves nothing behind (shared: %s)', async (shared) => {
-  const path = scratchDirectory();
-  const options = { shared, durability: 'write', memtableSize: 64 * 1024 };
-  {
-    using db = Database.open(path, options);
-    db.collection('c').insertMany(Array.from({ length: COUNT }, (_, n) => ({ _id: `d${n}`, v: n, text: 'first' })));
-    db.collection('counters').insert({ _id: 'commits', n: 0 });
-  }
-  for (let round = 0; round < ROUNDS; round++) {
-    const acknowledged = await runUntilKilled(path, options, round === 0);
-    using follower = Database.open(path, { readOnly: true });
-    const leftIds = unfinishedIds(follower);
-    if (round === 0) expect([leftIds.length, follower.listIndexes('c')]).toEqual([2, []]);
+test.each([false, true])(
+  'a process that is killed in its builds leaves nothing behind (shared: %s)',
+  async (shared) => {
+    const path = scratchDirectory();
+    const options = { shared, durability: 'write', memtableSize: 64 * 1024 };
+    {
+      using db = Database.open(path, options);
+      db.collection('c').insertMany(Array.from({ length: COUNT }, (_, n) => ({ _id: `d${n}`, v: n, text: 'first' })));
+      db.collection('counters').insert({ _id: 'commits', n: 0 });
+    }
+    for (let round = 0; round < ROUNDS; round++) {
+      const acknowledged = await runUntilKilled(path, options, round === 0);
+      using follower = Database.open(path, { readOnly: true });
+      const leftIds = unfinishedIds(follower);
+      if (round === 0) expect([leftIds.length, follower.listIndexes('c')]).toEqual([2, []]);
 
-    using db = Database.open(path, options);
-    expect([unfinishedIds(db), db.verify().problems]).toEqual([[], []]);
-    expect(leftIds.flatMap((id) => keysOf(engineOf(db).latest(), keySpace(id)))).toEqual([]);
-    expect(db.collection('counters').findById('commits').n - acknowledged).toBeOneOf([0, 1]);
-    await db.createIndexAsync('c', 'v', 'v', { unique: true });
-    expect(db.collection('c').query().hint('v').sortBy('v').execute()).toHaveLength(COUNT);
-  }
-});
+      using db = Database.open(path, options);
+      expect([unfinishedIds(db), db.verify().problems]).toEqual([[], []]);
+      expect(leftIds.flatMap((id) => keysOf(engineOf(db).latest(), keySpace(id)))).toEqual([]);
+      expect(db.collection('counters').findById('commits').n - acknowledged).toBeOneOf([0, 1]);
+      await db.createIndexAsync('c', 'v', 'v', { unique: true });
+      expect(db.collection('c').query().hint('v').sortBy('v').execute()).toHaveLength(COUNT);
+    }
+  },
+);

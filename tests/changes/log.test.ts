@@ -1,7 +1,7 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { logOf } from '../../packages/doc/src/changes/log.js';
 import { Database, loadCollection } from '../../packages/doc/src/index.js';
 import { thrownBy } from '../support/errors.js';
@@ -156,6 +156,30 @@ describe('a change log', () => {
     slow.commit();
     expect(brief(await kept(a))).toEqual(['insert quick', 'insert slow']);
     expect(brief(await kept(db.collection('b')))).toEqual(['insert slow']);
+  });
+
+  it('goes on from its stored end after a commit that fails once it has appended', async () => {
+    const { db, a } = logged();
+    a.insert({ _id: 'p' });
+    const { journal } = db.connection.engine.directory;
+    const append = vi.spyOn(journal, 'append').mockImplementation(() => {
+      throw new Error('The disk is full.');
+    });
+    expect(() => a.insertMany([{ _id: 'lost' }, { _id: 'too' }])).toThrow();
+    append.mockRestore();
+    a.insert({ _id: 'q' });
+    expect([brief(await kept(a)), db.verify().problems]).toEqual([['insert p', 'insert q'], []]);
+  });
+
+  it("goes on from a peer's commits that reached a table before this handle read them", async () => {
+    const { db, a, open, clock } = logged({ shared: true });
+    const peer = open({ shared: true });
+    a.insert({ _id: 'p' });
+    peer.collection('a').insert({ _id: 'q' });
+    peer.checkpoint();
+    clock.ms += 10_000;
+    a.insert({ _id: 'r' });
+    expect([brief(await kept(a)), db.verify().problems]).toEqual([['insert p', 'insert q', 'insert r'], []]);
   });
 
   it('gives a commit of many records whole, and resumes inside it', async () => {

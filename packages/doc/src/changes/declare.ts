@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { type Engine, VarveError, type Writer, checkOptionNames } from '#kv';
 import type { CatalogDraft } from '../catalog/draft.js';
 import { ChangeLog } from './log.js';
-import { newStamp } from './stamps.js';
+import { LogEnds } from './log-ends.js';
 
 export interface ChangeLogOptions {
   /** How long a change is kept at least. The default is what is set already, or else 86,400: a day. */
@@ -31,8 +31,8 @@ export function enableChanges(
   const id = definition.changes?.id ?? draft.newSpace();
   draft.redefine(name, { ...definition, changes: { id, keepSeconds } });
   if (definition.changes !== undefined) return;
-  const start = { position: 0, stamp: newStamp(engine) };
-  new ChangeLog(id, keepSeconds).writeHead(tx, { start, end: start, oldestMs: 0 });
+  const start = { position: 0, stamp: LogEnds.of(engine).newStamp() };
+  new ChangeLog(id, keepSeconds).writeHead(tx, { start, oldestMs: 0 });
 }
 
 export function disableChanges(draft: CatalogDraft, name: string): void {

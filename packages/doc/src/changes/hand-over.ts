@@ -4,7 +4,7 @@ import type { CollectionDefinition } from '../catalog/definition.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { storeWithSpare } from '../codec/entries.js';
 import { SHAPES, keySpace } from '../codec/keys.js';
-import { type ChangeRecorder, copyOf } from '../write/changes.js';
+import type { ChangeRecorder } from '../write/changes.js';
 
 /** Runs an action in a commit of its own. */
 type Commit<Context extends unknown[]> = (action: (...context: Context) => void) => void;
@@ -36,7 +36,7 @@ export function logDeletions(
 ): void {
   const cursor = from.scan(snapshot);
   inChunks(cursor, commit, (recorder, collection) => {
-    recorder.record({ collection, id: from.idAt(cursor), before: copyOf(cursor), after: undefined });
+    recorder.record({ collection, id: from.idAt(cursor), before: cursor, after: undefined });
   });
 }
 

@@ -1,5 +1,15 @@
 // How a change log is stored: see docs/format-documents.md.
-import { ByteReader, type ByteWriter, type Cursor, type Reader, type ValueSlice, VarveError, type Writer } from '#kv';
+import {
+  ByteReader,
+  type ByteWriter,
+  type Cursor,
+  type Reader,
+  type Region,
+  type Transaction,
+  type ValueSlice,
+  VarveError,
+  type Writer,
+} from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { type DocumentId, readId } from '../codec/id.js';
 import { keySpace } from '../codec/keys.js';
@@ -7,7 +17,7 @@ import type { DocumentChange } from '../write/changes.js';
 import { addDifference, addStretch, readDifference } from './difference.js';
 import type { Place } from './token.js';
 
-/** What a log holds: the changes past `start`, up to and including `end`. */
+/** What a log holds: the changes past `start`, up to and including `end`. The end is not stored, but is that of the last record. */
 export interface Head {
   start: Place;
   end: Place;
@@ -29,8 +39,11 @@ export interface LoggedChange extends Place {
 
 const NUMBER_BYTES = 6;
 const HEAD_POSITION = 0;
-const HEAD_BYTES = 5 * NUMBER_BYTES;
+const HEAD_BYTES = 3 * NUMBER_BYTES;
 const RECORD_HEADER_BYTES = 3 * NUMBER_BYTES;
+const MAX_KEY_BYTES = 5 + NUMBER_BYTES;
+/** The most that a record's key and header take. */
+export const RECORD_FRONT_BYTES: number = MAX_KEY_BYTES + RECORD_HEADER_BYTES;
 
 const headBytes = Buffer.alloc(HEAD_BYTES);
 const logs = new WeakMap<OpenCollection, ChangeLog>();
@@ -46,6 +59,7 @@ export function logOf(collection: OpenCollection | undefined): ChangeLog | undef
 
 /** The keys and values of one log. */
 export class ChangeLog {
+  readonly spaceId: number;
   readonly keepMs: number;
   readonly #end: Buffer;
   /** The space's prefix, and room for a position. */
@@ -53,37 +67,45 @@ export class ChangeLog {
 
   constructor(spaceId: number, keepSeconds: number) {
     const { prefix, end } = keySpace(spaceId);
+    this.spaceId = spaceId;
     this.keepMs = keepSeconds * 1000;
     this.#end = end;
     this.#key = Buffer.concat([prefix], prefix.length + NUMBER_BYTES);
   }
 
-  readHead(reader: Reader): Head {
+  /** `records` may be another reader that sees the same records. */
+  readHead(reader: Reader, records: Reader = reader): Head {
     const stored = reader.peek(this.#borrowKey(HEAD_POSITION), this.#key.length);
     if (stored === undefined || stored.valueEnd - stored.valueStart !== HEAD_BYTES) throw damagedLog('it has no head');
-    return {
-      start: { position: numberAt(stored, 0), stamp: numberAt(stored, 1) },
-      end: { position: numberAt(stored, 2), stamp: numberAt(stored, 3) },
-      oldestMs: numberAt(stored, 4),
-    };
+    const start = { position: numberAt(stored, 0), stamp: numberAt(stored, 1) };
+    const oldestMs = numberAt(stored, 2);
+    const cursor = records.cursor({ lower: this.#keyOf(start.position + 1), upper: this.#end, reverse: true });
+    try {
+      return { start, end: cursor.next() ? recordAt(cursor) : start, oldestMs };
+    } finally {
+      cursor.close();
+    }
   }
 
-  writeHead(writer: Writer, { start, end, oldestMs }: Head): void {
-    setNumber(headBytes, 0, start.position);
-    setNumber(headBytes, 1, start.stamp);
-    setNumber(headBytes, 2, end.position);
-    setNumber(headBytes, 3, end.stamp);
-    setNumber(headBytes, 4, oldestMs);
+  writeHead(writer: Writer, { start, oldestMs }: Omit<Head, 'end'>): void {
+    writeNumber(headBytes, 0, start.position);
+    writeNumber(headBytes, NUMBER_BYTES, start.stamp);
+    writeNumber(headBytes, 2 * NUMBER_BYTES, oldestMs);
     writer.putSlice(this.#borrowKey(HEAD_POSITION), this.#key.length, headBytes, 0, HEAD_BYTES);
   }
 
-  /** `body` was begun by `beginRecord`. */
-  writeRecord(writer: Writer, record: LogRecord, body: ByteWriter): void {
-    const { bytes } = body.region;
-    setNumber(bytes, 0, record.stamp);
-    setNumber(bytes, 1, record.firstPosition);
-    setNumber(bytes, 2, record.timeMs);
-    writer.putSlice(this.#borrowKey(record.position), this.#key.length, bytes, 0, body.length);
+  /** The changes lie from `start` to `end`. It overwrites up to `RECORD_FRONT_BYTES` before them. */
+  writeRecord(tx: Transaction, record: LogRecord, changes: Region, start: number, end: number): void {
+    const { bytes } = changes;
+    const key = this.#key;
+    const valueStart = start - RECORD_HEADER_BYTES;
+    const keyStart = valueStart - key.length;
+    for (let i = 0; i < key.length - NUMBER_BYTES; i++) bytes[keyStart + i] = key[i];
+    writeNumber(bytes, valueStart - NUMBER_BYTES, record.position);
+    writeNumber(bytes, valueStart, record.stamp);
+    writeNumber(bytes, valueStart + NUMBER_BYTES, record.firstPosition);
+    writeNumber(bytes, valueStart + 2 * NUMBER_BYTES, record.timeMs);
+    tx.putPair(changes, keyStart, valueStart, end);
   }
 
   /** Deletes the records that end at or before `position`. */
@@ -116,10 +138,6 @@ export class ChangeLog {
     writeNumber(this.#key, this.#key.length - NUMBER_BYTES, position);
     return this.#key;
   }
-}
-
-export function beginRecord(body: ByteWriter): void {
-  body.length = RECORD_HEADER_BYTES;
 }
 
 export function addChange(body: ByteWriter, { collection, id, before, after }: DocumentChange): void {
@@ -183,11 +201,7 @@ function numberAt({ valueBytes, valueStart }: ValueSlice, slot: number): number 
   return valueBytes.readUIntBE(valueStart + slot * NUMBER_BYTES, NUMBER_BYTES);
 }
 
-function setNumber(bytes: Buffer, slot: number, value: number): void {
-  writeNumber(bytes, slot * NUMBER_BYTES, value);
-}
-
-/** `writeUIntBE` without its checks, since each commit writes ten. */
+/** `writeUIntBE` without its checks, since each commit writes four. */
 function writeNumber(bytes: Buffer, at: number, value: number): void {
   const high = Math.floor(value / 2 ** 24);
   const low = value - high * 2 ** 24;

@@ -2,6 +2,7 @@
 import type { Engine, Writer } from '#kv';
 import type { Handle } from './handle.js';
 import { type ChangeLog, type Head, logOf } from './log.js';
+import { LogEnds } from './log-ends.js';
 
 /** Each trim costs a range tombstone, so commits let a log overrun its time by this share, and this much at least. */
 const OVERRUN_SHARE = 1 / 16;
@@ -23,7 +24,7 @@ export function trimLog(handle: Handle, name: string): void {
     // Another handle may have ended the log, or changed its time, before this one had the lock.
     const log = logOf(handle.view(name).collection);
     if (log === undefined) return;
-    const head = log.readHead(tx);
+    const { head } = LogEnds.of(engine).take(log, tx);
     trim(engine, tx, log, head, engine.now());
     log.writeHead(tx, head);
   });

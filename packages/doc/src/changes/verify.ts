@@ -2,11 +2,11 @@ import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { changesAt, logOf, recordAt } from './log.js';
 
-/** Gives what is wrong with a log: it must hold each change that its head counts and no other, all of them readable. */
+/** Gives what is wrong with a log: it must hold each change past its start and no other, all of them readable. */
 export function* verifyLog(reader: Reader, collection: OpenCollection): Generator<string | void> {
   const { codec } = collection;
   const log = logOf(collection)!;
-  const { start, end } = log.readHead(reader);
+  const { start } = log.readHead(reader);
   const cursor = log.scan(reader, 0);
   let last = start;
   try {
@@ -24,8 +24,5 @@ export function* verifyLog(reader: Reader, collection: OpenCollection): Generato
     }
   } finally {
     cursor.close();
-  }
-  if (last.position !== end.position || last.stamp !== end.stamp) {
-    yield `its change log ends at change ${last.position}, which is not the one that its head names.`;
   }
 }

@@ -7,12 +7,12 @@ import type { PinnedView, ScopedView } from '../catalog/view.js';
 import type { IdGenerator } from '../codec/id-generator.js';
 import type { Index, IndexWriter } from '../index/contract.js';
 import type { DocumentCheck } from '../schema/standard-schema.js';
-import type { DocumentChange } from '../write/changes.js';
+import { type DocumentChange, keptChange } from '../write/changes.js';
 import { CollectionWriter, type WriteContext } from '../write/collection-writer.js';
 import type { Watchers } from '../write/watchers.js';
 import type { Connection } from './connection.js';
 import type { Scope } from './scope.js';
-import { logChanges } from '../changes/append.js';
+import { LogAppender } from '../changes/append.js';
 import type { Handle } from '../changes/handle.js';
 
 const RECLAIMED_PER_WRITE = 16;
@@ -28,7 +28,9 @@ export class Session implements Scope, WriteContext {
   readonly draft: CatalogDraft;
   documentCheck: DocumentCheck | undefined;
   readonly #connection: Connection;
+  /** For watchers. */
   readonly #changes: DocumentChange[] = [];
+  #appenders: LogAppender[] | undefined;
   /** By the id of the collection, which survives a rename. */
   readonly #writers = new Map<number, CollectionWriter>();
   #buildWriter: IndexWriter | undefined;
@@ -174,7 +176,18 @@ export class Session implements Scope, WriteContext {
   }
 
   record(change: DocumentChange): void {
-    this.#changes.push(change);
+    const { collection } = change;
+    if (collection.definition.changes !== undefined) this.#appenderOf(collection).add(change);
+    if (this.watchers.has(collection.name)) this.#changes.push(keptChange(change));
+  }
+
+  /** One collection may come as several objects, and still has one log. */
+  #appenderOf(collection: OpenCollection): LogAppender {
+    const appenders = (this.#appenders ??= []);
+    for (const appender of appenders) if (appender.spaceId === collection.definition.changes!.id) return appender;
+    const appender = new LogAppender(collection, this.undoLog);
+    this.undoLog.push(appenders, appender);
+    return appender;
   }
 
   /** For a transaction that consists of `action` alone, so that a failure needs no undoing. */
@@ -233,6 +246,7 @@ export class Session implements Scope, WriteContext {
 
   committed(): void {
     this.#connection.counters.transactionsCommitted++;
+    if (this.#appenders) for (const appender of this.#appenders) appender.committed();
     this.draft.forgetDropped();
     this.#ended();
     if (this.#changes.length > 0) this.watchers.publish(this.#changes.splice(0));
@@ -254,14 +268,10 @@ export class Session implements Scope, WriteContext {
       if (writer.collection.codec.table.store(latest)) this.#hasNewShapes = true;
     }
     this.#buildWriter?.store(latest);
-    if (this.#changes.length > 0) this.#log(latest);
-  }
-
-  #log(latest: Writer): void {
-    const logged = this.#changes.filter(({ collection: { definition } }) => {
-      return definition.changes !== undefined && !this.draft.isDropped(definition.id);
-    });
-    if (logged.length > 0) logChanges(this.#connection.engine, latest, logged);
+    if (this.#appenders === undefined) return;
+    for (const appender of this.#appenders) {
+      if (!this.draft.isDropped(appender.spaceId)) appender.store(this.#connection.engine, this.tx);
+    }
   }
 
   #ended(): void {

@@ -104,7 +104,12 @@ class Chunks {
   #nextKey: Buffer;
   #documentCount = 0;
 
-  constructor(collection: OpenCollection, maxDocuments: number, total: number, onProgress: ProgressListener | undefined) {
+  constructor(
+    collection: OpenCollection,
+    maxDocuments: number,
+    total: number,
+    onProgress: ProgressListener | undefined,
+  ) {
     this.#collection = collection;
     this.#maxDocuments = maxDocuments;
     this.#total = total;

@@ -2,7 +2,7 @@ import { ByteWriter, type ValueSlice } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { DocumentId } from '../codec/id.js';
 
-/** One write to one document. It owns its bytes, so each listener can decode a document of its own. */
+/** One write to one document. */
 export interface DocumentChange {
   readonly collection: OpenCollection;
   readonly id: DocumentId;
@@ -15,7 +15,13 @@ export interface DocumentChange {
 /** Gathers a transaction's changes for whoever follows them. Nothing is copied for a collection that nobody follows. */
 export interface ChangeRecorder {
   isFollowed(collection: OpenCollection): boolean;
+  /** The change's bytes may be borrowed. */
   record(change: DocumentChange): void;
+}
+
+/** The same change with bytes of its own. */
+export function keptChange({ collection, id, before, after }: DocumentChange): DocumentChange {
+  return { collection, id, before: before && copyOf(before), after: after && copyOf(after) };
 }
 
 /** Small copies share a slab, since making a buffer costs several times what copying a document does. */

@@ -71,7 +71,7 @@ export class CollectionWriter {
     const added = this.#add(id, stored);
     const { collection } = this;
     const context = this.#context;
-    if (context.isFollowed(collection)) context.record({ collection, id, before: undefined, after: copyOf(added) });
+    if (context.isFollowed(collection)) context.record({ collection, id, before: undefined, after: added });
     return id;
   }
 
@@ -92,7 +92,7 @@ export class CollectionWriter {
     const document = checkDocument(given);
     if (document._id !== undefined && document._id !== id) throw idChanged(id, document._id);
     const stored = this.#put(id, indexed, collection.codec.encode(document, _version, _createdAt, _updatedAt));
-    if (before !== undefined) this.#context.record({ collection, id, before, after: copyOf(stored) });
+    if (before !== undefined) this.#context.record({ collection, id, before, after: stored });
     return stored;
   }
 
@@ -104,13 +104,15 @@ export class CollectionWriter {
     const { affected } = plan;
     const encoded = this.#updated(id, current, plan);
     const indexed = affected.map((position) => fieldsByIndex[position].of(id, current));
-    const before = this.#context.isFollowed(collection) ? copyOf(current) : undefined;
+    // Indexes and the user's own check call into the engine.
+    const staysInHand = affected.length === 0 && this.#context.documentCheck === undefined;
+    const before = !this.#context.isFollowed(collection) ? undefined : staysInHand ? current : copyOf(current);
     const stored = this.#validated(id, encoded);
     for (let i = 0; i < affected.length; i++) {
       this.#indexWriters[affected[i]].change(id, indexed[i], fieldsByIndex[affected[i]].of(id, stored));
     }
+    if (before !== undefined) this.#context.record({ collection, id, before, after: stored });
     this.#putDocument(id, stored);
-    if (before !== undefined) this.#context.record({ collection, id, before, after: copyOf(stored) });
     return stored;
   }
 
@@ -118,7 +120,7 @@ export class CollectionWriter {
     const { collection } = this;
     const context = this.#context;
     const indexed = this.#rules.indexedFields?.of(id, current);
-    if (context.isFollowed(collection)) context.record({ collection, id, before: copyOf(current), after: undefined });
+    if (context.isFollowed(collection)) context.record({ collection, id, before: current, after: undefined });
     const { keyBytes, keyLength } = this.#keyOf(id);
     context.tx.deleteSlice(keyBytes, keyLength);
     for (const writer of this.#indexWriters) writer.change(id, indexed, undefined);
