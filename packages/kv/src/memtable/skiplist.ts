@@ -11,10 +11,12 @@ const RECENT_SLOTS = 16;
 const GROUP_NODES = 128;
 /** From this size on, a group is sorted first, so that each search starts where the last one ended. */
 const MIN_SORTED_NODES = 2 * GROUP_NODES;
-/** The groups of some large commits in a row are sorted together, since each search is then shorter. */
-const COMMITS_PER_GROUP = 8;
-/** Linking this many takes about ten milliseconds, which the next scan may have to pay. */
-const MAX_WAITING_NODES = 2 ** 15;
+/**
+ * While nobody searches, each group is as large as all before it, since sorted nodes that lie closer are linked sooner.
+ * It grows to this many commits, within these bounds. The next scan may have to link it, at 3,000 nodes a millisecond.
+ */
+const COMMITS_PER_GROUP = 32;
+const LARGEST_GROUP_NODES = { least: 2 ** 13, most: 2 ** 15 };
 /** Bounds the memory that sorting takes. */
 const MAX_SORTED_NODES = 2 ** 17;
 
@@ -44,6 +46,8 @@ export class Skiplist {
   private unlinked = new Int32Array(MIN_SORTED_NODES);
   private unlinkedHeights = new Uint8Array(MIN_SORTED_NODES);
   private unlinkedCount = 0;
+  /** How many nodes commits have linked since the last search, also before the list was last cleared. */
+  private linkedUnsought = 0;
 
   constructor(arena: Arena) {
     this.arena = arena;
@@ -79,13 +83,18 @@ export class Skiplist {
 
   /** Call it after each commit, so that no later search has much linking to do first. */
   linkFullGroup(operationCount: number): void {
-    const groupNodes = Math.min(Math.max(GROUP_NODES, COMMITS_PER_GROUP * operationCount), MAX_WAITING_NODES);
-    if (this.unlinkedCount >= groupNodes) this.linkAll();
+    const { unlinkedCount } = this;
+    if (unlinkedCount < GROUP_NODES) return;
+    const { least, most } = LARGEST_GROUP_NODES;
+    const largest = Math.min(Math.max(least, COMMITS_PER_GROUP * operationCount), most);
+    if (unlinkedCount < Math.min(this.linkedUnsought, largest)) return;
+    this.linkAll();
+    this.linkedUnsought += unlinkedCount;
   }
 
   /** The last node whose key is less than the given one, or `HEAD`. */
   before(key: Uint8Array, length: number): number {
-    if (this.unlinkedCount > 0) this.linkAll();
+    this.beforeSearch();
     // No stored key is longer, so the rest cannot change the order.
     const comparedLength = Math.min(length, MAX_KEY_BYTES + 1);
     loadProbe(key, comparedLength);
@@ -100,19 +109,24 @@ export class Skiplist {
 
   /** The first node, or `NONE`. */
   first(): number {
-    this.linkAll();
+    this.beforeSearch();
     return this.arena.words[HEAD + NEXT];
   }
 
   /** The last node, or `HEAD`. */
   last(): number {
-    this.linkAll();
+    this.beforeSearch();
     const { words } = this.arena;
     let node = HEAD;
     for (let level = MAX_HEIGHT - 1; level >= 0; level--) {
       while (words[node + NEXT - level] !== NONE) node = words[node + NEXT - level];
     }
     return node;
+  }
+
+  private beforeSearch(): void {
+    this.linkedUnsought = 0;
+    if (this.unlinkedCount > 0) this.linkAll();
   }
 
   private makeRoom(): void {
