@@ -58,6 +58,12 @@ test('$ takes its position from another array, if the filter says nothing of its
   expect(thrownBy(() => books.updateOne({ 'shops.1': 'south' }, { 'stock.$': 0 })).code).toBe('InvalidQuery');
 });
 
+test('an update that selects elements cannot also name one of the same array', () => {
+  const update = { 'stock.$[low]': 0, 'stock.1': 9 };
+  const error = thrownBy(() => shelf().updateById('a', update, { arrayFilters: [{ low: 4 }] }));
+  expect(error.message).toContain("both 'stock.$[low]' and 'stock.1'");
+});
+
 test('an update makes no field that a filter would take for the envelope', () => {
   const books = shelf();
   for (const update of [

@@ -2,7 +2,7 @@ import { kindOf } from '../codec/encoder.js';
 import { hasOperators } from '../filter/object-parser.js';
 import { invalidQuery } from '../filter/tree.js';
 import { isEnvelopePath } from '../value/envelope-paths.js';
-import { type Steps, parsePath } from '../value/path.js';
+import { type Steps, joinPath, parsePath, startsWithSteps } from '../value/path.js';
 import { type Fields, isPlainObject } from '../value/value.js';
 import { casingOf } from './casing.js';
 import { ElementSelectors, type UpdateContext } from './element-selectors.js';
@@ -51,6 +51,7 @@ export function compileUpdate(update: unknown, context: UpdateContext = {}): Com
   }
   selectors.checkAllUsed();
   checkDisjoint(clauses);
+  checkOneWay(clauses);
 
   const forStored = clauses.filter(({ operator }) => operator !== '$setOnInsert');
   const apply = (document: Fields, inserting: boolean): void => {
@@ -113,6 +114,22 @@ function placeIn(document: Fields, clauses: readonly Clause[]): Clause<Place>[] 
   );
   if (clauses.length > 1) checkDisjoint(placed);
   return placed;
+}
+
+/** As in MongoDB, an update that goes into an array by `$[]` or `$[name]` cannot go into it in any other way too. */
+function checkOneWay(clauses: readonly Clause[]): void {
+  const isSelecting = (step: string): boolean => step.startsWith('$[');
+  for (const { target } of clauses) {
+    if (target instanceof Place) continue;
+    target.steps.forEach((step, depth) => {
+      if (!isSelecting(step)) return;
+      const array = target.steps.slice(0, depth);
+      const other = clauses.find(({ target: { steps } }) => startsWithSteps(steps, array) && !isSelecting(steps[depth]));
+      if (other === undefined) return;
+      const paths = `'${joinPath(target.steps)}' and '${joinPath(other.target.steps)}'`;
+      throw invalidQuery(`An update cannot change both ${paths}. Use $[name] for each, or make two updates.`);
+    });
+  }
 }
 
 function checkDisjoint(clauses: readonly Clause[]): void {
