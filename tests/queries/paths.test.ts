@@ -145,7 +145,7 @@ test('indexes and a scan agree on numeric steps', () => {
     shortList(number),
     plainRecord({ 0: number, 1: plainRecord({ b: number }), b: number }),
   );
-  const operand = fc.oneof(number, fc.constant(null), fc.record({ $gte: number }));
+  const operand = fc.oneof(number, fc.constant(null), fc.record({ $gte: number }), fc.record({ $ne: number }));
   const filter = fc.oneof(
     oneKey(fc.constantFrom('a.0', 'a.1.b', 'a.b', 'a.0.0'), operand),
     fc.record({ a: fc.record({ $elemMatch: oneKey(fc.constantFrom('0', '1.b', 'b'), operand) }) }),

@@ -59,3 +59,7 @@ accept<Database>(loose);
 loose.createIndex(anyName, 'i', anyName);
 loose.runTransaction((tx) => tx.updateById(anyName, 'id', { anything: 1 }));
 accept<Collection<User>>(loose.collection('users'));
+// @ts-expect-error
+db.enableChanges('user');
+// @ts-expect-error
+db.rebuildIndex('user', 'by_age');

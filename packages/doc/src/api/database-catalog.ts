@@ -199,7 +199,7 @@ export abstract class DatabaseCatalog<Collections> {
    * db.createTextIndex('users', 'words', ['name']);
    * db.rebuildIndex('users', 'words');
    */
-  rebuildIndex(collection: string, name: string, options?: Pick<IndexOptions, 'onProgress'>): void {
+  rebuildIndex(collection: CollectionName<Collections>, name: string, options?: Pick<IndexOptions, 'onProgress'>): void {
     refuseSurplus('rebuildIndex', arguments, 3);
     rebuildIndex(this.#connection, checkCollectionName(collection), checkIndexName(name), options);
   }
@@ -210,7 +210,7 @@ export abstract class DatabaseCatalog<Collections> {
    * db.createIndex('users', 'by_age', 'age');
    * await db.rebuildIndexAsync('users', 'by_age');
    */
-  async rebuildIndexAsync(collection: string, name: string, options?: AsyncBuildOptions): Promise<void> {
+  async rebuildIndexAsync(collection: CollectionName<Collections>, name: string, options?: AsyncBuildOptions): Promise<void> {
     refuseSurplus('rebuildIndexAsync', arguments, 3);
     return rebuildIndexAsync(this.#connection, checkCollectionName(collection), checkIndexName(name), options);
   }
@@ -267,7 +267,7 @@ export abstract class DatabaseCatalog<Collections> {
    * db.enableChanges('users', { keepSeconds: 3600 });
    * const feed = users.changes();
    */
-  enableChanges(collection: string, options?: ChangeLogOptions): void {
+  enableChanges(collection: CollectionName<Collections>, options?: ChangeLogOptions): void {
     refuseSurplus('enableChanges', arguments, 2);
     const { engine } = this.#connection;
     this.#connection.write((session) => enableChanges(engine, session, checkCollectionName(collection), options));

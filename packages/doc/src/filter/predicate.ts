@@ -91,11 +91,11 @@ function combine<Subject>(
   };
 }
 
-/** A field that holds an array matches if the array does, or one of its elements. */
-export function fieldTest(test: Test): ValueTest {
+/** A field that holds an array matches if the array does, or one of its elements. An element is tested whole. */
+export function fieldTest(test: Test): (value: Value | undefined, isElement?: boolean) => boolean {
   const matches = valueTest(test);
   if (test.operator === '$size' || test.operator === '$elemMatch') return matches;
-  return (value) => matches(value) || (Array.isArray(value) && value.some(matches));
+  return (value, isElement) => matches(value) || (Array.isArray(value) && isElement !== true && value.some(matches));
 }
 
 /** Tests a value as a whole, even an array. */

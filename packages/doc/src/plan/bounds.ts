@@ -99,6 +99,8 @@ function boundsOfNot(node: FilterNode, field: KeyField): Bounds | undefined {
 function boundsOfCondition(test: Test, field: KeyField): Bounds | undefined {
   const bounds = boundsOfTest(test, field);
   if (field.holds === 'one value' || !bounds?.isExact) return bounds;
+  // Where `a.0` is an array, its elements are indexed, and do not match.
+  if (isPosition(field.path.slice(field.path.lastIndexOf('.') + 1))) return loosely(bounds.intervals);
   // An empty array is indexed as null, and does not match it.
   return bounds.intervals[0]?.lower <= NULL_KEY ? loosely(bounds.intervals) : bounds;
 }

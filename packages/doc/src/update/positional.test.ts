@@ -62,7 +62,7 @@ test.each([
   [{}, { 'a.$[e]': 0 }, [{ e: 1, f: 1 }], 'one name'],
   [{}, { 'a.$[E]': 0 }, [{ E: 1 }], 'one name'],
   [{}, { 'a.$[e]': 0 }, { e: 1 }, 'an array of filters'],
-  [{}, { 'a.$[e].k': 0, 'a.1': 0 }, [{ 'e.k': 2 }], "both 'a.1.k' and 'a.1'"],
+  [{}, { 'a.$[e].k': 0, 'a.$[]': 0 }, [{ 'e.k': 2 }], "both 'a.1.k' and 'a.1'"],
   [{}, { $rename: { 'a.$[].k': 'b' } }, undefined, 'no positional operator'],
 ])('under %j, %j with %j is refused', (filter, update, arrayFilters, message) => {
   expect(thrownBy(() => apply(cart, filter, update, arrayFilters)).message).toContain(message);

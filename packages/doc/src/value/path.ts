@@ -130,18 +130,24 @@ export function someAtPath(
   return test(value);
 }
 
-/** `someAtPath` as filters follow a path: a step that names an element also leads into objects with such a field. */
+/**
+ * `someAtPath` as filters follow a path: a step that names an element also leads into objects with such a field.
+ * `isElement` tells that the last step named an element. If that is an array, a filter takes it whole.
+ */
 export function someMatchAtPath(
   value: Value | undefined,
   steps: Steps,
   depth: number,
-  test: (found: Value | undefined) => boolean,
+  test: (found: Value | undefined, isElement?: boolean) => boolean,
 ): boolean {
   while (depth < steps.length && !Array.isArray(value)) value = fieldOf(value, steps[depth++]);
   if (depth === steps.length || !Array.isArray(value)) return test(value);
   const step = steps[depth];
   const position = positionIn(value, step);
-  if (position >= 0 && someMatchAtPath(value[position], steps, depth + 1, test)) return true;
+  if (position >= 0) {
+    const isLast = depth === steps.length - 1;
+    if (isLast ? test(value[position], true) : someMatchAtPath(value[position], steps, depth + 1, test)) return true;
+  }
   for (const element of value) {
     const isFollowed = isFields(element) && (position < 0 || Object.hasOwn(element, step));
     if (isFollowed && someMatchAtPath(element, steps, depth, test)) return true;

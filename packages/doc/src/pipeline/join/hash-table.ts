@@ -112,9 +112,9 @@ export class HashTable {
     const position = this.ids.length;
     if (steps.length === 1 && !Array.isArray(top)) return positions.add(top ?? null, position);
     const enter = (value: Value = null): void => positions.add(value, position);
-    someMatchAtPath(top, steps, 1, (found) => {
+    someMatchAtPath(top, steps, 1, (found, isElement) => {
       enter(found);
-      if (Array.isArray(found)) for (const element of found) enter(element);
+      if (Array.isArray(found) && !isElement) for (const element of found) enter(element);
       return false;
     });
     if (isOfExpression && steps.length > 1) enter(follow(top, steps, 1));
