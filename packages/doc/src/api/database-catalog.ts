@@ -199,7 +199,11 @@ export abstract class DatabaseCatalog<Collections> {
    * db.createTextIndex('users', 'words', ['name']);
    * db.rebuildIndex('users', 'words');
    */
-  rebuildIndex(collection: CollectionName<Collections>, name: string, options?: Pick<IndexOptions, 'onProgress'>): void {
+  rebuildIndex(
+    collection: CollectionName<Collections>,
+    name: string,
+    options?: Pick<IndexOptions, 'onProgress'>,
+  ): void {
     refuseSurplus('rebuildIndex', arguments, 3);
     rebuildIndex(this.#connection, checkCollectionName(collection), checkIndexName(name), options);
   }
@@ -210,7 +214,11 @@ export abstract class DatabaseCatalog<Collections> {
    * db.createIndex('users', 'by_age', 'age');
    * await db.rebuildIndexAsync('users', 'by_age');
    */
-  async rebuildIndexAsync(collection: CollectionName<Collections>, name: string, options?: AsyncBuildOptions): Promise<void> {
+  async rebuildIndexAsync(
+    collection: CollectionName<Collections>,
+    name: string,
+    options?: AsyncBuildOptions,
+  ): Promise<void> {
     refuseSurplus('rebuildIndexAsync', arguments, 3);
     return rebuildIndexAsync(this.#connection, checkCollectionName(collection), checkIndexName(name), options);
   }

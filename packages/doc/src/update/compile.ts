@@ -124,7 +124,9 @@ function checkOneWay(clauses: readonly Clause[]): void {
     target.steps.forEach((step, depth) => {
       if (!isSelecting(step)) return;
       const array = target.steps.slice(0, depth);
-      const other = clauses.find(({ target: { steps } }) => startsWithSteps(steps, array) && !isSelecting(steps[depth]));
+      const other = clauses.find(
+        ({ target: { steps } }) => startsWithSteps(steps, array) && !isSelecting(steps[depth]),
+      );
       if (other === undefined) return;
       const paths = `'${joinPath(target.steps)}' and '${joinPath(other.target.steps)}'`;
       throw invalidQuery(`An update cannot change both ${paths}. Use $[name] for each, or make two updates.`);
