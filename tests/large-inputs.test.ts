@@ -4,7 +4,8 @@ import { thrownBy } from './support/errors.js';
 
 it('refuses a commit of over 1 GiB, and stores none of it', () => {
   const files = scratchDatabase().collection('files');
-  const documents = Array(70).fill({ bytes: new Uint8Array(15 * 1024 * 1024) });
+  // From this size the commit's buffer doubles to just over 1 GiB, so the least memory is touched.
+  const documents = Array(130).fill({ bytes: new Uint8Array(8_400_000) });
   expect(thrownBy(() => files.insertMany(documents))).toMatchObject({
     code: 'LimitExceeded',
     message: expect.stringContaining('1 GiB'),

@@ -6,7 +6,7 @@ export const DIST = join(ROOT, 'dist');
 /** What is published. An entry point has the same path here as in `DIST`. */
 export const LIB = join(ROOT, 'lib');
 
-export const withSlashes = (path) => path.split(sep).join('/');
+const withSlashes = (path) => path.split(sep).join('/');
 
 /** As `kv/src/load.js`, or undefined for a module that is not ours. */
 export function ownPathOf(file) {

@@ -11,7 +11,7 @@ const RANDOM_BYTES = 6;
 /** Loading node:crypto takes as long as hundreds of reads of the device, which a short process never earns back. */
 let deviceReadsLeft = process.platform === 'win32' || 'deno' in process.versions ? 0 : 256;
 
-/** From the operating system's generator. */
+/** Draws from the operating system's generator. */
 export function secureRandom(): number {
   const bytes = Buffer.alloc(RANDOM_BYTES);
   if (deviceReadsLeft === 0 || !fillFromDevice(bytes)) load('node:crypto').randomFillSync(bytes);

@@ -4,7 +4,7 @@ import type { Sqlite, Statement } from '../peers/sqlite.js';
 type Call<Answer> = (...parameters: unknown[]) => Answer;
 
 /** Spells `{field}` as the expression that the indexes have, since SQLite uses one only for the very same text. */
-export function expandFields(sql: string): string {
+function expandFields(sql: string): string {
   return sql.replaceAll('{_id}', 'id').replace(/\{([\w.]+)\}/g, (_, path) => `(body ->> '$.${path}')`);
 }
 

@@ -10,7 +10,7 @@ import type { OpenCollection } from './open-collection.js';
 
 /** What one transaction knows of one name. */
 interface Slot {
-  /** In its snapshot. */
+  /** The collection as the transaction's snapshot has it. */
   readonly before: OpenCollection | undefined;
   readonly after: OpenCollection | undefined;
   /**
@@ -114,7 +114,7 @@ export class CatalogDraft {
     return this.#droppedIds.includes(id);
   }
 
-  /** For the commit hook. Throws `TransactionConflict`. */
+  /** The commit hook calls it. Throws `TransactionConflict`. */
   store(latest: Writer): void {
     const sharedIds = this.#tx.sequence === this.#startSequence ? [] : this.#check(latest);
     if (!this.#hasChanges) return;

@@ -58,7 +58,7 @@ export class Decoder {
     return value;
   }
 
-  /** For record readers. */
+  /** Decodes the next value. The readers of records call it for each field. */
   next(): Value {
     const { bytes } = this;
     const start = this.at++;

@@ -19,7 +19,7 @@ export interface Excerpt {
   readonly count: number;
   readonly start: number;
   end: number;
-  /** In stored order. */
+  /** They come in their stored order. */
   readonly members: Member[];
 }
 

@@ -147,8 +147,8 @@ export class MergedRows implements Rows {
         : this.#ground.collection.prefix.length;
       length =
         index !== undefined && valueEnd > valueStart
-          ? appendId(length, valueBytes, valueStart, valueEnd, order.idSign)
-          : appendId(length, keyBytes, idStart, keyLength, order.idSign);
+          ? appendRankedId(length, valueBytes, valueStart, valueEnd, order.idSign)
+          : appendRankedId(length, keyBytes, idStart, keyLength, order.idSign);
     }
     return scratch.toString('latin1', 0, length);
   }
@@ -160,7 +160,7 @@ function append(length: number, bytes: Buffer, start: number, end: number, sign:
 }
 
 /** Going down, an id comes after the longer ones that start with it, so it ends in a byte that no other is turned into. */
-function appendId(length: number, bytes: Buffer, start: number, end: number, sign: number): number {
+function appendRankedId(length: number, bytes: Buffer, start: number, end: number, sign: number): number {
   if (sign > 0) return append(length, bytes, start, end, sign);
   // UTF-8 never holds 0xff.
   for (let at = start; at < end; at++) scratch[length++] = 0xfe - bytes[at];

@@ -16,7 +16,7 @@ export class Meter {
   work = 0;
   /** Streams pause once `work` has reached this. */
   pauseAt: number = Infinity;
-  /** Of indexes. */
+  /** It counts the entries of indexes. */
   entriesRead = 0;
   documentsRead = 0;
   /** Deleted or superseded ones. A cursor adds its own as it closes. */

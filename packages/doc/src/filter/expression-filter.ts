@@ -59,7 +59,7 @@ function expressionTest(
  * A condition that every document meets for which the comparison holds, if there is a narrow one. An expression
  * compares across types, so of the ranges only those past a date are narrow: nothing sorts after dates.
  */
-export function impliedCondition(comparison: FieldComparison, other: Value | undefined = null): FilterNode | undefined {
+function impliedCondition(comparison: FieldComparison, other: Value | undefined = null): FilterNode | undefined {
   const { operator, steps } = comparison;
   if (operator === '$gt' || operator === '$gte') {
     return rankOf(other) === DATE ? condition(comparison, { operator, value: other }) : undefined;

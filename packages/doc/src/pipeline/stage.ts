@@ -31,7 +31,7 @@ export interface StageExplanation {
   stage: string;
   /** For a `$sort`: it keeps only this many of the best. */
   limit?: number;
-  /** For a `$lookup` or a `$unionWith`. */
+  /** The collection that a `$lookup` or a `$unionWith` reads. */
   from?: string;
   /**
    * How a `$lookup` finds its documents: by `_id`, by an index, in one hash table, by running its pipeline `'once'`, or

@@ -17,7 +17,7 @@ export interface UpdateContext {
   readonly filter?: FilterNode;
   /** The caller's option, for `$[name]`. */
   readonly arrayFilters?: unknown;
-  /** For a pipeline. */
+  /** Only an update that is a pipeline reads them. */
   readonly variables?: Variables;
   /** Whatever compares strings does so by their case foldings. */
   readonly ignoresCase?: boolean;

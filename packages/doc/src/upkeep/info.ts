@@ -18,7 +18,7 @@ export interface CollectionInfo {
 export interface DatabaseInfo {
   /** Absolute. */
   path: string;
-  /** Of the stored format. */
+  /** The version of the stored format. */
   version: number;
   collections: CollectionInfo[];
   totalDocuments: number;

@@ -5,7 +5,7 @@ import { type Validator, storedValidator } from '../schema/validator.js';
 /** What writes need of a definition, compiled once. */
 export interface WriteRules {
   readonly indexedFields: IndexedFields | undefined;
-  /** For each index alone. */
+  /** Each reads the fields of one index alone. */
   readonly fieldsByIndex: readonly IndexedFields[];
   readonly validator: Validator | undefined;
 }

@@ -15,7 +15,7 @@ function pageOf(number: number): number {
 }
 
 /** Makes a string only of an id that is asked for, since a search names few of a page's documents. */
-class Page {
+class IdPage {
   /** It has a character for each byte of the page. */
   readonly #text: string;
   readonly #isAscii: boolean;
@@ -73,7 +73,7 @@ export function mergeIdPage(writer: Writer, keys: Keys, run: Run, page: number):
 
 /** Keeps pages between searches. A number never gets another id, so a page of any committed state is right. */
 export class IdCache {
-  private readonly pages = new Map<number, Page>();
+  private readonly pages = new Map<number, IdPage>();
   private sizeBytes = 0;
 
   idOf(reader: Reader, keys: Keys, number: number): string {
@@ -84,7 +84,7 @@ export class IdCache {
     return id;
   }
 
-  private load(reader: Reader, keys: Keys, page: number): Page | undefined {
+  private load(reader: Reader, keys: Keys, page: number): IdPage | undefined {
     const input = readValue(reader, keys.idPage(page));
     if (input === undefined) return undefined;
     if (this.sizeBytes > CACHE_BYTES) {
@@ -92,7 +92,7 @@ export class IdCache {
       this.sizeBytes = 0;
     }
     this.sizeBytes += input.end - input.position + PAGE_OVERHEAD_BYTES;
-    const ids = new Page(input);
+    const ids = new IdPage(input);
     this.pages.set(page, ids);
     return ids;
   }

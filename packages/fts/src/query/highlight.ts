@@ -73,7 +73,11 @@ function snippetAround(matches: readonly Span[], text: string): Span {
   if (start > 0) start += text.slice(start - 1, anchor.start).search(/\s|^(?=\S*$)/);
   if (end < text.length && end > anchor.end)
     end -= /\s\S*$/.exec(text.slice(anchor.end, end + 1))?.[0].slice(1).length ?? 0;
-  if (text.codePointAt(start - 1)! > 0xffff) start++;
-  if (text.codePointAt(end - 1)! > 0xffff) end--;
+  if (splitsPair(text, start)) start++;
+  if (splitsPair(text, end)) end--;
   return { start, end };
+}
+
+function splitsPair(text: string, at: number): boolean {
+  return (text.codePointAt(at - 1) ?? 0) > 0xffff;
 }

@@ -114,11 +114,16 @@ function offerCommon(
   if (!lead.isDecoded && (lead.bestScore() + rest) * ROUNDING_MARGIN < sink.threshold) return;
   const postings = lead.postings();
   const { values, end } = postings;
+  let losingLength = Infinity;
   for (let i = postings.indexOf(first), possible = first; i < end && values[i] <= last; i += STRIDE) {
     const number = values[i];
-    if (number < possible) continue;
+    const isSingle = values[i + 1] === 1;
+    if (number < possible || (isSingle && values[i + 2] >= losingLength)) continue;
     const own = lead.score(values[i + 1], values[i + 2]);
-    if ((own + rest) * ROUNDING_MARGIN < sink.threshold) continue;
+    if ((own + rest) * ROUNDING_MARGIN < sink.threshold) {
+      if (isSingle) losingLength = values[i + 2];
+      continue;
+    }
     possible = firstPossible(checks, number);
     if (possible > number) continue;
     let score = 0;
@@ -129,7 +134,8 @@ function offerCommon(
 
 /** Gives `number` if it is in a cursor of each list, and otherwise a higher one, before which none is. */
 function firstPossible(checks: Ranking['choices'], number: number): number {
-  for (const cursors of checks) {
+  for (let check = 0; check < checks.length; check++) {
+    const cursors = checks[check];
     let next = Infinity;
     for (let i = 0; i < cursors.length && next > number; i++) next = Math.min(next, cursors[i].nextFrom(number));
     if (next > number) return next;

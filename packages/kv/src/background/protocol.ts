@@ -13,7 +13,7 @@ export interface MaintainerConfig {
   directory: string;
   archiveDir: string | undefined;
   shared: boolean;
-  /** Of a shared handle's thread. */
+  /** Whether a shared handle's thread has the operating system's locks. */
   hasOsLocks?: boolean;
   /** Only for the worker of an encrypted database. */
   keyring?: PortableKeyring;

@@ -14,7 +14,7 @@ export class MaintainedSite {
   readonly directory: string;
   readonly keyring: Keyring | undefined;
   readonly archiveDir: string | undefined;
-  /** From the handle's last command. */
+  /** The handle's last command gave it. */
   identity!: Identity;
   #lock: FileLock | undefined;
   #held: Landmark | undefined;

@@ -21,7 +21,7 @@ export interface OpenDirectory {
   tree: Tree;
   journal: Journal;
   health: Health;
-  /** Only for a shared writer. */
+  /** Only a shared writer has one. */
   commitLock: CommitLock | undefined;
   nextTableNumber: number;
   /** Closes every file and lock. Async commits that are not yet durable are told `error`. */

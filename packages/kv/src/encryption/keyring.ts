@@ -41,7 +41,7 @@ export class Keyring {
   /** It stands for the last slot and key that were found to match, and spares a second run of scrypt. */
   #lastMatch: Buffer | undefined;
 
-  /** With a new data key. */
+  /** Makes a new data key. */
   static create(key: EncryptionKey, entropy: Entropy = systemEntropy): Keyring {
     const dataKey = Buffer.alloc(KEY_BYTES);
     entropy(dataKey);
@@ -73,7 +73,7 @@ export class Keyring {
     return wrapDataKey(this.#dataKey, key, this.#entropy);
   }
 
-  /** For writing one table, once. */
+  /** The cipher may write one table, and only once. */
   newFrameCipher(): FrameCipher {
     const salt = Buffer.alloc(SALT_BYTES);
     this.#entropy(salt);

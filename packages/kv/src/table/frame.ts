@@ -133,7 +133,7 @@ export class SoundFrame {
     else this.decoder = new Lz4Decoder(source, start + LZ4_LENGTH_BYTES, end, target, at, at + length);
   }
 
-  /** Into memory of its own. */
+  /** The result has memory of its own. */
   unpack(): Region {
     return this.unpackInto(Region.allocate(this.length), 0);
   }

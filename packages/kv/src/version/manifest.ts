@@ -142,7 +142,7 @@ function plainBodyOf(encoded: Buffer, path: string, keyring: Keyring | undefined
 }
 
 /** The result borrows from `encoded`. */
-export function decodeManifest(encoded: Buffer, path: string, keyring: Keyring | undefined): Manifest {
+function decodeManifest(encoded: Buffer, path: string, keyring: Keyring | undefined): Manifest {
   const input = new ByteReader(plainBodyOf(encoded, path, keyring));
   const numbers = <Field extends string>(fields: readonly Field[]): Record<Field, number> => {
     const record = {} as Record<Field, number>;

@@ -33,7 +33,7 @@ export interface LogRecord extends RecordHeader {
   region: Region;
   start: number;
   end: number;
-  /** In the file. */
+  /** How many bytes it takes up in the file. */
   length: number;
   operationCount: number;
 }

@@ -58,7 +58,7 @@ export class OrderedIndex implements Index {
   readonly definition: OrderedIndexDefinition;
   readonly id: number;
   readonly name: string;
-  /** As a filter writes them. */
+  /** The paths are spelt as a filter writes them. */
   readonly fields: readonly string[];
   readonly keyPaths: readonly Steps[];
   /** Those of the fields, and of the filter. */

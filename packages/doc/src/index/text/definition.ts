@@ -14,7 +14,7 @@ export interface TextIndexOptions {
 export interface TextSettings {
   readonly version: number;
   readonly language?: Language;
-  /** In the order of the fields. */
+  /** They come in the order of the fields. */
   readonly weights: readonly number[];
 }
 

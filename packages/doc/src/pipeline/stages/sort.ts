@@ -43,7 +43,7 @@ export function collatedKeys(keys: readonly SortKey[], variables: Variables): So
   return keys.map((key) => (ignoresCase ? { ...key, ignoresCase } : key));
 }
 
-export function sortValuesOf(document: Fields, keys: readonly SortKey[]): FieldValues {
+function sortValuesOf(document: Fields, keys: readonly SortKey[]): FieldValues {
   return keys.map((key) => sortValue(fieldOf(document, key.steps[0]), key));
 }
 

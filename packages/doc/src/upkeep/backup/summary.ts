@@ -11,15 +11,15 @@ import type { EncryptionKeyOption } from './key-option.js';
 
 /** What a backup holds. For an increment, that is the state to which it leads. */
 export interface BackupInfo {
-  /** Of the stored format. */
+  /** The version of the stored format. */
   version: number;
   collections: CollectionInfo[];
   totalDocuments: number;
-  /** In bytes. */
+  /** The size of the file, in bytes. */
   fileSize: number;
-  /** Of the last commit in it. */
+  /** The sequence number of the last commit in it. */
   sequence: number;
-  /** In epoch milliseconds. */
+  /** When it was made, in epoch milliseconds. */
   createdAt: number;
   incremental: boolean;
 }
