@@ -1,30 +1,38 @@
 // The answer to a query, and the cost of the best textbook plan for it, from nothing but a list of documents.
+import { ignoringCase } from '../../packages/doc/src/filter/ignore-case.js';
 import { parseFilter } from '../../packages/doc/src/filter/parse.js';
 import { documentPredicate } from '../../packages/doc/src/filter/predicate.js';
 import { DOCUMENT_COST, ENTRY_COST, FETCH_COST, SEEK_COST, SORT_COST } from '../../packages/doc/src/plan/costs.js';
 
-const matching = (documents, filter) => documents.filter(documentPredicate(parseFilter(filter)));
+export const filterOf = ({ filter, ignoresCase }) =>
+  ignoresCase ? ignoringCase(parseFilter(filter)) : parseFilter(filter);
+
+const matching = (documents, query) => documents.filter(documentPredicate(filterOf(query)));
 
 const fieldsOf = (index) => index.replaceAll('-', '').split(',');
 
 /** For sort fields that every document has, as numbers. */
-function sorted(documents, sort) {
+function orderBy(sort) {
   const keys = [...sort, ['_id', sort.at(-1)?.[1] ?? 'asc']];
-  return documents.toSorted((a, b) => {
+  return (a, b) => {
     for (const [field, direction] of keys) {
       if (a[field] !== b[field]) return (a[field] - b[field]) * (direction === 'asc' ? 1 : -1);
     }
     return 0;
-  });
+  };
 }
 
-export const answerOf = (documents, { filter, sort, skip, limit }) =>
-  sorted(matching(documents, filter), sort).slice(skip, skip + limit);
+/** `after` is the last document of an earlier page. */
+const sorted = (documents, { sort, after }) =>
+  documents.filter((document) => !after || orderBy(sort)(document, after) > 0).sort(orderBy(sort));
 
-/** `sort` is undefined where any order will do. */
+export const answerOf = (documents, query) =>
+  sorted(matching(documents, query), query).slice(query.skip, query.skip + query.limit);
+
+/** `sort` is undefined where any order will do. `hasBacklog`: some stored documents have expired. */
 export function bestCost(documents, indexes, query) {
   const { filter, sort, skip, limit } = query;
-  const returned = Math.min(limit, matching(documents, filter).length);
+  const returned = Math.min(limit, matching(documents, query).length);
   const plans = [planCost(documents, undefined, query), ...indexes.map((index) => planCost(documents, index, query))];
   if (filter.$or !== undefined) {
     const branchCost = (branch) =>
@@ -40,8 +48,9 @@ export function bestCost(documents, indexes, query) {
 }
 
 /** Single values on the leading fields, then one range; read in the wanted order if the index has it, or else whole. */
-function planCost(documents, declared, { filter, sort, skip, limit }) {
-  const [index, { filter: held = {} } = {}] = [declared].flat();
+function planCost(documents, declared, query) {
+  const { filter, sort, skip, limit, ignoresCase = false, hasBacklog } = query;
+  const [index, { filter: held = {}, ignoreCase = false } = {}] = [declared].flat();
   if (Object.entries(held).some(([field, value]) => filter[field] !== value)) return Infinity;
   const fields = index === undefined ? [] : fieldsOf(index);
   const walkOf = ([field, direction]) => (direction === 'desc') !== index.split(',').includes(`-${field}`);
@@ -49,7 +58,7 @@ function planCost(documents, declared, { filter, sort, skip, limit }) {
   let [pointFields, runs] = [0, 1];
   for (const field of fields) {
     const condition = filter[field];
-    if (condition === undefined) break;
+    if (condition === undefined || (field === 'name' && ignoresCase && !ignoreCase)) break;
     bounds[field] = condition;
     if (typeof condition === 'object' && condition.$in === undefined) break;
     runs *= condition.$in?.length ?? 1;
@@ -59,14 +68,15 @@ function planCost(documents, declared, { filter, sort, skip, limit }) {
   const keys = (sort ?? []).filter(([field]) => field !== '_id');
   const givesOrder =
     sort === undefined ||
-    (keys.map(([field]) => field).join() === fields.slice(pointFields).join() &&
+    ((sort.length === 0 || (ignoresCase ? ignoreCase && keys.length > 0 : !ignoreCase || keys.length === 0)) &&
+      keys.map(([field]) => field).join() === fields.slice(pointFields).join() &&
       keys.every((key) => walkOf(key) === walkOf(keys[0])));
   if (index !== undefined && Object.keys(bounds).length === 0 && !(givesOrder && sort?.length > 0)) return Infinity;
-  let entries = matching(documents, bounds);
+  let entries = matching(documents, { filter: bounds, ignoresCase: ignoreCase });
   if (givesOrder) {
     // In any order, the matches may all come last.
-    const matches = new Set(matching(entries, filter));
-    entries = sort ? sorted(entries, sort) : [...entries.filter((entry) => !matches.has(entry)), ...matches];
+    const matches = new Set(matching(entries, query));
+    entries = sort ? sorted(entries, query) : [...entries.filter((entry) => !matches.has(entry)), ...matches];
     let found = 0;
     entries = entries.slice(
       0,
@@ -74,7 +84,9 @@ function planCost(documents, declared, { filter, sort, skip, limit }) {
     );
   }
   const needed = [...Object.keys(filter).filter((field) => !(field in bounds)), ...keys.map(([field]) => field)];
-  const fetches = needed.some((field) => field === 'tags' || !fields.includes(field));
+  if (hasBacklog) needed.push('until');
+  if (ignoreCase && !ignoresCase) needed.push('name');
+  const fetches = needed.some((field) => field === 'tags' || ignoreCase || !fields.includes(field));
   const stepCost = index === undefined ? DOCUMENT_COST : ENTRY_COST + (fetches ? FETCH_COST : 0);
   return runs * 2 * SEEK_COST + entries.length * (stepCost + (givesOrder ? 0 : SORT_COST));
 }

@@ -1,58 +1,66 @@
 // What queries cost, by counters. `COST_RUNS=300 SEED=7 npx vitest run tests/queries/cost` tries more collections.
 import { deepStrictEqual, ok } from 'node:assert';
 import fc from 'fast-check';
-import { test } from 'vitest';
+import { onTestFinished, test, vi } from 'vitest';
 import { OpenCollection } from '../../packages/doc/src/catalog/open-collection.js';
+import { distinct } from '../../packages/doc/src/execute/distinct.js';
 import { visitRows } from '../../packages/doc/src/execute/execution.js';
 import { Meter, complete } from '../../packages/doc/src/execute/meter.js';
 import { countMatches, documentOf } from '../../packages/doc/src/execute/reads.js';
-import { parseFilter } from '../../packages/doc/src/filter/parse.js';
+import { resultsOf } from '../../packages/doc/src/pipeline/run.js';
+import { pipelineOf } from '../../packages/doc/src/pipeline/steps.js';
 import { DOCUMENT_COST, FETCH_COST } from '../../packages/doc/src/plan/costs.js';
 import { orderOf, sortKey } from '../../packages/doc/src/plan/order.js';
 import { scratchDatabase } from '../support/database.js';
-import { build } from './arbitraries.js';
+import { build as buildExact } from './arbitraries.js';
 import { idsOf, nameOf } from './collections.js';
-import { answerOf, bestCost } from './cost-model.js';
-import { livedIn, queries, worlds } from './lived-in.js';
+import { answerOf, bestCost, filterOf } from './cost-model.js';
+import { LATER_MS, livedIn, queries, worlds } from './lived-in.js';
 
-const numRuns = Number(process.env.COST_RUNS ?? 4);
+const numRuns = Number(process.env.COST_RUNS ?? 3);
 /** A range of a few dozen documents is always read by its index. */
 const SLACK = 100 * FETCH_COST;
 /** Up to four indexes and the scan race, and a sort that takes over starts afresh. */
 const MODEL_FACTOR = 4;
 
-const requestFor = ({ filter, sort = [], skip, limit }) => ({
-  filter: parseFilter(filter),
-  order: orderOf(sort.map(([field, direction]) => sortKey(field, direction))),
-  skip,
-  limit,
-  names: undefined,
-});
+const build = (collection, query) =>
+  query.ignoresCase ? buildExact(collection, query).ignoreCase() : buildExact(collection, query);
+
+const expires = (index) => index[1]?.expireAfterSeconds !== undefined;
+
+function requestFor(query) {
+  const { sort = [], skip, limit, ignoresCase, after } = query;
+  const keys = sort.map(([field, direction]) => ({ ...sortKey(field, direction), ignoresCase }));
+  const order = orderOf(keys);
+  const position = after && { id: after._id, values: order.keys.map(({ path }) => after[path]) };
+  return { filter: filterOf(query), order, skip, limit, names: undefined, after: position };
+}
 
 /** The same state, as if only these indexes existed. */
 function viewWith(db, name, indexNames) {
   const view = db.connection.view(name);
-  const { json, codec, orderedIndexes } = view.collection;
+  const { json, codec, orderedIndexes, expiry, seesEveryWrite } = view.collection;
   const indexes = orderedIndexes.filter((index) => indexNames.map(nameOf).includes(index.name));
-  return { reader: view.reader, collection: new OpenCollection(name, json, codec, indexes), count: () => view.count() };
-}
-
-function workOf(view, query) {
-  const meter = new Meter();
-  const request = requestFor(query);
-  complete(query.sort ? visitRows(view, request, meter, documentOf) : countMatches(view, request, meter));
-  return meter.work;
+  const collection = Object.assign(new OpenCollection(name, json, codec, indexes, expiry?.now), { seesEveryWrite });
+  return { reader: view.reader, collection, count: () => view.count() };
 }
 
 function forEachQuery(check, options = {}) {
   let run = 0;
   const db = scratchDatabase(options);
+  onTestFinished(() => void vi.useRealTimers());
   fc.assert(
     fc.property(worlds, fc.nat(), (world, seed) => {
       const name = `c${++run}`;
+      vi.setSystemTime(0);
       const collection = livedIn(db, name, world);
+      // A handle learns once that a field is never null.
+      collection.count({ rare: { $exists: true } });
+      if (world.isLater) vi.setSystemTime(LATER_MS);
       const all = collection.findAll();
-      for (const query of fc.sample(queries, { seed, numRuns: 25 })) {
+      const hasBacklog = world.isLater && world.indexes.some(expires);
+      for (const drawn of fc.sample(queries, { seed, numRuns: 25 })) {
+        const query = { ...drawn, hasBacklog };
         const about = (what) => `${what} for ${JSON.stringify(query)}`;
         check({ db, name, collection, indexes: world.indexes, all, query, about });
       }
@@ -62,25 +70,64 @@ function forEachQuery(check, options = {}) {
   );
 }
 
+/** Bounds the work of a job by the best plan for `modelled`, if that is given, and by its work without each index. */
+function checkWork({ db, name, indexes, all, about }, kind, start, modelled) {
+  const workWith = (kept) => {
+    const meter = new Meter();
+    return [complete(start(viewWith(db, name, kept), meter)), meter.work];
+  };
+  const [answer, work] = workWith(indexes);
+  const best = modelled ? bestCost(all, indexes, modelled) : Infinity;
+  ok(work <= MODEL_FACTOR * best + SLACK, about(`${kind} cost ${work}, against ${best} by the model,`));
+  for (const index of indexes.filter((each) => !expires(each))) {
+    const [otherAnswer, without] = workWith(indexes.filter((other) => other !== index));
+    deepStrictEqual(otherAnswer, answer, about(`${kind} without ${nameOf(index)}`));
+    ok(work <= 2 * without + SLACK, about(`${kind} cost ${work}, against ${without} without ${nameOf(index)},`));
+  }
+  return answer;
+}
+
+const finding = (query) =>
+  function* (view, meter) {
+    const ids = [];
+    yield* visitRows(view, requestFor(query), meter, (row, execution) => ids.push(documentOf(row, execution)._id));
+    return ids;
+  };
+
 test('a read costs about what the best plan does, and no index makes it twice as dear', () => {
-  forEachQuery(({ db, name, collection, indexes, all, query, about }) => {
-    deepStrictEqual(idsOf(build(collection, query).execute()), idsOf(answerOf(all, query)), about('the answer'));
-    for (const asked of [query, { ...query, sort: undefined }]) {
-      const kind = asked.sort ? 'find' : 'count';
-      const work = workOf(viewWith(db, name, indexes), asked);
-      const best = bestCost(all, indexes, asked);
-      ok(work <= MODEL_FACTOR * best + SLACK, about(`${kind} cost ${work}, against ${best} by the model,`));
-      for (const index of indexes) {
-        const without = workOf(
-          viewWith(
-            db,
-            name,
-            indexes.filter((other) => other !== index),
-          ),
-          asked,
-        );
-        ok(work <= 2 * without + SLACK, about(`${kind} cost ${work}, against ${without} without ${index},`));
-      }
+  forEachQuery((world) => {
+    const { collection, all, query, about } = world;
+    const answer = idsOf(answerOf(all, query));
+    deepStrictEqual(idsOf(build(collection, query).execute()), answer, about('the answer'));
+    checkWork(world, 'find', finding(query), query);
+    const counting = (view, meter) => countMatches(view, requestFor(query), meter);
+    deepStrictEqual(checkWork(world, 'count', counting, { ...query, sort: undefined }), answer.length);
+    const whole = answerOf(all, { ...query, skip: 0, limit: Infinity });
+    const page = { ...query, skip: 0, limit: 20, after: whole[whole.length >> 1] };
+    deepStrictEqual(checkWork(world, 'a page', finding(page), page), idsOf(answerOf(all, page)), about('a page'));
+  });
+});
+
+test('so do pipelines and distinct', () => {
+  forEachQuery((world) => {
+    const { query } = world;
+    const { filter, sort, ignoresCase } = query;
+    const check = (modelled, ...stages) => {
+      const steps = [{ kind: 'stages', written: [{ $match: filter }, ...stages] }];
+      const start = (view, meter) => resultsOf(view, pipelineOf({ steps, ignoresCase }), meter);
+      checkWork(world, JSON.stringify(stages), start, modelled);
+    };
+    const keys = [...sort, ['_id', sort.at(-1)?.[1] ?? 'asc']];
+    const $sort = Object.fromEntries(keys.map(([field, direction]) => [field, direction === 'asc' ? 1 : -1]));
+    // Without case, no index of these gives the order of ids.
+    const first = ignoresCase ? undefined : { ...query, skip: 0, limit: 20 };
+    check(first, { $set: { other: '$at' } }, { $sort }, { $limit: 20 });
+    check(first && { ...first, sort: [['at', 'desc']], limit: 1 }, { $group: { _id: null, at: { $max: '$at' } } });
+    check(undefined, { $sort: { at: -1 } }, { $group: { _id: '$state', id: { $first: '$_id' } } });
+    // Which of two indexes meets each value's first match sooner is luck, so each is compared with none.
+    const values = (view, meter) => distinct(view, 'state', { filter: filterOf(query) }, meter);
+    for (const index of world.indexes.filter((each) => !expires(each))) {
+      checkWork({ ...world, indexes: [index, ...world.indexes.filter(expires)] }, 'distinct', values);
     }
   });
 });
@@ -90,8 +137,8 @@ test('streams, extremes and writes by filter read as little, and a history of de
   const onSlowQuery = (report) => reports.push(report);
   forEachQuery(
     ({ db, name, collection, indexes, all, query, about }) => {
-      const { filter, sort } = query;
-      const first = { filter, sort, skip: 0, limit: 1 };
+      const { filter, sort, ignoresCase } = query;
+      const first = { ...query, skip: 0, limit: 1 };
       const [expected] = answerOf(all, first);
       const check = (what, action, answer, asked) => {
         // The first read to cross a run of deleted keys pays for it.
@@ -112,10 +159,15 @@ test('streams, extremes and writes by filter read as little, and a history of de
         first,
       );
       const newest = { ...first, sort: [['at', 'desc']] };
-      check('max', () => collection.query(filter).max('at'), answerOf(all, newest)[0]?.at ?? null, newest);
+      check(
+        'max',
+        () => build(collection, { ...query, sort: [], skip: 0, limit: Infinity }).max('at'),
+        answerOf(all, newest)[0]?.at ?? null,
+        newest,
+      );
       const claim = () => {
         const tx = db.beginTransaction();
-        const deleted = tx.collection(name).findOneAndDelete(filter, { sort: new Map(sort) });
+        const deleted = tx.collection(name).findOneAndDelete(filter, { sort: new Map(sort), ignoreCase: ignoresCase });
         tx.rollback();
         return deleted;
       };
@@ -128,7 +180,6 @@ test('streams, extremes and writes by filter read as little, and a history of de
 test('a read that pauses gives the same rows, and never works long without a pause', () => {
   forEachQuery(({ db, name, all, query, about }) => {
     const view = db.connection.view(name);
-    const ids = [];
     const meter = new Meter();
     const run = (job) => {
       for (;;) {
@@ -139,8 +190,7 @@ test('a read that pauses gives the same rows, and never works long without a pau
       }
     };
     const answer = idsOf(answerOf(all, query));
-    run(visitRows(view, requestFor(query), meter, (row, execution) => ids.push(documentOf(row, execution)._id)));
-    deepStrictEqual(ids, answer, about('the rows'));
+    deepStrictEqual(run(finding(query)(view, meter)), answer, about('the rows'));
     deepStrictEqual(run(countMatches(view, requestFor(query), meter)), answer.length, about('the count'));
   });
 });

@@ -4,6 +4,8 @@ import { randomNumbers } from '../../packages/bench/src/harness/random.js';
 import { fill } from './collections.js';
 
 export const SIZE = 2400;
+/** By this time a few documents have expired, if an index says so. */
+export const LATER_MS = 1000;
 
 /** How many values each field has. `at` rises with each document, and `tags` is an array. */
 const SPANS = { state: 4, group: 30, user: 400, at: SIZE, score: 1000, tags: 12 };
@@ -24,6 +26,11 @@ const INDEXES = [
   '-group,score',
   ['at', { filter: { state: 3 } }],
   ['score', { filter: { state: 0 } }],
+  'name',
+  ['name', { ignoreCase: true }],
+  ['name,at', { ignoreCase: true }],
+  'rare',
+  ['until', { expireAfterSeconds: 0 }],
 ];
 
 export const worlds = fc.record({
@@ -32,11 +39,15 @@ export const worlds = fc.record({
   /** As in a queue, where the rare states are those of the newest documents. */
   stateFollowsTime: fc.boolean(),
   indexes: fc.subarray(INDEXES, { minLength: 1, maxLength: 4 }),
+  isLater: fc.boolean(),
   history: fc.subarray(['purge', 'thin', 'rewrite', 'flush']),
 });
 
 const valueOf = (field) => fc.nat(SPANS[field] - 1).chain((n) => fc.constantFrom(n, SPANS[field] - 1 - n));
+const nameOf = (n) => `${n % 2 === 0 ? 'n' : 'N'}${n >> 1}`;
 const conditionOn = (field) => {
+  if (field === 'name') return fc.nat(199).map(nameOf);
+  if (field === 'rare') return fc.boolean().map(($exists) => ({ $exists }));
   const value = valueOf(field);
   const exact = [value, value, fc.array(value, { minLength: 2, maxLength: 12 }).map(($in) => ({ $in }))];
   const ranges = [
@@ -51,7 +62,7 @@ const conditionOn = (field) => {
 };
 const conjunctions = (minLength) =>
   fc
-    .subarray(Object.keys(SPANS), { minLength, maxLength: 2 })
+    .subarray([...Object.keys(SPANS), 'name', 'rare'], { minLength, maxLength: 2 })
     .chain((fields) =>
       fc.record(Object.fromEntries(fields.map((field) => [field, conditionOn(field)])), { noNullPrototype: true }),
     );
@@ -69,6 +80,7 @@ export const queries = fc.record({
       selector: ([field]) => field,
     }),
   ),
+  ignoresCase: fc.constantFrom(false, false, false, true),
   skip: fc.constantFrom(0, 0, 0, 40),
   limit: fc.constantFrom(Infinity, 1, 1, 20),
 });
@@ -86,6 +98,9 @@ export function livedIn(db, name, { seed, idsFollowTime, stateFollowsTime, index
     at,
     score: below(SPANS.score),
     tags: [skewed(SPANS.tags), below(SPANS.tags)],
+    name: nameOf((at * 37) % 200),
+    rare: at % 100 === 50 ? at : undefined,
+    until: new Date(at % 60 === 0 ? LATER_MS : 2 * LATER_MS),
   }));
   const collection = fill(db, name, documents, indexes);
   if (history.includes('flush')) db.checkpoint();

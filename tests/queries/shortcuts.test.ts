@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { scratchDatabase } from '../support/database.js';
+import { fill } from './collections.js';
 
 const idOf = (n) => ((n * 2654435761) % 2 ** 32).toString(16);
 
@@ -101,4 +102,43 @@ test('two tags give their common documents, whichever of them is the commoner in
     expect(query.sortBy('at', 'desc').execute()).toEqual(expected.toReversed());
     expect(query.count()).toBe(expected.length);
   }
+});
+
+test('a long run of equals in a sort is not read whole, on the first page or a later one', () => {
+  const documents = Array.from({ length: 3000 }, (_, at) => ({ _id: idOf(at), level: at < 5 ? 3 : at % 2, at }));
+  const reports = [];
+  const db = scratchDatabase({ onSlowQuery: ({ plan }) => reports.push(plan), slowQueryMs: 0 });
+  const [plain, jobs] = [fill(db, 'plain', documents), fill(db, 'jobs', documents, ['level,at'])];
+  for (const order of [(query) => query, (query) => query.sortBy('at')]) {
+    const [sorted, scanned] = [jobs, plain].map((each) => order(each.query().sortBy('level', 'desc')));
+    const expected = scanned.execute();
+    for (const start of [0, 700, 1490]) {
+      const after = start > 0 ? sorted.page({ limit: start }).next : null;
+      expect(sorted.page({ limit: 20, after }).documents).toEqual(expected.slice(start, start + 20));
+      // The page on which a run ends steps over its keys.
+      expect(reports.at(-1).entriesRead).toBeLessThan(start === 1490 ? 4000 : 700);
+      expect(reports.at(-1).documentsRead).toBeLessThan(600);
+    }
+  }
+});
+
+test('a query that ignores case takes the order of numbers from any index, until a string is among them', () => {
+  const documents = Array.from({ length: 1000 }, (_, at) => ({ _id: idOf(at), at }));
+  const posts = fill(scratchDatabase(), 'posts', documents, ['at']);
+  const newest = posts.query().ignoreCase().sortBy('at', 'desc').limit(2);
+  expect(newest.explain({ analyze: true }).documentsRead).toBe(2);
+  posts.insertMany([{ at: 'a' }, { at: 'B' }]);
+  expect(newest.execute().map(({ at }) => at)).toEqual(['B', 'a']);
+});
+
+test('distinct under a filter stops at the first match of each value', () => {
+  const documents = Array.from({ length: 6000 }, (_, at) => ({ _id: idOf(at), kind: at % 3, at, open: at % 3 < 2 }));
+  const reports = [];
+  const db = scratchDatabase({ onSlowQuery: ({ plan }) => reports.push(plan), slowQueryMs: 0 });
+  const things = fill(db, 'things', documents, ['at', 'kind,at']);
+  for (const filter of [{ at: { $gt: 9 } }, { open: { $type: 'bool' } }]) {
+    expect(things.distinct('kind', filter)).toEqual([0, 1, 2]);
+    expect(reports.at(-1).entriesRead + reports.at(-1).documentsRead).toBeLessThan(1000);
+  }
+  expect(things.distinct('kind', { open: true })).toEqual([0, 1]);
 });

@@ -16,6 +16,8 @@ const WHOLE_READ_COST = 64 * FETCH_COST;
 export class Contender {
   /** It can give rows before it has read all its entries, and so may end long before its whole cost is paid. */
   readonly isRunner: boolean;
+  /** It reads every document, or every entry of an index. One that starts where a page ended does not. */
+  readonly isWhole: boolean;
   readonly entryCost: number;
   /** What reading to its end costs: at least this, and just this once it is measured. */
   cost = 0;
@@ -37,13 +39,14 @@ export class Contender {
     this.#request = request;
     this.#route = route;
     this.entryCost = entryCostOf(route, request);
+    this.isWhole = readsAll(route) && (request.after === undefined || !givesOrder(route));
     const wanted = wantedBy(request);
     // One that wastes nothing has a known cost, and need not run to show it.
     const isCertain = wanted < Infinity && route.isComplete && isExact(route);
     this.isRunner = mayStop(request) && !isCertain && (request.order === undefined || givesOrder(route));
     if (isCertain) this.#settleCost(runCountOf(route) * SEEK_COST + wanted * this.entryCost, Infinity);
     else if (route.legs.every(({ access }) => access.isLookup)) this.#measureLookups();
-    else if (readsAll(route)) this.cost = WHOLE_READ_COST;
+    else if (this.isWhole) this.cost = WHOLE_READ_COST;
   }
 
   get route(): Route {

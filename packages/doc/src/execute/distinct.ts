@@ -3,6 +3,7 @@ import { monotonicMs } from '#kv';
 import type { View } from '../catalog/view.js';
 import { allOf, condition, conjunctsOf } from '../filter/tree.js';
 import { type Access, isNarrowed, mayHoldArrays } from '../plan/access.js';
+import { isGuarded } from '../plan/guards.js';
 import { plainLeg } from '../plan/leg.js';
 import type { Request } from '../plan/request.js';
 import { routeOf } from '../plan/route.js';
@@ -20,9 +21,11 @@ import { Fetcher } from './fetcher.js';
 import { IndexRows, startOfField } from './key-rows.js';
 import { type Job, Meter, PAUSE } from './meter.js';
 import { allMatches } from './reads.js';
+import { matching } from './route-rows.js';
 import { SeekingWalk } from './seeking-walk.js';
 import { select } from './selection.js';
 import { ObservedRows } from './slow-queries.js';
+import { sooner } from './sooner.js';
 import { parseQueryPath } from '../value/envelope-paths.js';
 import { unexpired } from './unexpired.js';
 
@@ -47,22 +50,24 @@ function* exactValues(view: View, path: string, { filter, hint }: Clauses, meter
   const { collection } = view;
   const steps = parseQueryPath(path);
   const found = new SortedValues();
-  let request: Request = { ...allMatches(filter, [steps[0]]), hint };
-  const access =
-    collection &&
-    seekableAccess(accessesOf(sourcesOf(collection, request), conjunctsOf(unexpired(view, filter))), path);
-  let readsDocuments = access === undefined;
-  if (access !== undefined) {
-    readsDocuments = yield* seekValues(view, { request, access, path, meter }, found);
+  const request: Request = { ...allMatches(filter, [steps[0]]), hint };
+  const byDocuments = (asked: Request): Job<void> =>
+    visitRows(view, asked, meter, (row, { selection }) => forEachAtPath(row.values(selection!)[0], steps, found.add));
+  function* bySeeks(access: Access): Job<void> {
+    if (!(yield* seekValues(view, { request, access, path, meter }, found))) return;
     // A key's null may be a missing field, so one true null is looked for among the documents.
     const isNull = condition({ path, steps }, { operator: '$type', types: ['null'] });
-    request = { ...request, filter: allOf([filter, isNull]), limit: 1 };
+    yield* byDocuments({ ...request, filter: allOf([filter, isNull]), limit: 1 });
   }
-  if (readsDocuments) {
-    yield* visitRows(view, request, meter, (row, { selection }) =>
-      forEachAtPath(row.values(selection!)[0], steps, found.add),
-    );
-  }
+  const accesses = collection ? accessesOf(sourcesOf(collection, request), conjunctsOf(unexpired(view, filter))) : [];
+  const seekable = seekableAccesses(accesses, path);
+  const hasRival = accesses.some(isNarrowed);
+  const sure = seekable.find(({ unmet, checks }) => unmet.length === 0 && (checks.length === 0 || !hasRival));
+  if (sure !== undefined) yield* bySeeks(sure);
+  // Seeking for nothing would make a serializable transaction conflict with more writes.
+  else if (seekable.length === 0 || isGuarded(view.reader)) yield* byDocuments(request);
+  // Seeking wins if each value soon has a match. Whichever loses has found only true values.
+  else yield* sooner(meter, byDocuments(request), bySeeks(seekable[0]));
   return found.all();
 }
 
@@ -89,21 +94,17 @@ class SortedValues {
   }
 }
 
-/** The access that settles the whole filter, and has the field soonest after those that it fixes. */
-function seekableAccess(accesses: readonly Access[], path: string): Access | undefined {
-  const hasRival = accesses.some(isNarrowed);
+/** Those that lead to every value. The best has the field soonest after those that it fixes, and settles the most. */
+function seekableAccesses(accesses: readonly Access[], path: string): Access[] {
   const depthOf = ({ index, fixedFields }: Access): number => index!.fields.indexOf(path) - fixedFields;
-  const fitting = accesses.filter((access) => {
-    const { index, unmet, checks, boundFields, intervals, isLookup } = access;
+  const fitting = accesses.filter(({ index, partners, boundFields, intervals, isLookup }) => {
     const fieldNumber = index?.fields.indexOf(path) ?? -1;
     if (index === undefined || fieldNumber < 0 || index.numericPaths.length > 0 || isLookup) return false;
-    if (index.ignoresCase) return false;
-    if (unmet.length > 0 || access.partners.length > 0 || intervals.length === 0 || (checks.length > 0 && hasRival))
-      return false;
+    if (index.ignoresCase || partners.length > 0 || intervals.length === 0) return false;
     // A condition on an array leads to only some of a document's entries.
     return !mayHoldArrays(index, fieldNumber) || (index.multikeyFields & boundFields) === 0;
   });
-  return fitting.sort((a, b) => depthOf(a) - depthOf(b))[0];
+  return fitting.sort((a, b) => depthOf(a) - depthOf(b) || a.unmet.length - b.unmet.length);
 }
 
 /** Collects every value but null, and tells whether it met that. */
@@ -117,14 +118,15 @@ function* seekValues(view: View, { request, access, path, meter }: Seeking, foun
   const selection = select(collection, [steps[0]]);
   const walk = new SeekingWalk(ground, access, false);
   const entries = new IndexRows(index, walk, new Fetcher(ground, 0));
+  const matches = matching(ground, entries, access.unmet);
   const rows = observer
     ? new ObservedRows(
-        entries,
+        matches,
         { collection, request, meter, route: routeOf(plainLeg(access), request) },
         observer,
         monotonicMs(),
       )
-    : entries;
+    : matches;
   let hasNull = false;
   try {
     for (let row; (row = rows.next()) !== undefined;) {

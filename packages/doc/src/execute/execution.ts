@@ -87,6 +87,10 @@ export class Execution implements Ground {
     return observer ? new ObservedRows(guarded, this, observer, this.#startMs) : guarded;
   }
 
+  subquery(request: Request): Rows {
+    return new Execution(unobserved(this.#view), request, this.meter).open();
+  }
+
   #planByPresence(): Route[] {
     const { reader, collection, request, meter } = this;
     const filter = presenceByKeys(reader, collection, request.filter, {
@@ -101,6 +105,11 @@ export class Execution implements Ground {
     const countDocuments = (): number => unguarded(this.reader, () => this.#view.count());
     return (this.#race = new Race(this, this.request, this.#routes, countDocuments));
   }
+}
+
+/** For reads that are not to be reported as slow by themselves. */
+export function unobserved(view: View): View {
+  return view.observer ? { reader: view.reader, collection: view.collection, count: () => view.count() } : view;
 }
 
 /** Undefined for a collection that does not exist, which has no rows. */

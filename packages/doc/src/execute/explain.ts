@@ -1,5 +1,5 @@
 import type { View } from '../catalog/view.js';
-import { type Request, type RowVisitor, executionOf } from './execution.js';
+import { type Request, type RowVisitor, executionOf, unobserved } from './execution.js';
 import { type Analysis, type Explanation, analysisOf, explanationOf, nothingToRead } from './explanation.js';
 
 export type { Analysis, Explanation } from './explanation.js';
@@ -27,11 +27,6 @@ export function explain(view: View, request: Request): Explanation {
     }
   }
   return explanationOf(execution.route, request);
-}
-
-/** A query that is only planned is not reported as slow. */
-function unobserved(view: View): View {
-  return view.observer ? { reader: view.reader, collection: view.collection, count: () => view.count() } : view;
 }
 
 /** Runs the query, reading each row as `visit` does. */

@@ -7,7 +7,7 @@
 import type { DocumentId } from '../codec/id.js';
 import { FETCH_COST, SEEK_COST } from '../plan/costs.js';
 import { type Request, wantedBy } from '../plan/request.js';
-import { type Route, readsAll } from '../plan/route.js';
+import type { Route } from '../plan/route.js';
 import { Contender } from './contender.js';
 import { PAUSE, type Pause } from './meter.js';
 import type { Row, Rows } from './rows.js';
@@ -98,7 +98,7 @@ export class Race implements Rows {
     ) {
       for (const contender of this.#contenders) {
         if (!this.#isWorthMeasuring(contender)) continue;
-        if (readsAll(contender.route)) contender.measureWhole(this.#countDocuments());
+        if (contender.isWhole) contender.measureWhole(this.#countDocuments());
         else while (!contender.gauge(SEEK_COST + this.#reachOf(contender, allowance / 2))) yield PAUSE;
         if (contender.isMeasured) this.#prune();
       }
@@ -128,10 +128,9 @@ export class Race implements Rows {
   #isWorthMeasuring(contender: Contender): boolean {
     if (contender.isMeasured || contender.cost >= this.#bound || this.#contenders.length === 1) return false;
     if (!this.#contenders.includes(contender)) return false;
-    if (readsAll(contender.route)) return true;
+    if (contender.isWhole) return true;
     // A runner's length matters only beside that of another index.
-    if (contender.isRunner && this.#contenders.every((other) => other === contender || readsAll(other.route)))
-      return false;
+    if (contender.isRunner && this.#contenders.every((other) => other === contender || other.isWhole)) return false;
     return this.#contenders.every((other) => other.found === 0 || contender.cost < this.#outlookOf(other));
   }
 

@@ -8,6 +8,7 @@ import { type Request, wantedBy } from '../plan/request.js';
 import { type Route, fetchesToDecide, isCovered, runCountOf, talliedField } from '../plan/route.js';
 import { Fetcher } from './fetcher.js';
 import { DocumentRows, IndexRows, type KeyRows } from './key-rows.js';
+import { LongRunRows, mayQueryRuns } from './long-runs.js';
 import { MergedRows } from './merged-rows.js';
 import type { Pause } from './meter.js';
 import { ChainedRows, FilteredRows, type Row, type Rows, withoutRepeats } from './rows.js';
@@ -33,7 +34,17 @@ export class RouteRows implements Rows {
     this.#request = request;
     this.#route = route;
     this.#fetcher = new Fetcher(ground, signOfFetches(route, request));
-    this.#rows = this.#ordered(this.#reached(entries));
+    const reached = this.#reached(entries);
+    this.#rows =
+      ground.subquery && mayQueryRuns(route, request)
+        ? new LongRunRows(reached, {
+            request,
+            sortedKeys: route.sortedKeys,
+            sortValues: new SortValues(ground.collection, request.order!),
+            sort: (rows) => this.#ordered(rows),
+            query: (asked) => ground.subquery!(asked),
+          })
+        : this.#ordered(reached);
   }
 
   next(): Row | Pause | undefined {
@@ -60,7 +71,7 @@ export class RouteRows implements Rows {
       return mayRepeat(access) ? withoutRepeats(rows) : rows;
     }
     if (!givesOrder(route)) {
-      const open = (i: number): Rows => this.#filtered(this.#open(legs[i].access, false), legs[i].access.unmet);
+      const open = (i: number): Rows => matching(this.#ground, this.#open(legs[i].access, false), legs[i].access.unmet);
       return withoutRepeats(new ChainedRows(legs.length, open));
     }
     const merged = new MergedRows(this.#ground, {
@@ -83,14 +94,14 @@ export class RouteRows implements Rows {
     const request = this.#request;
     const { order, after, names } = request;
     if (order === undefined || (route.isComplete && after === undefined))
-      return this.#filtered(reached, route.residual);
+      return matching(this.#ground, reached, route.residual);
     const sortValues = new SortValues(collection, order);
     let hasPassed = false;
     // Where rows come in their whole order, all that follow one past the position are past it too.
     const isLater = (row: Row): boolean =>
       (hasPassed = (hasPassed && route.isComplete) || isPast(row, sortValues.of(row), after!, order));
     const rest = after ? new FilteredRows(reached, isLater) : reached;
-    if (route.isComplete) return this.#filtered(rest, route.residual);
+    if (route.isComplete) return matching(this.#ground, rest, route.residual);
     // Ids can be sorted before any document is fetched, and then each is fetched once, and only if it is needed.
     const filtersLast = order.keys.length === 0 && route.residual.length > 0 && fetchesToDecide(route, request);
     const sorting = {
@@ -101,27 +112,28 @@ export class RouteRows implements Rows {
       carried: names?.length && isCovered(route, request) ? select(collection, names) : undefined,
     };
     const sorted = new SortedRows(
-      filtersLast ? rest : this.#filtered(rest, route.residual),
+      filtersLast ? rest : matching(this.#ground, rest, route.residual),
       sorting,
       this.#fetcher,
       meter,
     );
-    return filtersLast ? this.#filtered(sorted, route.residual) : sorted;
+    return filtersLast ? matching(this.#ground, sorted, route.residual) : sorted;
   }
+}
 
-  #filtered(rows: Rows, conjuncts: readonly FilterNode[]): Rows {
-    if (conjuncts.length === 0) return rows;
-    const filter = allOf(conjuncts);
-    if (readsWholeDocument(filter)) {
-      const passes = storedPredicate(this.#ground.collection.codec, filter);
-      return new FilteredRows(rows, (row) => passes(row.id(), row.stored()));
-    }
-    const names: string[] = [];
-    const matches = valuesPredicate(filter, names);
-    const selection = select(this.#ground.collection, names);
-    if (tellsNullFromMissing(filter)) return new FilteredRows(rows, (row) => matches(row.values(selection)));
-    return new FilteredRows(rows, (row) => matches(row.comparands(selection)));
+/** The rows that meet all of these. */
+export function matching({ collection }: Ground, rows: Rows, conjuncts: readonly FilterNode[]): Rows {
+  if (conjuncts.length === 0) return rows;
+  const filter = allOf(conjuncts);
+  if (readsWholeDocument(filter)) {
+    const passes = storedPredicate(collection.codec, filter);
+    return new FilteredRows(rows, (row) => passes(row.id(), row.stored()));
   }
+  const names: string[] = [];
+  const matches = valuesPredicate(filter, names);
+  const selection = select(collection, names);
+  if (tellsNullFromMissing(filter)) return new FilteredRows(rows, (row) => matches(row.values(selection)));
+  return new FilteredRows(rows, (row) => matches(row.comparands(selection)));
 }
 
 /** The direction in which a route asks for documents, or 0 if that is not the order of their ids. */

@@ -12,10 +12,11 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { parseFilter } from '../filter/parse.js';
 import { storedPredicate } from '../filter/stored-predicate.js';
-import { mapRows } from './execution.js';
+import { type Request, mapRows, unobserved } from './execution.js';
 import { explain } from './explain.js';
 import { type FacetCount, FacetCounter } from './facets.js';
-import { allMatches, idOf } from './reads.js';
+import { complete } from './meter.js';
+import { allMatches, countMatches, idOf } from './reads.js';
 import { fetchStored } from './rows.js';
 import type { Shaper } from './stream.js';
 import type { AnyDocument, Filter, FindOptions, Path, Projection } from '../types/index.js';
@@ -139,12 +140,19 @@ function restriction(view: View, collection: OpenCollection, given: unknown): Pi
   const visible = unexpired(view, filter);
   if (given === undefined && visible === filter) return {};
   const request = { ...allMatches(filter), limit: MAX_LISTED_IDS + 1 };
-  if (given !== undefined && explain(view, request).strategy !== 'scan') {
+  if (given !== undefined && mayBeFew(view, request)) {
     const ids = mapRows(view, request, idOf);
     if (ids.length <= MAX_LISTED_IDS) return { only: new Set(ids) };
   }
   const passes = storedPredicate(collection.codec, visible);
   return { accepts: (id) => passes(id, fetchStored(view.reader, collection, id)) };
+}
+
+/** Whether an index may list all the matches. Where its keys settle the filter, counting costs far less than trying. */
+function mayBeFew(view: View, request: Request): boolean {
+  const { strategy, residualFilter } = explain(view, request);
+  if (strategy !== 'index' || residualFilter) return strategy !== 'scan';
+  return complete(countMatches(unobserved(view), request)) <= MAX_LISTED_IDS;
 }
 
 function chooseIndex(collection: string, indexes: readonly TextIndex[], name: unknown): TextIndex {

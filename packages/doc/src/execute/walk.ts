@@ -4,13 +4,17 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import type { Access } from '../plan/access.js';
 import { DOCUMENT_COST, ENTRY_COST, FETCH_COST, SEEK_COST } from '../plan/costs.js';
 import type { Interval, Intervals } from '../plan/intervals.js';
+import type { Request } from '../plan/request.js';
 import { type Meter, PAUSE, type Pause } from './meter.js';
+import type { Rows } from './rows.js';
 
 /** One collection in one state, and the meter of the read that goes through it. */
 export interface Ground {
   readonly reader: Reader;
   readonly collection: OpenCollection;
   readonly meter: Meter;
+  /** Plans and opens another request, as a part of this read. */
+  subquery?(request: Request): Rows;
 }
 
 /** A stored key and value, borrowed until the walk moves. The value of a lookup holds only until the next read. */

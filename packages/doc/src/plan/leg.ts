@@ -70,9 +70,9 @@ function walkingBy(access: Access, { keys, idSign }: Order, runFields: number, r
   let direction: Sign | undefined;
   let nextField = runFields;
   let sortedKeys = 0;
-  for (const { path, sign, ignoresCase = false } of keys) {
+  for (const { path, sign, ignoresCase = false, isCaseless } of keys) {
     const fieldNumber = index.fields.indexOf(path);
-    if (fieldNumber < 0 || fieldNumber > nextField || ignoresCase !== index.ignoresCase) break;
+    if (fieldNumber < 0 || fieldNumber > nextField || (ignoresCase !== index.ignoresCase && !isCaseless)) break;
     if (mayHoldArrays(index, fieldNumber)) {
       const leads = fieldNumber === nextField && sign === (direction ?? sign) && mayStop(request);
       if (leads && meetsExtremesFirst(access, fieldNumber)) return leg(access, runFields, sign, sortedKeys + 1, false);

@@ -14,6 +14,8 @@ export interface SortKey extends Field {
   readonly sign: Sign;
   /** Strings sort by their case foldings. */
   readonly ignoresCase?: boolean;
+  /** For the planner: no match has a string there. */
+  readonly isCaseless?: boolean;
 }
 
 /** A total order: by the keys, and then by `_id`. */

@@ -3,6 +3,7 @@ import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { conjunctsOf } from '../filter/tree.js';
 import { type Access, isNarrowed, mayRepeat, without } from './access.js';
+import { withCaselessKeys } from './caseless.js';
 import { DOCUMENT_COST } from './costs.js';
 import { intersected } from './intersections.js';
 import { compareDeliveries, givesOrder, legOf } from './leg.js';
@@ -19,7 +20,8 @@ const MAX_UNIONS = 4;
 
 /** At least one route, the most promising first. */
 export function plan(reader: Reader, collection: OpenCollection, request: Request): Route[] {
-  const routes = routesOf(collection, request);
+  const isSorted = request.order !== undefined && request.order.keys.length > 0;
+  const routes = routesOf(collection, isSorted ? withCaselessKeys(reader, collection, request) : request);
   for (const { legs, choices } of routes) {
     for (const { access } of choices?.flat() ?? legs) {
       if (surveyFails(reader, collection, access)) return plan(reader, collection, request);

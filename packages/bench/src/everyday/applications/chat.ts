@@ -58,6 +58,16 @@ export const chat: Application = {
         return (rooms) => rooms.map((room) => last(room));
       },
     }),
+    read({
+      name: 'the unread of 50 rooms, by $or',
+      ask: ({ draw, size }) => [times(50, () => [anyRoom(draw, size), timeOf(size * 0.99 + draw.below(size / 200))])],
+      varvedb: ({ messages }, marks) => messages.find({ $or: marks.map(([room, $gt]) => ({ room, at: { $gt } })) }),
+      sqlite(sql) {
+        const branches = times(50, () => '{room} = ? AND {at} > ?').join(' OR ');
+        const unread = sql.documents(`SELECT body FROM messages WHERE ${branches} ORDER BY +id`);
+        return (marks) => unread(...marks.flat());
+      },
+    }),
     ...Object.entries({ 'at the start': 0, halfway: 0.5 }).map(([place, share]) =>
       read({
         name: `page by date and id, ${place}`,

@@ -55,6 +55,38 @@ export const series: Application = {
       varvedb: ({ readings }) => readings.distinct('sensor'),
       sqlite: (sql) => sql.values('SELECT DISTINCT {sensor} FROM readings ORDER BY 1'),
     }),
+    read({
+      name: 'distinct sensors of a recent span',
+      ask: ({ draw, size }) => [span(draw, size, 0)[0]],
+      varvedb: ({ readings }, $gte) => readings.distinct('sensor', { at: { $gte } }),
+      sqlite: (sql) =>
+        sql.values(`WITH sensors AS MATERIALIZED (SELECT DISTINCT {sensor} AS name FROM readings)
+          SELECT name FROM sensors WHERE EXISTS (SELECT 1 FROM readings WHERE {sensor} = +name AND {at} >= ?) ORDER BY 1`),
+    }),
+    read({
+      name: 'the latest of each sensor, by $group',
+      varvedb: ({ readings }) =>
+        readings
+          .aggregate([{ $sort: { at: -1 } }, { $group: { _id: '$sensor', latest: { $first: '$$ROOT' } } }])
+          .execute()
+          .map(({ latest }) => latest),
+      sqlite: (sql) =>
+        sql.documents(`SELECT (SELECT body FROM readings WHERE {sensor} = +name ORDER BY {at} DESC LIMIT 1)
+          FROM (SELECT DISTINCT {sensor} AS name FROM readings) ORDER BY name`),
+    }),
+    read({
+      name: 'the first and last time, by $group',
+      varvedb: ({ readings }) =>
+        readings.aggregate([{ $group: { _id: null, first: { $min: '$at' }, last: { $max: '$at' } } }]).execute(),
+      sqlite: (sql) =>
+        sql.records(`SELECT NULL AS _id, (SELECT {at} FROM readings ORDER BY {at} LIMIT 1) AS first,
+          (SELECT {at} FROM readings ORDER BY {at} DESC LIMIT 1) AS last`),
+    }),
+    read({
+      name: 'by sensor, and then newest first',
+      varvedb: ({ readings }) => readings.find({}, { sort: { sensor: 1, at: -1 }, limit: 20 }),
+      sqlite: (sql) => sql.documents('SELECT body FROM readings ORDER BY {sensor}, {at} DESC LIMIT 20'),
+    }),
     write({
       name: 'append 100',
       ask: ({ newNumber, size }) => [times(100, (index) => documentOf(readingsPlan, newNumber + index, size))],

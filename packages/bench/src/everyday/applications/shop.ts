@@ -82,6 +82,33 @@ export const shop: Application = {
           FROM orders WHERE {state} = ? AND {at} >= ? ORDER BY {at} LIMIT 20`),
     }),
     read({
+      name: 'newest 20 orders, sorted after their $lookup',
+      ask: ({ draw }) => [anyState(draw)],
+      varvedb: ({ orders }, state) =>
+        orders.aggregate([{ $match: { state } }, WITH_BUYER, { $sort: { at: -1 } }, { $limit: 20 }]).execute(),
+      sqlite: (sql) =>
+        sql.documents(`SELECT rtrim(body, '}') || ',"buyer":[' ||
+          (SELECT body FROM customers WHERE id = orders.body ->> '$.customer') || ']}'
+          FROM orders WHERE {state} = ? ORDER BY {at} DESC LIMIT 20`),
+    }),
+    read({
+      name: 'a page and its total, by $facet',
+      grows: 'range',
+      ask: ({ draw }) => [anyState(draw)],
+      varvedb: ({ orders }, state) =>
+        orders
+          .aggregate([
+            { $match: { state } },
+            { $facet: { page: [{ $sort: { at: -1 } }, { $limit: 20 }], total: [{ $count: 'n' }] } },
+          ])
+          .execute(),
+      sqlite(sql) {
+        const page = sql.documents('SELECT body FROM orders WHERE {state} = ? ORDER BY {at} DESC LIMIT 20');
+        const total = sql.records('SELECT count(*) AS n FROM orders WHERE {state} = ?');
+        return (state) => [{ page: page(state), total: total(state) }];
+      },
+    }),
+    read({
       name: 'names by prefix',
       ask: ({ draw }) => [VOCABULARY[draw.below(VOCABULARY.length)].slice(0, 2)],
       varvedb: ({ customers }, prefix) =>

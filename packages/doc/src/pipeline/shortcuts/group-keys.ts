@@ -11,7 +11,6 @@ import { accessesOf, sourcesOf } from '../../plan/sources.js';
 import { compareValues } from '../../value/compare.js';
 import { isNullAt, readScalar } from '../../value/key-reader.js';
 import type { Value } from '../../value/value.js';
-import { isPlain } from './direct.js';
 
 /** This many keys may be tried on trust. */
 const FREE_KEYS = 8;
@@ -62,7 +61,8 @@ export function* groupKeys(
 function leadingAccess(accesses: readonly Access[], path: string): Access | undefined {
   const hasRival = accesses.some(isNarrowed);
   return accesses.find(({ index, unmet, checks, intervals, isLookup, fixedFields }) => {
-    if (index === undefined || !isPlain(index) || isLookup || intervals.length === 0) return false;
+    if (index === undefined || isLookup || intervals.length === 0) return false;
+    if (index.multikeyFields !== 0 || index.ignoresCase || index.numericPaths.length > 0) return false;
     const fieldNumber = index.fields.indexOf(path);
     return fieldNumber >= 0 && fieldNumber <= fixedFields && unmet.length === 0 && !(checks.length > 0 && hasRival);
   });

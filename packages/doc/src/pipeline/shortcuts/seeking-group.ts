@@ -4,13 +4,15 @@ import { visitRows } from '../../execute/execution.js';
 import type { Job } from '../../execute/meter.js';
 import { countMatches } from '../../execute/reads.js';
 import { type Field, allOf, condition, not } from '../../filter/tree.js';
-import { BY_ID, type Order, type Sign, orderKeepingTies } from '../../plan/order.js';
+import { mayHoldArrays } from '../../plan/access.js';
+import { BY_ID, type Order, type Sign, orderKeepingTies, sortValue } from '../../plan/order.js';
 import { type Request, isPaged } from '../../plan/request.js';
 import { serves, sourcesOf } from '../../plan/sources.js';
+import { fieldOf } from '../../value/path.js';
 import type { Fields, Value } from '../../value/value.js';
 import { decoderOf } from '../source.js';
 import { type Flow, PLAN_COST, type Run, type Stage, flowOfArray } from '../stage.js';
-import { isDirect, isPlain } from './direct.js';
+import { isDirect } from './direct.js';
 import { groupKeys } from './group-keys.js';
 import type { GroupOutline, Need } from './group-outline.js';
 
@@ -83,9 +85,7 @@ function witnessOf(need: Exclude<Need, { kind: 'count' }>, request: Request): Re
   }
   const { key } = need;
   const order: Order = key.path === '_id' ? { keys: [], idSign: key.sign } : { keys: [key], idSign: 0 };
-  // Null is the lowest value, so going down it needs no filter.
-  const filter = key.sign < 0 ? request.filter : allOf([request.filter, not(equalTo(key, null))]);
-  return { ...whole, filter, order, limit: 1 };
+  return { ...whole, order, limit: 1 };
 }
 
 function reversed({ keys, idSign }: Order): Order {
@@ -96,7 +96,10 @@ function reversed({ keys, idSign }: Order): Order {
 function sortsByPlainValues({ collection }: ScopedView, request: Request): boolean {
   const { indexes } = sourcesOf(collection!, request);
   return request.order!.keys.every(({ path }) =>
-    indexes.some((index) => isPlain(index) && index.fields.includes(path) && serves(index, [request.filter])),
+    indexes.some((index) => {
+      const fieldNumber = index.numericPaths.length === 0 ? index.fields.indexOf(path) : -1;
+      return fieldNumber >= 0 && !mayHoldArrays(index, fieldNumber) && serves(index, [request.filter]);
+    }),
   );
 }
 
@@ -125,9 +128,22 @@ function* oneGroup(stage: Stage, { view, request, run }: Ground, { key, value, w
     meter.work += PLAN_COST;
     return visitRows(view, query, meter, (row) => documents.push(decode(row.id(), row.stored())));
   };
-  for (const witness of witnesses) yield* read(within(witness, key, value));
+  for (const witness of witnesses) {
+    const query = within(witness, key, value);
+    yield* read(query);
+    if (documents.length === 0) return;
+    // Null comes first going up, and is no minimum.
+    const [lowest] = witness.order!.keys;
+    if (
+      witness.order!.idSign === 0 &&
+      lowest.sign > 0 &&
+      sortValue(fieldOf(documents.at(-1), lowest.steps[0]), lowest) === null
+    ) {
+      yield* read({ ...query, filter: allOf([query.filter, not(equalTo(lowest, null))]) });
+    }
+  }
   const count = counted.length > 0 ? yield* countMatches(view, all, meter) : undefined;
-  // A group without a witness may still have documents.
+  // Any document will do to name the group.
   if (documents.length === 0 && count !== 0) yield* read({ ...all, order: undefined, limit: 1, names: undefined });
   for (const group of stage.open(flowOfArray(documents), run, Infinity)) {
     if (group !== undefined) for (const name of counted) group[name] = count!;
