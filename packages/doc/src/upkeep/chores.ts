@@ -3,7 +3,7 @@ import type { View } from '../catalog/view.js';
 import { trimLog } from '../changes/trim.js';
 import type { ChoreOccasion, Index } from '../index/contract.js';
 import type { Connection } from '../session/connection.js';
-import { expiringCollections, reclaimSome } from './reclaim.js';
+import { expiringCollections, reclaimAll, reclaimSome } from './reclaim.js';
 import { dropUnfinished, sweep } from './unfinished.js';
 
 /** Yields between its commits. If they are `isBrief` they are async too, and it yields what they wait for. */
@@ -53,11 +53,20 @@ function* indexChore(
   }
 }
 
+function* reclaiming(connection: Connection, name: string, { isBrief }: Manner): Chores {
+  if (!isBrief) return reclaimAll(connection, name);
+  for (let isDone = false; !isDone;) {
+    const { durable, mayHaveLeftSome } = reclaimSome(connection, name);
+    isDone = !mayHaveLeftSome;
+    yield durable;
+  }
+}
+
 function* choresBeforeCompaction(connection: Connection, manner: Manner): Chores {
   if (connection.engine.readOnly) return;
   try {
     sweep(connection, { leasedOnly: true });
-    for (const name of expiringCollections(connection)) while (reclaimSome(connection, name)) yield;
+    for (const name of expiringCollections(connection)) yield* reclaiming(connection, name, manner);
     yield* chores(connection, 'garbage collection', manner);
   } catch (error) {
     // The compaction is what makes room, and the chores can wait for the next time.

@@ -83,6 +83,8 @@ test.each([
   ['dropping its index', (db) => db.dropIndex('c', 'ttl')],
   ['a new unique index', (db) => db.createIndex('c', 'text', 'text', true)],
   ['garbage collection', (db) => db.garbageCollect()],
+  ['async garbage collection', (db) => db.garbageCollectAsync()],
+  ['an online build', (db) => db.createIndexAsync('c', 'text', 'text', true)],
   ['later writes', (db) => Array.from({ length: 40 }, () => db.collection('c').increment('kept', 'n', 1))],
   [
     'an idle writer',

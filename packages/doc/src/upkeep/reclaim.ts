@@ -4,20 +4,38 @@ import { collectionNames, readDefinition } from '../catalog/catalog.js';
 import { featuresOf } from '../catalog/features.js';
 import { featuresInUse } from '../catalog/format.js';
 import type { Connection } from '../session/connection.js';
+import type { Session } from '../session/session.js';
 
 const LOOK_INTERVAL_MS = 1000;
-const STEP = { documents: 512, durationMs: 8 };
+const STEP = { documents: 512, durationMs: 6, documentsPerLook: 32 };
 /** These pass by themselves, or are reported to the next write. */
 const PASSING_FAILURES = ['Locked', 'StorageError'];
 
-/** Leaves no expired document in the collection. It takes as many commits as that needs. */
-export function reclaimAll(connection: Connection, name: string): void {
-  while (reclaimStep(connection, name, () => true) > 0);
+/** One async commit's deletions. */
+interface Reclaimed {
+  readonly count: number;
+  readonly mayHaveLeftSome: boolean;
+  readonly durable: Promise<void> | undefined;
 }
 
-/** One commit at most, of a few milliseconds. True if it may have left some. */
-export function reclaimSome(connection: Connection, name: string): boolean {
-  return reclaimStep(connection, name, () => true) === STEP.documents;
+/** Leaves no expired document in the collection. It takes as many commits as that needs. */
+export function reclaimAll(connection: Connection, name: string): void {
+  const step = (session: Session): number => session.existingWriter(name)?.reclaim(STEP.documents) ?? 0;
+  while (hasBacklog(connection, name) && connection.write(step) > 0);
+}
+
+/** One commit at most, of a few milliseconds. It is async, so that the thread waits for neither a sync nor a flush. */
+export function reclaimSome(connection: Connection, name: string): Reclaimed {
+  if (!hasBacklog(connection, name)) return { count: 0, mayHaveLeftSome: false, durable: undefined };
+  let count = 0;
+  let isLate = false;
+  const step = (session: Session): void => {
+    const deadlineMs = monotonicMs() + STEP.durationMs;
+    const mayGoOn = (done: number): boolean => done % STEP.documentsPerLook > 0 || !(isLate = monotonicMs() >= deadlineMs);
+    count = session.existingWriter(name)?.reclaim(STEP.documents, mayGoOn) ?? 0;
+  };
+  const durable = connection.engine.exclusively(() => connection.writeAsync(step));
+  return { count, mayHaveLeftSome: count === STEP.documents || isLate, durable };
 }
 
 export function expiringCollections({ engine }: Connection): string[] {
@@ -47,9 +65,10 @@ export async function keepReclaiming(connection: Connection, signal: AbortSignal
 async function reclaimInSteps(connection: Connection, signal: AbortSignal): Promise<void> {
   for (const names = expiringCollections(connection); names.length > 0;) {
     const name = names.shift()!;
-    const deadline = monotonicMs() + STEP.durationMs;
-    const step = (): number => reclaimStep(connection, name, () => monotonicMs() < deadline);
-    if (!hasBacklog(connection, name) || (await connection.engine.inTurn(step, signal)) === 0) continue;
+    if (!hasBacklog(connection, name)) continue;
+    const { count, durable } = await connection.engine.inTurn(() => reclaimSome(connection, name), signal);
+    await durable;
+    if (count === 0) continue;
     names.push(name);
     crossDeletedStarts(connection, name);
     await idleDelay(1, signal);
@@ -70,12 +89,6 @@ function crossDeletedStarts(connection: Connection, name: string): void {
       cursor.close();
     }
   }
-}
-
-/** One commit at most. Returns how many it has deleted. */
-function reclaimStep(connection: Connection, name: string, mayGoOn: () => boolean): number {
-  if (!hasBacklog(connection, name)) return 0;
-  return connection.write((session) => session.existingWriter(name)?.reclaim(STEP.documents, mayGoOn) ?? 0);
 }
 
 function hasBacklog(connection: Connection, name: string): boolean {

@@ -134,11 +134,10 @@ export class CollectionWriter {
   }
 
   /** Deletes up to `limit` documents that have expired, while `mayGoOn` allows, and returns how many. */
-  reclaim(limit: number, mayGoOn: () => boolean = () => true): number {
+  reclaim(limit: number, mayGoOn: (count: number) => boolean = () => true): number {
     let count = 0;
     for (const id of this.collection.expiry?.backlog(this.#context.tx, this.#nowMs, limit) ?? []) {
-      if (this.#evictIfExpired(id)) count++;
-      if (!mayGoOn()) break;
+      if (this.#evictIfExpired(id) && !mayGoOn(++count)) break;
     }
     return count;
   }

@@ -67,7 +67,10 @@ export class OnlineBuild {
       if (this.#attempt === undefined) sweep(connection);
       else if (this.#isSpoilt(this.#attempt)) this.abandon();
       // An expired document holds no unique value, so a round's state must have none.
-      if (this.#attempt?.round === undefined && reclaimSome(connection, this.#collectionName)) return undefined;
+      const reclaimed = this.#attempt?.round === undefined ? reclaimSome(connection, this.#collectionName) : undefined;
+      if (reclaimed?.mayHaveLeftSome) return reclaimed.durable;
+      // The step's own commit comes later in the log, and so reports a sync that fails.
+      reclaimed?.durable?.catch(() => {});
       return this.#commitStep(onProgress);
     });
   }
