@@ -38,6 +38,7 @@ import { verifyFiles } from './verify.js';
 import type { Tree } from './version/tree.js';
 import { syncAsFollower } from './wal/follower-sync.js';
 import type { CommitObserver } from './wal/observer.js';
+import { WriteBehind } from './wal/write-behind.js';
 
 /** One handle on a database: it orders commits, and brings the log, the tree and the background work together. */
 export class Engine implements Committer {
@@ -61,6 +62,7 @@ export class Engine implements Committer {
   private readonly counters = { framesWritten: 0, logBytesWritten: 0 };
   private readonly afterClose: (() => void)[] = [];
   #line: WaitingLine | undefined;
+  readonly #writeBehind: WriteBehind | undefined;
 
   static open(path: string, options: StoreOptions = {}, environment: Environment = {}): Engine {
     const settings = resolveSettings(path, options, environment);
@@ -113,6 +115,7 @@ export class Engine implements Committer {
     this.commitsAtOpen = journal.commitsRead;
     this.background = background;
     this.flusher = new Flusher(this.directory, this);
+    this.#writeBehind = settings.durability === 'write' ? new WriteBehind(() => this.syncAsync()) : undefined;
     if (!this.readOnly && tree.frozen.length > 0) this.background.submit();
     health.report();
   }
@@ -223,6 +226,7 @@ export class Engine implements Committer {
       transaction?.prepare();
       if (operations.count === 0) return undefined;
       const durable = this.flusher.append(operations, async);
+      this.#writeBehind?.afterCommit(this.directory.journal.log);
       this.counters.framesWritten++;
       this.counters.logBytesWritten += operations.length;
       if (this.checkpointFrames > 0 && this.frameCount >= this.checkpointFrames)
@@ -350,6 +354,7 @@ export class Engine implements Committer {
       closeParts(this.directory);
     } finally {
       this.backup?.close();
+      this.#writeBehind?.close();
       this.observer?.closed();
       for (const task of this.afterClose.splice(0)) task();
     }

@@ -31,7 +31,8 @@ export function reclaimSome(connection: Connection, name: string): Reclaimed {
   let isLate = false;
   const step = (session: Session): void => {
     const deadlineMs = monotonicMs() + STEP.durationMs;
-    const mayGoOn = (done: number): boolean => done % STEP.documentsPerLook > 0 || !(isLate = monotonicMs() >= deadlineMs);
+    const mayGoOn = (done: number): boolean =>
+      done % STEP.documentsPerLook > 0 || !(isLate = monotonicMs() >= deadlineMs);
     count = session.existingWriter(name)?.reclaim(STEP.documents, mayGoOn) ?? 0;
   };
   const durable = connection.engine.exclusively(() => connection.writeAsync(step));
