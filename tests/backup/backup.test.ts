@@ -74,7 +74,10 @@ describe('a full backup', () => {
     expect(filesIn(at('out'))).toEqual(before);
   });
 
-  it('goes neither into a database nor over the backup that it follows, by any path', () => {
+  it.each([
+    ['its path', ['db', 'db/MANIFEST', 'other/MANIFEST', 'out/full']],
+    ['a symbolic link', ['link/MANIFEST', 'out-link/full']],
+  ])('goes neither into a database nor over the backup that it follows, by %s', (_, names) => {
     const { db, at } = sample({}, 1);
     open(at('other')).close();
     db.backup(at('out/full'));
@@ -82,7 +85,7 @@ describe('a full backup', () => {
     symlinkSync(at('out'), at('out-link'));
     const files = () => ['db', 'other', 'out'].map((name) => filesIn(at(name)));
     const before = files();
-    for (const name of ['db', 'db/MANIFEST', 'link/MANIFEST', 'other/MANIFEST', 'out/full', 'out-link/full']) {
+    for (const name of names) {
       expect(thrownBy(() => db.backup(at(name), { since: at('out/full') }))).toMatchObject(
         error('InvalidArgument', 'cannot go to'),
       );

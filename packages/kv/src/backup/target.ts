@@ -100,8 +100,10 @@ export function replaceDatabase(
   } catch (error) {
     throw storageError(`write ${target}`, error);
   } finally {
-    if (staging) removeTree(fs, staging);
+    const leftover = staging && !removeTree(fs, staging) ? staging : undefined;
     for (const lock of locks) lock.close();
+    // Windows may list the deleted lock file until it is closed. By now another restore may be using the directory.
+    if (leftover) removeIfEmpty(fs, leftover);
     lease.close();
   }
 }
@@ -203,13 +205,25 @@ function claim(fs: FileSystem, path: string, refusal: string): FileLock {
   throw new VarveError('Locked', refusal);
 }
 
-/** What cannot be removed only wastes space, until the next restore to the same path. */
-function removeTree(fs: FileSystem, path: string): void {
+/** False if a directory stays. That only wastes space, until the next restore to the same path. */
+function removeTree(fs: FileSystem, path: string): boolean {
   try {
-    if (fs.kind(path) !== 'directory') return discard(fs, path);
+    if (fs.kind(path) !== 'directory') {
+      discard(fs, path);
+      return true;
+    }
     for (const name of fs.list(path)) removeTree(fs, join(path, name));
-    fs.removeDirectory(path);
   } catch {
-    // See above.
+    return false;
+  }
+  return removeIfEmpty(fs, path);
+}
+
+function removeIfEmpty(fs: FileSystem, directory: string): boolean {
+  try {
+    fs.removeDirectory(directory);
+    return true;
+  } catch {
+    return false;
   }
 }
