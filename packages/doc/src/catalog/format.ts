@@ -9,7 +9,7 @@ export const DOCUMENT_FORMAT_VERSION = 1;
 const WITH_FEATURES = 2;
 
 /** What a database may hold that release 0.1.0 would misread, or fail to keep in step. */
-const FEATURES = [
+export const FEATURES = [
   'changes',
   'descending',
   'envelopePaths',
