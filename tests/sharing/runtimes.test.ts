@@ -1,5 +1,5 @@
-// Pairs of runtimes on one directory. More join with VARVEDB_BUN and VARVEDB_DENO, which name those programs, and with
-// VARVEDB_RELEASE, which names the built dist/kv/src/public.js of version 0.1.
+// Pairs of runtimes on one directory. `npm run platforms` and `npm run compatibility` add more, by VARVEDB_BUN and
+// VARVEDB_DENO, which name those programs, and by VARVEDB_RELEASE, which names a built checkout of version 0.1.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
@@ -11,6 +11,7 @@ import { scratchDirectory } from '../support/scratch.js';
 
 const here = (path) => join(import.meta.dirname, path);
 const { VARVEDB_BUN, VARVEDB_DENO, VARVEDB_RELEASE } = process.env;
+const release = VARVEDB_RELEASE && join(VARVEDB_RELEASE, 'dist/kv/src/public.js');
 const node = process.execPath;
 const withoutAddon = [node, '--require', here('../machine/programs/no-addon.cjs')];
 
@@ -19,7 +20,7 @@ const RUNTIMES = [
   { name: 'plain JavaScript', command: [node, '--require', here('plain.cjs')], locks: 'claims' },
   VARVEDB_BUN && { name: 'Bun', command: [VARVEDB_BUN], locks: 'claims' },
   VARVEDB_DENO && { name: 'Deno', command: [VARVEDB_DENO, 'run', '-A'], locks: 'claims' },
-  VARVEDB_RELEASE && { name: '0.1', command: [node], locks: 'os', library: VARVEDB_RELEASE },
+  release && { name: '0.1', command: [node], locks: 'os', library: release },
 ].filter(Boolean);
 const [NODE, PLAIN] = RUNTIMES;
 const PAIRS = RUNTIMES.flatMap((first) => RUNTIMES.map((second) => ({ first, second })));
@@ -134,10 +135,10 @@ it.each([NODE, PLAIN])('$name respects the owner file of version 0.1, and names 
   }
 });
 
-it.runIf(VARVEDB_RELEASE).each(RUNTIMES)('0.1 without its addon and $name keep each other out', async (runtime) => {
+it.runIf(release).each(RUNTIMES)('0.1 without its addon and $name keep each other out', async (runtime) => {
   const [path, old, current] = [
     scratchDirectory(),
-    start({ command: withoutAddon, library: VARVEDB_RELEASE }),
+    start({ command: withoutAddon, library: release }),
     kept(runtime, 1),
   ];
   await old.ask('open', path);
