@@ -23,6 +23,9 @@ const TESTS = process.env.PLATFORM_TESTS?.split(' ') ?? [
   'tests/harness/kills/kills.test.ts',
 ];
 
+/** Parts of the names of tests that take minutes under emulation, and do not depend on the system. */
+const TOO_SLOW = ['at any byte'];
+
 const versionOf = (name) => JSON.parse(readFileSync(join(REPOSITORY, 'node_modules', name, 'package.json'))).version;
 
 /** Node.js and the binaries of the installed packages, for another system. `NODE_PATH` leads the packages to them. */
@@ -36,8 +39,11 @@ function binariesFor({ node, os, cpu, abi, tools = [] }) {
   return npmTools(packages, ['--force', '--ignore-scripts', `--os=${os}`, `--cpu=${cpu}`]);
 }
 
-/** `runNode` and `runVitest` take Node.js's arguments and options. `toPath` gives a path as that Node.js writes it. */
-async function runTests(workspace, { system, node, toPath = (path) => path, runNode, runVitest = runNode }) {
+/**
+ * `runNode` and `runVitest` take Node.js's arguments and options. `toPath` gives a path as that Node.js writes it.
+ * `unfit` has parts of the names of tests that the emulator cannot run.
+ */
+async function runTests(workspace, { system, node, toPath = (path) => path, runNode, runVitest = runNode, unfit = [] }) {
   // Vitest passes over a file that is missing.
   for (const file of TESTS) accessSync(join(REPOSITORY, file));
   const project = await workspace.project();
@@ -45,7 +51,7 @@ async function runTests(workspace, { system, node, toPath = (path) => path, runN
   const env = { EXERCISE_FOLDER: toPath(workspace.folder()), SECOND_WRITER: secondWriter };
   checkFindings(await runNode(['require.cjs'], { cwd: project, env }));
 
-  const selection = { PLATFORM_SYSTEM: system, PLATFORM_TESTS: TESTS.join(' ') };
+  const selection = { PLATFORM_SYSTEM: system, PLATFORM_TESTS: TESTS.join(' '), PLATFORM_SKIPS: [...TOO_SLOW, ...unfit].join('|') };
   return summaryOf(await runVitest(VITEST, { cwd: REPOSITORY, env: selection }));
 }
 
@@ -101,7 +107,8 @@ async function wine(workspace) {
   }
   try {
     if (!existsSync(settings.WINEPREFIX)) await run(['wine', 'winecfg', '-v', 'win10'], { env: settings });
-    return await runTests(workspace, { system: 'win32-x64', node, toPath, runNode });
+    // Wine 8 reports that it has made a symbolic link, and makes none.
+    return await runTests(workspace, { system: 'win32-x64', node, toPath, runNode, unfit: ['symbolic link'] });
   } finally {
     // This ends the server of this prefix alone. It fails if that has ended by itself.
     await run(['wineserver', '--kill'], { env: settings }).catch(() => {});
