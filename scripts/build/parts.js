@@ -44,7 +44,7 @@ export const PARTS = {
   'filter-text': ['doc/filter/text-parser.', 'doc/filter/lexer.'],
   index: ['doc/index/ordered/', 'doc/value/key-reader.', 'doc/value/key-writer.'],
   update: ['doc/update/', 'doc/codec/splice.', 'doc/api/bulk-write.', 'doc/session/bulk.'],
-  upkeep: ['doc/upkeep/'],
+  upkeep: ['doc/upkeep/', 'doc/catalog/creation-order.'],
   pipeline: ['doc/pipeline/', 'doc/api/aggregation.'],
   expiry: ['doc/catalog/expiry.', 'doc/upkeep/reclaim.'],
   'partial-index': ['doc/filter/implication.', 'doc/index/ordered/stored-filter.'],
