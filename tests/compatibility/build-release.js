@@ -12,7 +12,9 @@ export function builtRelease() {
   return cached(`release-${COMMIT}`, async (cwd) => {
     const archive = join(cwd, 'source.tar');
     await run(['git', 'archive', '--output', archive, COMMIT], { cwd: REPOSITORY }).catch((cause) => {
-      throw new Error(`The release is built from commit ${COMMIT}. In a shallow clone: git fetch --unshallow`, { cause });
+      throw new Error(`The release is built from commit ${COMMIT}. In a shallow clone: git fetch --unshallow`, {
+        cause,
+      });
     });
     await run(['tar', '-xf', 'source.tar'], { cwd });
     rmSync(archive);

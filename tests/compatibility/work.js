@@ -10,13 +10,18 @@ export const COMMON_WORK = {
   'inserts with generated ids': (db, n) => db.collection('events').insertMany(range(0, 30).map((i) => ({ n, i }))),
   'a batch': (db, n) => users(db).insertMany(newUsers(n, 150)),
   'values of each type': (db, n) =>
-    db.collection('values').insertMany(
-      [null, -0.5, 2 ** 53 - 1, 'é'.repeat(40_000), new Date(-1), Buffer.of(n), Uint8Array.of(1), [[{}]]].map(
-        (value, i) => ({ _id: `v${n}.${i}`, [`name ${n}`]: value, tags: value }),
+    db
+      .collection('values')
+      .insertMany(
+        [null, -0.5, 2 ** 53 - 1, 'é'.repeat(40_000), new Date(-1), Buffer.of(n), Uint8Array.of(1), [[{}]]].map(
+          (value, i) => ({ _id: `v${n}.${i}`, [`name ${n}`]: value, tags: value }),
+        ),
       ),
-    ),
   'updates by a filter': (db, n) =>
-    users(db).updateMany({ age: { $lt: 30 } }, { $inc: { age: 1 }, $addToSet: { tags: `t${n}` }, $set: { bio: 'silt' } }),
+    users(db).updateMany(
+      { age: { $lt: 30 } },
+      { $inc: { age: 1 }, $addToSet: { tags: `t${n}` }, $set: { bio: 'silt' } },
+    ),
   'an upsert and a replacement'(db, n) {
     users(db).upsertById('pat', { $set: { age: n } });
     users(db).replaceById('pat', { age: 31, bio: `winter lakes ${n}`, address: [{ city: 'Oslo' }] });

@@ -1,10 +1,14 @@
 // Freezes what a release promises, under tests/released/<version>. Build first.
 //
-//     node tests/released/freeze.js [a checkout of the release]
+//     node tests/released/freeze.js [--again] [a checkout of the release]
+//
+// `--again` replaces the copy of a version that has not been published yet.
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
 import { API, SymbolFlags } from 'typescript/unstable/sync';
+import { examplesOf } from './examples.js';
 import { Project, repositoryRoot } from './project.js';
 
 /** A type that is written without any of our names, and so means the same in every version. */
@@ -81,18 +85,13 @@ async function surfaceOf(project) {
   return { values, types, command };
 }
 
-/** The blocks of a page that tests run, without its prose. */
-function examplesOf(markdown, languages) {
-  return Array.from(markdown.matchAll(/^```(\w+)\n[^]*?^```\n/gm))
-    .filter(([, language]) => languages.includes(language))
-    .map(([block]) => block)
-    .join('\n');
-}
-
-const packageRoot = resolve(process.argv[2] ?? repositoryRoot);
+const { values: flags, positionals } = parseArgs({ options: { again: { type: 'boolean' } }, allowPositionals: true });
+const packageRoot = resolve(positionals[0] ?? repositoryRoot);
 const read = (path) => readFileSync(join(packageRoot, path), 'utf8');
 const target = join(repositoryRoot, 'tests/released', JSON.parse(read('package.json')).version);
-if (existsSync(target)) throw new Error(`${target} exists, and a frozen copy never changes. Raise the version first.`);
+if (existsSync(target) && !flags.again) {
+  throw new Error(`${target} exists, and a published version's copy never changes. Raise the version first.`);
+}
 
 const scratch = mkdtempSync(join(tmpdir(), 'varvedb-'));
 let surface;
@@ -101,15 +100,16 @@ try {
 } finally {
   rmSync(scratch, { recursive: true });
 }
+rmSync(target, { recursive: true, force: true });
 mkdirSync(join(target, 'manual'), { recursive: true });
 writeFileSync(join(target, 'surface.json'), `${JSON.stringify(surface, null, 2)}\n`);
-// A wrong use that comes to compile breaks nobody, so the copy does not insist on errors.
-writeFileSync(
-  join(target, 'usage.ts'),
-  read('tests/typings/usage.ts').replace(/^ *\/\/.*@ts-expect-error.*\n(?!import).*\n|^\/\/.*\n/gm, ''),
-);
+for (const name of readdirSync(join(packageRoot, 'tests/typings')).filter((file) => /(?<!\.test)\.ts$/.test(file))) {
+  // A wrong use that comes to compile breaks nobody, so the copy does not insist on errors.
+  const uses = read(`tests/typings/${name}`).replace(/^ *\/\/.*@ts-expect-error.*\n(?!import).*\n|^\/\/.*\n/gm, '');
+  writeFileSync(join(target, name), uses);
+}
 for (const page of ['README.md', ...readdirSync(join(packageRoot, 'docs')).map((name) => `docs/${name}`)]) {
-  const examples = examplesOf(read(page), page === 'docs/command.md' ? ['console', 'sh'] : ['js']);
+  const examples = examplesOf(basename(page), read(page));
   if (examples !== '') writeFileSync(join(target, 'manual', basename(page)), examples);
 }
 console.log(`Froze ${target}`);

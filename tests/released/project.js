@@ -6,6 +6,9 @@ import { fileURLToPath } from 'node:url';
 
 export const repositoryRoot = fileURLToPath(new URL('../..', import.meta.url));
 
+/** Frozen uses of the types import these. */
+const SCHEMA_LIBRARIES = ['valibot', 'zod'];
+
 const COMPILER_OPTIONS = {
   target: 'ES2023',
   lib: ['ES2023', 'ESNext.Disposable'],
@@ -24,6 +27,9 @@ export class Project {
     this.command = join(packageRoot, this.manifest.bin.varvedb);
     mkdirSync(join(directory, 'node_modules'));
     symlinkSync(packageRoot, join(directory, 'node_modules/varvedb'), 'junction');
+    for (const name of SCHEMA_LIBRARIES) {
+      symlinkSync(join(repositoryRoot, 'node_modules', name), join(directory, 'node_modules', name), 'junction');
+    }
     this.write('package.json', '{ "type": "module" }');
   }
 

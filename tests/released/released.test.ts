@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { scratchDirectory } from '../support/scratch.js';
 import { commandBreaks, exampleBreaks, runtimeBreaks, transcriptBreaks, typeBreaks } from './breaks.js';
+import { examplesOf } from './examples.js';
 import { Project, repositoryRoot } from './project.js';
 
 const here = join(repositoryRoot, 'tests/released');
@@ -11,19 +12,22 @@ const project = () => new Project(scratchDirectory());
 const withShell = test.skipIf(process.platform === 'win32');
 const block = (language, ...lines) => ['```' + language, ...lines, '```', ''].join('\n');
 
-/** Whether today's page still shows each of these command lines, so that its own test runs them already. */
-function isStillShown(transcript) {
-  const page = read('../../docs/command.md');
-  return Array.from(transcript.matchAll(/^```\w+\n([^]*?)^```/gm)).every(([, lines]) => page.includes(lines));
+/** Whether today's page of this name has just these examples, so that its own test runs them already. */
+function isStillShown(name, examples) {
+  const path = join(repositoryRoot, name === 'README.md' ? '.' : 'docs', name);
+  return existsSync(path) && examplesOf(name, readFileSync(path, 'utf8')) === examples;
 }
 
 describe.each(readdirSync(here).filter((name) => /^\d/.test(name)))('what release %s promised', (version) => {
   const surface = JSON.parse(read(version, 'surface.json'));
   const manual = readdirSync(join(here, version, 'manual')).map((name) => [name, read(version, 'manual', name)]);
-  const { 'command.md': transcript, ...pages } = Object.fromEntries(manual);
+  const outdated = manual.filter(([name, examples]) => !isStillShown(name, examples));
+  const { 'command.md': transcript, ...pages } = Object.fromEntries(outdated);
+  const uses = readdirSync(join(here, version)).filter((name) => name.endsWith('.ts'));
 
   test('its types, methods, options and error codes compile', async () => {
-    expect(await typeBreaks(project(), surface, { 'usage.ts': read(version, 'usage.ts') })).toEqual([]);
+    const programs = Object.fromEntries(uses.map((name) => [name, read(version, name)]));
+    expect(await typeBreaks(project(), surface, programs)).toEqual([]);
   });
 
   test('its exports load, and its options are accepted', async () => {
@@ -34,12 +38,13 @@ describe.each(readdirSync(here).filter((name) => /^\d/.test(name)))('what releas
     expect(await commandBreaks(project(), surface.command)).toEqual([]);
   });
 
-  test("its manual's programs give the results that they claim", async () => {
+  test("its manual's programs give the results that they claim", async ({ skip }) => {
+    skip(Object.keys(pages).length === 0, 'tests/manual/code-blocks.test.ts runs the same programs');
     expect(await exampleBreaks(project(), pages)).toEqual([]);
   });
 
   withShell("its manual's command lines print what they did", async ({ skip }) => {
-    skip(isStillShown(transcript), 'tests/command/manual.test.ts runs the same lines');
+    skip(transcript === undefined, 'tests/command/manual.test.ts runs the same lines');
     expect(await transcriptBreaks(project(), transcript)).toEqual([]);
   });
 });

@@ -43,7 +43,10 @@ function binariesFor({ node, os, cpu, abi, tools = [] }) {
  * `runNode` and `runVitest` take Node.js's arguments and options. `toPath` gives a path as that Node.js writes it.
  * `unfit` has parts of the names of tests that the emulator cannot run.
  */
-async function runTests(workspace, { system, node, toPath = (path) => path, runNode, runVitest = runNode, unfit = [] }) {
+async function runTests(
+  workspace,
+  { system, node, toPath = (path) => path, runNode, runVitest = runNode, unfit = [] },
+) {
   // Vitest passes over a file that is missing.
   for (const file of TESTS) accessSync(join(REPOSITORY, file));
   const project = await workspace.project();
@@ -51,7 +54,11 @@ async function runTests(workspace, { system, node, toPath = (path) => path, runN
   const env = { EXERCISE_FOLDER: toPath(workspace.folder()), SECOND_WRITER: secondWriter };
   checkFindings(await runNode(['require.cjs'], { cwd: project, env }));
 
-  const selection = { PLATFORM_SYSTEM: system, PLATFORM_TESTS: TESTS.join(' '), PLATFORM_SKIPS: [...TOO_SLOW, ...unfit].join('|') };
+  const selection = {
+    PLATFORM_SYSTEM: system,
+    PLATFORM_TESTS: TESTS.join(' '),
+    PLATFORM_SKIPS: [...TOO_SLOW, ...unfit].join('|'),
+  };
   return summaryOf(await runVitest(VITEST, { cwd: REPOSITORY, env: selection }));
 }
 
