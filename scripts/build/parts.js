@@ -27,7 +27,7 @@ export const PARTS = {
     ...['bulk-operations', 'filtered-writes', 'find-and-modify'].map((name) => `doc/api/arguments/${name}.`),
   ],
   'query-extras': [
-    ...['computed-projection', 'distinct', 'fold', 'page'].map((name) => `doc/execute/${name}.`),
+    ...['computed-projection', 'distinct', 'fold', 'page', 'page-token'].map((name) => `doc/execute/${name}.`),
     ...['describe-filter', 'explain', 'explanation', 'slow-queries'].map((name) => `doc/execute/${name}.`),
     'doc/filter/expression-filter.',
     'doc/filter/matched-position.',

@@ -7,7 +7,7 @@ import { scratchDirectory } from '../support/scratch.js';
 
 const LIB = join(repositoryRoot, 'lib');
 const MAX_PLAIN_BYTES = 400_000;
-const MAX_COUNT_BYTES = 690_000;
+const MAX_COUNT_BYTES = 520_000;
 /** Each of these takes milliseconds to load. */
 const SLOW_BUILTINS = ['child_process', 'crypto', 'net', 'stream', 'worker_threads', 'zlib'];
 
@@ -41,7 +41,7 @@ test('opening, writing and reading by id load the core alone', async () => {
   }
 });
 
-test('varvedb count loads no other verb, and no parser that it does not need', async () => {
+test('varvedb count loads no other verb, and without a filter no planner', async () => {
   const folder = scratchDirectory();
   await loadedBy(folder, withNotes('notes.insert({})'));
   const main = JSON.stringify(join(LIB, 'cli/src/main.js'));

@@ -24,7 +24,9 @@ function count(
   { ignoreCase = false }: SelectionOptions,
 ): Promise<void> {
   const filter = parseFilterArgument(filterText);
-  return withReader(path, (db) =>
-    write(`${collectionOrEmpty(db, name).query(filter).ignoreCase(ignoreCase).count()}\n`),
-  );
+  return withReader(path, (db) => {
+    const collection = collectionOrEmpty(db, name);
+    // The stored count needs no planner, and so is quicker to start.
+    return write(`${filterText === undefined ? collection.count() : collection.count(filter, { ignoreCase })}\n`);
+  });
 }
