@@ -43,10 +43,14 @@ export async function runtimeBreaks(project, surface) {
   return failed ? [stderr] : JSON.parse(stdout);
 }
 
+/** Releases share most of their verbs, and each look starts a process. */
+const flagsByVerb = new Map();
+
 export async function commandBreaks(project, command) {
   const breaks = [];
   for (const [verb, flags] of Object.entries(command)) {
-    const found = await project.flagsOf(verb);
+    if (!flagsByVerb.has(verb)) flagsByVerb.set(verb, await project.flagsOf(verb));
+    const found = flagsByVerb.get(verb);
     if (found === undefined) breaks.push(`varvedb ${verb}`);
     else breaks.push(...flags.filter((flag) => !found.includes(flag)).map((flag) => `varvedb ${verb} ${flag}`));
   }

@@ -39,6 +39,7 @@ const CALLS = {
   ChangeLogOptions: (options) => db.enableChanges('logged', options),
   ChangesOptions: (options) => db.collection('logged').changes(options).return(),
   CollectionOptions: (options) => db.collection('notes', options),
+  CountOptions: (options) => notes.count(one, options),
   EncryptionKeyOption: (options) => Database.verifyBackup('probe.backup', options),
   ExplainOptions: (options) => all.explain(options),
   FilterOptions: (options) => notes.deleteMany(absent, options),
