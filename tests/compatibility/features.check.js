@@ -99,7 +99,7 @@ describe.each(Object.entries(USES))('%s', (_, { collection, use, end }) => {
     await use(db);
     const expected = contentsOf(db);
     expectRefusal(() => old.collection(collection).insert({ age: 1, title: 'lake', by: { name: 'old' } }));
-    old.garbageCollect();
+    old.checkpoint();
     old.close();
     deepStrictEqual(within(db, contentsOf), expected);
 

@@ -12,7 +12,7 @@ const releasedShop = () => makeShop(release, { hasText: true });
 function expectHandOver(path, expected) {
   expectContents(release, path, expected, { readOnly: true });
   const later = within(release.open(path), (db) => {
-    db.collection('users').insert(user(999));
+    db.collection('users').insert(user(99_999));
     db.collection('users').deleteMany({ age: 25 });
     db.collection('events').insert({});
     db.garbageCollect();
