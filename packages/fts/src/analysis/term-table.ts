@@ -7,6 +7,8 @@ export const NO_TERM = -1;
 const SEED = (Math.random() * 2 ** 32) | 0;
 /** This many bytes tell most words from their neighbours. */
 const SORTED_BYTES = 6;
+const FIRST_SLOTS = 128;
+const MOST_SLOTS_PER_TERM = 64;
 /** The counting sorts share this scratch space. */
 const places = new Int32Array(257);
 
@@ -28,7 +30,7 @@ export class TermTable {
   private readonly text = new ByteWriter();
   private readonly starts = [0];
   /** Pairs of a hash and one more than a term's number, by open addressing. */
-  private slots = new Int32Array(128);
+  private slots = new Int32Array(FIRST_SLOTS);
   private readHash = 0;
   private readEnd = 0;
   /** What `readAscii` read is all digits, or letters of one case after the first, so it has no parts. */
@@ -42,11 +44,12 @@ export class TermTable {
     return this.text.length;
   }
 
-  /** Forgets every term, and keeps its memory. */
+  /** Forgets every term. It keeps its memory, except for slots that the last terms have left mostly empty. */
   clear(): void {
+    const isSparse = this.slots.length > MOST_SLOTS_PER_TERM * (this.size + 1) + FIRST_SLOTS;
+    this.slots = isSparse ? new Int32Array(FIRST_SLOTS) : this.slots.fill(0);
     this.text.length = 0;
     this.starts.length = 1;
-    this.slots.fill(0);
   }
 
   /** Reads ASCII letters and digits from `start`, but not past `limit`, for `addRead`. Gives where they end. */
