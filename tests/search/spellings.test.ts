@@ -177,8 +177,11 @@ describe.each([undefined, 'english'])('with language %s', (language) => {
     posts.insertMany(texts.flatMap((body) => [{ body }, { body: body.replace(/[-.]/g, '') }]));
     for (const query of texts) {
       const ids = (options) => posts.search(query, options).map(({ docId }) => docId);
-      for (const more of [{ asYouType: true }, { fuzzy: true }])
-        expect(ids(more), query).toEqual(expect.arrayContaining(ids({})));
+      const plain = ids({});
+      for (const more of [{ asYouType: true }, { fuzzy: true }]) {
+        const found = new Set(ids(more));
+        expect(plain.find((id) => !found.has(id)), query).toBeUndefined();
+      }
     }
   });
 
