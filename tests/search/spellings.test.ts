@@ -180,7 +180,10 @@ describe.each([undefined, 'english'])('with language %s', (language) => {
       const plain = ids({});
       for (const more of [{ asYouType: true }, { fuzzy: true }]) {
         const found = new Set(ids(more));
-        expect(plain.find((id) => !found.has(id)), query).toBeUndefined();
+        expect(
+          plain.find((id) => !found.has(id)),
+          query,
+        ).toBeUndefined();
       }
     }
   });

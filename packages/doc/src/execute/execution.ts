@@ -36,7 +36,7 @@ export class Execution implements Ground {
   readonly collection: OpenCollection;
   readonly meter: Meter;
   readonly request: Request;
-  /** Of the request's names. */
+  /** It selects the fields that the request names. */
   readonly selection: Selection | undefined;
   readonly #view: View;
   readonly #startMs: number;

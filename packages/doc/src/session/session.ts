@@ -34,7 +34,7 @@ export class Session implements Scope, WriteContext {
   /** By the id of the collection, which survives a rename. */
   readonly #writers = new Map<number, CollectionWriter>();
   #buildWriter: IndexWriter | undefined;
-  /** By the pin that asked. */
+  /** Each listener is kept under the pin that asked for it. */
   #beforeWrite: Map<object, () => void> | undefined;
   #isOneCall = false;
   #hasHook = false;

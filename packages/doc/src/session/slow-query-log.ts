@@ -1,8 +1,9 @@
 import { inspect } from 'node:util';
-import { VarveError, isPlainObject, messageOf } from '#kv';
+import { VarveError, isPlainObject } from '#kv';
 import type { QueryObserver } from '../catalog/view.js';
 import type { SlowQuery } from '../execute/slow-queries.js';
 import { checkFunction } from '../write/arguments.js';
+import { callOrWarn } from '../write/watchers.js';
 
 export interface SlowQueryOptions {
   /** Told of each query, count, pipeline or write by filter that takes `slowQueryMs` or longer, with its plan. */
@@ -36,13 +37,7 @@ export class SlowQueryLog implements QueryObserver {
   flush(): void {
     if (this.isHeld || this.#isTelling) return;
     this.#isTelling = true;
-    for (const query of this.#waiting.splice(0)) {
-      try {
-        Promise.resolve(this.#listener(query)).catch(warnOfListener);
-      } catch (error) {
-        warnOfListener(error);
-      }
-    }
+    for (const query of this.#waiting.splice(0)) callOrWarn('onSlowQuery', () => this.#listener(query));
     this.#isTelling = false;
   }
 }
@@ -60,10 +55,4 @@ export function takeSlowQueryLog<Rest>(
   if (onSlowQuery === undefined) return [undefined, rest as Rest];
   checkFunction('The option onSlowQuery', onSlowQuery);
   return [new SlowQueryLog(onSlowQuery, slowQueryMs ?? DEFAULT_SLOW_MS), rest as Rest];
-}
-
-function warnOfListener(error: unknown): void {
-  process.emitWarning(`onSlowQuery threw: ${messageOf(error)}`, {
-    detail: error instanceof Error ? error.stack : undefined,
-  });
 }

@@ -146,7 +146,7 @@ export class CollectionWriter {
     return this.#indexWriters[this.collection.indexes.indexOf(index)];
   }
 
-  /** For the commit hook. */
+  /** The commit hook calls it, on the newest state. */
   store(latest: Writer): void {
     if (this.countChange !== 0 || this.#ids) addToCount(latest, this.collection, this.countChange, this.#ids);
     for (const writer of this.#indexWriters) writer.store(latest);

@@ -82,15 +82,20 @@ export function subscriptionOf(end: () => void): Subscription {
 
 /** The commit stands, so its caller must not see a listener's failure. */
 export function callListener(collectionName: string, call: () => unknown): void {
+  callOrWarn(`A listener of '${collectionName}'`, call);
+}
+
+/** Turns what a user's function throws, or rejects with, into a warning that names `subject`. */
+export function callOrWarn(subject: string, call: () => unknown): void {
   try {
     const result = call();
-    if (isPromise(result)) result.then(undefined, (error: unknown) => warnOfListener(collectionName, error));
+    if (isPromise(result)) result.then(undefined, (error: unknown) => warnOf(subject, error));
   } catch (error) {
-    warnOfListener(collectionName, error);
+    warnOf(subject, error);
   }
 }
 
-function warnOfListener(collectionName: string, error: unknown): void {
+function warnOf(subject: string, error: unknown): void {
   const detail = error instanceof Error ? error.stack : undefined;
-  process.emitWarning(`A listener of '${collectionName}' threw: ${messageOf(error)}`, { detail });
+  process.emitWarning(`${subject} threw: ${messageOf(error)}`, { detail });
 }
