@@ -17,6 +17,8 @@ const MIN_SORTED_NODES = 2 * GROUP_NODES;
  */
 const COMMITS_PER_GROUP = 32;
 const LARGEST_GROUP_NODES = { least: 2 ** 13, most: 2 ** 15 };
+/** Linking this many takes under a millisecond. */
+const BRIEF_GROUP_NODES = 1024;
 /** Bounds the memory that sorting takes. */
 const MAX_SORTED_NODES = 2 ** 17;
 
@@ -90,6 +92,11 @@ export class Skiplist {
     if (unlinkedCount < Math.min(this.linkedUnsought, largest)) return;
     this.linkAll();
     this.linkedUnsought += unlinkedCount;
+  }
+
+  /** Call it after a commit that must not hold the thread for long, so that a row of them builds up no large group. */
+  linkBriefGroup(): void {
+    if (this.unlinkedCount >= BRIEF_GROUP_NODES) this.linkAll();
   }
 
   /** The last node whose key is less than the given one, or `HEAD`. */

@@ -41,6 +41,7 @@ export class Journal extends LogChain {
       // Without this, power loss could take a commit that was acknowledged.
       if (syncs && !async) syncLog(log, 'log-commit');
       tree.active.apply(operations.read());
+      if (async) tree.active.list.linkBriefGroup();
     } catch (error) {
       this.#undoIfFull(error, endBytes);
       // If the record is whole, others may show it or build on it. This handle agrees with them by reading it too.

@@ -1,13 +1,13 @@
 const STEP_MS = 3;
-/** A commit has a cost of its own, which smaller steps would only pay more often. */
-const [MIN_BYTES, FIRST_BYTES, MAX_BYTES] = [8 * 1024, 32 * 1024, 1024 * 1024];
+/** A commit has a cost of its own, which smaller steps would only pay more often. The first is small, since its code is cold. */
+const [MIN_BYTES, MAX_BYTES] = [8 * 1024, 1024 * 1024];
 /** A round that is no shorter than this share of the one before has not gained on the writers. */
 const GAINING_SHARE = 3 / 4;
 
 /** How much one commit of an online build does: what takes a few milliseconds, or more if writers would outrun that. */
 export class StepSize {
   readonly #maxDocuments: number;
-  #bytes = FIRST_BYTES;
+  #bytes = MIN_BYTES;
   #haste = 1;
   #lastRoundBytes = Infinity;
 
