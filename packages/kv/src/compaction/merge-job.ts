@@ -73,6 +73,10 @@ class Merger {
   readonly tables: TableMeta[] = [];
   droppedEntries = 0;
   private readonly job: MergeJob;
+  // Each job is an object of a new shape, so code that read these from it would be compiled again for every job.
+  private readonly retention: Retention;
+  private readonly tableBytes: number;
+  private readonly below: readonly TableMeta[];
   private readonly merge: Merge;
   private readonly current = new CurrentKey();
   private readonly numbers: number[] = [];
@@ -82,6 +86,9 @@ class Merger {
 
   constructor(job: MergeJob) {
     this.job = job;
+    this.retention = job.retention;
+    this.tableBytes = job.tableBytes;
+    this.below = job.below;
     this.merge = new Merge(job.inputs);
   }
 
@@ -91,8 +98,7 @@ class Merger {
 
   /** False when the inputs are used up. */
   step(): boolean {
-    const { merge, current } = this;
-    const { retention, tableBytes } = this.job;
+    const { merge, current, retention, tableBytes } = this;
     for (let left = Math.min(STEP_BYTES, tableBytes); left > 0 && merge.top; merge.advance()) {
       const entry = merge.top;
       const isNewKey = current.moveTo(entry);
@@ -124,7 +130,7 @@ class Merger {
   }
 
   private shouldEndTable({ keyRegion, keyLength }: EntryCursor): boolean {
-    const { below, tableBytes } = this.job;
+    const { below, tableBytes } = this;
     while (
       this.passedBelow < below.length &&
       compareTo(keyRegion.bytes, keyLength, below[this.passedBelow].largest) > 0

@@ -93,7 +93,8 @@ export class TableWriter {
     this.addFrame(FILTER_BLOCK, buildFilter(this.hashes.subarray(0, this.keyCount)));
     const indexOffset = this.sizeBytes;
     this.addFrame(INDEX_BLOCK, this.index.written());
-    const { digest, minSequence, maxSequence, entryCount, tombstoneCount } = this;
+    const digest = this.digest >>> 0;
+    const { minSequence, maxSequence, entryCount, tombstoneCount } = this;
     this.unwritten.append(encodeFooter({ filterOffset, indexOffset, digest }, this.cipher && ENCRYPTED_VERSION));
     this.write();
     spare = { unwritten: this.unwritten, hashes: this.hashes };
@@ -132,7 +133,7 @@ export class TableWriter {
 
   private addFrame(kind: number, contents: Buffer): void {
     const sum = writeFrame(this.unwritten, this.sizeBytes, kind, contents, this.cipher);
-    this.digest = (Math.imul(this.digest, 31) + sum) >>> 0;
+    this.digest = (Math.imul(this.digest, 31) + sum) | 0;
   }
 
   private write(): void {
