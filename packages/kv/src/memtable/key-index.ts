@@ -1,5 +1,6 @@
+import { compareSlices } from '../bytes/compare.js';
 import { hashKey } from '../bytes/key-hash.js';
-import { BUCKET_NEXT, KEY, KEY_LENGTH, NONE, tailOf } from './layout.js';
+import { BUCKET_NEXT, KEY, KEY_LENGTH, NEXT, NONE, tailOf } from './layout.js';
 import type { Skiplist } from './skiplist.js';
 
 /** Enough for a handle that writes a few keys, which then need not pay for a whole index. */
@@ -12,7 +13,10 @@ const MAX_PROBES = 16;
 /** Nodes join their buckets in groups, so that the processor waits for those buckets all at once. */
 const GROUP_NODES = 64;
 
-/** Finds a key's node by its hash, so that lookups and overwrites need no search of the skiplist. */
+/**
+ * Finds a key's node by its hash, so that lookups and overwrites need no search of the skiplist. For as long as each
+ * key is greater than all before it, and nobody looks one up, it stays empty.
+ */
 export class KeyIndex {
   private readonly list: Skiplist;
   /** The first node of each bucket. */
@@ -24,6 +28,8 @@ export class KeyIndex {
   private readonly waiting = new Int32Array(2 * GROUP_NODES);
   private waitingCount = 0;
 
+  /** The newest of the nodes that are left out, or `NONE` if none is. */
+  #lastRising = NONE;
   readonly #usualBucketCount: number;
 
   /** `bucketCount` is a power of two, from 2 on. It has that many once it outgrows its first, and grows on with the keys. */
@@ -35,18 +41,27 @@ export class KeyIndex {
   }
 
   clear(): void {
-    if (this.count === 0) return;
-    if (this.count > this.buckets.length * MAX_KEYS_PER_BUCKET) {
-      this.#allocate(2 * this.buckets.length);
-    } else {
-      this.buckets.fill(NONE);
-      this.filter.fill(0);
-    }
-    this.count = this.waitingCount = 0;
+    this.#lastRising = NONE;
+    this.#empty();
+  }
+
+  /** Whether the key is known to be new, and its node may be left out. */
+  isRising(source: Uint8Array, start: number, length: number): boolean {
+    if (this.count > 0) return false;
+    const last = this.#lastRising;
+    if (last === NONE) return true;
+    const { words, nodes } = this.list.arena;
+    return compareSlices(source, start, length, nodes.bytes, (last + KEY) * 4, words[last + KEY_LENGTH]) > 0;
+  }
+
+  /** In place of `add`, for a key that `isRising`. */
+  leaveOut(node: number): void {
+    this.#lastRising = node;
   }
 
   /** The key's node, or `NONE`. */
   find(source: Uint8Array, start: number, length: number, hash: number): number {
+    if (this.#lastRising !== NONE) this.#addAll();
     const bits = filterBits(hash);
     if ((this.filter[hash & (this.filter.length - 1)] & bits) !== bits) return NONE;
     if (this.waitingCount > 0) this.linkWaiting();
@@ -71,6 +86,27 @@ export class KeyIndex {
     const { length } = this.buckets;
     const keysPerBucket = length < this.#usualBucketCount ? MAX_KEYS_PER_BUCKET : MAX_KEYS_PER_USUAL_BUCKET;
     if (this.count > length * keysPerBucket) this.grow();
+  }
+
+  #empty(): void {
+    if (this.count === 0) return;
+    if (this.count > this.buckets.length * MAX_KEYS_PER_BUCKET) {
+      this.#allocate(2 * this.buckets.length);
+    } else {
+      this.buckets.fill(NONE);
+      this.filter.fill(0);
+    }
+    this.count = this.waitingCount = 0;
+  }
+
+  #addAll(): void {
+    const { words, nodes } = this.list.arena;
+    // An earlier try may have run out of memory halfway.
+    this.#empty();
+    for (let node = this.list.first(); node !== NONE; node = words[node + NEXT]) {
+      this.add(node, hashKey(nodes.bytes, (node + KEY) * 4, words[node + KEY_LENGTH]));
+    }
+    this.#lastRising = NONE;
   }
 
   private enqueue(node: number, hash: number): void {

@@ -64,6 +64,18 @@ it('keeps keys in order, and shows each reader its version', () => {
   fc.assert(property, { numRuns: 40 });
 });
 
+it.each(['a lookup', 'an overwrite', 'a lesser key'])('finds keys that came in order, after %s', (event) => {
+  const keys = Array.from({ length: 700 }, (_, n) => `key${1000 + n}`);
+  const last = { 'a lookup': [], 'an overwrite': [[keys.at(-1), 'again']], 'a lesser key': [['key', 'less']] }[event];
+  const writes = [...keys.map((key) => [key, key]), ...last];
+  const memtable = memtableOf(writes);
+  const expected = new Map(writes);
+  expect([...expected.keys()].map((key) => find(memtable, bytes(key), Infinity)[1])).toEqual([...expected.values()]);
+  const cursor = memtable.cursor(Infinity);
+  cursor.seek(undefined);
+  expect(walk(cursor, 'next').map(([key]) => key)).toEqual([...expected.keys()].sort());
+});
+
 it('finds keys that all fall into one bucket', () => {
   const keys = [];
   for (let n = 0; keys.length < 60; n++) if ((hashKey(bytes(`${n}`), 0, `${n}`.length) & 127) === 0) keys.push(`${n}`);

@@ -137,8 +137,9 @@ export class Memtable {
     const { list, index } = this;
     const { arena } = list;
     const valueStart = arena.storeValue(region, keyStart + keyLength, valueLength);
-    const hash = hashKey(region.bytes, keyStart, keyLength);
-    const known = index.find(region.bytes, keyStart, keyLength, hash);
+    const isRising = index.isRising(region.bytes, keyStart, keyLength);
+    const hash = isRising ? 0 : hashKey(region.bytes, keyStart, keyLength);
+    const known = isRising ? NONE : index.find(region.bytes, keyStart, keyLength, hash);
     const node = known === NONE ? list.add(region, keyStart, keyLength) : known;
     const tail = tailOf(arena.words, node);
     const version = known === NONE ? tail + FIRST_VERSION : pushVersion(arena, tail);
@@ -147,6 +148,7 @@ export class Memtable {
     words[version + VALUE_START] = valueStart;
     words[version + VALUE_LENGTH] = kind === PUT ? valueLength : -1;
     words[tail + NEWEST] = version;
-    if (known === NONE) index.add(node, hash);
+    if (isRising) index.leaveOut(node);
+    else if (known === NONE) index.add(node, hash);
   }
 }
