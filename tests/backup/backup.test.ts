@@ -123,6 +123,7 @@ describe('a full backup', () => {
     });
     out.startPart('../outside');
     runSteps(out.finish({ since: null }));
+    runSteps(out.makeDurable());
     runSteps(out.publish());
     expect(thrownBy(() => Database.restore(at('odd'), at('new')))).toMatchObject(error('Corruption', 'foreign file'));
   });
@@ -218,7 +219,9 @@ describe('restoring', () => {
       replaceDatabase({}, at('new'), false, ({ make }) => {
         const built = make('built');
         db.dropCollection('notes');
-        db.backup(at('full'));
+        // Windows does not replace a file that is open.
+        if (process.platform === 'win32') expect(thrownBy(() => db.backup(at('full'))).code).toBe('StorageError');
+        else db.backup(at('full'));
         recover(built);
         expect(thrownBy(() => Database.restore(at('full'), at('new')))).toMatchObject(
           error('Locked', 'Another restore'),
