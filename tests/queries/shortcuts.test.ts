@@ -142,3 +142,18 @@ test('distinct under a filter stops at the first match of each value', () => {
   }
   expect(things.distinct('kind', { open: true })).toEqual([0, 1]);
 });
+
+test('an $or reads only the first rows of a branch that has the order, beside one that has not', () => {
+  const documents = Array.from({ length: 3000 }, (_, at) => ({ _id: idOf(at), state: at % 2, user: at % 501, at }));
+  const reports = [];
+  const db = scratchDatabase({ onSlowQuery: ({ plan }) => reports.push(plan), slowQueryMs: 0 });
+  const [scanned, indexed] = [fill(db, 'plain', documents), fill(db, 'jobs', documents, ['state,at', 'user'])].map(
+    (each) => each.query({ $or: [{ state: 0 }, { user: 494 }] }).sortBy('at', 'desc'),
+  );
+  const expected = scanned.limit(15).execute();
+  for (let start = 0, after = null; start < 15; start += 5) {
+    const page = indexed.page({ limit: 5, after });
+    expect([page.documents, reports.at(-1).entriesRead < 100]).toEqual([expected.slice(start, start + 5), true]);
+    after = page.next;
+  }
+});

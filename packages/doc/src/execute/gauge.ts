@@ -85,7 +85,9 @@ export class Gauge {
     const tallies = this.#tallies;
     for (;;) {
       const tally = tallies[this.#turn];
-      if (tallies.length === 1 && this.#kept === undefined) tally.count += tally.walk.skip?.(Infinity) ?? 0;
+      const { maxEntries = Infinity } = tally.leg;
+      if (tallies.length === 1 && this.#kept === undefined) tally.count += tally.walk.skip?.(maxEntries - tally.count) ?? 0;
+      if (tally.count === maxEntries) return tally;
       const entry = tally.walk.next();
       if (!entry) return entry === PAUSE ? undefined : tally;
       if (++tally.count > (tally.walk.skip ? MAX_KEPT_ENTRIES : MAX_KEPT_SOUGHT_ENTRIES)) this.#kept = undefined;

@@ -104,7 +104,8 @@ export class Race implements Rows {
       }
       for (const contender of this.#contenders) {
         if (!contender.isRunner || this.#contenders.length === 1) continue;
-        const share = SEEK_COST + (contender.found < this.#given ? allowance / 2 : allowance);
+        const isBehind = this.#contenders.some(({ found }) => found > contender.found);
+        const share = SEEK_COST + (isBehind ? allowance / 2 : allowance);
         for (let row; (row = contender.run(share)) !== PAUSE || contender.spent < share;) {
           if (row === undefined) return void (this.#leader = contender);
           if (row === PAUSE || this.#isNew(contender, row)) yield row;

@@ -11,7 +11,7 @@ import { DocumentRows, IndexRows, type KeyRows } from './key-rows.js';
 import { LongRunRows, mayQueryRuns } from './long-runs.js';
 import { MergedRows } from './merged-rows.js';
 import type { Pause } from './meter.js';
-import { ChainedRows, FilteredRows, type Row, type Rows, withoutRepeats } from './rows.js';
+import { ChainedRows, FilteredRows, PagedRows, type Row, type Rows, withoutRepeats } from './rows.js';
 import { walkOf } from './seeking-walk.js';
 import { select } from './selection.js';
 import { SortValues, isPast } from './sort-values.js';
@@ -71,7 +71,11 @@ export class RouteRows implements Rows {
       return mayRepeat(access) ? withoutRepeats(rows) : rows;
     }
     if (!givesOrder(route)) {
-      const open = (i: number): Rows => matching(this.#ground, this.#open(legs[i].access, false), legs[i].access.unmet);
+      const open = (i: number): Rows => {
+        const leg = legs[i];
+        const rows = matching(this.#ground, this.#open(leg.access, leg.isReverse), leg.access.unmet);
+        return leg.maxEntries === undefined ? rows : new PagedRows(rows, 0, leg.maxEntries);
+      };
       return withoutRepeats(new ChainedRows(legs.length, open));
     }
     const merged = new MergedRows(this.#ground, {

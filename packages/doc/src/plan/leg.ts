@@ -21,6 +21,8 @@ export interface Leg extends Delivery {
   readonly runs: readonly Intervals[];
   /** How many leading fields are the same throughout a run. */
   readonly runFields: number;
+  /** In a union that is read in turn: no more than this many are needed. */
+  readonly maxEntries?: number;
 }
 
 export const UNORDERED: Delivery = { sortedKeys: 0, isComplete: false };

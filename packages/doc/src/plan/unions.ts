@@ -2,7 +2,7 @@
 import { type FilterNode, conjunctsOf, leavesOf } from '../filter/tree.js';
 import { type Access, isNarrowed, without } from './access.js';
 import { type Leg, UNORDERED, compareDeliveries, givesOrder, legOf, mayMerge, plainLeg } from './leg.js';
-import type { Request } from './request.js';
+import { type Request, wantedBy } from './request.js';
 import type { Route } from './route.js';
 import { type Sources, accessesOf } from './sources.js';
 
@@ -31,7 +31,13 @@ export function unionRoutes(sources: Sources, conjuncts: Branch, union: FilterNo
   const outside = isFull ? [] : common;
   const merged = mergedRoute(choices, conjuncts, outside, request);
   if (merged?.isComplete && merged.residual.length === 0) return [merged];
-  const plain = choices.map((accesses) => accesses.map(plainLeg));
+  // Read in turn, a rival could gain only by having fewer entries, and none has fewer than the matches.
+  const plain = choices.flatMap(
+    (accesses) =>
+      (outside.length === 0 ? firstRowsOf(accesses, request)?.map((leg) => [leg]) : undefined) ?? [
+        (isSettling(accesses[0]) ? [accesses[0]] : accesses).map(plainLeg),
+      ],
+  );
   const inTurn: Route = {
     legs: plain.map(([first]) => first),
     choices: plain.some((legs) => legs.length > 1) ? plain : undefined,
@@ -69,8 +75,26 @@ function branchesOf(node: FilterNode): Branch[] {
 function undominated(accesses: Access[], request: Request): Access[] {
   accesses.sort((a, b) => a.unmet.length - b.unmet.length || a.checks.length - b.checks.length);
   const [best] = accesses;
-  if (accesses.length === 1 || best.unmet.length > 0 || best.checks.length > 0) return accesses;
+  if (accesses.length === 1 || !isSettling(best)) return accesses;
   return request.order === undefined || legOf(best, request).isComplete ? [best] : accesses;
+}
+
+/** Only the first rows of a branch can be among the first of all. A leg for each run that gives those, if it has any. */
+function firstRowsOf(accesses: readonly Access[], request: Request): Leg[] | undefined {
+  if (request.order === undefined || wantedBy(request) === Infinity) return undefined;
+  // A page starts at the last row of the one before.
+  const maxEntries = wantedBy(request) + (request.after === undefined ? 0 : 1);
+  for (const access of accesses) {
+    if (!isSettling(access) || access.isLookup || access.index?.multikeyFields) continue;
+    const leg = legOf(access, request);
+    if (!leg.isComplete || leg.runs.length > MAX_FULL_BRANCHES) continue;
+    return leg.runs.map((intervals) => ({ ...leg, access: { ...access, intervals }, runs: [intervals], maxEntries }));
+  }
+  return undefined;
+}
+
+function isSettling({ unmet, checks }: Access): boolean {
+  return unmet.length === 0 && checks.length === 0;
 }
 
 function mergedRoute(choices: Access[][], conjuncts: Branch, outside: Branch, request: Request): Route | undefined {

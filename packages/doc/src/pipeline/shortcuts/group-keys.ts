@@ -64,6 +64,8 @@ function leadingAccess(accesses: readonly Access[], path: string): Access | unde
     if (index === undefined || isLookup || intervals.length === 0) return false;
     if (index.multikeyFields !== 0 || index.ignoresCase || index.numericPaths.length > 0) return false;
     const fieldNumber = index.fields.indexOf(path);
-    return fieldNumber >= 0 && fieldNumber <= fixedFields && unmet.length === 0 && !(checks.length > 0 && hasRival);
+    if (fieldNumber < 0 || fieldNumber > fixedFields || unmet.length > 0) return false;
+    // Bounds on the next field become a range once the key is fixed.
+    return checks.every((check) => !hasRival && check.fieldNumber === fieldNumber + 1);
   });
 }
