@@ -86,7 +86,8 @@ export class Gauge {
     for (;;) {
       const tally = tallies[this.#turn];
       const { maxEntries = Infinity } = tally.leg;
-      if (tallies.length === 1 && this.#kept === undefined) tally.count += tally.walk.skip?.(maxEntries - tally.count) ?? 0;
+      if (tallies.length === 1 && this.#kept === undefined)
+        tally.count += tally.walk.skip?.(maxEntries - tally.count) ?? 0;
       if (tally.count === maxEntries) return tally;
       const entry = tally.walk.next();
       if (!entry) return entry === PAUSE ? undefined : tally;
