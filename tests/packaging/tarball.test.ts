@@ -79,7 +79,7 @@ test('publint finds no fault', async () => {
 
 test('holds the build and the manual, and nothing else', () => {
   const entries = fs.readdirSync(join(project, 'node_modules/varvedb'));
-  expect(entries.sort()).toEqual(['LICENSE', 'README.md', 'docs', 'lib', 'package.json']);
+  expect(entries.sort()).toEqual(['CHANGELOG.md', 'LICENSE', 'README.md', 'docs', 'lib', 'package.json']);
 });
 
 test('carries the licences of what it bundles, and has users install none of that', () => {
