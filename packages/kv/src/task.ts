@@ -10,6 +10,11 @@ import type { Job } from './job.js';
 const SLICE_MS = 3;
 /** Each takes at least one step, however small its share of the slice. */
 const TASKS_PER_TURN = 16;
+/**
+ * Node.js accepts one connection in each turn, so a slice in every turn would let in only 300 a second. After a slice that
+ * was mostly used, the next therefore waits while turns have work of their own, for about as long as a slice.
+ */
+const REST = { afterMs: 2, busyTurnMs: 0.03, longestMs: SLICE_MS };
 
 interface Slice {
   readonly endsAtMs: number;
@@ -20,10 +25,25 @@ interface Slice {
 /** Undefined until some task works in this turn. */
 let slice: Slice | undefined;
 const waiting: ((next: Slice) => void)[] = [];
+/** When a task last paused. */
+let pausedAtMs = 0;
 
 function openSlice(taskCount = 1): Slice {
-  void nextTurn().then(endSlice);
+  void nextTurn().then(afterSlice);
   return (slice = { endsAtMs: monotonicMs() + SLICE_MS, shareMs: SLICE_MS / taskCount });
+}
+
+function afterSlice(): void {
+  const usedMs = pausedAtMs - (slice!.endsAtMs - SLICE_MS);
+  if (waiting.length > 0 && usedMs >= REST.afterMs) rest(pausedAtMs, pausedAtMs + REST.longestMs);
+  else endSlice();
+}
+
+/** Runs at the end of a turn that began at `turnStartMs`. */
+function rest(turnStartMs: number, untilMs: number): void {
+  const nowMs = monotonicMs();
+  if (nowMs - turnStartMs < REST.busyTurnMs || nowMs >= untilMs) endSlice();
+  else void nextTurn().then(() => rest(nowMs, untilMs));
 }
 
 function endSlice(): void {
@@ -73,6 +93,7 @@ export class Task {
   /** Waits for a share of a later turn, and then checks. */
   async pause(): Promise<void> {
     if (slice === undefined) openSlice();
+    pausedAtMs = monotonicMs();
     this.#slice = await new Promise<Slice>((wake) => waiting.push(wake));
     this.#endsAtMs = monotonicMs() + this.#slice.shareMs;
     this.check();
