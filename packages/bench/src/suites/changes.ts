@@ -111,6 +111,8 @@ export const phases: Suite<unknown>['phases'] = {
     let next = feed.next();
 
     const idleMs = scaled(2000, scale, 50);
+    // The compiler and the garbage collector go on for a while after the set-up.
+    await setTimeout(idleMs);
     const before = process.cpuUsage();
     await setTimeout(idleMs);
     const { user, system } = process.cpuUsage(before);
