@@ -11,7 +11,7 @@ export class Separators {
   readonly count: number;
   /** The most that it takes, before packing or after. */
   readonly memoryBytes: number;
-  #bytes: Uint8Array;
+  #bytes: Buffer;
   /** Once the keys are packed, the bytes that lie in place of a key's prefix are not its own. */
   readonly #starts: Int32Array;
   readonly #lengths: Uint16Array;
@@ -24,7 +24,7 @@ export class Separators {
   #searchesBeforeHints: number;
 
   /** Key `i` lies in `bytes` at `starts[i]`. There must be at least one. */
-  constructor(bytes: Uint8Array, starts: number[], lengths: number[]) {
+  constructor(bytes: Buffer, starts: number[], lengths: number[]) {
     const last = starts.length - 1;
     const shortest = Math.min(lengths[0], lengths[last]);
     let prefixLength = 0;
@@ -92,7 +92,7 @@ export class Separators {
     if (hasTies) this.#laterHints = hintsFrom(prefixLength + HINT_BYTES);
     this.#hints = hints;
 
-    const packed = new Uint8Array(lengths.reduce((sum, each) => sum + Math.max(0, each - prefixLength), prefixLength));
+    const packed = Buffer.alloc(lengths.reduce((sum, each) => sum + Math.max(0, each - prefixLength), prefixLength));
     packed.set(bytes.subarray(starts[0], starts[0] + prefixLength));
     for (let i = 0, to = prefixLength; i < this.count; i++) {
       const start = starts[i];
