@@ -43,6 +43,8 @@ test('pages, sorts and filters, with the view in the address', async () => {
   await see(`${FIRST_ROW} .bytes`, /^8 B( [\da-f]{2}){8}$/);
   await button('Last page').click();
   await see('tbody tr:last-child', `order-0${ORDERS - 1}`);
+  await enter('Page', '41');
+  await see(FIRST_ROW, 'order-02000');
 
   await enter('Filter', 'city is "Oslo" and total > 100');
   const matches = stored.query({ city: 'Oslo', total: { $gt: 100 } });

@@ -25,9 +25,13 @@ export function orders(from, count) {
   }));
 }
 
-export function fillShop(db) {
+export function addIndexes(db) {
   db.createCompoundIndex('orders', 'by_city', ['city', ['total', 'desc']]);
   db.createTextIndex('orders', 'by_note', ['note'], { language: 'english' });
+}
+
+export function fillShop(db) {
+  addIndexes(db);
   db.setSchema('orders', { required: ['status'], properties: { total: { type: 'number', minimum: 0 } } });
   for (let from = 0; from < ORDERS; from += 1000) {
     db.collection('orders').insertMany(orders(from, 1000));

@@ -14,7 +14,7 @@ const MAIN = join(import.meta.dirname, '../../lib/cli/src/main.js');
 /** Every wait is for a condition, so only a failure takes this long. */
 const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 180_000);
 
-async function serve(path, ...flags) {
+export async function serve(path, ...flags) {
   const child = spawn(process.execPath, [MAIN, 'studio', path, ...flags], { stdio: ['ignore', 'pipe', 'inherit'] });
   const exited = once(child, 'exit');
   process.on('exit', () => child.kill('SIGKILL'));

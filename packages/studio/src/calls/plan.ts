@@ -6,7 +6,10 @@ export function planOf(plan: Explanation | Analysis | PipelineExplanation): Plan
   const steps = [accessOf(plan)];
   if (plan.residualFilter) steps.push('Filter');
   if (plan.sortInMemory) steps.push('Sort in memory');
-  for (const { stage, from, index } of 'stages' in plan ? plan.stages : []) {
+  const stages = 'stages' in plan ? [...plan.stages] : [];
+  // The studio ends a pipeline with these to get one page.
+  for (const paging of ['$limit', '$skip']) if (stages.at(-1)?.stage === paging) stages.pop();
+  for (const { stage, from, index } of stages) {
     steps.push([stage, from, index && `by ${index}`].filter(Boolean).join(' '));
   }
   const reads = 'documentsRead' in plan ? { entries: plan.entriesRead, documents: plan.documentsRead } : undefined;

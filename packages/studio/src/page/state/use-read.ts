@@ -4,6 +4,8 @@ import { call, failureOf } from './client.js';
 
 /** After a run, a read rests this many times as long, so that a busy database does not keep the studio busy. */
 const REST_FACTOR = 4;
+/** A run also takes long if the machine sleeps during it. */
+const MAX_REST_MS = 30_000;
 
 export interface Reading<Answer> {
   /** While `isBusy`, this is the answer to the request before. */
@@ -41,7 +43,7 @@ export function useRead<Name extends keyof Reads>(
     const startMs = performance.now();
     let isWanted = true;
     const settle = (result: { answer?: AnswerOf<Name>; failure?: Failure }): void => {
-      const restsUntilMs = performance.now() + REST_FACTOR * (performance.now() - startMs);
+      const restsUntilMs = performance.now() + Math.min(MAX_REST_MS, REST_FACTOR * (performance.now() - startMs));
       if (isWanted) setOutcome({ ...started, ...result, restsUntilMs });
     };
     call(name, request!, controller.signal).then(

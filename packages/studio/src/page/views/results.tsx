@@ -7,10 +7,9 @@ import { post } from '../state/client.js';
 import { useAction } from '../state/use-action.js';
 import { type Reading, useRead } from '../state/use-read.js';
 import { type View, go } from '../state/view.js';
+import { PAGE_ROWS, Pager } from './pager.js';
 import { RowTable, RowTrees } from './rows.js';
 import type { Scope } from './scope.js';
-
-const PAGE_ROWS = 50;
 
 interface RowsReading extends Reading<Rows> {
   analyze(): void;
@@ -111,31 +110,6 @@ function PlanLine({ answer, analyze }: { answer: Rows; analyze: (() => void) | u
 function describeReads({ entries, documents }: { entries: number; documents: number }): string {
   const fromIndexes = entries > 0 ? `${plural(entries, 'index entry', 'index entries')} and ` : '';
   return fromIndexes + plural(documents, 'document');
-}
-
-function Pager({ page, answer, total }: { page: number; answer: Rows; total: number | undefined }): VNode {
-  const skipped = (page - 1) * PAGE_ROWS;
-  const range = answer.rows.length > 0 ? `${formatCount(skipped + 1)}–${formatCount(skipped + answer.rows.length)}` : 0;
-  const last = total === undefined ? page : Math.max(1, Math.ceil(total / PAGE_ROWS));
-  const turn = (label: string, sign: string, to: number, isPossible: boolean): VNode => (
-    <button aria-label={label} disabled={!isPossible} onClick={() => go({ page: to > 1 ? String(to) : undefined })}>
-      {sign}
-    </button>
-  );
-  return (
-    <nav class="pager" aria-label="Pages">
-      <span>
-        {range}
-        {total !== undefined && ` of ${formatCount(total)}`}
-      </span>
-      <div class="segments">
-        {turn('First page', '«', 1, page > 1)}
-        {turn('Previous page', '‹', page - 1, page > 1)}
-        {turn('Next page', '›', page + 1, answer.hasMore)}
-        {turn('Last page', '»', last, last !== page)}
-      </div>
-    </nav>
-  );
 }
 
 async function save(selection: Selection, format: ExportFormat, signal: AbortSignal): Promise<void> {

@@ -69,7 +69,7 @@ export function RowTrees({ answer: { rows }, view }: Props): VNode {
   return (
     <div class="cards">
       {rows.map((row, position) => (
-        <article key={row.id ?? position} class="card">
+        <article key={row.id ?? position} class="card" aria-current={row.id !== undefined && row.id === view.id}>
           {row.id !== undefined && (
             <a class="open" href={linkTo({ ...view, id: row.id })}>
               Open
