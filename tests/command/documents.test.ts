@@ -212,3 +212,10 @@ test('--ignore-case reaches find, count, update and delete', async () => {
   expect(await run('update', '{n: 1}', '-i')).toEqual([{ updatedCount: 2 }]);
   expect(await run('delete', '-i')).toEqual([{ deletedCount: 2 }]);
 });
+
+test('insert names the flag that keeps a NaN, as import does', async () => {
+  const words = ['insert', databaseWith(), 'notes', '{_id: "a", n: NaN}'];
+  expect((await varvedb(...words)).stderr).toMatch(/NaN is no finite number.*--nan-as-null/);
+  await varvedb(...words, '--nan-as-null');
+  expect(stored(words[1], 'notes')).toEqual([{ _id: 'a', n: null }]);
+});

@@ -45,6 +45,8 @@ describe('advice works when it is followed', () => {
     ['a.csv', 'k,v,w\na,"open,1\nb,2,5"\n', '', '--no-quotes', ['"open', '2']],
     ['a.tsv', 'w\tv\nMazda\t21\t6\nFiat\t22\t4\n', '', '--header-line 1 --columns column1,w,v', [6, 4]],
     ['a.csv', 'v\n1,50\n2,75\n', '', '--delimiter tab', [1.5, 2.75]],
+    ['a.csv', 'k,n\na,1\nb,2\n\nk,w,v\nc,x,3\n', '', '--header-line 5', [3]],
+    ['a.csv', 'period,v\n2023.10,1\n2023.11,2\n', '', '--types period:text', [1, 2]],
     ['a.txt', 'k^v\na^1\n', '', "--delimiter '^'", [1]],
     ['a.txt', 'k\x01v\na\x011\n', '', "--delimiter '\\u0001'", [1]],
     ['a.csv', 'k,v\na,"14,58,545"\nb,"64,473"\n', '', '--types v:number', [1_458_545, 64_473]],
@@ -220,6 +222,7 @@ test.each([
 
 test.each([
   ['a.csv', `${'a,'.repeat(20_000)}\n`, /limit of 16,384 columns/],
+  ['a.json', '['.repeat(50_000) + ']'.repeat(50_000), /limit for a document is 100 levels/],
   ['a.json', `{"_id":${'['.repeat(50_000)}${']'.repeat(50_000)}}`, /limit for a document is 100 levels/],
 ])('%s past a limit is refused', async (name, contents, message) => {
   await expect(imported(name, contents)).rejects.toThrow(message);

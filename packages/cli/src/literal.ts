@@ -9,12 +9,12 @@ import type {
 } from 'acorn';
 import type { Value } from '#doc';
 import { VarveError, load, messageOf } from '#kv';
-import { parseExtendedJson, unwrap } from './extended-json/extended-json.js';
+import { type Unwrapping, parseExtendedJson, unwrap } from './extended-json/extended-json.js';
 import { checkJsonSize } from './limits.js';
 
 type SimpleCall = CallExpression | NewExpression;
 
-export interface Spelling {
+export interface Spelling extends Unwrapping {
   /** The text is data that a shell printed. In what a person types, a word such as `None` is more likely a slip. */
   readonly isPrinted?: boolean;
 }
@@ -54,7 +54,9 @@ const ONLY_COMMENTS = /^(?:\s|\/\/.*(?:\n|$)|\/\*(?:(?!\*\/)[^])*\*\/)*$/;
 /** Reads Extended JSON, or the same written as a JavaScript literal. `subject` starts the error's message. */
 export function parseTyped(subject: string, text: string, spelling: Spelling = {}): Value {
   checkJsonSize(text);
-  return isJson(text) ? parseExtendedJson(text) : unwrap(parseLiteral(subject, text, spelling) as Value);
+  return isJson(text)
+    ? parseExtendedJson(text, spelling)
+    : unwrap(parseLiteral(subject, text, spelling) as Value, spelling);
 }
 
 /** Reads JSON that may have bare keys, single quotes, `/patterns/` and `new Date('…')`. Nothing is evaluated. */

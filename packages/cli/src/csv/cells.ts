@@ -37,6 +37,7 @@ const BOOLEANS = new Map([
 ]);
 /** In CSV, mongoexport writes an id so. */
 const OBJECT_ID = /^ObjectId\("?([\da-f]{24})"?\)$/;
+const SERIAL_DAYS = "It may be Excel's count of days: import the .xlsx file, or format the column as dates there.";
 const EXPECTED = {
   number: 'a number that can be held exactly',
   boolean: 'true or false',
@@ -94,5 +95,7 @@ export function valueOf(cell: string, { name, type, mark = 'point', order = 'dmy
   if (type === 'number') value = readNumber(text, mark) ?? readDecoratedNumber(text, mark);
   else value = type === 'boolean' ? BOOLEANS.get(text.toLowerCase()) : readDate(text, order);
   if (value !== undefined) return value;
-  throw new VarveError('InvalidArgument', `'${excerpt(cell)}' in the column '${name}' is not ${EXPECTED[type]}.`);
+  const problem = `'${excerpt(cell)}' in the column '${name}' is not ${EXPECTED[type]}.`;
+  const isSerial = type === 'date' && /^\d{5}(?:[.,]\d+)?$/.test(text);
+  throw new VarveError('InvalidArgument', isSerial ? `${problem} ${SERIAL_DAYS}` : problem);
 }

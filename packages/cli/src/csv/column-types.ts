@@ -7,9 +7,9 @@ import type { ColumnType } from './cells.js';
 import { type DecimalMark, isMissingMark, readDecoratedNumber } from './numbers.js';
 import type { ColumnSurvey } from './survey.js';
 
-/** Matches a name whose last word says that the column holds codes. */
-const NAMES_CODES =
-  /(?:^|[\W_])(?:id|code|icd\d*|version|release|sku|isbn|ean|upc|zip|phone|ref|reference|section|chapter|period|ip)s?$/i;
+/** A column's name that ends in one of these words says that it holds codes, or that it may. */
+const NAMES_CODES = /^(?:id|code|icd\d*|version|sku|isbn|ean|upc|zip|phone|ip)s?$/i;
+const MAY_NAME_CODES = /^(?:ref|reference|release|section|chapter|period|month|time|no|nr|number|key|account)s?$/i;
 
 /** What the file as a whole says about its numbers. */
 export interface NumberContext {
@@ -89,24 +89,24 @@ function obstacleToNumbers(survey: ColumnSurvey, mark: DecimalMark, context: Num
   if (tooPrecise) return `a number would round ${cell(tooPrecise)}`;
   if (survey.hasAmounts) return undefined;
   if (merged?.areFractions) return `'${excerpt(merged.first)}' and ${cell(merged.second)} would be one number`;
-  if (respelled && NAMES_CODES.test(survey.name.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, ' ')))
-    return `${cell(respelled)} may be a code`;
+  if (respelled && NAMES_CODES.test(lastWordOf(survey.name))) return `${cell(respelled)} may be a code`;
   const mayBeList = mark === 'comma' && context.decimal === undefined && context.delimiter === ',';
   const listed = mayBeList && (oddlyPadded ?? (context.proven.has('point') ? survey.marked : undefined));
   return listed ? `${cell(listed)} may be a list` : undefined;
 }
 
 function lossAsNumbers(survey: ColumnSurvey, mark: DecimalMark, context: NumberContext): string | undefined {
-  const { rounded, merged, oddlyPadded, unchecked } = survey.readings[mark];
+  const { rounded, merged, oddlyPadded, unchecked, respelled } = survey.readings[mark];
   const { marked, exponentLike } = survey;
   const becomes = (passage: Passage): string =>
     `${cell(passage)} becomes ${readDecoratedNumber(passage.text.trim(), mark)}`;
+  const codeLike = exponentLike ?? (MAY_NAME_CODES.test(lastWordOf(survey.name)) ? respelled : undefined);
   const losses = [];
   if (merged) losses.push(`'${excerpt(merged.first)}' and ${cell(merged.second)} become equal`);
   // Between semicolons a decimal comma is usual, but 12.345.678 may be a code anywhere.
   const isUsual = context.delimiter === ';' && survey.hasCommas;
   const isCommaGuessed = mark === 'comma' && context.decimal === undefined && !isUsual;
-  const changed = rounded ?? (merged ? undefined : (oddlyPadded ?? unchecked ?? exponentLike));
+  const changed = rounded ?? (merged ? undefined : (oddlyPadded ?? unchecked ?? codeLike));
   const shown = changed ?? (isCommaGuessed && !survey.readings.point.fits ? marked : undefined);
   if (shown) losses.push(becomes(shown));
   return losses.join(', and ') || undefined;
@@ -136,6 +136,12 @@ function explainWords(survey: ColumnSurvey, notify: Notify): void {
     return notify(note, advise`For numbers, without the rows that have none, pass ${[...declared, '--skip-errors']}.`);
   }
   notify(note, advise`For numbers, pass ${['--missing', words.map(({ text }) => text).join(','), ...declared]}.`);
+}
+
+/** Words may be joined as in `apiVersion`. */
+function lastWordOf(name: string): string {
+  const words = name.slice(-40).split(/[^\p{L}\d]+|(?<=\p{Ll})(?=\p{Lu})/u);
+  return words.findLast((word) => word !== '') ?? '';
 }
 
 function keepText(name: string): Advice {

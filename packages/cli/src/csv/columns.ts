@@ -45,7 +45,8 @@ export function fieldNames(header: readonly string[], { types, id }: ColumnOptio
     .map((name) => ['--types', name])
     .concat(id === undefined ? [] : [['--id', id]]);
   for (const [flag, name] of flagged) {
-    if (!names.includes(name)) throw refusal(`${flag} names '${name}', but the columns are: ${listed(names)}.`);
+    if (!names.includes(name))
+      throw refusal(`${flag} names '${name}', but the columns are: ${listed(names) || 'none'}.`);
   }
   return names;
 }

@@ -25,6 +25,7 @@ export interface Header {
 }
 
 export const SAMPLE_RECORDS = 100;
+const MAX_PREAMBLE_RECORDS = 30;
 const COMMENT = /^#(?:$|[\s#=-])/;
 
 /** `records` are the first from `firstLine` on that are not blank. Throws where more than one answer is likely. */
@@ -86,8 +87,14 @@ function headerBelowPreamble(records: CsvRecord[]): CsvRecord | undefined {
   const preambleWidth = Math.max(...widths.slice(0, widest));
   const below = widths.slice(widest + 1);
   const isTableWider = below.filter((width) => width > preambleWidth).length * 2 > below.length;
-  const isMarkedOff = hasGap(records, widest - 1) || (widest > 1 && namesNumbers(records, widest));
-  return isTableWider && isMarkedOff ? records[widest] : undefined;
+  const isMarkedOff = isSetApart(records, widest - 1) || (widest > 1 && namesNumbers(records, widest));
+  if (!isTableWider || !isMarkedOff) return undefined;
+  const { line } = records[widest];
+  if (widest > MAX_PREAMBLE_RECORDS || (widest > 2 && namesNumbers(records.slice(0, widest), 0))) {
+    const advice = advise`Pass ${['--header-line', line]} for the second, or put the first in a file of its own.`;
+    throw refusal(`The file seems to hold two tables, from line ${records[0].line} and from line ${line}.`, advice);
+  }
+  return records[widest];
 }
 
 function findHeader(records: CsvRecord[]): CsvRecord {

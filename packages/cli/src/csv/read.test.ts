@@ -233,7 +233,7 @@ test('records and their lines do not depend on where blocks end', () => {
         });
         const blocks = text.match(new RegExp(`(?:.*\n){1,${size}}`, 'g')) ?? [];
         expect([...csvRecords(blocks, { delimiter: ',', quotes: true })]).toEqual(
-          expected.filter(({ cells }) => cells.length > 1 || cells[0] !== ''),
+          expected.filter(({ cells }) => cells.some((text) => text !== '')),
         );
       },
     ),

@@ -26,14 +26,16 @@ export interface Dialect {
 /** Why a record's quotes cannot be read, as the end of a sentence. */
 type QuoteFault = string;
 
-const LF = 0x0a;
+const [TAB, LF, SPACE] = Buffer.from('\t\n ');
+/** Captures the character that a backslash, or a quote before it, escapes. */
+const ESCAPE = /(?:\\|"(?="))(["\\])/;
 const SPENT_LENGTH = 64 * 1024;
 /** After a bad quote, the lines that it took up are read again. This bounds how often, so that time stays linear. */
 const REREADING = { times: 16, freeLength: 256 * 1024 * 1024 };
 export const NO_QUOTES = advise`If quotes are ordinary text in this file, pass ${['--no-quotes']}.`;
 const BACKSLASHES = advise`If a backslash escapes quotes in this file, pass ${['--backslashes']}.`;
 
-/** `blocks` hold whole lines. Empty lines are left out. */
+/** `blocks` hold whole lines. Lines of nothing but spaces and delimiters are left out. */
 export function* csvRecords(blocks: Iterable<string>, dialect: Dialect): Generator<CsvRecord | BadRow> {
   const reader = new RecordReader(blocks[Symbol.iterator](), dialect);
   for (let record; (record = reader.next());) yield record;
@@ -96,8 +98,16 @@ class RecordReader {
 
   /** Gives false at the end of the file. */
   #skipEmptyLines(): boolean {
+    const delimiter = this.#dialect.delimiter.codePointAt(0);
     for (;;) {
-      for (; this.#text.charCodeAt(this.#start) === LF; this.#start++) this.#line++;
+      const text = this.#text;
+      for (let at = this.#start; at < text.length; at++) {
+        const code = text.charCodeAt(at);
+        if (code === LF) {
+          this.#start = at + 1;
+          this.#line++;
+        } else if (code !== SPACE && code !== TAB && code !== delimiter) break;
+      }
       if (this.#start > SPENT_LENGTH || this.#start === this.#text.length) {
         this.#text = this.#text.slice(this.#start);
         this.#start = 0;
@@ -133,8 +143,7 @@ class RecordReader {
         const fault = this.#passClosingQuote();
         if (fault !== undefined) return fault;
         cell = this.#text.slice(opening + 1, this.#at - 1);
-        if (this.#dialect.backslashes) cell = unescaped(cell, /["\\]((?<=\\)\\|")/);
-        else if (cell.includes('"')) cell = unescaped(cell, /"(")/);
+        if (this.#dialect.backslashes || cell.includes('"')) cell = unescaped(cell, this.#dialect);
         this.#skipSpaces();
       } else {
         // A quote inside a cell, as in 5" nail, is an ordinary character to a spreadsheet.
@@ -198,14 +207,14 @@ class RecordReader {
 }
 
 /** Each escape has two characters. This goes by slices, since millions at once take many times the cell's memory. */
-function unescaped(cell: string, escapes: RegExp): string {
+function unescaped(cell: string, { backslashes }: Dialect): string {
   let result = '';
   for (let from = 0; from < cell.length;) {
     const slice = cell.slice(from, from + SPENT_LENGTH);
-    const parts = slice.split(escapes);
-    // The parts at even positions lie between escapes, so the last may end in half of one.
+    const parts = slice.split(backslashes ? ESCAPE : '""');
+    // The last part follows the last whole escape, and may end in half of one.
     const mayHalve = from + slice.length < cell.length && /["\\]$/.test(parts[parts.length - 1]);
-    const text = parts.join('');
+    const text = parts.join(backslashes ? '' : '"');
     result += mayHalve ? text.slice(0, -1) : text;
     from += slice.length - Number(mayHalve);
   }

@@ -1,7 +1,12 @@
+import { Option } from 'commander';
 import { type Notify, advise, refusal } from './advice.js';
 
 export interface NonFiniteOptions {
   nanAsNull?: boolean;
+}
+
+export function nanAsNullOption(): Option {
+  return new Option('--nan-as-null', 'store NaN and the infinities as null');
 }
 
 /** No document can hold NaN or an infinity. The rule gives null for one, or throws, which makes a bad row. */

@@ -56,13 +56,14 @@ export function openJson(text: Text, format: 'json' | 'jsonl', options: JsonOpti
     let first: Shape | undefined;
     for (const passage of passages) {
       const isEarly = ++count <= OUTER_POSITIONS;
-      if ('error' in passage) yield passage;
-      else if (isEarly && passage.text[0] === '[') yield listForRow(passage, listAdvice?.());
-      else {
-        const row = rowOf(passage);
-        if (isEarly && !('error' in row)) first ??= shapeOf(row.document);
-        yield row;
+      if ('error' in passage) {
+        yield passage;
+        continue;
       }
+      const row = rowOf(passage);
+      if (isEarly && !('error' in row)) first ??= shapeOf(row.document);
+      const isList = isEarly && passage.text[0] === '[' && 'error' in row && row.error.code !== 'LimitExceeded';
+      yield isList ? listForRow(passage, listAdvice?.()) : row;
     }
     const advice = count === 1 || first === 'envelope' ? listAdvice?.() : undefined;
     if (count === 1 && advice) notify('The file is one object, so it is one document.', advice);

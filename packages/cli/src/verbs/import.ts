@@ -5,6 +5,7 @@ import { examples } from '../help.js';
 import { archiveOption } from '../open.js';
 import { COLUMN_TYPES, type ColumnType } from '../csv/cells.js';
 import { DATE_ORDERS } from '../csv/dates.js';
+import { nanAsNullOption } from '../input/non-finite.js';
 import { encodingOption } from '../input/whole-text.js';
 import { IMPORT_FORMATS, delimiterArgument } from '../transfer/formats.js';
 import type { Options } from '../transfer/run-import.js';
@@ -29,7 +30,7 @@ export function registerImport(program: Command): void {
     .addOption(archiveOption())
     .optionsGroup('JSON and BSON:')
     .option('--path <path>', 'import the list at this dotted path of a JSON object')
-    .option('--nan-as-null', 'store NaN and the infinities as null')
+    .addOption(nanAsNullOption())
     .optionsGroup('CSV, TSV and Excel:')
     .option('--sheet <name>', "a sheet's name or number (default: the first)")
     .option('--delimiter <character>', 'one character, or tab', delimiterArgument)

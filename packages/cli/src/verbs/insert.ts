@@ -5,6 +5,8 @@ import { collectionArgument, databaseArgument } from '../arguments.js';
 import { usageError } from '../failure.js';
 import { examples } from '../help.js';
 import { type EncodingOptions, encodingOption, readText } from '../input/whole-text.js';
+import { notifying } from '../input/advice.js';
+import { type NonFiniteOptions, nanAsNullOption, nonFiniteRule } from '../input/non-finite.js';
 import { refuseForeignText } from '../input/signatures.js';
 import { splitValues } from '../json/split.js';
 import { type Spelling, parseTyped } from '../literal.js';
@@ -12,7 +14,7 @@ import { type WriterOptions, archiveOption, withWriter } from '../open.js';
 import { type FormatOptions, isForPeople, jsonLine, jsonOption } from '../results.js';
 import { escapeControls } from '../terminal/escape.js';
 import { plural } from '../terminal/figures.js';
-import { writeLines } from '../terminal/output.js';
+import { note, writeLines } from '../terminal/output.js';
 import { isFields } from '../extended-json/extended-json.js';
 
 export function registerInsert(program: Command): void {
@@ -23,6 +25,7 @@ export function registerInsert(program: Command): void {
     .addArgument(collectionArgument())
     .argument('[documents...]', 'JSON objects or arrays of them; none, or -, reads stdin')
     .addOption(encodingOption())
+    .addOption(nanAsNullOption())
     .addOption(jsonOption())
     .addOption(archiveOption())
     .addHelpText('after', examples(`insert app.db users '{name: "Ann", age: 31}'`, 'insert app.db users < few.jsonl'))
@@ -33,34 +36,39 @@ async function insert(
   path: string,
   name: string,
   texts: string[],
-  options: FormatOptions & WriterOptions & EncodingOptions,
+  options: FormatOptions & WriterOptions & EncodingOptions & NonFiniteOptions,
 ): Promise<void> {
   if (texts.length === 0 && process.stdin.isTTY) throw usageError(`Give a document, such as '{name: "Ann"}'.`);
   const readsStdin = texts.length === 0 || (texts.length === 1 && texts[0] === '-');
   if (!readsStdin && options.encoding !== undefined) throw usageError('--encoding is for stdin.');
-  const documents = readsStdin ? pipedDocuments(await readText('-', options)) : texts.flatMap(typedDocuments);
+  const spelling = { isPrinted: readsStdin, onNonFinite: nonFiniteRule(options, notifying(note)) };
+  const documents = readsStdin
+    ? pipedDocuments(await readText('-', options), spelling)
+    : typedDocuments(texts, spelling);
   const ids = await withWriter(path, { ...options, create: true }, (db) => db.collection(name).insertMany(documents));
   if (!isForPeople(options)) return writeLines(ids.map((_id) => jsonLine({ _id })));
   const range = ids.length > 1 ? `${ids[0]} to ${ids.at(-1)}` : ids[0];
   return writeLines([escapeControls(`Inserted ${plural(ids.length, 'document')}${range ? `: ${range}` : '.'}`)]);
 }
 
-function typedDocuments(text: string, index: number, all: string[]): AnyDocument[] {
-  if (!/^\s*[{[]/.test(text)) throw usageError(`'${text}' is no JSON object. To load a file, use varvedb import.`);
-  return documentsIn(all.length > 1 ? `Document ${index + 1}` : 'The document', text);
+function typedDocuments(texts: string[], spelling: Spelling): AnyDocument[] {
+  return texts.flatMap((text, at) => {
+    if (!/^\s*[{[]/.test(text)) throw usageError(`'${text}' is no JSON object. To load a file, use varvedb import.`);
+    return documentsIn(texts.length > 1 ? `Document ${at + 1}` : 'The document', text, spelling);
+  });
 }
 
 /** The text is split as an import splits it, so it may be JSON Lines, arrays, or values over many lines. */
-function pipedDocuments(text: string): AnyDocument[] {
+function pipedDocuments(text: string, spelling: Spelling): AnyDocument[] {
   refuseForeignText(text.trimStart());
   return [...splitValues([text, '\n'])].flatMap((passage) => {
     if ('error' in passage)
       throw new VarveError('InvalidArgument', `Line ${passage.line} is not valid JSON. ${passage.error.message}`);
-    return documentsIn(`Line ${passage.line}`, passage.text, { isPrinted: true });
+    return documentsIn(`Line ${passage.line}`, passage.text, spelling);
   });
 }
 
-function documentsIn(subject: string, text: string, spelling?: Spelling): AnyDocument[] {
+function documentsIn(subject: string, text: string, spelling: Spelling): AnyDocument[] {
   const value = parseTyped(subject, text, spelling);
   const documents: Value[] = Array.isArray(value) ? value : [value];
   if (documents.every(isFields)) return documents;
