@@ -68,3 +68,13 @@ test('any history gives the answers of a scan', () => {
   });
   fc.assert(property, { numRuns: 25 });
 });
+
+test('a null is found by a transaction that first meets its index after that was dropped', () => {
+  const db = scratchDatabase();
+  const collection = fill(db, 'c', sparse, ['gone']);
+  const before = db.beginTransaction();
+  collection.updateById('k0', { gone: null });
+  const after = db.beginTransaction();
+  db.dropIndex('c', 'gone');
+  expect([before.count('c', present), after.count('c', present)]).toEqual([4, 5]);
+});

@@ -74,7 +74,7 @@ export class Catalog {
       const definition = parseDefinition(name, json);
       const indexes = indexesOf(definition).map((index) => this.index(index));
       collection = new OpenCollection(name, json, this.#codec(definition.id), indexes, this.#engine.now);
-      collection.seesEveryWrite = !this.#engine.readOnly && !this.#engine.shared;
+      if (!this.#engine.readOnly && !this.#engine.shared) collection.seesWritesAfter = this.#engine.sequence;
       if (collection.expiry !== undefined) this.onExpiring?.();
       this.recent.set(name, collection);
     }

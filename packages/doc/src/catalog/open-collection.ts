@@ -28,8 +28,8 @@ export class OpenCollection implements KeySpace {
   readonly orderedIndexes: readonly OrderedIndex[];
   /** Undefined unless some index expires documents. */
   readonly expiry: Expiry | undefined;
-  /** Nothing changes its documents but this handle. */
-  seesEveryWrite = false;
+  /** Its indexes see every write that follows the commit with this sequence number. Beside peers there is none. */
+  seesWritesAfter: number = Infinity;
   readonly #keys: DocumentKeys;
 
   constructor(name: string, json: string, codec: DocumentCodec, indexes: readonly Index[], now: () => number) {

@@ -1,5 +1,5 @@
 // Lets an index tell whether a field exists, once it is known that no document has null there.
-import type { Reader } from '#kv';
+import type { Reader, Snapshot } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { type Condition, type FilterNode, allOf, anyOf, condition, leavesOf, not } from '../filter/tree.js';
 import { IndexedFields } from '../index/indexed-fields.js';
@@ -38,7 +38,7 @@ export function presenceByKeys(
   sponsor: Sponsor,
 ): FilterNode {
   // A field that goes from missing to null changes no key, so guarding keys would not notice it.
-  if (!collection.seesEveryWrite || isGuarded(reader)) return filter;
+  if (isGuarded(reader) || !hasSeenWritesSince(reader, collection)) return filter;
   const verdicts = new Map<string, boolean>();
   const rewritten = (node: FilterNode): FilterNode => {
     if (node.kind === 'not') return not(rewritten(node.child));
@@ -51,6 +51,12 @@ export function presenceByKeys(
       : condition(node, { operator: '$in', values: [] });
   };
   return rewritten(filter);
+}
+
+/** An old reader may open an index that has been dropped since, and whose survey has then missed the writes between. */
+function hasSeenWritesSince(reader: Reader, { seesWritesAfter }: OpenCollection): boolean {
+  const { sequence } = reader as Partial<Snapshot>;
+  return sequence === undefined ? seesWritesAfter < Infinity : sequence >= seesWritesAfter;
 }
 
 function isAboutPresence({ test }: Condition): boolean {
