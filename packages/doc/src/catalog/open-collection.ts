@@ -62,14 +62,14 @@ export class OpenCollection implements KeySpace {
   }
 
   /** `peek`, for a document that has not expired. */
-  peekLive(reader: Reader, id: DocumentId): ValueSlice | undefined {
+  peekLive(reader: Reader, id: DocumentId, nowMs?: number): ValueSlice | undefined {
     const stored = this.peek(reader, id);
-    return stored !== undefined && this.expiry?.hasExpired(id, stored) ? undefined : stored;
+    return stored !== undefined && this.expiry?.hasExpired(id, stored, nowMs) ? undefined : stored;
   }
 
   /** How many of its `storedCount` documents have not expired. */
-  liveCount(reader: Reader, storedCount: number): number {
-    return storedCount - (this.expiry?.backlogSize(reader, this.expiry.now(), storedCount) ?? 0);
+  liveCount(reader: Reader, storedCount: number, nowMs?: number): number {
+    return storedCount - (this.expiry?.backlogSize(reader, nowMs ?? this.expiry.now(), storedCount) ?? 0);
   }
 
   get(reader: Reader, id: DocumentId): StoredDocument | undefined {

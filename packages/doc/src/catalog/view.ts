@@ -10,6 +10,8 @@ export interface View {
   /** How many documents it stores, in constant time. Some may have expired. */
   count(): number;
   readonly observer?: QueryObserver;
+  /** The time by which documents have expired. Without it, each query reads the clock. */
+  readonly nowMs?: number;
   /** Inside a transaction that has written to the collection: what holds its pending changes to an index. */
   indexWriter?(index: Index): IndexWriter | undefined;
 }
@@ -28,7 +30,22 @@ export interface ScopedView extends View {
 
 /** How many documents a read can find. */
 export function liveCount(view: View): number {
-  return view.collection?.liveCount(view.reader, view.count()) ?? 0;
+  return view.collection?.liveCount(view.reader, view.count(), view.nowMs) ?? 0;
+}
+
+/** For a read of several queries, which must agree on what has expired. The first collection that needs the time reads it. */
+export function atOneInstant(first: ScopedView): ScopedView {
+  let nowMs: number | undefined;
+  const held = (view: ScopedView): ScopedView => ({
+    reader: view.reader,
+    collection: view.collection,
+    observer: view.observer,
+    nowMs: (nowMs ??= view.collection?.expiry?.now()),
+    count: () => view.count(),
+    indexWriter: (index) => view.indexWriter?.(index),
+    beside: (name) => held(view.beside(name)),
+  });
+  return held(first);
 }
 
 export interface PinnedView extends ScopedView {

@@ -27,7 +27,7 @@ import { select } from './selection.js';
 import { ObservedRows } from './slow-queries.js';
 import { sooner } from './sooner.js';
 import { parseQueryPath } from '../value/envelope-paths.js';
-import { unexpired } from './unexpired.js';
+import { unexpired, withTime } from './unexpired.js';
 
 interface Seeking {
   readonly request: Request;
@@ -38,7 +38,7 @@ interface Seeking {
 
 /** In sort order. An array gives each of its elements, and a missing field nothing. */
 export function* distinct(view: View, path: string, clauses: Clauses, meter: Meter = new Meter()): Job<Value[]> {
-  const values = yield* exactValues(view, path, clauses, meter);
+  const values = yield* exactValues(withTime(view), path, clauses, meter);
   if (!clauses.ignoresCase) return values;
   // Of values that differ only in case, the one that sorts first stands for all.
   const spellings = new ValueMap<Value[]>(() => []);

@@ -19,7 +19,7 @@ import { PagedRows, type Row, type Rows } from './rows.js';
 import { type Selection, select } from './selection.js';
 import { ObservedRows } from './slow-queries.js';
 import type { Ground } from './walk.js';
-import { unexpired } from './unexpired.js';
+import { unexpired, withTime } from './unexpired.js';
 
 export type { Request };
 
@@ -45,7 +45,8 @@ export class Execution implements Ground {
   /** Under `serializable`, what is guarded in the place of the scan. */
   readonly #deciding: Access | undefined;
 
-  constructor(view: View, asked: Request, meter: Meter = new Meter()) {
+  constructor(given: View, asked: Request, meter: Meter = new Meter()) {
+    const view = withTime(given);
     const { reader } = view;
     const collection = view.collection!;
     const request = collection.expiry ? { ...asked, filter: unexpired(view, asked.filter) } : asked;
@@ -109,7 +110,8 @@ export class Execution implements Ground {
 
 /** For reads that are not to be reported as slow by themselves. */
 export function unobserved(view: View): View {
-  return view.observer ? { reader: view.reader, collection: view.collection, count: () => view.count() } : view;
+  const { reader, collection, nowMs } = view;
+  return view.observer ? { reader, collection, nowMs, count: () => view.count() } : view;
 }
 
 /** Undefined for a collection that does not exist, which has no rows. */

@@ -1,5 +1,5 @@
 // The ways to run a pipeline: to an array, as a stream, and for its explanation.
-import type { ScopedView, Source } from '../catalog/view.js';
+import { type ScopedView, type Source, atOneInstant } from '../catalog/view.js';
 import { type Analysis, type Explanation, explain } from '../execute/explain.js';
 import { type Job, Meter } from '../execute/meter.js';
 import { deepCopy } from '../value/copy.js';
@@ -83,7 +83,7 @@ export function explainPipeline(view: ScopedView, pipeline: Pipeline): PipelineE
 
 export function analyzePipeline(view: ScopedView, pipeline: Pipeline): PipelineAnalysis {
   const run = runOf(view, pipeline, new Meter());
-  const flow = flowOf(view, pipeline, run);
+  const flow = flowOf(run.view, pipeline, run);
   let returned = 0;
   while (!flow.next().done) returned++;
   const { entriesRead, documentsRead, entriesSkipped } = run.meter;
@@ -96,7 +96,7 @@ function runOf(view: ScopedView, { maxMemoryBytes }: Pipeline, meter: Meter): Ru
   const sorted = new Holding(memory, '$sort');
   meter.onSort = (keptCount, values, carried) =>
     sorted.keep(SORTED_ROW_BYTES + sizeOf(values as Value[]) + sizeOf(carried as Value[] | undefined), keptCount);
-  return { view, meter, memory };
+  return { view: atOneInstant(view), meter, memory };
 }
 
 /** Documents that the caller may change, without changing another or one that is still to come. */

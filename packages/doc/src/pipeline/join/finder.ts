@@ -78,7 +78,7 @@ export class Finder {
     const { meter } = this.#run;
     const ids = values.filter((value): value is DocumentId => typeof value === 'string');
     for (const id of ids.length > 1 ? [...new Set(ids)].sort(compareIds) : ids) {
-      const stored = this.#collection.peekLive(this.#view.reader, id);
+      const stored = this.#collection.peekLive(this.#view.reader, id, this.#view.nowMs);
       meter.work += FETCH_COST;
       if (stored !== undefined) {
         meter.documentsRead++;
