@@ -98,7 +98,7 @@ export interface Batch {
 
 export interface AsyncOptions {
   /** Ends the work, and makes the call reject with the signal's reason. */
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
 }
 
 export interface TransactionOptions {

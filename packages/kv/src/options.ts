@@ -31,7 +31,7 @@ export interface StoreOptions {
   /** Keeps finished logs in this directory, for point-in-time recovery. */
   archiveDir?: string;
   /** 32 random bytes, or a passphrase. A new database is encrypted with it, and opens only with it from then on. */
-  encryptionKey?: EncryptionKey;
+  encryptionKey?: EncryptionKey | undefined;
   /** Gives the handle that this thread has open on the same directory, if there is one, as after a hot reload. */
   reuse?: boolean;
   /** Told of a failed flush or compaction. The default emits a process warning. */

@@ -19,7 +19,7 @@ export interface ChangesOptions<T = AnyDocument> {
   /** Passes a change if its document matches before or after it. */
   filter?: Filter<T>;
   /** Makes the loop throw the signal's reason. */
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
   /** With `false`, the loop ends when it has given all that there is. */
   wait?: boolean;
 }

@@ -10,7 +10,7 @@ import { type LiveResult, runLive } from './live-result.js';
 
 export interface SubscribeOptions {
   /** Stops the subscription. */
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
   /** Told when the query begins to fail. It is tried again at later writes. The default emits a process warning. */
   onError?: (error: Error) => void;
 }

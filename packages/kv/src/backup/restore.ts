@@ -26,7 +26,7 @@ export interface RecoveryOptions {
   /** Stops at the last commit at or before this time or sequence number. */
   until?: Date | number;
   /** The key that the backups were made under. Where it was changed between them, either will do. */
-  encryptionKey?: EncryptionKey;
+  encryptionKey?: EncryptionKey | undefined;
   /** Rewrites all data under a new data key, which this key opens, or with `null` leaves it unencrypted. */
   newEncryptionKey?: EncryptionKey | null;
 }

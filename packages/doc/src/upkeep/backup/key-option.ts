@@ -3,7 +3,7 @@ import type { EncryptionKey } from '#kv';
 
 export interface EncryptionKeyOption {
   /** The key of what is to be read, if that is encrypted. */
-  encryptionKey?: EncryptionKey;
+  encryptionKey?: EncryptionKey | undefined;
 }
 
 /** Checks options that may hold only the key. */
