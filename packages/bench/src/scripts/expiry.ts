@@ -45,11 +45,12 @@ async function measure(): Promise<void> {
   Date.now = () => realNow() + HOUR_MS;
   const startedAt = performance.now();
   delays.enable();
-  while (db.connection.view('sessions').count() > BATCH) {
+  // A call's first run also compiles its code, so it has a line of its own.
+  for (let round = 0; db.connection.view('sessions').count() > BATCH; round++) {
     for (const [name, call] of Object.entries(calls)) {
       const calledAt = performance.now();
       call();
-      note(name, performance.now() - calledAt);
+      note(round === 0 ? `${name}, the first time` : name, performance.now() - calledAt);
       await setTimeout(20);
     }
   }
