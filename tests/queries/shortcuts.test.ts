@@ -157,3 +157,11 @@ test('an $or reads only the first rows of a branch that has the order, beside on
     after = page.next;
   }
 });
+
+test('an index that holds all that is asked is preferred to a shorter one', () => {
+  const documents = Array.from({ length: 1000 }, (_, at) => ({ _id: idOf(at), state: at % 2, user: at % 9, at }));
+  const posts = fill(scratchDatabase(), 'posts', documents, ['user,at', 'user,at,state']).query({
+    user: { $in: [1, 2] },
+  });
+  expect(posts.sortBy('at').project(['state']).explain({ analyze: true }).documentsRead).toBe(0);
+});

@@ -8,7 +8,17 @@ import { DOCUMENT_COST } from './costs.js';
 import { intersected } from './intersections.js';
 import { compareDeliveries, givesOrder, legOf } from './leg.js';
 import { type Request, wantedBy } from './request.js';
-import { type Route, entryCostOf, isCovered, isExact, isScan, routeOf, runCountOf, talliedField } from './route.js';
+import {
+  type Route,
+  entryCostOf,
+  holds,
+  isCovered,
+  isExact,
+  isScan,
+  routeOf,
+  runCountOf,
+  talliedField,
+} from './route.js';
 import { accessesOf, sourcesOf } from './sources.js';
 import { surveyFails } from './survey.js';
 import { unionRoutes } from './unions.js';
@@ -46,7 +56,7 @@ function routesOf(collection: OpenCollection, request: Request): Route[] {
   const tally = request.isTally ? bestTally(accesses, request) : undefined;
   if (tally !== undefined) return [tally];
   const routes: Route[] = [];
-  for (const access of accesses) {
+  for (const access of coveringFirst(accesses, request)) {
     const isUsable = access.boundFields !== 0 || access.index === undefined || !sources.hasDocuments;
     if (!isUsable && !isSorted) continue;
     const route = routeOf(legOf(access, request), request);
@@ -68,6 +78,13 @@ function routesOf(collection: OpenCollection, request: Request): Route[] {
   for (const route of routes.sort(byPromise))
     if (!kept.some((better) => outdoes(better, route, request))) kept.push(route);
   return kept;
+}
+
+/** The first ideal route is taken, so one that needs no documents must come before one that does. */
+function coveringFirst(accesses: readonly Access[], { names }: Request): readonly Access[] {
+  if (names === undefined || names.length === 0 || accesses.length < 3) return accesses;
+  const lacksSome = ({ index }: Access): boolean => index !== undefined && !names.every((name) => holds(index, name));
+  return [...accesses.filter((access) => !lacksSome(access)), ...accesses.filter(lacksSome)];
 }
 
 /** An index that settles the filter and has the field, with the fewest fields before it that vary. */

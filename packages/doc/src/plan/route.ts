@@ -95,6 +95,8 @@ export function entryCostOf(route: Route, request: Request): number {
   // A scan has each document in hand, unless it must sort them.
   const isSorted = order !== undefined && order.keys.length > 0;
   const fetches = fetchesToDecide(route, request) || (!isPaged && !isSorted && !isCovered(route, request));
+  // Its rivals fetch every match after their sorts, which is not counted. Leaving out its own sort makes up for that.
+  if (isSorted && !isPaged && isCovered(route, request)) return ENTRY_COST + testCostOf(route.residual);
   if (!fetches) return cost;
   // In the order of ids, many documents lie close together, and one cursor steps from each to the next.
   const isInIdOrder = !isSorted && (order !== undefined || isComplete);
