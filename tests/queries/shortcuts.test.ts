@@ -165,3 +165,19 @@ test('an index that holds all that is asked is preferred to a shorter one', () =
   });
   expect(posts.sortBy('at').project(['state']).explain({ analyze: true }).documentsRead).toBe(0);
 });
+
+test('the pages of a sorted $or miss no row where ids begin with one another', () => {
+  const documents = Array.from({ length: 1200 }, (_, n) => ({ _id: `k${n}`, state: +(n % 20 > 0), user: n, at: 0 }));
+  const db = scratchDatabase();
+  const [scanned, indexed] = [fill(db, 'plain', documents), fill(db, 'jobs', documents, ['state,at', 'user'])].map(
+    (each) => each.query({ $or: [{ state: 0 }, { user: 9 }] }).sortBy('at', 'desc'),
+  );
+  const found = [];
+  let after = null;
+  do {
+    const page = indexed.page({ limit: 1, after });
+    found.push(...page.documents);
+    after = page.next;
+  } while (after !== null);
+  expect(found).toEqual(scanned.execute());
+});

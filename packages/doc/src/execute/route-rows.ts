@@ -2,7 +2,7 @@
 import { valuesPredicate } from '../filter/predicate.js';
 import { type FilterNode, allOf, readsWholeDocument } from '../filter/tree.js';
 import { type Access, mayRepeat } from '../plan/access.js';
-import { givesOrder } from '../plan/leg.js';
+import { type Delivery, givesOrder } from '../plan/leg.js';
 import type { Sign } from '../plan/order.js';
 import { type Request, wantedBy } from '../plan/request.js';
 import { type Route, fetchesToDecide, isCovered, runCountOf, talliedField } from '../plan/route.js';
@@ -74,7 +74,7 @@ export class RouteRows implements Rows {
       const open = (i: number): Rows => {
         const leg = legs[i];
         const rows = matching(this.#ground, this.#open(leg.access, leg.isReverse), leg.access.unmet);
-        return leg.maxEntries === undefined ? rows : new PagedRows(rows, 0, leg.maxEntries);
+        return leg.maxEntries === undefined ? rows : new PagedRows(this.#pastPosition(rows, leg), 0, leg.maxEntries);
       };
       return withoutRepeats(new ChainedRows(legs.length, open));
     }
@@ -92,6 +92,18 @@ export class RouteRows implements Rows {
     return index ? new IndexRows(index, entries, this.#fetcher) : new DocumentRows(this.#ground.collection, entries);
   }
 
+  /** Leaves out the rows of earlier pages, of which a walk may begin with any number. */
+  #pastPosition(rows: Rows, { isComplete }: Delivery): Rows {
+    const { order, after } = this.#request;
+    if (order === undefined || after === undefined) return rows;
+    const sortValues = new SortValues(this.#ground.collection, order);
+    let hasPassed = false;
+    // Where rows come in their whole order, all that follow one past the position are past it too.
+    const isLater = (row: Row): boolean =>
+      (hasPassed = (hasPassed && isComplete) || isPast(row, sortValues.of(row), after, order));
+    return new FilteredRows(rows, isLater);
+  }
+
   #ordered(reached: Rows): Rows {
     const { collection, meter } = this.#ground;
     const route = this.#route;
@@ -99,18 +111,13 @@ export class RouteRows implements Rows {
     const { order, after, names } = request;
     if (order === undefined || (route.isComplete && after === undefined))
       return matching(this.#ground, reached, route.residual);
-    const sortValues = new SortValues(collection, order);
-    let hasPassed = false;
-    // Where rows come in their whole order, all that follow one past the position are past it too.
-    const isLater = (row: Row): boolean =>
-      (hasPassed = (hasPassed && route.isComplete) || isPast(row, sortValues.of(row), after!, order));
-    const rest = after ? new FilteredRows(reached, isLater) : reached;
+    const rest = this.#pastPosition(reached, route);
     if (route.isComplete) return matching(this.#ground, rest, route.residual);
     // Ids can be sorted before any document is fetched, and then each is fetched once, and only if it is needed.
     const filtersLast = order.keys.length === 0 && route.residual.length > 0 && fetchesToDecide(route, request);
     const sorting = {
       order,
-      sortValues,
+      sortValues: new SortValues(collection, order),
       sortedKeys: route.sortedKeys,
       wanted: filtersLast ? Infinity : Math.max(1, wantedBy(request)),
       carried: names?.length && isCovered(route, request) ? select(collection, names) : undefined,

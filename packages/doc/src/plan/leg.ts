@@ -21,7 +21,7 @@ export interface Leg extends Delivery {
   readonly runs: readonly Intervals[];
   /** How many leading fields are the same throughout a run. */
   readonly runFields: number;
-  /** In a union that is read in turn: no more than this many are needed. */
+  /** In a union that is read in turn: no more than this many are needed, past those of earlier pages. */
   readonly maxEntries?: number;
 }
 

@@ -82,8 +82,7 @@ function undominated(accesses: Access[], request: Request): Access[] {
 /** Only the first rows of a branch can be among the first of all. A leg for each run that gives those, if it has any. */
 function firstRowsOf(accesses: readonly Access[], request: Request): Leg[] | undefined {
   if (request.order === undefined || wantedBy(request) === Infinity) return undefined;
-  // A page starts at the last row of the one before.
-  const maxEntries = wantedBy(request) + (request.after === undefined ? 0 : 1);
+  const maxEntries = wantedBy(request);
   for (const access of accesses) {
     if (!isSettling(access) || access.isLookup || access.index?.multikeyFields) continue;
     const leg = legOf(access, request);
