@@ -24,7 +24,7 @@ const TESTS = process.env.PLATFORM_TESTS?.split(' ') ?? [
 ];
 
 /** Parts of the names of tests that take minutes under emulation, and do not depend on the system. */
-const TOO_SLOW = ['at any byte'];
+const TOO_SLOW = ['at any byte', 'overlapping transactions', 'through eviction'];
 
 const versionOf = (name) => JSON.parse(readFileSync(join(REPOSITORY, 'node_modules', name, 'package.json'))).version;
 
