@@ -18,7 +18,9 @@ function namesIn(path) {
   let names = namesByPath.get(path);
   if (names) return names;
   if (namesByPath.size >= MAX_REMEMBERED_PATHS) namesByPath.clear();
-  namesByPath.set(path, (names = path.split('/').filter(Boolean)));
+  // On Windows the engine resolves `/db` to `C:\db`.
+  names = path.replace(/^[A-Z]:/i, '').split(/[\\/]/).filter(Boolean);
+  namesByPath.set(path, names);
   return names;
 }
 
