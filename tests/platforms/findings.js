@@ -25,6 +25,7 @@ export function checkFindings(json, modes = ACCELERATED, { hasLevel = true } = {
     },
     reopened: STORED,
     restored: STORED,
+    inMemory: ['a', 1],
     words: ['two', 'words'],
     sharesClasses: true,
     ...(hasLevel && { level: [['a', { n: 1 }]] }),

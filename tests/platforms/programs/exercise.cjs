@@ -76,6 +76,19 @@ function read(db) {
   return found;
 }
 
+/** A database in memory, with encryption and a change log. */
+async function exerciseMemory(folder, { Database }) {
+  const options = { encryptionKey: new Uint8Array(32).fill(7) };
+  const db = Database.openInMemory(options);
+  db.enableChanges('notes');
+  db.collection('notes').insert({ _id: 'a' });
+  db.checkpoint();
+  db.backup(join(folder, 'memory.vbak'));
+  const { value: change } = await db.collection('notes').changes({ after: null, wait: false }).next();
+  db.close();
+  return [change.id, Database.verifyBackup(join(folder, 'memory.vbak'), options).totalDocuments];
+}
+
 async function exerciseLevel(folder, { VarveLevel }) {
   const db = new VarveLevel(join(folder, 'level.db'), { valueEncoding: 'json' });
   await db.put('a', { n: 1 }, { sync: true });
@@ -89,6 +102,7 @@ module.exports = async (main, kv, fts, level) => {
   return {
     ...exerciseStore(folder, kv),
     ...(await exerciseDatabase(folder, main)),
+    inMemory: await exerciseMemory(folder, main),
     words: fts.tokenize('Two Words'),
     sharesClasses: main.VarveError === kv.VarveError && main.tokenize === fts.tokenize,
     level: level && (await exerciseLevel(folder, level)),
