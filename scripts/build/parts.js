@@ -43,7 +43,7 @@ export const PARTS = {
   sort: ['kv/bytes/sort-keys.'],
   'filter-text': ['doc/filter/text-parser.', 'doc/filter/lexer.'],
   index: ['doc/index/ordered/', 'doc/value/key-reader.', 'doc/value/key-writer.'],
-  update: ['doc/update/', 'doc/codec/splice.', 'doc/api/bulk-write.', 'doc/session/bulk.'],
+  update: ['doc/update/', 'doc/write/update-plan.', 'doc/codec/splice.', 'doc/api/bulk-write.', 'doc/session/bulk.'],
   upkeep: ['doc/upkeep/', 'doc/catalog/creation-order.'],
   pipeline: ['doc/pipeline/', 'doc/api/aggregation.'],
   expiry: ['doc/catalog/expiry.', 'doc/upkeep/reclaim.'],
