@@ -19,7 +19,10 @@ function namesIn(path) {
   if (names) return names;
   if (namesByPath.size >= MAX_REMEMBERED_PATHS) namesByPath.clear();
   // On Windows the engine resolves `/db` to `C:\db`.
-  names = path.replace(/^[A-Z]:/i, '').split(/[\\/]/).filter(Boolean);
+  names = path
+    .replace(/^[A-Z]:/i, '')
+    .split(/[\\/]/)
+    .filter(Boolean);
   namesByPath.set(path, names);
   return names;
 }
