@@ -1,15 +1,14 @@
 import type { Job, Meter } from './meter.js';
 
-/** About a tenth of a millisecond. */
-const TURN_WORK = 1024;
-/** After the first round, the sure job has this many turns for each of the hopeful one's. */
-const SURE_TURNS = 4;
+/** Enough for the sure job to fetch a few documents, and for the hopeful one to make a hundred seeks. */
+const FIRST_ROUND = { sure: 384, hopeful: 2304 };
+const LATER_ROUND = { sure: 4096, hopeful: 1024 };
 
 /** Runs two jobs in turns, and gives the result of the first to end. The hopeful one adds a quarter if it loses. */
 export function* sooner<Result>(meter: Meter, sure: Job<Result>, hopeful: Job<Result>): Job<Result> {
   try {
-    for (let sureWork = TURN_WORK; ; sureWork = SURE_TURNS * TURN_WORK) {
-      const ended = (yield* turnOf(sure, sureWork, meter)) ?? (yield* turnOf(hopeful, TURN_WORK, meter));
+    for (let work = FIRST_ROUND; ; work = LATER_ROUND) {
+      const ended = (yield* turnOf(sure, work.sure, meter)) ?? (yield* turnOf(hopeful, work.hopeful, meter));
       if (ended !== undefined) return ended.value;
     }
   } finally {
