@@ -1,10 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { Database } from '../../packages/doc/src/public.js';
+import { MemoryFileSystem } from '../../packages/kv/src/fs/memory-file-system.js';
 import { Store } from '../../packages/kv/src/public.js';
 import { thrownBy } from '../support/errors.js';
 import { scratchDirectory } from '../support/scratch.js';
@@ -98,4 +99,13 @@ it.each([
     for (let n = 0; n < 20; n++) db.collection('c').insert({ text: 'x'.repeat(100_000) }); ${ending}`);
   const db = closedAfterwards(Database.open(join(cwd, 'db'), { readOnly: true }));
   expect([db.frameCount(), db.collection('c').count()]).toEqual([frameCount, 20]);
+});
+
+it('knows its directory where joining respells the name, as Windows does with :memory:', () => {
+  const memory = new MemoryFileSystem('./name');
+  const path = join('./name', 'file');
+  memory.open(path, 'create');
+  for (const directory of ['./name', dirname(path)]) {
+    expect([memory.kind(directory), memory.list(directory)]).toEqual(['directory', ['file']]);
+  }
 });

@@ -1,4 +1,4 @@
-import { basename, dirname } from 'node:path';
+import { basename, dirname, normalize } from 'node:path';
 import type { Directory, File, FileId, FileLock, FileSystem, OpenMode } from './file-system.js';
 
 const NO_BYTES = Buffer.alloc(0);
@@ -66,11 +66,14 @@ class MemoryFile implements File {
 /** One directory of files in memory, for the one handle of an in-memory database. */
 export class MemoryFileSystem implements FileSystem {
   readonly #directory: string;
+  /** How the paths of its files start. Windows makes `.\:memory:` of `:memory:`. */
+  readonly #normalDirectory: string;
   readonly #files = new Map<string, MemoryFile>();
   #filesMade = 0;
 
   constructor(directory: string) {
     this.#directory = directory;
+    this.#normalDirectory = normalize(directory);
   }
 
   /** Frees the contents, also while something still refers to the handle. */
@@ -94,20 +97,21 @@ export class MemoryFileSystem implements FileSystem {
   }
 
   identify(path: string): FileId | undefined {
-    return path === this.#directory ? path : this.#files.get(path)?.identify();
+    return this.#isDirectory(path) ? this.#directory : this.#files.get(path)?.identify();
   }
 
   kind(path: string): 'file' | 'directory' | undefined {
-    if (path === this.#directory) return 'directory';
+    if (this.#isDirectory(path)) return 'directory';
     return this.#files.has(path) ? 'file' : undefined;
   }
 
   list(directory: string): string[] {
-    return [...this.#files.keys()].filter((path) => dirname(path) === directory).map((path) => basename(path));
+    const parent = normalize(directory);
+    return [...this.#files.keys()].filter((path) => dirname(path) === parent).map((path) => basename(path));
   }
 
   makeDirectory(path: string): void {
-    if (path !== this.#directory) throw failure('EPERM', path);
+    if (!this.#isDirectory(path)) throw failure('EPERM', path);
   }
 
   removeDirectory(path: string): void {
@@ -125,6 +129,10 @@ export class MemoryFileSystem implements FileSystem {
   }
 
   syncDirectory(): void {}
+
+  #isDirectory(path: string): boolean {
+    return path === this.#directory || path === this.#normalDirectory;
+  }
 
   #existing(path: string): MemoryFile {
     const file = this.#files.get(path);
