@@ -8,6 +8,7 @@ import { mayHoldArrays } from '../../plan/access.js';
 import { BY_ID, type Order, type Sign, orderKeepingTies, sortValue } from '../../plan/order.js';
 import { type Request, isPaged } from '../../plan/request.js';
 import { serves, sourcesOf } from '../../plan/sources.js';
+import { extended } from '../../value/extended.js';
 import { fieldOf } from '../../value/path.js';
 import type { Fields, Value } from '../../value/value.js';
 import { decoderOf } from '../source.js';
@@ -21,11 +22,14 @@ const SORTED_ROWS_PER_QUERY = 8;
 const ROWS_PER_QUERY = 40;
 /** A longer list is left to the accumulators, which count what they hold. */
 const MAX_WITNESSES = 256;
+/** Starting the stage costs as much as a query, so it takes the witnesses of several keys at once. */
+const WITNESSES_PER_START = 16;
 
 /** `stage`, with a shortcut if it has an outline. */
 export function seeking(stage: Stage, outline: GroupOutline | undefined): Stage {
   if (outline === undefined) return stage;
-  return { ...stage, shortcut: (view, request, run) => groupBySeeks(stage, outline, { view, request, run }) };
+  const shortcut: Stage['shortcut'] = (view, request, run) => groupBySeeks(stage, outline, { view, request, run });
+  return extended(stage, { shortcut });
 }
 
 interface Ground {
@@ -41,9 +45,9 @@ function* groupBySeeks(stage: Stage, { key, needs }: GroupOutline, ground: Groun
   if (witnesses === undefined || !witnesses.every((witness) => sortsByPlainValues(view, witness))) return undefined;
   const counted = needs.flatMap((need) => (need.kind === 'count' ? need.name : []));
   const queries = counted.length === 0 ? witnesses : [...witnesses, { ...request, order: undefined }];
-  const groupOf = (value: Value): Flow => oneGroup(stage, ground, { key, value, witnesses, counted });
+  const groupsOf = (values: readonly Value[]): Flow => groups(stage, ground, { key, witnesses, counted }, values);
   if (key === undefined) {
-    return queries.length <= 1 || queries.every((query) => isDirect(view, query)) ? groupOf(null) : undefined;
+    return queries.length <= 1 || queries.every((query) => isDirect(view, query)) ? groupsOf([null]) : undefined;
   }
   // A tally counts runs of keys, whatever their length.
   if (witnesses.length === 0 && counted.length > 0) return undefined;
@@ -52,11 +56,7 @@ function* groupBySeeks(stage: Stage, { key, needs }: GroupOutline, ground: Groun
   const values = yield* groupKeys(view, request, { path: key.path, minRows }, run.meter);
   if (values === undefined) return undefined;
   const sample = values.at(-1) ?? null;
-  return queries.every((query) => isDirect(view, within(query, key, sample))) ? each(values, groupOf) : undefined;
-}
-
-function* each(values: readonly Value[], groupOf: (value: Value) => Flow): Flow {
-  for (const value of values) yield* groupOf(value);
+  return queries.every((query) => isDirect(view, within(query, key, sample))) ? groupsOf(values) : undefined;
 }
 
 /** In the order in which the accumulators must meet their documents. Undefined if those would disturb each other. */
@@ -111,17 +111,37 @@ function within(request: Request, key: Field | undefined, value: Value): Request
   return key ? { ...request, filter: allOf([request.filter, equalTo(key, value)]) } : request;
 }
 
-interface Group {
+interface Grouping {
   readonly key: Field | undefined;
-  readonly value: Value;
   readonly witnesses: readonly Request[];
-  /** The fields that hold the number of its documents. */
+  /** The fields that hold the number of a group's documents. */
   readonly counted: readonly string[];
 }
 
-function* oneGroup(stage: Stage, { view, request, run }: Ground, { key, value, witnesses, counted }: Group): Flow {
-  const { meter } = run;
-  const all = within(request, key, value);
+/** `values` are in sort order, as the stage gives its groups. */
+function* groups(stage: Stage, ground: Ground, grouping: Grouping, values: readonly Value[]): Flow {
+  for (let at = 0; at < values.length;) {
+    const documents: Fields[] = [];
+    const counts: (number | undefined)[] = [];
+    while (at < values.length && documents.length < WITNESSES_PER_START) {
+      const found = yield* evidenceOf(ground, grouping, values[at++]);
+      if (found.documents.length > 0) counts.push(found.count);
+      documents.push(...found.documents);
+    }
+    for (const group of stage.open(flowOfArray(documents), ground.run, Infinity)) {
+      const count = group && counts.shift();
+      if (group !== undefined) for (const name of grouping.counted) group[name] = count!;
+      yield group;
+    }
+  }
+}
+
+/** The witnesses of one key, which are none if it has no documents. */
+function* evidenceOf(
+  { view, request, run: { meter } }: Ground,
+  { key, witnesses, counted }: Grouping,
+  value: Value,
+): Job<{ documents: Fields[]; count?: number }> {
   const decode = decoderOf(view.collection!, request.names);
   const documents: Fields[] = [];
   const read = (query: Request): Job<void> => {
@@ -131,7 +151,7 @@ function* oneGroup(stage: Stage, { view, request, run }: Ground, { key, value, w
   for (const witness of witnesses) {
     const query = within(witness, key, value);
     yield* read(query);
-    if (documents.length === 0) return;
+    if (documents.length === 0) return { documents };
     // Null comes first going up, and is no minimum.
     const [lowest] = witness.order!.keys;
     if (
@@ -142,11 +162,9 @@ function* oneGroup(stage: Stage, { view, request, run }: Ground, { key, value, w
       yield* read({ ...query, filter: allOf([query.filter, not(equalTo(lowest, null))]) });
     }
   }
+  const all = within(request, key, value);
   const count = counted.length > 0 ? yield* countMatches(view, all, meter) : undefined;
   // Any document will do to name the group.
   if (documents.length === 0 && count !== 0) yield* read({ ...all, order: undefined, limit: 1, names: undefined });
-  for (const group of stage.open(flowOfArray(documents), run, Infinity)) {
-    if (group !== undefined) for (const name of counted) group[name] = count!;
-    yield group;
-  }
+  return { documents, count };
 }
