@@ -117,7 +117,7 @@ export function searchByPlan(
   const hits = collector.hits((number) => view.idOf(number)).slice(offset);
   if (!options.highlight) return hits;
   const highlight = highlighterOf(conditions, analyser);
-  return hits.map((hit) => ({ ...hit, highlights: documents.textsOf(hit.docId).map(highlight) }));
+  return hits.map((hit) => Object.assign(hit, { highlights: documents.textsOf(hit.docId).map(highlight) }));
 }
 
 /** The query's words in their order. Function words are left out, unless there are no others. */

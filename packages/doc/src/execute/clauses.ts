@@ -12,6 +12,7 @@ import { documentOf } from './reads.js';
 import type { Row } from './rows.js';
 import type { Shaper } from './stream.js';
 import { ignoringCase } from '../filter/ignore-case.js';
+import { extended } from '../value/extended.js';
 
 /** What a query asks for, whether it was built step by step or given as the options of `find`. */
 export interface Clauses {
@@ -33,8 +34,8 @@ export interface Clauses {
 
 /** The same clauses, under which strings compare and sort by their case foldings. */
 export function clausesIgnoringCase(clauses: Clauses): Clauses {
-  const sortKeys = clauses.sortKeys.map((key) => ({ ...key, ignoresCase: true }));
-  return { ...clauses, filter: ignoringCase(clauses.filter), sortKeys, ignoresCase: true };
+  const sortKeys = clauses.sortKeys.map((key) => extended(key, { ignoresCase: true }));
+  return extended(clauses, { filter: ignoringCase(clauses.filter), sortKeys, ignoresCase: true as const });
 }
 
 export const NO_CLAUSES: Clauses = {

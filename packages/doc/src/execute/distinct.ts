@@ -27,6 +27,7 @@ import { select } from './selection.js';
 import { ObservedRows } from './slow-queries.js';
 import { sooner } from './sooner.js';
 import { parseQueryPath } from '../value/envelope-paths.js';
+import { extended } from '../value/extended.js';
 import { unexpired, withTime } from './unexpired.js';
 
 interface Seeking {
@@ -50,7 +51,7 @@ function* exactValues(view: View, path: string, { filter, hint }: Clauses, meter
   const { collection } = view;
   const steps = parseQueryPath(path);
   const found = new SortedValues();
-  const request: Request = { ...allMatches(filter, [steps[0]]), hint };
+  const request: Request = extended(allMatches(filter, [steps[0]]), { hint });
   const byDocuments = (asked: Request): Job<void> =>
     visitRows(view, asked, meter, (row, { selection }) => forEachAtPath(row.values(selection!)[0], steps, found.add));
   function* bySeeks(access: Access): Job<void> {

@@ -1,6 +1,7 @@
 // Paging by position: a token says where in the order the last page ended, so no page reads what came before it.
 import type { View } from '../catalog/view.js';
 import { type Position, orderOf } from '../plan/order.js';
+import { extended } from '../value/extended.js';
 import type { Fields } from '../value/value.js';
 import { type Clauses, requestOf, shaperOf } from './clauses.js';
 import { gather } from './gather.js';
@@ -26,7 +27,7 @@ export function pageOf(view: View, name: string, clauses: Clauses, after: unknow
   const tokens = new PageTokens(name, clauses.filter, order);
   const { limit } = clauses;
   const position = after === undefined || after === null ? undefined : tokens.read(after);
-  const request = { ...requestOf(clauses), order, limit: limit + 1, after: position };
+  const request = extended(requestOf(clauses), { order, limit: limit + 1, after: position });
   let count = 0;
   let last: Position | undefined;
   // One row more than the page holds shows whether another page follows.

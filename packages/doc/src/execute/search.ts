@@ -24,6 +24,7 @@ import type { Fields } from '../value/value.js';
 import { IndexedFields } from '../index/indexed-fields.js';
 import { TextIndex } from '../index/text/text-index.js';
 import type { TextIndexWriter } from '../index/text/writer.js';
+import { extended } from '../value/extended.js';
 import { unexpired } from './unexpired.js';
 
 export interface SearchOptions<T extends object = AnyDocument> extends RankOptions {
@@ -94,7 +95,9 @@ export function searchPage(
   const { hits, total } = index.postings().searchPage(reader, text, documents, options, facets?.add.bind(facets));
   const documentOf = (id: string): Fields => collection.codec.decode(id, fetchStored(reader, collection, id));
   return {
-    hits: hits.map((hit) => ({ ...withFieldNames(hit, index), document: shaper.ofDocument(documentOf(hit.docId)) })),
+    hits: hits.map((hit) =>
+      extended(withFieldNames(hit, index), { document: shaper.ofDocument(documentOf(hit.docId)) }),
+    ),
     total,
     facets: facets?.counts() ?? {},
   };

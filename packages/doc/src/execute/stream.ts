@@ -2,6 +2,7 @@ import type { PinnedView, Source } from '../catalog/view.js';
 import type { DocumentId } from '../codec/id.js';
 import type { Fields } from '../value/value.js';
 import { storedPredicate } from '../filter/stored-predicate.js';
+import { extended } from '../value/extended.js';
 import { type Execution, type Request, executionOf } from './execution.js';
 import { type Meter, PAUSE } from './meter.js';
 import { NO_NAMES } from './reads.js';
@@ -29,7 +30,7 @@ export function* stream(
       yield* streamInTransaction(view, request, shaper, meter);
       return;
     }
-    const execution = executionOf(view, { ...request, isStreamed: true }, meter);
+    const execution = executionOf(view, extended(request, { isStreamed: true }), meter);
     if (execution === undefined) return;
     const rows = execution.open();
     try {

@@ -1,3 +1,4 @@
+import { extended } from '../value/extended.js';
 import { foldCase, mayHaveCase } from '../value/fold-case.js';
 import type { FilterNode, Test } from './tree.js';
 
@@ -19,6 +20,6 @@ export function caseRuleOf(test: Test): 'exact' | 'folded' | undefined {
 function testIgnoringCase(test: Test): Test {
   if (test.operator === '$elemMatch') return { ...test, filter: ignoringCase(test.filter) };
   if (caseRuleOf(test) !== 'exact') return test;
-  if (test.operator === '$in') return { ...test, values: test.values.map(foldCase), ignoresCase: true };
-  return 'value' in test ? { ...test, value: foldCase(test.value), ignoresCase: true } : test;
+  if (test.operator === '$in') return extended(test, { values: test.values.map(foldCase), ignoresCase: true as const });
+  return 'value' in test ? extended(test, { value: foldCase(test.value), ignoresCase: true as const }) : test;
 }

@@ -3,6 +3,7 @@ import { EVERYTHING, type FilterNode, allOf, conjunctsOf, leavesOf } from '../fi
 import { BY_ID, orderKeepingTies, orderOf } from '../plan/order.js';
 import { type Request, isPaged } from '../plan/request.js';
 import { isEnvelopeName } from '../value/envelope-paths.js';
+import { extended } from '../value/extended.js';
 import type { Clause, Flow, Names, Run, Stage } from './stage.js';
 import { matchStage, pageStage } from './stages/simple.js';
 
@@ -30,7 +31,7 @@ export function planFrom(start: Request, written: readonly Stage[]): Plan {
   const stages = all.slice(planned);
   const consumer = stages.find((stage) => !isStreaming(stage));
   const order = consumer?.isOrderFree && !isPaged(request) ? undefined : request.order;
-  return { request: { ...request, order, names: needsOf(stages), isStreamed: leadsToLimit(stages) }, stages };
+  return { request: extended(request, { order, names: needsOf(stages), isStreamed: leadsToLimit(stages) }), stages };
 }
 
 /** For stages whose input is no collection, but which are to be planned as if it were. */

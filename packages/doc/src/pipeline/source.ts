@@ -8,6 +8,7 @@ import { PAUSE } from '../execute/meter.js';
 import type { Row } from '../execute/rows.js';
 import { select } from '../execute/selection.js';
 import type { Request } from '../plan/request.js';
+import { extended } from '../value/extended.js';
 import type { Fields } from '../value/value.js';
 import { type Plan, chain } from './plan.js';
 import { type Flow, type Names, type Run, STAGE_COST, type Stage } from './stage.js';
@@ -57,7 +58,7 @@ export function* rowsOf(execution: Execution, read: (row: Row) => Fields): Flow 
 }
 
 function forRows(request: Request, { isTally }: Stage): Request {
-  return isTally && request.order === undefined ? { ...request, isTally } : request;
+  return isTally && request.order === undefined ? extended(request, { isTally }) : request;
 }
 
 /** An index cannot tell in which order a document has its fields, so it may stand in for one of them at most. */

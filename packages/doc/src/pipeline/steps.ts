@@ -10,6 +10,7 @@ import type { FilterNode } from '../filter/tree.js';
 import type { SortKey } from '../plan/order.js';
 import type { Hint } from '../plan/request.js';
 import { isEnvelopeName } from '../value/envelope-paths.js';
+import { extended } from '../value/extended.js';
 import { type Steps, fieldOf, forEachAtPath, isFields, positionIn } from '../value/path.js';
 import type { Value } from '../value/value.js';
 import { Accumulator, type Statistic } from './accumulators.js';
@@ -52,7 +53,7 @@ export interface Recipe {
 export function pipelineOf(recipe: Recipe): Pipeline {
   const variables = variablesOfCall(recipe.let, { ignoresCase: recipe.ignoresCase });
   const stages = recipe.steps.flatMap((step) => stagesOf(step, variables));
-  return { ...planOf(stages, recipe.hint), maxMemoryBytes: recipe.maxMemoryBytes };
+  return extended(planOf(stages, recipe.hint), { maxMemoryBytes: recipe.maxMemoryBytes });
 }
 
 function stagesOf(step: Step, variables: Variables): Stage | Stage[] {
@@ -72,7 +73,7 @@ function stagesOf(step: Step, variables: Variables): Stage | Stage[] {
     case 'page':
       return pageStage(step);
     default:
-      return { ...projection(step.kind, step.tree), sharesNothing: true };
+      return extended(projection(step.kind, step.tree), { sharesNothing: true });
   }
 }
 

@@ -125,7 +125,10 @@ export class TextStore {
     checkOptionNames(options, RANK_OPTIONS);
     return this.#read((reader, documents) => {
       const { hits, total } = this.#index.searchPage(reader, query, documents, options);
-      return { hits: hits.map((hit) => ({ ...hit, text: documents.textsOf(hit.docId) as string[][] })), total };
+      return {
+        hits: hits.map((hit) => Object.assign(hit, { text: documents.textsOf(hit.docId) as string[][] })),
+        total,
+      };
     });
   }
 

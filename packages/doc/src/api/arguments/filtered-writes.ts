@@ -15,6 +15,7 @@ import {
 } from '../../session/by-filter.js';
 import type { Session } from '../../session/session.js';
 import type { UpdateOptions } from '../../types/index.js';
+import { extended } from '../../value/extended.js';
 import { expectedVersionOf } from '../../write/arguments.js';
 import { parseFilterNotId } from './filter.js';
 import { FILTER_OPTIONS, checkFlag, readFilterOptions } from './filter-options.js';
@@ -88,7 +89,7 @@ function deleting(filter: unknown, targets: Targets): FilteredWrite {
 
 /** Most calls have no observers, and are spared the copy. */
 function observed(targets: Targets, observers: Observers | undefined): Targets {
-  return observers === undefined ? targets : { ...targets, ...observers };
+  return observers === undefined ? targets : extended(targets, observers);
 }
 
 function targetsOf(defaults: Targets, options: object | undefined, known: readonly string[]): Targets {

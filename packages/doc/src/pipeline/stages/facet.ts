@@ -5,6 +5,7 @@ import { mentions } from '../../expression/comparisons.js';
 import { invalidQuery, leavesOf } from '../../filter/tree.js';
 import { type Request, isPaged } from '../../plan/request.js';
 import { shallowCopy } from '../../value/copy.js';
+import { extended } from '../../value/extended.js';
 import { sizeOf } from '../../value/size.js';
 import { type Fields, type Value, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
@@ -63,7 +64,9 @@ export function facet(operand: unknown, { variables, parse }: Context): Stage {
   if (pipelines.flat().some(({ name }) => name === '$facet')) throw invalidQuery('A $facet cannot hold another.');
   const stage = sharedReading(names, pipelines);
   if (pipelines.flat().some(readsEnvelope)) return stage;
-  return { ...stage, shortcut: (view, request, run) => ready(byQueries(view, request, run, { names, pipelines })) };
+  const shortcut: Stage['shortcut'] = (view, request, run) =>
+    ready(byQueries(view, request, run, { names, pipelines }));
+  return extended(stage, { shortcut });
 }
 
 /** Runs the pipelines that need only a page or a count as queries of their own. Undefined if there are none. */
