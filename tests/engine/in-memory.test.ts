@@ -81,9 +81,10 @@ it('leaks nothing in a thousand opens', () => {
     };
     const [before, after] = [await measure(100), await measure(1000)];
     console.log(after.heapUsed + after.arrayBuffers - before.heapUsed - before.arrayBuffers);`;
-  const { stdout, stderr, cwd } = run(program, ['--expose-gc']);
+  // Compiled code would add a megabyte that is no leak.
+  const { stdout, stderr, cwd } = run(program, ['--expose-gc', '--max-opt=0']);
   expect([stderr, fs.readdirSync(cwd)]).toEqual(['', []]);
-  expect(parseInt(stdout)).toBeLessThan(1000 * 1024);
+  expect(parseInt(stdout)).toBeLessThan(400 * 1024);
 });
 
 it.skipIf(process.platform === 'win32')("the path ':memory:' is a directory, with a warning", () => {
