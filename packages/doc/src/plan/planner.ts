@@ -7,7 +7,7 @@ import { withCaselessKeys } from './caseless.js';
 import { DOCUMENT_COST } from './costs.js';
 import { intersected } from './intersections.js';
 import { compareDeliveries, givesOrder, legOf } from './leg.js';
-import { type Request, wantedBy } from './request.js';
+import { type Request, mayStop, wantedBy } from './request.js';
 import {
   type Route,
   entryCostOf,
@@ -60,7 +60,8 @@ function routesOf(collection: OpenCollection, request: Request): Route[] {
     const isUsable = access.boundFields !== 0 || access.index === undefined || !sources.hasDocuments;
     if (!isUsable && !isSorted) continue;
     const route = routeOf(legOf(access, request), request);
-    if (route.legs[0].access.intervals.length === 0 || isIdeal(route, request)) return [route];
+    if (route.legs[0].access.intervals.length === 0) return [route];
+    if (isIdeal(route, request)) return [coveringRival(route, routes, request) ?? route];
     if (isUsable || givesOrder(route)) routes.push(route);
   }
   if (accesses.length === 1 && accesses[0].isLookup) return routes;
@@ -85,6 +86,12 @@ function coveringFirst(accesses: readonly Access[], { names }: Request): readonl
   if (names === undefined || names.length === 0 || accesses.length < 3) return accesses;
   const lacksSome = ({ index }: Access): boolean => index !== undefined && !names.every((name) => holds(index, name));
   return [...accesses.filter((access) => !lacksSome(access)), ...accesses.filter(lacksSome)];
+}
+
+/** Where every match is wanted, sorting the ties of an index that has all costs less than fetching their documents. */
+function coveringRival(ideal: Route, rivals: readonly Route[], request: Request): Route | undefined {
+  if (rivals.length === 0 || mayStop(request) || ideal.sortedKeys === 0 || isCovered(ideal, request)) return undefined;
+  return rivals.find((rival) => rival.sortedKeys === ideal.sortedKeys && isExact(rival) && isCovered(rival, request));
 }
 
 /** An index that settles the filter and has the field, with the fewest fields before it that vary. */
