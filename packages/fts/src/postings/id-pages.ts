@@ -9,6 +9,8 @@ export const PAGE_IDS = 64;
 const CACHE_BYTES = 16 * 1024 * 1024;
 /** About what keeping a page costs beside the text of its ids. */
 const PAGE_OVERHEAD_BYTES = PAGE_IDS * 20;
+/** A full cache starts afresh only this seldom. Each page that it takes in lengthens a pause of the garbage collector. */
+const MISSES_PER_KEPT_PAGE = 256;
 
 function pageOf(number: number): number {
   return Math.floor(number / PAGE_IDS);
@@ -73,27 +75,43 @@ export function mergeIdPage(writer: Writer, keys: Keys, run: Run, page: number):
 
 /** Keeps pages between searches. A number never gets another id, so a page of any committed state is right. */
 export class IdCache {
-  private readonly pages = new Map<number, IdPage>();
-  private sizeBytes = 0;
+  readonly #pages = new Map<number, IdPage>();
+  readonly #capacityBytes: number;
+  #sizeBytes = 0;
+  #missesWhileFull = 0;
+
+  constructor(capacityBytes: number = CACHE_BYTES) {
+    this.#capacityBytes = capacityBytes;
+  }
 
   idOf(reader: Reader, keys: Keys, number: number): string {
     const page = pageOf(number);
     const slot = number - page * PAGE_IDS;
-    const id = this.pages.get(page)?.idAt(slot) ?? this.load(reader, keys, page)?.idAt(slot);
+    const id = this.#pages.get(page)?.idAt(slot) ?? this.#read(reader, keys, page, slot);
     if (id === undefined) throw lost(`the id of its document ${number}`);
     return id;
   }
 
-  private load(reader: Reader, keys: Keys, page: number): IdPage | undefined {
+  #read(reader: Reader, keys: Keys, page: number, slot: number): string | undefined {
     const input = readValue(reader, keys.idPage(page));
     if (input === undefined) return undefined;
-    if (this.sizeBytes > CACHE_BYTES) {
-      this.pages.clear();
-      this.sizeBytes = 0;
+    if (this.#sizeBytes > this.#capacityBytes) {
+      if (++this.#missesWhileFull < MISSES_PER_KEPT_PAGE * this.#pages.size) return idIn(input, slot);
+      this.#pages.clear();
+      this.#sizeBytes = this.#missesWhileFull = 0;
     }
-    this.sizeBytes += input.end - input.position + PAGE_OVERHEAD_BYTES;
+    this.#sizeBytes += input.end - input.position + PAGE_OVERHEAD_BYTES;
     const ids = new IdPage(input);
-    this.pages.set(page, ids);
-    return ids;
+    this.#pages.set(page, ids);
+    return ids.idAt(slot);
   }
+}
+
+function idIn(page: ByteReader, wantedSlot: number): string | undefined {
+  while (!page.done) {
+    const slot = page.byte();
+    const start = page.skip(page.varint());
+    if (slot === wantedSlot) return page.bytes.toString('utf8', start, page.position);
+  }
+  return undefined;
 }
