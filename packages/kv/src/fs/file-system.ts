@@ -58,6 +58,11 @@ export interface File {
   syncAsync(point: SyncPoint | BackupSyncPoint, done: (error: Error | null) => void): void;
   identify(): FileId;
   /**
+   * `close`, for a file of `directory` that may have lost its name. Giving back its space takes milliseconds, so that
+   * happens off the event loop, unless the disk is so full that a write might be waiting for it.
+   */
+  closeRemoved?(directory: string): void;
+  /**
    * An exclusive advisory lock on the file itself, which no deletion of a lock file can undo. It never waits, hinders
    * no reader, and ends at `unlock` or `close`. Undefined where the system has no such locks.
    */

@@ -13,6 +13,7 @@ const { O_RDONLY, O_RDWR, O_CREAT, O_TRUNC } = fs.constants;
 const OPEN_FLAGS: Record<OpenMode, number> = { read: O_RDONLY, write: O_RDWR, create: O_RDWR | O_CREAT | O_TRUNC };
 const NO_DIRECTORY_SYNC = ['EINVAL', 'ENOTSUP', ...(IS_WINDOWS ? ['EPERM', 'EISDIR', 'EACCES'] : [])];
 const RENAME_ATTEMPTS = 10;
+const AMPLE_FREE_BYTES = 1024 ** 3;
 
 class NodeFile implements File {
   private fd: number;
@@ -75,6 +76,22 @@ class NodeFile implements File {
     // The number may soon belong to another file.
     this.fd = -1;
     if (fd >= 0) closeDescriptor(fd);
+  }
+
+  closeRemoved(directory: string): void {
+    // Windows keeps the name of a removed file for as long as it is open.
+    if (IS_WINDOWS || this.fd < 0 || !hasAmpleSpace(directory)) return this.close();
+    fs.close(this.fd, () => {});
+    this.fd = -1;
+  }
+}
+
+function hasAmpleSpace(directory: string): boolean {
+  try {
+    const { bavail, bsize } = fs.statfsSync(directory);
+    return bavail * bsize >= AMPLE_FREE_BYTES;
+  } catch {
+    return false;
   }
 }
 

@@ -1,7 +1,8 @@
-import { openSync, writeSync, closeSync } from 'node:fs';
-import { expect, it, onTestFinished } from 'vitest';
+import { randomBytes } from 'node:crypto';
+import { closeSync, openSync, readdirSync, readlinkSync, writeSync } from 'node:fs';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { scratchDirectory } from '../../../../tests/support/scratch.js';
-import { Engine, WriteBatch } from '../index.js';
+import { Engine, Store, WriteBatch } from '../index.js';
 import { FRAME_HEADER_BYTES } from './frame.js';
 
 const keyOf = (n) => `key${100_000 + n}`;
@@ -53,3 +54,32 @@ it.each([
   expect(engine.stats().indexBytes).toBe([...indexes, ...filters].reduce((sum, bytes) => sum + bytes));
   expect(engine.stats().indexBytes).toBeLessThanOrEqual(indexBytes || indexes[0]);
 });
+
+it.skipIf(process.platform !== 'linux')(
+  'a large table that was compacted away loses its name, and then its descriptor',
+  async () => {
+    const directory = scratchDirectory();
+    using store = Store.open(directory, { durability: 'write' });
+    const value = randomBytes(1024 * 1024);
+    for (let round = 0; round < 2; round++) {
+      for (const key of ['a', 'b']) store.put(key, value);
+      store.flush();
+      store.get('a');
+    }
+    store.compact();
+    expect(readdirSync(directory).filter((name) => name.endsWith('.table'))).toHaveLength(1);
+    expect(store.get('b').equals(value)).toBe(true);
+    const targetOf = (fd) => {
+      try {
+        return readlinkSync(`/proc/self/fd/${fd}`);
+      } catch {
+        return 'closed since the listing';
+      }
+    };
+    const openTables = () =>
+      readdirSync('/proc/self/fd')
+        .map(targetOf)
+        .filter((path) => path.startsWith(directory) && path.includes('.table'));
+    await vi.waitFor(() => expect(openTables()).toHaveLength(1));
+  },
+);

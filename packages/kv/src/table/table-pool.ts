@@ -14,6 +14,8 @@ import { Table } from './table.js';
 const FILTER_SHARE = 1 / 4;
 /** After a shortage, the pool may keep one more file open each time that it has opened this many. */
 const OPENS_PER_REGAINED_FILE = 64;
+/** The system takes about half a millisecond to free a file of this size. */
+const SLOW_TO_FREE_BYTES = 1024 * 1024;
 
 export interface TablePoolOptions {
   fs: FileSystem;
@@ -81,8 +83,12 @@ export class TablePool implements DescriptorCache {
     for (const table of tables) {
       // After `close` the directory may belong to someone else.
       if (--table.references > 0 || !this.tables.has(table.meta.number)) continue;
+      // While it is open, removing it frees nothing and so is quick.
+      const held = table.meta.sizeBytes >= SLOW_TO_FREE_BYTES && table.file?.closeRemoved ? table.file : undefined;
+      if (held) table.file = undefined;
       this.forget(table);
       if (this.options.deletesFiles) discard(this.fs, table.path);
+      held?.closeRemoved!(this.options.directory);
     }
   }
 
