@@ -20,7 +20,7 @@ export async function runCold(flags: RaceFlags): Promise<void> {
     ['Process', 'Loaded by', 'varvedb, ms', 'better-sqlite3, ms', 'Ratio'],
     rows.map((row) => [row.name, row.kind, ...[...Object.values(row.ms), ratioOf(row)].map(formatNumber)]),
   );
-  const title = `cold: whole processes, less an empty one. Median of ${samples}. ${machine}`;
+  const title = `cold: whole processes, less an empty one. Fastest of ${samples}. ${machine}`;
   console.log(`${title}\n\n${table}\n\n${formatVerdicts(verdicts)}\n`);
 }
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { nextTurn } from '#kv';
 import { type RaceFlags, interruptSignal } from '../harness/flags.js';
-import { median } from '../harness/report.js';
+import { shuffled } from '../harness/random.js';
 import { type EngineName, type ModuleKind, type Work, programOf } from './programs.js';
 
 const REPOSITORY = fileURLToPath(new URL('../../../..', import.meta.url));
@@ -13,7 +13,7 @@ const PACKAGES = { varvedb: REPOSITORY, 'better-sqlite3': join(REPOSITORY, 'benc
 const ENGINES = Object.keys(PACKAGES) as EngineName[];
 const KINDS: ModuleKind[] = ['require', 'import'];
 /** A process is over in a moment, so each run of the suite takes several samples. */
-export const SAMPLES_PER_RUN = 5;
+export const SAMPLES_PER_RUN = 8;
 
 interface Case {
   name: string;
@@ -25,7 +25,7 @@ interface Case {
 export interface ColdRow {
   name: string;
   kind: ModuleKind;
-  /** Median times, less an empty process's. */
+  /** The least times, less an empty process's. */
   ms: Record<EngineName, number>;
 }
 
@@ -82,16 +82,20 @@ function measure(project: string, { before, work }: Case, kind: ModuleKind, samp
   const copy = join(project, 'copy');
   const isUsedUp = before === undefined || before.exitsUnclosed;
   const times = { empty: [] as number[], varvedb: [] as number[], 'better-sqlite3': [] as number[] };
+  const names = ['empty', ...ENGINES] as const;
   for (let sample = 0; sample < samples; sample++) {
-    times.empty.push(timeProcess(project, kind, '', copy));
-    for (const engine of ENGINES) {
-      const original = join(project, engine);
-      if (isUsedUp) cpSync(original, copy, { recursive: true });
-      times[engine].push(timeProcess(project, kind, programOf(engine, kind, work), isUsedUp ? copy : original));
+    // In a fixed order, one of them could meet the slower of two cores every time.
+    for (const name of Array.from(shuffled(names.length, sample + 1), (at) => names[at])) {
+      const original = join(project, name);
+      const isCopied = name !== 'empty' && isUsedUp;
+      if (isCopied) cpSync(original, copy, { recursive: true });
+      const program = name === 'empty' ? '' : programOf(name, kind, work);
+      times[name].push(timeProcess(project, kind, program, isCopied ? copy : original));
       rmSync(copy, { recursive: true, force: true });
     }
   }
-  const net = (engine: EngineName): number => median(times[engine])! - median(times.empty)!;
+  // Noise only adds time, and so much that a difference of medians can be all noise.
+  const net = (engine: EngineName): number => Math.min(...times[engine]) - Math.min(...times.empty);
   return { varvedb: net('varvedb'), 'better-sqlite3': net('better-sqlite3') };
 }
 
