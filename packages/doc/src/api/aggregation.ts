@@ -7,7 +7,6 @@ import type { ExplainOptions } from '../execute/explain.js';
 import { complete } from '../execute/meter.js';
 import { checkPaths, fieldTree } from '../execute/projection.js';
 import { parseFilter } from '../filter/parse.js';
-import { invalidQuery } from '../filter/tree.js';
 import type { Statistic } from '../pipeline/accumulators.js';
 import {
   type PipelineAnalysis,
@@ -30,6 +29,7 @@ import type {
 } from '../types/index.js';
 import { deepCopy } from '../value/copy.js';
 import { isEnvelopePath } from '../value/envelope-paths.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import { type Steps, parsePath } from '../value/path.js';
 import { refuseFilter } from './arguments/filter.js';
 import { checkFlag } from './arguments/filter-options.js';

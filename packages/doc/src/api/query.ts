@@ -20,7 +20,7 @@ import { checkPaths, fieldTree } from '../execute/projection.js';
 import { countMatches } from '../execute/reads.js';
 import { stream } from '../execute/stream.js';
 import { parseFilter } from '../filter/parse.js';
-import { allOf, invalidQuery } from '../filter/tree.js';
+import { allOf } from '../filter/tree.js';
 import { Accumulator, type Statistic } from '../pipeline/accumulators.js';
 import { sortKey } from '../plan/order.js';
 import type {
@@ -36,6 +36,7 @@ import type {
   WithId,
 } from '../types/index.js';
 import type { Excluded, Projected } from '../types/projection.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import type { Envelope, Value } from '../value/value.js';
 import { refuseFilter } from './arguments/filter.js';
 import { checkFlag } from './arguments/filter-options.js';

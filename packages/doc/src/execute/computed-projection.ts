@@ -7,8 +7,9 @@ import { ignoringCase } from '../filter/ignore-case.js';
 import { firstArrayOn, matchedPosition } from '../filter/matched-position.js';
 import { parseField } from '../filter/object-parser.js';
 import { valuePredicate } from '../filter/predicate.js';
-import { type FilterNode, invalidQuery } from '../filter/tree.js';
+import type { FilterNode } from '../filter/tree.js';
 import { deepCopy } from '../value/copy.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import { type Steps, fieldOf, joinPath, parsePath } from '../value/path.js';
 import { type Fields, type Value, isPlainObject } from '../value/value.js';
 

@@ -1,5 +1,6 @@
 import { copyOperand } from '../codec/operand.js';
-import { type FilterNode, type Test, invalidQuery } from '../filter/tree.js';
+import type { FilterNode, Test } from '../filter/tree.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import type { Value } from '../value/value.js';
 
 type Described = Record<string, unknown>;

@@ -1,8 +1,9 @@
 // A page's token: a position in a query's order, behind a check of that position and of the query.
 import { inspect, types } from 'node:util';
 import type { FieldValues } from '../filter/predicate.js';
-import { type FilterNode, invalidQuery } from '../filter/tree.js';
+import type { FilterNode } from '../filter/tree.js';
 import type { Order, Position } from '../plan/order.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import { isFields } from '../value/path.js';
 import type { Value } from '../value/value.js';
 

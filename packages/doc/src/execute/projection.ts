@@ -3,7 +3,7 @@ import { PathTree } from '../codec/path-tree.js';
 import type { Fields, Value } from '../value/value.js';
 import { fieldOf, isFields, parsePath } from '../value/path.js';
 import type { FieldValues } from '../filter/predicate.js';
-import { invalidQuery } from '../filter/tree.js';
+import { invalidQuery } from '../value/invalid-query.js';
 
 /** Field names, each with the part of it that is meant. Undefined means all of it. */
 export type FieldTree = Map<string, FieldTree | undefined>;

@@ -2,17 +2,14 @@
 import { inspect, types } from 'node:util';
 import { VarveError } from '#kv';
 import { compareValues } from '../value/compare.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import { isFields } from '../value/path.js';
 import { type Fields, MAX_DOCUMENT_BYTES, type Value } from '../value/value.js';
 import type { Operand } from './expression.js';
 
-export function invalidExpression(message: string): VarveError {
-  return new VarveError('InvalidQuery', message);
-}
-
 export function needs(owner: string, wanted: string, given: unknown): VarveError {
   const shown = inspect(given, { depth: 1, maxArrayLength: 5, maxStringLength: 60, breakLength: Infinity });
-  return invalidExpression(`${owner} needs ${wanted}, not ${given === undefined ? 'a missing value' : shown}.`);
+  return invalidQuery(`${owner} needs ${wanted}, not ${given === undefined ? 'a missing value' : shown}.`);
 }
 
 export function isNullish(value: Operand): value is null | undefined {
@@ -69,18 +66,18 @@ export function asTime(owner: string, value: Operand): number {
 
 export function dateResult(owner: string, timeMs: number): Date {
   const date = new Date(timeMs);
-  if (Number.isNaN(date.getTime())) throw invalidExpression(`${owner} gives a date that is out of range.`);
+  if (Number.isNaN(date.getTime())) throw invalidQuery(`${owner} gives a date that is out of range.`);
   return date;
 }
 
 /** NaN has no place in the order of values, and -0 is stored as 0. */
 export function numberResult(owner: string, value: number): number {
-  if (Number.isNaN(value)) throw invalidExpression(`${owner} is not defined for the numbers that it was given.`);
+  if (Number.isNaN(value)) throw invalidQuery(`${owner} is not defined for the numbers that it was given.`);
   return value + 0;
 }
 
 export function checkFieldName(owner: string, name: string): string {
-  if (name === '__proto__') throw invalidExpression(`${owner} cannot make a field named __proto__.`);
+  if (name === '__proto__') throw invalidQuery(`${owner} cannot make a field named __proto__.`);
   return name;
 }
 

@@ -1,9 +1,10 @@
 import { inspect } from 'node:util';
 import { VarveError } from '#kv';
 import { type OperandRules, copyOperand } from '../codec/operand.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import { type Steps, nameOf, parsePath, writtenSteps } from '../value/path.js';
 import { type Fields, MAX_NESTING, isPlainObject } from '../value/value.js';
-import { checkFieldName, invalidExpression } from './checks.js';
+import { checkFieldName } from './checks.js';
 import { collationOf } from './collation.js';
 import { isLiteral } from './comparisons.js';
 import type { Collation, Compiler, Evaluate, Input, Variables } from './expression.js';
@@ -12,7 +13,7 @@ import { OPERATORS } from './operators/all.js';
 
 const CONSTANT_RULES: OperandRules = {
   dropsUndefined: false,
-  refuse: (_, reason) => invalidExpression(`An expression is invalid: ${reason}.`),
+  refuse: (_, reason) => invalidQuery(`An expression is invalid: ${reason}.`),
 };
 
 /** The fields of a reference between documents, as MongoDB's drivers write one. */
@@ -70,7 +71,7 @@ class Scope implements Compiler {
     if (variable !== undefined) return () => follow(variable.value, steps, 0);
     if (name === 'ROOT' || name === 'CURRENT') return steps.length === 0 ? input.whole() : this.#field(steps);
     if (name === 'REMOVE') return () => undefined;
-    throw invalidExpression(`The variable $$${name} is not defined.`);
+    throw invalidQuery(`The variable $$${name} is not defined.`);
   }
 
   #field(steps: Steps): Evaluate {
@@ -87,9 +88,9 @@ class Scope implements Compiler {
     const names = Object.keys(expression);
     const name = names.find((key) => key.startsWith('$'));
     if (name === undefined) return this.#object(expression);
-    if (names.length > 1) throw invalidExpression(`${name} must be alone in its object, which has ${inspect(names)}.`);
+    if (names.length > 1) throw invalidQuery(`${name} must be alone in its object, which has ${inspect(names)}.`);
     if (isLiteral(name)) return constant(expression[name]);
-    if (!Object.hasOwn(OPERATORS, name)) throw invalidExpression(`${name} is not a known operator of expressions.`);
+    if (!Object.hasOwn(OPERATORS, name)) throw invalidQuery(`${name} is not a known operator of expressions.`);
     return OPERATORS[name](expression[name], this, name);
   }
 
@@ -97,9 +98,7 @@ class Scope implements Compiler {
     const names = Object.keys(expression).map((path) => {
       const steps = parsePath(path);
       if (steps.length === 1) return checkFieldName('An expression', steps[0]);
-      throw invalidExpression(
-        `An object in an expression cannot have the dotted field '${path}'. Nest objects instead.`,
-      );
+      throw invalidQuery(`An object in an expression cannot have the dotted field '${path}'. Nest objects instead.`);
     });
     const values = Object.values(expression).map((value) => this.compile(value));
     return (row) => {
@@ -116,7 +115,7 @@ class Scope implements Compiler {
 function stepsOf(reference: string, dollarCount: number): string[] {
   return writtenSteps(reference.slice(dollarCount)).map((step) => {
     if (!step.startsWith('$') || REFERENCE_FIELDS.includes(step)) return nameOf(step);
-    throw invalidExpression(`No step of the path '${reference}' can start with $. For such a field, use $getField.`);
+    throw invalidQuery(`No step of the path '${reference}' can start with $. For such a field, use $getField.`);
   });
 }
 

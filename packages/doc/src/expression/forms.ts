@@ -1,6 +1,7 @@
 // The two ways in which operands are written: as a list, or as an object of named ones.
+import { invalidQuery } from '../value/invalid-query.js';
 import { isPlainObject } from '../value/value.js';
-import { invalidExpression, isNullish, needs } from './checks.js';
+import { isNullish, needs } from './checks.js';
 import type { Collation, Compiler, Evaluate, Operand, Operator, Variable } from './expression.js';
 
 /** The least and the most operands of an operator. */
@@ -23,7 +24,7 @@ export function compileList(operand: unknown, compiler: Compiler, name: string, 
   let wanted = `${least} to ${most}`;
   if (least === most) wanted = `${least}`;
   else if (most === Infinity) wanted = `${least} or more`;
-  throw invalidExpression(`${name} takes ${wanted} operand${most === 1 ? '' : 's'}, not ${list.length}.`);
+  throw invalidQuery(`${name} takes ${wanted} operand${most === 1 ? '' : 's'}, not ${list.length}.`);
 }
 
 /** Checks the names in an operand that is an object. */
@@ -35,9 +36,9 @@ export function namedOperands<Name extends string>(
   const known: readonly string[] = [...required, ...optional];
   if (!isPlainObject(operand)) throw needs(name, `an object with ${known.join(', ')}`, operand);
   const unknown = Object.keys(operand).find((key) => !known.includes(key));
-  if (unknown !== undefined) throw invalidExpression(`${name} has no '${unknown}'. It takes ${known.join(', ')}.`);
+  if (unknown !== undefined) throw invalidQuery(`${name} has no '${unknown}'. It takes ${known.join(', ')}.`);
   const absent = required.find((key) => operand[key] === undefined);
-  if (absent !== undefined) throw invalidExpression(`${name} needs '${absent}'.`);
+  if (absent !== undefined) throw invalidQuery(`${name} needs '${absent}'.`);
   return operand as Partial<Record<Name, unknown>>;
 }
 

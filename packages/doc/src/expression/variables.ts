@@ -1,14 +1,14 @@
 import { inspect } from 'node:util';
 import { VarveError } from '#kv';
+import { invalidQuery } from '../value/invalid-query.js';
 import { isPlainObject } from '../value/value.js';
-import { invalidExpression } from './checks.js';
 import { withIgnoredCase } from './collation.js';
 import { compileExpression } from './compile.js';
 import type { Input, Variables } from './expression.js';
 import { declareVariables } from './forms.js';
 
 function refuseField(): never {
-  throw invalidExpression("The option let cannot read a document's fields. For text that starts with $, use $literal.");
+  throw invalidQuery("The option let cannot read a document's fields. For text that starts with $, use $literal.");
 }
 
 const NO_DOCUMENT: Input<undefined> = { field: refuseField, whole: refuseField };

@@ -8,6 +8,7 @@ import { isPlainObject } from '../value/value.js';
 import { bitsTest, modTest, typeTest } from './number-and-type-tests.js';
 import { filterOperand } from './operand.js';
 import { isEnvelopePath, parseQueryPath } from '../value/envelope-paths.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import {
   EVERYTHING,
   type Field,
@@ -16,7 +17,6 @@ import {
   anyOf,
   checkNesting,
   condition,
-  invalidQuery,
   leavesOf,
   not,
 } from './tree.js';

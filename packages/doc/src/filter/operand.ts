@@ -1,6 +1,6 @@
 import { type OperandRules, copyOperand } from '../codec/operand.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import type { Value } from '../value/value.js';
-import { invalidQuery } from './tree.js';
 
 const FILTER_RULES: OperandRules = {
   dropsUndefined: false,

@@ -140,7 +140,3 @@ export function checkNesting(level: number): void {
   if (level <= MAX_NESTING) return;
   throw new VarveError('LimitExceeded', `A filter is nested deeper than the limit of ${MAX_NESTING} levels.`);
 }
-
-export function invalidQuery(message: string): VarveError {
-  return new VarveError('InvalidQuery', message);
-}

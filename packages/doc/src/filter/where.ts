@@ -1,5 +1,6 @@
+import { invalidQuery } from '../value/invalid-query.js';
 import { parseTextFilter } from './text-parser.js';
-import { type FilterNode, invalidQuery } from './tree.js';
+import type { FilterNode } from './tree.js';
 
 /** A text filter with its values bound, as `where` makes it. */
 export class BoundFilter {

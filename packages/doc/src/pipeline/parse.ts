@@ -2,7 +2,7 @@ import { VarveError } from '#kv';
 import { needs } from '../expression/checks.js';
 import type { Variables } from '../expression/expression.js';
 import { RESHAPINGS, partsOfStage } from '../expression/reshape/stages.js';
-import { invalidQuery } from '../filter/tree.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import { lookup } from './join/lookup.js';
 import type { Stage, StageParser } from './stage.js';
 import { facet } from './stages/facet.js';

@@ -3,10 +3,11 @@ import { type DocumentId, compareIds } from '../codec/id.js';
 import type { Value } from '../value/value.js';
 import { someAtPath } from '../value/path.js';
 import type { FieldValues } from '../filter/predicate.js';
-import { type Field, invalidQuery } from '../filter/tree.js';
+import type { Field } from '../filter/tree.js';
 import { compareValues } from '../value/compare.js';
 import { parseQueryPath } from '../value/envelope-paths.js';
 import { foldCase } from '../value/fold-case.js';
+import { invalidQuery } from '../value/invalid-query.js';
 
 export type Sign = 1 | -1;
 

@@ -5,7 +5,7 @@ import { type DocumentId, checkId, compareIds, hasIdType } from '../codec/id.js'
 import { forEachRow, mapRows } from '../execute/execution.js';
 import type { Variables } from '../expression/expression.js';
 import { ignoringCase } from '../filter/ignore-case.js';
-import { type FilterNode, conjunctsOf, invalidQuery, leavesOf } from '../filter/tree.js';
+import { type FilterNode, conjunctsOf, leavesOf } from '../filter/tree.js';
 import { BY_ID, type Order } from '../plan/order.js';
 import type { Hint } from '../plan/request.js';
 import { compileUpdate } from '../update/compile.js';
@@ -19,6 +19,7 @@ import { checkExpectsNone, checkVersion, insertFrom, replace } from './by-id.js'
 import type { Session } from './session.js';
 import { truncate } from './truncate.js';
 import { NO_NAMES, idOf } from '../execute/reads.js';
+import { invalidQuery } from '../value/invalid-query.js';
 
 /** What a caller may ask to know of a write. Each costs it the decoding of every match. */
 export interface Observers {

@@ -6,8 +6,8 @@ import { hasOperators, namesFields, parseElementFilter, parseField } from '../fi
 import { isFields } from '../value/path.js';
 import { type ValueTest, documentPredicate, valuePredicate, valueTest } from '../filter/predicate.js';
 import { filterOperand } from '../filter/operand.js';
-import { invalidQuery } from '../filter/tree.js';
 import { compareValues } from '../value/compare.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import { identityOf } from '../value/key-writer.js';
 import type { Casing } from './casing.js';
 import { type FieldChange, type Place, cannotUpdate, updateOperand } from './place.js';

@@ -1,7 +1,7 @@
 import { kindOf } from '../codec/encoder.js';
 import { hasOperators } from '../filter/object-parser.js';
-import { invalidQuery } from '../filter/tree.js';
 import { isEnvelopePath } from '../value/envelope-paths.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import { type Steps, joinPath, parsePath, startsWithSteps } from '../value/path.js';
 import { type Fields, isPlainObject } from '../value/value.js';
 import { casingOf } from './casing.js';

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
-import { invalidQuery } from '../filter/tree.js';
 import { compareValues } from '../value/compare.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import { isPlainObject } from '../value/value.js';
 import type { Casing } from './casing.js';
 import { changeNumber } from './increment.js';

@@ -1,7 +1,7 @@
 import { RESHAPINGS, partsOfStage } from '../expression/reshape/stages.js';
 import { variablesOfCall } from '../expression/variables.js';
-import { invalidQuery } from '../filter/tree.js';
 import { deepCopy } from '../value/copy.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import type { Fields } from '../value/value.js';
 import type { CompiledUpdate } from './compile.js';
 import type { UpdateContext } from './element-selectors.js';

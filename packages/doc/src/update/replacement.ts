@@ -1,4 +1,4 @@
-import { invalidQuery } from '../filter/tree.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import { type Fields, isPlainObject } from '../value/value.js';
 import { OPERATORS } from './operators.js';
 

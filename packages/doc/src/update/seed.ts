@@ -1,11 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type FilterNode, allOf, conjunctsOf, invalidQuery } from '../filter/tree.js';
+import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
 import { identityOf } from '../value/key-writer.js';
 import type { Steps } from '../value/path.js';
 import type { Fields, Value } from '../value/value.js';
 import { findOverlap } from './overlap.js';
 import { Place, updateOperand } from './place.js';
 import { isEnvelopeName } from '../value/envelope-paths.js';
+import { invalidQuery } from '../value/invalid-query.js';
 
 /** The document that an upsert starts from: the values that every match of the filter would have or hold. */
 export function upsertSeed(filter: FilterNode): Fields {

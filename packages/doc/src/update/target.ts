@@ -1,5 +1,5 @@
 import { kindOf } from '../codec/encoder.js';
-import { invalidQuery } from '../filter/tree.js';
+import { invalidQuery } from '../value/invalid-query.js';
 import { type Steps, joinPath, nameOf, writtenSteps } from '../value/path.js';
 import type { Fields, Value } from '../value/value.js';
 import type { ElementSelectors, Selector } from './element-selectors.js';

@@ -3,7 +3,7 @@
 
 import { checkOptionNames } from '#kv';
 import { variablesOfCall } from '../../expression/variables.js';
-import { type FilterNode, invalidQuery } from '../../filter/tree.js';
+import type { FilterNode } from '../../filter/tree.js';
 import { BY_ID, orderOf } from '../../plan/order.js';
 import {
   type Observers,
@@ -16,6 +16,7 @@ import {
 import type { Session } from '../../session/session.js';
 import type { UpdateOptions } from '../../types/index.js';
 import { extended } from '../../value/extended.js';
+import { invalidQuery } from '../../value/invalid-query.js';
 import { expectedVersionOf } from '../../write/arguments.js';
 import { parseFilterNotId } from './filter.js';
 import { FILTER_OPTIONS, checkFlag, readFilterOptions } from './filter-options.js';

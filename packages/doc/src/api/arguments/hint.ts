@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { isPlainObject } from '#kv';
-import { invalidQuery } from '../../filter/tree.js';
 import type { Hint } from '../../plan/request.js';
+import { invalidQuery } from '../../value/invalid-query.js';
 
 /** Reads an index's name, or its fields as MongoDB writes them. An index is read in either direction. */
 export function parseHint(hint: unknown): Hint {

@@ -3,9 +3,9 @@ import { isPlainObject } from '#kv';
 import type { Clauses } from '../../execute/clauses.js';
 import { type ProjectionContext, computedProjection } from '../../execute/computed-projection.js';
 import { fieldTree } from '../../execute/projection.js';
-import { invalidQuery } from '../../filter/tree.js';
 import { findOverlap } from '../../update/overlap.js';
 import { isEnvelopePath } from '../../value/envelope-paths.js';
+import { invalidQuery } from '../../value/invalid-query.js';
 import { parsePath } from '../../value/path.js';
 
 type Choice = readonly [path: string, isKept: boolean];

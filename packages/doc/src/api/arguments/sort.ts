@@ -1,8 +1,8 @@
 import { inspect, types } from 'node:util';
 import { isPlainObject } from '#kv';
-import { invalidQuery } from '../../filter/tree.js';
 import { type SortKey, sortKey } from '../../plan/order.js';
 import type { SortDirection } from '../../types/index.js';
+import { invalidQuery } from '../../value/invalid-query.js';
 
 const DIRECTIONS = new Map<string, SortDirection>([
   ['1', 'asc'],

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
-import { asInteger, asNumber, dateResult, invalidExpression, needs, numberResult } from '../checks.js';
+import { invalidQuery } from '../../value/invalid-query.js';
+import { asInteger, asNumber, dateResult, needs, numberResult } from '../checks.js';
 import type { Operand, Operator, Operators } from '../expression.js';
 import { listedOrNull, listedUntilNull, namedOperands, unaryOrNull } from '../forms.js';
 
@@ -15,7 +16,7 @@ function ofTwoNumbers(apply: (left: number, right: number) => number): Operator 
 
 function division(apply: (dividend: number, divisor: number) => number): Operator {
   return ofTwoNumbers((dividend, divisor) => {
-    if (divisor === 0) throw invalidExpression(`An expression divides ${dividend} by zero.`);
+    if (divisor === 0) throw invalidQuery(`An expression divides ${dividend} by zero.`);
     return apply(dividend, divisor);
   });
 }

@@ -1,5 +1,6 @@
+import { invalidQuery } from '../../value/invalid-query.js';
 import type { Value } from '../../value/value.js';
-import { asArray, asInt32, asInteger, checkLength, invalidExpression, isNullish, needs } from '../checks.js';
+import { asArray, asInt32, asInteger, checkLength, isNullish, needs } from '../checks.js';
 import { elementOrder } from '../element-order.js';
 import type { Collation, Operand, Operator, Operators } from '../expression.js';
 import { listed, listedOrNull, listedUntilNull, named, namedOperands, unary, unaryOrNull } from '../forms.js';
@@ -44,7 +45,7 @@ const zip = named({ required: ['inputs'], optional: ['useLongestLength', 'defaul
   if (typeof useLongestLength !== 'boolean') throw needs(name, 'true or false for useLongestLength', useLongestLength);
   const defaults = asArray(name, values.defaults ?? []);
   if (defaults.length > 0 && (!useLongestLength || defaults.length !== inputs.length)) {
-    throw invalidExpression(`${name} takes defaults only with useLongestLength, and then one for each input.`);
+    throw invalidQuery(`${name} takes defaults only with useLongestLength, and then one for each input.`);
   }
   if (inputs.length === 0) throw needs(name, 'one or more inputs', inputs);
   if (inputs.includes(null)) return null;

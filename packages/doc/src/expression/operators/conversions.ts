@@ -1,7 +1,8 @@
 import { inspect, types } from 'node:util';
+import { invalidQuery } from '../../value/invalid-query.js';
 import { type TypeName, hasType, typeNamed } from '../../value/type-names.js';
 import type { Value } from '../../value/value.js';
-import { invalidExpression, isNullish, isTrue, needs } from '../checks.js';
+import { isNullish, isTrue, needs } from '../checks.js';
 import type { Operand, Operator, Operators } from '../expression.js';
 import { namedOperands, unary, unaryOrNull } from '../forms.js';
 import { parseDate } from '../time/parse.js';
@@ -42,7 +43,7 @@ const CONVERTERS: Partial<Record<TypeName, (value: Value) => Operand>> = {
 
 function cannotConvert(name: string, value: Value, type: unknown): never {
   const shown = inspect(value, { depth: 0, maxStringLength: 60 });
-  throw invalidExpression(`${name} cannot convert ${shown} to ${type}. $convert takes an onError for such values.`);
+  throw invalidQuery(`${name} cannot convert ${shown} to ${type}. $convert takes an onError for such values.`);
 }
 
 function converterTo(type: Operand, name: string): (value: Value) => Operand {

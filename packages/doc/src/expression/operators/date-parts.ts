@@ -1,6 +1,7 @@
 // Dates taken apart and put together, as numbers and as text.
+import { invalidQuery } from '../../value/invalid-query.js';
 import { isPlainObject } from '../../value/value.js';
-import { asInteger, asString, asTime, dateResult, invalidExpression, isNullish, needs } from '../checks.js';
+import { asInteger, asString, asTime, dateResult, isNullish, needs } from '../checks.js';
 import type { Operand, Operator, Operators } from '../expression.js';
 import { type Named, named } from '../forms.js';
 import { PARTS, type Part, wallTimeOf } from '../time/calendar.js';
@@ -59,7 +60,7 @@ function formatOf({ format }: Named<'format'>, name: string): string | undefined
 const dateFromParts = named({ required: [], optional: [...ALL_PARTS, 'timezone'] }, (values, name) => {
   const isIso = 'isoWeekYear' in values;
   if (!(isIso || 'year' in values) || (isIso ? CALENDAR_PARTS : ISO_PARTS).some((part) => part in values)) {
-    throw invalidExpression(`${name} needs either a year, with month and day, or an isoWeekYear, with its like.`);
+    throw invalidQuery(`${name} needs either a year, with month and day, or an isoWeekYear, with its like.`);
   }
   const zone = zoneOf(values, name);
   const given = ALL_PARTS.filter((part) => part in values);

@@ -1,6 +1,7 @@
 // Comparisons, and the operators that evaluate an operand only if the answer depends on it.
+import { invalidQuery } from '../../value/invalid-query.js';
 import { isPlainObject } from '../../value/value.js';
-import { invalidExpression, isNullish, isTrue, needs } from '../checks.js';
+import { isNullish, isTrue, needs } from '../checks.js';
 import type { Operand, Operator, Operators } from '../expression.js';
 import { ANY_NUMBER, compileList, namedOperands, unary } from '../forms.js';
 
@@ -62,7 +63,7 @@ export const LOGIC: Operators = {
     const otherwise = parts.default === undefined ? undefined : compiler.compile(parts.default);
     return (row) => {
       const result = branches.find(({ test }) => isTrue(test(row)))?.result ?? otherwise;
-      if (result === undefined) throw invalidExpression(`${name} found no branch that holds, and has no default.`);
+      if (result === undefined) throw invalidQuery(`${name} found no branch that holds, and has no default.`);
       return result(row);
     };
   },

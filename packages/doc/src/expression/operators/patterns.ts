@@ -1,7 +1,8 @@
 import { types } from 'node:util';
 import { messageOf } from '#kv';
+import { invalidQuery } from '../../value/invalid-query.js';
 import type { Fields } from '../../value/value.js';
-import { asString, invalidExpression, isNullish, needs } from '../checks.js';
+import { asString, isNullish, needs } from '../checks.js';
 import type { Operand, Operator, Operators } from '../expression.js';
 import { namedOperands } from '../forms.js';
 import { inJavaScript } from '../pattern.js';
@@ -18,7 +19,7 @@ function compilePattern(given: string, options: string, name: string): RegExp {
       failure = error;
     }
   }
-  throw invalidExpression(`The pattern of ${name} is invalid: ${messageOf(failure)}.`);
+  throw invalidQuery(`The pattern of ${name} is invalid: ${messageOf(failure)}.`);
 }
 
 /** Each match with its place, which counts characters. No search starts at the end of the text, unless it is empty. */
@@ -41,7 +42,7 @@ function matching(answer: (text: string, pattern: RegExp) => Operand, withoutInp
     const literal = types.isRegExp(parts.regex) ? parts.regex : undefined;
     const flags = literal?.flags.replace(/[dgy]/g, '');
     if (flags && parts.options !== undefined) {
-      throw invalidExpression(`${name} has options both in its pattern and in 'options'.`);
+      throw invalidQuery(`${name} has options both in its pattern and in 'options'.`);
     }
     const [input, sourceOf, optionsOf] = [
       parts.input,

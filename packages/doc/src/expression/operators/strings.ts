@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { compareStrings } from '../../value/compare.js';
-import { asInt32, asNumber, asString, checkLength, invalidExpression, isNullish, needs } from '../checks.js';
+import { invalidQuery } from '../../value/invalid-query.js';
+import { asInt32, asNumber, asString, checkLength, isNullish, needs } from '../checks.js';
 import type { Operand, Operator, Operators } from '../expression.js';
 import { listed, listedOrNull, listedUntilNull, named, unary, unaryOrNull } from '../forms.js';
 
@@ -72,7 +73,7 @@ const substringOfBytes = listed(3, ([text, first, count], name) => {
   const end = length < 0 ? bytes.length : start + length;
   const isInsideCharacter = (at: number): boolean => (bytes[at] & 0xc0) === 0x80;
   if (isInsideCharacter(start) || isInsideCharacter(end)) {
-    throw invalidExpression(`${name} would cut a character in two. $substrCP counts characters, and not bytes.`);
+    throw invalidQuery(`${name} would cut a character in two. $substrCP counts characters, and not bytes.`);
   }
   return bytes.toString('utf8', start, end);
 });

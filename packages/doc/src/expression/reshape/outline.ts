@@ -1,7 +1,8 @@
 // What `$project` and `$set` are given, as a tree in which `'a.b'` and `{ a: { b } }` are the same.
+import { invalidQuery } from '../../value/invalid-query.js';
 import { type Steps, joinPath, nameOf, writtenSteps } from '../../value/path.js';
 import { isPlainObject } from '../../value/value.js';
-import { checkFieldName, invalidExpression, needs } from '../checks.js';
+import { checkFieldName, needs } from '../checks.js';
 
 /** By name, in the order of writing. */
 export type Outline<Leaf> = Map<string, Leaf | Outline<Leaf>>;
@@ -39,7 +40,7 @@ export function place<Leaf>(owner: string, root: Outline<Leaf>, steps: Steps, le
     const known = outline.get(step);
     const isLast = depth === steps.length - 1;
     if (known !== undefined && (isLast || !(known instanceof Map))) {
-      throw invalidExpression(`${owner} has paths that collide at '${joinPath(steps.slice(0, depth + 1))}'.`);
+      throw invalidQuery(`${owner} has paths that collide at '${joinPath(steps.slice(0, depth + 1))}'.`);
     }
     if (isLast) outline.set(step, leaf);
     else outline.set(step, (outline = (known as Outline<Leaf> | undefined) ?? new Map()));

@@ -1,8 +1,9 @@
 // The stages that make one document of each, which pipelines, updates and projections share.
 import { shallowCopy } from '../../value/copy.js';
+import { invalidQuery } from '../../value/invalid-query.js';
 import { type Steps, isFields, joinPath } from '../../value/path.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
-import { invalidExpression, needs } from '../checks.js';
+import { needs } from '../checks.js';
 import { compileExpression } from '../compile.js';
 import type { Variables } from '../expression.js';
 import { namedOperands } from '../forms.js';
@@ -61,7 +62,7 @@ export function project(
   });
   if (outline.size === 0) throw needs(owner, 'one or more fields', operand);
   if (kept !== undefined && dropped !== undefined) {
-    throw invalidExpression(`${owner} cannot both keep '${kept}' and drop '${dropped}'. Do one or the other.`);
+    throw invalidQuery(`${owner} cannot both keep '${kept}' and drop '${dropped}'. Do one or the other.`);
   }
   const leansToDrop = outline.get('_id') === KEEP || (leanings.has('dropped') && !leanings.has('kept'));
   if (dropped !== undefined || (kept === undefined && !leansToDrop)) return amendment(outline, []);

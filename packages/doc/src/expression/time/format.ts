@@ -1,4 +1,5 @@
-import { dateResult, invalidExpression } from '../checks.js';
+import { invalidQuery } from '../../value/invalid-query.js';
+import { dateResult } from '../checks.js';
 import { MONTH_NAMES, PARTS, type Part } from './calendar.js';
 import type { Zone } from './zone.js';
 
@@ -24,7 +25,7 @@ export function checkFormat(format: string): string {
   for (let at = format.indexOf('%'); at >= 0; at = format.indexOf('%', at + 2)) {
     const letter = format.charAt(at + 1);
     if (NUMERIC_SPECIFIERS[letter] !== undefined || /[BbzZ%]/.test(letter)) continue;
-    throw invalidExpression(`A date's format has no specifier '%${letter}'. Write '%%' for a percent sign.`);
+    throw invalidQuery(`A date's format has no specifier '%${letter}'. Write '%%' for a percent sign.`);
   }
   return format;
 }

@@ -1,12 +1,13 @@
 // `$group`, and the stages that are short for one.
 import { countMatches } from '../../execute/reads.js';
-import { invalidExpression, needs } from '../../expression/checks.js';
+import { needs } from '../../expression/checks.js';
 import { collationOf } from '../../expression/collation.js';
 import { compileExpression } from '../../expression/compile.js';
 import type { Collation, Operand, Variables } from '../../expression/expression.js';
 import { namedOperands } from '../../expression/forms.js';
 import { RecordingInput } from '../../expression/input.js';
 import { sortKey } from '../../plan/order.js';
+import { invalidQuery } from '../../value/invalid-query.js';
 import { rankOf } from '../../value/tags.js';
 import { type Value, isPlainObject } from '../../value/value.js';
 import { outlineOfGroup } from '../shortcuts/group-outline.js';
@@ -103,7 +104,7 @@ function constantOf(expression: unknown, variables: Variables): Operand {
   const input = new RecordingInput();
   const evaluate = compileExpression(expression, input, variables);
   if (input.names?.length === 0) return evaluate({});
-  throw invalidExpression('The boundaries and the default of $bucket must be constants.');
+  throw invalidQuery('The boundaries and the default of $bucket must be constants.');
 }
 
 function boundariesOf(given: Operand, { compare }: Collation): Value[] {
