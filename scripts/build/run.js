@@ -23,8 +23,19 @@ function asAscii(code) {
 /** `import` gets the objects that `require` gets, and their types. */
 function writeModuleFacade({ name, exports }) {
   const target = `./${basename(name)}.js`;
-  write(`${name}.mjs`, `import entry from '${target}';\n\nexport const { ${exports.join(', ')} } = entry;\n`);
+  const loading = name.startsWith('level/') ? catchableImport(name, target) : `import entry from '${target}';`;
+  write(`${name}.mjs`, `${loading}\n\nexport const { ${exports.join(', ')} } = entry;\n`);
   write(`${name}.d.mts`, `export * from '${target}';\n`);
+}
+
+/**
+ * For an entry that throws if its peer is missing. When CommonJS throws under `import`, Node.js 20 ends the process
+ * even if the caller catches that, so the error is carried over and thrown by the facade.
+ */
+function catchableImport(name, target) {
+  const attempt = `try {\n  exports.entry = require('${target}');\n} catch (error) {\n  exports.error = error;\n}\n`;
+  write(`${name}-attempt.js`, attempt);
+  return `import attempt from './${basename(name)}-attempt.js';\n\nconst { entry, error } = attempt;\nif (error) throw error;`;
 }
 
 /** Such a part would slow every start, and would find the core's exports still unset. */

@@ -46,6 +46,8 @@ test('varvedb/level names its peer where that is missing', async () => {
   await expect(run(folder, process.execPath, '-e', "require('varvedb/level')")).rejects.toThrow(
     /varvedb\/level needs abstract-level .* not installed\. Run: npm install abstract-level/,
   );
+  const optional = "import('varvedb/level').catch(({ code }) => setTimeout(() => console.log(code), 20))";
+  expect(await run(folder, process.execPath, '-e', optional)).toBe('InvalidArgument\n');
 });
 
 test('the command runs by its name, and so does its benchmark', async () => {
