@@ -70,8 +70,8 @@ export function replaceDatabase(
     staging = root;
     const make = (name: string): string => {
       const directory = join(root, name);
-      removeTree(fs, directory);
       fs.makeDirectory(directory);
+      removeContents(fs, directory);
       return directory;
     };
     const built = build({ targetExists, make });
@@ -203,6 +203,19 @@ function claim(fs: FileSystem, path: string, refusal: string): FileLock {
   if (lock.tryAcquire('exclusive')) return lock;
   lock.close();
   throw new VarveError('Locked', refusal);
+}
+
+/** Throws if anything stays. A log that an unfinished restore has left would be taken for the new database's own. */
+function removeContents(fs: FileSystem, directory: string): void {
+  for (const name of fs.list(directory)) {
+    const path = join(directory, name);
+    if (fs.kind(path) === 'directory') {
+      removeContents(fs, path);
+      fs.removeDirectory(path);
+    } else {
+      fs.remove(path);
+    }
+  }
 }
 
 /** False if a directory stays. That only wastes space, until the next restore to the same path. */
