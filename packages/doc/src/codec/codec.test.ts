@@ -33,7 +33,9 @@ describe.each([
       }),
       { numRuns: 400 },
     );
-    expect(codec.table.shapes.length).toBe(isOnlyWriter ? MAX_SHAPES : 0);
+    // The table has filled, by its count or by the length of its names, so objects without a shape were tried too.
+    expect(codec.table.offer(['one more'], 0, 1)).toBe(-1);
+    expect(codec.table.shapes.length > 0).toBe(isOnlyWriter);
   });
 
   test('values past 65,535 in size or count come back, and can be stepped over', () => {
@@ -50,6 +52,7 @@ test('every shape number reads back, in any order', () => {
   const codec = newCodec();
   const numbers = Array.from({ length: MAX_SHAPES + 9 }, (_, i) => i);
   for (const i of numbers) codec.encode({ [`f${i}`]: i }, 1, 0, 0);
+  expect(codec.table.shapes).toHaveLength(MAX_SHAPES);
   for (const i of Array(5).fill(numbers.toReversed()).flat()) {
     expect(roundTrip({ [`f${i}`]: i }, codec)).toEqual({ _id: 'x', [`f${i}`]: i });
   }
