@@ -39,9 +39,9 @@ function requestFor(query) {
 /** The same state, as if only these indexes existed. */
 function viewWith(db, name, indexNames) {
   const view = db.connection.view(name);
-  const { json, codec, orderedIndexes, expiry, seesEveryWrite } = view.collection;
+  const { json, codec, orderedIndexes, expiry, seesWritesAfter } = view.collection;
   const indexes = orderedIndexes.filter((index) => indexNames.map(nameOf).includes(index.name));
-  const collection = Object.assign(new OpenCollection(name, json, codec, indexes, expiry?.now), { seesEveryWrite });
+  const collection = Object.assign(new OpenCollection(name, json, codec, indexes, expiry?.now), { seesWritesAfter });
   return { reader: view.reader, collection, count: () => view.count() };
 }
 
