@@ -8,7 +8,7 @@ export { holdsDatabase } from './directory/create.js';
 export { load } from './load.js';
 export { secureRandom } from './random.js';
 export { lacksSpace } from './shortage.js';
-export type { Bounds, Bytes, Cursor, Reader, ValueSlice, Writer } from './ordered.js';
+export type { Bounds, Bytes, Cursor, KeySlice, Reader, ValueSlice, Writer } from './ordered.js';
 export type {
   CompactionResult,
   EncryptionKey,

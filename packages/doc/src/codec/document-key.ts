@@ -1,10 +1,8 @@
+import type { KeySlice } from '#kv';
 import { MAX_ID_BYTES, isWellFormed } from '../value/value.js';
 import type { DocumentId } from './id.js';
 
-export interface DocumentKey {
-  readonly keyBytes: Buffer;
-  readonly keyLength: number;
-}
+export type DocumentKey = KeySlice;
 
 /** Makes the keys of one collection's documents, in a buffer that it reuses. */
 export class DocumentKeys implements DocumentKey {

@@ -1,6 +1,6 @@
 // The commonest query needs no plan: one value of `_id`, or of a field that a unique index has to itself.
 import type { View } from '../catalog/view.js';
-import { type DocumentId, readId } from '../codec/id.js';
+import { readId } from '../codec/id.js';
 import type { Condition, FilterNode } from '../filter/tree.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { KeyWriter } from '../value/key-writer.js';
@@ -23,7 +23,7 @@ export function pointRead({ reader, collection, observer }: View, filter: Filter
   writer.reset().raw(index.prefix).component(value);
   const claim = reader.peek(writer.bytes, writer.length);
   if (claim === undefined) return [];
-  const id: DocumentId = readId(claim.valueBytes, claim.valueStart, claim.valueEnd);
+  const id = readId(claim.valueBytes, claim.valueStart, claim.valueEnd);
   return [collection.codec.decode(id, fetchStored(reader, collection, id))];
 }
 

@@ -1,5 +1,5 @@
 // The stored entries that an access leads to.
-import type { Cursor, Reader, ValueSlice } from '#kv';
+import type { Cursor, KeySlice, Reader, ValueSlice } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { Access } from '../plan/access.js';
 import { DOCUMENT_COST, ENTRY_COST, FETCH_COST, SEEK_COST } from '../plan/costs.js';
@@ -18,10 +18,7 @@ export interface Ground {
 }
 
 /** A stored key and value, borrowed until the walk moves. The value of a lookup holds only until the next read. */
-export interface Entry extends ValueSlice {
-  readonly keyBytes: Buffer;
-  readonly keyLength: number;
-}
+export type Entry = KeySlice & ValueSlice;
 
 /** Entries in key order, or its reverse. */
 export interface Walk {

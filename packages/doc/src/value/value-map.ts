@@ -23,11 +23,6 @@ export class ValueMap<Item> {
     return this.#primitives.size + this.#objects.size;
   }
 
-  get(key: Value): Item | undefined {
-    const isObject = typeof key === 'object' && key !== null;
-    return (isObject ? this.#objects.get(identityOf(key)) : this.#primitives.get(key))?.[1];
-  }
-
   /** The item of a key, made on first use. */
   obtain(key: Value): Item {
     const isObject = typeof key === 'object' && key !== null;
