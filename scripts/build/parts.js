@@ -29,7 +29,7 @@ export const PARTS = {
   'query-extras': [
     ...['computed-projection', 'distinct', 'fold', 'page', 'page-token'].map((name) => `doc/execute/${name}.`),
     ...['describe-filter', 'explain', 'explanation', 'slow-queries'].map((name) => `doc/execute/${name}.`),
-    'doc/filter/expression-filter.',
+    'doc/filter/expressions/',
     'doc/filter/matched-position.',
   ],
   fields: [

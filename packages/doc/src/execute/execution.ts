@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import { type Reader, monotonicMs } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
+import { readyToRun } from '../filter/ready.js';
 import type { Access } from '../plan/access.js';
 import { isGuarded, unguarded } from '../plan/guards.js';
 import { plan, preferringIndexes } from '../plan/planner.js';
@@ -49,7 +50,8 @@ export class Execution implements Ground {
     const view = withTime(given);
     const { reader } = view;
     const collection = view.collection!;
-    const request = collection.expiry ? { ...asked, filter: unexpired(view, asked.filter) } : asked;
+    const filter = readyToRun(unexpired(view, asked.filter));
+    const request = filter === asked.filter ? asked : { ...asked, filter };
     this.reader = reader;
     this.collection = collection;
     this.meter = meter;

@@ -5,30 +5,41 @@ import { isPlainObject } from '../value/value.js';
 /** A field, compared with an expression that is not a field. */
 export interface FieldComparison {
   /** `$in` has the field among the elements of the other, and `holds` the other among those of the field. */
-  readonly operator: '$eq' | '$gt' | '$gte' | '$in' | 'holds';
+  readonly operator: '$eq' | '$ne' | '$gt' | '$gte' | '$lt' | '$lte' | '$in' | 'holds';
   readonly path: string;
   readonly steps: Steps;
   readonly other: unknown;
 }
 
-const FIELD_FIRST = new Set(['$eq', '$gt', '$gte', '$in']);
-const FIELD_SECOND = new Map([
+/** What each operator says of its second operand. */
+const MIRRORED = new Map<string, FieldComparison['operator']>([
   ['$eq', '$eq'],
+  ['$ne', '$ne'],
+  ['$gt', '$lt'],
+  ['$gte', '$lte'],
   ['$lt', '$gt'],
   ['$lte', '$gte'],
   ['$in', 'holds'],
 ]);
 
-/** Comparisons that hold wherever a valid expression is true. */
-export function requiredComparisons(expression: unknown): FieldComparison[] {
-  const [operator, operands] = (isPlainObject(expression) && Object.entries(expression)[0]) || [];
-  if (operator === undefined || !Array.isArray(operands)) return [];
-  if (operator === '$and') return operands.flatMap(requiredComparisons);
-  const [left, right] = operands;
-  if (isField(left) === isField(right)) return [];
-  if (isField(left)) return FIELD_FIRST.has(operator) ? [comparison(operator, left, right)] : [];
-  const mirrored = FIELD_SECOND.get(operator);
-  return mirrored === undefined ? [] : [comparison(mirrored, right, left)];
+/** The operator of a valid expression, and its operands. */
+export function operationOf(expression: unknown): [operator: string, operands: unknown[]] | undefined {
+  const [name, operand] = (isPlainObject(expression) && Object.entries(expression)[0]) || [];
+  return name?.startsWith('$') ? [name, Array.isArray(operand) ? operand : [operand]] : undefined;
+}
+
+/** The parts of a valid expression that must all be true, in their order. */
+export function conjunctsIn(expression: unknown): unknown[] {
+  const operation = operationOf(expression);
+  return operation?.[0] === '$and' ? operation[1].flatMap(conjunctsIn) : [expression];
+}
+
+/** The comparison that a valid expression is, if any. */
+export function comparisonIn(expression: unknown): FieldComparison | undefined {
+  const [operator = '', [left, right] = []] = operationOf(expression) ?? [];
+  const mirrored = MIRRORED.get(operator);
+  if (mirrored === undefined || isField(left) === isField(right)) return undefined;
+  return isField(left) ? comparison(operator, left, right) : comparison(mirrored, right as string, left);
 }
 
 /** Whether `test` holds for any name or string within an expression or a pipeline. */

@@ -3,7 +3,7 @@ import { messageOf } from '#kv';
 import { kindOf } from '../codec/encoder.js';
 import type { Variables } from '../expression/expression.js';
 import { inJavaScript } from '../expression/pattern.js';
-import { parseExpressionFilter } from './expression-filter.js';
+import { parseExpressionFilter } from './expressions/parse.js';
 import { isPlainObject } from '../value/value.js';
 import { bitsTest, modTest, typeTest } from './number-and-type-tests.js';
 import { filterOperand } from './operand.js';

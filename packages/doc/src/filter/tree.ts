@@ -39,11 +39,18 @@ export interface Condition extends Field {
   readonly test: Test;
 }
 
-/** `$expr`. */
+/** What `$expr` asks of a whole value. It compares across types, and a missing field is below null. */
+export type WholeTest = Extract<Test, { operator: '$in' | Comparison }>;
+
+/** `$expr`, or a part of one. */
 export interface ExpressionTest {
   readonly kind: 'expression';
   /** The expression with the values of its variables, by which two filters can be told apart. */
   readonly written: unknown;
+  /** Set if it only compares a field with constants, and so cannot throw. */
+  readonly comparison?: Field & { readonly test: WholeTest };
+  /** Set if it reads variables that differ from run to run. It gives the filter for the values that they have now. */
+  resolved?(): FilterNode;
   /** The top-level fields that it reads. Undefined if it can read any. */
   readonly names: readonly string[] | undefined;
   /** Makes the test for one run, which needs no other fields than `names`. */

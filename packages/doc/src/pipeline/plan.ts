@@ -85,14 +85,12 @@ export function chain(input: Flow, stages: readonly Stage[], run: Run, start = 0
   return flow;
 }
 
-/** An expression stays where it is, since it might throw on a document that would not have reached it. */
+/** An expression that can throw stays where it is, and so meets no document that would not have reached it. */
 function addFilter(stages: Stage[], filter: FilterNode): void {
-  const leaves = leavesOf(filter);
+  const fields = leavesOf(filter).map((leaf) => (leaf.kind === 'condition' ? leaf : leaf.comparison));
   const passes = (stage: Stage): boolean =>
     (isStreaming(stage) || stage.clause?.kind === 'sort') &&
-    leaves.every(
-      (leaf) => leaf.kind === 'condition' && (stage.clause !== undefined || leavesAlone(stage, leaf.steps[0])),
-    );
+    fields.every((field) => field !== undefined && (stage.clause !== undefined || leavesAlone(stage, field.steps[0])));
   let at = stages.findLastIndex((stage) => !passes(stage)) + 1;
   if (stages.at(at)?.clause?.kind === 'match') at++;
   const before = at > 0 ? stages[at - 1].clause : undefined;

@@ -1,5 +1,5 @@
 // Where in one field of an index the documents that meet a part of a filter can lie.
-import type { Comparison, Condition, FilterNode, Test } from '../filter/tree.js';
+import type { Comparison, Condition, ExpressionTest, FilterNode, Test } from '../filter/tree.js';
 import { isPosition, joinPath, parsePath, startsWithSteps } from '../value/path.js';
 import * as tag from '../value/tags.js';
 import type { TypeName } from '../value/type-names.js';
@@ -55,8 +55,8 @@ export function boundsOf(node: FilterNode, field: KeyField): Bounds | undefined 
       return boundsOfAny(node.children, field);
     case 'not':
       return boundsOfNot(node.child, field);
-    default:
-      return undefined;
+    case 'expression':
+      return node.comparison?.path === field.path ? boundsOfWhole(node.comparison, field) : undefined;
   }
 }
 
@@ -94,6 +94,34 @@ function boundsOfNot(node: FilterNode, field: KeyField): Bounds | undefined {
   const gaps = complement(bounds.intervals);
   const isBelowAllValues = field.domain !== ID_DOMAIN && gaps[0]?.upper === NULL_KEY;
   return { intervals: isBelowAllValues ? gaps.slice(1) : gaps, isExact: field.holds !== 'elements' };
+}
+
+/** For a comparison in `$expr`, which reaches across types and does not look into arrays. */
+function boundsOfWhole({ steps, test }: NonNullable<ExpressionTest['comparison']>, field: KeyField): Bounds | undefined {
+  const operands = test.operator === '$in' ? test.values : [test.value];
+  if ((test.ignoresCase ?? false) !== field.ignoresCase && operands.some(mayHaveCase)) return undefined;
+  // An index takes a numeric step as a position, and an expression does not.
+  if (steps.some(isPosition)) return undefined;
+  const { domain, holds } = field;
+  if (test.operator === '$in') {
+    if (holds !== 'one value') return undefined;
+    const bounds = boundsOfMembers(operands, domain);
+    return operands.includes(null) ? loosely(bounds.intervals) : bounds;
+  }
+  const { operator, value } = test;
+  const isUpper = operator === '$lt' || operator === '$lte';
+  // The elements of an array that is in the range may lie anywhere.
+  if (holds !== 'one value' && !(isUpper && tag.rankOf(value) < tag.ARRAY)) return undefined;
+  if (domain === ID_DOMAIN && typeof value !== 'string') return undefined;
+  // One key stands for null and for a missing field, which these two tell apart.
+  if (value === null && operator === '$gte') return undefined;
+  if (value === null && operator === '$lt') return loosely(boundsOfMembers([null], domain).intervals);
+  const ofType = boundsOfComparison(operator, value, domain);
+  if (ofType === undefined) return undefined;
+  const type = domain.type(tag.rankOf(value));
+  const [own] = ofType.intervals;
+  const interval = isUpper ? span('', own?.upper ?? type.lower) : span(own?.lower ?? type.upper, HIGHEST);
+  return { intervals: interval.lower < interval.upper ? [interval] : [], isExact: ofType.isExact && holds === 'one value' };
 }
 
 function boundsOfCondition(test: Test, field: KeyField): Bounds | undefined {

@@ -1,6 +1,6 @@
 // What a join matches on.
 import { needs } from '../../expression/checks.js';
-import { mentions, requiredComparisons } from '../../expression/comparisons.js';
+import { comparisonIn, conjunctsIn, mentions } from '../../expression/comparisons.js';
 import { compileExpression } from '../../expression/compile.js';
 import type { Variables } from '../../expression/expression.js';
 import { RecordingInput } from '../../expression/input.js';
@@ -49,7 +49,8 @@ export function expressionKeys(
   const filters = pipeline.slice(0, firstOther < 0 ? undefined : firstOther).map((stage) => stage.$match);
   return filters
     .flatMap(expressionsOf)
-    .flatMap(requiredComparisons)
+    .flatMap(conjunctsIn)
+    .flatMap((part) => comparisonIn(part) ?? [])
     .flatMap(({ operator, path, steps, other }) => {
       const isEquality = operator === '$eq' || operator === '$in' || (operator === 'holds' && steps.length === 1);
       if (!isEquality || !mentions(other, isBound) || mentions(other, (word) => word === '$rand')) return [];

@@ -6,6 +6,7 @@ import type { Reshaping } from '../../expression/reshape/stages.js';
 import { ignoringCase } from '../../filter/ignore-case.js';
 import { parseFilter } from '../../filter/parse.js';
 import { documentPredicate } from '../../filter/predicate.js';
+import { readyToRun } from '../../filter/ready.js';
 import { type FilterNode, leavesOf, readsWholeDocument } from '../../filter/tree.js';
 import { type Context, STAGE_COST, type Stage, union } from '../stage.js';
 import { refuseEnvelopePaths } from '../../value/envelope-paths.js';
@@ -43,7 +44,7 @@ export function matchStage(filter: FilterNode): Stage {
         '$match',
         leavesOf(filter).filter((leaf) => leaf.kind === 'condition'),
       );
-      const matches = documentPredicate(filter);
+      const matches = documentPredicate(readyToRun(filter));
       for (const document of input) {
         meter.work += STAGE_COST;
         if (document === undefined || matches(document)) yield document;
