@@ -27,7 +27,9 @@ export const PARTS = {
     ...['bulk-operations', 'filtered-writes', 'find-and-modify'].map((name) => `doc/api/arguments/${name}.`),
   ],
   'query-extras': [
-    ...['computed-projection', 'distinct', 'fold', 'page', 'page-token'].map((name) => `doc/execute/${name}.`),
+    ...['computed-projection', 'distinct', 'fold', 'key-scan', 'page', 'page-token'].map(
+      (name) => `doc/execute/${name}.`,
+    ),
     ...['describe-filter', 'explain', 'explanation', 'slow-queries'].map((name) => `doc/execute/${name}.`),
     'doc/filter/expressions/',
     'doc/filter/matched-position.',

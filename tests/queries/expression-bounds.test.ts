@@ -18,19 +18,42 @@ const path = fc.constantFrom('$a', '$a', '$b', '$m', '$a.x', '$m.x', '$m.0', '$_
 const literal = fc.constantFrom(...PLAIN, ...ODD).map(($literal) => ({ $literal }));
 const constant = fc.oneof(literal, literal, fc.constantFrom({ $add: [1, 1] }, { $eq: ['a', 'A'] }, '$$REMOVE'));
 const comparison = fc.oneof(
-  { weight: 6, arbitrary: fc.tuple(fc.constantFrom('$eq', '$ne', '$gt', '$gte', '$lt', '$lte'), path, constant, fc.boolean()).map(([operator, field, other, isFirst]) => ({ [operator]: isFirst ? [field, other] : [other, field] })) },
+  {
+    weight: 6,
+    arbitrary: fc
+      .tuple(fc.constantFrom('$eq', '$ne', '$gt', '$gte', '$lt', '$lte'), path, constant, fc.boolean())
+      .map(([operator, field, other, isFirst]) => ({ [operator]: isFirst ? [field, other] : [other, field] })),
+  },
   fc.tuple(path, fc.array(literal, { maxLength: 3 })).map(($in) => ({ $in })),
   fc.constant({ $eq: ['$a', '$b'] }),
 );
-const joined = (part) => fc.tuple(fc.constantFrom('$and', '$and', '$or'), part, part).map(([operator, ...parts]) => ({ [operator]: parts }));
-const expression = fc.oneof(comparison, joined(comparison), joined(fc.oneof(joined(comparison), comparison.map(($not) => ({ $not })))));
-const document = fc.record({ a: fc.constantFrom(...PLAIN), b: fc.constantFrom(0, 1, null), m: fc.constantFrom(...PLAIN, ...ODD) }, { requiredKeys: [], noNullPrototype: true });
+const joined = (part) =>
+  fc.tuple(fc.constantFrom('$and', '$and', '$or'), part, part).map(([operator, ...parts]) => ({ [operator]: parts }));
+const expression = fc.oneof(
+  comparison,
+  joined(comparison),
+  joined(
+    fc.oneof(
+      joined(comparison),
+      comparison.map(($not) => ({ $not })),
+    ),
+  ),
+);
+const document = fc.record(
+  { a: fc.constantFrom(...PLAIN), b: fc.constantFrom(0, 1, null), m: fc.constantFrom(...PLAIN, ...ODD) },
+  { requiredKeys: [], noNullPrototype: true },
+);
 const many = (arbitrary, length) => fc.array(arbitrary, { minLength: length, maxLength: length });
 
 test('every index gives the documents for which the expression is true', () => {
   const db = scratchDatabase();
   const property = fc.property(many(document, 40), many(fc.tuple(expression, fc.boolean()), 50), (fields, asked) => {
-    const main = fill(db, 'main', fields.map((each, n) => ({ _id: `k${n}`, ...each })), INDEXES);
+    const main = fill(
+      db,
+      'main',
+      fields.map((each, n) => ({ _id: `k${n}`, ...each })),
+      INDEXES,
+    );
     const all = main.findAll();
     for (const [$expr, ignoreCase] of asked) {
       const evaluate = compileExpression($expr, DOCUMENT_INPUT, ignoreCase ? withIgnoredCase(new Map()) : new Map());
@@ -47,7 +70,11 @@ test('every index gives the documents for which the expression is true', () => {
 
 test('comparisons with constants, the time and the variables of a join read what their answers need', () => {
   const hourMs = 3_600_000;
-  const documents = Array.from({ length: 2000 }, (_, n) => ({ _id: `k${n}`, n, at: new Date(Date.now() - n * hourMs) }));
+  const documents = Array.from({ length: 2000 }, (_, n) => ({
+    _id: `k${n}`,
+    n,
+    at: new Date(Date.now() - n * hourMs),
+  }));
   const main = fill(scratchDatabase(), 'main', documents, ['n', 'at']);
   const neighbours = { $and: [{ $gt: ['$n', '$$n'] }, { $lte: ['$n', { $add: ['$$n', 3] }] }] };
   const cases = [

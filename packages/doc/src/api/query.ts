@@ -13,7 +13,7 @@ import {
 } from '../execute/clauses.js';
 import { checkRowCount, mapRows } from '../execute/execution.js';
 import { type Analysis, type ExplainOptions, type Explanation, analyze, explain } from '../execute/explain.js';
-import { extremeIgnoringCase, fold, forExtreme } from '../execute/fold.js';
+import { extremeIgnoringCase, fold, foldKeys, forExtreme } from '../execute/fold.js';
 import { complete } from '../execute/meter.js';
 import { type Page, type PageOptions, pageOf } from '../execute/page.js';
 import { checkPaths, fieldTree } from '../execute/projection.js';
@@ -343,13 +343,15 @@ export class Query<T extends object = AnyDocument, Result = WithId<T>>
     return new Query(this.#source, clauses.ignoresCase ? clausesIgnoringCase(clauses) : clauses);
   }
 
-  #fold(statistic: Statistic, field: string): Value {
+  #fold(statistic: Exclude<Statistic, 'count'>, field: string): Value {
     const key = sortKey(field, statistic === 'max' ? 'desc' : 'asc');
     const view = this.#source.view();
     const asked = requestOf(this.#clauses);
     const isExtreme = statistic === 'min' || statistic === 'max';
     if (isExtreme && this.#clauses.ignoresCase)
       return complete(fold(view, asked, key.steps[0], extremeIgnoringCase(key)));
+    const byKeys = foldKeys(view, asked, key, new Accumulator(statistic, [field]), isExtreme ? key.sign : undefined);
+    if (byKeys !== undefined) return byKeys;
     const request = isExtreme ? forExtreme(view, asked, key) : asked;
     return complete(fold(view, request, key.steps[0], new Accumulator(statistic, key.steps)));
   }

@@ -96,7 +96,9 @@ export class Execution implements Ground {
 
   #planByPresence(): Route[] {
     const { reader, collection, request, meter } = this;
-    const filter = presenceByKeys(reader, collection, request.filter, {
+    const filter = presenceByKeys(request.filter, {
+      reader,
+      collection,
       meter,
       mayPause: meter.pauseAt < Infinity,
       readsAll: () => !mayStop(request) && plan(reader, collection, request).every(readsAll),

@@ -1,15 +1,19 @@
 // One figure over a field of the matches.
 import type { View } from '../catalog/view.js';
-import { allOf, condition, not } from '../filter/tree.js';
-import { mayHoldArrays } from '../plan/access.js';
-import { BY_ID, type SortKey } from '../plan/order.js';
+import { type Field, allOf, condition, not } from '../filter/tree.js';
+import type { OrderedIndex } from '../index/ordered/ordered-index.js';
+import { type Access, mayHoldArrays } from '../plan/access.js';
+import { BY_ID, type Sign, type SortKey } from '../plan/order.js';
 import { serves, sourcesOf } from '../plan/sources.js';
 import type { Value } from '../value/value.js';
 import { type Request, executionOf, visitRows } from './execution.js';
+import { KeyScan, coveringAccess } from './key-scan.js';
 import { type Job, Meter, PAUSE, type Pause } from './meter.js';
 import { compareValues } from '../value/compare.js';
 import { foldCase } from '../value/fold-case.js';
 import { forEachAtPath } from '../value/path.js';
+
+const TYPES_BUT_NULL = ['number', 'string', 'object', 'array', 'binData', 'bool', 'date'] as const;
 
 /** What a fold adds each document to, as the value of its path's first step. */
 export interface Fold {
@@ -35,6 +39,46 @@ export function* fold(
   }
   yield* visitRows(view, asked, meter, (row, { selection }) => figure.add(row.comparands(selection!)[0]));
   return figure.result();
+}
+
+/**
+ * The figure from the keys of an index alone, if they can give it. `figure` is given the values at the path's end.
+ * `sign` is set for an extreme, of which only that of an array's elements needs this.
+ */
+export function foldKeys(view: View, request: Request, key: Field, figure: Fold, sign?: Sign): Value | undefined {
+  const paths = [key.path];
+  const { steps } = key;
+  const access = sign ? extremeAccess(view, request, key) : coveringAccess(view, request, paths);
+  if (access === undefined) return undefined;
+  const index = access.index!;
+  const isReverse = sign !== undefined && sign !== index.signOf(index.fields.indexOf(key.path));
+  const scan = new KeyScan(view, { ...request, order: undefined, names: [steps[0]] }, new Meter(), {
+    access,
+    paths,
+    isReverse,
+  });
+  try {
+    for (let step; (step = scan.next()) !== undefined;) {
+      if (!step) return undefined;
+      figure.add(scan.values[0]);
+      if (sign) break;
+      if (!figure.isOrderFree) return undefined;
+    }
+  } finally {
+    scan.close();
+  }
+  return figure.result();
+}
+
+/** The entries of an array's elements that are not null, in the order of their values. */
+function extremeAccess(view: View, request: Request, key: Field): Access | undefined {
+  const hasArrays = (index: OrderedIndex): boolean => mayHoldArrays(index, index.fields.indexOf(key.path));
+  if (!view.collection?.orderedIndexes.some((index) => index.fields.includes(key.path) && hasArrays(index)))
+    return undefined;
+  const filter = condition({ path: key.path, steps: [] }, { operator: '$type', types: TYPES_BUT_NULL });
+  const conjuncts = [condition(key, { operator: '$elemMatch', filter, ofObjects: false })];
+  const access = coveringAccess(view, request, [key.path], { path: key.path, conjuncts });
+  return access?.fixedFields === access?.index!.fields.indexOf(key.path) ? access : undefined;
 }
 
 /** Spares the sort. False as soon as the order turns out to matter. */

@@ -4,7 +4,7 @@ import { describeFilter } from './describe-filter.js';
 import type { Execution } from './execution.js';
 import { type Analysis, analysisOf } from './explanation.js';
 import type { Pause } from './meter.js';
-import type { Row, Rows } from './rows.js';
+import type { Row } from './rows.js';
 
 /** What `onSlowQuery` is told. */
 export interface SlowQuery {
@@ -19,11 +19,18 @@ export interface SlowQuery {
   plan: Analysis;
 }
 
+/** Rows, or the entries of a walk. */
+interface Stream<Item> {
+  next(): Item | Pause | undefined;
+  skip?(count: number): number;
+  close(): void;
+}
+
 type Observed = Pick<Execution, 'collection' | 'request' | 'route' | 'meter'>;
 
 /** Times the rows of an execution, and reports them as they close if they were slow. */
-export class ObservedRows implements Rows {
-  readonly #source: Rows;
+export class ObservedRows<Item = Row> implements Stream<Item> {
+  readonly #source: Stream<Item>;
   readonly #execution: Observed;
   readonly #observer: QueryObserver;
   /** The time that a caller spends between the rows of a stream, or in a pause, is not the query's. */
@@ -34,7 +41,7 @@ export class ObservedRows implements Rows {
   #isClosed = false;
 
   /** `startMs` is when planning began. */
-  constructor(source: Rows, execution: Observed, observer: QueryObserver, startMs: number) {
+  constructor(source: Stream<Item>, execution: Observed, observer: QueryObserver, startMs: number) {
     this.#source = source;
     this.#execution = execution;
     this.#observer = observer;
@@ -43,7 +50,7 @@ export class ObservedRows implements Rows {
     this.#spentMs = monotonicMs() - startMs;
   }
 
-  next(): Row | Pause | undefined {
+  next(): Item | Pause | undefined {
     const beforeMs = this.#isTimedByRow ? monotonicMs() : 0;
     const row = this.#source.next();
     if (this.#isTimedByRow) this.#spentMs += monotonicMs() - beforeMs;

@@ -9,6 +9,8 @@ import type { Collation, Operand } from './expression.js';
 export interface Accumulator {
   add(value: Operand): void;
   result(): Value;
+  /** False if what it has been given might give another result in another order. Only sums tell. */
+  readonly isOrderFree?: boolean;
   /** If the result is these values in order. A caller that must pause can then sort them itself. */
   readonly distinct?: ValueMap<void>;
 }
@@ -21,12 +23,26 @@ class Sum implements Accumulator {
   protected count = 0;
   #sum = 0;
   #error = 0;
+  /** The sum of the numbers' sizes. */
+  #magnitude = 0;
+  #leastFraction = Infinity;
+
+  /**
+   * Each number is a multiple of `unit`, and so is each rounding error, which is below 2 ** -53 of the magnitude. While
+   * the errors come to fewer than 2 ** 53 units they add up exactly, and the result is the true sum, rounded once.
+   */
+  get isOrderFree(): boolean {
+    const unit = Math.min(1, this.#leastFraction * 2 ** -53);
+    return this.count * this.#magnitude < unit * 2 ** 104;
+  }
 
   add(value: Operand): void {
     if (typeof value !== 'number') return;
     const sum = this.#sum + value;
     this.#error += Math.abs(this.#sum) >= Math.abs(value) ? this.#sum - sum + value : value - sum + this.#sum;
     this.#sum = sum;
+    this.#magnitude += Math.abs(value);
+    if (!Number.isInteger(value)) this.#leastFraction = Math.min(this.#leastFraction, Math.abs(value));
     this.count++;
   }
 

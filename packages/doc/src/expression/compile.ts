@@ -75,7 +75,9 @@ class Scope implements Compiler {
   }
 
   #field(steps: Steps): Evaluate {
-    const top = this.#compilation.input.field(steps[0]);
+    const { input } = this.#compilation;
+    if (input.path) return input.path(steps);
+    const top = input.field(steps[0]);
     return steps.length === 1 ? top : (row) => follow(top(row), steps, 1);
   }
 

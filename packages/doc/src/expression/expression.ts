@@ -1,3 +1,4 @@
+import type { Steps } from '../value/path.js';
 import type { Fields, Value } from '../value/value.js';
 
 /** What an expression gives. Undefined is a missing field, which differs from null. */
@@ -9,6 +10,8 @@ export type Evaluate<Row = unknown> = (row: Row) => Operand;
 /** How an expression reads the document at hand, whatever form its host keeps that in. */
 export interface Input<Row> {
   field(name: string): Evaluate<Row>;
+  /** A host may have the values of paths that meet no array. It is then asked for those, and not for their first steps. */
+  path?(steps: Steps): Evaluate<Row>;
   whole(): (row: Row) => Fields;
 }
 

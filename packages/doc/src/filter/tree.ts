@@ -81,6 +81,19 @@ export function containsAll(field: Field, values: readonly Value[]): FilterNode 
   return allOf(values.map((value) => condition(field, { operator: '$in', values: [value], isContainment: true })));
 }
 
+/** The field is an array that has an array among its elements. */
+export function holdsInnerArray({ path, steps }: Field): Condition {
+  const filter = condition({ path, steps: [] }, { operator: '$type', types: ['array'] });
+  return condition({ path, steps }, { operator: '$elemMatch', filter, ofObjects: false });
+}
+
+/** Whether it is the test of `holdsInnerArray`. */
+export function asksForInnerArray(test: Test): boolean {
+  if (test.operator !== '$elemMatch' || test.ofObjects || test.filter.kind !== 'condition') return false;
+  const inner = test.filter.test;
+  return inner.operator === '$type' && inner.types.every((type) => type === 'array');
+}
+
 export function allOf(nodes: readonly FilterNode[]): FilterNode {
   return join('and', nodes);
 }

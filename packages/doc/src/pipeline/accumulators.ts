@@ -6,7 +6,7 @@ export type Statistic = 'count' | 'sum' | 'avg' | 'min' | 'max';
 
 /** Folds one field of many documents into one value. An array counts element by element. */
 export class Accumulator {
-  private readonly statistic: Statistic;
+  private readonly statistic: Exclude<Statistic, 'count'>;
   private readonly steps: Steps;
   private count = 0;
   private sum = 0;
@@ -14,15 +14,14 @@ export class Accumulator {
   private magnitude = 0;
   private extreme: Value = null;
 
-  constructor(statistic: Statistic, steps: Steps) {
+  constructor(statistic: Exclude<Statistic, 'count'>, steps: Steps) {
     this.statistic = statistic;
     this.steps = steps;
   }
 
   /** Takes one document, as the value of the path's first step. */
   add(top: Value | undefined): void {
-    if (this.statistic === 'count') this.count++;
-    else if (this.steps.length === 1 && !Array.isArray(top)) this.addValue(top);
+    if (this.steps.length === 1 && !Array.isArray(top)) this.addValue(top);
     else forEachAtPath(top, this.steps, (value) => this.addValue(value));
   }
 
@@ -37,7 +36,6 @@ export class Accumulator {
   }
 
   result(): Value {
-    if (this.statistic === 'count') return this.count;
     if (this.statistic === 'sum') return this.sum;
     if (this.statistic === 'avg') return this.count === 0 ? null : this.sum / this.count;
     return this.extreme;

@@ -4,6 +4,7 @@ import type { Variables } from '../expression/expression.js';
 import { RESHAPINGS, partsOfStage } from '../expression/reshape/stages.js';
 import { invalidQuery } from '../value/invalid-query.js';
 import { lookup } from './join/lookup.js';
+import { type Copy, copiesIn, pathIn, throughCopies } from './narrowing.js';
 import type { Stage, StageParser } from './stage.js';
 import { facet } from './stages/facet.js';
 import { bucket, count, group, sortByCount } from './stages/group-forms.js';
@@ -41,8 +42,18 @@ export function parsePipeline(pipeline: unknown, variables: Variables): Stage[] 
   return Array.from(pipeline, partsOfStage).flatMap(([name, operand], at) => {
     if (name === '$lookup') return lookup(operand, context, pipeline.slice(at + 1));
     if (Object.hasOwn(PARSERS, name)) return PARSERS[name](operand, context);
-    if (Object.hasOwn(RESHAPINGS, name)) return reshapeStage(name, RESHAPINGS[name](name, operand, variables));
+    if (Object.hasOwn(RESHAPINGS, name)) {
+      const reshaping = RESHAPINGS[name](name, operand, variables);
+      return reshapeStage(name, reshaping, (filter) => throughCopies(copiesOf(name, operand))(filter));
+    }
     const known = Object.keys({ ...PARSERS, ...RESHAPINGS, $lookup: lookup }).sort();
     throw invalidQuery(`${name} is not a known stage. Use ${known.join(', ')}.`);
   });
+}
+
+/** The fields that a valid stage of `RESHAPINGS` only renames. */
+function copiesOf(name: string, operand: unknown): Copy[] {
+  const root = name === '$replaceRoot' ? (operand as { newRoot: unknown }).newRoot : operand;
+  const source = name.startsWith('$replace') ? pathIn(root) : undefined;
+  return source ? [{ target: [], source }] : copiesIn(root);
 }

@@ -87,15 +87,20 @@ export function chain(input: Flow, stages: readonly Stage[], run: Run, start = 0
 
 /** An expression that can throw stays where it is, and so meets no document that would not have reached it. */
 function addFilter(stages: Stage[], filter: FilterNode): void {
-  const fields = leavesOf(filter).map((leaf) => (leaf.kind === 'condition' ? leaf : leaf.comparison));
-  const passes = (stage: Stage): boolean =>
-    (isStreaming(stage) || stage.clause?.kind === 'sort') &&
-    fields.every((field) => field !== undefined && (stage.clause !== undefined || leavesAlone(stage, field.steps[0])));
-  let at = stages.findLastIndex((stage) => !passes(stage)) + 1;
+  let at = stages.findLastIndex((stage) => !mayPass(filter, stage)) + 1;
   if (stages.at(at)?.clause?.kind === 'match') at++;
   const before = at > 0 ? stages[at - 1].clause : undefined;
   if (before?.kind === 'match') stages[at - 1] = matchStage(allOf([before.filter, filter]));
   else stages.splice(at, 0, matchStage(filter));
+}
+
+/** Whether the filter has the same effect before the stage as after it. */
+export function mayPass(filter: FilterNode, stage: Stage): boolean {
+  if (!isStreaming(stage) && stage.clause?.kind !== 'sort') return false;
+  return leavesOf(filter).every((leaf) => {
+    const field = leaf.kind === 'condition' ? leaf : leaf.comparison;
+    return field !== undefined && (stage.clause !== undefined || leavesAlone(stage, field.steps[0]));
+  });
 }
 
 function addPage(stages: Stage[], page: Page): void {

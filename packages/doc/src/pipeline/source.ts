@@ -10,18 +10,37 @@ import { select } from '../execute/selection.js';
 import type { Request } from '../plan/request.js';
 import { extended } from '../value/extended.js';
 import type { Fields } from '../value/value.js';
+import { narrowedPlan, requirementsOf } from './narrowed-plan.js';
 import { type Plan, chain } from './plan.js';
+import { coveredGroup, coveredUnwoundGroup } from './shortcuts/covered-group.js';
+import { type UnwoundGroup, unwoundGroup, unwoundGroupOf } from './shortcuts/unwound-group.js';
 import { type Flow, type Names, type Run, STAGE_COST, type Stage } from './stage.js';
 
 export type Decode = (id: DocumentId, stored: ValueSlice) => Fields;
 
 export function flowOf(view: ScopedView, plan: Plan, run: Run): Flow {
-  return plan.stages.at(0)?.shortcut ? shortFlowOf(view, plan, run) : plainFlowOf(view, plan, run);
+  const unwound = unwoundGroupOf(plan.stages);
+  if (unwound !== undefined) return unwoundFlowOf(view, plan, unwound, run);
+  const first = plan.stages.at(0);
+  return (first?.shortcut || first?.grouping ? shortFlowOf : plainFlowOf)(view, narrowedPlan(plan), run);
 }
 
 function* shortFlowOf(view: ScopedView, plan: Plan, run: Run): Flow {
-  const flow = yield* plan.stages[0].shortcut!(view, plan.request, run);
-  yield* flow ? chain(flow, plan.stages, run, 1) : plainFlowOf(view, plan, run);
+  const { request, stages } = plan;
+  const [{ shortcut, grouping, isTally }] = stages;
+  let flow = shortcut && (yield* shortcut(view, request, run));
+  // The planner finds the index for a tally itself.
+  if (grouping && !(isTally && request.order === undefined)) flow ??= yield* coveredGroup(view, request, grouping, run);
+  yield* flow ? chain(flow, stages, run, 1) : plainFlowOf(view, plan, run);
+}
+
+function* unwoundFlowOf(view: ScopedView, whole: Plan, unwound: UnwoundGroup, run: Run): Flow {
+  const { required, stages } = requirementsOf(whole.stages.slice(1));
+  const covered = yield* coveredUnwoundGroup(view, whole.request, unwound, required, run);
+  if (covered !== undefined) return yield* chain(covered, stages, run, unwound.stageCount - 1);
+  const plan = narrowedPlan(whole);
+  const flow = unwoundGroup(view, plan.request, unwound, run);
+  yield* flow ? chain(flow, plan.stages, run, unwound.stageCount) : plainFlowOf(view, plan, run);
 }
 
 function plainFlowOf(view: ScopedView, { request, stages }: Plan, run: Run): Flow {
@@ -32,7 +51,8 @@ function plainFlowOf(view: ScopedView, { request, stages }: Plan, run: Run): Flo
 }
 
 /** What `flowOf` asks of the planner. */
-export function requestOf({ request, stages }: Plan): Request {
+export function requestOf(plan: Plan): Request {
+  const { request, stages } = narrowedPlan(plan);
   return stages.at(0)?.openOnRows ? forRows(request, stages[0]) : forDocuments(request);
 }
 

@@ -4,8 +4,11 @@ import type { Variables } from '../expression/expression.js';
 import type { FilterNode } from '../filter/tree.js';
 import type { SortKey } from '../plan/order.js';
 import type { Request } from '../plan/request.js';
+import type { Steps } from '../value/path.js';
 import type { Fields } from '../value/value.js';
 import type { Memory } from './memory.js';
+import type { Narrow } from './narrowing.js';
+import type { Grouping } from './stages/groups.js';
 
 /**
  * Documents, with an undefined between them wherever the meter was spent. Each stage passes such a pause on, so one
@@ -48,6 +51,12 @@ export type Clause =
   | { readonly kind: 'sort'; readonly keys: readonly SortKey[]; readonly ties: 'byId' | 'stable' | 'kept' }
   | { readonly kind: 'page'; readonly skip: number; readonly limit: number };
 
+/** An `$unwind` that numbers nothing. `preserves`: a document without elements goes on too. */
+export interface Unwinding {
+  readonly steps: Steps;
+  readonly preserves: boolean;
+}
+
 export interface Stage {
   readonly name: string;
   readonly clause?: Clause;
@@ -65,6 +74,10 @@ export interface Stage {
   readonly isOrderFree?: boolean;
   /** It only counts its documents by one field, as a request with `isTally` does. */
   readonly isTally?: boolean;
+  /** All that it does, for the shortcuts that run it in another way. */
+  readonly grouping?: Grouping;
+  readonly unwinding?: Unwinding;
+  readonly narrow?: Narrow;
   /** It puts no object or array in two places, and keeps none that it has given. */
   readonly sharesNothing?: boolean;
   /** `open`, on the rows of a request for the fields that it needs. It spares making documents of them. */

@@ -20,7 +20,8 @@ import type { Pipeline } from './run.js';
 import { type Need, extremeNeed, groupOutline } from './shortcuts/group-outline.js';
 import { seeking } from './shortcuts/seeking-group.js';
 import type { Stage } from './stage.js';
-import { type Output, type Reading, groupStage } from './stages/group.js';
+import { groupStage } from './stages/group.js';
+import type { Output, Reading } from './stages/groups.js';
 import { collatedMatch, pageStage, reshapeStage } from './stages/simple.js';
 import { collatedKeys, sortStage } from './stages/sort.js';
 
@@ -65,7 +66,8 @@ function stagesOf(step: Step, variables: Variables): Stage | Stage[] {
     case 'group': {
       const collation = collationOf(variables);
       const outputs = step.figures.map((figure) => outputOf(figure, collation));
-      const stage = groupStage('$group', keyReading(step.keySteps), outputs, collation);
+      const copies = step.keySteps.length === 0 ? [] : [{ target: ['_id'], source: step.keySteps }];
+      const stage = groupStage({ name: '$group', key: keyReading(step.keySteps), outputs }, collation, copies);
       return collation.ignoresCase ? stage : seeking(stage, groupOutline(step.keySteps, step.figures.map(needOf)));
     }
     case 'sort':
@@ -98,6 +100,7 @@ function dropping(tree: FieldTree): Outline<Rule> {
 function keyReading(steps: Steps): Reading {
   return (input) => {
     if (steps.length === 0) return () => null;
+    if (input.path) return input.path(steps);
     const top = input.field(steps[0]);
     return steps.length === 1 ? top : (row) => keyAt(top(row), steps, 1);
   };
@@ -121,13 +124,18 @@ function needOf({ name, statistic, steps }: Figure): Need | undefined {
 }
 
 function outputOf({ name, statistic, steps }: Figure, collation: Collation): Output {
-  if (statistic !== 'min' && statistic !== 'max') {
-    const reading: Reading = (input) => (steps.length === 0 ? () => null : input.field(steps[0]));
-    return { name, reading, create: () => new Accumulator(statistic, steps), isOrderFree: statistic === 'count' };
+  if (statistic === 'count') {
+    const create: Output['create'] = (hold) => ACCUMULATORS.$sum(hold, collation);
+    return { name, reading: () => () => 1, create, isOrderFree: true, kind: 'count' };
+  }
+  if (statistic === 'sum' || statistic === 'avg') {
+    const reading: Reading = (input) => input.field(steps[0]);
+    return { name, reading, create: () => new Accumulator(statistic, steps), isOrderFree: false, kind: 'sum' };
   }
   // An extreme may be a large value, so it is left to an accumulator that counts what it keeps.
   const create: Output['create'] = (hold) => ACCUMULATORS[`$${statistic}`](hold, collation);
   const reading: Reading = (input) => {
+    if (input.path) return input.path(steps);
     const top = input.field(steps[0]);
     return (row) => {
       const value = top(row);
@@ -137,5 +145,5 @@ function outputOf({ name, statistic, steps }: Figure, collation: Collation): Out
       return ofDocument.result();
     };
   };
-  return { name, reading, create, isOrderFree: !collation.ignoresCase };
+  return { name, reading, create, isOrderFree: !collation.ignoresCase, kind: 'extreme' };
 }

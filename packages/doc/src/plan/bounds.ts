@@ -1,5 +1,12 @@
 // Where in one field of an index the documents that meet a part of a filter can lie.
-import type { Comparison, Condition, ExpressionTest, FilterNode, Test } from '../filter/tree.js';
+import {
+  type Comparison,
+  type Condition,
+  type ExpressionTest,
+  type FilterNode,
+  type Test,
+  asksForInnerArray,
+} from '../filter/tree.js';
 import { isPosition, joinPath, parsePath, startsWithSteps } from '../value/path.js';
 import * as tag from '../value/tags.js';
 import type { TypeName } from '../value/type-names.js';
@@ -35,6 +42,7 @@ const RANKS: Partial<Record<TypeName, number>> = {
   double: tag.NUMBER,
   string: tag.STRING,
   object: tag.OBJECT,
+  array: tag.ARRAY,
   binData: tag.BINARY,
   bool: tag.BOOLEAN,
   date: tag.DATE,
@@ -97,7 +105,10 @@ function boundsOfNot(node: FilterNode, field: KeyField): Bounds | undefined {
 }
 
 /** For a comparison in `$expr`, which reaches across types and does not look into arrays. */
-function boundsOfWhole({ steps, test }: NonNullable<ExpressionTest['comparison']>, field: KeyField): Bounds | undefined {
+function boundsOfWhole(
+  { steps, test }: NonNullable<ExpressionTest['comparison']>,
+  field: KeyField,
+): Bounds | undefined {
   const operands = test.operator === '$in' ? test.values : [test.value];
   if ((test.ignoresCase ?? false) !== field.ignoresCase && operands.some(mayHaveCase)) return undefined;
   // An index takes a numeric step as a position, and an expression does not.
@@ -121,7 +132,10 @@ function boundsOfWhole({ steps, test }: NonNullable<ExpressionTest['comparison']
   const type = domain.type(tag.rankOf(value));
   const [own] = ofType.intervals;
   const interval = isUpper ? span('', own?.upper ?? type.lower) : span(own?.lower ?? type.upper, HIGHEST);
-  return { intervals: interval.lower < interval.upper ? [interval] : [], isExact: ofType.isExact && holds === 'one value' };
+  return {
+    intervals: interval.lower < interval.upper ? [interval] : [],
+    isExact: ofType.isExact && holds === 'one value',
+  };
 }
 
 function boundsOfCondition(test: Test, field: KeyField): Bounds | undefined {
@@ -135,10 +149,12 @@ function boundsOfCondition(test: Test, field: KeyField): Bounds | undefined {
 
 /** For a field such as `items.sku`, and an `$elemMatch` on `items`. */
 function boundsWithinElement({ test, steps }: Condition, field: KeyField): Bounds | undefined {
-  if (test.operator !== '$elemMatch' || !test.ofObjects) return undefined;
+  if (test.operator !== '$elemMatch' || !(test.ofObjects || asksForInnerArray(test))) return undefined;
   const fieldSteps = parsePath(field.path);
   const innerSteps = fieldSteps.slice(steps.length);
   if (!startsWithSteps(fieldSteps, steps) || innerSteps.length === 0 || isPosition(innerSteps[0])) return undefined;
+  // An element that is no object is indexed as null.
+  if (!test.ofObjects) return loosely(boundsOfMembers([null], field.domain).intervals);
   const bounds = boundsOf(test.filter, { ...field, path: joinPath(innerSteps), holds: 'elements' });
   return bounds && loosely(bounds.intervals);
 }
@@ -162,8 +178,9 @@ function boundsOfTest(test: Test, field: KeyField): Bounds | undefined {
       return starts && { intervals: unite(startingWith(starts.texts, domain)), isExact: starts.isExact };
     }
     case '$type': {
-      if (domain === ID_DOMAIN || test.types.includes('array')) return undefined;
-      return loosely(unite(test.types.flatMap((type) => (RANKS[type] ? domain.type(RANKS[type]) : []))));
+      // An array has no entry of its own, unless it is an element.
+      if (domain === ID_DOMAIN || (test.types.includes('array') && holds !== 'one element')) return undefined;
+      return loosely(joined(unite(test.types.flatMap((type) => (RANKS[type] ? domain.type(RANKS[type]) : [])))));
     }
     case '$size':
       return test.size === 0 && holds === 'elements' ? loosely(boundsOfMembers([null], domain).intervals) : undefined;
@@ -237,6 +254,14 @@ function boundsOfComparison(operator: Comparison, value: Value, domain: Domain):
       ? span(isInclusive ? equals.lower : equals.upper, type.upper)
       : span(type.lower, isInclusive ? equals.upper : equals.lower);
   return { intervals: interval.lower < interval.upper ? [interval] : [], isExact };
+}
+
+/** Makes one of the spans that touch, which spares a seek. */
+function joined(spans: Intervals): Intervals {
+  const result: Interval[] = [];
+  for (const next of spans)
+    result.push(result.at(-1)?.upper === next.lower ? span(result.pop()!.lower, next.upper) : next);
+  return result;
 }
 
 function loosely(intervals: Intervals): Bounds {

@@ -3,6 +3,7 @@ import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { BINARY, STRING } from '../value/tags.js';
+import { hasTagsBetween } from './probe.js';
 import type { Request } from './request.js';
 import { serves } from './sources.js';
 
@@ -28,12 +29,6 @@ export function withCaselessKeys(reader: Reader, collection: OpenCollection, req
 }
 
 /** Whether its first field has strings, or objects or arrays, which lie between those and bytes. */
-function mayHoldText(reader: Reader, { prefix }: OrderedIndex): boolean {
-  const [lower, upper] = [STRING, BINARY].map((tag) => Buffer.concat([prefix, Buffer.of(tag)]));
-  const cursor = reader.cursor({ lower, upper });
-  try {
-    return cursor.next();
-  } finally {
-    cursor.close();
-  }
+function mayHoldText(reader: Reader, index: OrderedIndex): boolean {
+  return hasTagsBetween(reader, index, STRING, BINARY);
 }

@@ -33,6 +33,10 @@ export class ValueMap<Item> {
     return entry[1];
   }
 
+  *items(): Generator<Item, void> {
+    for (const entries of [this.#primitives, this.#objects]) for (const [, item] of entries.values()) yield item;
+  }
+
   /** Gives each entry, in no order, and leaves the map empty. */
   *drain(): Generator<[Value, Item], void> {
     for (const entries of [this.#primitives, this.#objects]) {

@@ -10,10 +10,12 @@ import { sortKey } from '../../plan/order.js';
 import { invalidQuery } from '../../value/invalid-query.js';
 import { rankOf } from '../../value/tags.js';
 import { type Value, isPlainObject } from '../../value/value.js';
+import { copiesIn, pathIn } from '../narrowing.js';
 import { outlineOfGroup } from '../shortcuts/group-outline.js';
 import { seeking } from '../shortcuts/seeking-group.js';
 import type { Context, Stage } from '../stage.js';
-import { type Reading, groupStage } from './group.js';
+import { groupStage } from './group.js';
+import type { Reading } from './groups.js';
 import { outputName, outputsOf, readingOf } from './outputs.js';
 import { sortStage } from './sort.js';
 
@@ -25,7 +27,10 @@ export function group(operand: unknown, { variables }: Context): Stage {
   }
   const { _id, ...fields } = operand;
   const key = readingOf(withLoneFieldKept(_id), variables);
-  const stage = groupStage('$group', key, outputsOf('$group', fields, variables), collationOf(variables));
+  const outputs = outputsOf('$group', fields, variables);
+  const source = pathIn(_id);
+  const copies = source ? [{ target: ['_id'], source }] : copiesIn(_id, ['_id']);
+  const stage = groupStage({ name: '$group', key, outputs }, collationOf(variables), copies);
   return seeking(stage, outlineOfGroup(operand, variables));
 }
 
@@ -97,7 +102,7 @@ export function bucket(operand: unknown, { variables }: Context): Stage {
       throw needs('$bucket', 'a default, or values within its boundaries', value);
     };
   };
-  return groupStage('$bucket', key, outputsOf('$bucket', output, variables), collation);
+  return groupStage({ name: '$bucket', key, outputs: outputsOf('$bucket', output, variables) }, collation);
 }
 
 function constantOf(expression: unknown, variables: Variables): Operand {

@@ -13,13 +13,15 @@ import { invalidQuery } from '../../value/invalid-query.js';
 import { isFields } from '../../value/path.js';
 import { type Value, isPlainObject } from '../../value/value.js';
 import { Best, Latest } from '../ranked-accumulators.js';
-import type { Output, Reading } from './group.js';
+import type { Output, Reading } from './groups.js';
 import { sortKeysOf } from './sort.js';
 
 type Parser = (operator: string, operand: unknown, variables: Variables) => Omit<Output, 'name'>;
 
 /** Unless case is ignored, since they then keep the spelling that came first. */
 const ORDER_FREE = ['$min', '$max', '$addToSet', '$setUnion'];
+
+const KINDS: Readonly<Record<string, Output['kind']>> = { $sum: 'sum', $avg: 'sum', $min: 'extreme', $max: 'extreme' };
 
 export function outputName(owner: string, name: unknown): string {
   const steps = targetSteps(owner, name);
@@ -51,6 +53,7 @@ const plain: Parser = (operator, operand, variables) => {
     reading: readingOf(operand, variables),
     create: (hold) => ACCUMULATORS[operator](hold, collation),
     isOrderFree: isCount || (ORDER_FREE.includes(operator) && !collation.ignoresCase),
+    kind: isCount && operand === 1 ? 'count' : KINDS[operator],
   };
 };
 

@@ -71,11 +71,16 @@ export function pageStage(page: { skip: number; limit: number }): Stage {
   };
 }
 
-export function reshapeStage(name: string, { apply, reads, changes, keeps }: Reshaping): Stage {
+export function reshapeStage(
+  name: string,
+  { apply, reads, changes, keeps }: Reshaping,
+  narrow?: Stage['narrow'],
+): Stage {
   return {
     name,
     changes,
     keeps,
+    narrow,
     isOneToOne: true,
     needs: (later) => union(changes === undefined ? [] : later, reads),
     *open(input, { meter }) {

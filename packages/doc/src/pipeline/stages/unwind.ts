@@ -3,6 +3,7 @@ import { namedOperands } from '../../expression/forms.js';
 import { targetSteps } from '../../expression/reshape/outline.js';
 import { shallowCopy } from '../../value/copy.js';
 import type { Fields } from '../../value/value.js';
+import { throughUnwinding } from '../narrowing.js';
 import { nestedField, setNestedField } from '../nested-field.js';
 import { type Stage, isDue, union } from '../stage.js';
 
@@ -25,6 +26,8 @@ export function unwind(operand: unknown): Stage {
   return {
     name: '$unwind',
     changes: positionSteps ? [steps[0], positionSteps[0]] : [steps[0]],
+    unwinding: positionSteps ? undefined : { steps, preserves },
+    narrow: throughUnwinding(steps, positionSteps?.[0]),
     needs: (later) => union(later, [steps[0]]),
     *open(input, { meter }) {
       for (const document of input) {
