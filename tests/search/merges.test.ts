@@ -57,7 +57,8 @@ test.each([1, 2])('format %i equals brute force wherever merges fall, in old sna
       );
       const check = ({ snapshot, model }, changes) => {
         const [query, limit] = [words(1 + random(4)), [1, 10, Infinity][random(3)]];
-        const documents = { count: model.size, changes, textsOf: (id) => textsOf(model.get(id)) };
+        const uncommitted = changes && { changes, changedIds: [...changes.keys()] };
+        const documents = { count: model.size, uncommitted, textsOf: (id) => textsOf(model.get(id)) };
         const search = (text, options) => searching.search(snapshot, text, documents, options);
         expect(search(query.join(' '), { limit })).toEqual(bruteForce(model, query).slice(0, limit));
         if (random(3) > 0) return;

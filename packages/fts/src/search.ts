@@ -1,7 +1,7 @@
 import type { Analyser } from './analysis/analyser.js';
 import type { Texts } from './analysis/token.js';
 import type { RankOptions } from './options.js';
-import type { TextChanges } from './postings/chunk.js';
+import type { Uncommitted } from './postings/overlay.js';
 import type { IndexView } from './postings/view.js';
 import type { Vocabulary } from './postings/vocabulary.js';
 import { type Highlight, highlighterOf } from './query/highlight.js';
@@ -24,7 +24,7 @@ export interface Documents {
   /** The names by which a query may scope a word to a field, in the order of the fields. */
   readonly fields?: readonly string[];
   /** Changes that the reader does not hold yet. */
-  readonly changes?: TextChanges;
+  readonly uncommitted?: Uncommitted;
   /** Only these may be hits. */
   readonly only?: ReadonlySet<string>;
   /** Only those that pass may be hits. */

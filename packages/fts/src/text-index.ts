@@ -130,7 +130,7 @@ export class TextIndex {
 
   #open(reader: Reader, documents: Documents): Searched {
     const view = new IndexView(reader, this.#keys, this.#caches);
-    if (documents.changes) view.overlay(documents.changes, this.#analyser);
+    if (documents.uncommitted) view.overlay(documents.uncommitted, this.#analyser);
     return { view, vocabulary: new Vocabulary(view, this.#lexicons), analyser: this.#analyser, documents };
   }
 }

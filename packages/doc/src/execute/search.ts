@@ -126,7 +126,7 @@ function prepare(
       fields ??= new IndexedFields(collection.codec, [index]);
       return index.textsOf(fields.of(id, fetchStored(view.reader, collection, id)));
     },
-    changes: (view.indexWriter?.(index) as TextIndexWriter | undefined)?.changes,
+    uncommitted: view.indexWriter?.(index) as TextIndexWriter | undefined,
     ...restriction(view, collection, options.filter),
   };
   return { collection, index, documents };

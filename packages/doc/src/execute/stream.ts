@@ -1,7 +1,9 @@
+import type { Transaction } from '#kv';
 import type { PinnedView, Source } from '../catalog/view.js';
 import type { DocumentId } from '../codec/id.js';
 import type { Fields } from '../value/value.js';
 import { storedPredicate } from '../filter/stored-predicate.js';
+import { unguarded } from '../plan/guards.js';
 import { extended } from '../value/extended.js';
 import { type Execution, type Request, executionOf } from './execution.js';
 import { type Meter, PAUSE } from './meter.js';
@@ -68,32 +70,45 @@ function* streamInTransaction(
 }
 
 /**
- * Reads ahead only when a write is about to change the answer, so that a loop that stops early pays for no more. A
- * write cannot pause, so with a meter it reads ahead from the start.
+ * Reads the transaction as it was at the start, so that a loop that writes and stops early pays for no more. With a
+ * meter it reads all the ids at once.
  */
 function* idsAtStart(
   view: PinnedView,
   request: Request,
   meter: Meter | undefined,
 ): Generator<DocumentId | undefined, void, undefined> {
-  const rows = executionOf(view, { ...request, names: NO_NAMES, isStreamed: meter === undefined }, meter)?.open();
+  const { collection, observer, nowMs } = view;
+  const reader = (view.reader as Transaction).moment();
+  const count = unguarded(reader, () => view.count());
+  const atStart = { reader, collection, observer, nowMs, count: () => count };
+  const rows = executionOf(atStart, { ...request, names: NO_NAMES, isStreamed: meter === undefined }, meter)?.open();
   if (rows === undefined) return;
   const ahead: DocumentId[] = [];
   let isAtEnd = false;
-  const readAhead = (): void => {
-    for (let row; !isAtEnd && (row = rows.next()) !== PAUSE;) {
+  const readAhead = (most: number): void => {
+    for (let row; !isAtEnd && ahead.length < most && (row = rows.next()) !== PAUSE;) {
       if (row === undefined) isAtEnd = true;
       else ahead.push(row.id());
     }
   };
+  // A loop may end its transaction in its last turn, so once it writes, it must know beforehand whether more will come.
+  let leastAhead = 0;
   view.beforeWrite?.(() => {
+    leastAhead = 1;
     if (meter !== undefined) meter.pauseAt = Infinity;
-    readAhead();
+    readAhead(meter === undefined ? leastAhead : Infinity);
   });
   try {
-    if (meter !== undefined) for (readAhead(); !isAtEnd; readAhead()) yield undefined;
-    for (let row; !isAtEnd && (row = rows.next());) yield row.id();
-    yield* ahead;
+    if (meter !== undefined) {
+      for (readAhead(Infinity); !isAtEnd; readAhead(Infinity)) yield undefined;
+      yield* ahead;
+    } else {
+      for (readAhead(1); ahead.length > 0; readAhead(1)) {
+        readAhead(1 + leastAhead);
+        yield ahead.shift();
+      }
+    }
   } finally {
     rows.close();
   }

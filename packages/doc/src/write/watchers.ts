@@ -29,14 +29,16 @@ type Listener = (event: ChangeEvent, header: Header) => unknown;
 
 /** Tells listeners of this handle's commits. */
 export class Watchers {
-  readonly #listeners = new Map<string, Set<Listener>>();
-  /** Commits with the listeners of their time. A listener's own commits line up behind the one that it hears. */
-  readonly #queue: [DocumentChange[], Set<Listener>][] = [];
+  /** Each listener has the number of those that were added before it. */
+  readonly #listeners = new Map<string, Map<Listener, number>>();
+  #addedCount = 0;
+  /** Commits, with how many listeners had been added by then. A listener's own commits line up behind the one that it hears. */
+  readonly #queue: [DocumentChange[], number][] = [];
 
   /** `listener` must not be in use already. */
   add(collectionName: string, listener: Listener): Subscription {
-    const listeners = this.#listeners.get(collectionName) ?? new Set();
-    this.#listeners.set(collectionName, listeners.add(listener));
+    const listeners = this.#listeners.get(collectionName) ?? new Map();
+    this.#listeners.set(collectionName, listeners.set(listener, this.#addedCount++));
     return subscriptionOf(() => {
       if (listeners.delete(listener) && listeners.size === 0) this.#listeners.delete(collectionName);
     });
@@ -49,17 +51,16 @@ export class Watchers {
   publish(changes: DocumentChange[]): void {
     if (this.#listeners.size === 0) return;
     const queue = this.#queue;
-    const present = new Set([...this.#listeners.values()].flatMap((listeners) => [...listeners]));
-    if (queue.push([changes, present]) > 1) return;
+    if (queue.push([changes, this.#addedCount]) > 1) return;
     for (; queue.length > 0; queue.shift()) {
       for (const change of queue[0][0]) this.#tell(change, queue[0][1]);
     }
   }
 
-  #tell(change: DocumentChange, present: Set<Listener>): void {
+  #tell(change: DocumentChange, addedCount: number): void {
     const { name } = change.collection;
-    for (const listener of this.#listeners.get(name) ?? []) {
-      if (!present.has(listener)) continue;
+    for (const [listener, number] of this.#listeners.get(name) ?? []) {
+      if (number >= addedCount) continue;
       callListener(name, () => listener(eventOf(change), readHeader((change.after ?? change.before)!)));
     }
   }

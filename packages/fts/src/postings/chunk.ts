@@ -91,10 +91,20 @@ export class ChunkBuilder {
 
   /** False if the index does not hold the document. */
   remove(reader: Reader, keys: Keys, id: string, texts: Texts): boolean {
-    const { counter, removals } = this;
     const entry = readValue(reader, keys.entry(id));
     if (entry === undefined) return false;
-    const { number } = decodeEntry(entry, texts, counter);
+    this.#removeCounted(decodeEntry(entry, texts, this.counter).number);
+    return true;
+  }
+
+  /** Removes a document that an earlier chunk has added, and that has no stored entry. */
+  removeUnstored(number: number, texts: Texts): void {
+    this.counter.count(texts);
+    this.#removeCounted(number);
+  }
+
+  #removeCounted(number: number): void {
+    const { counter, removals } = this;
     invariant(number < this.firstNumber, 'a chunk removes only documents that were numbered before it');
     this.removedNumbers.push(number);
     this.lengthChange -= counter.length;
@@ -102,7 +112,6 @@ export class ChunkBuilder {
     for (let i = 0; i < counter.termCount; i++) {
       if (removals.get(counter.terms[i])?.push(number) === undefined) removals.set(counter.terms[i], [number]);
     }
-    return true;
   }
 
   /** The bytes hold until `restart`. */

@@ -2,12 +2,11 @@ import type { ByteReader, Reader } from '#kv';
 import type { Analyser } from '../analysis/analyser.js';
 import { NO_TERM } from '../analysis/term-table.js';
 import type { Score } from './block.js';
-import type { TextChanges } from './chunk.js';
 import { PostingsCursor } from './cursor.js';
 import { readNumber } from './entry.js';
 import { IdCache } from './id-pages.js';
 import type { Keys } from './keys.js';
-import { overlayOf } from './overlay.js';
+import { type Overlay, type Uncommitted, overlayOf } from './overlay.js';
 import { type Positions, Postings } from './postings.js';
 import { type Run, RunCache } from './run.js';
 import { type Progress, type RunExtent, type State, isMerged, readState } from './state.js';
@@ -39,7 +38,7 @@ export class IndexView {
   /** The oldest comes first. */
   readonly layers: Layer[] = [];
   readonly #ids: IdCache;
-  #uncommitted: Run | undefined;
+  #overlay: Overlay | undefined;
 
   constructor(reader: Reader, keys: Keys, { runs, ids }: Caches) {
     const { run, merging, totalLength } = (this.state = readState(reader, keys));
@@ -57,9 +56,9 @@ export class IndexView {
     add(run);
   }
 
-  overlay(changes: TextChanges, analyser: Analyser): void {
-    const { run, lengthChange } = overlayOf(this.reader, this.keys, analyser, changes, this.state.nextNumber);
-    this.#uncommitted = run;
+  overlay(uncommitted: Uncommitted, analyser: Analyser): void {
+    this.#overlay = overlayOf(this.reader, this.keys, analyser, uncommitted, this.state.nextNumber);
+    const { run, lengthChange } = this.#overlay;
     this.layers.push({ run, chunkCount: run.chunkCount, hasRemovals: run.removedIn.size > 0, progress: undefined });
     this.totalLength += lengthChange;
   }
@@ -138,15 +137,10 @@ export class IndexView {
   }
 
   numbersOf(ids: ReadonlySet<string>): Set<number> {
-    const uncommitted = this.#uncommitted;
     const numbers = new Set<number>();
     for (const id of ids) {
-      const number = readNumber(this.reader, this.keys, id);
+      const number = this.#overlay?.numberOf(id) ?? readNumber(this.reader, this.keys, id);
       if (number !== undefined) numbers.add(number);
-    }
-    if (uncommitted === undefined) return numbers;
-    for (let number = uncommitted.firstNumber; number < uncommitted.nextNumber; number++) {
-      if (ids.has(uncommitted.idOf(number))) numbers.add(number);
     }
     return numbers;
   }

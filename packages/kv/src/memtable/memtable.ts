@@ -15,6 +15,7 @@ const MIN_ARENA_BYTES = 1024;
 /** Most handles never write more, and need not pay for whole arenas. */
 const FIRST_ARENA_BYTES = 32 * 1024;
 const CAPACITY_BYTES_PER_BUCKET = 128;
+export const RECENT_OPERATIONS = 4096;
 
 const found = new Entry();
 
@@ -33,6 +34,8 @@ export class Memtable {
   references = 0;
   /** Those of the state that it is the newest part of. It keeps them true as it takes writes. */
   gaps!: Gaps;
+  /** The nodes of the last operations, in a ring by their ordinals. `NONE` stands for the deletion of a range. */
+  readonly recentNodes: Int32Array = new Int32Array(RECENT_OPERATIONS);
   private readonly capacityBytes: number;
   private readonly arenaBytes: number;
   private readonly index: KeyIndex;
@@ -92,6 +95,7 @@ export class Memtable {
       if (operations.kind === DELETE_RANGE) {
         const [start, end] = [operations.key(), operations.value()].map((bound) => Buffer.from(bound));
         this.rangeTombstones.add({ start, end, sequence: this.sequence });
+        this.recentNodes[this.operationCount % RECENT_OPERATIONS] = NONE;
       } else {
         if (operations.kind === PUT) gaps.exclude(operations.bytes, operations.keyStart, operations.keyLength);
         this.insert(operations);
@@ -102,13 +106,17 @@ export class Memtable {
   /** Takes back the operations that were applied last. Their sequence numbers are not used again. */
   undo(operations: OperationReader): void {
     const { words } = this.list.arena;
-    // A deletion that is undone brings its key back.
-    this.gaps = new Gaps(this.sequence);
+    // It counts as an operation, so that no cursor from before it notes a gap.
+    this.operationCount++;
+    this.gaps.sequence = this.sequence;
     while (operations.next()) {
       const { kind, bytes, keyStart, keyLength } = operations;
       if (kind === DELETE_RANGE) {
         this.rangeTombstones.removeNewest();
+        this.gaps = new Gaps(this.sequence);
       } else {
+        // A deletion that is undone brings its key back.
+        if (kind !== PUT) this.gaps.exclude(bytes, keyStart, keyLength);
         const tail = tailOf(words, this.index.find(bytes, keyStart, keyLength, hashKey(bytes, keyStart, keyLength)));
         words[tail + NEWEST] = olderVersion(words, tail, words[tail + NEWEST]);
       }
@@ -148,6 +156,7 @@ export class Memtable {
     words[version + VALUE_START] = valueStart;
     words[version + VALUE_LENGTH] = kind === PUT ? valueLength : -1;
     words[tail + NEWEST] = version;
+    this.recentNodes[this.operationCount % RECENT_OPERATIONS] = node;
     if (isRising) index.leaveOut(node);
     else if (known === NONE) index.add(node, hash);
   }

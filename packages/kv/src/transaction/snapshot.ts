@@ -44,11 +44,12 @@ export class Snapshot extends ReadSource implements PublicSnapshot {
     return this.cursorUnder(undefined, this.#tree, bounds);
   }
 
-  /** A cursor that shows a transaction's writes, if it has any, over this state. */
-  cursorUnder(writes: Memtable | undefined, owner: CursorOwner, bounds: Bounds): Cursor {
+  /** A cursor that shows a transaction's writes, if it has any, up to the sequence number `limit`, over this state. */
+  cursorUnder(writes: Memtable | undefined, owner: CursorOwner, bounds: Bounds, limit: number = Infinity): Cursor {
     const { view, sequence } = this;
     const tree = this.#tree;
-    const own = writes?.gaps ?? (sequence === tree.sequence ? undefined : (this.#gaps ??= new Gaps(sequence)));
+    const ofWrites = writes && (limit < writes.sequence ? new Gaps(limit) : writes.gaps);
+    const own = ofWrites ?? (sequence === tree.sequence ? undefined : (this.#gaps ??= new Gaps(sequence)));
     const source: CursorSource = {
       owner,
       tree,
@@ -59,7 +60,7 @@ export class Snapshot extends ReadSource implements PublicSnapshot {
       cursors: [],
       layers: [],
     };
-    if (writes) addMemtable(source, writes, bounds, Infinity);
+    if (writes) addMemtable(source, writes, bounds, limit);
     view.addSources(source, bounds, sequence);
     return new LiveCursor(source, bounds);
   }

@@ -1,16 +1,17 @@
 import { inspect } from 'node:util';
 import type { Transaction as PublicTransaction } from '../api.js';
 import { refuseSurplus } from '../arguments.js';
-import { DELETE_RANGE } from '../batch/operations.js';
 import { hashKey } from '../bytes/key-hash.js';
 import type { Region } from '../bytes/region.js';
-import type { Entry } from '../entry/entry-cursor.js';
+import { type Entry, PRIVATE_SEQUENCE } from '../entry/entry-cursor.js';
 import { VarveError } from '../errors.js';
-import type { Bounds, Bytes, Cursor, Writer } from '../ordered.js';
+import type { Bounds, Bytes, Cursor, Reader, Writer } from '../ordered.js';
 import { ReadSource } from '../read/read-source.js';
 import { orRangeDeletion } from '../version/view.js';
 import type { Committer } from './committer.js';
-import { keyChanged, rangeChanged } from './conflicts.js';
+import { conflicts } from './conflicts.js';
+import { Moment } from './moment.js';
+import { ReadSet } from './read-set.js';
 import type { Snapshot } from './snapshot.js';
 import { WriteSet } from './write-set.js';
 
@@ -21,9 +22,7 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   readonly #writes = new WriteSet();
   /** Whether what is read now must be unchanged at commit. */
   recordsReads: boolean;
-  /** Keys are held as latin1 strings, so that a key read many times is kept once. */
-  #guardedKeys: Set<string> | undefined;
-  #guardedRanges: Bounds[] | undefined;
+  #reads: ReadSet | undefined;
   #hooks: ((latest: Writer) => void)[] | undefined;
   #isEnded = false;
 
@@ -96,12 +95,20 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
 
   /** Under `serializable`, all of the bounds count as read, however far the cursor goes. */
   cursor(bounds: Bounds = {}): Cursor {
+    return this.cursorUpTo(Infinity, bounds);
+  }
+
+  /** `cursor`, without those of its own writes whose sequence numbers are above `limit`. */
+  cursorUpTo(limit: number, bounds: Bounds): Cursor {
     this.assertUsable();
-    const { lower, upper } = bounds;
-    if (this.recordsReads) {
-      (this.#guardedRanges ??= []).push({ lower: lower && Buffer.from(lower), upper: upper && Buffer.from(upper) });
-    }
-    return this.#snapshot.cursorUnder(this.#writes.sorted(), this, bounds);
+    if (this.recordsReads) (this.#reads ??= new ReadSet()).addRange(bounds);
+    return this.#snapshot.cursorUnder(this.#writes.sorted(), this, bounds, limit);
+  }
+
+  /** A reader of what it shows now. It holds while nothing that is written by now is rolled back. */
+  moment(): Reader {
+    this.assertUsable();
+    return new Moment(this, this.#writes.sorted()?.sequence ?? PRIVATE_SEQUENCE);
   }
 
   savepoint(): number {
@@ -170,20 +177,19 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   }
 
   protected find(key: Uint8Array, length: number): Entry | undefined {
+    return this.findUpTo(Infinity, key, length);
+  }
+
+  findUpTo(limit: number, key: Uint8Array, length: number): Entry | undefined {
     this.assertUsable();
     const hash = hashKey(key, 0, length);
     const own = this.#writes.sortedFor(key, length, hash);
     if (own) {
-      const written = own.find(key, length, hash, Infinity);
-      const entry = orRangeDeletion(written, own.rangeTombstones, key, length, Infinity);
+      const entry = orRangeDeletion(own.find(key, length, hash, limit), own.rangeTombstones, key, length, limit);
       if (entry) return entry;
     }
-    if (this.recordsReads) this.#guardSlice(key, length);
+    if (this.recordsReads) (this.#reads ??= new ReadSet()).addKey(key, length);
     return this.#snapshot.view.find(key, length, this.#snapshot.sequence);
-  }
-
-  #guardSlice(key: Uint8Array, length: number): void {
-    (this.#guardedKeys ??= new Set()).add(Buffer.from(key.buffer, key.byteOffset, length).toString('latin1'));
   }
 
   #writable(): WriteSet['operations'] {
@@ -208,7 +214,7 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
   /** Called by the engine under the commit lock, when it has caught up. */
   prepare(): void {
     if (!this.isCurrent) {
-      if (this.#conflicts()) {
+      if (conflicts(this.#engine.tree, this.#snapshot, this.#writes.operations, this.#reads)) {
         const message = 'Another commit changed what this transaction relies on, so nothing was stored. Run it again.';
         throw new VarveError('TransactionConflict', message);
       }
@@ -218,19 +224,5 @@ export class Transaction extends ReadSource implements Writer, PublicTransaction
     }
     this.recordsReads = false;
     if (this.#hooks) for (const hook of this.#hooks) hook(this);
-  }
-
-  #conflicts(): boolean {
-    const { tree } = this.#engine;
-    const snapshot = this.#snapshot;
-    for (const operation = this.#writes.operations.read(); operation.next();) {
-      const changed =
-        operation.kind === DELETE_RANGE
-          ? rangeChanged(tree, snapshot, { lower: operation.key(), upper: operation.value() })
-          : keyChanged(tree, snapshot, operation.key());
-      if (changed) return true;
-    }
-    for (const key of this.#guardedKeys ?? []) if (keyChanged(tree, snapshot, Buffer.from(key, 'latin1'))) return true;
-    return this.#guardedRanges?.some((bounds) => rangeChanged(tree, snapshot, bounds)) ?? false;
   }
 }
