@@ -97,7 +97,11 @@ test('a loop in a transaction meets the matches of its start that still match, w
 test('a call that fails does not make a transaction cross its deletions again', () => {
   const tx = queue(1000).beginTransaction();
   const jobs = tx.collection('jobs');
-  const failing = jobs.bulkWrite().insert({}).deleteOne({ state: 'ready' }, { sort: { at: 1 } }).insert(7);
+  const failing = jobs
+    .bulkWrite()
+    .insert({})
+    .deleteOne({ state: 'ready' }, { sort: { at: 1 } })
+    .insert(7);
   const steps = stepsOf(() => {
     for (let at = 0; at < 400; at++) {
       expect(takeOldest(jobs).at).toBe(at);
@@ -147,9 +151,14 @@ test('a search in a transaction finds what it would after the commit', () => {
       db.runTransaction((tx) => {
         const [pending, committed] = [tx.collection('pending'), db.collection('committed')];
         for (const [n, text, fails] of writes) {
-          const apply = (c) => (text === null ? c.deleteOne({ _id: `d${n}` }) : c.updateOne({ _id: `d${n}` }, { text }, { upsert: true }));
+          const apply = (c) =>
+            text === null ? c.deleteOne({ _id: `d${n}` }) : c.updateOne({ _id: `d${n}` }, { text }, { upsert: true });
           // The getter searches between a write and its undoing.
-          const broken = { get text() { return searches(pending) && Number.NaN; } };
+          const broken = {
+            get text() {
+              return searches(pending) && Number.NaN;
+            },
+          };
           if (fails) expect(() => apply(pending.bulkWrite()).insert(broken).execute()).toThrow(/NaN/);
           else [pending, committed].forEach(apply);
           expect(searches(pending)).toEqual(searches(committed));

@@ -1,7 +1,8 @@
 import type { ValueSlice } from '#kv';
+import { type Contrast, contrastOf } from './contrast.js';
 import { Decoder } from './decoder.js';
 import { type Encoded, Encoder } from './encoder.js';
-import { ExcerptReader } from './excerpt.js';
+import { type ArrayRule, type Excerpt, ExcerptReader } from './excerpt.js';
 import { FieldReader } from './field-reader.js';
 import { type Header, readHeader, skipHeader } from './header.js';
 import type { DocumentId } from './id.js';
@@ -17,8 +18,6 @@ const encoder = new Encoder();
 export class DocumentCodec {
   readonly table: ShapeTable;
   private readonly decoder: Decoder;
-  #excerpts: ExcerptReader | undefined;
-  #parts: ExcerptReader | undefined;
 
   constructor(table: ShapeTable) {
     this.table = table;
@@ -49,9 +48,7 @@ export class DocumentCodec {
     header: Header,
     change: (document: Fields) => void,
   ): ValueSlice {
-    this.#excerpts ??= new ExcerptReader(this.table.shapes, this.decoder);
-    const excerpt = this.#excerpts.read(stored, tree);
-    excerpt.value._id = id;
+    const excerpt = this.#excerpt(id, stored, tree, 'entered');
     change(excerpt.value);
     return encoder.assemble(this.table, header, (body) =>
       new Splice(stored.valueBytes, this.table, body).write(excerpt),
@@ -60,10 +57,15 @@ export class DocumentCodec {
 
   /** A new object with no more of the document than lies on the paths of `tree`, and any arrays that they meet. */
   decodePart(id: DocumentId, stored: ValueSlice, tree: PathTree): Fields {
-    this.#parts ??= new ExcerptReader(this.table.shapes, this.decoder, { entersArrays: false });
-    const { value } = this.#parts.read(stored, tree);
-    value._id = id;
-    return value;
+    return this.#excerpt(id, stored, tree, 'decoded').value;
+  }
+
+  /** Undefined if two versions of a document are the same on the paths of `tree`. */
+  contrast(id: DocumentId, before: ValueSlice, after: ValueSlice, tree: PathTree): Contrast | undefined {
+    return contrastOf(
+      { bytes: before.valueBytes, excerpt: this.#excerpt(id, before, tree, 'stored') },
+      { bytes: after.valueBytes, excerpt: this.#excerpt(id, after, tree, 'stored') },
+    );
   }
 
   envelope(id: DocumentId, stored: ValueSlice): Envelope {
@@ -74,5 +76,11 @@ export class DocumentCodec {
   /** A reader of these top-level fields alone. It gives null for `_id`: take that from the key. */
   fields(names: readonly string[]): FieldReader {
     return new FieldReader(names, this.table.shapes, this.decoder);
+  }
+
+  #excerpt(id: DocumentId, stored: ValueSlice, tree: PathTree, arrays: ArrayRule): Excerpt {
+    const excerpt = new ExcerptReader(this.table.shapes, this.decoder, { arrays }).read(stored, tree);
+    excerpt.value._id = id;
+    return excerpt;
   }
 }

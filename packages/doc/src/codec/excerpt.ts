@@ -5,7 +5,8 @@ import type { Decoder } from './decoder.js';
 import { skipHeader } from './header.js';
 import type { PathTree } from './path-tree.js';
 import type { Shape } from './shapes.js';
-import { countAt, recordNumber, skipToken, skipValues } from './skip.js';
+import { countAt, recordNumber, skipToken, skipValues, textEnd, textStart } from './skip.js';
+import { StoredArray } from './stored-array.js';
 import * as token from './tokens.js';
 import { unreadable } from './unreadable.js';
 
@@ -33,15 +34,20 @@ export interface Member {
   readonly excerpt: Excerpt | undefined;
 }
 
+/**
+ * What becomes of an array that a path meets. `'entered'`: an excerpt of the elements that are named by position, or a
+ * `StoredArray` where the tree edits it. `'decoded'`: all of it. `'stored'`: a `StoredArray`.
+ */
+export type ArrayRule = 'entered' | 'decoded' | 'stored';
+
 /** Decodes what lies on some paths of a document, and steps over the rest. */
 export class ExcerptReader {
   readonly #shapes: readonly Shape[];
   readonly #decoder: Decoder;
-  readonly #entersArrays: boolean;
+  readonly #arrays: ArrayRule;
 
-  /** Unless it `entersArrays`, it decodes whole any array that a path meets. */
-  constructor(shapes: readonly Shape[], decoder: Decoder, { entersArrays } = { entersArrays: true }) {
-    this.#entersArrays = entersArrays;
+  constructor(shapes: readonly Shape[], decoder: Decoder, { arrays }: { arrays: ArrayRule }) {
+    this.#arrays = arrays;
     this.#shapes = shapes;
     this.#decoder = decoder;
   }
@@ -90,12 +96,8 @@ export class ExcerptReader {
     let at = skipToken(bytes, start);
     let passed = 0;
     for (; passed < count && excerpt.members.length < tree.branches.length; passed++) {
-      const first = bytes[at];
-      const isShort = first >= token.SHORT_STRING && first < token.NULL;
-      // The longer strings come in a family of three, whose sizes take 1, 2 and 4 bytes.
-      const nameStart = isShort ? at + 1 : at + 1 + (1 << (first - token.STRING_8));
-      const nameEnd = isShort ? nameStart + first - token.SHORT_STRING : skipToken(bytes, at);
-      const branch = tree.branchAt(bytes, nameStart, nameEnd);
+      const nameEnd = textEnd(bytes, at);
+      const branch = tree.branchAt(bytes, textStart(bytes, at), nameEnd);
       at = branch ? this.#member(bytes, excerpt, branch, at, nameEnd) : skipValues(bytes, nameEnd, 1, shapes);
     }
     excerpt.end = end ?? skipValues(bytes, at, 2 * (count - passed), shapes);
@@ -104,10 +106,7 @@ export class ExcerptReader {
 
   /** Undefined unless the value is an array, and it has every element that a branch names. */
   #array(bytes: Buffer, start: number, tree: PathTree): Excerpt | undefined {
-    if (!this.#entersArrays) return undefined;
-    const first = bytes[start];
-    const isShort = first >= token.SHORT_ARRAY && first < token.SHORT_STRING;
-    if (!isShort && first !== token.ARRAY_16 && first !== token.ARRAY_32) return undefined;
+    if (this.#arrays !== 'entered' || !isArray(bytes[start])) return undefined;
     const count = countAt(bytes, start);
     const branches = tree.branches
       .filter(({ name }) => isPosition(name))
@@ -136,8 +135,20 @@ export class ExcerptReader {
       ? (this.#object(bytes, valueStart, tree) ?? this.#array(bytes, valueStart, tree))
       : undefined;
     const end = excerpt ? excerpt.end : skipValues(bytes, valueStart, 1, this.#shapes);
-    parent.value[tree.name] = excerpt ? excerpt.value : this.#decoder.decode(bytes, valueStart, end);
+    parent.value[tree.name] = excerpt ? excerpt.value : this.#whole(bytes, valueStart, end, tree);
     parent.members.push({ tree, start, valueStart, end, excerpt });
     return end;
   }
+
+  #whole(bytes: Buffer, start: number, end: number, { editsArray }: PathTree): Value {
+    const staysStored = (editsArray || this.#arrays === 'stored') && isArray(bytes[start]);
+    if (!staysStored) return this.#decoder.decode(bytes, start, end);
+    // It stands in for a value, and only for those who asked for it.
+    return new StoredArray(bytes, start, end, this.#shapes, this.#decoder) as unknown as Value;
+  }
+}
+
+function isArray(first: number): boolean {
+  const isShort = first >= token.SHORT_ARRAY && first < token.SHORT_STRING;
+  return isShort || first === token.ARRAY_16 || first === token.ARRAY_32;
 }

@@ -2,9 +2,10 @@ import type { ValueSlice } from '#kv';
 import type { Decoder } from './decoder.js';
 import { readHeader, skipHeader } from './header.js';
 import { float64At, int32At } from './numbers.js';
+import { PathTree, isFieldName } from './path-tree.js';
 import type { Shape } from './shapes.js';
 import { readShortText } from '../value/short-text.js';
-import { countAt, recordNumber, skipToken, skipValues } from './skip.js';
+import { countAt, recordNumber, skipToken, skipValues, textEnd, textStart } from './skip.js';
 import * as token from './tokens.js';
 import { unreadable } from './unreadable.js';
 import type { Fields, Value } from '../value/value.js';
@@ -22,6 +23,7 @@ export class FieldReader {
   private readonly values: (Value | undefined)[];
   /** The places of the names that stand for fields of the envelope. */
   private readonly envelopeSlots: number[] = [];
+  private tree: PathTree | undefined;
 
   constructor(names: readonly string[], shapes: readonly Shape[], decoder: Decoder) {
     this.names = names;
@@ -86,15 +88,19 @@ export class FieldReader {
     return route;
   }
 
+  /** It decodes only the names that are wanted, since a document that is used as a map has thousands. */
   private readMap(bytes: Buffer, at: number, count: number): (Value | undefined)[] {
     const { names, values, shapes } = this;
-    for (let i = 0; i < count; i++) {
-      const name = this.value(bytes, at);
-      at = skipValues(bytes, at, 1, shapes);
-      for (let place = 0; place < names.length; place++) {
-        if (names[place] === name) values[place] = this.value(bytes, at);
+    const tree = (this.tree ??= PathTree.of(names.filter(isFieldName).map((name) => [name]))!);
+    for (let i = 0, wanted = tree.branches.length; i < count && wanted > 0; i++) {
+      const nameEnd = textEnd(bytes, at);
+      const branch = tree.branchAt(bytes, textStart(bytes, at), nameEnd);
+      if (branch !== undefined) {
+        wanted--;
+        for (let place = names.indexOf(branch.name); place >= 0; place = names.indexOf(branch.name, place + 1))
+          values[place] = this.value(bytes, nameEnd);
       }
-      at = skipValues(bytes, at, 1, shapes);
+      at = skipValues(bytes, nameEnd, 1, shapes);
     }
     return values;
   }

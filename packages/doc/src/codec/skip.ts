@@ -57,6 +57,19 @@ export function skipToken(bytes: Buffer, at: number): number {
   }
 }
 
+/** Where the UTF-8 of the string at `at` starts. */
+export function textStart(bytes: Buffer, at: number): number {
+  const first = bytes[at];
+  // The longer strings come in a family of three, whose sizes take 1, 2 and 4 bytes.
+  return first < token.NULL ? at + 1 : at + 1 + (1 << (first - token.STRING_8));
+}
+
+/** The position after the string at `at`. */
+export function textEnd(bytes: Buffer, at: number): number {
+  const first = bytes[at];
+  return first >= token.SHORT_STRING && first < token.NULL ? at + SCALAR_BYTES[first] : skipToken(bytes, at);
+}
+
 export function recordNumber(bytes: Buffer, at: number): number {
   const number = bytes[at] - token.RECORD;
   return number < 32 ? number : number + (bytes[at + 1] << 5);

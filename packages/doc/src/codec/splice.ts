@@ -1,9 +1,13 @@
 import { invariant } from '#kv';
+import type { Steps } from '../value/path.js';
 import type { Body } from './encoder.js';
 import type { Excerpt, Member } from './excerpt.js';
 import type { PathTree } from './path-tree.js';
 import type { Shape, ShapeTable } from './shapes.js';
 import { skipToken, skipValues } from './skip.js';
+import { StoredArray } from './stored-array.js';
+
+const MAX_SCANNED_MEMBERS = 16;
 
 /** Writes a stored document anew from an excerpt that was changed. What the excerpt left out is copied as it is. */
 export class Splice {
@@ -55,9 +59,33 @@ export class Splice {
 
   #member(parent: Excerpt, { tree, excerpt }: Member): void {
     const value = parent.value[tree.name];
+    if (value instanceof StoredArray) return this.#array(value, tree.steps);
     if (excerpt === undefined) return this.#body.value(value, tree.steps);
     invariant(value === excerpt.value, 'an update replaces only the values that its paths end at');
     this.write(excerpt);
+  }
+
+  #array(array: StoredArray, steps: Steps): void {
+    const { length, pieces = [{ from: 0, to: length }] } = array;
+    const { output } = this.#body;
+    output.reserve(0);
+    output.array(pieces.reduce((sum, piece) => sum + (Array.isArray(piece) ? piece.length : piece.to - piece.from), 0));
+    let [position, at] = [0, array.start];
+    const startOf = (next: number): number => {
+      invariant(position <= next && next <= length, "an array's stretches lie within it, in their order");
+      at = next === length ? array.end : array.skip(at, next - position);
+      position = next;
+      return at;
+    };
+    let count = 0;
+    for (const piece of pieces) {
+      if (Array.isArray(piece)) {
+        for (const element of piece) this.#body.value(element, [...steps, String(count++)]);
+      } else {
+        this.#copy(startOf(piece.from), startOf(piece.to));
+        count += piece.to - piece.from;
+      }
+    }
   }
 
   /** A record that gains or loses fields takes another shape, or becomes a map if that shape has no number. */
@@ -106,11 +134,12 @@ export class Splice {
 /** The fields that an object has gained, in the order in which it did. */
 function addedBranches({ tree, value, members }: Excerpt): PathTree[] {
   const added: PathTree[] = [];
+  const known = members.length > MAX_SCANNED_MEMBERS ? new Set(members.map((member) => member.tree)) : undefined;
   for (const name of Object.keys(value)) {
     if (name === '_id' && tree.steps.length === 0) continue;
     const branch = tree.branch(name);
     invariant(branch, 'an update sets only the fields that its paths name');
-    if (!members.some((member) => member.tree === branch)) added.push(branch);
+    if (!(known?.has(branch) ?? members.some((member) => member.tree === branch))) added.push(branch);
   }
   return added;
 }

@@ -13,7 +13,7 @@ import { MergedRows } from './merged-rows.js';
 import type { Pause } from './meter.js';
 import { ChainedRows, FilteredRows, PagedRows, type Row, type Rows, withoutRepeats } from './rows.js';
 import { walkOf } from './seeking-walk.js';
-import { select } from './selection.js';
+import { select, selectFor } from './selection.js';
 import { SortValues, isPast } from './sort-values.js';
 import { SortedRows } from './sorted-rows.js';
 import { TallyWalk } from './tally-walk.js';
@@ -142,7 +142,7 @@ export function matching({ collection }: Ground, rows: Rows, conjuncts: readonly
   }
   const names: string[] = [];
   const matches = valuesPredicate(filter, names);
-  const selection = select(collection, names);
+  const selection = selectFor(collection, names, filter);
   if (tellsNullFromMissing(filter)) return new FilteredRows(rows, (row) => matches(row.values(selection)));
   return new FilteredRows(rows, (row) => matches(row.comparands(selection)));
 }

@@ -30,8 +30,8 @@ export interface Rows {
 
 export const NO_ROWS: Rows = { next: () => undefined, close: () => {} };
 
-export function readValues(row: Pick<Row, 'id' | 'stored'>, { reader, idSlot }: Selection): FieldValues {
-  const values = reader.read(row.stored());
+export function readValues(row: Pick<Row, 'id' | 'stored'>, { reader, narrowed, idSlot }: Selection): FieldValues {
+  const values = (narrowed ?? reader).read(row.stored());
   if (idSlot >= 0) values[idSlot] = row.id();
   return values;
 }

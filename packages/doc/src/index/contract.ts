@@ -1,5 +1,6 @@
 // What every kind of index provides. Writes, builds, verify, repair and `listIndexes` know an index only by this.
 import type { Reader, Transaction, ValueSlice, Writer } from '#kv';
+import type { Contrast } from '../codec/contrast.js';
 import type { DocumentCodec } from '../codec/document-codec.js';
 import type { DocumentKey } from '../codec/document-key.js';
 import type { DocumentId } from '../codec/id.js';
@@ -84,6 +85,11 @@ export interface IndexWriteContext {
 export interface IndexWriter {
   /** `before` is undefined for an insert, and `after` for a delete. Each holds at least the index's paths. */
   change(id: DocumentId, before: Fields | undefined, after: Fields | undefined): void;
+  /**
+   * `change` for an update of which an array is abridged. `whole` gives the new document as `change` takes it. False if
+   * that is not enough, and it has then written nothing.
+   */
+  changeElements(id: DocumentId, contrast: Contrast, whole: () => Fields): boolean;
   /** Runs in the commit hook, on the newest state, where writes cause no conflict. */
   store(latest: Writer): void;
 }

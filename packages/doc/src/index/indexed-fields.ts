@@ -1,8 +1,8 @@
 import type { ValueSlice } from '#kv';
 import type { DocumentCodec } from '../codec/document-codec.js';
 import type { Encoded } from '../codec/encoder.js';
-import type { FieldReader } from '../codec/field-reader.js';
 import type { DocumentId } from '../codec/id.js';
+import { type ValuesReader, partReader } from '../codec/part-reader.js';
 import type { Fields } from '../value/value.js';
 import type { Index } from './contract.js';
 import { isEnvelopeName } from '../value/envelope-paths.js';
@@ -13,15 +13,16 @@ import { isEnvelopeName } from '../value/envelope-paths.js';
  */
 export class IndexedFields {
   readonly #names: string[];
-  readonly #reader: FieldReader;
+  readonly #reader: ValuesReader;
   readonly #readsEnvelope: boolean;
 
   constructor(codec: DocumentCodec, indexes: readonly Index[]) {
-    const names = new Set(indexes.flatMap(({ paths }) => paths.map((steps) => steps[0])));
+    const paths = indexes.flatMap((index) => index.paths);
+    const names = new Set(paths.map((steps) => steps[0]));
     names.delete('_id');
     this.#names = [...names];
     this.#readsEnvelope = this.#names.some(isEnvelopeName);
-    this.#reader = codec.fields(this.#names);
+    this.#reader = partReader(codec, codec.fields(this.#names), this.#names, paths);
   }
 
   of(id: DocumentId, stored: ValueSlice): Fields {

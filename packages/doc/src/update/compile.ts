@@ -2,11 +2,11 @@ import { kindOf } from '../codec/encoder.js';
 import { hasOperators } from '../filter/object-parser.js';
 import { isEnvelopePath } from '../value/envelope-paths.js';
 import { invalidQuery } from '../value/invalid-query.js';
-import { type Steps, joinPath, parsePath, startsWithSteps } from '../value/path.js';
+import { type Steps, joinPath, parsePath } from '../value/path.js';
 import { type Fields, isPlainObject } from '../value/value.js';
 import { casingOf } from './casing.js';
 import { ElementSelectors, type UpdateContext } from './element-selectors.js';
-import { OPERATORS } from './operators.js';
+import { ARRAY_OPERATORS, OPERATORS } from './operators.js';
 import { findOverlap } from './overlap.js';
 import { compileUpdatePipeline } from './pipeline.js';
 import { type FieldChange, Place, cannotUpdate } from './place.js';
@@ -65,7 +65,10 @@ export function compileUpdate(update: unknown, context: UpdateContext = {}): Com
   };
   const targets = clauses.map(({ target }) => target);
   for (const { newSteps } of clauses) if (newSteps !== undefined) targets.push(new Place(newSteps));
-  apply.reach = reachOf(targets);
+  const editedArrays = clauses
+    .filter(({ operator }) => ARRAY_OPERATORS.has(operator))
+    .map(({ target }) => target.steps);
+  apply.reach = reachOf(targets, editedArrays);
   return apply;
 }
 
@@ -118,17 +121,21 @@ function placeIn(document: Fields, clauses: readonly Clause[]): Clause<Place>[] 
 
 /** As in MongoDB, an update that goes into an array by `$[]` or `$[name]` cannot go into it in any other way too. */
 function checkOneWay(clauses: readonly Clause[]): void {
+  if (clauses.every(isPlaced)) return;
   const isSelecting = (step: string): boolean => step.startsWith('$[');
+  // By the path of what may be an array, the first clause that goes into it in another way.
+  const others = new Map<string, Steps>();
+  for (const { target } of clauses.toReversed()) {
+    const { steps } = target;
+    for (let depth = 1; depth < steps.length; depth++)
+      if (!isSelecting(steps[depth])) others.set(joinPath(steps.slice(0, depth)), steps);
+  }
   for (const { target } of clauses) {
     if (target instanceof Place) continue;
     target.steps.forEach((step, depth) => {
-      if (!isSelecting(step)) return;
-      const array = target.steps.slice(0, depth);
-      const other = clauses.find(
-        ({ target: { steps } }) => startsWithSteps(steps, array) && !isSelecting(steps[depth]),
-      );
+      const other = isSelecting(step) ? others.get(joinPath(target.steps.slice(0, depth))) : undefined;
       if (other === undefined) return;
-      const paths = `'${joinPath(target.steps)}' and '${joinPath(other.target.steps)}'`;
+      const paths = `'${joinPath(target.steps)}' and '${joinPath(other)}'`;
       throw invalidQuery(`An update cannot change both ${paths}. Use $[name] for each, or make two updates.`);
     });
   }

@@ -1,6 +1,15 @@
 import { addToSet, pop, pull, pullAll, push } from './array-operators.js';
 import { type Operator, arithmetic, bit, currentDate, extreme, rename, set, unset } from './field-operators.js';
 
+/** These take a `StoredArray` as well as a decoded one. */
+export const ARRAY_OPERATORS: ReadonlyMap<string, Operator> = new Map([
+  ['$push', push],
+  ['$addToSet', addToSet],
+  ['$pull', pull],
+  ['$pullAll', pullAll],
+  ['$pop', pop],
+]);
+
 export const OPERATORS: ReadonlyMap<string, Operator> = new Map([
   ['$set', set],
   ['$unset', unset],
@@ -11,10 +20,6 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map([
   ['$bit', bit],
   ['$currentDate', currentDate],
   ['$rename', rename],
-  ['$push', push],
-  ['$addToSet', addToSet],
-  ['$pull', pull],
-  ['$pullAll', pullAll],
-  ['$pop', pop],
+  ...ARRAY_OPERATORS,
   ['$setOnInsert', set],
 ]);

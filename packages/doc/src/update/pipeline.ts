@@ -1,7 +1,8 @@
-import { RESHAPINGS, partsOfStage } from '../expression/reshape/stages.js';
+import { RESHAPINGS, type Reshaping, partsOfStage } from '../expression/reshape/stages.js';
 import { variablesOfCall } from '../expression/variables.js';
 import { deepCopy } from '../value/copy.js';
 import { invalidQuery } from '../value/invalid-query.js';
+import type { Steps } from '../value/path.js';
 import type { Fields } from '../value/value.js';
 import type { CompiledUpdate } from './compile.js';
 import type { UpdateContext } from './element-selectors.js';
@@ -22,6 +23,15 @@ export function compileUpdatePipeline(written: readonly unknown[], context: Upda
   };
   // The empty path is the whole document.
   const changed = stages.flatMap(({ changes }) => changes?.map((name) => [name]) ?? [[]]);
-  apply.reach = { changed, read: undefined };
+  apply.reach = { changed, read: readBy(stages) };
   return apply;
+}
+
+/** Undefined if only the whole document will do. */
+function readBy(stages: readonly Reshaping[]): Steps[] | undefined {
+  if (stages.some(({ reads, changes }) => reads === undefined || changes === undefined)) return undefined;
+  const changed = stages.flatMap(({ changes }) => changes!);
+  // A field that is removed and set again moves to the end, and a patch would leave it in its place.
+  if (new Set(changed).size < changed.length) return undefined;
+  return [...changed, ...stages.flatMap(({ reads }) => reads!)].map((name) => [name]);
 }

@@ -31,6 +31,25 @@ const clause = fc.oneof(
   fc.tuple(fc.constant('$mul'), path, fc.constant(10)),
   fc.tuple(fc.constant('$rename'), path, path),
 );
+const expression = fc.oneof(
+  fc.constantFrom(1, '$$REMOVE', '$_id', '$$ROOT'),
+  path.map((at) => `$${at}`),
+);
+const stage = fc.oneof(
+  fc.record({ $set: fc.dictionary(path, expression, { minKeys: 1, maxKeys: 2 }) }),
+  fc.record({ $unset: path }),
+);
+const anyUpdate = fc.oneof(
+  { weight: 1, arbitrary: fc.array(stage, { minLength: 1, maxLength: 3 }) },
+  {
+    weight: 3,
+    arbitrary: fc.array(clause, { minLength: 1, maxLength: 3 }).map((clauses) => {
+      const given = {};
+      for (const [operator, at, operand] of clauses) given[operator] = { ...given[operator], [at]: operand };
+      return given;
+    }),
+  },
+);
 
 function outcome(action) {
   try {
@@ -52,15 +71,14 @@ test.each(Object.keys(TABLES))('patching what an update reads equals rewriting t
   const header = { _version: 2, _createdAt: 1, _updatedAt: 3 };
   const padding = Object.fromEntries(Array.from({ length: 12 }, (_, n) => [`pad${n}`, n]));
   fc.assert(
-    fc.property(object, fc.boolean(), fc.array(clause, { minLength: 1, maxLength: 3 }), (fields, isPadded, clauses) => {
-      const given = {};
-      for (const [operator, at, operand] of clauses) given[operator] = { ...given[operator], [at]: operand };
+    fc.property(object, fc.boolean(), anyUpdate, (fields, isPadded, given) => {
       fc.pre(outcome(() => compileUpdate(given)) === undefined);
       const update = compileUpdate(given);
+      fc.pre(update.reach.read !== undefined);
       const codec = new DocumentCodec(TABLES[kind]());
       const stored = copyOf(codec.encode({ ...fields, ...(isPadded && padding) }, 1, 1, 1));
       if (kind === 'records that become maps') codec.table.offer = () => -1;
-      const tree = PathTree.of(update.reach.read);
+      const tree = PathTree.of(update.reach.read, update.reach.editedArrays);
       const patched = outcome(() =>
         codec.envelope(
           'id',

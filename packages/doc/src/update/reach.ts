@@ -8,18 +8,20 @@ export interface Reach {
   readonly changed: readonly Steps[];
   /** Everything that it looks at, the changed paths included. Undefined if that depends on the document. */
   readonly read: readonly Steps[] | undefined;
+  /** The paths at which it only adds and removes elements. */
+  readonly editedArrays?: readonly Steps[];
 }
 
 /** A path of n steps has about n² spellings with dotted names. Past this, reading the whole document is cheaper. */
 const MAX_READ_STEPS = 8;
 
-export function reachOf(targets: readonly (Place | PositionalTarget)[]): Reach {
+export function reachOf(targets: readonly (Place | PositionalTarget)[], editedArrays?: readonly Steps[]): Reach {
   const changed = targets.map((target) => (target instanceof Place ? target.steps : target.steps.slice(0, 1)));
   const isFixed = targets.every((target) => target instanceof Place && target.steps.length <= MAX_READ_STEPS);
   if (!isFixed) return { changed, read: undefined };
   const read = changed.slice();
   for (const steps of changed) addDottedSpellings(steps, read);
-  return { changed, read };
+  return { changed, read, editedArrays };
 }
 
 /** The fields that `Place.checkDottedNames` looks for. */

@@ -7,6 +7,7 @@ import type { Encoded } from '../codec/encoder.js';
 import { type Header, readHeader } from '../codec/header.js';
 import type { IdGenerator } from '../codec/id-generator.js';
 import { type DocumentId, checkId } from '../codec/id.js';
+import { isLarge } from '../codec/size-class.js';
 import type { Index, IndexWriteContext, IndexWriter } from '../index/contract.js';
 import { repeatedValue } from '../index/ordered/refusals.js';
 import type { DocumentCheck } from '../schema/standard-schema.js';
@@ -14,6 +15,7 @@ import type { CompiledUpdate } from '../update/compile.js';
 import type { Envelope, Fields } from '../value/value.js';
 import { checkDocument } from './arguments.js';
 import { type ChangeRecorder, copyOf } from './changes.js';
+import { changeLargeDocument } from './large-update.js';
 import { type WriteRules, rulesOf } from './rules.js';
 import { type UpdatePlan, planUpdate } from './update-plan.js';
 
@@ -103,6 +105,7 @@ export class CollectionWriter {
     const plan = this.#lastPlan?.update === update ? this.#lastPlan : (this.#lastPlan = planUpdate(collection, update));
     const { affected } = plan;
     const encoded = this.#updated(id, current, plan);
+    if (affected.length > 0 && isLarge(current)) return this.#putLarge(id, copyOf(current), encoded, affected);
     const indexed = affected.map((position) => fieldsByIndex[position].of(id, current));
     // Indexes and the user's own check call into the engine.
     const staysInHand = affected.length === 0 && this.#context.documentCheck === undefined;
@@ -188,6 +191,22 @@ export class CollectionWriter {
     const document = codec.decode(id, current);
     change(document);
     return codec.encode(document, header._version, header._createdAt, header._updatedAt);
+  }
+
+  #putLarge(id: DocumentId, before: ValueSlice, encoded: ValueSlice, affected: readonly number[]): ValueSlice {
+    const { collection } = this;
+    const after = this.#validated(id, encoded);
+    for (const at of affected) {
+      const kept = {
+        index: collection.indexes[at],
+        writer: this.#indexWriters[at],
+        fields: this.#rules.fieldsByIndex[at],
+      };
+      changeLargeDocument(collection.codec, kept, id, before, after);
+    }
+    if (this.#context.isFollowed(collection)) this.#context.record({ collection, id, before, after });
+    this.#putDocument(id, after);
+    return after;
   }
 
   /** Stores a whole document, any field of which may be new. */

@@ -14,12 +14,12 @@ export interface UpdatePlan {
 }
 
 export function planUpdate({ indexes }: OpenCollection, update: CompiledUpdate): UpdatePlan {
-  const { read, changed } = update.reach;
+  const { read, changed, editedArrays } = update.reach;
   const affected = [];
   for (let position = 0; position < indexes.length; position++) {
     if (anyOverlap(indexes[position].paths, changed)) affected.push(position);
   }
-  return { update, tree: read && PathTree.of(read), affected };
+  return { update, tree: read && PathTree.of(read, editedArrays), affected };
 }
 
 function anyOverlap(indexed: readonly Steps[], changed: readonly Steps[]): boolean {

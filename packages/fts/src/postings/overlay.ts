@@ -59,7 +59,11 @@ export class Overlay {
       // The committed text has been removed, so it comes back under a new number.
       const texts = change ? change.after : committed;
       const number = texts && chunk.add(id, texts);
-      this.#applied.set(id, { change, committed, added: texts && number !== undefined ? { number, texts } : undefined });
+      this.#applied.set(id, {
+        change,
+        committed,
+        added: texts && number !== undefined ? { number, texts } : undefined,
+      });
     }
     this.#knownCount = changedIds.length;
     if (chunk === undefined) return;

@@ -32,9 +32,12 @@ it('refuses a serializable commit exactly if a later write lies in a range that 
       const tx = store.begin({ isolation: 'serializable' });
       // -1 stands for an open start.
       for (const [from, length] of ranges)
-        Array.from(tx.keys({ ...(from >= 0 && { gte: keyOf(from) }), lt: keyOf(Math.max(0, from + length)), limit: 1 }));
+        Array.from(
+          tx.keys({ ...(from >= 0 && { gte: keyOf(from) }), lt: keyOf(Math.max(0, from + length)), limit: 1 }),
+        );
       tx.put('own', '');
-      for (const [kind, n] of writes) store[kind](keyOf(n), ...{ put: [''], delete: [], deleteRange: [keyOf(n + 1)] }[kind]);
+      for (const [kind, n] of writes)
+        store[kind](keyOf(n), ...{ put: [''], delete: [], deleteRange: [keyOf(n + 1)] }[kind]);
       if (then === 'a flush') store.flush();
       const batch = store.batch();
       for (let n = { 'a full ring': 4096 - writes.length, 'too many': 4096 }[then] ?? 0; n > 0; n--) batch.put('z', '');

@@ -1,11 +1,12 @@
 import type { Writer } from '#kv';
+import type { Contrast } from '../../codec/contrast.js';
 import { type DocumentId, readId } from '../../codec/id.js';
 import type { Fields } from '../../value/value.js';
 import type { IndexWriteContext, IndexWriter } from '../contract.js';
 import { encodeEntry } from './entries.js';
 import type { OrderedIndex } from './ordered-index.js';
 import { asWritten, claimedTwice, repeatedValue } from './refusals.js';
-import { type Tuple, differenceOf, isSameTuple, plainTuple, tuplesOf } from './tuples.js';
+import { type Tuple, differenceOf, distinctTuples, isSameTuple, plainTuple, tuplesOf } from './tuples.js';
 
 /** Writes the difference between a document's old and new entries, and enforces uniqueness. */
 export class OrderedIndexWriter implements IndexWriter {
@@ -40,6 +41,26 @@ export class OrderedIndexWriter implements IndexWriter {
     }
   }
 
+  changeElements(id: DocumentId, { before, after, abridged }: Contrast, whole: () => Fields): boolean {
+    const index = this.#index;
+    // Whether an array meets the index's filter depends on all of its elements.
+    if (index.paths.slice(index.keyPaths.length).some(([name]) => name === abridged![0])) return false;
+    const from = index.keyed(before);
+    const to = index.keyed(after);
+    if (from === undefined || to === undefined) return from === to;
+    for (const document of [from, to]) index.nullSurvey.meet(document);
+    const current = tuplesOf(index, to);
+    index.multikeyFields |= current.arrayFields;
+    // A new element may repeat one that was left out.
+    index.nullSurvey.fieldsWith.uneven |= current.arrayFields;
+    const { removed, added } = differenceOf(tuplesOf(index, from).tuples, current.tuples);
+    // An element that was left out may have the same entry as one that came or went.
+    const gone = removed.length === 0 ? [] : distinctTuples(removed, tuplesOf(index, index.keyed(whole())!).tuples);
+    for (const each of gone) this.#remove(id, each);
+    for (const each of added) if (!this.#isClaimedBy(id, each)) this.#add(id, each, after);
+    return true;
+  }
+
   store(latest: Writer): void {
     this.#index.storeMultikeyFields(latest);
   }
@@ -47,6 +68,12 @@ export class OrderedIndexWriter implements IndexWriter {
   #remove(id: DocumentId, tuple: Tuple): void {
     const { bytes, keyLength } = encodeEntry(this.#index, id, tuple);
     this.#tx.deleteSlice(bytes, keyLength);
+  }
+
+  #isClaimedBy(id: DocumentId, tuple: Tuple): boolean {
+    const { bytes, keyLength, isClaim } = encodeEntry(this.#index, id, tuple);
+    const claim = isClaim ? this.#tx.peek(bytes, keyLength) : undefined;
+    return claim !== undefined && readId(claim.valueBytes, claim.valueStart, claim.valueEnd) === id;
   }
 
   #add(id: DocumentId, tuple: Tuple, document: Fields): void {

@@ -1,5 +1,6 @@
 import type { TextChange, TextIndex as Postings, Texts } from '#fts';
 import type { Writer } from '#kv';
+import type { Contrast } from '../../codec/contrast.js';
 import type { DocumentId } from '../../codec/id.js';
 import type { Fields } from '../../value/value.js';
 import type { IndexWriteContext, IndexWriter } from '../contract.js';
@@ -11,6 +12,8 @@ import type { TextIndex } from './text-index.js';
  */
 export class TextIndexWriter implements IndexWriter {
   readonly changes: Map<DocumentId, TextChange> = new Map();
+  /** Each id, whenever its change was set or taken back, by which a search catches up. */
+  readonly changedIds: string[] = [];
   readonly #index: TextIndex;
   readonly #postings: Postings;
   readonly #undoLog: IndexWriteContext['undoLog'];
@@ -28,7 +31,16 @@ export class TextIndexWriter implements IndexWriter {
     if (texts !== undefined && old !== undefined && isSame(texts, old)) return;
     const earlier = changes.get(id);
     changes.set(id, { before: earlier ? earlier.before : old, after: texts });
-    this.#undoLog.add(() => (earlier ? changes.set(id, earlier) : changes.delete(id)));
+    this.changedIds.push(id);
+    this.#undoLog.add(() => {
+      if (earlier) changes.set(id, earlier);
+      else changes.delete(id);
+      this.changedIds.push(id);
+    });
+  }
+
+  changeElements(_id: DocumentId, { before, after }: Contrast): boolean {
+    return isSame(this.#index.textsOf(before), this.#index.textsOf(after));
   }
 
   store(latest: Writer): void {
