@@ -18,7 +18,7 @@ export const PARTS = {
   ],
   shared: ['kv/directory/commit-lock.'],
   memory: ['kv/fs/memory-file-system.'],
-  text: ['fts/', 'doc/index/text/', 'doc/execute/search.', 'doc/execute/facets.'],
+  text: ['fts/', 'doc/index/text/', 'doc/execute/search.', 'doc/execute/search-filter.', 'doc/execute/facets.'],
   schema: ['doc/schema/', 'doc/upkeep/declare-schema.'],
   query: ['doc/filter/', 'doc/plan/', 'doc/execute/', 'doc/api/query.', 'doc/api/arguments/'],
   'write-by-filter': [

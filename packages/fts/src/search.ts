@@ -12,7 +12,7 @@ import { Planner, type Share } from './query/plan.js';
 import { weigh } from './query/weights.js';
 import { Collector, type Hit } from './scoring/collector.js';
 import { Deferred } from './scoring/deferred.js';
-import { rank } from './scoring/rank.js';
+import { type Ranking, rank } from './scoring/rank.js';
 import { ROUNDING_MARGIN, type Sink } from './scoring/window.js';
 
 /** What a search needs to know of the documents, which the index does not store. */
@@ -25,8 +25,8 @@ export interface Documents {
   readonly fields?: readonly string[];
   /** Changes that the reader does not hold yet. */
   readonly uncommitted?: Uncommitted;
-  /** Only these may be hits. */
-  readonly only?: ReadonlySet<string>;
+  /** Only these may be hits. It is told how many could be otherwise, and gives undefined if a list would not pay. */
+  readonly only?: (candidateCount: number) => ReadonlySet<string> | undefined;
   /** Only those that pass may be hits. */
   readonly accepts?: (id: string) => boolean;
 }
@@ -81,7 +81,8 @@ export function searchByPlan(
     });
     const nearness = neighbours.length > 1 ? matcher.nearnessOf(neighbours) : undefined;
     const growth = nearness === undefined ? 1 : nearness.maxGrowth * ROUNDING_MARGIN;
-    const only = documents.only && view.numbersOf(documents.only);
+    const listed = documents.only?.(candidateCountOf(matcher));
+    const only = listed && view.numbersOf(listed);
     const matches = (number: number): boolean => (only?.has(number) ?? true) && matcher.matches(number);
     const { accepts } = documents;
     const passes = (number: number): boolean => accepts?.(view.idOf(number)) ?? true;
@@ -118,6 +119,12 @@ export function searchByPlan(
   if (!options.highlight) return hits;
   const highlight = highlighterOf(conditions, analyser);
   return hits.map((hit) => Object.assign(hit, { highlights: documents.textsOf(hit.docId).map(highlight) }));
+}
+
+/** No more documents than this match. */
+function candidateCountOf({ scored, required }: Ranking): number {
+  const ofAny = scored.reduce((sum, { documents }) => sum + documents, 0);
+  return required.reduce((least, { documents }) => Math.min(least, documents), ofAny);
 }
 
 /** The query's words in their order. Function words are left out, unless there are no others. */

@@ -109,8 +109,7 @@ export class TextIndex {
     const { view, vocabulary, analyser } = this.#open(reader, documents);
     const textsOf = (number: number): Texts | undefined => {
       const id = view.idOf(number);
-      const isSeen = (documents.only?.has(id) ?? true) && (documents.accepts?.(id) ?? true);
-      return isSeen ? documents.textsOf(id) : undefined;
+      return (documents.accepts?.(id) ?? true) ? documents.textsOf(id) : undefined;
     };
     return new Suggester(view, vocabulary, analyser, textsOf).suggest(prefix, options.limit ?? DEFAULT_SUGGESTIONS);
   }

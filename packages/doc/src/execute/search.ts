@@ -10,14 +10,9 @@ import {
 import { VarveError, checkOptionNames } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
-import { parseFilter } from '../filter/parse.js';
-import { storedPredicate } from '../filter/stored-predicate.js';
-import { type Request, mapRows, unobserved } from './execution.js';
-import { explain } from './explain.js';
 import { type FacetCount, FacetCounter } from './facets.js';
-import { complete } from './meter.js';
-import { allMatches, countMatches, idOf } from './reads.js';
 import { fetchStored } from './rows.js';
+import { restrictionOf } from './search-filter.js';
 import type { Shaper } from './stream.js';
 import type { AnyDocument, Filter, FindOptions, Path, Projection } from '../types/index.js';
 import type { Fields } from '../value/value.js';
@@ -25,7 +20,6 @@ import { IndexedFields } from '../index/indexed-fields.js';
 import { TextIndex } from '../index/text/text-index.js';
 import type { TextIndexWriter } from '../index/text/writer.js';
 import { extended } from '../value/extended.js';
-import { unexpired } from './unexpired.js';
 
 export interface SearchOptions<T extends object = AnyDocument> extends RankOptions {
   /** The name of the text index. Needed if the collection has several. */
@@ -62,8 +56,6 @@ export interface SuggestOptions extends WordOptions {
 
 const SEARCH_OPTIONS = ['index', 'filter', ...RANK_OPTIONS];
 const PAGE_OPTIONS = [...SEARCH_OPTIONS, 'projection', 'facets'];
-/** When an index gives more documents than this for a filter, testing the best hits one by one costs less. */
-const MAX_LISTED_IDS = 1000;
 
 export function search<T extends object>(
   view: View,
@@ -127,7 +119,7 @@ function prepare(
       return index.textsOf(fields.of(id, fetchStored(view.reader, collection, id)));
     },
     uncommitted: view.indexWriter?.(index) as TextIndexWriter | undefined,
-    ...restriction(view, collection, options.filter),
+    ...restrictionOf(view, collection, options.filter),
   };
   return { collection, index, documents };
 }
@@ -136,26 +128,6 @@ function withFieldNames({ docId, score, highlights }: TextHit, { definition }: T
   if (highlights === undefined) return { docId, score };
   const byField = highlights.flatMap((found, field) => (found ? [[definition.fields[field], found] as const] : []));
   return { docId, score, highlights: Object.fromEntries(byField) };
-}
-
-function restriction(view: View, collection: OpenCollection, given: unknown): Pick<Documents, 'only' | 'accepts'> {
-  const filter = parseFilter(given);
-  const visible = unexpired(view, filter);
-  if (given === undefined && visible === filter) return {};
-  const request = { ...allMatches(filter), limit: MAX_LISTED_IDS + 1 };
-  if (given !== undefined && mayBeFew(view, request)) {
-    const ids = mapRows(view, request, idOf);
-    if (ids.length <= MAX_LISTED_IDS) return { only: new Set(ids) };
-  }
-  const passes = storedPredicate(collection.codec, visible);
-  return { accepts: (id) => passes(id, fetchStored(view.reader, collection, id)) };
-}
-
-/** Whether an index may list all the matches. Where its keys settle the filter, counting costs far less than trying. */
-function mayBeFew(view: View, request: Request): boolean {
-  const { strategy, residualFilter } = explain(view, request);
-  if (strategy !== 'index' || residualFilter) return strategy !== 'scan';
-  return complete(countMatches(unobserved(view), request)) <= MAX_LISTED_IDS;
 }
 
 function chooseIndex(collection: string, indexes: readonly TextIndex[], name: unknown): TextIndex {
