@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { Meter } from '../../packages/doc/src/execute/meter.js';
 import { resultsOf } from '../../packages/doc/src/pipeline/run.js';
 import { pipelineOf } from '../../packages/doc/src/pipeline/steps.js';
@@ -190,4 +190,20 @@ describe('one state', () => {
     customers.insert({ _id: 'twin', code: 0, isNew: true });
     expect(idsOf(pipeline.execute()[0].c)).toEqual(['0000', 'twin']);
   });
+});
+
+test('$$NOW is the time of a run, and not of the call that made the pipeline', () => {
+  const main = scratchDatabase().collection('main');
+  main.insert({});
+  vi.useFakeTimers({ toFake: ['Date'], now: 1000 });
+  try {
+    const pipelines = [
+      main.aggregate([{ $group: { _id: '$$NOW' } }]),
+      main.aggregate([{ $group: { _id: '$$time' } }], { let: { time: '$$NOW' } }),
+    ];
+    vi.setSystemTime(2000);
+    for (const pipeline of pipelines) expect(pipeline.execute()).toEqual([{ _id: new Date(2000) }]);
+  } finally {
+    vi.useRealTimers();
+  }
 });

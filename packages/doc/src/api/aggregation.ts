@@ -9,6 +9,7 @@ import { checkPaths, fieldTree } from '../execute/projection.js';
 import { parseFilter } from '../filter/parse.js';
 import type { Statistic } from '../pipeline/accumulators.js';
 import {
+  type Pipeline,
   type PipelineAnalysis,
   type PipelineExplanation,
   analyzePipeline,
@@ -58,8 +59,8 @@ export function startAggregation(
     hint: hint === undefined ? undefined : parseHint(hint),
     maxMemoryBytes,
   };
-  if (stages.length > 0 || recipe.let !== undefined) pipelineOf(recipe);
-  return new Aggregation(source, recipe);
+  const checked = stages.length > 0 || recipe.let !== undefined ? pipelineOf(recipe) : undefined;
+  return new Aggregation(source, recipe, checked?.isTimeless ? checked : undefined);
 }
 
 /**
@@ -72,9 +73,12 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
 {
   readonly #source: FollowableSource;
   readonly #recipe: Recipe;
+  /** The one that was made to check the recipe, until a run takes it. */
+  #unused: Pipeline | undefined;
 
   /** @internal */
-  constructor(source: FollowableSource, recipe: Recipe) {
+  constructor(source: FollowableSource, recipe: Recipe, unused?: Pipeline) {
+    this.#unused = unused;
     this.#source = source;
     this.#recipe = recipe;
   }
@@ -223,7 +227,7 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
    */
   execute<Result = Given>(): Result[] {
     refuseFilter('execute', arguments);
-    return complete(resultsOf(this.#source.view(), pipelineOf(this.#recipe))) as Result[];
+    return complete(resultsOf(this.#source.view(), this.#pipeline())) as Result[];
   }
 
   /**
@@ -234,7 +238,7 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
     refuseSurplus('executeAsync', arguments, 1);
     const source = this.#source;
     return answerAsync(source.handle.engine, source, options, (view, meter) =>
-      resultsOf(view, pipelineOf(this.#recipe), meter),
+      resultsOf(view, this.#pipeline(), meter),
     ) as Promise<Result[]>;
   }
 
@@ -248,7 +252,7 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
   streamAsync<Result = Given>(options?: AsyncOptions): AsyncStream<Result> {
     refuseSurplus('streamAsync', arguments, 1);
     const source = this.#source;
-    return streamAsync(source.handle.engine, options, (meter) => streamOf(source, pipelineOf(this.#recipe), meter));
+    return streamAsync(source.handle.engine, options, (meter) => streamOf(source, this.#pipeline(), meter));
   }
 
   /**
@@ -265,12 +269,12 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
     refuseSurplus('explain', arguments, 1);
     checkOptionNames(options, ['analyze']);
     const explain = checkFlag('analyze', options.analyze ?? false) ? analyzePipeline : explainPipeline;
-    return explain(this.#source.view(), pipelineOf(this.#recipe));
+    return explain(this.#source.view(), this.#pipeline());
   }
 
   /** Streams the results from the state at the loop's start. Leaving the loop frees that state. */
   [Symbol.iterator](): IterableIterator<Given> {
-    return streamOf(this.#source, pipelineOf(this.#recipe)) as IterableIterator<unknown> as IterableIterator<Given>;
+    return streamOf(this.#source, this.#pipeline()) as IterableIterator<unknown> as IterableIterator<Given>;
   }
 
   /** Streams the results while the event loop turns. */
@@ -284,6 +288,12 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
   }
 
   /** A figure that follows no `groupBy` starts one group of everything. */
+  #pipeline(): Pipeline {
+    const pipeline = this.#unused ?? pipelineOf(this.#recipe);
+    this.#unused = undefined;
+    return pipeline;
+  }
+
   #addOutput(statistic: Statistic, steps: Steps, name: string): Aggregation<T, AnyDocument> {
     const last = this.#recipe.steps.at(-1);
     const figures = last?.kind === 'group' ? last.figures : [];

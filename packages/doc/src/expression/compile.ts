@@ -68,7 +68,10 @@ class Scope implements Compiler {
     const { input } = this.#compilation;
     const [name, ...steps] = text.startsWith('$$') ? stepsOf(text, 2) : ['CURRENT', ...stepsOf(text, 1)];
     const variable = this.#variables.get(name);
-    if (variable !== undefined) return () => follow(variable.value, steps, 0);
+    if (variable !== undefined) {
+      variable.isRead = true;
+      return () => follow(variable.value, steps, 0);
+    }
     if (name === 'ROOT' || name === 'CURRENT') return steps.length === 0 ? input.whole() : this.#field(steps);
     if (name === 'REMOVE') return () => undefined;
     throw invalidQuery(`The variable $$${name} is not defined.`);

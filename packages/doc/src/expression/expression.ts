@@ -20,6 +20,8 @@ export interface Variable {
   value: Operand;
   /** It has its value already, and keeps it for the whole call. */
   readonly isConstant?: true;
+  /** An expression that reads it has been compiled. */
+  isRead?: boolean;
 }
 
 /** The option `ignoreCase` reaches wherever the variables of a call do, so it is one of them, which no user can name. */

@@ -18,7 +18,7 @@ export function variablesOfCall(given: unknown = {}, { ignoresCase = false } = {
   if (!isPlainObject(given)) {
     throw new VarveError('InvalidArgument', `let takes an object of variables, not ${inspect(given, { depth: 0 })}.`);
   }
-  const now: Variables = new Map([['NOW', { value: new Date(), isConstant: true }]]);
+  const now: Variables = new Map([['NOW', { value: new Date(), isConstant: true, isRead: false }]]);
   const variables = new Map(ignoresCase ? withIgnoredCase(now) : now);
   for (const name of declareVariables('let', Object.keys(given)).keys()) {
     variables.set(name, { value: compileExpression(given[name], NO_DOCUMENT, variables)(undefined), isConstant: true });

@@ -13,6 +13,8 @@ import type { Flow, Run, StageExplanation } from './stage.js';
 /** A plan for one run, since its stages keep variables and tables. */
 export interface Pipeline extends Plan {
   readonly maxMemoryBytes: number | undefined;
+  /** It does not read `$$NOW`, and so may be run later than it was made. */
+  readonly isTimeless: boolean;
 }
 
 /** How a pipeline runs: how the planner reads the collection, and what is done with that. */

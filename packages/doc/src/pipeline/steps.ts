@@ -54,7 +54,8 @@ export interface Recipe {
 export function pipelineOf(recipe: Recipe): Pipeline {
   const variables = variablesOfCall(recipe.let, { ignoresCase: recipe.ignoresCase });
   const stages = recipe.steps.flatMap((step) => stagesOf(step, variables));
-  return extended(planOf(stages, recipe.hint), { maxMemoryBytes: recipe.maxMemoryBytes });
+  const { request, stages: left } = planOf(stages, recipe.hint);
+  return { request, stages: left, maxMemoryBytes: recipe.maxMemoryBytes, isTimeless: !variables.get('NOW')!.isRead };
 }
 
 function stagesOf(step: Step, variables: Variables): Stage | Stage[] {
