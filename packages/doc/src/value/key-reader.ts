@@ -4,7 +4,7 @@ import * as tag from './tags.js';
 import type { Value } from './value.js';
 
 const SHORT_TEXT_BYTES = 24;
-const float = new DataView(new ArrayBuffer(8));
+const POWERS = powersOfTwo();
 const text = Buffer.allocUnsafeSlow(tag.MAX_WHOLE_BYTES);
 
 /** Where the field of an index key that starts at `start` ends. */
@@ -86,15 +86,22 @@ function readNumber(key: Buffer, start: number, mask: number): number {
   const first = key[start] ^ mask;
   if (first === tag.ZERO) return 0;
   const inversion = first === tag.NEGATIVE ? 0xff ^ mask : mask;
-  let high = 0;
-  let low = 0;
-  for (let i = 1, more = 1; i <= 9; i++) {
-    const byte = more === 1 ? key[start + i] ^ inversion : 0;
-    more = byte & 1;
-    high = (high << 7) | (low >>> 25);
-    low = (low << 7) | (byte >>> 1);
+  // The first eleven bits are the exponent. Each sum below is exact, since the rest are those of one number.
+  const leading = key[start + 1] ^ inversion;
+  let byte = (leading & 1) === 1 ? key[start + 2] ^ inversion : 0;
+  const exponent = ((leading >> 1) << 4) | (byte >> 4);
+  let scale = 1 / 8;
+  let significand = (exponent === 0 ? 0 : 1) + ((byte >> 1) & 7) * scale;
+  for (let at = start + 3; (byte & 1) === 1 && at <= start + 9; at++) {
+    byte = key[at] ^ inversion;
+    significand += (byte >> 1) * (scale /= 128);
   }
-  float.setInt32(0, high);
-  float.setInt32(4, low);
-  return first === tag.NEGATIVE ? -float.getFloat64(0) : float.getFloat64(0);
+  return (first === tag.NEGATIVE ? -significand : significand) * POWERS[exponent];
+}
+
+/** What each exponent of a double stands for. */
+function powersOfTwo(): Float64Array {
+  const powers = new Float64Array(2048).fill(Number.MIN_VALUE / Number.EPSILON, 0, 2);
+  for (let exponent = 2; exponent < powers.length; exponent++) powers[exponent] = 2 * powers[exponent - 1];
+  return powers;
 }
