@@ -6,7 +6,8 @@ import { scratchDatabase } from '../support/database.js';
 
 function articles(indexes) {
   const db = scratchDatabase();
-  const textOf = (n) => `common ${'filler '.repeat(n % 9)} ${n % 100 === 1 ? 'scarce' : ''} ${n % 700 === 1 ? 'rare' : ''}`;
+  const textOf = (n) =>
+    `common ${'filler '.repeat(n % 9)} ${n % 100 === 1 ? 'scarce' : ''} ${n % 700 === 1 ? 'rare' : ''}`;
   const documents = Array.from({ length: 2000 }, (_, n) => ({ _id: `k${n}`, n, half: n % 2, text: textOf(n) }));
   db.createTextIndex('main', 'words', ['text']);
   return fill(db, 'main', documents, indexes);
@@ -17,7 +18,13 @@ const [plain, indexed] = [() => articles([]), () => articles(['n', 'half'])];
 test('an index changes no hit, total or error', () => {
   const collections = [plain(), indexed()];
   const risky = { $gt: [{ $divide: [1, '$n'] }, 0] };
-  const filters = [{ half: 1 }, { n: { $lt: 30 } }, { n: { $lt: 900 }, half: 1 }, { n: -1 }, { n: { $lt: 30 }, $expr: risky }];
+  const filters = [
+    { half: 1 },
+    { n: { $lt: 30 } },
+    { n: { $lt: 900 }, half: 1 },
+    { n: -1 },
+    { n: { $lt: 30 }, $expr: risky },
+  ];
   for (const filter of filters) {
     for (const word of ['common', 'scarce', 'rare']) {
       const [expected, found] = collections.map((main) => {

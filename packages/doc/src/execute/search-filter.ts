@@ -21,7 +21,11 @@ const MAX_LISTED_IDS = 1000;
 const FEW_CANDIDATES = 8;
 const LEAST_LISTING_WORK = 4 * FETCH_COST;
 
-export function restrictionOf(view: View, collection: OpenCollection, given: unknown): Pick<Documents, 'only' | 'accepts'> {
+export function restrictionOf(
+  view: View,
+  collection: OpenCollection,
+  given: unknown,
+): Pick<Documents, 'only' | 'accepts'> {
   const written = parseFilter(given);
   const filter = readyToRun(unexpired(view, written));
   if (given === undefined && filter === written) return {};
@@ -50,7 +54,8 @@ function listedIds(view: View, filter: FilterNode, work: number): Set<DocumentId
   const ids = new Set<DocumentId>();
   const rows = execution.open();
   try {
-    for (let row; (row = rows.next()) !== undefined;) if (row === PAUSE || ids.add(row.id()).size > MAX_LISTED_IDS) return undefined;
+    for (let row; (row = rows.next()) !== undefined;)
+      if (row === PAUSE || ids.add(row.id()).size > MAX_LISTED_IDS) return undefined;
   } finally {
     rows.close();
   }

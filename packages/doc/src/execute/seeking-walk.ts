@@ -5,6 +5,7 @@ import { skipComponent } from '../value/key-reader.js';
 import { JointWalk } from './joint-walk.js';
 import type { Meter, Pause } from './meter.js';
 import { seekTarget } from './seek-target.js';
+import { SievedWalk } from './sieved-walk.js';
 import {
   ChainedWalk,
   type Entry,
@@ -27,6 +28,10 @@ const SEEKS_ON_TRUST = 7;
 export function walkOf(ground: Ground, access: Access, isReverse: boolean): Walk {
   const { intervals, checks, isLookup } = access;
   if (isLookup || intervals.length === 0) return new LookupWalk(ground, access, isReverse);
+  if (checks.some(({ needles }) => needles !== undefined)) {
+    const unsieved = { ...access, checks: checks.filter(({ needles }) => needles === undefined) };
+    return new SievedWalk(walkOf(ground, unsieved, isReverse), access);
+  }
   if (access.partners.length > 0) return new JointWalk(ground, access, isReverse);
   if (checks.length > 0 || intervals.length > MAX_CHAINED_INTERVALS) return new SeekingWalk(ground, access, isReverse);
   return intervals.length === 1 ? new RangeWalk(ground, access, isReverse) : new ChainedWalk(ground, access, isReverse);

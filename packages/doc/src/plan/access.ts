@@ -6,6 +6,7 @@ import { ID_DOMAIN, INDEX_DOMAIN, NULL_KEY } from './domains.js';
 import { ALL_KEYS, type Intervals, arePoints, combine, intersectAll } from './intervals.js';
 import { implies } from '../filter/implication.js';
 import { mirrored } from './mirror.js';
+import { type Needle, needlesFor } from './needles.js';
 
 /** Keys that reach every document that could match: those of an index, or the documents' own. */
 export interface Access {
@@ -34,6 +35,8 @@ export interface Access {
 export interface FieldCheck {
   readonly fieldNumber: number;
   readonly intervals: Intervals;
+  /** The field's string must also hold one of these. That is tested again on each row, so a walk may leave it out. */
+  readonly needles?: readonly Needle[];
 }
 
 /** What some parts of a filter make of one field. */
@@ -138,6 +141,10 @@ function accessOf(
     unmet = without(unmet, field.satisfied);
     const isTooMany = intervals.length > 1 && intervals.length * field.intervals.length > MAX_COMBINATIONS;
     if (field.intervals.length === 0) intervals = NONE;
+    for (const node of field.satisfied.length < field.used.length ? field.used : NONE) {
+      const needles = needlesFor(node, index.fields[i], index.ignoresCase);
+      if (needles !== undefined) checks.push({ fieldNumber: i, intervals: ALL_KEYS, needles });
+    }
     if (pointCounts.length < i || isTooMany) {
       checks.push({ fieldNumber: i, intervals: field.intervals });
       continue;

@@ -13,6 +13,7 @@ import type { TypeName } from '../value/type-names.js';
 import type { Value } from '../value/value.js';
 import { type Domain, ID_DOMAIN, NULL_KEY } from './domains.js';
 import { HIGHEST, type Interval, type Intervals, complement, intersectAll, span, unite } from './intervals.js';
+import { needlesOf } from './needles.js';
 import { startsOf, writtenStartsOf } from './pattern-starts.js';
 import { spellingsOf } from './spellings.js';
 import { caseRuleOf } from '../filter/ignore-case.js';
@@ -161,6 +162,11 @@ function boundsWithinElement({ test, steps }: Condition, field: KeyField): Bound
 
 function boundsOfTest(test: Test, field: KeyField): Bounds | undefined {
   const { domain, holds, ignoresCase } = field;
+  if (test.operator === '$regex' && writtenStartsOf(test.pattern) === undefined) {
+    // Reading every string pays only if their bytes rule most of them out.
+    const isSieved = domain !== ID_DOMAIN && holds !== 'one element' && needlesOf(test.pattern, ignoresCase);
+    return isSieved ? loosely([domain.type(tag.STRING)]) : undefined;
+  }
   if (ignoresCase && caseRuleOf(test) === 'exact') return boundsAmongFoldings(test, domain);
   if (!ignoresCase && 'ignoresCase' in test) {
     return test.operator === '$in' ? boundsOfSpellings(test.values, domain) : undefined;
