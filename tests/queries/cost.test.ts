@@ -94,6 +94,14 @@ const finding = (query) =>
     return ids;
   };
 
+const projecting = (query, name) =>
+  function* (view, meter) {
+    const values = [];
+    const request = { ...requestFor(query), names: [name] };
+    yield* visitRows(view, request, meter, (row, { selection }) => values.push(row.values(selection)[0]));
+    return values;
+  };
+
 test('a read costs about what the best plan does, and no index makes it twice as dear', () => {
   forEachQuery((world) => {
     const { collection, all, query, about } = world;
@@ -102,6 +110,7 @@ test('a read costs about what the best plan does, and no index makes it twice as
     checkWork(world, 'find', finding(query), query);
     const counting = (view, meter) => countMatches(view, requestFor(query), meter);
     deepStrictEqual(checkWork(world, 'count', counting, { ...query, sort: undefined }), answer.length);
+    checkWork(world, 'a projection', projecting(query, 'at'));
     const whole = answerOf(all, { ...query, skip: 0, limit: Infinity });
     const page = { ...query, skip: 0, limit: 20, after: whole[whole.length >> 1] };
     deepStrictEqual(checkWork(world, 'a page', finding(page), page), idsOf(answerOf(all, page)), about('a page'));
@@ -124,10 +133,10 @@ test('so do pipelines and distinct', () => {
     check(first, { $set: { other: '$at' } }, { $sort }, { $limit: 20 });
     check(first && { ...first, sort: [['at', 'desc']], limit: 1 }, { $group: { _id: null, at: { $max: '$at' } } });
     check(undefined, { $sort: { at: -1 } }, { $group: { _id: '$state', id: { $first: '$_id' } } });
-    // Which of two indexes meets each value's first match sooner is luck, so each is compared with none.
-    const values = (view, meter) => distinct(view, 'state', { filter: filterOf(query) }, meter);
-    for (const index of world.indexes.filter((each) => !expires(each))) {
-      checkWork({ ...world, indexes: [index, ...world.indexes.filter(expires)] }, 'distinct', values);
+    check(undefined, { $group: { _id: '$group', from: { $min: '$at' }, to: { $max: '$at' }, n: { $sum: 1 } } });
+    for (const path of ['state', 'user', 'tags']) {
+      const values = (view, meter) => distinct(view, path, { filter: filterOf(query) }, meter);
+      checkWork(world, `distinct ${path}`, values);
     }
   });
 });

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { randomNumbers } from '../../packages/bench/src/harness/random.js';
 import { fill } from './collections.js';
 
-const SIZE = 2400;
+const SIZE = Number(process.env.COST_SIZE ?? 2400);
 /** By this time a few documents have expired, if an index says so. */
 export const LATER_MS = 1000;
 

@@ -2,7 +2,18 @@ import { mayRepeat } from '../plan/access.js';
 import { DOCUMENT_COST, FETCH_COST, SEEK_COST } from '../plan/costs.js';
 import { givesOrder } from '../plan/leg.js';
 import { type Request, mayStop, wantedBy } from '../plan/request.js';
-import { type Route, entryCostOf, isExact, isScan, readsAll, runCountOf, testCostOf } from '../plan/route.js';
+import {
+  type Route,
+  entryCostOf,
+  fetchesToDecide,
+  isExact,
+  isScan,
+  isSettled,
+  isThinned,
+  readsAll,
+  runCountOf,
+  testCostOf,
+} from '../plan/route.js';
 import { Gauge } from './gauge.js';
 import { PAUSE, type Pause } from './meter.js';
 import { RouteRows } from './route-rows.js';
@@ -12,15 +23,20 @@ import type { Ground } from './walk.js';
 /** Added to the cost of reading everything, so that an index that leads to a few documents is always used. */
 const WHOLE_READ_COST = 64 * FETCH_COST;
 
+/** One that is outdone waits until its rivals have each spent this much, by when most queries are over. */
+const OUTDONE_DELAY = 24 * FETCH_COST;
+
 /** A route in a race, and what is known of its cost. */
 export class Contender {
   /** It can give rows before it has read all its entries, and so may end long before its whole cost is paid. */
   readonly isRunner: boolean;
   /** It reads every document, or every entry of an index. One that starts where a page ended does not. */
   readonly isWhole: boolean;
+  /** Counting its entries takes documents, and so is all wasted if it loses. */
+  readonly isGamble: boolean;
+  /** It sits out the rounds whose allowance is no more than this. */
+  readonly delay: number;
   readonly entryCost: number;
-  /** What reading to its end costs: at least this, and just this once it is measured. */
-  cost = 0;
   isMeasured = false;
   /** Once it is measured: no more documents than this match. */
   mostMatches: number = Infinity;
@@ -30,23 +46,46 @@ export class Contender {
   readonly #ground: Ground;
   readonly #request: Request;
   readonly #route: Route;
+  readonly #isSettled: boolean;
+  readonly #matchCost: number;
+  #entriesCost = 0;
+  #leastMatches = 0;
   #gauge: Gauge | undefined;
   #gauged = 0;
   #rows: Rows | undefined;
 
-  constructor(ground: Ground, request: Request, route: Route) {
+  /** `matchCost`: what it pays for each match, beyond what all its rivals do too. */
+  constructor(ground: Ground, request: Request, route: Route, matchCost: number) {
     this.#ground = ground;
     this.#request = request;
     this.#route = route;
-    this.entryCost = entryCostOf(route, request);
-    this.isWhole = readsAll(route) && (request.after === undefined || !givesOrder(route));
+    this.#isSettled = isSettled(route);
+    this.#matchCost = matchCost;
+    this.entryCost = entryCostOf(route, request) + (this.#isSettled ? matchCost : 0);
+    this.isWhole = readsAll(route) && !isThinned(route) && (request.after === undefined || !givesOrder(route));
+    this.isGamble = isThinned(route) && fetchesToDecide(route, request);
+    this.delay = route.isOutdone ? OUTDONE_DELAY : 0;
     const wanted = wantedBy(request);
     // One that wastes nothing has a known cost, and need not run to show it.
     const isCertain = wanted < Infinity && route.isComplete && isExact(route);
     this.isRunner = mayStop(request) && !isCertain && (request.order === undefined || givesOrder(route));
     if (isCertain) this.#settleCost(runCountOf(route) * SEEK_COST + wanted * this.entryCost, Infinity);
     else if (route.legs.every(({ access }) => access.isLookup)) this.#measureLookups();
-    else if (this.isWhole) this.cost = WHOLE_READ_COST;
+    else if (this.isWhole) this.#entriesCost = WHOLE_READ_COST;
+  }
+
+  /** What reading to its end costs: at least this, and about this once it is measured. */
+  get cost(): number {
+    return this.#entriesCost + (this.#isSettled ? 0 : this.#leastMatches * this.#matchCost);
+  }
+
+  /** About this many documents match, or more, as its gauge has shown. */
+  get countedMatches(): number {
+    return this.#isSettled ? (this.#gauge?.count ?? 0) : 0;
+  }
+
+  expectMatches(count: number): void {
+    this.#leastMatches = Math.max(this.#leastMatches, count);
   }
 
   get route(): Route {
@@ -62,22 +101,31 @@ export class Contender {
   /** For one that reads a whole key space. */
   measureWhole(documentCount: number): void {
     // A scan sorts only its matches, and those may be few.
-    const entryCost = isScan(this.#route) ? DOCUMENT_COST + testCostOf(this.#route.residual) : this.entryCost;
+    const sortsFew = isScan(this.#route) && !this.#isSettled;
+    const entryCost = sortsFew ? DOCUMENT_COST + testCostOf(this.#route.residual) : this.entryCost;
     this.#settleCost(WHOLE_READ_COST + documentCount * entryCost, documentCount);
   }
 
-  /** Counts entries until that has taken `allowance` in all. False if the caller's own budget ran out first. */
-  gauge(allowance: number): boolean {
+  /**
+   * Counts entries until that has taken `allowance` in all, and has shown its cost to be `level` or more. False if the
+   * caller's own budget ran out first.
+   */
+  gauge(allowance: number, level: number): boolean {
     const { meter } = this.#ground;
-    const { work, pauseAt } = meter;
     const gauge = (this.#gauge ??= new Gauge(this.#ground, this.#route));
-    meter.pauseAt = Math.min(pauseAt, work + allowance - this.#gauged);
-    const isDone = gauge.advance();
-    meter.pauseAt = pauseAt;
-    this.#gauged += meter.work - work;
-    this.cost = this.#gauged + gauge.count * (this.entryCost - 1);
-    if (isDone) this.#settleCost(this.cost, gauge.count);
-    return isDone || this.#gauged >= allowance;
+    while (!this.isMeasured && (this.#gauged < allowance || this.cost < level)) {
+      if (meter.isSpent) return false;
+      const { work, pauseAt } = meter;
+      const isByLevel = this.#gauged >= allowance;
+      const room = isByLevel ? level - this.cost : allowance - this.#gauged;
+      meter.pauseAt = Math.min(pauseAt, work + Math.ceil(room));
+      const isDone = gauge.advance(isByLevel ? gauge.count + Math.ceil(room / this.entryCost) : Infinity);
+      meter.pauseAt = pauseAt;
+      this.#gauged += meter.work - work;
+      this.#entriesCost = this.#gauged + gauge.count * (this.entryCost - 1);
+      if (isDone) this.#settleCost(this.#entriesCost, isThinned(this.#route) ? Infinity : gauge.count);
+    }
+    return true;
   }
 
   /** Its next row. It pauses once it has spent `allowance` in all, or the caller's own budget. */
@@ -94,7 +142,7 @@ export class Contender {
   }
 
   rows(): Rows {
-    return (this.#rows ??= new RouteRows(this.#ground, this.#request, this.route, this.#gauge?.replay()));
+    return (this.#rows ??= new RouteRows(this.#ground, this.#request, this.route, this.#gauge?.replays()));
   }
 
   /** As `Rows.skip`. Where its gauge has counted just the matches, passing them all needs no second walk. */
@@ -122,7 +170,7 @@ export class Contender {
   }
 
   #settleCost(cost: number, mostMatches: number): void {
-    this.cost = cost;
+    this.#entriesCost = cost;
     this.mostMatches = mostMatches;
     this.isMeasured = true;
   }

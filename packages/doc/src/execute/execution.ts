@@ -70,6 +70,11 @@ export class Execution implements Ground {
     return this.#race?.route ?? this.#routes[0];
   }
 
+  /** Those that may be tried. */
+  get routes(): readonly Route[] {
+    return this.#routes;
+  }
+
   get isDecided(): boolean {
     return this.#race?.isSettled ?? this.#routes.length === 1;
   }

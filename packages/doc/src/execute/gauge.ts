@@ -1,7 +1,7 @@
 import type { Leg } from '../plan/leg.js';
 import type { Route } from '../plan/route.js';
-import { PAUSE } from './meter.js';
-import { walkOf } from './seeking-walk.js';
+import { type Meter, PAUSE, type Pause } from './meter.js';
+import { legWalk } from './thinned-walk.js';
 import { type Entry, type Ground, type Walk, copyOfEntry } from './walk.js';
 
 /** One way to read a leg, and how far it has been counted. */
@@ -9,12 +9,14 @@ interface Tally {
   readonly leg: Leg;
   readonly walk: Walk;
   count: number;
+  /** Undefined once there are too many. */
+  kept: Entry[] | undefined;
 }
 
-/** Up to this many entries are kept, so that a short range is not read twice. */
-const MAX_KEPT_ENTRIES = 16;
-/** A walk that cannot skip pays seeks for its entries, so that reading them twice could cost two scans. */
-const MAX_KEPT_SOUGHT_ENTRIES = 1024;
+/** Up to this many entries of a leg are kept, so that a short range is not read twice. */
+const MAX_KEPT_ENTRIES = 24;
+/** A walk that cannot skip is as dear to count as to follow, so the gauge keeps up to this many in all, some 25 MB. */
+const MAX_KEPT_SOUGHT_ENTRIES = 2 ** 17;
 
 /**
  * Counts the entries of a route, which costs far less than following them. Where a leg has rivals, it steps through
@@ -23,17 +25,14 @@ const MAX_KEPT_SOUGHT_ENTRIES = 1024;
 export class Gauge {
   readonly #ground: Ground;
   readonly #route: Route;
-  readonly #chosen: Leg[] = [];
+  readonly #chosen: Tally[] = [];
   #chosenCount = 0;
   #tallies: Tally[] = [];
   #turn = 0;
-  #kept: Entry[] | undefined;
 
   constructor(ground: Ground, route: Route) {
     this.#ground = ground;
     this.#route = route;
-    const [{ access, runs }] = route.legs;
-    if (route.legs.length === 1 && runs.length === 1 && !route.choices && access.index) this.#kept = [];
   }
 
   /** The route has at least this many entries. */
@@ -44,34 +43,32 @@ export class Gauge {
   /** The route, with the shortest of each leg's rivals once they are all counted. */
   get route(): Route {
     const route = this.#route;
-    return route.choices && this.#chosen.length === route.legs.length ? { ...route, legs: this.#chosen } : route;
+    return route.choices && this.#isDone ? { ...route, legs: this.#chosen.map(({ leg }) => leg) } : route;
   }
 
-  /** Counts until the meter is spent. True if it has reached the end. */
-  advance(): boolean {
+  /** Counts until the meter is spent, or it has counted `most`. True if it has reached the end. */
+  advance(most: number): boolean {
     const { legs, choices } = this.#route;
-    while (this.#chosen.length < legs.length) {
+    while (!this.#isDone) {
       if (this.#tallies.length === 0) {
         for (const leg of choices?.[this.#chosen.length] ?? [legs[this.#chosen.length]]) {
-          this.#tallies.push({ leg, walk: walkOf(this.#ground, leg.access, leg.isReverse), count: 0 });
+          const isKept = leg.runs.length === 1 && leg.maxEntries === undefined && leg.access.index !== undefined;
+          this.#tallies.push({ leg, walk: legWalk(this.#ground, leg), count: 0, kept: isKept ? [] : undefined });
         }
       }
-      const shortest = this.#countLeg();
+      const shortest = this.#countLeg(most - this.#chosenCount);
       if (shortest === undefined) return false;
-      this.#chosen.push(shortest.leg);
+      this.#chosen.push(shortest);
       this.#chosenCount += shortest.count;
       this.close();
     }
     return true;
   }
 
-  /** The entries that it has counted, if it has them all. */
-  replay(): Walk | undefined {
-    const kept = this.#chosen.length > 0 ? this.#kept : undefined;
-    if (kept === undefined) return undefined;
+  /** Once it has reached the end: for each leg, the entries that it has counted, if it has them all. */
+  replays(): (Walk | undefined)[] | undefined {
     const { meter } = this.#ground;
-    let at = 0;
-    return { next: () => (meter.isSpent ? PAUSE : kept.at(at++)), close: () => {} };
+    return this.#isDone ? this.#chosen.map(({ kept }) => kept && new Replay(kept, meter)) : undefined;
   }
 
   close(): void {
@@ -80,20 +77,44 @@ export class Gauge {
     this.#turn = 0;
   }
 
-  /** Undefined if it had to pause. */
-  #countLeg(): Tally | undefined {
+  get #isDone(): boolean {
+    return this.#chosen.length === this.#route.legs.length;
+  }
+
+  /** Undefined if it had to stop. */
+  #countLeg(most: number): Tally | undefined {
     const tallies = this.#tallies;
     for (;;) {
       const tally = tallies[this.#turn];
-      const { maxEntries = Infinity } = tally.leg;
-      if (tallies.length === 1 && this.#kept === undefined)
-        tally.count += tally.walk.skip?.(maxEntries - tally.count) ?? 0;
+      const { leg, walk } = tally;
+      const { maxEntries = Infinity } = leg;
+      if (tallies.length === 1 && tally.kept === undefined)
+        tally.count += walk.skip?.(Math.min(maxEntries, most) - tally.count) ?? 0;
       if (tally.count === maxEntries) return tally;
-      const entry = tally.walk.next();
+      if (tally.count >= most) return undefined;
+      const entry = walk.next();
       if (!entry) return entry === PAUSE ? undefined : tally;
-      if (++tally.count > (tally.walk.skip ? MAX_KEPT_ENTRIES : MAX_KEPT_SOUGHT_ENTRIES)) this.#kept = undefined;
-      this.#kept?.push(copyOfEntry(entry));
+      const room = walk.skip ? MAX_KEPT_ENTRIES : MAX_KEPT_SOUGHT_ENTRIES;
+      if (++tally.count > room || this.#chosenCount + tally.count > MAX_KEPT_SOUGHT_ENTRIES) tally.kept = undefined;
+      tally.kept?.push(copyOfEntry(entry));
       if (++this.#turn === tallies.length) this.#turn = 0;
     }
   }
+}
+
+class Replay implements Walk {
+  readonly #entries: readonly Entry[];
+  readonly #meter: Meter;
+  #at = 0;
+
+  constructor(entries: readonly Entry[], meter: Meter) {
+    this.#entries = entries;
+    this.#meter = meter;
+  }
+
+  next(): Entry | Pause | undefined {
+    return this.#meter.isSpent ? PAUSE : this.#entries.at(this.#at++);
+  }
+
+  close(): void {}
 }

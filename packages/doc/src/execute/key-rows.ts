@@ -6,6 +6,8 @@ import type { FieldValues } from '../filter/predicate.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { holds } from '../plan/route.js';
 import { isNullAt, readScalar, skipComponent } from '../value/key-reader.js';
+import { MAX_WHOLE_BYTES } from '../value/tags.js';
+import type { Value } from '../value/value.js';
 import type { Fetcher } from './fetcher.js';
 import type { Pause } from './meter.js';
 import { type Row, type Rows, readValues } from './rows.js';
@@ -129,6 +131,14 @@ export class IndexRows implements KeyRows {
 
   comparands(selection: Selection): FieldValues {
     return this.#fromKey(selection, null) ?? readValues(this, selection);
+  }
+
+  keyed(path: string): Value | undefined {
+    const { keyBytes, keyLength } = this.entry!;
+    const start = startOfField(this.#index, keyBytes, this.#index.fields.indexOf(path));
+    if (isNullAt(keyBytes, start)) return null;
+    const isWhole = keyLength - start <= MAX_WHOLE_BYTES || skipComponent(keyBytes, start) - start <= MAX_WHOLE_BYTES;
+    return isWhole ? readScalar(keyBytes, start) : undefined;
   }
 
   #startOfId(keyBytes: Buffer): number {

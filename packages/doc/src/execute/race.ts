@@ -7,7 +7,7 @@
 import type { DocumentId } from '../codec/id.js';
 import { FETCH_COST, SEEK_COST } from '../plan/costs.js';
 import { type Request, wantedBy } from '../plan/request.js';
-import type { Route } from '../plan/route.js';
+import { type Route, isThinned, matchCostOf } from '../plan/route.js';
 import { Contender } from './contender.js';
 import { PAUSE, type Pause } from './meter.js';
 import type { Row, Rows } from './rows.js';
@@ -19,10 +19,13 @@ const HEAD_START_PER_ROW = 4;
 const MAX_HEAD_START_ROWS = 24;
 /** Trying another route would cost a good share of this. */
 const TRIFLING_COST = 8 * SEEK_COST;
-const GROWTH = 1.25;
+/** Whoever goes first in a round may spend one step more than the winner, so steps grow more slowly than their sum. */
+const STEP_PER_ROOT = 4;
 /** What a runner may waste, as a share of the bound: if it looks set to win, and if not. */
 const PATIENCE = 0.8;
 const DOUBTFUL_PATIENCE = 0.25;
+/** What a gamble may waste, as a share of the cost of a scan. */
+const STAKE = 0.5;
 
 export class Race implements Rows {
   readonly #ground: Ground;
@@ -43,7 +46,10 @@ export class Race implements Rows {
     this.#wanted = wantedBy(request);
     this.#countDocuments = countDocuments;
     this.#seen = request.order === undefined ? new Set() : undefined;
-    const all = routes.map((route) => new Contender(ground, request, route));
+    const matchCosts = routes.map((route) => matchCostOf(route, request));
+    // What all pay for the same matches decides nothing.
+    const shared = isThinned(routes[0]) ? 0 : Math.min(...matchCosts);
+    const all = routes.map((route, i) => new Contender(ground, request, route, matchCosts[i] - shared));
     this.#leader = all[0];
     // A short range that must be sorted ends the race before any runner is opened.
     this.#contenders = [...all.filter(({ isRunner }) => !isRunner), ...all.filter(({ isRunner }) => isRunner)];
@@ -91,21 +97,17 @@ export class Race implements Rows {
   *#playRounds(): Generator<Row | Pause, void, void> {
     const headStartRows = this.#contenders.at(-1)!.isRunner ? Math.min(this.#wanted, MAX_HEAD_START_ROWS) : 0;
     let allowance = FIRST_ALLOWANCE + HEAD_START_PER_ROW * headStartRows;
-    for (
-      this.#prune();
-      this.#contenders.length > 1;
-      allowance = Math.max(allowance * GROWTH, allowance + FIRST_ALLOWANCE)
-    ) {
+    for (this.#prune(); this.#contenders.length > 1; allowance += stepAfter(allowance)) {
       for (const contender of this.#contenders) {
-        if (!this.#isWorthMeasuring(contender)) continue;
+        if (!this.#isWorthMeasuring(contender, allowance)) continue;
         if (contender.isWhole) contender.measureWhole(this.#countDocuments());
-        else while (!contender.gauge(SEEK_COST + this.#reachOf(contender, allowance / 2))) yield PAUSE;
+        else while (!this.#gauge(contender, allowance)) yield PAUSE;
         if (contender.isMeasured) this.#prune();
       }
       for (const contender of this.#contenders) {
         if (!contender.isRunner || this.#contenders.length === 1) continue;
         const isBehind = this.#contenders.some(({ found }) => found > contender.found);
-        const share = SEEK_COST + (isBehind ? allowance / 2 : allowance);
+        const share = (isBehind ? allowance / 2 : allowance) + SEEK_COST - contender.delay;
         for (let row; (row = contender.run(share)) !== PAUSE || contender.spent < share;) {
           if (row === undefined) return void (this.#leader = contender);
           if (row === PAUSE || this.#isNew(contender, row)) yield row;
@@ -126,22 +128,37 @@ export class Race implements Rows {
     return true;
   }
 
-  #isWorthMeasuring(contender: Contender): boolean {
+  #isWorthMeasuring(contender: Contender, allowance: number): boolean {
     if (contender.isMeasured || contender.cost >= this.#bound || this.#contenders.length === 1) return false;
     if (!this.#contenders.includes(contender)) return false;
     if (contender.isWhole) return true;
+    if (contender.delay > 0) return false;
     // A runner's length matters only beside that of another index.
-    if (contender.isRunner && this.#contenders.every((other) => other === contender || other.isWhole)) return false;
+    const isRival = (other: Contender): boolean => other !== contender && !other.isWhole && other.delay < allowance;
+    if (contender.isRunner && !this.#contenders.some(isRival)) return false;
     return this.#contenders.every((other) => other.found === 0 || contender.cost < this.#outlookOf(other));
   }
 
   /**
-   * How far a gauge may go in this round, which is never past the bound. Once all others' costs are known and none can
-   * run, it goes in one step as far as it could still win.
+   * Beside runners a gauge has half their allowance. Otherwise it goes on only while no rival is known to be cheaper,
+   * so that one whose entries are dear to follow counts few of them. False if it had to pause.
    */
-  #reachOf(contender: Contender, allowance: number): number {
-    const isLast = this.#contenders.every((other) => !other.isRunner && (other.isMeasured || other === contender));
-    return Math.min(Math.max(allowance, isLast ? this.#bound / contender.entryCost : 0), this.#bound);
+  #gauge(contender: Contender, allowance: number): boolean {
+    const contenders = this.#contenders;
+    const isOver = contenders.some(({ isRunner }) => isRunner)
+      ? contender.gauge(SEEK_COST + Math.min(allowance / 2, this.#bound), 0)
+      : contender.gauge(SEEK_COST + FIRST_ALLOWANCE / 2, this.#levelFor(contender));
+    for (const other of contenders) other.expectMatches(contender.countedMatches);
+    return isOver;
+  }
+
+  #levelFor(contender: Contender): number {
+    let level = Infinity;
+    for (const other of this.#contenders) {
+      if (other === contender) continue;
+      level = Math.min(level, other.isMeasured ? boundOn(contender, other) : other.cost + stepAfter(other.cost));
+    }
+    return level;
   }
 
   /** What a runner will spend in all, if it goes on as it has. */
@@ -167,7 +184,7 @@ export class Race implements Rows {
   }
 
   #mayBeat(contender: Contender, holder: Contender): boolean {
-    const bound = holder.cost;
+    const bound = boundOn(contender, holder);
     if (bound <= TRIFLING_COST) return false;
     const mustEnd = !contender.isRunner || this.#wanted >= this.#mostMatches;
     if (mustEnd && (contender.isMeasured || contender.cost >= bound))
@@ -193,4 +210,13 @@ export class Race implements Rows {
     this.#leader.stopGauging();
     this.#contenders = [this.#leader];
   }
+}
+
+function stepAfter(spent: number): number {
+  return Math.max(FIRST_ALLOWANCE, STEP_PER_ROOT * Math.sqrt(spent));
+}
+
+/** What a contender may cost, if it is to beat one that is measured. */
+function boundOn({ isGamble }: Contender, { cost, isWhole }: Contender): number {
+  return isGamble && isWhole ? cost * STAKE : cost;
 }

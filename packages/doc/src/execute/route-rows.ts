@@ -1,24 +1,25 @@
 // Puts together the stages of one route.
-import { valuesPredicate } from '../filter/predicate.js';
-import { type FilterNode, allOf, readsWholeDocument } from '../filter/tree.js';
 import { type Access, mayRepeat } from '../plan/access.js';
 import { type Delivery, givesOrder } from '../plan/leg.js';
 import type { Sign } from '../plan/order.js';
 import { type Request, wantedBy } from '../plan/request.js';
-import { type Route, fetchesToDecide, isCovered, runCountOf, talliedField } from '../plan/route.js';
+import { type Route, fetchesToDecide, isCovered, isThinned, runCountOf, talliedField } from '../plan/route.js';
 import { Fetcher } from './fetcher.js';
 import { DocumentRows, IndexRows, type KeyRows } from './key-rows.js';
 import { LongRunRows, mayQueryRuns } from './long-runs.js';
+import { matching } from './matching.js';
 import { MergedRows } from './merged-rows.js';
 import type { Pause } from './meter.js';
 import { ChainedRows, FilteredRows, PagedRows, type Row, type Rows, withoutRepeats } from './rows.js';
 import { walkOf } from './seeking-walk.js';
-import { select, selectFor } from './selection.js';
+import { select } from './selection.js';
 import { SortValues, isPast } from './sort-values.js';
 import { SortedRows } from './sorted-rows.js';
 import { TallyWalk } from './tally-walk.js';
+import { legWalk } from './thinned-walk.js';
 import type { Ground, Walk } from './walk.js';
-import { storedPredicate } from '../filter/stored-predicate.js';
+
+const NO_REPLAYS: readonly Walk[] = [];
 
 /** Every match in the request's order. It leaves `skip` and `limit` to its caller, who must not ask for more. */
 export class RouteRows implements Rows {
@@ -28,13 +29,13 @@ export class RouteRows implements Rows {
   readonly #fetcher: Fetcher;
   readonly #rows: Rows;
 
-  /** `entries`: those of a route of one run, if they have been read already. */
-  constructor(ground: Ground, request: Request, route: Route, entries?: Walk) {
+  /** `replays`: for each leg of one run, its entries if they have been read already. */
+  constructor(ground: Ground, request: Request, route: Route, replays: readonly (Walk | undefined)[] = NO_REPLAYS) {
     this.#ground = ground;
     this.#request = request;
     this.#route = route;
     this.#fetcher = new Fetcher(ground, signOfFetches(route, request));
-    const reached = this.#reached(entries);
+    const reached = this.#reached(replays);
     this.#rows =
       ground.subquery && mayQueryRuns(route, request)
         ? new LongRunRows(reached, {
@@ -60,20 +61,23 @@ export class RouteRows implements Rows {
     this.#fetcher.close();
   }
 
-  #reached(entries: Walk | undefined): Rows {
+  #reached(replays: readonly (Walk | undefined)[]): Rows {
     const route = this.#route;
     const { legs } = route;
-    const { access, isReverse } = legs[0];
+    const { access } = legs[0];
     if (runCountOf(route) === 1) {
       const tallied = talliedField(route, this.#request);
-      const walk = entries ?? (tallied < 0 ? undefined : new TallyWalk(this.#ground, access, tallied + 1));
-      const rows = this.#open(access, isReverse, walk);
-      return mayRepeat(access) ? withoutRepeats(rows) : rows;
+      const walk =
+        replays.at(0) ??
+        (tallied < 0 ? legWalk(this.#ground, legs[0]) : new TallyWalk(this.#ground, access, tallied + 1));
+      const rows = this.#rowsOf(access, walk);
+      return mayRepeat(access) && !isThinned(route) ? withoutRepeats(rows) : rows;
     }
     if (!givesOrder(route)) {
       const open = (i: number): Rows => {
         const leg = legs[i];
-        const rows = matching(this.#ground, this.#open(leg.access, leg.isReverse), leg.access.unmet);
+        const entries = this.#rowsOf(leg.access, replays.at(i) ?? legWalk(this.#ground, leg));
+        const rows = leg.thinning ? entries : matching(this.#ground, entries, leg.access.unmet);
         return leg.maxEntries === undefined ? rows : new PagedRows(this.#pastPosition(rows, leg), 0, leg.maxEntries);
       };
       return withoutRepeats(new ChainedRows(legs.length, open));
@@ -82,13 +86,12 @@ export class RouteRows implements Rows {
       route,
       order: this.#request.order!,
       wanted: wantedBy(this.#request),
-      open: (run, isRunReverse) => this.#open(run, isRunReverse),
+      open: (run, isReverse) => this.#rowsOf(run, walkOf(this.#ground, run, isReverse)),
     });
     return legs.length > 1 || mayRepeat(access) ? withoutRepeats(merged) : merged;
   }
 
-  #open(access: Access, isReverse: boolean, entries = walkOf(this.#ground, access, isReverse)): KeyRows {
-    const { index } = access;
+  #rowsOf({ index }: Access, entries: Walk): KeyRows {
     return index ? new IndexRows(index, entries, this.#fetcher) : new DocumentRows(this.#ground.collection, entries);
   }
 
@@ -132,29 +135,9 @@ export class RouteRows implements Rows {
   }
 }
 
-/** The rows that meet all of these. */
-export function matching({ collection }: Ground, rows: Rows, conjuncts: readonly FilterNode[]): Rows {
-  if (conjuncts.length === 0) return rows;
-  const filter = allOf(conjuncts);
-  if (readsWholeDocument(filter)) {
-    const passes = storedPredicate(collection.codec, filter);
-    return new FilteredRows(rows, (row) => passes(row.id(), row.stored()));
-  }
-  const names: string[] = [];
-  const matches = valuesPredicate(filter, names);
-  const selection = selectFor(collection, names, filter);
-  if (tellsNullFromMissing(filter)) return new FilteredRows(rows, (row) => matches(row.values(selection)));
-  return new FilteredRows(rows, (row) => matches(row.comparands(selection)));
-}
-
 /** The direction in which a route asks for documents, or 0 if that is not the order of their ids. */
 function signOfFetches(route: Route, { order }: Request): Sign | 0 {
+  if (isThinned(route) && route.isComplete) return 0;
   if (order === undefined) return route.isComplete ? 1 : 0;
   return order.keys.length === 0 && (route.legs.length === 1 || route.isComplete) ? order.idSign : 0;
-}
-
-function tellsNullFromMissing(node: FilterNode): boolean {
-  if (node.kind === 'condition') return node.test.operator === '$exists' || node.test.operator === '$type';
-  if (node.kind === 'not') return tellsNullFromMissing(node.child);
-  return !('children' in node) || node.children.some(tellsNullFromMissing);
 }

@@ -3,6 +3,7 @@ import { type Reader, type ValueSlice, VarveError } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { DocumentId } from '../codec/id.js';
 import type { FieldValues } from '../filter/predicate.js';
+import type { Value } from '../value/value.js';
 import type { Pause } from './meter.js';
 import type { Selection } from './selection.js';
 
@@ -18,6 +19,8 @@ export interface Row {
   comparands(selection: Selection): FieldValues;
   /** The stored bytes, if they have been read already. */
   inHand(): ValueSlice | undefined;
+  /** What its entry has in this field of its index: a scalar, or null, which may be nothing. Undefined for the rest. */
+  keyed?(path: string): Value | undefined;
 }
 
 export interface Rows {

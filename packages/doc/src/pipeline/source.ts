@@ -45,9 +45,15 @@ function* unwoundFlowOf(view: ScopedView, whole: Plan, unwound: UnwoundGroup, ru
 
 function plainFlowOf(view: ScopedView, { request, stages }: Plan, run: Run): Flow {
   const first = stages.at(0);
-  if (first?.openOnRows && request.names)
-    return chain(first.openOnRows(view, forRows(request, first), run), stages, run, 1);
+  if (first?.openOnRows) return chain(openOnRequest(first, view, request, run), stages, run, 1);
   return chain(documentsOf(view, request, run), stages, run);
+}
+
+/** For a stage that reads all its input. */
+export function openOnRequest(stage: Stage, view: ScopedView, request: Request, run: Run): Flow {
+  return stage.openOnRows && request.names
+    ? stage.openOnRows(view, forRows(request, stage), run)
+    : stage.open(documentsOf(view, request, run), run, Infinity);
 }
 
 /** What `flowOf` asks of the planner. */
@@ -78,27 +84,31 @@ export function* rowsOf(execution: Execution, read: (row: Row) => Fields): Flow 
 }
 
 function forRows(request: Request, { isTally }: Stage): Request {
-  return isTally && request.order === undefined ? extended(request, { isTally }) : request;
+  return isTally && request.order === undefined && !request.witnesses ? extended(request, { isTally }) : request;
 }
 
 /** An index cannot tell in which order a document has its fields, so it may stand in for one of them at most. */
-function forDocuments(request: Request): Request {
+export function forDocuments(request: Request): Request {
   const mayBeCovered = request.names !== undefined && request.names.filter((name) => name !== '_id').length <= 1;
   return mayBeCovered ? request : { ...request, names: undefined };
 }
 
 function* documentsOf(view: ScopedView, request: Request, { meter }: Run): Flow {
   const execution = executionOf(view, forDocuments(request), meter);
-  if (execution === undefined) return;
+  if (execution !== undefined) yield* documentsFrom(execution, request.names);
+}
+
+/** For an execution of what `forDocuments` makes of a request for these fields. */
+export function documentsFrom(execution: Execution, wanted: Names): Flow {
   const { selection } = execution;
   if (selection === undefined) {
-    const decode = decoderOf(execution.collection, request.names);
-    const needsId = request.names?.includes('_id') ?? true;
-    return yield* rowsOf(execution, (row) => decode(needsId ? row.id() : '', row.stored()));
+    const decode = decoderOf(execution.collection, wanted);
+    const needsId = wanted?.includes('_id') ?? true;
+    return rowsOf(execution, (row) => decode(needsId ? row.id() : '', row.stored()));
   }
   const { names, idSlot } = selection;
   const otherSlot = names.findIndex((name) => name !== '_id');
-  yield* rowsOf(execution, (row) => {
+  return rowsOf(execution, (row) => {
     const values = row.values(selection);
     const document: Fields = idSlot < 0 ? {} : { _id: values[idSlot]! };
     const value = otherSlot < 0 ? undefined : values[otherSlot];

@@ -2,7 +2,7 @@
 import { type Access, mayHoldArrays } from './access.js';
 import type { Intervals } from './intervals.js';
 import { BY_ID, type Order, type Sign } from './order.js';
-import { type Request, mayStop, wantedBy } from './request.js';
+import { type Lead, type Request, mayStop, wantedBy } from './request.js';
 import { resumed } from './resume.js';
 
 /** How much of a wanted order comes without sorting. */
@@ -23,6 +23,17 @@ export interface Leg extends Delivery {
   readonly runFields: number;
   /** In a union that is read in turn: no more than this many are needed, past those of earlier pages. */
   readonly maxEntries?: number;
+  /** It gives only witnesses, which it has tested against the whole filter. */
+  readonly thinning?: Thinning;
+}
+
+/** Of the matches whose keys have the same first `fieldCount` fields, the first `limit` are given. */
+export interface Thinning extends Omit<Lead, 'order'> {
+  readonly fieldCount: number;
+  /** How many of those vary beside the witnesses' own. With none, each value is one group of keys. */
+  readonly splittingFields: number;
+  /** Where the keys give only part of the lead's order: those with this many fields like the last are given too. */
+  readonly tiedFields: number | undefined;
 }
 
 export const UNORDERED: Delivery = { sortedKeys: 0, isComplete: false };
@@ -66,7 +77,8 @@ export function mayMerge(runCount: number, isExact: boolean, request: Request): 
   return isExact ? wanted <= MAX_OPEN_RUNS : wanted < MAX_OPEN_RUNS && runCount <= MAX_RUNS;
 }
 
-function walkingBy(access: Access, { keys, idSign }: Order, runFields: number, request: Request): Leg {
+/** Walks it as one run, in which the first `runFields` fields are taken to be constant. */
+export function walkingBy(access: Access, { keys, idSign }: Order, runFields: number, request: Request): Leg {
   const { index } = access;
   if (index === undefined) return leg(access, 0, keys.length === 0 ? idSign || 1 : 1, 0, keys.length === 0);
   let direction: Sign | undefined;

@@ -1,37 +1,27 @@
 // Lists the routes that could be the best for a request. It keeps no statistics: where the data decides, they race.
 import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import { conjunctsOf } from '../filter/tree.js';
-import { type Access, isNarrowed, mayRepeat, without } from './access.js';
+import { type FilterNode, conjunctsOf } from '../filter/tree.js';
+import { type Access, isNarrowed, mayRepeat } from './access.js';
 import { withCaselessKeys } from './caseless.js';
-import { DOCUMENT_COST } from './costs.js';
+import { FEW_RUNS, contendersAmong } from './contenders.js';
+import { isGuarded } from './guards.js';
 import { intersected } from './intersections.js';
-import { compareDeliveries, givesOrder, legOf } from './leg.js';
-import { type Request, mayStop, wantedBy } from './request.js';
-import {
-  type Route,
-  entryCostOf,
-  holds,
-  isCovered,
-  isExact,
-  isScan,
-  routeOf,
-  runCountOf,
-  talliedField,
-} from './route.js';
-import { accessesOf, sourcesOf } from './sources.js';
+import { givesOrder, legOf } from './leg.js';
+import { type Request, wantedBy } from './request.js';
+import { type Route, isCovered, isExact, isScan, routeOf, runCountOf, talliedField, wantsFew } from './route.js';
+import { type Sources, accessesOf, sourcesOf } from './sources.js';
 import { surveyFails } from './survey.js';
+import { thinnedRoutes } from './thinning.js';
 import { unionRoutes } from './unions.js';
 
-/** Merging this many runs costs too little for another route to be worth trying. */
-const FEW_RUNS = 8;
 /** Of the `$or`s that must all hold, this many are tried. */
 const MAX_UNIONS = 4;
 
 /** At least one route, the most promising first. */
 export function plan(reader: Reader, collection: OpenCollection, request: Request): Route[] {
   const isSorted = request.order !== undefined && request.order.keys.length > 0;
-  const routes = routesOf(collection, isSorted ? withCaselessKeys(reader, collection, request) : request);
+  const routes = routesOf(reader, collection, isSorted ? withCaselessKeys(reader, collection, request) : request);
   for (const { legs, choices } of routes) {
     for (const { access } of choices?.flat() ?? legs) {
       if (surveyFails(reader, collection, access)) return plan(reader, collection, request);
@@ -46,24 +36,51 @@ export function preferringIndexes(routes: Route[]): Route[] {
   return isHelped ? routes.filter((route) => !isScan(route)) : routes;
 }
 
-function routesOf(collection: OpenCollection, request: Request): Route[] {
+function routesOf(reader: Reader, collection: OpenCollection, request: Request): Route[] {
   const sources = sourcesOf(collection, request);
   const conjuncts = conjunctsOf(request.filter);
   const reaching = accessesOf(sources, conjuncts);
+  if (request.witnesses === undefined) return wholeRoutes(sources, conjuncts, reaching, request);
+  let thinned = thinnedRoutes(reaching, request, request.witnesses);
+  // Seeking far and wide would make a serializable transaction conflict with more writes.
+  if (isGuarded(reader) && reaching.some(isNarrowed))
+    thinned = thinned.filter(({ legs }) => legs.every(({ access }) => isNarrowed(access)));
+  const ideal = thinned.find((route) => isIdealThinning(route, request));
+  if (ideal !== undefined) return [ideal];
+  const isThinnedAway = ({ legs }: Route): boolean =>
+    legs.length === 1 && thinned.some((route) => route.legs.length === 1 && route.legs[0].access === legs[0].access);
+  return [...thinned, ...wholeRoutes(sources, conjuncts, reaching, request).filter((route) => !isThinnedAway(route))];
+}
+
+/** The routes that give every match. */
+function wholeRoutes(
+  sources: Sources,
+  conjuncts: readonly FilterNode[],
+  reaching: readonly Access[],
+  request: Request,
+): Route[] {
   // An ordered query races its indexes instead, so that its plan names the most selective.
   const accesses = request.order === undefined && reaching.length > 2 ? intersected(reaching) : reaching;
   const isSorted = request.order !== undefined && request.order.keys.length > 0;
   const tally = request.isTally ? bestTally(accesses, request) : undefined;
   if (tally !== undefined) return [tally];
   const routes: Route[] = [];
-  for (const access of coveringFirst(accesses, request)) {
+  let ideal: Route | undefined;
+  for (const access of accesses) {
     const isUsable = access.boundFields !== 0 || access.index === undefined || !sources.hasDocuments;
     if (!isUsable && !isSorted) continue;
     const route = routeOf(legOf(access, request), request);
     if (route.legs[0].access.intervals.length === 0) return [route];
-    if (isIdeal(route, request)) return [coveringRival(route, routes, request) ?? route];
-    if (isUsable || givesOrder(route)) routes.push(route);
+    if (!isIdeal(route, request)) {
+      if (isUsable || givesOrder(route)) routes.push(route);
+    } else if (request.names === undefined || access.index === undefined || isCovered(route, request)) {
+      return [route];
+    } else {
+      ideal ??= route;
+    }
   }
+  // Only a route that needs no documents can do better.
+  if (ideal) return wantsFew(request) ? [ideal] : [ideal, ...routes.filter((route) => isCovered(route, request))];
   if (accesses.length === 1 && accesses[0].isLookup) return routes;
   let unionCount = 0;
   for (const node of conjuncts) {
@@ -74,24 +91,7 @@ function routesOf(collection: OpenCollection, request: Request): Route[] {
       routes.push(route);
     }
   }
-  if (routes.length === 1) return routes;
-  const kept: Route[] = [];
-  for (const route of routes.sort(byPromise))
-    if (!kept.some((better) => outdoes(better, route, request))) kept.push(route);
-  return kept;
-}
-
-/** The first ideal route is taken, so one that needs no documents must come before one that does. */
-function coveringFirst(accesses: readonly Access[], { names }: Request): readonly Access[] {
-  if (names === undefined || names.length === 0 || accesses.length < 3) return accesses;
-  const lacksSome = ({ index }: Access): boolean => index !== undefined && !names.every((name) => holds(index, name));
-  return [...accesses.filter((access) => !lacksSome(access)), ...accesses.filter(lacksSome)];
-}
-
-/** Where every match is wanted, sorting the ties of an index that has all costs less than fetching their documents. */
-function coveringRival(ideal: Route, rivals: readonly Route[], request: Request): Route | undefined {
-  if (rivals.length === 0 || mayStop(request) || ideal.sortedKeys === 0 || isCovered(ideal, request)) return undefined;
-  return rivals.find((rival) => rival.sortedKeys === ideal.sortedKeys && isExact(rival) && isCovered(rival, request));
+  return routes.length === 1 ? routes : contendersAmong(routes, request);
 }
 
 /** An index that settles the filter and has the field, with the fewest fields before it that vary. */
@@ -116,30 +116,8 @@ function isIdeal(route: Route, request: Request): boolean {
   return runCount === 1 && !mayRepeat(route.legs[0].access) && isCovered(route, request);
 }
 
-/** Fewer conditions left over, then more of the order given, then shorter keys. */
-function byPromise(a: Route, b: Route): number {
-  const [first, second] = [a.legs[0].access, b.legs[0].access];
-  return (
-    Number(isScan(a)) - Number(isScan(b)) ||
-    first.unmet.length - second.unmet.length ||
-    first.checks.length - second.checks.length ||
-    compareDeliveries(b, a) ||
-    (first.index?.fields.length ?? 0) - (second.index?.fields.length ?? 0)
-  );
-}
-
-/** Whether `route` could gain little over `better`, whatever the data. */
-function outdoes(better: Route, route: Route, request: Request): boolean {
-  if (runCountOf(better) > 1 || route.legs.length > 1) return false;
-  const { unmet, checks, index, isLookup } = better.legs[0].access;
-  const other = route.legs[0].access;
-  if (without(other.used, unmet).length < other.used.length) return false;
-  if (isLookup && other.boundFields === 0 && better.legs[0].access.intervals.length <= FEW_RUNS) return true;
-  if (request.order !== undefined && compareDeliveries(better, route) < 0) return false;
-  if (other.index !== undefined) {
-    return checks.length === 0 && entryCostOf(better, request) <= entryCostOf(route, request);
-  }
-  // Documents are cheap to step through, so an index outdoes them only if it needs none, or names them in their order.
-  const isInIdOrder = better.isComplete && (request.order?.keys.length ?? 0) === 0;
-  return index === undefined || (checks.length === 0 && isInIdOrder) || entryCostOf(better, request) <= DOCUMENT_COST;
+/** Whether it costs at most a seek for each value, and where all values differ no more than its rivals do. */
+function isIdealThinning(route: Route, request: Request): boolean {
+  if (route.legs.length > 1 || !isExact(route) || route.legs[0].thinning!.splittingFields > 0) return false;
+  return request.witnesses!.areOfElements === true || Boolean(request.order?.keys.length) || isCovered(route, request);
 }

@@ -23,7 +23,28 @@ export interface Request {
    * stand for many. There is no order, skip or limit.
    */
   readonly isTally?: boolean;
+  /** The caller needs only these rows, so a route may leave out the others. There is no skip or limit. */
+  readonly witnesses?: Witnesses;
 }
+
+/** A few rows for each value of a field. Only the rows of one value need come in the request's order. */
+export interface Witnesses {
+  readonly path: string;
+  readonly leads: readonly Lead[];
+  /** Each element of an array is a value. The caller takes it from `Row.keyed`, and a document may come for each. */
+  readonly areOfElements?: boolean;
+}
+
+/** The first rows in an order. */
+export interface Lead {
+  /** Undefined if any will do. */
+  readonly order: Order | undefined;
+  readonly limit: number;
+  /** Rows that have null at the order's first key do not count. */
+  readonly passesNulls?: boolean;
+}
+
+export const ANY_ONE: readonly Lead[] = [{ order: undefined, limit: 1 }];
 
 /** How many rows must be found, the skipped ones included. */
 export function wantedBy({ skip, limit }: Request): number {

@@ -13,6 +13,8 @@ export interface Route extends Delivery {
   readonly choices: readonly (readonly Leg[])[] | undefined;
   /** What is left to ask of each row. The legs of a union that is read in turn also test their own unmet parts. */
   readonly residual: readonly FilterNode[];
+  /** A rival has no more entries, so only the luck of an early match could favour it. */
+  readonly isOutdone?: boolean;
 }
 
 /** Up to this many wanted rows, a sort passes over nearly every row after one comparison. */
@@ -44,6 +46,15 @@ export function readsAll({ legs }: Route): boolean {
 
 export function isScan(route: Route): boolean {
   return readsAll(route) && route.legs[0].access.index === undefined;
+}
+
+export function isThinned({ legs }: Route): boolean {
+  return legs[0].thinning !== undefined;
+}
+
+/** Whether every entry that its walks give is of a match, whatever they pass over on the way. */
+export function isSettled({ legs, residual }: Route): boolean {
+  return residual.length === 0 && legs.every(({ access, thinning }) => access.unmet.length === 0 || thinning);
 }
 
 /** Whether every entry that it reads is of a match. */
@@ -82,11 +93,11 @@ export function holds(index: OrderedIndex, name: string): boolean {
   return name === '_id' || (fieldNumber >= 0 && !index.ignoresCase && !mayHoldArrays(index, fieldNumber));
 }
 
-/** Leaves out what every route pays alike for the rows that are returned. */
+/** Leaves out the rows of a short page, for which all routes pay alike, and what `matchCostOf` counts. */
 export function entryCostOf(route: Route, request: Request): number {
   const { legs, isComplete } = route;
   const { order } = request;
-  const isPaged = wantedBy(request) <= FEW_ROWS;
+  const isPaged = wantsFew(request);
   let cost = legs[0].access.index === undefined ? DOCUMENT_COST : ENTRY_COST;
   if (runCountOf(route) > 1 || mayRepeat(legs[0].access)) cost += SORT_COST;
   if (order !== undefined && !isComplete) cost += isPaged ? COMPARE_COST : SORT_COST;
@@ -95,12 +106,21 @@ export function entryCostOf(route: Route, request: Request): number {
   // A scan has each document in hand, unless it must sort them.
   const isSorted = order !== undefined && order.keys.length > 0;
   const fetches = fetchesToDecide(route, request) || (!isPaged && !isSorted && !isCovered(route, request));
-  // Its rivals fetch every match after their sorts, which is not counted. Leaving out its own sort makes up for that.
-  if (isSorted && !isPaged && isCovered(route, request)) return ENTRY_COST + testCostOf(route.residual);
   if (!fetches) return cost;
   // In the order of ids, many documents lie close together, and one cursor steps from each to the next.
-  const isInIdOrder = !isSorted && (order !== undefined || isComplete);
+  const isInIdOrder = !isSorted && (order !== undefined || isComplete) && !isThinned(route);
   return cost + (isInIdOrder && !isPaged ? FETCH_COST / 2 : FETCH_COST);
+}
+
+/** What it pays for each match alone: to fetch the document in its turn in a sort, and to hand on more than witnesses. */
+export function matchCostOf(route: Route, request: Request): number {
+  const handing = request.witnesses ? DOCUMENT_COST : 0;
+  if (wantsFew(request) || !request.order?.keys.length || isCovered(route, request)) return handing;
+  return handing + (route.isComplete && fetchesToDecide(route, request) ? 0 : FETCH_COST);
+}
+
+export function wantsFew(request: Request): boolean {
+  return wantedBy(request) <= FEW_ROWS;
 }
 
 /** What testing a row costs beyond a step, which is nothing for a few conditions. */

@@ -2,7 +2,8 @@
 import { collationOf } from '../../expression/collation.js';
 import type { Variables } from '../../expression/expression.js';
 import type { Field } from '../../filter/tree.js';
-import type { SortKey } from '../../plan/order.js';
+import { BY_ID, type Order, type Sign, type SortKey, orderKeepingTies } from '../../plan/order.js';
+import type { Lead } from '../../plan/request.js';
 import { type Steps, joinPath, parsePath } from '../../value/path.js';
 import { isPlainObject } from '../../value/value.js';
 import { sortKeysOf } from '../stages/sort.js';
@@ -19,6 +20,11 @@ export interface GroupOutline {
   readonly key: Field | undefined;
   readonly needs: readonly Need[];
 }
+
+/** A longer list is left to the accumulators, which count what they hold. */
+const MAX_WITNESSES = 256;
+/** The order in which accumulators must meet the documents of several leads. */
+const PLACES = { first: 0, top: 1, extreme: 2, last: 3, count: 4 };
 
 /** For the operand of a valid `$group`. */
 export function outlineOfGroup(
@@ -44,6 +50,42 @@ export function groupOutline(keySteps: Steps, needs: readonly (Need | undefined)
 export function extremeNeed(which: 'min' | 'max', steps: Steps | undefined): Need | undefined {
   if (steps === undefined || steps[0].startsWith('$')) return undefined;
   return { kind: 'extreme', key: { path: joinPath(steps), steps, sign: which === 'min' ? 1 : -1 } };
+}
+
+/** The documents of each group that decide these fields, if they come in `order`. Undefined if any might. */
+export function leadsOf(needs: readonly Need[], order: Order | undefined): Lead[] | undefined {
+  const leads: Lead[] = [];
+  let previous: Need['kind'] | undefined;
+  let startOfKind = 0;
+  for (const need of needs.length > 1 ? needs.toSorted((a, b) => PLACES[a.kind] - PLACES[b.kind]) : needs) {
+    if (need.kind === 'count') continue;
+    if (need.kind === 'top' && order !== BY_ID) return undefined;
+    const lead = leadOf(need, order);
+    if (lead.limit > MAX_WITNESSES) return undefined;
+    if (need.kind !== previous) [previous, startOfKind] = [need.kind, leads.length];
+    const twin = leads.findIndex((other, at) => at >= startOfKind && isSameOrder(other.order!, lead.order!));
+    if (twin < 0) leads.push(lead);
+    else if (lead.limit > leads[twin].limit) leads[twin] = lead;
+  }
+  return leads;
+}
+
+function leadOf(need: Exclude<Need, { kind: 'count' }>, order: Order | undefined): Lead {
+  if (need.kind === 'top') return { order: orderKeepingTies(need.keys), limit: need.limit };
+  if (need.kind !== 'extreme') return { order: need.kind === 'first' ? order : reversed(order!), limit: need.limit };
+  const { key } = need;
+  if (key.path === '_id') return { order: { keys: [], idSign: key.sign }, limit: 1 };
+  // Null comes first going up, and is no minimum.
+  return { order: { keys: [key], idSign: 0 }, limit: 1, passesNulls: key.sign > 0 };
+}
+
+function reversed({ keys, idSign }: Order): Order {
+  return { keys: keys.map((key) => ({ ...key, sign: -key.sign as Sign })), idSign: -idSign as Sign };
+}
+
+function isSameOrder(a: Order, b: Order): boolean {
+  const isSameKey = ({ path, sign }: SortKey, i: number): boolean => path === b.keys[i].path && sign === b.keys[i].sign;
+  return a.idSign === b.idSign && a.keys.length === b.keys.length && a.keys.every(isSameKey);
 }
 
 function needOf(name: string, operator: string, operand: unknown, variables: Variables): Need | undefined {

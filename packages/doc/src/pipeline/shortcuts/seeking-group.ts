@@ -1,101 +1,111 @@
-// Runs a group on only its witnesses: the few documents of each key that decide its fields, each found by a query.
+// Runs a group on only its witnesses: the few documents of each key that decide its fields.
 import type { ScopedView } from '../../catalog/view.js';
-import { visitRows } from '../../execute/execution.js';
+import { Execution, visitRows } from '../../execute/execution.js';
 import type { Job } from '../../execute/meter.js';
-import { countMatches } from '../../execute/reads.js';
-import { type Field, allOf, condition, not } from '../../filter/tree.js';
+import { allMatches, countMatches } from '../../execute/reads.js';
+import { type Field, allOf, condition, conjunctsOf, not } from '../../filter/tree.js';
 import { mayHoldArrays } from '../../plan/access.js';
-import { BY_ID, type Order, type Sign, orderKeepingTies, sortValue } from '../../plan/order.js';
-import { type Request, isPaged } from '../../plan/request.js';
+import { plan } from '../../plan/planner.js';
+import { ANY_ONE, type Lead, type Request, isPaged } from '../../plan/request.js';
+import { isCovered, isThinned } from '../../plan/route.js';
 import { serves, sourcesOf } from '../../plan/sources.js';
 import { extended } from '../../value/extended.js';
 import { fieldOf } from '../../value/path.js';
+import { sortValue } from '../../plan/order.js';
+import { ValueMap } from '../../value/value-map.js';
 import type { Fields, Value } from '../../value/value.js';
-import { decoderOf } from '../source.js';
+import { Holding } from '../memory.js';
+import { documentsFrom, forDocuments, openOnRequest } from '../source.js';
 import { type Flow, PLAN_COST, type Run, type Stage, flowOfArray } from '../stage.js';
-import { isDirect } from './direct.js';
-import { groupKeys } from './group-keys.js';
-import type { GroupOutline, Need } from './group-outline.js';
+import { hasDirectRoute, isDirect } from './direct.js';
+import { type GroupOutline, type Need, leadsOf } from './group-outline.js';
 
-/** A query costs about as much as grouping this many rows: if they are sorted and decoded, and if not. */
-const SORTED_ROWS_PER_QUERY = 8;
-const ROWS_PER_QUERY = 40;
-/** A longer list is left to the accumulators, which count what they hold. */
-const MAX_WITNESSES = 256;
-/** Starting the stage costs as much as a query, so it takes the witnesses of several keys at once. */
-const WITNESSES_PER_START = 16;
+interface Grouping {
+  readonly stage: Stage;
+  readonly view: ScopedView;
+  readonly request: Request;
+  readonly run: Run;
+  readonly leads: readonly Lead[];
+  /** The fields that hold the number of a group's documents. */
+  readonly counted: readonly string[];
+}
 
 /** `stage`, with a shortcut if it has an outline. */
 export function seeking(stage: Stage, outline: GroupOutline | undefined): Stage {
   if (outline === undefined) return stage;
-  const shortcut: Stage['shortcut'] = (view, request, run) => groupBySeeks(stage, outline, { view, request, run });
+  const { key, needs } = outline;
+  const shortcut: Stage['shortcut'] = function* (view, request, run) {
+    const leads = view.collection === undefined || isPaged(request) ? undefined : leadsOf(needs, request.order);
+    if (leads === undefined) return undefined;
+    const grouping = { stage, view, request, run, leads, counted: countedBy(needs) };
+    return yield* key ? groupsByKey(grouping, key) : soleGroup(grouping, needs);
+  };
   return extended(stage, { shortcut });
 }
 
-interface Ground {
-  readonly view: ScopedView;
-  readonly request: Request;
-  readonly run: Run;
+function countedBy(needs: readonly Need[]): string[] {
+  return needs.filter((need) => need.kind === 'count').map(({ name }) => name);
 }
 
-function* groupBySeeks(stage: Stage, { key, needs }: GroupOutline, ground: Ground): Job<Flow | undefined> {
-  const { view, request, run } = ground;
-  if (view.collection === undefined || isPaged(request)) return undefined;
-  const witnesses = witnessesOf(needs, request);
-  if (witnesses === undefined || !witnesses.every((witness) => sortsByPlainValues(view, witness))) return undefined;
-  const counted = needs.flatMap((need) => (need.kind === 'count' ? need.name : []));
-  const queries = counted.length === 0 ? witnesses : [...witnesses, { ...request, order: undefined }];
-  const groupsOf = (values: readonly Value[]): Flow => groups(stage, ground, { key, witnesses, counted }, values);
-  if (key === undefined) {
-    return queries.length <= 1 || queries.every((query) => isDirect(view, query)) ? groupsOf([null]) : undefined;
+/** Leaves it to the planner whether seeking the witnesses costs less than reading every match. */
+function* groupsByKey({ stage, view, request, run, leads, counted }: Grouping, key: Field): Job<Flow | undefined> {
+  const witnesses = { path: key.path, leads: leads.length > 0 ? leads : ANY_ONE };
+  const thinned = extended(request, { witnesses, isStreamed: false });
+  if (counted.length === 0) return openOnRequest(stage, view, thinned, run);
+  // A tally alone counts runs of keys, whatever their length.
+  if (leads.length === 0 || key.steps.length > 1) return undefined;
+  const tally = extended(allMatches(request.filter, key.steps), { hint: request.hint, isTally: true });
+  const routesOf = (asked: Request): ReturnType<typeof plan> => plan(view.reader, view.collection!, asked);
+  if (!routesOf(thinned).some(isThinned) || !routesOf(tally).some((route) => isCovered(route, tally))) return undefined;
+  const holding = new Holding(run.memory, stage.name);
+  const counts = new ValueMap((value) => {
+    holding.add(ValueMap.bytesOfEntry(value));
+    return { count: 0 };
+  });
+  yield* visitRows(view, tally, run.meter, (row, { selection }) => {
+    counts.obtain(row.comparands(selection!)[0] ?? null).count += row.weight ?? 1;
+  });
+  return withCounts(openOnRequest(stage, view, thinned, run), counted, (id) => counts.obtain(id).count, holding);
+}
+
+/** Finds the witnesses by a query for each lead, if those together cost less than one reading of every match. */
+function* soleGroup(grouping: Grouping, needs: readonly Need[]): Job<Flow | undefined> {
+  const { stage, view, request, run, leads, counted } = grouping;
+  // The witnesses come lead by lead, so a list would take in the others, and `$top` might prefer one that ties.
+  if (leads.length > 1 && (needs.some(({ kind }) => kind === 'top') || leads.some(({ limit }) => limit > 1)))
+    return undefined;
+  if (!leads.every((lead) => sortsByPlainValues(view, request, lead))) return undefined;
+  const { filter, names, hint } = request;
+  const planned = ({ order, limit }: Lead, asked = filter): Execution => {
+    run.meter.work += PLAN_COST;
+    return new Execution(view, forDocuments({ filter: asked, order, skip: 0, limit, names, hint }), run.meter);
+  };
+  const queries = (leads.length > 0 ? leads : ANY_ONE).map((lead) => planned(lead));
+  if (leads.length > 1 || (leads.length > 0 && counted.length > 0)) {
+    const isCountCheap =
+      counted.length === 0 ||
+      conjunctsOf(filter).length === 0 ||
+      isDirect(view, extended(allMatches(filter), { hint }));
+    if (!isCountCheap || !queries.every(hasDirectRoute)) return undefined;
   }
-  // A tally counts runs of keys, whatever their length.
-  if (witnesses.length === 0 && counted.length > 0) return undefined;
-  const rowsPerQuery = request.order?.keys.length || !request.names ? SORTED_ROWS_PER_QUERY : ROWS_PER_QUERY;
-  const minRows = rowsPerQuery * Math.max(1, queries.length);
-  const values = yield* groupKeys(view, request, { path: key.path, minRows }, run.meter);
-  if (values === undefined) return undefined;
-  const sample = values.at(-1) ?? null;
-  return queries.every((query) => isDirect(view, within(query, key, sample))) ? groupsOf(values) : undefined;
-}
-
-/** In the order in which the accumulators must meet their documents. Undefined if those would disturb each other. */
-function witnessesOf(needs: readonly Need[], request: Request): Request[] | undefined {
-  const places = { first: 0, top: 1, extreme: 2, last: 3, count: 4 };
-  const byIdentity = new Map<string, Request>();
-  let isAlone = false;
-  for (const need of needs.toSorted((a, b) => places[a.kind] - places[b.kind])) {
-    if (need.kind === 'count') continue;
-    if (need.kind === 'top' && request.order !== BY_ID) return undefined;
-    const witness = witnessOf(need, request);
-    if (witness.limit > MAX_WITNESSES) return undefined;
-    // A list would take in the other witnesses, and `$top` might prefer one that ties.
-    isAlone ||= need.kind === 'top' || witness.limit > 1;
-    const identity = JSON.stringify([need.kind, witness.order]);
-    if (witness.limit > (byIdentity.get(identity)?.limit ?? 0)) byIdentity.set(identity, witness);
+  const count = counted.length > 0 ? yield* countMatches(view, request, run.meter) : undefined;
+  const documents: Fields[] = [];
+  for (let i = 0; i < queries.length && count !== 0 && (i === 0 || documents.length > 0); i++) {
+    yield* collect(documentsFrom(queries[i], names), documents);
+    const lead = leads.at(i);
+    const lowest = lead?.passesNulls && documents.length > 0 ? lead.order!.keys[0] : undefined;
+    if (lowest === undefined || sortValue(fieldOf(documents.at(-1), lowest.steps[0]), lowest) !== null) continue;
+    const isNotNull = not(condition(lowest, { operator: '$in', values: [null] }));
+    yield* collect(documentsFrom(planned(lead!, allOf([filter, isNotNull])), names), documents);
   }
-  return isAlone && byIdentity.size > 1 ? undefined : [...byIdentity.values()];
-}
-
-function witnessOf(need: Exclude<Need, { kind: 'count' }>, request: Request): Request {
-  const whole = { ...request, names: undefined, isStreamed: false };
-  if (need.kind === 'top') return { ...whole, order: orderKeepingTies(need.keys), limit: need.limit };
-  if (need.kind !== 'extreme') {
-    return { ...whole, order: need.kind === 'first' ? request.order : reversed(request.order!), limit: need.limit };
-  }
-  const { key } = need;
-  const order: Order = key.path === '_id' ? { keys: [], idSign: key.sign } : { keys: [key], idSign: 0 };
-  return { ...whole, order, limit: 1 };
-}
-
-function reversed({ keys, idSign }: Order): Order {
-  return { keys: keys.map((key) => ({ ...key, sign: -key.sign as Sign })), idSign: -idSign as Sign };
+  const groups = stage.open(flowOfArray(documents), run, Infinity);
+  return count === undefined ? groups : withCounts(groups, counted, () => count);
 }
 
 /** An array would sort by another element in each direction, and is no extreme by any of them. */
-function sortsByPlainValues({ collection }: ScopedView, request: Request): boolean {
+function sortsByPlainValues({ collection }: ScopedView, request: Request, { order }: Lead): boolean {
   const { indexes } = sourcesOf(collection!, request);
-  return request.order!.keys.every(({ path }) =>
+  return order!.keys.every(({ path }) =>
     indexes.some((index) => {
       const fieldNumber = index.numericPaths.length === 0 ? index.fields.indexOf(path) : -1;
       return fieldNumber >= 0 && !mayHoldArrays(index, fieldNumber) && serves(index, [request.filter]);
@@ -103,68 +113,21 @@ function sortsByPlainValues({ collection }: ScopedView, request: Request): boole
   );
 }
 
-function equalTo(field: Field, value: Value): Request['filter'] {
-  return condition(field, { operator: '$in', values: [value] });
+function* collect(flow: Flow, documents: Fields[]): Job<void> {
+  for (const document of flow) {
+    if (document === undefined) yield;
+    else documents.push(document);
+  }
 }
 
-function within(request: Request, key: Field | undefined, value: Value): Request {
-  return key ? { ...request, filter: allOf([request.filter, equalTo(key, value)]) } : request;
-}
-
-interface Grouping {
-  readonly key: Field | undefined;
-  readonly witnesses: readonly Request[];
-  /** The fields that hold the number of a group's documents. */
-  readonly counted: readonly string[];
-}
-
-/** `values` are in sort order, as the stage gives its groups. */
-function* groups(stage: Stage, ground: Ground, grouping: Grouping, values: readonly Value[]): Flow {
-  for (let at = 0; at < values.length;) {
-    const documents: Fields[] = [];
-    const counts: (number | undefined)[] = [];
-    while (at < values.length && documents.length < WITNESSES_PER_START) {
-      const found = yield* evidenceOf(ground, grouping, values[at++]);
-      if (found.documents.length > 0) counts.push(found.count);
-      documents.push(...found.documents);
-    }
-    for (const group of stage.open(flowOfArray(documents), ground.run, Infinity)) {
-      const count = group && counts.shift();
-      if (group !== undefined) for (const name of grouping.counted) group[name] = count!;
+/** `holding` is released at the end. */
+function* withCounts(groups: Flow, names: readonly string[], countOf: (id: Value) => number, holding?: Holding): Flow {
+  try {
+    for (const group of groups) {
+      if (group !== undefined) for (const name of names) group[name] = countOf(group._id!);
       yield group;
     }
+  } finally {
+    holding?.release();
   }
-}
-
-/** The witnesses of one key, which are none if it has no documents. */
-function* evidenceOf(
-  { view, request, run: { meter } }: Ground,
-  { key, witnesses, counted }: Grouping,
-  value: Value,
-): Job<{ documents: Fields[]; count?: number }> {
-  const decode = decoderOf(view.collection!, request.names);
-  const documents: Fields[] = [];
-  const read = (query: Request): Job<void> => {
-    meter.work += PLAN_COST;
-    return visitRows(view, query, meter, (row) => documents.push(decode(row.id(), row.stored())));
-  };
-  for (const witness of witnesses) {
-    const query = within(witness, key, value);
-    yield* read(query);
-    if (documents.length === 0) return { documents };
-    // Null comes first going up, and is no minimum.
-    const [lowest] = witness.order!.keys;
-    if (
-      witness.order!.idSign === 0 &&
-      lowest.sign > 0 &&
-      sortValue(fieldOf(documents.at(-1), lowest.steps[0]), lowest) === null
-    ) {
-      yield* read({ ...query, filter: allOf([query.filter, not(equalTo(lowest, null))]) });
-    }
-  }
-  const all = within(request, key, value);
-  const count = counted.length > 0 ? yield* countMatches(view, all, meter) : undefined;
-  // Any document will do to name the group.
-  if (documents.length === 0 && count !== 0) yield* read({ ...all, order: undefined, limit: 1, names: undefined });
-  return { documents, count };
 }

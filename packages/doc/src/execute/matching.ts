@@ -1,0 +1,27 @@
+import { valuesPredicate } from '../filter/predicate.js';
+import { storedPredicate } from '../filter/stored-predicate.js';
+import { type FilterNode, allOf, readsWholeDocument } from '../filter/tree.js';
+import { FilteredRows, type Rows } from './rows.js';
+import { selectFor } from './selection.js';
+import type { Ground } from './walk.js';
+
+/** The rows that meet all of these. */
+export function matching({ collection }: Ground, rows: Rows, conjuncts: readonly FilterNode[]): Rows {
+  if (conjuncts.length === 0) return rows;
+  const filter = allOf(conjuncts);
+  if (readsWholeDocument(filter)) {
+    const passes = storedPredicate(collection.codec, filter);
+    return new FilteredRows(rows, (row) => passes(row.id(), row.stored()));
+  }
+  const names: string[] = [];
+  const matches = valuesPredicate(filter, names);
+  const selection = selectFor(collection, names, filter);
+  if (tellsNullFromMissing(filter)) return new FilteredRows(rows, (row) => matches(row.values(selection)));
+  return new FilteredRows(rows, (row) => matches(row.comparands(selection)));
+}
+
+function tellsNullFromMissing(node: FilterNode): boolean {
+  if (node.kind === 'condition') return node.test.operator === '$exists' || node.test.operator === '$type';
+  if (node.kind === 'not') return tellsNullFromMissing(node.child);
+  return !('children' in node) || node.children.some(tellsNullFromMissing);
+}
