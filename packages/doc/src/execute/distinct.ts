@@ -33,7 +33,8 @@ function* exactValues(view: View, path: string, { filter, hint }: Clauses, meter
   let isByKeys: boolean | undefined;
   let mayHaveNull = false;
   yield* visitRows(view, request, meter, (row, execution) => {
-    const value = (isByKeys ??= isThinned(execution.route)) ? row.keyed!(path) : undefined;
+    isByKeys ??= isThinned(execution.route);
+    const value = isByKeys ? row.keyed!(path) : undefined;
     if (value === undefined) byDocument(row, execution);
     else if (value === null) mayHaveNull = true;
     else found.add(value);

@@ -7,7 +7,7 @@ import { type Field, allOf, condition, conjunctsOf, not } from '../../filter/tre
 import { mayHoldArrays } from '../../plan/access.js';
 import { plan } from '../../plan/planner.js';
 import { ANY_ONE, type Lead, type Request, isPaged } from '../../plan/request.js';
-import { isCovered, isThinned } from '../../plan/route.js';
+import { type Route, isCovered, isExact, isThinned } from '../../plan/route.js';
 import { serves, sourcesOf } from '../../plan/sources.js';
 import { extended } from '../../value/extended.js';
 import { fieldOf } from '../../value/path.js';
@@ -55,8 +55,9 @@ function* groupsByKey({ stage, view, request, run, leads, counted }: Grouping, k
   // A tally alone counts runs of keys, whatever their length.
   if (leads.length === 0 || key.steps.length > 1) return undefined;
   const tally = extended(allMatches(request.filter, key.steps), { hint: request.hint, isTally: true });
-  const routesOf = (asked: Request): ReturnType<typeof plan> => plan(view.reader, view.collection!, asked);
-  if (!routesOf(thinned).some(isThinned) || !routesOf(tally).some((route) => isCovered(route, tally))) return undefined;
+  const routesOf = (asked: Request): Route[] => plan(view.reader, view.collection!, asked);
+  const countsKeys = (route: Route): boolean => isExact(route) && isCovered(route, tally);
+  if (!routesOf(thinned).some(isThinned) || !routesOf(tally).some(countsKeys)) return undefined;
   const holding = new Holding(run.memory, stage.name);
   const counts = new ValueMap((value) => {
     holding.add(ValueMap.bytesOfEntry(value));
