@@ -33,8 +33,7 @@ import { isEnvelopePath } from '../value/envelope-paths.js';
 import { invalidQuery } from '../value/invalid-query.js';
 import { type Steps, parsePath } from '../value/path.js';
 import { refuseFilter } from './arguments/filter.js';
-import { checkFlag } from './arguments/filter-options.js';
-import { parseHint } from './arguments/hint.js';
+import { FILTER_OPTIONS, checkFlag, readFilterOptions } from './arguments/filter-options.js';
 import { parseSortKey } from './arguments/sort.js';
 import { shortForm } from './short-form.js';
 
@@ -44,19 +43,21 @@ export function startAggregation(
   stages: readonly unknown[],
   options: AggregateOptions = {},
 ): Aggregation {
-  checkOptionNames(options, ['let', 'ignoreCase', 'hint', 'maxMemoryBytes']);
-  const { hint, maxMemoryBytes, ignoreCase = false } = options;
+  checkOptionNames(options, [...FILTER_OPTIONS, 'maxMemoryBytes']);
+  const { maxMemoryBytes } = options;
   if (maxMemoryBytes !== undefined && !(Number.isSafeInteger(maxMemoryBytes) && maxMemoryBytes > 0)) {
     throw new VarveError(
       'InvalidArgument',
       `maxMemoryBytes takes a whole number above 0, not ${inspect(maxMemoryBytes)}.`,
     );
   }
+  // Each run binds the variables afresh, for a $$NOW of its own.
+  const { ignoresCase, hint } = readFilterOptions({ ...options, let: undefined });
   const recipe: Recipe = {
     steps: stages.length === 0 ? [] : [{ kind: 'stages', written: deepCopy(stages) }],
     let: deepCopy(options.let),
-    ignoresCase: checkFlag('ignoreCase', ignoreCase),
-    hint: hint === undefined ? undefined : parseHint(hint),
+    ignoresCase,
+    hint,
     maxMemoryBytes,
   };
   const checked = stages.length > 0 || recipe.let !== undefined ? pipelineOf(recipe) : undefined;

@@ -5,14 +5,14 @@ import { parseFilter } from '../../filter/parse.js';
 import type { Session } from '../../session/session.js';
 import type { FindOneAndUpdateOptions } from '../../types/index.js';
 import type { Fields } from '../../value/value.js';
-import { readFilterOptions } from './filter-options.js';
+import { FILTER_OPTIONS, readFilterOptions } from './filter-options.js';
 import { type FilteredWrite, deleteOne, replaceOne, updateOne } from './filtered-writes.js';
 import { parseProjection } from './projection.js';
 
 /** A write that gives its document, or null. */
 export type FindAndModify = (session: Session, name: string) => Fields | null;
 
-const DELETE_OPTIONS = ['sort', 'projection', 'expectedVersion', 'let', 'ignoreCase', 'hint'];
+const DELETE_OPTIONS = ['sort', 'projection', 'expectedVersion', ...FILTER_OPTIONS];
 const REPLACE_OPTIONS = [...DELETE_OPTIONS, 'upsert', 'returnDocument'];
 const UPDATE_OPTIONS = [...REPLACE_OPTIONS, 'arrayFilters'];
 
