@@ -71,6 +71,7 @@ export function replaceDatabase(
     const make = (name: string): string => {
       const directory = join(root, name);
       fs.makeDirectory(directory);
+      // A log that an unfinished restore has left would be taken for the new database's own.
       removeContents(fs, directory);
       return directory;
     };
@@ -100,10 +101,10 @@ export function replaceDatabase(
   } catch (error) {
     throw storageError(`write ${target}`, error);
   } finally {
-    const leftover = staging && !removeTree(fs, staging) ? staging : undefined;
+    const leftover = staging && !tryToRemove(() => removeTree(fs, staging!)) ? staging : undefined;
     for (const lock of locks) lock.close();
     // Windows may list the deleted lock file until it is closed. By now another restore may be using the directory.
-    if (leftover) removeIfEmpty(fs, leftover);
+    if (leftover) tryToRemove(() => fs.removeDirectory(leftover));
     lease.close();
   }
 }
@@ -205,36 +206,30 @@ function claim(fs: FileSystem, path: string, refusal: string): FileLock {
   throw new VarveError('Locked', refusal);
 }
 
-/** Throws if anything stays. A log that an unfinished restore has left would be taken for the new database's own. */
+/** Removes all that it can, and then throws the first failure. */
 function removeContents(fs: FileSystem, directory: string): void {
+  const failures: unknown[] = [];
   for (const name of fs.list(directory)) {
     const path = join(directory, name);
-    if (fs.kind(path) === 'directory') {
-      removeContents(fs, path);
-      fs.removeDirectory(path);
-    } else {
-      fs.remove(path);
+    try {
+      if (fs.kind(path) === 'directory') removeTree(fs, path);
+      else fs.remove(path);
+    } catch (error) {
+      failures.push(error);
     }
   }
+  if (failures.length > 0) throw failures[0];
 }
 
-/** False if a directory stays. That only wastes space, until the next restore to the same path. */
-function removeTree(fs: FileSystem, path: string): boolean {
-  try {
-    if (fs.kind(path) !== 'directory') {
-      discard(fs, path);
-      return true;
-    }
-    for (const name of fs.list(path)) removeTree(fs, join(path, name));
-  } catch {
-    return false;
-  }
-  return removeIfEmpty(fs, path);
+function removeTree(fs: FileSystem, directory: string): void {
+  removeContents(fs, directory);
+  fs.removeDirectory(directory);
 }
 
-function removeIfEmpty(fs: FileSystem, directory: string): boolean {
+/** What stays only wastes space, until the next restore to the same path. */
+function tryToRemove(remove: () => void): boolean {
   try {
-    fs.removeDirectory(directory);
+    remove();
     return true;
   } catch {
     return false;
