@@ -63,6 +63,22 @@ export const archive: Application = {
       sqlite: (sql) => sql.changes("UPDATE reports SET body = json_insert(body, '$.comments[#]', ?) WHERE id = ?"),
     }),
     write({
+      name: '$push to a long array',
+      ask: ({ draw, size, call }) => [{ number: 100 + call, text: draw.text(5) }, anyReport(draw, size)],
+      varvedb: ({ reports }, sections, _id) => Number(reports.updateOne({ _id }, { $push: { sections } })),
+      sqlite(sql) {
+        const push = sql.changes("UPDATE reports SET body = json_insert(body, '$.sections[#]', json(?)) WHERE id = ?");
+        return (section, id) => push(JSON.stringify(section), id);
+      },
+    }),
+    write({
+      name: 'a pipeline on a large document',
+      ask: ({ draw, size }) => [anyReport(draw, size)],
+      varvedb: ({ reports }, _id) =>
+        Number(reports.updateOne({ _id }, [{ $set: { revision: { $add: ['$revision', 1] } } }])),
+      sqlite: (sql) => sql.changes("UPDATE reports SET body = json_set(body, '$.revision', {revision} + 1) WHERE id = ?"),
+    }),
+    write({
       name: 'add a large document',
       ask: ({ newNumber, size }) => [documentOf(reportsPlan, newNumber, size)],
       varvedb: ({ reports }, report) => reports.insert(report),

@@ -32,6 +32,27 @@ export const ledger: Application = {
       },
     }),
     write({
+      name: 'a loop in a transaction that charges 10 and stops',
+      ask: ({ draw, size }) => [draw.below(accountCount(size) / 2)],
+      varvedb: ({ db }, $gte) =>
+        db.runTransaction((tx) => {
+          const accounts = tx.collection('accounts');
+          let left = 10;
+          for (const { _id, balance } of accounts.query({ number: { $gte } }).sortBy('number')) {
+            accounts.updateById(_id, { balance: balance - 1 });
+            if (--left === 0) break;
+          }
+        }),
+      sqlite(sql) {
+        // It cannot write while a statement is being read, and so is told the number beforehand.
+        const first = sql.documents('SELECT body FROM accounts WHERE {number} >= ? ORDER BY {number} LIMIT 10');
+        const update = sql.changes("UPDATE accounts SET body = json_set(body, '$.balance', ?) WHERE id = ?");
+        return sql.transaction((number) => {
+          for (const { _id, balance } of first(number)) update(balance - 1, _id);
+        });
+      },
+    }),
+    write({
       name: 'a transaction of 1,000 inserts',
       ask: ({ newNumber, size }) => [times(1000, (index) => documentOf(accountsPlan, newNumber + index, size))],
       varvedb: ({ db }, batch) => db.runTransaction((tx) => batch.map((account) => tx.insert('accounts', account))),

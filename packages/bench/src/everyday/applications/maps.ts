@@ -55,6 +55,17 @@ export const maps: Application = {
       sqlite: (sql) => sql.changes("UPDATE boards SET body = json_set(body, '$.' || ?, -1) WHERE id = ?"),
     }),
     write({
+      name: 'spend from one key, if it has enough',
+      ask: ({ draw, size }) => anyEntry(draw, size),
+      varvedb: ({ boards }, path, _id) => Number(boards.updateOne({ _id, [path]: { $gte: 1 } }, { $inc: { [path]: -1 } })),
+      sqlite(sql) {
+        const spend = sql.changes(
+          'UPDATE boards SET body = json_set(body, ?, (body ->> ?) - 1) WHERE id = ? AND body ->> ? >= 1',
+        );
+        return (path, id) => spend(`$.${path}`, `$.${path}`, id, `$.${path}`);
+      },
+    }),
+    write({
       name: 'add a map of new keys',
       ask: ({ newNumber, size }) => [documentOf(boardsPlan, newNumber, size)],
       varvedb: ({ boards }, board) => boards.insert(board),

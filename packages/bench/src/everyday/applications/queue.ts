@@ -81,5 +81,21 @@ export const queue: Application = {
         };
       },
     }),
+    write({
+      name: 'work off the backlog, with no sort',
+      maxCalls: (size) => Math.floor(jobCount(size) * 0.4),
+      varvedb: ({ jobs }) => jobs.findOneAndUpdate({ state: 'ready' }, { state: 'done' }, { returnDocument: 'after' }),
+      sqlite(sql) {
+        // Both must take the same job, so SQLite is given the id that it took last, from which it need only step on.
+        const take = sql.document(`UPDATE jobs SET body = json_set(body, '$.state', 'done')
+          WHERE rowid = (SELECT rowid FROM jobs WHERE id > ? AND +{state} = 'ready' ORDER BY id LIMIT 1) RETURNING body`);
+        let lastId = '';
+        return () => {
+          const job = take(lastId);
+          lastId = job?._id ?? lastId;
+          return job;
+        };
+      },
+    }),
   ],
 };
