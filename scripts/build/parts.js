@@ -20,7 +20,7 @@ export const PARTS = {
   memory: ['kv/fs/memory-file-system.'],
   text: ['fts/', 'doc/index/text/', 'doc/execute/search.', 'doc/execute/search-filter.', 'doc/execute/facets.'],
   schema: ['doc/schema/', 'doc/upkeep/declare-schema.'],
-  query: ['doc/filter/', 'doc/plan/', 'doc/execute/', 'doc/api/query.', 'doc/api/arguments/'],
+  query: ['doc/catalog/id-floors.', 'doc/filter/', 'doc/plan/', 'doc/execute/', 'doc/api/query.', 'doc/api/arguments/'],
   'write-by-filter': [
     'doc/session/by-filter.',
     'doc/session/truncate.',
@@ -42,7 +42,7 @@ export const PARTS = {
       (name) => `doc/value/${name}.`,
     ),
   ],
-  transaction: ['doc/api/transaction.', 'doc/api/outside-writes.'],
+  transaction: ['doc/api/transaction.', 'doc/api/outside-writes.', 'doc/api/retry.'],
   isolation: ['conflicts', 'moment', 'read-set'].map((name) => `kv/transaction/${name}.`),
   store: ['kv/store.', 'kv/read/scan.', 'kv/transaction/batch.'],
   sort: ['kv/bytes/sort-keys.'],

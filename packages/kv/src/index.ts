@@ -1,7 +1,7 @@
 export { VarveError, codeOf, corruption, messageOf, storageError } from './errors.js';
 export type { ErrorCode, ErrorDetails } from './errors.js';
 export type { File, FileLock, FileSystem, LockMode, OpenMode, SyncPoint } from './fs/file-system.js';
-export { keyAfter } from './bytes/compare.js';
+export { keyAfter, partitionPoint } from './bytes/compare.js';
 export { Region } from './bytes/region.js';
 export { sortKeys } from './bytes/sort-keys.js';
 export { holdsDatabase } from './directory/create.js';

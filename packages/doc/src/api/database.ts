@@ -38,7 +38,7 @@ let threadIds: IdGenerator | undefined;
 /** A directory of collections. `Collections` maps their names to the types of their documents. */
 export class Database<Collections = AnyCollections> extends DatabaseUpkeep<Collections> {
   readonly #connection: Connection;
-  readonly #runner: TransactionRunner;
+  #madeRunner: TransactionRunner | undefined;
   #reclaiming: AbortController | undefined;
 
   /** @internal Takes over the engine, and closes it if it is refused. */
@@ -47,7 +47,6 @@ export class Database<Collections = AnyCollections> extends DatabaseUpkeep<Colle
     const connection = new Connection(engine, ids);
     super(connection);
     this.#connection = connection;
-    this.#runner = new TransactionRunner(this.#connection);
     try {
       checkDocumentFormat(engine.latest(), engine.path);
       sweepOnOpen(this.#connection);
@@ -196,6 +195,11 @@ export class Database<Collections = AnyCollections> extends DatabaseUpkeep<Colle
   getTransactionConfig(): TransactionConfig {
     refuseSurplus('getTransactionConfig', arguments, 0);
     return { ...this.#runner.config };
+  }
+
+  /** It is made at its first use, since a program without transactions need not load it. */
+  get #runner(): TransactionRunner {
+    return (this.#madeRunner ??= new TransactionRunner(this.#connection));
   }
 
   /**

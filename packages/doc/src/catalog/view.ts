@@ -1,5 +1,6 @@
 import type { Reader } from '#kv';
 import type { Index, IndexWriter } from '../index/contract.js';
+import type { IdFloors } from './id-floors.js';
 import type { OpenCollection } from './open-collection.js';
 
 /** One collection in one consistent state. */
@@ -14,6 +15,8 @@ export interface View {
   readonly nowMs?: number;
   /** Inside a transaction that has written to the collection: what holds its pending changes to an index. */
   indexWriter?(index: Index): IndexWriter | undefined;
+  /** Those of the state that it shows at this moment, if every write that leads on from there is told to them. */
+  idFloors?(): IdFloors | undefined;
 }
 
 /** Who hears of the queries that take `slowMs` or longer. */

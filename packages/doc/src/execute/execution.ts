@@ -12,6 +12,7 @@ import { type Route, readsAll } from '../plan/route.js';
 import { hintedIndex } from '../plan/sources.js';
 import { invalidQuery } from '../value/invalid-query.js';
 import { checkEnvelopeName, envelopeNamesIn } from './envelope-names.js';
+import { FlooredRead } from './floored-read.js';
 import { GuardedRows, decidingAccess } from './guarded-rows.js';
 import { type Job, Meter, PAUSE } from './meter.js';
 import { Race } from './race.js';
@@ -135,9 +136,10 @@ export function executionOf(view: View, request: Request, meter?: Meter): Execut
  * in the order of their ids: any race is over by the first row then, and no id is met twice.
  */
 export function forEachRow(view: View, request: Request, visit: RowVisitor): void {
-  const execution = executionOf(view, request);
+  const floored = FlooredRead.of(view, request);
+  const execution = executionOf(view, floored?.request ?? request);
   if (execution === undefined) return;
-  const rows = execution.open();
+  const rows = floored?.over(execution.open(), execution.meter) ?? execution.open();
   try {
     drain(rows, execution, visit);
   } finally {

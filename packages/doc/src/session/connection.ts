@@ -1,8 +1,9 @@
 import { type Engine, type Reader, type TransactionOptions, VarveError } from '#kv';
 import { Catalog } from '../catalog/catalog.js';
 import { readCount } from '../catalog/counts.js';
+import { IdFloors } from '../catalog/id-floors.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
-import type { PinnedView, ScopedView } from '../catalog/view.js';
+import type { PinnedView, ScopedView, View } from '../catalog/view.js';
 import type { IdGenerator } from '../codec/id-generator.js';
 import { Watchers } from '../write/watchers.js';
 import type { Scope } from './scope.js';
@@ -23,6 +24,7 @@ class CommittedView implements ScopedView {
   readonly reader: Reader;
   readonly collection: OpenCollection | undefined;
   readonly observer: SlowQueryLog | undefined;
+  readonly idFloors: View['idFloors'];
   readonly #catalog: Catalog;
 
   constructor(
@@ -30,7 +32,9 @@ class CommittedView implements ScopedView {
     reader: Reader,
     collection: OpenCollection | undefined,
     observer: SlowQueryLog | undefined,
+    idFloors?: View['idFloors'],
   ) {
+    this.idFloors = idFloors;
     this.#catalog = catalog;
     this.observer = observer;
     this.reader = reader;
@@ -62,6 +66,10 @@ export class Connection implements Scope {
   /** The key spaces of the online index builds that this handle has under way. */
   readonly onlineBuilds: Set<number> = new Set();
   slowQueries: SlowQueryLog | undefined;
+  idFloors: IdFloors | undefined;
+  /** Beside peers there are none, since their writes pass through no session of this handle. */
+  readonly newestIdFloors = (): IdFloors | undefined =>
+    this.engine.tree.hasPeers ? undefined : (this.idFloors ??= new IdFloors());
   #isBusy = false;
 
   constructor(engine: Engine, ids: IdGenerator) {
@@ -72,7 +80,8 @@ export class Connection implements Scope {
 
   view(name: string): ScopedView {
     const reader = this.engine.latest();
-    return new CommittedView(this.catalog, reader, this.catalog.newest(reader, name), this.slowQueries);
+    const collection = this.catalog.newest(reader, name);
+    return new CommittedView(this.catalog, reader, collection, this.slowQueries, this.newestIdFloors);
   }
 
   pin(name: string): PinnedView {

@@ -63,6 +63,7 @@ export class Session implements Scope, WriteContext {
       count: () => (collection === undefined ? 0 : readCount(this.tx, collection) + (writer()?.countChange ?? 0)),
       beside: (other) => this.view(other),
       indexWriter: (index) => writer()?.indexWriter(index),
+      idFloors: () => writer()?.idFloors ?? (this.tx.isCurrent ? this.#connection.newestIdFloors() : undefined),
     };
   }
 
@@ -265,6 +266,7 @@ export class Session implements Scope, WriteContext {
     for (const [id, writer] of this.#writers) {
       if (this.draft.isDropped(id)) continue;
       writer.store(latest);
+      this.#connection.idFloors?.committed(id, writer.storedIds);
       if (writer.collection.codec.table.store(latest)) this.#hasNewShapes = true;
     }
     this.#buildWriter?.store(latest);

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { type ValueSlice, VarveError, type Writer, invariant } from '#kv';
 import { addToCount } from '../catalog/counts.js';
+import { IdFloors } from '../catalog/id-floors.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { DocumentKey } from '../codec/document-key.js';
 import type { Encoded } from '../codec/encoder.js';
@@ -19,6 +20,8 @@ import { changeLargeDocument } from './large-update.js';
 import { type WriteRules, rulesOf } from './rules.js';
 import { type UpdatePlan, planUpdate } from './update-plan.js';
 
+const MAX_LISTED_IDS = 4096;
+
 /** What a write needs of the transaction that it is part of. */
 export interface WriteContext extends IndexWriteContext, ChangeRecorder {
   /** The schema of the collection object through which the running call came, beside any that is stored. */
@@ -36,6 +39,8 @@ export interface WriteContext extends IndexWriteContext, ChangeRecorder {
 export class CollectionWriter {
   collection: OpenCollection;
   countChange = 0;
+  /** Of the documents that it has stored. Undefined once they are too many. */
+  storedIds: DocumentId[] | undefined = [];
   readonly #context: WriteContext;
   readonly #rules: WriteRules;
   /** In the order of the collection's indexes. */
@@ -44,6 +49,7 @@ export class CollectionWriter {
   #lastPlan: UpdatePlan | undefined;
   /** Set once it has generated an id. */
   #ids: IdGenerator | undefined;
+  #idFloors: IdFloors | undefined;
 
   constructor(context: WriteContext, collection: OpenCollection) {
     this.#context = context;
@@ -56,10 +62,15 @@ export class CollectionWriter {
     for (const index of collection.indexes) this.#indexWriters.push(index.writer(indexContext));
   }
 
+  /** They hold for the transaction with its writes. */
+  get idFloors(): IdFloors {
+    return (this.#idFloors ??= new IdFloors());
+  }
+
   /** Starts another call's writes. The collection may have been renamed meanwhile. */
   resume(collection: OpenCollection): void {
     invariant(collection.json === this.collection.json, "a collection's indexes stay the same between its writes");
-    this.#noteCount();
+    this.#prepareUndo();
     this.collection = collection;
     this.#nowMs = this.#context.now();
   }
@@ -165,14 +176,17 @@ export class CollectionWriter {
     const stored = this.collection.peek(this.#context.tx, id);
     if (stored === undefined || !this.collection.expiry!.hasExpired(id, stored, this.#nowMs)) return false;
     // The write that met it may still fail, and be undone without having resumed this writer.
-    this.#noteCount();
+    this.#prepareUndo();
     this.delete(id, stored);
     return true;
   }
 
-  #noteCount(): void {
+  #prepareUndo(): void {
     const { countChange } = this;
-    this.#context.undoLog.add(() => (this.countChange = countChange));
+    this.#context.undoLog.add(() => {
+      this.countChange = countChange;
+      this.#idFloors = undefined;
+    });
   }
 
   #nextHeader(current: ValueSlice): Header {
@@ -233,6 +247,8 @@ export class CollectionWriter {
   #putDocument(id: DocumentId, stored: ValueSlice): void {
     const { keyBytes, keyLength } = this.#keyOf(id);
     this.#context.tx.putSlice(keyBytes, keyLength, stored.valueBytes, stored.valueStart, stored.valueEnd);
+    this.#idFloors?.written(this.collection.definition.id, id);
+    if (this.storedIds !== undefined && this.storedIds.push(id) > MAX_LISTED_IDS) this.storedIds = undefined;
   }
 
   #keyOf(id: DocumentId): DocumentKey {

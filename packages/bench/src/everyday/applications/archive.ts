@@ -76,7 +76,8 @@ export const archive: Application = {
       ask: ({ draw, size }) => [anyReport(draw, size)],
       varvedb: ({ reports }, _id) =>
         Number(reports.updateOne({ _id }, [{ $set: { revision: { $add: ['$revision', 1] } } }])),
-      sqlite: (sql) => sql.changes("UPDATE reports SET body = json_set(body, '$.revision', {revision} + 1) WHERE id = ?"),
+      sqlite: (sql) =>
+        sql.changes("UPDATE reports SET body = json_set(body, '$.revision', {revision} + 1) WHERE id = ?"),
     }),
     write({
       name: 'add a large document',

@@ -57,7 +57,8 @@ export const maps: Application = {
     write({
       name: 'spend from one key, if it has enough',
       ask: ({ draw, size }) => anyEntry(draw, size),
-      varvedb: ({ boards }, path, _id) => Number(boards.updateOne({ _id, [path]: { $gte: 1 } }, { $inc: { [path]: -1 } })),
+      varvedb: ({ boards }, path, _id) =>
+        Number(boards.updateOne({ _id, [path]: { $gte: 1 } }, { $inc: { [path]: -1 } })),
       sqlite(sql) {
         const spend = sql.changes(
           'UPDATE boards SET body = json_set(body, ?, (body ->> ?) - 1) WHERE id = ? AND body ->> ? >= 1',
