@@ -12,7 +12,7 @@ import { accessesOf, serves, sourcesOf } from '../plan/sources.js';
 import { isNullAt, readScalar, skipComponent } from '../value/key-reader.js';
 import { DIGEST_BYTES, MAX_WHOLE_BYTES } from '../value/tags.js';
 import { type Meter, PAUSE, type Pause } from './meter.js';
-import { walkOf } from './seeking-walk.js';
+import { SeekingWalk, walkOf } from './seeking-walk.js';
 import { ObservedRows } from './slow-queries.js';
 import { TallyWalk } from './tally-walk.js';
 import { unexpired, withTime } from './unexpired.js';
@@ -66,14 +66,16 @@ export interface KeyScanOptions {
   readonly access: Access;
   readonly paths: readonly string[];
   readonly isReverse?: boolean;
-  /** Entries that follow each other and are alike in these paths may come as one. */
-  readonly isTally?: boolean;
+  /** Entries that follow each other and are alike in these paths may come as one, with their number or without. */
+  readonly repeats?: 'counted' | 'skipped';
 }
 
 export class KeyScan {
   /** Of the current entry, by path. Null stands for a missing field too. Only what has changed is read anew. */
   readonly values: FieldValues;
   readonly #walk: Walk;
+  /** The walk, if it is to skip repeats. */
+  readonly #seeker: SeekingWalk | undefined;
   readonly #entries: Walk;
   readonly #prefixLength: number;
   /** For each field up to the last that is wanted: its place among the values or -1, and where it ends in `#lastKey`. */
@@ -86,7 +88,7 @@ export class KeyScan {
     view: View,
     request: Request,
     meter: Meter,
-    { access, paths, isReverse = false, isTally }: KeyScanOptions,
+    { access, paths, isReverse = false, repeats }: KeyScanOptions,
   ) {
     const { reader, observer } = view;
     const { fields, prefix } = access.index!;
@@ -97,8 +99,10 @@ export class KeyScan {
     this.#slots = fields.slice(0, fieldCount).map((field) => paths.indexOf(field));
     this.#ends = this.#slots.map(() => Infinity);
     this.#lastKey = Buffer.allocUnsafe(prefix.length + fieldCount * (MAX_WHOLE_BYTES + DIGEST_BYTES));
-    const hasRuns = isTally && access.checks.length === 0 && fieldCount <= access.fixedFields + paths.length;
-    this.#walk = hasRuns ? new TallyWalk(ground, access, fieldCount) : walkOf(ground, access, isReverse);
+    const hasRuns = fieldCount <= access.fixedFields + paths.length;
+    const isCounted = hasRuns && repeats === 'counted' && access.checks.length === 0;
+    this.#seeker = hasRuns && repeats === 'skipped' ? new SeekingWalk(ground, access, isReverse) : undefined;
+    this.#walk = this.#seeker ?? (isCounted ? new TallyWalk(ground, access, fieldCount) : walkOf(ground, access, isReverse));
     const observed = observer && { ...ground, request, route: routeOf(plainLeg(access), request) };
     this.#entries = observed ? new ObservedRows(this.#walk, observed, observer, monotonicMs()) : this.#walk;
   }
@@ -130,6 +134,7 @@ export class KeyScan {
     }
     for (; same < start; same++) lastKey[same] = keyBytes[same];
     this.#lastLength = start;
+    this.#seeker?.leave(ends.length);
     return true;
   }
 

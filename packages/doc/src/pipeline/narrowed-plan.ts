@@ -2,7 +2,8 @@
 import { mayThrow } from '../filter/ready.js';
 import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
 import { isPaged } from '../plan/request.js';
-import { type Plan, mayPass } from './plan.js';
+import type { Plan } from './plan.js';
+import { mayPass } from './rearrange.js';
 import type { Stage } from './stage.js';
 import { matchStage } from './stages/simple.js';
 

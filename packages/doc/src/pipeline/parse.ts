@@ -4,7 +4,7 @@ import type { Variables } from '../expression/expression.js';
 import { RESHAPINGS, partsOfStage } from '../expression/reshape/stages.js';
 import { invalidQuery } from '../value/invalid-query.js';
 import { lookup } from './join/lookup.js';
-import { type Copy, copiesIn, pathIn, throughCopies } from './narrowing.js';
+import { type Copy, copiesIn, pathIn } from './narrowing.js';
 import type { Stage, StageParser } from './stage.js';
 import { facet } from './stages/facet.js';
 import { bucket, count, group, sortByCount } from './stages/group-forms.js';
@@ -20,7 +20,6 @@ const MAX_STAGES = 1000;
 const PARSERS: Readonly<Record<string, StageParser>> = {
   $bucket: bucket,
   $count: count,
-  $facet: facet,
   $group: group,
   $limit: limit,
   $match: match,
@@ -41,12 +40,13 @@ export function parsePipeline(pipeline: unknown, variables: Variables): Stage[] 
   const context = { variables, parse: parsePipeline };
   return Array.from(pipeline, partsOfStage).flatMap(([name, operand], at) => {
     if (name === '$lookup') return lookup(operand, context, pipeline.slice(at + 1));
+    if (name === '$facet') return facet(operand, context, pipeline.slice(0, at));
     if (Object.hasOwn(PARSERS, name)) return PARSERS[name](operand, context);
     if (Object.hasOwn(RESHAPINGS, name)) {
       const reshaping = RESHAPINGS[name](name, operand, variables);
-      return reshapeStage(name, reshaping, (filter) => throughCopies(copiesOf(name, operand))(filter));
+      return reshapeStage(name, reshaping, () => copiesOf(name, operand));
     }
-    const known = Object.keys({ ...PARSERS, ...RESHAPINGS, $lookup: lookup }).sort();
+    const known = Object.keys({ ...PARSERS, ...RESHAPINGS, $facet: facet, $lookup: lookup }).sort();
     throw invalidQuery(`${name} is not a known stage. Use ${known.join(', ')}.`);
   });
 }

@@ -7,31 +7,58 @@ import { type Execution, executionOf } from '../execute/execution.js';
 import { PAUSE } from '../execute/meter.js';
 import type { Row } from '../execute/rows.js';
 import { select } from '../execute/selection.js';
+import { mayThrow } from '../filter/ready.js';
 import type { Request } from '../plan/request.js';
 import { extended } from '../value/extended.js';
 import type { Fields } from '../value/value.js';
 import { narrowedPlan, requirementsOf } from './narrowed-plan.js';
-import { type Plan, chain } from './plan.js';
+import { type Plan, chain, maySortFirst, planFrom } from './plan.js';
+import { withSortFirst } from './rewrites.js';
 import { coveredGroup, coveredUnwoundGroup } from './shortcuts/covered-group.js';
+import { isDirect } from './shortcuts/direct.js';
+import { forFirstGroups } from './shortcuts/first-groups.js';
+import { semiJoined } from './shortcuts/semi-join.js';
 import { type UnwoundGroup, unwoundGroup, unwoundGroupOf } from './shortcuts/unwound-group.js';
 import { type Flow, type Names, type Run, STAGE_COST, type Stage } from './stage.js';
 
 export type Decode = (id: DocumentId, stored: ValueSlice) => Fields;
 
 export function flowOf(view: ScopedView, plan: Plan, run: Run): Flow {
-  const unwound = unwoundGroupOf(plan.stages);
+  const { request, stages } = plan;
+  const unwound = unwoundGroupOf(stages);
   if (unwound !== undefined) return unwoundFlowOf(view, plan, unwound, run);
-  const first = plan.stages.at(0);
-  return (first?.shortcut || first?.grouping ? shortFlowOf : plainFlowOf)(view, narrowedPlan(plan), run);
+  const first = stages.at(0);
+  if (first?.shortcut || first?.grouping) return shortFlowOf(view, narrowedPlan(plan), run);
+  const at = stages.findIndex(({ isOneToOne, clause }) => !isOneToOne && clause?.kind !== 'sort');
+  const flow = at > 0 ? stages[at].shortcutAfter?.(stages.slice(0, at), view, request, run) : undefined;
+  if (flow !== undefined) return chain(flow, stages, run, at + 1);
+  if (stages.some(({ join }) => join)) return joinFlowOf(view, plan, run);
+  return plainFlowOf(view, narrowedPlan(sortedByIndex(view, plan)), run);
 }
 
 function* shortFlowOf(view: ScopedView, plan: Plan, run: Run): Flow {
-  const { request, stages } = plan;
+  const { stages } = plan;
   const [{ shortcut, grouping, isTally }] = stages;
+  const request = grouping ? yield* forFirstGroups(view, plan, run.meter) : plan.request;
   let flow = shortcut && (yield* shortcut(view, request, run));
   // The planner finds the index for a tally itself.
   if (grouping && !(isTally && request.order === undefined)) flow ??= yield* coveredGroup(view, request, grouping, run);
-  yield* flow ? chain(flow, stages, run, 1) : plainFlowOf(view, plan, run);
+  yield* flow ? chain(flow, stages, run, 1) : plainFlowOf(view, { request, stages }, run);
+}
+
+function* joinFlowOf(view: ScopedView, plan: Plan, run: Run): Flow {
+  yield* plainFlowOf(view, narrowedPlan(yield* semiJoined(view, plan, run.meter)), run);
+}
+
+/** Moves a limited sort ahead of `$unwind` too, where an index gives its order. */
+function sortedByIndex(view: ScopedView, plan: Plan): Plan {
+  const { request, stages } = plan;
+  if (!stages.at(0)?.unwinding || !view.collection || !maySortFirst(request)) return plan;
+  const neverThrows = ({ unwinding, clause }: Stage): boolean =>
+    unwinding !== undefined || (clause?.kind === 'match' && !mayThrow(clause.filter));
+  const moved = withSortFirst(stages, (crossed) => crossed.every(neverThrows));
+  const sorted = moved && planFrom(request, moved);
+  return sorted && isDirect(view, sorted.request) ? sorted : plan;
 }
 
 function* unwoundFlowOf(view: ScopedView, whole: Plan, unwound: UnwoundGroup, run: Run): Flow {

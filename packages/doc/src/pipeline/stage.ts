@@ -1,13 +1,13 @@
 import type { ScopedView } from '../catalog/view.js';
 import type { Job, Meter } from '../execute/meter.js';
 import type { Variables } from '../expression/expression.js';
-import type { FilterNode } from '../filter/tree.js';
+import type { Field, FilterNode } from '../filter/tree.js';
 import type { SortKey } from '../plan/order.js';
 import type { Request } from '../plan/request.js';
 import type { Steps } from '../value/path.js';
 import type { Fields } from '../value/value.js';
 import type { Memory } from './memory.js';
-import type { Narrow } from './narrowing.js';
+import type { Copy, Narrow } from './narrowing.js';
 import type { Grouping } from './stages/groups.js';
 
 /**
@@ -57,6 +57,14 @@ export interface Unwinding {
   readonly preserves: boolean;
 }
 
+/** A `$lookup` by two fields, without a pipeline, that heeds case and sets the top-level field `target`. */
+export interface PlainJoin {
+  readonly from: string;
+  readonly local: Field;
+  readonly foreign: Field;
+  readonly target: string;
+}
+
 export interface Stage {
   readonly name: string;
   readonly clause?: Clause;
@@ -77,13 +85,20 @@ export interface Stage {
   /** All that it does, for the shortcuts that run it in another way. */
   readonly grouping?: Grouping;
   readonly unwinding?: Unwinding;
+  readonly join?: PlainJoin;
   readonly narrow?: Narrow;
+  /** The fields that it only renames. */
+  copies?(): readonly Copy[];
+  /** For a `$unionWith`: the same, with more stages at the end of its own pipeline. */
+  followedBy?(stages: readonly Stage[]): Stage;
   /** It puts no object or array in two places, and keeps none that it has given. */
   readonly sharesNothing?: boolean;
   /** `open`, on the rows of a request for the fields that it needs. It spares making documents of them. */
   openOnRows?(view: ScopedView, request: Request, run: Run): Flow;
   /** What it would give for the rows of a request, without reading them all. Undefined if it must. */
   shortcut?(view: ScopedView, request: Request, run: Run): Job<Flow | undefined>;
+  /** Likewise for the stages before it and itself together. */
+  shortcutAfter?(before: readonly Stage[], view: ScopedView, request: Request, run: Run): Flow | undefined;
   explain?(view: ScopedView, wanted: number): Omit<StageExplanation, 'stage'>;
 }
 

@@ -67,8 +67,9 @@ function stagesOf(step: Step, variables: Variables): Stage | Stage[] {
     case 'group': {
       const collation = collationOf(variables);
       const outputs = step.figures.map((figure) => outputOf(figure, collation));
-      const copies = step.keySteps.length === 0 ? [] : [{ target: ['_id'], source: step.keySteps }];
-      const stage = groupStage({ name: '$group', key: keyReading(step.keySteps), outputs }, collation, copies);
+      const keySteps = step.keySteps.length === 0 ? undefined : step.keySteps;
+      const copies = keySteps ? [{ target: ['_id'], source: keySteps }] : [];
+      const stage = groupStage({ name: '$group', key: keyReading(step.keySteps), outputs, keySteps }, collation, copies);
       return collation.ignoresCase ? stage : seeking(stage, groupOutline(step.keySteps, step.figures.map(needOf)));
     }
     case 'sort':
@@ -127,11 +128,11 @@ function needOf({ name, statistic, steps }: Figure): Need | undefined {
 function outputOf({ name, statistic, steps }: Figure, collation: Collation): Output {
   if (statistic === 'count') {
     const create: Output['create'] = (hold) => ACCUMULATORS.$sum(hold, collation);
-    return { name, reading: () => () => 1, create, isOrderFree: true, kind: 'count' };
+    return { name, reading: () => () => 1, create, isOrderFree: true, kind: 'count', neverThrows: true };
   }
   if (statistic === 'sum' || statistic === 'avg') {
     const reading: Reading = (input) => input.field(steps[0]);
-    return { name, reading, create: () => new Accumulator(statistic, steps), isOrderFree: false, kind: 'sum' };
+    return { name, reading, create: () => new Accumulator(statistic, steps), isOrderFree: false, kind: 'sum', neverThrows: true };
   }
   // An extreme may be a large value, so it is left to an accumulator that counts what it keeps.
   const create: Output['create'] = (hold) => ACCUMULATORS[`$${statistic}`](hold, collation);
@@ -146,5 +147,5 @@ function outputOf({ name, statistic, steps }: Figure, collation: Collation): Out
       return ofDocument.result();
     };
   };
-  return { name, reading, create, isOrderFree: !collation.ignoresCase, kind: 'extreme' };
+  return { name, reading, create, isOrderFree: !collation.ignoresCase, kind: 'extreme', neverThrows: true };
 }

@@ -3,6 +3,7 @@ import type { ScopedView } from '../../catalog/view.js';
 import { type DocumentId, compareIds } from '../../codec/id.js';
 import { Execution } from '../../execute/execution.js';
 import { Meter } from '../../execute/meter.js';
+import { allMatches } from '../../execute/reads.js';
 import { fetchStored } from '../../execute/rows.js';
 import { ignoringCase } from '../../filter/ignore-case.js';
 import { type FilterNode, allOf, condition } from '../../filter/tree.js';
@@ -34,6 +35,8 @@ export class Finder {
   readonly #keys: readonly JoinKey[];
   readonly #idKey: number;
   readonly #decode: Decode;
+  /** No field of a match is read, so only their number counts. */
+  readonly #isCount: boolean;
   readonly #run: Run;
   #table: HashTable | undefined;
   /** Of searches, and of the documents that they found. */
@@ -46,6 +49,7 @@ export class Finder {
     this.#keys = keys;
     this.#idKey = keys.findIndex(isIdKey);
     this.#decode = decoderOf(this.#collection, names);
+    this.#isCount = names?.length === 0;
     this.#run = run;
     // A scan would make a serializable transaction conflict with every write to the collection.
     this.#readsBeforeTable = isGuarded(view.reader)
@@ -65,13 +69,25 @@ export class Finder {
     const ids = this.#idKey < 0 ? undefined : valuesByKey[this.#idKey];
     if (ids !== undefined) return this.#byIds(ids);
     const { meter } = this.#run;
-    const execution = indexSearch(this.#view, this.#keys, valuesByKey, meter);
+    const execution = indexSearch(this.#view, this.#keys, valuesByKey, meter, { isCount: this.#isCount });
     if (execution === undefined) return this.#afterBuilding(valuesByKey, { isOptional: false });
     meter.work += PLAN_COST;
+    if (this.#isCount) return this.#counted(execution);
     return rowsOf(execution, (row) => {
       this.#readsBeforeTable--;
       return this.#decode(row.id(), row.stored());
     });
+  }
+
+  /** An empty document for each match. */
+  *#counted(execution: Execution): Flow {
+    const rows = execution.open();
+    try {
+      for (let count = rows.skip?.(Infinity) ?? 0; count > 0; count--) yield {};
+      for (let row; (row = rows.next()) !== undefined;) yield row ? {} : undefined;
+    } finally {
+      rows.close();
+    }
   }
 
   *#byIds(values: readonly Value[]): Flow {
@@ -146,9 +162,11 @@ function indexSearch(
   keys: readonly JoinKey[],
   valuesByKey: ValuesByKey,
   meter: Meter,
+  { isCount = false } = {},
 ): Execution | undefined {
   const conditions = conditionsOf(keys, valuesByKey);
-  const request = { filter: allOf(conditions), order: BY_ID, skip: 0, limit: Infinity, names: undefined };
+  const filter = allOf(conditions);
+  const request = isCount ? allMatches(filter) : { filter, order: BY_ID, skip: 0, limit: Infinity, names: undefined };
   const execution = new Execution(view, request, meter);
   execution.preferIndexes();
   const { access } = execution.route.legs[0];

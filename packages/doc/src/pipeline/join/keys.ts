@@ -20,7 +20,7 @@ export interface JoinKey extends Field {
 }
 
 /** An array stands for its elements. No value at all counts as null. */
-export function fieldKey(localField: unknown, foreignField: unknown): JoinKey & { readonly localName: string } {
+export function fieldKey(localField: unknown, foreignField: unknown): JoinKey & { readonly local: Field } {
   const [local, steps] = [localField, foreignField].map((path) => {
     if (typeof path !== 'string') throw needs('$lookup', 'both a localField and a foreignField', path);
     if (path.startsWith('$')) throw needs('$lookup', 'the name of a field, without $', path);
@@ -33,7 +33,7 @@ export function fieldKey(localField: unknown, foreignField: unknown): JoinKey & 
     forEachAtPath(top, local, (value) => void (value !== undefined && found.push(value)));
     return found.length > 0 ? found : [null];
   };
-  return { path: foreignField as string, steps, isOfExpression: false, values, localName: local[0] };
+  return { path: foreignField as string, steps, isOfExpression: false, values, local: { path: localField as string, steps: local } };
 }
 
 /**

@@ -7,20 +7,23 @@ import { compileExpression } from '../../expression/compile.js';
 import { declareVariables, namedOperands } from '../../expression/forms.js';
 import { RecordingInput } from '../../expression/input.js';
 import { targetSteps } from '../../expression/reshape/outline.js';
-import { allOf, conjunctsOf } from '../../filter/tree.js';
+import { allOf } from '../../filter/tree.js';
+import { FETCH_COST } from '../../plan/costs.js';
 import { unguarded } from '../../plan/guards.js';
 import { shallowCopy } from '../../value/copy.js';
 import { invalidQuery } from '../../value/invalid-query.js';
+import { isPosition } from '../../value/path.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
 import { setNestedField } from '../nested-field.js';
-import { chain, isLimitedOrCounted, keepingTies, planOf, readsEnvelope, rearranged } from '../plan.js';
-import { isDirect } from '../shortcuts/direct.js';
+import { chain, planOf } from '../plan.js';
+import { keepingTies, readsEnvelope, rearranged } from '../rearrange.js';
 import { flowOf } from '../source.js';
-import { type Context, type Names, type Run, type Stage, flowOfArray, isDue, union } from '../stage.js';
+import { type Context, type Names, PLAN_COST, type Run, type Stage, flowOfArray, isDue, union } from '../stage.js';
 import { matchStage } from '../stages/simple.js';
 import { Finder, conditionsOf, strategyOf } from './finder.js';
 import { type JoinKey, expressionKeys, fieldKey, isIdKey, keyIgnoringCase } from './keys.js';
+import { paysToSeek } from './seeking.js';
 import { usedFields } from './used-fields.js';
 
 /** Gives the documents that are joined to one: at once if that takes little work. */
@@ -30,6 +33,9 @@ const RANDOM = ['$rand', '$sample'];
 /** One query costs about as much as putting this many documents in a hash table. */
 const DOCUMENTS_PER_SEEK = 16;
 const MIN_SEEKS = 256;
+const SEEKING_COST = 4 * PLAN_COST;
+/** A document may lack what a variable is made of, and so hide a range. This many are tried. */
+const MAX_LOOKS = 3;
 
 /** `following`: the stages after it, as they are written. */
 export function lookup(operand: unknown, { variables: outer, parse }: Context, following: readonly unknown[]): Stage {
@@ -62,6 +68,9 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context, f
   const exactKeys = byField ? [byField] : expressionKeys(pipeline as Record<string, unknown>[], variables, isBound);
   const keys = collationOf(outer).ignoresCase ? exactKeys.map(keyIgnoringCase) : exactKeys;
   const isSameForAll = keys.length === 0 && !mentions(pipeline, (word) => isBound(word) || RANDOM.includes(word));
+  const isPlain =
+    byField !== undefined && parts.pipeline === undefined && target.length === 1 && !collationOf(outer).ignoresCase &&
+    [byField.local, byField].every(({ steps }) => !steps[0].startsWith('$') && !steps.some(isPosition));
   const readsRoot = input.names === undefined;
   // It outlives one `open`, since a pipeline within another `$lookup` is opened for each document.
   let join: Join | undefined;
@@ -71,15 +80,16 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context, f
     if (needsPlanner) return replannedJoin(from, keys, stages, run);
     const used = target.length === 1 ? usedFields(target[0], following, outer) : undefined;
     const keyed = keyedJoin(from, keys, stages, run, used);
-    return stages.length === 0 ? keyed : (seekingJoin(from, keys, stages, run, keyed) ?? keyed);
+    return stages.length === 0 ? keyed : seekingJoin(from, keys, stages, run, keyed);
   };
 
   return {
     name: '$lookup',
     isOneToOne: true,
     changes: [target[0]],
+    join: isPlain ? { from, local: byField.local, foreign: byField, target: target[0] } : undefined,
     sharesNothing: !isSameForAll && stages.every((stage) => stage.sharesNothing),
-    needs: (later) => union(union(later, input.names), byField ? [byField.localName] : []),
+    needs: (later) => union(union(later, input.names), byField ? [byField.local.steps[0]] : []),
     explain(view) {
       if (keys.length > 0 && !needsPlanner) return { from, ...strategyOf(view.beside(from), keys) };
       return { from, strategy: isSameForAll ? 'once' : 'repeatedly' };
@@ -140,30 +150,35 @@ function replannedJoin(from: string, keys: readonly JoinKey[], stages: readonly 
 }
 
 /**
- * For a pipeline that wants only the first few matches or their number, which an index can give without the rest.
- * Over many documents `keyed` takes over, since reading the other collection once then costs less.
+ * For a pipeline that wants only some matches or their number, which an index can give without the rest. Over many
+ * documents `keyed` gets a turn, since reading the other collection once then costs less, unless its keys have many
+ * matches each.
  */
-function seekingJoin(
-  from: string,
-  keys: readonly JoinKey[],
-  written: readonly Stage[],
-  run: Run,
-  keyed: Join,
-): Join | undefined {
+function seekingJoin(from: string, keys: readonly JoinKey[], written: readonly Stage[], run: Run, keyed: Join): Join {
   const view = run.view.beside(from);
+  if (view.collection === undefined || keys.some(isIdKey)) return keyed;
+  const { meter } = run;
   const stages = keepingTies(written);
   const plan = planOf(stages);
-  if (view.collection === undefined || keys.some(isIdKey) || !isLimitedOrCounted(plan)) return undefined;
-  const filter = allOf(
-    conditionsOf(
-      keys,
-      keys.map(() => ['']),
-    ),
-  );
-  const own = conjunctsOf(plan.request.filter).filter((node) => node.kind === 'condition');
-  const isServed = [filter, allOf([filter, ...own])].some((each) => isDirect(view, { ...plan.request, filter: each }));
-  if (!isServed) return undefined;
   const replanned = replannedJoin(from, keys, stages, run);
-  let seeksLeft = Math.max(MIN_SEEKS, unguarded(view.reader, () => view.count()) / DOCUMENTS_PER_SEEK);
-  return (document, holding) => (seeksLeft-- > 0 ? replanned : keyed)(document, holding);
+  let looksLeft = MAX_LOOKS;
+  let seeksLeft: number | undefined;
+  /** What `keyed` may still cost beyond what seeks would. */
+  let credit = 0;
+  function* onCredit(document: Fields, holding: Holding): Job<Fields[]> {
+    const { work } = meter;
+    const found = keyed(document, holding);
+    const joined = Array.isArray(found) ? found : yield* found;
+    credit += SEEKING_COST - (meter.work - work);
+    return joined;
+  }
+  return (document, holding) => {
+    if (seeksLeft === undefined) {
+      if (looksLeft-- <= 0 || !paysToSeek(view, keys, plan)) return keyed(document, holding);
+      const count = unguarded(view.reader, () => view.count());
+      seeksLeft = Math.max(MIN_SEEKS, count / DOCUMENTS_PER_SEEK);
+      credit = count * FETCH_COST;
+    }
+    return seeksLeft-- > 0 || credit <= 0 ? replanned(document, holding) : onCredit(document, holding);
+  };
 }

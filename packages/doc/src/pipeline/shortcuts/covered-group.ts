@@ -1,7 +1,7 @@
 // Runs a group on the keys of an index that has every path that it reads.
 import { VarveError } from '#kv';
 import type { ScopedView } from '../../catalog/view.js';
-import { type Elements, KeyScan, coveringAccess } from '../../execute/key-scan.js';
+import { type Elements, KeyScan, type KeyScanOptions, coveringAccess } from '../../execute/key-scan.js';
 import { type Job, PAUSE } from '../../execute/meter.js';
 import type { Evaluate, Input } from '../../expression/expression.js';
 import { type FieldValues, type ValueTest, valuePredicate } from '../../filter/predicate.js';
@@ -11,6 +11,7 @@ import { isFreeOf } from '../../plan/oddities.js';
 import type { Request } from '../../plan/request.js';
 import { type Steps, joinPath } from '../../value/path.js';
 import type { Fields } from '../../value/value.js';
+import type { Plan } from '../plan.js';
 import type { Flow, Run } from '../stage.js';
 import { type Grouping, Groups, type Reading } from '../stages/groups.js';
 import type { UnwoundGroup } from './unwound-group.js';
@@ -61,7 +62,7 @@ class PathInput implements Input<FieldValues> {
 interface Cover {
   readonly access: Access;
   readonly input: PathInput;
-  readonly isTally: boolean;
+  readonly repeats: KeyScanOptions['repeats'];
   /** For unwound elements: their place among the values, and which of them reach the group. */
   readonly elementSlot?: number;
   readonly accepts?: ValueTest;
@@ -75,7 +76,14 @@ export function* coveredGroup(view: ScopedView, request: Request, grouping: Grou
   return access && (yield* groupKeys(view, request, grouping, run, { ...read, access }));
 }
 
-/** Likewise after an `$unwind`. `required`: what each unwound document meets that has a part in the results. */
+/** Whether a plan starts by counting the documents of each key, which an index has. */
+export function isCoveredCount(view: ScopedView, { request, stages }: Plan): boolean {
+  const grouping = stages.at(0)?.grouping;
+  const read = grouping && mayBeCovered(view, request) ? readingsOf(grouping) : undefined;
+  return read?.repeats === 'counted' && coveringAccess(view, request, read.input.paths) !== undefined;
+}
+
+/** `coveredGroup`, after an `$unwind`. `required`: what each unwound document meets that has a part in the results. */
 export function* coveredUnwoundGroup(
   view: ScopedView,
   given: Request,
@@ -122,12 +130,15 @@ function mayBeCovered({ collection }: ScopedView, { names }: Request): boolean {
   );
 }
 
-function readingsOf({ key, outputs }: Grouping): Pick<Cover, 'input' | 'isTally'> | undefined {
+function readingsOf({ key, outputs, isOneGroup }: Grouping): Pick<Cover, 'input' | 'repeats'> | undefined {
   if (!outputs.every(({ kind, isOrderFree }) => isOrderFree || kind === 'sum')) return undefined;
   const input = new PathInput();
   const isPlain = input.note(key, { takesMissingAsNull: true });
-  for (const { reading, kind } of outputs) input.note(reading, { takesMissingAsNull: kind !== undefined });
-  return input.isCoverable ? { input, isTally: isPlain && outputs.every(({ kind }) => kind === 'count') } : undefined;
+  const arePlain = outputs.map(({ reading, kind }) => input.note(reading, { takesMissingAsNull: kind !== undefined && kind !== 'set' }));
+  if (!input.isCoverable) return undefined;
+  if (isPlain && outputs.every(({ kind }) => kind === 'count')) return { input, repeats: 'counted' };
+  const areSets = outputs.every(({ kind }, i) => arePlain[i] && kind === 'set');
+  return { input, repeats: areSets && (isPlain || isOneGroup) ? 'skipped' : undefined };
 }
 
 function* groupKeys(
@@ -137,9 +148,9 @@ function* groupKeys(
   run: Run,
   cover: Cover,
 ): Job<Flow | undefined> {
-  const { access, input, isTally } = cover;
+  const { access, input, repeats } = cover;
   const groups = new Groups(grouping, input, run);
-  const scan = new KeyScan(view, request, run.meter, { access, paths: input.paths, isTally });
+  const scan = new KeyScan(view, request, run.meter, { access, paths: input.paths, repeats });
   let isExact: boolean | typeof PAUSE = false;
   try {
     while ((isExact = addKeys(scan, groups, cover)) === PAUSE) yield;
@@ -156,7 +167,7 @@ function* groupKeys(
 
 /** False as soon as the keys will not do. */
 function addKeys(scan: KeyScan, groups: Groups<FieldValues>, cover: Cover): boolean | typeof PAUSE {
-  const { elementSlot = -1, accepts, isTally } = cover;
+  const { elementSlot = -1, accepts } = cover;
   const strictSlots = [...cover.input.strictSlots];
   const { values } = scan;
   const isUnclear = (slot: number): boolean => values[slot] === null;
@@ -165,7 +176,7 @@ function addKeys(scan: KeyScan, groups: Groups<FieldValues>, cover: Cover): bool
     if (step !== true) return step === undefined ? groups.isOrderFree() : step;
     if (accepts !== undefined && !accepts(values[elementSlot])) continue;
     if (strictSlots.length > 0 && strictSlots.some(isUnclear)) return false;
-    groups.add(values, isTally ? scan.weight : 1);
+    groups.add(values, scan.weight);
     if (rowCount % ROWS_PER_LOOK === 0 && !groups.isLastOrderFree()) return false;
   }
 }

@@ -5,7 +5,7 @@ import { type FieldValues, valuesPredicate } from '../../filter/predicate.js';
 import { readyToRun } from '../../filter/ready.js';
 import type { FilterNode } from '../../filter/tree.js';
 import type { Request } from '../../plan/request.js';
-import { readsEnvelope } from '../plan.js';
+import { readsEnvelope } from '../rearrange.js';
 import { type Flow, type Run, STAGE_COST, type Stage, type Unwinding } from '../stage.js';
 import { type Grouping, Groups, valuesInput } from '../stages/groups.js';
 

@@ -10,7 +10,9 @@ import { invalidQuery } from '../../value/invalid-query.js';
 import { sizeOf } from '../../value/size.js';
 import { type Fields, type Value, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
-import { chain, isLimitedOrCounted, keepingTies, needsOf, planFrom, readsEnvelope, rearranged } from '../plan.js';
+import { type Plan, chain, isLimitedOrCounted, needsOf, planFrom } from '../plan.js';
+import { keepingTies, readsEnvelope, rearranged } from '../rearrange.js';
+import { isCoveredCount } from '../shortcuts/covered-group.js';
 import { flowOf } from '../source.js';
 import { type Context, type Flow, type Names, type Run, type Stage, isDue, ready, union } from '../stage.js';
 import { outputName } from './outputs.js';
@@ -57,7 +59,8 @@ class Branch {
   }
 }
 
-export function facet(operand: unknown, { variables, parse }: Context): Stage {
+/** `preceding`: the stages before it, as they are written. */
+export function facet(operand: unknown, { variables, parse }: Context, preceding: readonly unknown[]): Stage {
   const written = isPlainObject(operand) ? Object.entries(operand) : [];
   if (written.length === 0) throw needs('$facet', 'an object of one or more pipelines', operand);
   const names = written.map(([name]) => outputName('$facet', name));
@@ -67,10 +70,17 @@ export function facet(operand: unknown, { variables, parse }: Context): Stage {
   if (pipelines.flat().some(readsEnvelope)) return stage;
   const shortcut: Stage['shortcut'] = (view, request, run) =>
     ready(byQueries(view, request, run, { names, pipelines }));
-  return extended(stage, { shortcut });
+  const shortcutAfter: Stage['shortcutAfter'] = (before, view, request, run) => {
+    if (before.some(readsEnvelope) || mentions(preceding, isRandomWord)) return undefined;
+    const whole = pipelines.map((stages) => [...before, ...stages]);
+    // Each pipeline would run those stages anew, which pays only if none needs many documents.
+    const pays = whole.every((stages) => isLimitedOrCounted(planFrom(request, keepingTies(stages))));
+    return pays ? byQueries(view, request, run, { names, pipelines: whole }) : undefined;
+  };
+  return extended(stage, { shortcut, shortcutAfter });
 }
 
-/** Runs the pipelines that need only a page or a count as queries of their own. Undefined if there are none. */
+/** Runs the pipelines that need only a page or counts as queries of their own. Undefined if there are none. */
 function byQueries(
   view: ScopedView,
   request: Request,
@@ -81,7 +91,8 @@ function byQueries(
   const isRandom = leavesOf(request.filter).some((leaf) => 'written' in leaf && mentions(leaf.written, isRandomWord));
   if (isPaged(request) || isRandom) return undefined;
   const plans = pipelines.map((stages) => planFrom(request, keepingTies(stages)));
-  const sharing = names.flatMap((_, i) => (isLimitedOrCounted(plans[i]) ? [] : i));
+  const isCheap = (plan: Plan): boolean => isLimitedOrCounted(plan) || isCoveredCount(view, plan);
+  const sharing = names.flatMap((_, i) => (isCheap(plans[i]) ? [] : i));
   if (sharing.length === names.length) return undefined;
   return (function* (): Flow {
     const holding = new Holding(run.memory, '$facet');
@@ -106,7 +117,7 @@ function byQueries(
 }
 
 function isRandomWord(word: string): boolean {
-  return word === '$rand';
+  return word === '$rand' || word === '$sample';
 }
 
 function sharedReading(names: readonly string[], pipelines: readonly Stage[][]): Stage {

@@ -5,6 +5,7 @@ import type { Accumulator, Hold } from '../../expression/accumulators.js';
 import type { Evaluate, Input } from '../../expression/expression.js';
 import type { FieldValues } from '../../filter/predicate.js';
 import { compareValues } from '../../value/compare.js';
+import type { Steps } from '../../value/path.js';
 import { ValueMap } from '../../value/value-map.js';
 import type { Fields, Value } from '../../value/value.js';
 import { Holding } from '../memory.js';
@@ -20,14 +21,20 @@ export interface Output {
   create(hold: Hold, key: Value): Accumulator;
   /** A sum of fractions is not, and no index may change an answer. */
   readonly isOrderFree: boolean;
-  /** A count sums ones. The others pass over null and missing values, and a sum tells whether its order mattered. */
-  readonly kind?: 'count' | 'sum' | 'extreme';
+  /** A count sums ones. Sums and extremes pass over null and missing values, and a sum tells whether order mattered. */
+  readonly kind?: 'count' | 'sum' | 'extreme' | 'set';
+  /** No document makes it throw, short of a limit on memory. */
+  readonly neverThrows?: boolean;
 }
 
 export interface Grouping {
   readonly name: string;
   readonly key: Reading;
   readonly outputs: readonly Output[];
+  /** Set if the key is just this path, and heeds case. */
+  readonly keySteps?: Steps;
+  /** The key is null for all. */
+  readonly isOneGroup?: boolean;
 }
 
 /** An accumulator that keeps only numbers, and the list that it is in. */

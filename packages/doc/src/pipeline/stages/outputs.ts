@@ -21,7 +21,9 @@ type Parser = (operator: string, operand: unknown, variables: Variables) => Omit
 /** Unless case is ignored, since they then keep the spelling that came first. */
 const ORDER_FREE = ['$min', '$max', '$addToSet', '$setUnion'];
 
-const KINDS: Readonly<Record<string, Output['kind']>> = { $sum: 'sum', $avg: 'sum', $min: 'extreme', $max: 'extreme' };
+/** These refuse values of other types than their own. */
+const PARTICULAR = ['$concatArrays', '$setUnion', '$mergeObjects'];
+const KINDS: Readonly<Record<string, Output['kind']>> = { $sum: 'sum', $avg: 'sum', $min: 'extreme', $max: 'extreme', $addToSet: 'set' };
 
 export function outputName(owner: string, name: unknown): string {
   const steps = targetSteps(owner, name);
@@ -54,6 +56,7 @@ const plain: Parser = (operator, operand, variables) => {
     create: (hold) => ACCUMULATORS[operator](hold, collation),
     isOrderFree: isCount || (ORDER_FREE.includes(operator) && !collation.ignoresCase),
     kind: isCount && operand === 1 ? 'count' : KINDS[operator],
+    neverThrows: typeof operand !== 'object' && !PARTICULAR.includes(operator),
   };
 };
 

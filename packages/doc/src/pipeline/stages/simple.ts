@@ -8,6 +8,7 @@ import { parseFilter } from '../../filter/parse.js';
 import { documentPredicate } from '../../filter/predicate.js';
 import { readyToRun } from '../../filter/ready.js';
 import { type FilterNode, leavesOf, readsWholeDocument } from '../../filter/tree.js';
+import { throughCopies } from '../narrowing.js';
 import { type Context, STAGE_COST, type Stage, union } from '../stage.js';
 import { refuseEnvelopePaths } from '../../value/envelope-paths.js';
 
@@ -74,13 +75,14 @@ export function pageStage(page: { skip: number; limit: number }): Stage {
 export function reshapeStage(
   name: string,
   { apply, reads, changes, keeps }: Reshaping,
-  narrow?: Stage['narrow'],
+  copies?: Stage['copies'],
 ): Stage {
   return {
     name,
     changes,
     keeps,
-    narrow,
+    copies,
+    narrow: copies && ((filter) => throughCopies(copies())(filter)),
     isOneToOne: true,
     needs: (later) => union(changes === undefined ? [] : later, reads),
     *open(input, { meter }) {

@@ -1,6 +1,6 @@
 import { checkCollectionName } from '../../catalog/names.js';
 import { namedOperands } from '../../expression/forms.js';
-import { planOf } from '../plan.js';
+import { type Plan, planOf } from '../plan.js';
 import { flowOf } from '../source.js';
 import type { Context, Stage } from '../stage.js';
 
@@ -13,15 +13,19 @@ export function unionWith(operand: unknown, { variables, parse }: Context): Stag
       optional: ['pipeline'],
     },
   );
-  const from = checkCollectionName(coll as string);
-  const plan = planOf(parse(pipeline, variables));
+  return unionStage(checkCollectionName(coll as string), parse(pipeline, variables));
+}
+
+function unionStage(from: string, stages: readonly Stage[]): Stage {
+  let plan: Plan | undefined;
   return {
     name: '$unionWith',
     needs: (later) => later,
+    followedBy: (more) => unionStage(from, [...stages, ...more]),
     explain: () => ({ from }),
     *open(input, run) {
       yield* input;
-      yield* flowOf(run.view.beside(from), plan, run);
+      yield* flowOf(run.view.beside(from), (plan ??= planOf(stages)), run);
     },
   };
 }
