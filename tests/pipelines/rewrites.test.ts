@@ -15,29 +15,78 @@ const asked = one(0, 1, 7, null, { $gt: 5 }, { $lte: 1 }, { $ne: 1 }, { $in: [2,
 const conditionOn = (...paths) => fc.tuple(one(...paths), asked).map(([path, given]) => ({ [path]: given }));
 const matchOn = (...paths) => {
   const condition = conditionOn(...paths);
-  return record({ $match: fc.oneof(condition, record({ $and: fc.tuple(condition, condition) }), record({ $or: fc.tuple(condition, condition) })) });
+  return record({
+    $match: fc.oneof(
+      condition,
+      record({ $and: fc.tuple(condition, condition) }),
+      record({ $or: fc.tuple(condition, condition) }),
+    ),
+  });
 };
 const sortBy = (...paths) => fc.tuple(one(...paths), one(1, -1)).map(([path, sign]) => ({ $sort: { [path]: sign } }));
 const page = one([{ $limit: 3 }], [{ $skip: 2 }, { $limit: 2 }]);
 const start = some(matchOn('g', 'v'));
 const key = one('g', 'v', 'm', 'o.x', 'ref', '_id');
-const join = (more) => record({ $lookup: record({ from: one('other', 'other', 'other', 'none'), localField: key, foreignField: key, as: one('j'), ...more }) });
+const join = (more) =>
+  record({
+    $lookup: record({
+      from: one('other', 'other', 'other', 'none'),
+      localField: key,
+      foreignField: key,
+      as: one('j'),
+      ...more,
+    }),
+  });
 const unwind = (path) => record({ $unwind: record({ path: one(path), preserveNullAndEmptyArrays: fc.boolean() }) });
-const reshaping = one({ $set: { t: '$v' } }, { $set: { v: '$g' } }, { $project: { t: '$m', v: 1 } }, { $project: { _id: '$v', t: '$_id' } }, { $unset: 'g' });
-const ending = one([], [{ $count: 'n' }], [{ $project: { v: 1 } }], [{ $group: { _id: '$v', ids: { $push: '$_id' } } }]);
+const reshaping = one(
+  { $set: { t: '$v' } },
+  { $set: { v: '$g' } },
+  { $project: { t: '$m', v: 1 } },
+  { $project: { _id: '$v', t: '$_id' } },
+  { $unset: 'g' },
+);
+const ending = one(
+  [],
+  [{ $count: 'n' }],
+  [{ $project: { v: 1 } }],
+  [{ $group: { _id: '$v', ids: { $push: '$_id' } } }],
+);
 const rangeJoin = one('$gt', '$lte').map((operator) => ({
   $lookup: {
     from: 'other',
     let: { g: '$g', v: '$v' },
-    pipeline: [{ $match: { $expr: { $and: [{ $eq: ['$g', '$$g'] }, { [operator]: ['$v', '$$v'] }] } } }, { $project: { _id: 1 } }],
+    pipeline: [
+      { $match: { $expr: { $and: [{ $eq: ['$g', '$$g'] }, { [operator]: ['$v', '$$v'] }] } } },
+      { $project: { _id: 1 } },
+    ],
     as: 'j',
   },
 }));
-const group = fc.tuple(one('$g', '$v', '$m', '$o.x', null), one({}, { f: { $sum: 1 } }, { f: { $push: '$_id' } }, { f: { $addToSet: '$v' } }, { f: { $max: '$v' } })).map(([_id, fields]) => ({ $group: { _id, ...fields } }));
-const union = one({ $unionWith: 'other' }, { $unionWith: { coll: 'main', pipeline: [{ $set: { v: '$g' } }, { $limit: 9 }] } });
-const branch = fc.oneof(sequence(some(sortBy('v', 'j.v')), page), one([{ $count: 'n' }], [{ $sortByCount: '$g' }], [{ $sortByCount: '$o.x' }]));
+const group = fc
+  .tuple(
+    one('$g', '$v', '$m', '$o.x', null),
+    one({}, { f: { $sum: 1 } }, { f: { $push: '$_id' } }, { f: { $addToSet: '$v' } }, { f: { $max: '$v' } }),
+  )
+  .map(([_id, fields]) => ({ $group: { _id, ...fields } }));
+const union = one(
+  { $unionWith: 'other' },
+  { $unionWith: { coll: 'main', pipeline: [{ $set: { v: '$g' } }, { $limit: 9 }] } },
+);
+const branch = fc.oneof(
+  sequence(some(sortBy('v', 'j.v')), page),
+  one([{ $count: 'n' }], [{ $sortByCount: '$g' }], [{ $sortByCount: '$o.x' }]),
+);
 const pipeline = fc.oneof(
-  sequence(start, join(), some(unwind('$j')), fc.oneof(matchOn('j.g', 'j.v', 'j.m', 'j._id'), record({ $match: record({ j: record({ $elemMatch: conditionOn('v', 'm') }) }) })), ending),
+  sequence(
+    start,
+    join(),
+    some(unwind('$j')),
+    fc.oneof(
+      matchOn('j.g', 'j.v', 'j.m', 'j._id'),
+      record({ $match: record({ j: record({ $elemMatch: conditionOn('v', 'm') }) }) }),
+    ),
+    ending,
+  ),
   sequence(start, join(), one({ $project: { n: { $size: '$j' } } }, { $count: 'n' })),
   sequence(start, fc.oneof(rangeJoin, join({ pipeline: sequence(matchOn('v'), one([], [{ $count: 'n' }])) }))),
   sequence(start, group, some(matchOn('_id', '_id', 'f')), some(sortBy('_id', '_id', 'f')), page),
@@ -48,7 +97,11 @@ const pipeline = fc.oneof(
   sequence(start, some(fc.oneof(join(), reshaping)), record({ $facet: record({ a: branch, b: branch }) })),
 );
 const INDEXES = ['g', 'v', 'g,v', '-g,v', 'm', 'o.x', 'ref'];
-const world = record({ seed: fc.nat(), indexes: fc.subarray(INDEXES, { minLength: 3 }), odd: one(null, undefined, 'a', 'a', [1, [2]], { x: 1 }) });
+const world = record({
+  seed: fc.nat(),
+  indexes: fc.subarray(INDEXES, { minLength: 3 }),
+  odd: one(null, undefined, 'a', 'a', [1, [2]], { x: 1 }),
+});
 
 function documentsOf(seed, odd) {
   const fraction = randomNumbers(seed);
@@ -65,26 +118,40 @@ function documentsOf(seed, odd) {
 
 test('joins, unions, facets and pages of groups give what their stages do one by one', () => {
   const [plain, indexed] = [scratchDatabase(), scratchDatabase()];
-  const property = fc.property(world, fc.array(pipeline, { minLength: 50, maxLength: 50 }), ({ seed, indexes, odd }, pipelines) => {
-    for (const db of [plain, indexed]) {
-      for (const name of db.listCollections()) db.dropCollection(name);
-      for (const [n, name] of ['main', 'other'].entries()) fill(db, name, documentsOf(seed + n, odd), db === indexed ? indexes : []);
-    }
-    for (const stages of pipelines) {
-      const expected = { stages, results: stageByStage(plain, stages) };
-      deepStrictEqual({ stages, results: indexed.collection('main').aggregate(stages).execute() }, expected);
-      deepStrictEqual({ stages, results: withPauses(indexed, stages, { pauses: 0 }) }, expected);
-    }
-  });
+  const property = fc.property(
+    world,
+    fc.array(pipeline, { minLength: 50, maxLength: 50 }),
+    ({ seed, indexes, odd }, pipelines) => {
+      for (const db of [plain, indexed]) {
+        for (const name of db.listCollections()) db.dropCollection(name);
+        for (const [n, name] of ['main', 'other'].entries())
+          fill(db, name, documentsOf(seed + n, odd), db === indexed ? indexes : []);
+      }
+      for (const stages of pipelines) {
+        const expected = { stages, results: stageByStage(plain, stages) };
+        deepStrictEqual({ stages, results: indexed.collection('main').aggregate(stages).execute() }, expected);
+        deepStrictEqual({ stages, results: withPauses(indexed, stages, { pauses: 0 }) }, expected);
+      }
+    },
+  );
   fc.assert(property, { numRuns: Number(process.env.RUNS ?? 4), endOnFailure: true });
 });
 
 test('they read what their answers need', () => {
-  const documents = Array.from({ length: 3000 }, (_, v) => ({ _id: `k${v}`, half: v % 2, g: v % 600, v, parent: `k${v >> 1}`, m: [1, 2] }));
+  const documents = Array.from({ length: 3000 }, (_, v) => ({
+    _id: `k${v}`,
+    half: v % 2,
+    g: v % 600,
+    v,
+    parent: `k${v >> 1}`,
+    m: [1, 2],
+  }));
   const main = fill(scratchDatabase(), 'main', documents, ['v', 'g', 'half,v', 'parent']);
   const newest = (path) => [{ $sort: { [path]: -1 } }, { $limit: 2 }];
   const parent = { $lookup: { from: 'main', localField: 'parent', foreignField: '_id', as: 'j' } };
-  const sameHalf = (pipeline) => ({ $lookup: { from: 'main', localField: 'half', foreignField: 'half', as: 'j', ...pipeline } });
+  const sameHalf = (pipeline) => ({
+    $lookup: { from: 'main', localField: 'half', foreignField: 'half', as: 'j', ...pipeline },
+  });
   const next = { $and: [{ $gt: ['$v', '$$v'] }, { $lt: ['$v', { $add: ['$$v', 5] }] }] };
   const cases = [
     [parent, { $unwind: '$j' }, { $match: { 'j.v': 7 } }],
@@ -109,9 +176,16 @@ test('they read what their answers need', () => {
 });
 
 test('a join that narrows by a range never turns for good to all the matches of its keys', () => {
-  const main = fill(scratchDatabase(), 'main', Array.from({ length: 1500 }, (_, v) => ({ half: v % 2, v })), ['half,v']);
+  const main = fill(
+    scratchDatabase(),
+    'main',
+    Array.from({ length: 1500 }, (_, v) => ({ half: v % 2, v })),
+    ['half,v'],
+  );
   const pipeline = [{ $match: { v: { $lt: 2 } } }];
-  const joined = main.aggregate([{ $lookup: { from: 'main', localField: 'half', foreignField: 'half', pipeline, as: 'j' } }]);
+  const joined = main.aggregate([
+    { $lookup: { from: 'main', localField: 'half', foreignField: 'half', pipeline, as: 'j' } },
+  ]);
   // Each search by the index reads an entry or two.
   expect(joined.explain({ analyze: true }).entriesRead).toBeGreaterThan(1400);
   expect(joined.execute().every(({ j }) => j.length === 1)).toBe(true);

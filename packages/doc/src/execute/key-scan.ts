@@ -102,7 +102,8 @@ export class KeyScan {
     const hasRuns = fieldCount <= access.fixedFields + paths.length;
     const isCounted = hasRuns && repeats === 'counted' && access.checks.length === 0;
     this.#seeker = hasRuns && repeats === 'skipped' ? new SeekingWalk(ground, access, isReverse) : undefined;
-    this.#walk = this.#seeker ?? (isCounted ? new TallyWalk(ground, access, fieldCount) : walkOf(ground, access, isReverse));
+    this.#walk =
+      this.#seeker ?? (isCounted ? new TallyWalk(ground, access, fieldCount) : walkOf(ground, access, isReverse));
     const observed = observer && { ...ground, request, route: routeOf(plainLeg(access), request) };
     this.#entries = observed ? new ObservedRows(this.#walk, observed, observer, monotonicMs()) : this.#walk;
   }

@@ -42,7 +42,10 @@ export function withoutUnread(given: readonly Stage[]): Stage[] | undefined {
 }
 
 /** Gives a limited sort to the planner, if the stages before it at most rename its fields, and crossing them `pays`. */
-export function withSortFirst(stages: readonly Stage[], pays: (crossed: readonly Stage[]) => boolean): Stage[] | undefined {
+export function withSortFirst(
+  stages: readonly Stage[],
+  pays: (crossed: readonly Stage[]) => boolean,
+): Stage[] | undefined {
   const from = stages.findIndex((stage) => !isStreaming(stage));
   const to = stages.findIndex(({ clause }) => clause?.kind !== 'match');
   const clause = from > to ? stages[from].clause : undefined;

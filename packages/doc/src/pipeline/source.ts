@@ -3,7 +3,7 @@ import type { ValueSlice } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { ScopedView } from '../catalog/view.js';
 import type { DocumentId } from '../codec/id.js';
-import { type Execution, executionOf } from '../execute/execution.js';
+import { Execution, executionOf } from '../execute/execution.js';
 import { PAUSE } from '../execute/meter.js';
 import type { Row } from '../execute/rows.js';
 import { select } from '../execute/selection.js';
@@ -15,7 +15,7 @@ import { narrowedPlan, requirementsOf } from './narrowed-plan.js';
 import { type Plan, chain, maySortFirst, planFrom } from './plan.js';
 import { withSortFirst } from './rewrites.js';
 import { coveredGroup, coveredUnwoundGroup } from './shortcuts/covered-group.js';
-import { isDirect } from './shortcuts/direct.js';
+import { hasDirectRoute, isDirect } from './shortcuts/direct.js';
 import { forFirstGroups } from './shortcuts/first-groups.js';
 import { semiJoined } from './shortcuts/semi-join.js';
 import { type UnwoundGroup, unwoundGroup, unwoundGroupOf } from './shortcuts/unwound-group.js';
@@ -58,7 +58,11 @@ function sortedByIndex(view: ScopedView, plan: Plan): Plan {
     unwinding !== undefined || (clause?.kind === 'match' && !mayThrow(clause.filter));
   const moved = withSortFirst(stages, (crossed) => crossed.every(neverThrows));
   const sorted = moved && planFrom(request, moved);
-  return sorted && isDirect(view, sorted.request) ? sorted : plan;
+  if (sorted === undefined) return plan;
+  const narrowed = narrowedPlan(sorted).request;
+  const isServed =
+    hasDirectRoute(new Execution(view, narrowed)) || (narrowed !== sorted.request && isDirect(view, sorted.request));
+  return isServed ? sorted : plan;
 }
 
 function* unwoundFlowOf(view: ScopedView, whole: Plan, unwound: UnwoundGroup, run: Run): Flow {

@@ -69,7 +69,11 @@ function stagesOf(step: Step, variables: Variables): Stage | Stage[] {
       const outputs = step.figures.map((figure) => outputOf(figure, collation));
       const keySteps = step.keySteps.length === 0 ? undefined : step.keySteps;
       const copies = keySteps ? [{ target: ['_id'], source: keySteps }] : [];
-      const stage = groupStage({ name: '$group', key: keyReading(step.keySteps), outputs, keySteps }, collation, copies);
+      const stage = groupStage(
+        { name: '$group', key: keyReading(step.keySteps), outputs, keySteps },
+        collation,
+        copies,
+      );
       return collation.ignoresCase ? stage : seeking(stage, groupOutline(step.keySteps, step.figures.map(needOf)));
     }
     case 'sort':
@@ -132,7 +136,14 @@ function outputOf({ name, statistic, steps }: Figure, collation: Collation): Out
   }
   if (statistic === 'sum' || statistic === 'avg') {
     const reading: Reading = (input) => input.field(steps[0]);
-    return { name, reading, create: () => new Accumulator(statistic, steps), isOrderFree: false, kind: 'sum', neverThrows: true };
+    return {
+      name,
+      reading,
+      create: () => new Accumulator(statistic, steps),
+      isOrderFree: false,
+      kind: 'sum',
+      neverThrows: true,
+    };
   }
   // An extreme may be a large value, so it is left to an accumulator that counts what it keeps.
   const create: Output['create'] = (hold) => ACCUMULATORS[`$${statistic}`](hold, collation);

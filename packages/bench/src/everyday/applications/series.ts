@@ -51,6 +51,13 @@ export const series: Application = {
           WHERE {at} >= ? AND {at} < ? GROUP BY 1 ORDER BY 1`),
     }),
     read({
+      name: 'a span of 20, by $expr',
+      ask: ({ draw, size }) => span(draw, size, 20),
+      varvedb: ({ readings }, from, to) =>
+        readings.find({ $expr: { $and: [{ $gte: ['$at', from] }, { $lt: ['$at', to] }] } }, { sort: { at: 1 } }),
+      sqlite: (sql) => sql.documents('SELECT body FROM readings WHERE {at} >= ? AND {at} < ? ORDER BY {at}'),
+    }),
+    read({
       name: 'distinct sensors',
       varvedb: ({ readings }) => readings.distinct('sensor'),
       sqlite: (sql) => sql.values('SELECT DISTINCT {sensor} FROM readings ORDER BY 1'),

@@ -43,6 +43,8 @@ const ordersPlan: CollectionPlan = {
 };
 
 const REVENUE_BY_CITY = 'SELECT {address.city} AS _id, sum({cents}) AS cents FROM orders GROUP BY 1 ORDER BY 1';
+const TOTALS = { $group: { _id: '$customer', cents: { $sum: '$cents' } } };
+const TOTALS_WHERE = 'SELECT {customer} AS _id, sum({cents}) AS cents FROM orders WHERE';
 const WITH_BUYER = { $lookup: { from: 'customers', localField: 'customer', foreignField: '_id', as: 'buyer' } };
 
 export const shop: Application = {
@@ -131,6 +133,37 @@ export const shop: Application = {
       ask: ({ draw, size }) => [`c${draw.below(customerCount(size))}@example.com`, anyCustomer(draw, size)],
       varvedb: ({ customers }, email, _id) => customers.find({ $or: [{ email }, { _id }] }),
       sqlite: (sql) => sql.documents('SELECT body FROM customers WHERE {email} = ? OR id = ? ORDER BY +id'),
+    }),
+    read({
+      name: 'names that hold a text',
+      grows: 'scan',
+      ask: ({ draw, size }) => [` ${Math.floor(draw.below(customerCount(size)) / 10) + 100}`],
+      varvedb: ({ customers }, text) => customers.find({ name: new RegExp(text) }),
+      sqlite: (sql) =>
+        sql.documents(`SELECT body FROM customers
+          WHERE rowid IN (SELECT rowid FROM customers INDEXED BY customers_name WHERE instr({name}, ?)) ORDER BY +id`),
+    }),
+    read({
+      name: "a customer's total, by $match after $group",
+      ask: ({ draw, size }) => [anyCustomer(draw, size)],
+      varvedb: ({ orders }, _id) => orders.aggregate([TOTALS, { $match: { _id } }]).execute(),
+      sqlite: (sql) => sql.records(`${TOTALS_WHERE} {customer} = ? GROUP BY {customer}`),
+    }),
+    read({
+      name: "a page of customers' totals",
+      ask: ({ draw, size }) => [anyCustomer(draw, size)],
+      varvedb: ({ orders }, $gt) =>
+        orders.aggregate([TOTALS, { $match: { _id: { $gt } } }, { $sort: { _id: 1 } }, { $limit: 20 }]).execute(),
+      sqlite: (sql) => sql.records(`${TOTALS_WHERE} {customer} > ? GROUP BY {customer} ORDER BY {customer} LIMIT 20`),
+    }),
+    read({
+      name: "orders by their customer's email, by $match after $lookup",
+      ask: ({ draw, size }) => [`c${draw.survivor(customerCount(size))}@example.com`],
+      varvedb: ({ orders }, email) => orders.aggregate([WITH_BUYER, { $match: { 'buyer.email': email } }]).execute(),
+      sqlite: (sql) =>
+        sql.documents(`SELECT rtrim(orders.body, '}') || ',"buyer":[' || customers.body || ']}'
+          FROM customers CROSS JOIN orders ON orders.body ->> '$.customer' = +customers.id
+          WHERE customers.body ->> '$.email' = ? ORDER BY +orders.id`),
     }),
     read({
       name: 'count of a state',

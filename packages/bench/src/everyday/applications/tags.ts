@@ -58,6 +58,25 @@ export const tags: Application = {
       varvedb: ({ photos }) => photos.distinct('tags'),
       sqlite: (sql) => sql.values('SELECT DISTINCT tag FROM tagged ORDER BY 1'),
     }),
+    read({
+      name: 'a tag cloud',
+      grows: 'scan',
+      varvedb: ({ photos }) =>
+        photos.aggregate([{ $unwind: '$tags' }, { $sortByCount: '$tags' }, { $limit: 20 }]).execute(),
+      sqlite: (sql) =>
+        sql.records('SELECT tag AS _id, count(*) AS count FROM tagged GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 20'),
+    }),
+    read({
+      name: 'newest 20 with a tag, by $match after $unwind',
+      ask: ({ draw }) => [anyTag(draw)],
+      varvedb: ({ photos }, tag) =>
+        photos
+          .aggregate([{ $unwind: '$tags' }, { $match: { tags: tag } }, { $sort: { at: -1 } }, { $limit: 20 }])
+          .execute(),
+      sqlite: (sql) =>
+        sql.documents(`SELECT json_set(body, '$.tags', tag) FROM tagged JOIN photos ON photos.rowid = photo
+          WHERE tag = ? ORDER BY at DESC LIMIT 20`),
+    }),
     write({
       name: 'add a tag',
       ask: ({ draw, size, call }) => [`new${call}`, idOf(draw.survivor(photoCount(size)))],

@@ -33,7 +33,13 @@ export function fieldKey(localField: unknown, foreignField: unknown): JoinKey & 
     forEachAtPath(top, local, (value) => void (value !== undefined && found.push(value)));
     return found.length > 0 ? found : [null];
   };
-  return { path: foreignField as string, steps, isOfExpression: false, values, local: { path: localField as string, steps: local } };
+  return {
+    path: foreignField as string,
+    steps,
+    isOfExpression: false,
+    values,
+    local: { path: localField as string, steps: local },
+  };
 }
 
 /**

@@ -69,7 +69,10 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context, f
   const keys = collationOf(outer).ignoresCase ? exactKeys.map(keyIgnoringCase) : exactKeys;
   const isSameForAll = keys.length === 0 && !mentions(pipeline, (word) => isBound(word) || RANDOM.includes(word));
   const isPlain =
-    byField !== undefined && parts.pipeline === undefined && target.length === 1 && !collationOf(outer).ignoresCase &&
+    byField !== undefined &&
+    parts.pipeline === undefined &&
+    target.length === 1 &&
+    !collationOf(outer).ignoresCase &&
     [byField.local, byField].every(({ steps }) => !steps[0].startsWith('$') && !steps.some(isPosition));
   const readsRoot = input.names === undefined;
   // It outlives one `open`, since a pipeline within another `$lookup` is opened for each document.

@@ -11,7 +11,10 @@ import type { JoinKey } from './keys.js';
 
 /** For the plan of its pipeline, with the variables of some document bound. The collection must exist. */
 export function paysToSeek(view: ScopedView, keys: readonly JoinKey[], plan: Plan): boolean {
-  const ofKeys = conditionsOf(keys, keys.map(() => ['']));
+  const ofKeys = conditionsOf(
+    keys,
+    keys.map(() => ['']),
+  );
   const own = conjunctsOf(readyToRun(plan.request.filter)).filter((node) => isBeside(node, keys));
   if (own.length > 0 && narrowsByBoth(view, ofKeys, own)) return true;
   const isServed = (conjuncts: FilterNode[]): boolean => isDirect(view, { ...plan.request, filter: allOf(conjuncts) });
@@ -31,5 +34,8 @@ function narrowsByBoth({ collection }: ScopedView, ofKeys: readonly FilterNode[]
   return collection!.orderedIndexes
     .filter((index) => serves(index, conjuncts))
     .flatMap((index) => indexAccesses(index, conjuncts))
-    .some((access) => isNarrowed(access) && [ofKeys, own].every((nodes) => nodes.some((node) => access.used.includes(node))));
+    .some(
+      (access) =>
+        isNarrowed(access) && [ofKeys, own].every((nodes) => nodes.some((node) => access.used.includes(node))),
+    );
 }

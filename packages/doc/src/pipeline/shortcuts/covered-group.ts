@@ -134,7 +134,9 @@ function readingsOf({ key, outputs, isOneGroup }: Grouping): Pick<Cover, 'input'
   if (!outputs.every(({ kind, isOrderFree }) => isOrderFree || kind === 'sum')) return undefined;
   const input = new PathInput();
   const isPlain = input.note(key, { takesMissingAsNull: true });
-  const arePlain = outputs.map(({ reading, kind }) => input.note(reading, { takesMissingAsNull: kind !== undefined && kind !== 'set' }));
+  const arePlain = outputs.map(({ reading, kind }) =>
+    input.note(reading, { takesMissingAsNull: kind !== undefined && kind !== 'set' }),
+  );
   if (!input.isCoverable) return undefined;
   if (isPlain && outputs.every(({ kind }) => kind === 'count')) return { input, repeats: 'counted' };
   const areSets = outputs.every(({ kind }, i) => arePlain[i] && kind === 'set');

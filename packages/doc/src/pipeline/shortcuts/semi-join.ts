@@ -65,7 +65,13 @@ function withinElement(node: FilterNode, target: string): FilterNode | undefined
 }
 
 /** Each value by which a match can be joined. Undefined if there are many, if one is null, or if it takes more `work`. */
-function* keysOf(view: ScopedView, filter: FilterNode, { steps }: Field, meter: Meter, work: number): Job<Value[] | undefined> {
+function* keysOf(
+  view: ScopedView,
+  filter: FilterNode,
+  { steps }: Field,
+  meter: Meter,
+  work: number,
+): Job<Value[] | undefined> {
   if (view.collection === undefined) return [];
   const execution = new Execution(unobserved(view), allMatches(filter, [steps[0]]), meter);
   // A scan would make a serializable transaction conflict with every write to the collection.
@@ -88,7 +94,10 @@ function* keysOf(view: ScopedView, filter: FilterNode, { steps }: Field, meter: 
       if (row === PAUSE) {
         if (meter.work >= end) return undefined;
         if (meter.isSpent) yield;
-      } else if (someMatchAtPath(row.comparands(execution.selection!)[0], steps, 1, isNull) || values.length > MAX_KEYS) {
+      } else if (
+        someMatchAtPath(row.comparands(execution.selection!)[0], steps, 1, isNull) ||
+        values.length > MAX_KEYS
+      ) {
         return undefined;
       }
     }

@@ -30,7 +30,11 @@ export function group(operand: unknown, { variables }: Context): Stage {
   const outputs = outputsOf('$group', fields, variables);
   const source = pathIn(_id);
   const copies = source ? [{ target: ['_id'], source }] : copiesIn(_id, ['_id']);
-  const stage = groupStage({ name: '$group', key, outputs, keySteps: source, isOneGroup: _id === null }, collationOf(variables), copies);
+  const stage = groupStage(
+    { name: '$group', key, outputs, keySteps: source, isOneGroup: _id === null },
+    collationOf(variables),
+    copies,
+  );
   return seeking(stage, outlineOfGroup(operand, variables));
 }
 

@@ -23,7 +23,13 @@ const ORDER_FREE = ['$min', '$max', '$addToSet', '$setUnion'];
 
 /** These refuse values of other types than their own. */
 const PARTICULAR = ['$concatArrays', '$setUnion', '$mergeObjects'];
-const KINDS: Readonly<Record<string, Output['kind']>> = { $sum: 'sum', $avg: 'sum', $min: 'extreme', $max: 'extreme', $addToSet: 'set' };
+const KINDS: Readonly<Record<string, Output['kind']>> = {
+  $sum: 'sum',
+  $avg: 'sum',
+  $min: 'extreme',
+  $max: 'extreme',
+  $addToSet: 'set',
+};
 
 export function outputName(owner: string, name: unknown): string {
   const steps = targetSteps(owner, name);
