@@ -20,7 +20,15 @@ export const PARTS = {
   memory: ['kv/fs/memory-file-system.'],
   text: ['fts/', 'doc/index/text/', 'doc/execute/search.', 'doc/execute/search-filter.', 'doc/execute/facets.'],
   schema: ['doc/schema/', 'doc/upkeep/declare-schema.'],
-  query: ['doc/catalog/id-floors.', 'doc/filter/', 'doc/plan/', 'doc/execute/', 'doc/api/query.', 'doc/api/arguments/'],
+  query: [
+    'doc/catalog/id-floors.',
+    'doc/filter/',
+    'doc/plan/',
+    'doc/execute/',
+    'doc/codec/id-bytes.',
+    'doc/api/query.',
+    'doc/api/arguments/',
+  ],
   'write-by-filter': [
     'doc/session/by-filter.',
     'doc/session/truncate.',

@@ -2,7 +2,14 @@
 import { ignoringCase } from '../../packages/doc/src/filter/ignore-case.js';
 import { parseFilter } from '../../packages/doc/src/filter/parse.js';
 import { documentPredicate } from '../../packages/doc/src/filter/predicate.js';
-import { DOCUMENT_COST, ENTRY_COST, FETCH_COST, SEEK_COST, SORT_COST } from '../../packages/doc/src/plan/costs.js';
+import {
+  DOCUMENT_COST,
+  ENTRY_COST,
+  FETCH_COST,
+  KEY_READ_COST,
+  SEEK_COST,
+  SORT_COST,
+} from '../../packages/doc/src/plan/costs.js';
 
 export const filterOf = ({ filter, ignoresCase }) =>
   ignoresCase ? ignoringCase(parseFilter(filter)) : parseFilter(filter);
@@ -87,6 +94,7 @@ function planCost(documents, declared, query) {
   if (hasBacklog) needed.push('until');
   if (ignoreCase && !ignoresCase) needed.push('name');
   const fetches = needed.some((field) => field === 'tags' || ignoreCase || !fields.includes(field));
-  const stepCost = index === undefined ? DOCUMENT_COST : ENTRY_COST + (fetches ? FETCH_COST : 0);
+  const keyCost = needed.length > 0 ? KEY_READ_COST : 0;
+  const stepCost = index === undefined ? DOCUMENT_COST : ENTRY_COST + (fetches ? FETCH_COST : keyCost);
   return runs * 2 * SEEK_COST + entries.length * (stepCost + (givesOrder ? 0 : SORT_COST));
 }

@@ -8,7 +8,16 @@ import { build, collectionOf } from './arbitraries.js';
 import { fill, idsOf } from './collections.js';
 import { document, indexes, queries, withUniqueValues } from './odd-values.js';
 
-const answersOf = (collection, query) => ({
+const groupings = [
+  [{ $group: { _id: '$a', low: { $min: '$b' }, high: { $max: '$b' }, n: { $sum: 1 } } }],
+  [{ $sort: { b: -1 } }, { $group: { _id: '$a', first: { $first: '$_id' } } }],
+  [{ $sort: { a: 1, c: 1 } }, { $group: { _id: '$b', ids: { $firstN: { input: '$_id', n: 2 } } } }],
+  [{ $group: { _id: '$c', best: { $topN: { n: 2, sortBy: { b: -1, a: 1 }, output: '$_id' } } } }],
+  [{ $group: { _id: '$a', first: { $first: '$_id' }, last: { $last: '$_id' }, low: { $min: '$long' } } }],
+];
+
+const answersOf = (collection, query, turn) => ({
+  groups: collection.aggregate([{ $match: query.filter }, ...groupings[turn % groupings.length]]).execute(),
   documents: build(collection, query).execute(),
   streamed: [...build(collection, query).project(['a', 'b'])],
   count: build(collection, query).count(),
@@ -32,8 +41,8 @@ test('no index changes any answer', () => {
       const indexed = fill(db, `indexed${run}`, documents, names);
       const all = plain.findAll();
       for (const [turn, query] of asked.entries()) {
-        const expected = answersOf(plain, query);
-        deepStrictEqual(answersOf(indexed, query), expected);
+        const expected = answersOf(plain, query, turn);
+        deepStrictEqual(answersOf(indexed, query, turn), expected);
         // A hint reaches the plans that would lose their race.
         const hinted = build(indexed, query).hint(names[turn % names.length]);
         deepStrictEqual([hinted.execute(), hinted.count()], [expected.documents, expected.count]);

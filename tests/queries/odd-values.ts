@@ -63,7 +63,17 @@ export const indexes = fc.subarray(
   ],
   { minLength: 1 },
 );
-export const queries = fc.array(queriesOf(filtersOf(condition), [...fields, 'm', 'long', 'long', '_id']), {
+/** Enough branches to share their cursors, each of which some index could serve. */
+const branch = fc.oneof(
+  fc.record({ a: scalar, b: fc.oneof(scalar, operators) }, { noNullPrototype: true }),
+  oneKey(fc.constantFrom('a', 'u', 'm'), fc.oneof(scalar, operators)),
+  oneKey(fc.constant('_id'), id),
+);
+const longOr = fc
+  .tuple(fc.array(branch, { minLength: 12, maxLength: 40 }), fc.oneof(fc.constant({}), condition))
+  .map(([$or, beside]) => ({ $or, ...beside }));
+const filters = fc.oneof({ weight: 9, arbitrary: filtersOf(condition) }, longOr);
+export const queries = fc.array(queriesOf(filters, [...fields, 'm', 'long', 'long', '_id']), {
   minLength: 40,
   maxLength: 40,
 });

@@ -181,3 +181,22 @@ test('the pages of a sorted $or miss no row where ids begin with one another', (
   } while (after !== null);
   expect(found).toEqual(scanned.execute());
 });
+
+test('the latest of each group in a span takes seeks, beside an index on the span alone', () => {
+  const documents = Array.from({ length: 4000 }, (_, at) => ({ _id: idOf(at), sensor: at % 5, at }));
+  const readings = fill(scratchDatabase(), 'readings', documents, ['at', 'sensor,at']);
+  const $group = { _id: '$sensor', latest: { $first: '$$ROOT' } };
+  const latest = readings.aggregate([{ $match: { at: { $lt: 3000 } } }, { $sort: { at: -1 } }, { $group }]);
+  expect(latest.execute().map(({ latest }) => latest.at)).toEqual([2995, 2996, 2997, 2998, 2999]);
+  const { entriesRead, documentsRead } = latest.explain({ analyze: true });
+  expect([entriesRead < 100, documentsRead]).toEqual([true, 5]);
+});
+
+test('an $or of many branches reads each index once, and heeds ignoreCase beside $exists', () => {
+  const documents = Array.from({ length: 2000 }, (_, at) => ({ _id: idOf(at), room: at % 50, at, name: `N${at}` }));
+  const messages = fill(scratchDatabase(), 'messages', documents, ['room,at', 'at']);
+  const $or = Array.from({ length: 20 }, (_, room) => ({ room, at: { $gt: 1900 + room } }));
+  const { entriesRead, documentsRead, returned } = messages.query({ $or }).explain({ analyze: true });
+  expect([entriesRead <= 60, documentsRead, returned]).toEqual([true, 20, 20]);
+  expect(messages.count({ $or: [...$or, { name: 'n7' }, { at: { $exists: false } }] }, { ignoreCase: true })).toBe(21);
+});

@@ -3,9 +3,8 @@ import { type Reader, monotonicMs } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { readyToRun } from '../filter/ready.js';
-import type { Access } from '../plan/access.js';
 import { isGuarded, unguarded } from '../plan/guards.js';
-import { plan, preferringIndexes } from '../plan/planner.js';
+import { plan, preferringIndexes, underGuard } from '../plan/planner.js';
 import { asksPresence, presenceByKeys } from '../plan/presence.js';
 import { type Request, mayStop } from '../plan/request.js';
 import { type Route, readsAll } from '../plan/route.js';
@@ -13,7 +12,6 @@ import { hintedIndex } from '../plan/sources.js';
 import { invalidQuery } from '../value/invalid-query.js';
 import { checkEnvelopeName, envelopeNamesIn } from './envelope-names.js';
 import { FlooredRead } from './floored-read.js';
-import { GuardedRows, decidingAccess } from './guarded-rows.js';
 import { type Job, Meter, PAUSE } from './meter.js';
 import { Race } from './race.js';
 import { RouteRows } from './route-rows.js';
@@ -44,8 +42,6 @@ export class Execution implements Ground {
   readonly #startMs: number;
   #routes: Route[];
   #race: Race | undefined;
-  /** Under `serializable`, what is guarded in the place of the scan. */
-  readonly #deciding: Access | undefined;
 
   constructor(given: View, asked: Request, meter: Meter = new Meter()) {
     const view = withTime(given);
@@ -61,8 +57,7 @@ export class Execution implements Ground {
     this.#view = view;
     this.#startMs = view.observer ? monotonicMs() : 0;
     this.#routes = asksPresence(request.filter) ? this.#planByPresence() : plan(reader, collection, request);
-    // Even a guarded glance at the scan would make a serializable transaction conflict with every write to the collection.
-    if (isGuarded(reader) && !(this.#deciding = decidingAccess(this.#routes, request))) this.preferIndexes();
+    if (isGuarded(reader)) this.#routes = underGuard(this.#routes, request);
     envelopeNamesIn(asked)?.forEach((name) => checkEnvelopeName(reader, collection, name));
   }
 
@@ -91,9 +86,8 @@ export class Execution implements Ground {
     const { skip, limit } = request;
     const rows = this.#routes.length === 1 ? new RouteRows(this, request, this.#routes[0]) : this.#startRace();
     const paged = skip === 0 && limit === Infinity ? rows : new PagedRows(rows, skip, limit);
-    const guarded = this.#deciding ? new GuardedRows(paged, this, this.#deciding) : paged;
     const { observer } = this.#view;
-    return observer ? new ObservedRows(guarded, this, observer, this.#startMs) : guarded;
+    return observer ? new ObservedRows(paged, this, observer, this.#startMs) : paged;
   }
 
   subquery(request: Request): Rows {

@@ -4,6 +4,7 @@ import { type DocumentId, readId } from '../codec/id.js';
 import { ENTRY_COST, FETCH_COST } from '../plan/costs.js';
 import { isGuarded } from '../plan/guards.js';
 import type { Sign } from '../plan/order.js';
+import type { Meter } from './meter.js';
 import { fetchStored } from './rows.js';
 import type { Ground } from './walk.js';
 
@@ -30,6 +31,10 @@ export class Fetcher {
   constructor(ground: Ground, sign: Sign | 0) {
     this.#ground = ground;
     this.#sign = sign;
+  }
+
+  get meter(): Meter {
+    return this.#ground.meter;
   }
 
   /** Borrowed until the next read. */

@@ -1,8 +1,9 @@
 import type { Leg } from '../plan/leg.js';
 import type { Route } from '../plan/route.js';
-import { type Meter, PAUSE, type Pause } from './meter.js';
+import { KeptEntries } from './kept-entries.js';
+import { PAUSE } from './meter.js';
 import { legWalk } from './thinned-walk.js';
-import { type Entry, type Ground, type Walk, copyOfEntry } from './walk.js';
+import type { Ground, Walk } from './walk.js';
 
 /** One way to read a leg, and how far it has been counted. */
 interface Tally {
@@ -10,13 +11,13 @@ interface Tally {
   readonly walk: Walk;
   count: number;
   /** Undefined once there are too many. */
-  kept: Entry[] | undefined;
+  kept: KeptEntries | undefined;
 }
 
 /** Up to this many entries of a leg are kept, so that a short range is not read twice. */
 const MAX_KEPT_ENTRIES = 24;
-/** A walk that cannot skip is as dear to count as to follow, so the gauge keeps up to this many in all, some 25 MB. */
-const MAX_KEPT_SOUGHT_ENTRIES = 2 ** 17;
+/** A walk that cannot skip is as dear to count as to follow, so the gauge keeps up to this many in all. */
+const MAX_KEPT_SOUGHT_ENTRIES = 2 ** 18;
 
 /**
  * Counts the entries of a route, which costs far less than following them. Where a leg has rivals, it steps through
@@ -53,7 +54,8 @@ export class Gauge {
       if (this.#tallies.length === 0) {
         for (const leg of choices?.[this.#chosen.length] ?? [legs[this.#chosen.length]]) {
           const isKept = leg.runs.length === 1 && leg.maxEntries === undefined && leg.access.index !== undefined;
-          this.#tallies.push({ leg, walk: legWalk(this.#ground, leg), count: 0, kept: isKept ? [] : undefined });
+          const kept = isKept ? new KeptEntries(this.#ground.meter) : undefined;
+          this.#tallies.push({ leg, walk: legWalk(this.#ground, leg), count: 0, kept });
         }
       }
       const shortest = this.#countLeg(most - this.#chosenCount);
@@ -67,8 +69,7 @@ export class Gauge {
 
   /** Once it has reached the end: for each leg, the entries that it has counted, if it has them all. */
   replays(): (Walk | undefined)[] | undefined {
-    const { meter } = this.#ground;
-    return this.#isDone ? this.#chosen.map(({ kept }) => kept && new Replay(kept, meter)) : undefined;
+    return this.#isDone ? this.#chosen.map(({ kept }) => kept) : undefined;
   }
 
   close(): void {
@@ -96,25 +97,8 @@ export class Gauge {
       if (!entry) return entry === PAUSE ? undefined : tally;
       const room = walk.skip ? MAX_KEPT_ENTRIES : MAX_KEPT_SOUGHT_ENTRIES;
       if (++tally.count > room || this.#chosenCount + tally.count > MAX_KEPT_SOUGHT_ENTRIES) tally.kept = undefined;
-      tally.kept?.push(copyOfEntry(entry));
+      tally.kept?.add(entry);
       if (++this.#turn === tallies.length) this.#turn = 0;
     }
   }
-}
-
-class Replay implements Walk {
-  readonly #entries: readonly Entry[];
-  readonly #meter: Meter;
-  #at = 0;
-
-  constructor(entries: readonly Entry[], meter: Meter) {
-    this.#entries = entries;
-    this.#meter = meter;
-  }
-
-  next(): Entry | Pause | undefined {
-    return this.#meter.isSpent ? PAUSE : this.#entries.at(this.#at++);
-  }
-
-  close(): void {}
 }

@@ -1,9 +1,11 @@
 // Rows straight from stored entries.
 import type { ValueSlice } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
+import { type IdSlice, idBytes } from '../codec/id-bytes.js';
 import { type DocumentId, readId } from '../codec/id.js';
 import type { FieldValues } from '../filter/predicate.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
+import { KEY_READ_COST } from '../plan/costs.js';
 import { holds } from '../plan/route.js';
 import { isNullAt, readScalar, skipComponent } from '../value/key-reader.js';
 import { MAX_WHOLE_BYTES } from '../value/tags.js';
@@ -17,6 +19,15 @@ import type { Entry, Walk } from './walk.js';
 /** A stream that is its own current row. */
 export interface KeyRows extends Rows, Row {
   readonly entry: Entry | Pause | undefined;
+}
+
+const slice: IdSlice = { bytes: Buffer.alloc(0), start: 0, end: 0 };
+
+function sliceOf(bytes: Buffer, start: number, end: number): IdSlice {
+  slice.bytes = bytes;
+  slice.start = start;
+  slice.end = end;
+  return slice;
 }
 
 /** The documents under a walk of their own keys. */
@@ -46,6 +57,11 @@ export class DocumentRows implements KeyRows {
     return this.#collection.idAt(this.entry!);
   }
 
+  idSlice(): IdSlice {
+    const { keyBytes, keyLength } = this.entry!;
+    return sliceOf(keyBytes, this.#collection.prefix.length, keyLength);
+  }
+
   stored(): ValueSlice {
     return this.entry!;
   }
@@ -71,6 +87,7 @@ export class IndexRows implements KeyRows {
   readonly #fetcher: Fetcher;
   #id: DocumentId | undefined;
   #idStart = -1;
+  #isKeyRead = false;
   /** The last selection of which the index lacks a field. */
   #unheld: Selection | undefined;
   /** The last selection that it has all of, and for each name the field's number, or -1 for the id. */
@@ -87,6 +104,7 @@ export class IndexRows implements KeyRows {
   next(): Row | Pause | undefined {
     this.#id = this.#fetched = undefined;
     this.#idStart = -1;
+    this.#isKeyRead = false;
     return (this.entry = this.#walk.next()) && this;
   }
 
@@ -104,11 +122,18 @@ export class IndexRows implements KeyRows {
 
   id(): DocumentId {
     if (this.#id !== undefined) return this.#id;
+    const { bytes, start, end } = this.idSlice();
+    return (this.#id = readId(bytes, start, end));
+  }
+
+  idSlice(): IdSlice {
     const { keyBytes, keyLength, valueBytes, valueStart, valueEnd } = this.entry!;
     const isClaim = valueEnd > valueStart;
-    return (this.#id = isClaim
-      ? readId(valueBytes, valueStart, valueEnd)
-      : readId(keyBytes, this.#startOfId(keyBytes), keyLength));
+    if (!isClaim) return sliceOf(keyBytes, this.#startOfId(keyBytes), keyLength);
+    if (this.#fetched === undefined) return sliceOf(valueBytes, valueStart, valueEnd);
+    // The value that a lookup found has not outlasted the fetch.
+    const bytes = idBytes(this.#id!);
+    return sliceOf(bytes, 0, bytes.length);
   }
 
   stored(): ValueSlice {
@@ -157,6 +182,8 @@ export class IndexRows implements KeyRows {
     }
     const { keyBytes } = this.entry!;
     const fieldNumbers = this.#heldFields;
+    if (!this.#isKeyRead && fieldNumbers.length > 0) this.#fetcher.meter.work += KEY_READ_COST;
+    this.#isKeyRead = true;
     // oxlint-disable-next-line unicorn/no-new-array -- pushing would reserve room for 17 values
     const values: FieldValues = new Array(fieldNumbers.length);
     for (let slot = 0; slot < fieldNumbers.length; slot++) {

@@ -10,7 +10,7 @@ import type { Row, Rows } from './rows.js';
 import type { SortValues } from './sort-values.js';
 
 /** A run is long once it has this many rows more than twice those that are wanted. */
-const LONG_RUN = 128;
+const LONG_RUN = 48;
 /** A page may begin at the end of one long run, and end in the next. More would mean that few rows match. */
 const MAX_QUERIES = 2;
 

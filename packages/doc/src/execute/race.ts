@@ -5,6 +5,7 @@
 // only until it has wasted about as much as the bound. All routes give the same rows in the same order, so one that
 // takes over passes over as many as have been given.
 import type { DocumentId } from '../codec/id.js';
+import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { FETCH_COST, SEEK_COST } from '../plan/costs.js';
 import { type Request, wantedBy } from '../plan/request.js';
 import { type Route, isThinned, matchCostOf } from '../plan/route.js';
@@ -27,6 +28,12 @@ const DOUBTFUL_PATIENCE = 0.25;
 /** What a gamble may waste, as a share of the cost of a scan. */
 const STAKE = 0.5;
 
+/** After this many defeats in a row, an index lets the runners start, and does not count a wide range each time. */
+const LOSING_STREAK = 16;
+
+/** For each index, in how many of its last races a runner overtook it in the first round. */
+const defeats = new WeakMap<OrderedIndex, number>();
+
 export class Race implements Rows {
   readonly #ground: Ground;
   readonly #wanted: number;
@@ -40,6 +47,10 @@ export class Race implements Rows {
   #bound = Infinity;
   #mostMatches = Infinity;
   #isSettled = false;
+  #round = 0;
+  /** The index of the most promising route, if that is no runner and has one for a rival. */
+  readonly #favourite: OrderedIndex | undefined;
+  readonly #defeatCount: number;
 
   constructor(ground: Ground, request: Request, routes: readonly Route[], countDocuments: () => number) {
     this.#ground = ground;
@@ -53,6 +64,9 @@ export class Race implements Rows {
     this.#leader = all[0];
     // A short range that must be sorted ends the race before any runner is opened.
     this.#contenders = [...all.filter(({ isRunner }) => !isRunner), ...all.filter(({ isRunner }) => isRunner)];
+    this.#favourite =
+      !all[0].isRunner && all.some(({ isRunner }) => isRunner) ? routes[0].legs[0].access.index : undefined;
+    this.#defeatCount = (this.#favourite && defeats.get(this.#favourite)) ?? 0;
     this.#rounds = this.#playRounds();
   }
 
@@ -91,6 +105,9 @@ export class Race implements Rows {
 
   close(): void {
     for (const contender of this.#contenders) contender.close();
+    if (this.#favourite === undefined) return;
+    const isDefeat = this.#round === 1 && this.#leader.isRunner;
+    defeats.set(this.#favourite, isDefeat ? Math.min(this.#defeatCount + 1, LOSING_STREAK) : 0);
   }
 
   /** Ends when `#leader` has won. */
@@ -98,8 +115,9 @@ export class Race implements Rows {
     const headStartRows = this.#contenders.at(-1)!.isRunner ? Math.min(this.#wanted, MAX_HEAD_START_ROWS) : 0;
     let allowance = FIRST_ALLOWANCE + HEAD_START_PER_ROW * headStartRows;
     for (this.#prune(); this.#contenders.length > 1; allowance += stepAfter(allowance)) {
+      const runnersStart = ++this.#round === 1 && this.#defeatCount === LOSING_STREAK;
       for (const contender of this.#contenders) {
-        if (!this.#isWorthMeasuring(contender, allowance)) continue;
+        if (runnersStart || !this.#isWorthMeasuring(contender, allowance)) continue;
         if (contender.isWhole) contender.measureWhole(this.#countDocuments());
         else while (!this.#gauge(contender, allowance)) yield PAUSE;
         if (contender.isMeasured) this.#prune();

@@ -5,6 +5,7 @@ import type { Sign } from '../plan/order.js';
 import { type Request, wantedBy } from '../plan/request.js';
 import { type Route, fetchesToDecide, isCovered, isThinned, runCountOf, talliedField } from '../plan/route.js';
 import { Fetcher } from './fetcher.js';
+import { guardedScan } from './guarded-scan.js';
 import { DocumentRows, IndexRows, type KeyRows } from './key-rows.js';
 import { LongRunRows, mayQueryRuns } from './long-runs.js';
 import { matching } from './matching.js';
@@ -65,6 +66,7 @@ export class RouteRows implements Rows {
     const route = this.#route;
     const { legs } = route;
     const { access } = legs[0];
+    if (route.guide !== undefined) return guardedScan(this.#ground, route, route.guide);
     if (runCountOf(route) === 1) {
       const tallied = talliedField(route, this.#request);
       const walk =

@@ -1,6 +1,7 @@
 // Streams of rows, and the stages that need no more than the row in hand.
 import { type Reader, type ValueSlice, VarveError } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
+import { IdSet, type IdSlice } from '../codec/id-bytes.js';
 import type { DocumentId } from '../codec/id.js';
 import type { FieldValues } from '../filter/predicate.js';
 import type { Value } from '../value/value.js';
@@ -12,6 +13,8 @@ export interface Row {
   /** In a tally, it may stand for this many documents. */
   readonly weight?: number;
   id(): DocumentId;
+  /** A row that comes straight from an entry has this. The slice holds until the next call, on any row. */
+  idSlice?(): IdSlice;
   stored(): ValueSlice;
   /** The array may be reused by the next call. */
   values(selection: Selection): FieldValues;
@@ -70,10 +73,10 @@ export class FilteredRows implements Rows {
   }
 }
 
-/** Gives each document once. */
+/** Gives each document once. The rows must come straight from entries. */
 export function withoutRepeats(source: Rows): Rows {
-  const seen = new Set<DocumentId>();
-  return new FilteredRows(source, (row) => seen.size < seen.add(row.id()).size);
+  const seen = new IdSet();
+  return new FilteredRows(source, (row) => seen.add(row.idSlice!()));
 }
 
 /** Reads streams in turn, opening each when its turn comes. */

@@ -1,5 +1,6 @@
 import type { Access } from '../plan/access.js';
 import { SEEK_COST } from '../plan/costs.js';
+import { isGuarded } from '../plan/guards.js';
 import { HIGHEST, type Intervals } from '../plan/intervals.js';
 import { skipComponent } from '../value/key-reader.js';
 import { JointWalk } from './joint-walk.js';
@@ -33,7 +34,9 @@ export function walkOf(ground: Ground, access: Access, isReverse: boolean): Walk
     return new SievedWalk(walkOf(ground, unsieved, isReverse), access);
   }
   if (access.partners.length > 0) return new JointWalk(ground, access, isReverse);
-  if (checks.length > 0 || intervals.length > MAX_CHAINED_INTERVALS) return new SeekingWalk(ground, access, isReverse);
+  // One cursor would guard the gaps between the intervals too.
+  const areMany = intervals.length > MAX_CHAINED_INTERVALS && !isGuarded(ground.reader);
+  if (checks.length > 0 || areMany) return new SeekingWalk(ground, access, isReverse);
   return intervals.length === 1 ? new RangeWalk(ground, access, isReverse) : new ChainedWalk(ground, access, isReverse);
 }
 

@@ -1,4 +1,5 @@
 import type { OpenCollection } from '../catalog/open-collection.js';
+import { compareIdAt } from '../codec/id-bytes.js';
 import { compareIds } from '../codec/id.js';
 import { type FieldValues, slotOf } from '../filter/predicate.js';
 import { type Order, type Position, type SortKey, compareByKeys, sortValue } from '../plan/order.js';
@@ -33,7 +34,9 @@ export class SortValues {
 
 /** Whether a row with these sort values comes after a position. It reads the row's id only for a tie. */
 export function isPast(row: Row, values: FieldValues, position: Position, { keys, idSign }: Order): boolean {
-  return (compareByKeys(values, position.values, keys) || compareIds(row.id(), position.id) * idSign) > 0;
+  const order = compareByKeys(values, position.values, keys);
+  if (order !== 0) return order > 0;
+  return (row.idSlice ? compareIdAt(row.idSlice(), position.id) : compareIds(row.id(), position.id)) * idSign > 0;
 }
 
 /** Whether an index that gives the order of the first `sortedKeys` keys may have these two rows in either order. */

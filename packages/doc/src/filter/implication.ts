@@ -17,7 +17,11 @@ export function implies(given: FilterNode, wanted: FilterNode): boolean {
   if (given.kind === 'not') return wanted.kind === 'not' && implies(wanted.child, given.child);
   // No condition implies a negation, since an array may hold both what is asked for and what is ruled out.
   if (given.kind !== 'condition' || wanted.kind !== 'condition') return false;
-  return isDeepStrictEqual(given.steps, wanted.steps) && testImplies(given.test, wanted.test);
+  return (
+    given.steps[0] === wanted.steps[0] &&
+    isDeepStrictEqual(given.steps, wanted.steps) &&
+    testImplies(given.test, wanted.test)
+  );
 }
 
 /** Whether each value that passes `given` passes `wanted`. */

@@ -110,7 +110,7 @@ function gatherMembers(branches: readonly FilterNode[]): FilterNode[] {
   const membersByPath = new Map<string, Value[]>();
   const gathered: FilterNode[] = [];
   for (const branch of branches) {
-    if (branch.kind !== 'condition' || branch.test.operator !== '$in') {
+    if (branch.kind !== 'condition' || branch.test.operator !== '$in' || branch.test.ignoresCase) {
       gathered.push(branch);
       continue;
     }
@@ -135,8 +135,14 @@ export function conjunctsOf(node: FilterNode): readonly FilterNode[] {
 
 /** The conditions and expressions of a filter, other than those within an `$elemMatch`. */
 export function leavesOf(node: FilterNode): (Condition | ExpressionTest)[] {
-  if (node.kind === 'condition' || node.kind === 'expression') return [node];
-  return node.kind === 'not' ? leavesOf(node.child) : node.children.flatMap(leavesOf);
+  const leaves: (Condition | ExpressionTest)[] = [];
+  const visit = (each: FilterNode): void => {
+    if (each.kind === 'condition' || each.kind === 'expression') leaves.push(each);
+    else if (each.kind === 'not') visit(each.child);
+    else each.children.forEach(visit);
+  };
+  visit(node);
+  return leaves;
 }
 
 /** Whether an `$expr` in it reads `$$ROOT`, so that no list of fields will do to test it. */

@@ -52,6 +52,9 @@ const RANKS: Partial<Record<TypeName, number>> = {
 /** In a longer list that ignores case, each member narrows by only its first letter or two. */
 const MAX_FULLY_SPELLED_MEMBERS = 32;
 const FEW_SPELLINGS = 4;
+const MAX_UNCACHED_BRANCHES = 16;
+
+const boundsOfLists = new WeakMap<readonly FilterNode[], Map<string, Bounds | undefined>>();
 
 /** Undefined if `node` does not narrow the field. */
 export function boundsOf(node: FilterNode, field: KeyField): Bounds | undefined {
@@ -61,7 +64,9 @@ export function boundsOf(node: FilterNode, field: KeyField): Bounds | undefined 
     case 'and':
       return boundsOfAll(node.children, field);
     case 'or':
-      return boundsOfAny(node.children, field);
+      return node.children.length > MAX_UNCACHED_BRANCHES
+        ? cachedBoundsOfAny(node.children, field)
+        : boundsOfAny(node.children, field);
     case 'not':
       return boundsOfNot(node.child, field);
     case 'expression':
@@ -70,7 +75,11 @@ export function boundsOf(node: FilterNode, field: KeyField): Bounds | undefined 
 }
 
 function boundsOfAll(nodes: readonly FilterNode[], field: KeyField): Bounds | undefined {
-  const parts = nodes.flatMap((node) => boundsOf(node, field) ?? []);
+  const parts: Bounds[] = [];
+  for (const node of nodes) {
+    const bounds = boundsOf(node, field);
+    if (bounds !== undefined) parts.push(bounds);
+  }
   if (parts.length === 0) return undefined;
   // In an array, each condition may be met by another element, so only one of them can narrow the field.
   if (field.holds === 'elements') {
@@ -80,6 +89,15 @@ function boundsOfAll(nodes: readonly FilterNode[], field: KeyField): Bounds | un
     intervals: intersectAll(parts.map(({ intervals }) => intervals)),
     isExact: parts.length === nodes.length && parts.every(({ isExact }) => isExact),
   };
+}
+
+/** Each index that has the field asks again. */
+function cachedBoundsOfAny(nodes: readonly FilterNode[], field: KeyField): Bounds | undefined {
+  let known = boundsOfLists.get(nodes);
+  if (known === undefined) boundsOfLists.set(nodes, (known = new Map()));
+  const key = `${field.holds} ${field.ignoresCase} ${field.domain === ID_DOMAIN} ${field.path}`;
+  if (!known.has(key)) known.set(key, boundsOfAny(nodes, field));
+  return known.get(key);
 }
 
 function boundsOfAny(nodes: readonly FilterNode[], field: KeyField): Bounds | undefined {

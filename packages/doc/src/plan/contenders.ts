@@ -1,9 +1,9 @@
 // Which of several routes are worth a place in a race.
 import { without } from './access.js';
-import { DOCUMENT_COST, SORT_COST } from './costs.js';
+import { DOCUMENT_COST } from './costs.js';
 import { compareDeliveries } from './leg.js';
 import type { Request } from './request.js';
-import { type Route, entryCostOf, isScan, isSettled, matchCostOf, runCountOf, wantsFew } from './route.js';
+import { type Route, entryCostOf, isScan, matchCostOf, runCountOf, sortCostOf } from './route.js';
 
 /** Merging this many runs costs too little for another route to be worth trying. */
 export const FEW_RUNS = 8;
@@ -39,7 +39,7 @@ function outdoes(better: Route, route: Route, request: Request): boolean {
   if (runCountOf(better) > 1 || route.legs.length > 1) return false;
   const { unmet, checks, index, isLookup } = better.legs[0].access;
   const other = route.legs[0].access;
-  if (without(other.used, unmet).length < other.used.length) return false;
+  if (without(without(other.used, unmet), better.residual).length < other.used.length) return false;
   if (isLookup && other.boundFields === 0 && better.legs[0].access.intervals.length <= FEW_RUNS) return true;
   if (request.order !== undefined && compareDeliveries(better, route) < 0) return false;
   if (other.index !== undefined) {
@@ -49,6 +49,6 @@ function outdoes(better: Route, route: Route, request: Request): boolean {
   // Documents are cheap to step through, so an index outdoes them only if it needs none, or names them in their order.
   const isInIdOrder = better.isComplete && (request.order?.keys.length ?? 0) === 0;
   if (index === undefined || (checks.length === 0 && isInIdOrder)) return true;
-  const sortCost = request.order?.keys.length && !wantsFew(request) ? SORT_COST : 0;
-  return entryCostOf(better, request) <= DOCUMENT_COST + (isSettled(better) ? sortCost : 0);
+  const sortCost = sortCostOf(route, request) > 0 ? sortCostOf(better, request) : 0;
+  return entryCostOf(better, request) - sortCost <= DOCUMENT_COST;
 }

@@ -1,6 +1,8 @@
 // What each kind of work costs, in steps from one index entry to the next. Plans are estimated and metered in these.
 
 export const ENTRY_COST = 1;
+/** Taking values from an entry's key, after which it has cost as much as a document. */
+export const KEY_READ_COST = 2;
 /** A step to the next document, and a test of its fields. */
 export const DOCUMENT_COST = 3;
 /** Placing a cursor. */

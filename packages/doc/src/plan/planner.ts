@@ -2,13 +2,14 @@
 import type { Reader } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { type FilterNode, conjunctsOf } from '../filter/tree.js';
+import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { type Access, isNarrowed, mayRepeat } from './access.js';
 import { withCaselessKeys } from './caseless.js';
 import { FEW_RUNS, contendersAmong } from './contenders.js';
 import { isGuarded } from './guards.js';
 import { intersected } from './intersections.js';
 import { givesOrder, legOf } from './leg.js';
-import { type Request, wantedBy } from './request.js';
+import { type Request, mayStop, wantedBy } from './request.js';
 import { type Route, isCovered, isExact, isScan, routeOf, runCountOf, talliedField, wantsFew } from './route.js';
 import { type Sources, accessesOf, sourcesOf } from './sources.js';
 import { surveyFails } from './survey.js';
@@ -36,10 +37,20 @@ export function preferringIndexes(routes: Route[]): Route[] {
   return isHelped ? routes.filter((route) => !isScan(route)) : routes;
 }
 
+/** For a serializable transaction, where a scan may overtake an index only to find the first rows. */
+export function underGuard(routes: Route[], request: Request): Route[] {
+  const preferred = preferringIndexes(routes);
+  if (preferred.length === routes.length || !mayStop(request)) return preferred;
+  const scan = routes.find(isScan)!;
+  const guide = preferred.find(({ legs }) => legs.every(({ access }) => isNarrowed(access)));
+  const mayRun = scan.legs[0].access.intervals.length === 1 && (request.order === undefined || scan.isComplete);
+  return guide && mayRun ? [...preferred, { ...scan, guide }] : preferred;
+}
+
 function routesOf(reader: Reader, collection: OpenCollection, request: Request): Route[] {
   const sources = sourcesOf(collection, request);
   const conjuncts = conjunctsOf(request.filter);
-  const reaching = accessesOf(sources, conjuncts);
+  const reaching = accessesOf(sources, conjuncts, (index) => mayOrder(index, request));
   if (request.witnesses === undefined) return wholeRoutes(sources, conjuncts, reaching, request);
   let thinned = thinnedRoutes(reaching, request, request.witnesses);
   // Seeking far and wide would make a serializable transaction conflict with more writes.
@@ -64,7 +75,7 @@ function wholeRoutes(
   const isSorted = request.order !== undefined && request.order.keys.length > 0;
   const tally = request.isTally ? bestTally(accesses, request) : undefined;
   if (tally !== undefined) return [tally];
-  const routes: Route[] = [];
+  let routes: Route[] = [];
   let ideal: Route | undefined;
   for (const access of accesses) {
     const isUsable = access.boundFields !== 0 || access.index === undefined || !sources.hasDocuments;
@@ -88,10 +99,18 @@ function wholeRoutes(
     if (accesses.some((access) => isNarrowed(access) && !access.unmet.includes(node))) continue;
     for (const route of unionRoutes(sources, conjuncts, node, request)) {
       if (isIdeal(route, request)) return [route];
+      // It reads only matches, so only a route that is cheaper for each can do better.
+      if (isExact(route) && !mayStop(request)) routes = routes.filter((other) => isScan(other) || isExact(other));
       routes.push(route);
     }
   }
   return routes.length === 1 ? routes : contendersAmong(routes, request);
+}
+
+/** Whether an index could be of use although the filter does not narrow it. */
+function mayOrder({ fields }: OrderedIndex, { order, witnesses, isTally }: Request): boolean {
+  if (isTally || (witnesses !== undefined && fields.includes(witnesses.path))) return true;
+  return order !== undefined && order.keys.length > 0 && order.keys[0].path === fields[0];
 }
 
 /** An index that settles the filter and has the field, with the fewest fields before it that vary. */

@@ -2,7 +2,7 @@
 import type { FilterNode } from '../filter/tree.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { hasAtMostOne, isSparse, mayHoldArrays, mayRepeat } from './access.js';
-import { COMPARE_COST, DOCUMENT_COST, ENTRY_COST, FETCH_COST, SORT_COST } from './costs.js';
+import { COMPARE_COST, DOCUMENT_COST, ENTRY_COST, FETCH_COST, KEY_READ_COST, SORT_COST } from './costs.js';
 import type { Delivery, Leg } from './leg.js';
 import { type Request, wantedBy } from './request.js';
 
@@ -15,6 +15,8 @@ export interface Route extends Delivery {
   readonly residual: readonly FilterNode[];
   /** A rival has no more entries, so only the luck of an early match could favour it. */
   readonly isOutdone?: boolean;
+  /** For a scan in a serializable transaction: the route whose keys are guarded in the place of all documents. */
+  readonly guide?: Route;
 }
 
 /** Up to this many wanted rows, a sort passes over nearly every row after one comparison. */
@@ -100,16 +102,23 @@ export function entryCostOf(route: Route, request: Request): number {
   const isPaged = wantsFew(request);
   let cost = legs[0].access.index === undefined ? DOCUMENT_COST : ENTRY_COST;
   if (runCountOf(route) > 1 || mayRepeat(legs[0].access)) cost += SORT_COST;
-  if (order !== undefined && !isComplete) cost += isPaged ? COMPARE_COST : SORT_COST;
-  cost += testCostOf(route.residual);
+  cost += sortCostOf(route, request) + testCostOf(route.residual);
   if (legs.length === 1 && legs[0].access.index === undefined) return cost;
   // A scan has each document in hand, unless it must sort them.
   const isSorted = order !== undefined && order.keys.length > 0;
   const fetches = fetchesToDecide(route, request) || (!isPaged && !isSorted && !isCovered(route, request));
-  if (!fetches) return cost;
+  const readsKeys =
+    route.residual.length > 0 || (isSorted && !isComplete) || (!isPaged && Boolean(request.names?.length));
+  if (!fetches) return cost + (readsKeys ? KEY_READ_COST : 0);
   // In the order of ids, many documents lie close together, and one cursor steps from each to the next.
   const isInIdOrder = !isSorted && (order !== undefined || isComplete) && !isThinned(route);
   return cost + (isInIdOrder && !isPaged ? FETCH_COST / 2 : FETCH_COST);
+}
+
+/** The part of `entryCostOf` that it spends on ordering a row. */
+export function sortCostOf({ isComplete }: Route, request: Request): number {
+  if (request.order === undefined || isComplete) return 0;
+  return wantsFew(request) ? COMPARE_COST : SORT_COST;
 }
 
 /** What it pays for each match alone: to fetch the document in its turn in a sort, and to hand on more than witnesses. */

@@ -45,12 +45,20 @@ export function hintedIndex(collection: OpenCollection | undefined, hint: Hint):
   );
 }
 
-/** If one of them reaches at most one document, it is the only one. */
-export function accessesOf({ indexes, hasDocuments }: Sources, conjuncts: readonly FilterNode[]): Access[] {
+/**
+ * If one of them reaches at most one document, it is the only one. `isWanted`: whether an index is of interest even if
+ * the filter names none of its fields.
+ */
+export function accessesOf(
+  { indexes, hasDocuments }: Sources,
+  conjuncts: readonly FilterNode[],
+  isWanted: (index: OrderedIndex) => boolean = () => true,
+): Access[] {
   const accesses = hasDocuments ? [documentAccess(conjuncts)] : [];
   if (hasDocuments && hasAtMostOne(accesses[0])) return accesses;
   for (const index of indexes) {
-    if (!serves(index, conjuncts)) continue;
+    const isOfInterest = !hasDocuments || index.filter !== undefined || isNamedBy(conjuncts, index) || isWanted(index);
+    if (!isOfInterest || !serves(index, conjuncts)) continue;
     const variants = indexAccesses(index, conjuncts);
     for (const access of variants.length > 1 ? intersected(variants) : variants) {
       if (hasAtMostOne(access)) return [access];
@@ -58,6 +66,21 @@ export function accessesOf({ indexes, hasDocuments }: Sources, conjuncts: readon
     }
   }
   return accesses;
+}
+
+/** Whether some condition is on a top-level field that the index has, or has a part of. */
+function isNamedBy(nodes: readonly FilterNode[], index: OrderedIndex): boolean {
+  for (const node of nodes) {
+    let leaf = node;
+    while (leaf.kind === 'not') leaf = leaf.child;
+    if ('children' in leaf) {
+      if (isNamedBy(leaf.children, index)) return true;
+      continue;
+    }
+    const name = (leaf.kind === 'condition' ? leaf : leaf.comparison)?.steps[0];
+    for (const steps of index.keyPaths) if (steps[0] === name) return true;
+  }
+  return false;
 }
 
 /** Whether the index holds every document that meets all of these. */

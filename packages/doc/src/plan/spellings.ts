@@ -19,7 +19,9 @@ export function spellingsOf(folded: string, maxCount: number = MAX_SPELLINGS): S
   for (const character of folded) {
     const cases = unfoldings(character);
     if (++length > MAX_LENGTH || texts.length * cases.length > maxCount) return { texts, isWhole: false };
-    texts = texts.flatMap((start) => cases.map((letter) => start + letter));
+    const longer: string[] = [];
+    for (const start of texts) for (const letter of cases) longer.push(start + letter);
+    texts = longer;
   }
   return { texts, isWhole: true };
 }

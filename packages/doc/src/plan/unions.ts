@@ -1,15 +1,18 @@
 // Routes that read each branch of an `$or` in its own way.
-import { type FilterNode, conjunctsOf, leavesOf } from '../filter/tree.js';
-import { type Access, isNarrowed, without } from './access.js';
+import { type FilterNode, conjunctsOf } from '../filter/tree.js';
+import { type Access, indexAccesses, isNarrowed, without } from './access.js';
+import { type Interval, unite } from './intervals.js';
 import { type Leg, UNORDERED, compareDeliveries, givesOrder, legOf, mayMerge, plainLeg } from './leg.js';
-import { type Request, wantedBy } from './request.js';
+import { type Request, mayStop, wantedBy } from './request.js';
 import type { Route } from './route.js';
-import { type Sources, accessesOf } from './sources.js';
+import { type Sources, accessesOf, serves } from './sources.js';
 
 type Branch = readonly FilterNode[];
 
 /** Up to this many branches, nested ones are multiplied out, and each is planned with the rest of the filter. */
 const MAX_FULL_BRANCHES = 32;
+/** More branches than this share their cursors. */
+const MAX_SEPARATE_BRANCHES = 8;
 /** More branches are planned with the rest only if that is a few simple conditions. */
 const MAX_REPEATED_PARTS = 4;
 
@@ -18,26 +21,27 @@ export function unionRoutes(sources: Sources, conjuncts: Branch, union: FilterNo
   const common = without(conjuncts, [union]);
   const own = branchesOf(union);
   const isFull = own.length <= MAX_FULL_BRANCHES || (common.length <= MAX_REPEATED_PARTS && common.every(isSmall));
+  const isMany = own.length > MAX_SEPARATE_BRANCHES;
   const choices: Access[][] = [];
-  const useful = own.length > MAX_FULL_BRANCHES ? narrowedBy(sources, conjuncts) : sources;
   for (const branch of own) {
-    const accesses = accessesOf(useful, isFull ? branch.concat(common) : branch).filter(
-      (access) =>
-        access.intervals.length === 0 || (isNarrowed(access) && without(branch, access.used).length < branch.length),
-    );
+    const whole = isFull && common.length > 0 ? branch.concat(common) : branch;
+    const alike = isMany ? settlingAlike(choices.at(-1), whole) : undefined;
+    const accesses = alike ?? accessesOf(sources, whole, isNever).filter((access) => narrowsBranch(access, branch));
     if (accesses.length === 0) return [];
-    choices.push(undominated(accesses, request));
+    choices.push(alike ?? undominated(accesses, request));
   }
   const outside = isFull ? [] : common;
-  const merged = mergedRoute(choices, conjuncts, outside, request);
+  // Unless the first rows will do, a cursor for each of many branches costs more than a sort.
+  const merged = isMany && !mayStop(request) ? undefined : mergedRoute(choices, conjuncts, outside, request);
   if (merged?.isComplete && merged.residual.length === 0) return [merged];
   // Read in turn, a rival could gain only by having fewer entries, and none has fewer than the matches.
-  const plain = choices.flatMap(
-    (accesses) =>
-      (outside.length === 0 ? firstRowsOf(accesses, request)?.map((leg) => [leg]) : undefined) ?? [
-        (isSettling(accesses[0]) ? [accesses[0]] : accesses).map(plainLeg),
-      ],
-  );
+  let plain: Leg[][] = [];
+  for (const accesses of choices) {
+    const firstRows = outside.length === 0 ? firstRowsOf(accesses, request) : undefined;
+    if (firstRows !== undefined) for (const leg of firstRows) plain.push([leg]);
+    else plain.push((isSettling(accesses[0]) ? [accesses[0]] : accesses).map(plainLeg));
+  }
+  if (isMany) plain = pooled(plain, union);
   const inTurn: Route = {
     legs: plain.map(([first]) => first),
     choices: plain.some((legs) => legs.length > 1) ? plain : undefined,
@@ -47,11 +51,50 @@ export function unionRoutes(sources: Sources, conjuncts: Branch, union: FilterNo
   return merged ? [merged, inTurn] : [inTurn];
 }
 
-/** Leaves out the indexes whose first field the filter does not name, so that no branch need try them. */
-function narrowedBy(sources: Sources, conjuncts: Branch): Sources {
-  const names = new Set(conjuncts.flatMap(leavesOf).map((leaf) => leaf.kind === 'condition' && leaf.steps[0]));
-  const indexes = sources.indexes.filter(({ filter, keyPaths }) => filter !== undefined || names.has(keyPaths[0][0]));
-  return { ...sources, indexes };
+function isNever(): boolean {
+  return false;
+}
+
+function narrowsBranch(access: Access, branch: Branch): boolean {
+  return access.intervals.length === 0 || (isNarrowed(access) && without(branch, access.used).length < branch.length);
+}
+
+/** Many branches are mostly of one shape, so the index that settled the last is tried first, and alone. */
+function settlingAlike(previous: readonly Access[] | undefined, branch: Branch): Access[] | undefined {
+  const index = previous !== undefined && isSettling(previous[0]) ? previous[0].index : undefined;
+  if (index === undefined || !serves(index, branch)) return undefined;
+  const accesses = indexAccesses(index, branch);
+  return accesses.length === 1 && isSettling(accesses[0]) && isNarrowed(accesses[0]) ? accesses : undefined;
+}
+
+/** Makes one leg of those that read nothing but matches from the same keys, so that one cursor serves them all. */
+function pooled(choices: readonly Leg[][], union: FilterNode): Leg[][] {
+  const pools: Access[][] = [];
+  const others = choices.filter(([{ access, maxEntries }]) => {
+    if (!isSettling(access) || access.partners.length > 0 || maxEntries !== undefined) return true;
+    const pool = pools.find(([{ index, isLookup }]) => index === access.index && isLookup === access.isLookup);
+    if (pool === undefined) pools.push([access]);
+    else pool.push(access);
+    return false;
+  });
+  const joined = pools.map((pool) => {
+    const intervals: Interval[] = [];
+    let boundFields = 0;
+    for (const access of pool) {
+      for (const interval of access.intervals) intervals.push(interval);
+      boundFields |= access.boundFields;
+    }
+    const access = {
+      ...pool[0],
+      intervals: unite(intervals),
+      pointCounts: [],
+      fixedFields: 0,
+      boundFields,
+      used: [union],
+    };
+    return [plainLeg(access)];
+  });
+  return [...joined, ...others];
 }
 
 function isSmall(node: FilterNode): boolean {
@@ -62,7 +105,11 @@ function isSmall(node: FilterNode): boolean {
 
 /** Lists of conditions, of which one list must hold. */
 function branchesOf(node: FilterNode): Branch[] {
-  if (node.kind === 'or') return node.children.flatMap(branchesOf);
+  if (node.kind === 'or') {
+    const branches: Branch[] = [];
+    for (const child of node.children) for (const branch of branchesOf(child)) branches.push(branch);
+    return branches;
+  }
   const parts = conjunctsOf(node);
   const nested = parts.find(({ kind }) => kind === 'or');
   const inner = nested && branchesOf(nested);

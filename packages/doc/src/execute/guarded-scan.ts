@@ -1,0 +1,37 @@
+// A scan for a serializable transaction. Guarding all that its cursor could reach would conflict with every write.
+import { type Access, without } from '../plan/access.js';
+import { FETCH_COST } from '../plan/costs.js';
+import { unguarded } from '../plan/guards.js';
+import type { Route } from '../plan/route.js';
+import type { FilterNode } from '../filter/tree.js';
+import { DocumentRows } from './key-rows.js';
+import { matching } from './matching.js';
+import { FilteredRows, type Rows } from './rows.js';
+import { type Ground, RangeWalk } from './walk.js';
+
+/**
+ * It guards what `guide` would: that route's keys, and each document on the way that they may lead to. Any other
+ * document can come to match only by gaining one of those keys.
+ */
+export function guardedScan(ground: Ground, scan: Route, guide: Route): Rows {
+  const { reader, collection, meter } = ground;
+  const [{ access, isReverse }] = scan.legs;
+  for (const leg of guide.legs) guardKeys(ground, leg.access);
+  const walk = unguarded(reader, () => new RangeWalk(ground, access, isReverse));
+  const reached = matching(ground, new DocumentRows(collection, walk), settledBy(guide, scan.residual));
+  return new FilteredRows(reached, (row) => {
+    meter.work += FETCH_COST;
+    return collection.peek(reader, row.id()) !== undefined;
+  });
+}
+
+function guardKeys(ground: Ground, { index, intervals }: Access): void {
+  for (const interval of intervals) new RangeWalk(ground, { index, intervals: [interval] }, false).close();
+}
+
+/** Some of the conjuncts, which hold for every document that the route reaches. */
+function settledBy({ legs, residual }: Route, conjuncts: readonly FilterNode[]): readonly FilterNode[] {
+  const { partners, unmet } = legs[0].access;
+  const isPlain = legs.length === 1 && partners.length === 0 && (unmet === residual || unmet.length === 0);
+  return isPlain ? without(conjuncts, residual) : [];
+}
