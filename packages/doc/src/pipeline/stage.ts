@@ -70,7 +70,10 @@ export interface Stage {
   readonly clause?: Clause;
   /** The fields that it must be given, if `later` are read from what it gives. */
   needs(later: Names): Names;
-  /** `wanted`: no more than this many of its documents will be read. */
+  /**
+   * `wanted`: no more than this many of its documents will be read. Let it call a generator of its module: V8 makes a
+   * class for each generator function, so one that is made with its stage costs microseconds to start.
+   */
   open(input: Flow, run: Run, wanted: number): Flow;
   /** It gives one document for each, in their order. */
   readonly isOneToOne?: boolean;

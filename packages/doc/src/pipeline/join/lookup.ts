@@ -4,6 +4,7 @@ import { needs } from '../../expression/checks.js';
 import { collationOf } from '../../expression/collation.js';
 import { mentions, variableIn } from '../../expression/comparisons.js';
 import { compileExpression } from '../../expression/compile.js';
+import type { Evaluate, Variable } from '../../expression/expression.js';
 import { declareVariables, namedOperands } from '../../expression/forms.js';
 import { RecordingInput } from '../../expression/input.js';
 import { targetSteps } from '../../expression/reshape/outline.js';
@@ -12,14 +13,24 @@ import { FETCH_COST } from '../../plan/costs.js';
 import { unguarded } from '../../plan/guards.js';
 import { shallowCopy } from '../../value/copy.js';
 import { invalidQuery } from '../../value/invalid-query.js';
-import { isPosition } from '../../value/path.js';
+import { type Steps, isPosition } from '../../value/path.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
 import { setNestedField } from '../nested-field.js';
 import { chain, planOf } from '../plan.js';
 import { keepingTies, readsEnvelope, rearranged } from '../rearrange.js';
 import { flowOf } from '../source.js';
-import { type Context, type Names, PLAN_COST, type Run, type Stage, flowOfArray, isDue, union } from '../stage.js';
+import {
+  type Context,
+  type Flow,
+  type Names,
+  PLAN_COST,
+  type Run,
+  type Stage,
+  flowOfArray,
+  isDue,
+  union,
+} from '../stage.js';
 import { matchStage } from '../stages/simple.js';
 import { Finder, conditionsOf, strategyOf } from './finder.js';
 import { type JoinKey, expressionKeys, fieldKey, isIdKey, keyIgnoringCase } from './keys.js';
@@ -28,6 +39,13 @@ import { usedFields } from './used-fields.js';
 
 /** Gives the documents that are joined to one: at once if that takes little work. */
 type Join = (document: Fields, holding: Holding) => Fields[] | Job<Fields[]>;
+
+interface Joining {
+  readonly bindings: readonly { readonly variable: Variable; readonly evaluate: Evaluate<Fields> }[];
+  readonly target: Steps;
+  readonly readsRoot: boolean;
+  joinOf(): Join;
+}
 
 const RANDOM = ['$rand', '$sample'];
 /** One query costs about as much as putting this many documents in a hash table. */
@@ -97,21 +115,8 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context, f
       if (keys.length > 0 && !needsPlanner) return { from, ...strategyOf(view.beside(from), keys) };
       return { from, strategy: isSameForAll ? 'once' : 'repeatedly' };
     },
-    *open(documents, run) {
-      join ??= startJoin(run);
-      const holding = new Holding(run.memory, '$lookup');
-      for (const document of documents) {
-        if (document !== undefined) {
-          for (const { variable, evaluate } of bindings) variable.value = evaluate(document);
-          const found = join(document, holding);
-          const joined = Array.isArray(found) ? found : yield* found;
-          holding.release();
-          // The joined documents may hold `$$ROOT`, which must not come to hold them.
-          yield setNestedField(readsRoot ? shallowCopy(document) : document, target, joined);
-        }
-        if (document === undefined || isDue(run.meter)) yield;
-      }
-    },
+    open: (documents, run) =>
+      joined({ bindings, target, readsRoot, joinOf: () => (join ??= startJoin(run)) }, documents, run),
   };
 }
 
@@ -184,4 +189,20 @@ function seekingJoin(from: string, keys: readonly JoinKey[], written: readonly S
     }
     return seeksLeft-- > 0 || credit <= 0 ? replanned(document, holding) : onCredit(document, holding);
   };
+}
+
+function* joined({ bindings, target, readsRoot, joinOf }: Joining, documents: Flow, run: Run): Flow {
+  const join = joinOf();
+  const holding = new Holding(run.memory, '$lookup');
+  for (const document of documents) {
+    if (document !== undefined) {
+      for (const { variable, evaluate } of bindings) variable.value = evaluate(document);
+      const found = join(document, holding);
+      const matches = Array.isArray(found) ? found : yield* found;
+      holding.release();
+      // The joined documents may hold `$$ROOT`, which must not come to hold them.
+      yield setNestedField(readsRoot ? shallowCopy(document) : document, target, matches);
+    }
+    if (document === undefined || isDue(run.meter)) yield;
+  }
 }

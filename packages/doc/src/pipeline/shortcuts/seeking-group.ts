@@ -33,14 +33,18 @@ interface Grouping {
 /** `stage`, with a shortcut if it has an outline. */
 export function seeking(stage: Stage, outline: GroupOutline | undefined): Stage {
   if (outline === undefined) return stage;
-  const { key, needs } = outline;
-  const shortcut: Stage['shortcut'] = function* (view, request, run) {
-    const leads = view.collection === undefined || isPaged(request) ? undefined : leadsOf(needs, request.order);
-    if (leads === undefined) return undefined;
-    const grouping = { stage, view, request, run, leads, counted: countedBy(needs) };
-    return yield* key ? groupsByKey(grouping, key) : soleGroup(grouping, needs);
-  };
+  const shortcut: Stage['shortcut'] = (view, request, run) => groupsBySeeks(outline, { stage, view, request, run });
   return extended(stage, { shortcut });
+}
+
+function* groupsBySeeks(
+  { key, needs }: GroupOutline,
+  { stage, view, request, run }: Omit<Grouping, 'leads' | 'counted'>,
+): Job<Flow | undefined> {
+  const leads = view.collection === undefined || isPaged(request) ? undefined : leadsOf(needs, request.order);
+  if (leads === undefined) return undefined;
+  const grouping = { stage, view, request, run, leads, counted: countedBy(needs) };
+  return yield* key ? groupsByKey(grouping, key) : soleGroup(grouping, needs);
 }
 
 function countedBy(needs: readonly Need[]): string[] {

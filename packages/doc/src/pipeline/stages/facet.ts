@@ -8,7 +8,7 @@ import { shallowCopy } from '../../value/copy.js';
 import { extended } from '../../value/extended.js';
 import { invalidQuery } from '../../value/invalid-query.js';
 import { sizeOf } from '../../value/size.js';
-import { type Fields, type Value, isPlainObject } from '../../value/value.js';
+import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
 import { type Plan, chain, isLimitedOrCounted, needsOf, planFrom } from '../plan.js';
 import { keepingTies, readsEnvelope, rearranged } from '../rearrange.js';
@@ -16,6 +16,11 @@ import { isCoveredCount } from '../shortcuts/covered-group.js';
 import { flowOf } from '../source.js';
 import { type Context, type Flow, type Names, type Run, type Stage, isDue, ready, union } from '../stage.js';
 import { outputName } from './outputs.js';
+
+interface Facets {
+  readonly names: readonly string[];
+  readonly pipelines: readonly Stage[][];
+}
 
 /** The input is handed to the pipelines in portions of about this size, and is never held whole. */
 const PORTION_BYTES = 64 * 1024;
@@ -81,12 +86,7 @@ export function facet(operand: unknown, { variables, parse }: Context, preceding
 }
 
 /** Runs the pipelines that need only a page or counts as queries of their own. Undefined if there are none. */
-function byQueries(
-  view: ScopedView,
-  request: Request,
-  run: Run,
-  { names, pipelines }: { names: readonly string[]; pipelines: readonly Stage[][] },
-): Flow | undefined {
+function byQueries(view: ScopedView, request: Request, run: Run, { names, pipelines }: Facets): Flow | undefined {
   // A filter that draws random numbers would have other matches in each query.
   const isRandom = leavesOf(request.filter).some((leaf) => 'written' in leaf && mentions(leaf.written, isRandomWord));
   if (isPaged(request) || isRandom) return undefined;
@@ -94,26 +94,40 @@ function byQueries(
   const isCheap = (plan: Plan): boolean => isLimitedOrCounted(plan) || isCoveredCount(view, plan);
   const sharing = names.flatMap((_, i) => (isCheap(plans[i]) ? [] : i));
   if (sharing.length === names.length) return undefined;
-  return (function* (): Flow {
-    const holding = new Holding(run.memory, '$facet');
-    const results = new Map<string, Value>();
-    try {
-      if (sharing.length > 1) {
-        const shared = sharedReading(
+  const shared =
+    sharing.length > 1
+      ? sharedReading(
           sharing.map((i) => names[i]),
           sharing.map((i) => pipelines[i]),
-        );
-        const [document] = yield* gather(flowOf(view, planFrom(request, [shared]), run), holding);
-        for (const [name, found] of Object.entries(document)) results.set(name, found);
-      }
-      for (const [i, name] of names.entries()) {
-        if (!results.has(name)) results.set(name, yield* gather(flowOf(view, plans[i], run), holding));
-      }
-    } finally {
-      holding.release();
+        )
+      : undefined;
+  return inTurn(
+    names,
+    shared && flowOf(view, planFrom(request, [shared]), run),
+    (i) => (shared && sharing.includes(i) ? undefined : flowOf(view, plans[i], run)),
+    run,
+  );
+}
+
+/** `shared` gives one document, with the results of the pipelines that have no flow of their own. */
+function* inTurn(
+  names: readonly string[],
+  shared: Flow | undefined,
+  ownFlowOf: (position: number) => Flow | undefined,
+  run: Run,
+): Flow {
+  const holding = new Holding(run.memory, '$facet');
+  const results: Fields = {};
+  try {
+    const [ofShared] = shared ? yield* gather(shared, holding) : [];
+    for (const [i, name] of names.entries()) {
+      const flow = ownFlowOf(i);
+      results[name] = flow ? yield* gather(flow, holding) : ofShared[name];
     }
-    yield Object.fromEntries(names.map((name) => [name, results.get(name)!]));
-  })();
+  } finally {
+    holding.release();
+  }
+  yield results;
 }
 
 function isRandomWord(word: string): boolean {
@@ -124,31 +138,33 @@ function sharedReading(names: readonly string[], pipelines: readonly Stage[][]):
   return {
     name: '$facet',
     needs: () => pipelines.map(needsOf).reduce<Names>(union, []),
-    *open(input, run) {
-      const holding = new Holding(run.memory, '$facet');
-      const branches = pipelines.map((stages) => new Branch(stages, run, holding));
-      let portion: Fields[] = [];
-      let bytes = 0;
-      try {
-        for (const document of input) {
-          if (document === undefined) {
-            yield;
-            continue;
-          }
-          portion.push(document);
-          if ((bytes += sizeOf(document)) < PORTION_BYTES) continue;
-          for (const branch of branches) yield* branch.take(portion, false);
-          portion = [];
-          bytes = 0;
-          if (branches.every(({ results }) => results !== undefined)) break;
-        }
-        for (const branch of branches) yield* branch.take(portion, true);
-        holding.release();
-        yield Object.fromEntries(names.map((name, i) => [name, branches[i].results!]));
-      } finally {
-        for (const branch of branches) branch.close();
-        holding.release();
-      }
-    },
+    open: (input, run) => readOnce({ names, pipelines }, input, run),
   };
+}
+
+function* readOnce({ names, pipelines }: Facets, input: Flow, run: Run): Flow {
+  const holding = new Holding(run.memory, '$facet');
+  const branches = pipelines.map((stages) => new Branch(stages, run, holding));
+  let portion: Fields[] = [];
+  let bytes = 0;
+  try {
+    for (const document of input) {
+      if (document === undefined) {
+        yield;
+        continue;
+      }
+      portion.push(document);
+      if ((bytes += sizeOf(document)) < PORTION_BYTES) continue;
+      for (const branch of branches) yield* branch.take(portion, false);
+      portion = [];
+      bytes = 0;
+      if (branches.every(({ results }) => results !== undefined)) break;
+    }
+    for (const branch of branches) yield* branch.take(portion, true);
+    holding.release();
+    yield Object.fromEntries(names.map((name, i) => [name, branches[i].results!]));
+  } finally {
+    for (const branch of branches) branch.close();
+    holding.release();
+  }
 }

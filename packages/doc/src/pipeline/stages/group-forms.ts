@@ -1,4 +1,5 @@
 // `$group`, and the stages that are short for one.
+import type { Job } from '../../execute/meter.js';
 import { countMatches } from '../../execute/reads.js';
 import { needs } from '../../expression/checks.js';
 import { collationOf } from '../../expression/collation.js';
@@ -13,7 +14,7 @@ import { type Value, isPlainObject } from '../../value/value.js';
 import { copiesIn, pathIn } from '../narrowing.js';
 import { outlineOfGroup } from '../shortcuts/group-outline.js';
 import { seeking } from '../shortcuts/seeking-group.js';
-import type { Context, Stage } from '../stage.js';
+import type { Context, Flow, Stage } from '../stage.js';
 import { groupStage } from './group.js';
 import type { Reading } from './groups.js';
 import { outputName, outputsOf, readingOf } from './outputs.js';
@@ -66,18 +67,8 @@ export function count(operand: unknown): Stage {
     isOrderFree: true,
     sharesNothing: true,
     needs: () => [],
-    *open(input) {
-      let total = 0;
-      for (const document of input) {
-        if (document === undefined) yield;
-        else total++;
-      }
-      if (total > 0) yield { [name]: total };
-    },
-    *openOnRows(view, request, { meter }) {
-      const total = yield* countMatches(view, request, meter);
-      if (total > 0) yield { [name]: total };
-    },
+    open: (input) => countDocuments(name, input),
+    openOnRows: (view, request, { meter }) => countOf(name, countMatches(view, request, meter)),
   };
 }
 
@@ -132,4 +123,18 @@ function bucketOf(value: Operand, boundaries: readonly Value[], { compare }: Col
     else high = middle;
   }
   return low === 0 || low === boundaries.length ? undefined : boundaries[low - 1];
+}
+
+function* countDocuments(name: string, input: Flow): Flow {
+  let total = 0;
+  for (const document of input) {
+    if (document === undefined) yield;
+    else total++;
+  }
+  if (total > 0) yield { [name]: total };
+}
+
+function* countOf(name: string, counting: Job<number>): Flow {
+  const total = yield* counting;
+  if (total > 0) yield { [name]: total };
 }

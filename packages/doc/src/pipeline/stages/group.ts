@@ -1,10 +1,12 @@
+import type { ScopedView } from '../../catalog/view.js';
 import { visitRows } from '../../execute/execution.js';
 import { ACCUMULATORS, type Accumulator, type Hold } from '../../expression/accumulators.js';
 import type { Collation, Evaluate } from '../../expression/expression.js';
 import { DOCUMENT_INPUT, RecordingInput } from '../../expression/input.js';
+import type { Request } from '../../plan/request.js';
 import type { Fields } from '../../value/value.js';
 import { type Copy, throughCopies } from '../narrowing.js';
-import type { Stage } from '../stage.js';
+import type { Flow, Run, Stage } from '../stage.js';
 import { type Grouping, Groups, type Reading, valuesInput } from './groups.js';
 
 /** Gives one document for each key, in the order of the keys. A missing key joins null. `copies` are those in `_id`. */
@@ -35,29 +37,8 @@ function exactGroupStage(grouping: Grouping, narrow: Stage['narrow']): Stage {
     grouping,
     narrow,
     needs: () => recorded.names,
-    *open(input, run) {
-      const groups = new Groups(grouping, DOCUMENT_INPUT, run);
-      try {
-        for (const document of input) {
-          if (document === undefined) yield;
-          else groups.add(document);
-        }
-        yield* groups.results();
-      } finally {
-        groups.release();
-      }
-    },
-    *openOnRows(view, request, run) {
-      const groups = new Groups(grouping, valuesInput(request.names!), run);
-      try {
-        yield* visitRows(view, request, run.meter, (row, { selection }) =>
-          isTally ? groups.add(row.comparands(selection!), row.weight) : groups.add(row.values(selection!)),
-        );
-        yield* groups.results();
-      } finally {
-        groups.release();
-      }
-    },
+    open: (input, run) => groupDocuments(grouping, input, run),
+    openOnRows: (view, request, run) => groupRows(grouping, { view, request, isTally }, run),
   };
 }
 
@@ -65,4 +46,33 @@ function exactGroupStage(grouping: Grouping, narrow: Stage['narrow']): Stage {
 function isPlainField(reading: Reading): boolean {
   const field: Evaluate<Fields> = () => null;
   return reading<Fields>({ field: () => field, whole: DOCUMENT_INPUT.whole }) === field;
+}
+
+function* groupDocuments(grouping: Grouping, input: Flow, run: Run): Flow {
+  const groups = new Groups(grouping, DOCUMENT_INPUT, run);
+  try {
+    for (const document of input) {
+      if (document === undefined) yield;
+      else groups.add(document);
+    }
+    yield* groups.results();
+  } finally {
+    groups.release();
+  }
+}
+
+function* groupRows(
+  grouping: Grouping,
+  { view, request, isTally }: { view: ScopedView; request: Request; isTally: boolean },
+  run: Run,
+): Flow {
+  const groups = new Groups(grouping, valuesInput(request.names!), run);
+  try {
+    yield* visitRows(view, request, run.meter, (row, { selection }) =>
+      isTally ? groups.add(row.comparands(selection!), row.weight) : groups.add(row.values(selection!)),
+    );
+    yield* groups.results();
+  } finally {
+    groups.release();
+  }
 }

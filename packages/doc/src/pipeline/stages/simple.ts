@@ -9,7 +9,7 @@ import { documentPredicate } from '../../filter/predicate.js';
 import { readyToRun } from '../../filter/ready.js';
 import { type FilterNode, leavesOf, readsWholeDocument } from '../../filter/tree.js';
 import { throughCopies } from '../narrowing.js';
-import { type Context, STAGE_COST, type Stage, union } from '../stage.js';
+import { type Context, type Flow, type Run, STAGE_COST, type Stage, union } from '../stage.js';
 import { refuseEnvelopePaths } from '../../value/envelope-paths.js';
 
 export function match(operand: unknown, { variables }: Context): Stage {
@@ -40,35 +40,17 @@ export function matchStage(filter: FilterNode): Stage {
       const names = leavesOf(filter).flatMap((leaf) => (leaf.kind === 'condition' ? leaf.steps[0] : leaf.names!));
       return union(later, names);
     },
-    *open(input, { meter }) {
-      refuseEnvelopePaths(
-        '$match',
-        leavesOf(filter).filter((leaf) => leaf.kind === 'condition'),
-      );
-      const matches = documentPredicate(readyToRun(filter));
-      for (const document of input) {
-        meter.work += STAGE_COST;
-        if (document === undefined || matches(document)) yield document;
-      }
-    },
+    open: (input, run) => matching(filter, input, run),
   };
 }
 
 export function pageStage(page: { skip: number; limit: number }): Stage {
-  const end = page.skip + page.limit;
   return {
     name: page.limit < Infinity ? '$limit' : '$skip',
     clause: { kind: 'page', skip: page.skip, limit: page.limit },
     sharesNothing: true,
     needs: (later) => later,
-    *open(input) {
-      if (page.limit === 0) return;
-      let seen = 0;
-      for (const document of input) {
-        if (document === undefined || ++seen > page.skip) yield document;
-        if (seen === end) return;
-      }
-    },
+    open: (input) => paged(page, input),
   };
 }
 
@@ -85,11 +67,35 @@ export function reshapeStage(
     narrow: copies && ((filter) => throughCopies(copies())(filter)),
     isOneToOne: true,
     needs: (later) => union(changes === undefined ? [] : later, reads),
-    *open(input, { meter }) {
-      for (const document of input) {
-        meter.work += STAGE_COST;
-        yield document === undefined ? undefined : apply(document);
-      }
-    },
+    open: (input, run) => reshaped(apply, input, run),
   };
+}
+
+function* matching(filter: FilterNode, input: Flow, { meter }: Run): Flow {
+  refuseEnvelopePaths(
+    '$match',
+    leavesOf(filter).filter((leaf) => leaf.kind === 'condition'),
+  );
+  const matches = documentPredicate(readyToRun(filter));
+  for (const document of input) {
+    meter.work += STAGE_COST;
+    if (document === undefined || matches(document)) yield document;
+  }
+}
+
+function* paged(page: { skip: number; limit: number }, input: Flow): Flow {
+  if (page.limit === 0) return;
+  const end = page.skip + page.limit;
+  let seen = 0;
+  for (const document of input) {
+    if (document === undefined || ++seen > page.skip) yield document;
+    if (seen === end) return;
+  }
+}
+
+function* reshaped(apply: Reshaping['apply'], input: Flow, { meter }: Run): Flow {
+  for (const document of input) {
+    meter.work += STAGE_COST;
+    yield document === undefined ? undefined : apply(document);
+  }
 }

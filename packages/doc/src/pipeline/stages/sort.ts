@@ -9,7 +9,7 @@ import { fieldOf } from '../../value/path.js';
 import { sizeOf } from '../../value/size.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding } from '../memory.js';
-import { type Context, type Stage, isDue, union } from '../stage.js';
+import { type Context, type Flow, type Run, type Stage, isDue, union } from '../stage.js';
 import { isEnvelopePath, refuseEnvelopePaths } from '../../value/envelope-paths.js';
 
 interface Item {
@@ -17,6 +17,12 @@ interface Item {
   readonly values: FieldValues;
   readonly position: number;
   bytes: number;
+}
+
+interface Sorting {
+  readonly keys: readonly SortKey[];
+  readonly compare: (a: Item, b: Item) => number;
+  readonly wanted: number;
 }
 
 /** An item with its list of values, and its place in the sorter. */
@@ -60,33 +66,35 @@ export function sortStage(written: readonly SortKey[], ties: 'byId' | 'stable'):
     sharesNothing: true,
     needs: (later) => union(later, [...keys.map(({ steps }) => steps[0]), ...(idSign ? ['_id'] : [])]),
     explain: (_, wanted) => (wanted < Infinity ? { limit: wanted } : {}),
-    *open(input, { meter, memory }, wanted) {
-      refuseEnvelopePaths('$sort', keys);
-      const holding = new Holding(memory, '$sort');
-      const sorter = new Sorter(compare, Math.max(1, wanted), meter);
-      let position = 0;
-      try {
-        for (const document of input) {
-          if (document === undefined) {
-            yield;
-            continue;
-          }
-          while (!sorter.trim()) yield;
-          const item = { document, values: sortValuesOf(document, keys), position: position++, bytes: 0 };
-          if (sorter.cutoff !== undefined && compare(item, sorter.cutoff) > 0) continue;
-          item.bytes = ITEM_BYTES + sizeOf(document);
-          sorter.add(item);
-          holding.keep(item.bytes, sorter.size);
-        }
-        sorter.seal();
-        for (let item; (item = sorter.take());) {
-          holding.add(-Math.min(item.bytes, holding.bytes));
-          yield item.document;
-          if (isDue(meter)) yield;
-        }
-      } finally {
-        holding.release();
-      }
-    },
+    open: (input, run, wanted) => sorted({ keys, compare, wanted }, input, run),
   };
+}
+
+function* sorted({ keys, compare, wanted }: Sorting, input: Flow, { meter, memory }: Run): Flow {
+  refuseEnvelopePaths('$sort', keys);
+  const holding = new Holding(memory, '$sort');
+  const sorter = new Sorter(compare, Math.max(1, wanted), meter);
+  let position = 0;
+  try {
+    for (const document of input) {
+      if (document === undefined) {
+        yield;
+        continue;
+      }
+      while (!sorter.trim()) yield;
+      const item = { document, values: sortValuesOf(document, keys), position: position++, bytes: 0 };
+      if (sorter.cutoff !== undefined && compare(item, sorter.cutoff) > 0) continue;
+      item.bytes = ITEM_BYTES + sizeOf(document);
+      sorter.add(item);
+      holding.keep(item.bytes, sorter.size);
+    }
+    sorter.seal();
+    for (let item; (item = sorter.take());) {
+      holding.add(-Math.min(item.bytes, holding.bytes));
+      yield item.document;
+      if (isDue(meter)) yield;
+    }
+  } finally {
+    holding.release();
+  }
 }

@@ -2,7 +2,7 @@ import { checkCollectionName } from '../../catalog/names.js';
 import { namedOperands } from '../../expression/forms.js';
 import { type Plan, planOf } from '../plan.js';
 import { flowOf } from '../source.js';
-import type { Context, Stage } from '../stage.js';
+import type { Context, Flow, Stage } from '../stage.js';
 
 export function unionWith(operand: unknown, { variables, parse }: Context): Stage {
   const { coll, pipeline = [] } = namedOperands(
@@ -23,9 +23,11 @@ function unionStage(from: string, stages: readonly Stage[]): Stage {
     needs: (later) => later,
     followedBy: (more) => unionStage(from, [...stages, ...more]),
     explain: () => ({ from }),
-    *open(input, run) {
-      yield* input;
-      yield* flowOf(run.view.beside(from), (plan ??= planOf(stages)), run);
-    },
+    open: (input, run) => followed(input, () => flowOf(run.view.beside(from), (plan ??= planOf(stages)), run)),
   };
+}
+
+function* followed(input: Flow, openOther: () => Flow): Flow {
+  yield* input;
+  yield* openOther();
 }

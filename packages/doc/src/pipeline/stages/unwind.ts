@@ -5,7 +5,9 @@ import { shallowCopy } from '../../value/copy.js';
 import type { Fields } from '../../value/value.js';
 import { throughUnwinding } from '../narrowing.js';
 import { nestedField, setNestedField } from '../nested-field.js';
-import { type Stage, isDue, union } from '../stage.js';
+import { type Flow, type Run, type Stage, type Unwinding, isDue, union } from '../stage.js';
+
+type Numbering = (document: Fields, position: number | null) => Fields;
 
 /** A value that is no array counts as an array of itself, but has no position. */
 export function unwind(operand: unknown): Stage {
@@ -21,7 +23,7 @@ export function unwind(operand: unknown): Stage {
   if (typeof preserves !== 'boolean') throw needs('$unwind', 'true or false for preserveNullAndEmptyArrays', preserves);
   const steps = targetSteps('$unwind', path.slice(1));
   const positionSteps = includeArrayIndex === undefined ? undefined : targetSteps('$unwind', includeArrayIndex);
-  const numbered = (document: Fields, position: number | null): Fields =>
+  const numbered: Numbering = (document, position) =>
     positionSteps ? setNestedField(document, positionSteps, position) : document;
   return {
     name: '$unwind',
@@ -29,24 +31,26 @@ export function unwind(operand: unknown): Stage {
     unwinding: positionSteps ? undefined : { steps, preserves },
     narrow: throughUnwinding(steps, positionSteps?.[0]),
     needs: (later) => union(later, [steps[0]]),
-    *open(input, { meter }) {
-      for (const document of input) {
-        if (document === undefined) {
-          yield;
-          continue;
-        }
-        const value = nestedField(document, steps);
-        if (!Array.isArray(value)) {
-          if (preserves || (value !== undefined && value !== null)) yield numbered(document, null);
-          continue;
-        }
-        if (value.length === 0 && preserves) yield numbered(setNestedField(document, steps, undefined), null);
-        for (let position = 0; position < value.length; position++) {
-          const own = position === value.length - 1 ? document : shallowCopy(document);
-          yield numbered(setNestedField(own, steps, value[position]), position);
-          if (isDue(meter)) yield;
-        }
-      }
-    },
+    open: (input, run) => unwound({ steps, preserves }, numbered, input, run),
   };
+}
+
+function* unwound({ steps, preserves }: Unwinding, numbered: Numbering, input: Flow, { meter }: Run): Flow {
+  for (const document of input) {
+    if (document === undefined) {
+      yield;
+      continue;
+    }
+    const value = nestedField(document, steps);
+    if (!Array.isArray(value)) {
+      if (preserves || (value !== undefined && value !== null)) yield numbered(document, null);
+      continue;
+    }
+    if (value.length === 0 && preserves) yield numbered(setNestedField(document, steps, undefined), null);
+    for (let position = 0; position < value.length; position++) {
+      const own = position === value.length - 1 ? document : shallowCopy(document);
+      yield numbered(setNestedField(own, steps, value[position]), position);
+      if (isDue(meter)) yield;
+    }
+  }
 }
