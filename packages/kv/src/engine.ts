@@ -23,6 +23,7 @@ import { inMemorySettings, warnOfMemoryPath } from './handle/in-memory.js';
 import type { InMemoryOptions } from './handle/in-memory.js';
 import { diskBytesOf, openParts, reportingFailure } from './handle/parts.js';
 import type { Parts } from './handle/parts.js';
+import { Pruner } from './handle/pruner.js';
 import { findReusable, offerForReuse } from './handle/reuse.js';
 import { frameCountOf, statsOf } from './handle/stats.js';
 import { WaitingLine } from './handle/waiting-line.js';
@@ -61,6 +62,7 @@ export class Engine implements Committer {
   private readonly commitsAtOpen: number;
   private readonly counters = { framesWritten: 0, logBytesWritten: 0 };
   private readonly afterClose: (() => void)[] = [];
+  readonly #pruner: Pruner;
   #line: WaitingLine | undefined;
   readonly #writeBehind: WriteBehind | undefined;
 
@@ -112,6 +114,7 @@ export class Engine implements Committer {
     this.now = settings.now;
     this.tree = tree;
     this.reader = new Latest(tree);
+    this.#pruner = new Pruner(tree, this.directory.snapshots);
     this.commitsAtOpen = journal.commitsRead;
     this.background = background;
     this.flusher = new Flusher(this.directory, this);
@@ -155,6 +158,7 @@ export class Engine implements Committer {
     if (turn.isHeld) return this.reader;
     if (journal.mayBeBehind) journal.beforeRead();
     if (this.isWritable) writeController.beforeRead();
+    this.#pruner.run();
     return this.reader;
   }
 
@@ -177,6 +181,7 @@ export class Engine implements Committer {
     this.lock();
     let transaction: Transaction | undefined;
     try {
+      this.#pruner.run();
       transaction = this.begin();
       const result = work(transaction);
       transaction.commit();

@@ -85,11 +85,12 @@ export class Background {
     const runner = (this.runner ??= this.start(tree.isClosed));
     const memtables = tree.frozen
       .filter(({ logNumber }) => logNumber > this.lastSentLog)
-      .map(({ list, logNumber, baseSequence, sequence, rangeTombstones }) => ({
+      .map(({ list, logNumber, baseSequence, sequence, prunedCount, rangeTombstones }) => ({
         arenas: list.arenas,
         logNumber,
         baseSequence,
         sequence,
+        prunedCount,
         rangeTombstones: rangeTombstones.all,
       }));
     this.lastSentLog = tree.active.logNumber - 1;

@@ -39,10 +39,11 @@ export function* flushJob(context: JobContext, memtables: readonly FrozenMemtabl
     sequence: memtables.at(-1)!.sequence,
     rangeTombstones: memtables.flatMap(({ rangeTombstones }) => rangeTombstones),
   };
+  const prunedCount = memtables.reduce((sum, memtable) => sum + memtable.prunedCount, 0);
   const { tables, droppedEntries } = yield* runMerge({
     ...context,
     inputs: memtables.map(({ arenas, baseSequence }) => new FlushCursor(arenas, baseSequence)),
-    entryCount: flushed.sequence - flushed.baseSequence - flushed.rangeTombstones.length,
+    entryCount: flushed.sequence - flushed.baseSequence - flushed.rangeTombstones.length - prunedCount,
     retention: new Retention(snapshots, new RangeTombstones(flushed.rangeTombstones), manifest.levels.flat()),
     blockBytes: context.tuning.blockBytes,
     tableBytes: Infinity,
@@ -51,7 +52,7 @@ export function* flushJob(context: JobContext, memtables: readonly FrozenMemtabl
   });
   return {
     edit: { removed: [], added: tables, level: 0, flushed },
-    report: { kind: 'flush', readBytes: 0, writtenBytes: totalBytes(tables), droppedEntries },
+    report: { kind: 'flush', readBytes: 0, writtenBytes: totalBytes(tables), droppedEntries: droppedEntries + prunedCount },
   };
 }
 

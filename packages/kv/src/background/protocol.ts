@@ -33,6 +33,8 @@ export interface FrozenMemtable {
   logNumber: number;
   baseSequence: number;
   sequence: number;
+  /** How many of its operations it no longer holds. */
+  prunedCount: number;
   rangeTombstones: RangeTombstone[];
 }
 

@@ -1,5 +1,6 @@
 import { compareSlices } from '../bytes/compare.js';
 import { hashKey } from '../bytes/key-hash.js';
+import { invariant } from '../invariant.js';
 import { BUCKET_NEXT, KEY, KEY_LENGTH, NEXT, NONE, tailOf } from './layout.js';
 import type { Skiplist } from './skiplist.js';
 
@@ -86,6 +87,19 @@ export class KeyIndex {
     const { length } = this.buckets;
     const keysPerBucket = length < this.#usualBucketCount ? MAX_KEYS_PER_BUCKET : MAX_KEYS_PER_USUAL_BUCKET;
     if (this.count > length * keysPerBucket) this.grow();
+  }
+
+  /** For a node that `find` has given. */
+  remove(node: number, hash: number): void {
+    this.linkWaiting();
+    const { words } = this.list.arena;
+    const bucket = hash & (this.buckets.length - 1);
+    const next = words[tailOf(words, node) + BUCKET_NEXT];
+    if (this.buckets[bucket] === node) return void (this.buckets[bucket] = next);
+    let link = tailOf(words, this.buckets[bucket]) + BUCKET_NEXT;
+    for (; words[link] !== node; link = tailOf(words, words[link]) + BUCKET_NEXT)
+      invariant(words[link] !== NONE, 'a key that was written twice is in its bucket');
+    words[link] = next;
   }
 
   #empty(): void {

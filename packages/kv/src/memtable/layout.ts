@@ -6,7 +6,7 @@ export const PREVIOUS = 1;
 export const KEY = 2;
 
 // What a search of the skiplist does not read follows the key, in the node's tail.
-/** The key's newest version, or `NONE` if all were undone. */
+/** The key's newest version, or `NONE` if all were undone or pruned. */
 export const NEWEST = 0;
 /** The next node in the same bucket of the key index. */
 export const BUCKET_NEXT = 1;

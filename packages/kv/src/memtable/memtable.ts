@@ -7,7 +7,7 @@ import { RangeTombstones } from '../entry/range-tombstones.js';
 import { Arena } from './arena.js';
 import { MemtableCursor, readVersion } from './cursor.js';
 import { KeyIndex } from './key-index.js';
-import { FIRST_VERSION, NEWEST, NONE, ORDINAL, VALUE_LENGTH, VALUE_START, tailOf } from './layout.js';
+import { FIRST_VERSION, KEY, KEY_LENGTH, NEWEST, NONE, ORDINAL, VALUE_LENGTH, VALUE_START, tailOf } from './layout.js';
 import { Skiplist } from './skiplist.js';
 import { olderVersion, pushVersion, visibleVersion } from './versions.js';
 
@@ -26,6 +26,8 @@ export class Memtable {
   /** The sequence number before its first operation. */
   baseSequence = 0;
   operationCount = 0;
+  /** How many of its operations `prune` has taken out. */
+  prunedCount = 0;
   sizeBytes = 0;
   logNumber = 0;
   logBytes = 0;
@@ -39,6 +41,9 @@ export class Memtable {
   private readonly capacityBytes: number;
   private readonly arenaBytes: number;
   private readonly index: KeyIndex;
+  /** The nodes whose earlier versions a deletion has come over, in that order, and how many `prune` has passed. */
+  #deleted: number[] = [];
+  #passedCount = 0;
 
   /** `shareable` arenas can be read by the worker in place. Both kinds grow past the capacity if they must. */
   constructor(capacityBytes: number, { shareable }: { shareable: boolean }) {
@@ -76,6 +81,8 @@ export class Memtable {
     this.logNumber = logNumber;
     this.gaps = gaps;
     this.operationCount = this.sizeBytes = this.logBytes = this.commitCount = 0;
+    if (this.#deleted.length > 0) this.#deleted = [];
+    this.prunedCount = this.#passedCount = 0;
   }
 
   /** Takes a commit. */
@@ -123,6 +130,29 @@ export class Memtable {
     }
   }
 
+  /**
+   * Looks at up to `most` deleted keys, and tells whether more are due. As a flush would, it takes out those that were
+   * deleted by the sequence number `limit`, unless the deletion hides a value in an older memtable or a table.
+   */
+  prune(most: number, limit: number, hidesValue: (key: Buffer) => boolean): boolean {
+    const { words, nodes } = this.list.arena;
+    for (; this.#passedCount < this.#deleted.length; this.#passedCount++) {
+      if (most-- === 0) return true;
+      const node = this.#deleted[this.#passedCount];
+      const tail = tailOf(words, node);
+      const newest = words[tail + NEWEST];
+      if (newest === NONE || words[newest + VALUE_LENGTH] >= 0) continue;
+      if (this.baseSequence + words[newest + ORDINAL] > limit) break;
+      const key = nodes.bytes.subarray((node + KEY) * 4, (node + KEY) * 4 + words[node + KEY_LENGTH]);
+      if (hidesValue(key)) continue;
+      this.list.remove(node);
+      this.index.remove(node, hashKey(key, 0, key.length));
+      for (let version = newest; version !== NONE; version = olderVersion(words, tail, version)) this.prunedCount++;
+      words[tail + NEWEST] = NONE;
+    }
+    return false;
+  }
+
   /** The key's newest entry up to the sequence number `limit`, borrowed until the next lookup. */
   find(key: Uint8Array, length: number, hash: number, limit: number): Entry | undefined {
     const node = this.index.find(key, 0, length, hash);
@@ -159,5 +189,6 @@ export class Memtable {
     this.recentNodes[this.operationCount % RECENT_OPERATIONS] = node;
     if (isRising) index.leaveOut(node);
     else if (known === NONE) index.add(node, hash);
+    else if (kind !== PUT) this.#deleted.push(node);
   }
 }

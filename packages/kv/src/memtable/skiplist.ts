@@ -83,6 +83,18 @@ export class Skiplist {
     return node;
   }
 
+  /** No cursor may be open. The node's memory stays taken. */
+  remove(node: number): void {
+    const { words } = this.arena;
+    this.beforeSearch();
+    this.findBefore(this.probeWith(node), HEAD, this.height - 1);
+    for (let level = 0; level < this.height && words[path[level] + NEXT - level] === node; level++)
+      words[path[level] + NEXT - level] = words[node + NEXT - level];
+    const next = words[node + NEXT];
+    if (next !== NONE) words[next + PREVIOUS] = path[0];
+    this.recent.fill(NONE);
+  }
+
   /** Call it after each commit, so that no later search has much linking to do first. */
   linkFullGroup(operationCount: number): void {
     const { unlinkedCount } = this;

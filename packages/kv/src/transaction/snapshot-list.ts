@@ -25,6 +25,7 @@ let isTurnAwaited = false;
  */
 export class SnapshotList {
   count = 0;
+  oldest: Hold | undefined;
   private newest: Hold | undefined;
   private isDue = false;
   private dropped: FinalizationRegistry<Hold> | undefined;
@@ -32,6 +33,7 @@ export class SnapshotList {
   add(snapshot: object, sequence: number, pinned: View | undefined): Hold {
     const hold: Hold = { sequence, pinned, unwatched: snapshot, older: this.newest, newer: undefined };
     if (this.newest) this.newest.newer = hold;
+    else this.oldest = hold;
     this.newest = hold;
     this.count++;
     if (!this.isDue) this.watchSoon();
@@ -42,6 +44,7 @@ export class SnapshotList {
   remove(hold: Hold): void {
     const { older, newer } = hold;
     if (older) older.newer = newer;
+    else this.oldest = newer;
     if (newer) newer.older = older;
     else this.newest = older;
     hold.older = hold.newer = undefined;

@@ -67,6 +67,11 @@ export class View {
     return this.pins > 0;
   }
 
+  /** Whether anything but the tree has pinned it, while it is the tree's. */
+  get isInUse(): boolean {
+    return this.pins > 1;
+  }
+
   pin(): this {
     this.pins++;
     return this;
