@@ -7,6 +7,7 @@ export const VERSION_ZONE: number = NODE_ZONES;
 const CHUNKS_PER_ARENA = 512;
 /** A step on the way to the full size, since many handles write only a little. */
 const SMALL_ARENA_BYTES = 256 * 1024;
+const MIN_ALIGNED_BYTES = 256;
 
 export interface Arenas {
   nodes: ArrayBufferLike;
@@ -55,11 +56,13 @@ export class Arena {
 
   /** Returns where the copy starts among the values. */
   storeValue(source: Region, start: number, length: number): number {
-    const at = this.usedValueBytes;
+    const used = this.usedValueBytes;
+    // The runtime copies into shared memory byte by byte, at a sixth of the speed, unless both sides are aligned alike.
+    const at = length < MIN_ALIGNED_BYTES ? used : used + ((source.bytes.byteOffset + start - used) & 7);
     if (at + length > this.values.bytes.length)
-      this.values = new Region(Buffer.from(this.enlarge(this.values, at, length)));
+      this.values = new Region(Buffer.from(this.enlarge(this.values, used, at + length - used)));
     copyRegion(source, start, length, this.values, at);
-    this.usedValueBytes += length;
+    this.usedValueBytes = at + length;
     return at;
   }
 
