@@ -3,6 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { partitionPoint } from '#kv';
 import { type DocumentId, compareIds } from '../codec/id.js';
+import type { StoredPredicate } from '../filter/stored-predicate.js';
 import type { FilterNode } from '../filter/tree.js';
 
 const MAX_FILTERS = 8;
@@ -22,6 +23,8 @@ export interface IdFloor extends Sighting {
   /** They are the ids below it that have been written since, in their order. */
   readonly exceptions: DocumentId[];
   misses: number;
+  /** The filter, compiled at its first use. */
+  passes?: StoredPredicate;
 }
 
 /** The floors of one state as it moves on: a lone writer's newest commit, or a transaction with its own writes. */

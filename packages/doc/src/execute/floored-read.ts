@@ -1,3 +1,4 @@
+import type { Reader } from '#kv';
 import type { IdFloor, IdFloors } from '../catalog/id-floors.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
@@ -11,6 +12,9 @@ import type { Row, Rows } from './rows.js';
 
 /** A first match that takes this much work is worth remembering. */
 const COSTLY_WORK = 400;
+/** With more, a plan costs little beside its rows, and reads each of them only once. */
+const MAX_NAMED_IDS = 8;
+const MAX_MISSES = 16;
 const ID = { path: '_id', steps: ['_id'] };
 
 /** A read of the first few matches by id, which starts at its filter's floor, and raises that. */
@@ -74,21 +78,41 @@ export class FlooredRead implements Rows {
   }
 }
 
-/** The floor's filter, for no other ids than the first `limit` matches can have. It drops the exceptions that fail. */
+/** A filter with the same first `limit` matches as the floor's. Mostly those are near at hand, and it just names them. */
 function narrowed({ reader }: View, collection: OpenCollection, floor: IdFloor, limit: number): FilterNode {
   const { filter, exceptions } = floor;
-  const fromFloor = condition(ID, { operator: '$gte', value: floor.id });
-  if (exceptions.length === 0) return allOf([fromFloor, filter]);
-  const passes = storedPredicate(collection.codec, filter);
-  const values: DocumentId[] = [];
+  const passes = (floor.passes ??= storedPredicate(collection.codec, filter));
+  const excepted: DocumentId[] = [];
   let testedCount = 0;
-  while (testedCount < exceptions.length && values.length < limit) {
+  while (testedCount < exceptions.length && excepted.length < limit) {
     const id = exceptions[testedCount++];
     const stored = collection.peek(reader, id);
-    if (stored !== undefined && passes(id, stored)) values.push(id);
+    if (stored !== undefined && passes(id, stored)) excepted.push(id);
   }
-  exceptions.splice(0, testedCount, ...values);
-  if (values.length === 0) return allOf([fromFloor, filter]);
-  const excepted = condition(ID, { operator: '$in', values });
-  return values.length === limit ? excepted : allOf([anyOf([excepted, fromFloor]), filter]);
+  exceptions.splice(0, testedCount, ...excepted);
+  const values = excepted.concat(nextMatches(reader, collection, floor, limit - excepted.length));
+  if (values.length === limit) return condition(ID, { operator: '$in', values });
+  const fromFloor = condition(ID, { operator: '$gte', value: floor.id });
+  const ids = excepted.length === 0 ? fromFloor : anyOf([condition(ID, { operator: '$in', values: excepted }), fromFloor]);
+  return allOf([ids, filter]);
+}
+
+/** Up to `count` matches from the floor on. It gives up where they lie far apart, since an index may then do better. */
+function nextMatches(reader: Reader, collection: OpenCollection, floor: IdFloor, count: number): DocumentId[] {
+  const ids: DocumentId[] = [];
+  if (count === 0 || count > MAX_NAMED_IDS) return ids;
+  const { keyBytes, keyLength } = collection.key(floor.id)!;
+  const cursor = reader.cursor({ lower: Buffer.from(keyBytes.subarray(0, keyLength)), upper: collection.end });
+  try {
+    for (let misses = 0; ids.length < count && misses < MAX_MISSES && cursor.next(); misses++) {
+      const id = collection.idAt(cursor);
+      if (ids.length === 0) floor.id = id;
+      if (!floor.passes!(id, cursor)) continue;
+      ids.push(id);
+      misses = -1;
+    }
+    return ids;
+  } finally {
+    cursor.close();
+  }
 }
