@@ -24,8 +24,12 @@ test('one value of a unique field finds what a scan does', () => {
           if (error.code !== 'UniqueConstraintViolation') throw error;
         }
       });
-      for (const filter of SCALARS.flatMap((wanted) => [{ [field.replace('-', '')]: wanted }, { _id: wanted }]))
-        expect(things.find(filter)).toEqual(things.find(filter, { hint: '_id_' }));
+      const points = SCALARS.flatMap((wanted) => [{ [field.replace('-', '')]: wanted }, { _id: wanted }]);
+      for (const filter of points.flatMap((point) => [point, { isKept: true, ...point }])) {
+        const expected = things.find(filter, { hint: '_id_' });
+        expect(things.find(filter)).toEqual(expected);
+        if (filter.isKept) expect(things.updateMany(filter, { isSeen: true })).toBe(expected.length);
+      }
     }),
   );
 });

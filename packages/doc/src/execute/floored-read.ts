@@ -93,7 +93,8 @@ function narrowed({ reader }: View, collection: OpenCollection, floor: IdFloor, 
   const values = excepted.concat(nextMatches(reader, collection, floor, limit - excepted.length));
   if (values.length === limit) return condition(ID, { operator: '$in', values });
   const fromFloor = condition(ID, { operator: '$gte', value: floor.id });
-  const ids = excepted.length === 0 ? fromFloor : anyOf([condition(ID, { operator: '$in', values: excepted }), fromFloor]);
+  const ids =
+    excepted.length === 0 ? fromFloor : anyOf([condition(ID, { operator: '$in', values: excepted }), fromFloor]);
   return allOf([ids, filter]);
 }
 

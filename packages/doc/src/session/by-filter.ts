@@ -1,8 +1,9 @@
 // The writes that find their own documents. Each runs in a session, which makes it all or nothing.
 
 import { type ValueSlice, invariant } from '#kv';
-import { type DocumentId, checkId, compareIds, hasIdType } from '../codec/id.js';
+import { type DocumentId, checkId, compareIds } from '../codec/id.js';
 import { forEachRow, mapRows } from '../execute/execution.js';
+import { pointMatch } from '../execute/point-read.js';
 import type { Variables } from '../expression/expression.js';
 import { ignoringCase } from '../filter/ignore-case.js';
 import { type FilterNode, conjunctsOf, leavesOf } from '../filter/tree.js';
@@ -139,13 +140,12 @@ function forMatches(
     matchedCount++;
   };
   const view = session.viewSoFar(name);
-  const onlyId = order === BY_ID && hint === undefined && view.observer === undefined ? onlyIdOf(filter) : undefined;
-  if (onlyId !== undefined) {
-    // The commonest filter of a write needs no plan. The view has found the collection, so taking its writer reads nothing.
-    const current = view.collection?.peekLive(view.reader, onlyId);
-    if (current !== undefined) {
+  const match = order === BY_ID && hint === undefined ? pointMatch(view, filter) : undefined;
+  if (match !== undefined) {
+    // The view has found the collection, so taking its writer reads nothing, and the match's bytes stay valid.
+    if (match !== null) {
       writer = session.writer(name);
-      visit(onlyId, current);
+      visit(match.id, match.stored);
     }
   } else if (view.collection?.expiry === undefined) {
     forEachRow(view, { filter, order, skip: 0, limit, names: undefined, hint }, (row) => {
@@ -161,12 +161,4 @@ function forMatches(
     }
   }
   return { matchedCount, matchedId };
-}
-
-/** The id, if the filter asks for that one and says nothing else. */
-function onlyIdOf(filter: FilterNode): DocumentId | undefined {
-  if (filter.kind !== 'condition' || filter.path !== '_id') return undefined;
-  const { test } = filter;
-  if (test.operator !== '$in' || test.values.length !== 1 || test.ignoresCase) return undefined;
-  return hasIdType(test.values[0]) ? test.values[0] : undefined;
 }

@@ -52,7 +52,12 @@ export function* flushJob(context: JobContext, memtables: readonly FrozenMemtabl
   });
   return {
     edit: { removed: [], added: tables, level: 0, flushed },
-    report: { kind: 'flush', readBytes: 0, writtenBytes: totalBytes(tables), droppedEntries: droppedEntries + prunedCount },
+    report: {
+      kind: 'flush',
+      readBytes: 0,
+      writtenBytes: totalBytes(tables),
+      droppedEntries: droppedEntries + prunedCount,
+    },
   };
 }
 

@@ -40,59 +40,63 @@ test('pruning changes nothing that a scan, a snapshot, a transaction or the next
   const step = fc.tuple(fc.constantFrom(...actions), fc.integer({ min: 1, max: 2 ** 30 }));
   let prunedCount = 0;
   fc.assert(
-    fc.property(fc.array(step, { minLength: 40, maxLength: 60 }), fc.constantFrom(20_000, 1e6), (steps, memtableSize) => {
-      const open = opener({ memtableSize });
-      const engine = open();
-      const model = new Map();
-      /** Each checks and ends a reader that was opened earlier. */
-      const held = [];
-      const lastWritten = new Map();
-      for (let [turn, [action, seed]] of steps.entries()) {
-        const random = (bound) => (seed = (seed * 48271) % 0x7fffffff) % bound;
-        const expected = sorted(model);
-        if (action === 'churn') {
-          engine.write((tx) => {
-            for (let i = 0; i < 150; i++) {
-              const n = random(300);
-              if (random(3) === 0) tx.put(keyOf(n), model.set(n, `${turn}.${i}`).get(n));
-              else (tx.delete(keyOf(n)), model.delete(n));
-              lastWritten.set(n, turn);
-            }
-          });
-        } else if (action === 'range') {
-          const from = random(300);
-          engine.write((tx) => tx.deleteRange(keyOf(from), keyOf(from + 30)));
-          for (let n = from; n < from + 30; n++) (model.delete(n), lastWritten.set(n, turn));
-        } else if (action === 'read') {
-          expect(entriesOf(engine.latest().scan())).toEqual(expected);
-          expect(entriesOf(engine.latest().scan({ reverse: true }))).toEqual(expected.toReversed());
-          const found = Array.from({ length: 300 }, (_, n) => engine.latest().get(keyOf(n))?.toString());
-          expect(found).toEqual(found.map((_, n) => model.get(n)));
-          prunedCount += engine.tree.active.prunedCount;
-        } else if (action === 'snapshot') {
-          const snapshot = engine.snapshot();
-          held.push(() => (expect(entriesOf(snapshot.scan())).toEqual(expected), snapshot.release()));
-        } else if (action === 'scan') {
-          const scan = engine.latest().scan();
-          const first = entriesOf([scan.next().value].filter(Boolean));
-          held.push(() => expect([...first, ...entriesOf(scan)]).toEqual(expected));
-        } else if (action === 'begin') {
-          const [tx, n] = [engine.begin(), random(300)];
-          tx.delete(keyOf(n));
-          held.push(() => {
-            if (lastWritten.get(n) > turn) expect(() => tx.commit()).toThrow(/Another commit/);
-            tx.rollback();
-          });
-        } else if (action === 'flush') engine.flush();
-        else for (const end of held.splice(0)) end();
-      }
-      for (const end of held) end();
-      engine.flush();
-      engine.close();
-      const next = open();
-      expect(entriesOf(next.latest().scan())).toEqual(sorted(model));
-      next.close();
-    }),
+    fc.property(
+      fc.array(step, { minLength: 40, maxLength: 60 }),
+      fc.constantFrom(20_000, 1e6),
+      (steps, memtableSize) => {
+        const open = opener({ memtableSize });
+        const engine = open();
+        const model = new Map();
+        /** Each checks and ends a reader that was opened earlier. */
+        const held = [];
+        const lastWritten = new Map();
+        for (let [turn, [action, seed]] of steps.entries()) {
+          const random = (bound) => (seed = (seed * 48271) % 0x7fffffff) % bound;
+          const expected = sorted(model);
+          if (action === 'churn') {
+            engine.write((tx) => {
+              for (let i = 0; i < 150; i++) {
+                const n = random(300);
+                if (random(3) === 0) tx.put(keyOf(n), model.set(n, `${turn}.${i}`).get(n));
+                else (tx.delete(keyOf(n)), model.delete(n));
+                lastWritten.set(n, turn);
+              }
+            });
+          } else if (action === 'range') {
+            const from = random(300);
+            engine.write((tx) => tx.deleteRange(keyOf(from), keyOf(from + 30)));
+            for (let n = from; n < from + 30; n++) (model.delete(n), lastWritten.set(n, turn));
+          } else if (action === 'read') {
+            expect(entriesOf(engine.latest().scan())).toEqual(expected);
+            expect(entriesOf(engine.latest().scan({ reverse: true }))).toEqual(expected.toReversed());
+            const found = Array.from({ length: 300 }, (_, n) => engine.latest().get(keyOf(n))?.toString());
+            expect(found).toEqual(found.map((_, n) => model.get(n)));
+            prunedCount += engine.tree.active.prunedCount;
+          } else if (action === 'snapshot') {
+            const snapshot = engine.snapshot();
+            held.push(() => (expect(entriesOf(snapshot.scan())).toEqual(expected), snapshot.release()));
+          } else if (action === 'scan') {
+            const scan = engine.latest().scan();
+            const first = entriesOf([scan.next().value].filter(Boolean));
+            held.push(() => expect([...first, ...entriesOf(scan)]).toEqual(expected));
+          } else if (action === 'begin') {
+            const [tx, n] = [engine.begin(), random(300)];
+            tx.delete(keyOf(n));
+            held.push(() => {
+              if (lastWritten.get(n) > turn) expect(() => tx.commit()).toThrow(/Another commit/);
+              tx.rollback();
+            });
+          } else if (action === 'flush') engine.flush();
+          else for (const end of held.splice(0)) end();
+        }
+        for (const end of held) end();
+        engine.flush();
+        engine.close();
+        const next = open();
+        expect(entriesOf(next.latest().scan())).toEqual(sorted(model));
+        next.close();
+      },
+    ),
     { numRuns: Number(process.env.RUNS ?? 20), endOnFailure: true },
   );
   expect(prunedCount).toBeGreaterThan(0);
