@@ -18,6 +18,8 @@ const PAST_IDS = Uint8Array.of(0xff);
 /** What the expiring indexes of one collection say. Each method takes the time, so that one call can keep to one. */
 export class Expiry {
   readonly now: () => number;
+  /** When a write last found nothing to reclaim. */
+  idleAtMs: number | undefined;
   readonly #indexes: readonly OrderedIndex[];
   readonly #fields: IndexedFields;
 

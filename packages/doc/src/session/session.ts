@@ -15,8 +15,6 @@ import type { Scope } from './scope.js';
 import { LogAppender } from '../changes/append.js';
 import type { Handle } from '../changes/handle.js';
 
-const RECLAIMED_PER_WRITE = 16;
-
 /**
  * An engine transaction, with what the document layer adds to it at commit. Every write of documents, indexes or the
  * catalog goes through one, whether it is a single call, a transaction, or a step of a build or a load.
@@ -196,14 +194,11 @@ export class Session implements Scope, WriteContext {
     this.#isOneCall = true;
     this.#joinCommit();
     const result = action(this);
-    for (const writer of this.#writers.values()) if (writer.collection.expiry !== undefined) this.#reclaimAlong(writer);
+    for (const writer of this.#writers.values()) {
+      const { expiry, definition } = writer.collection;
+      if (expiry !== undefined && !this.draft.isDropped(definition.id)) writer.reclaimAlong();
+    }
     return result;
-  }
-
-  /** Reclaims faster than documents arrive, so that space comes back in a program whose event loop never turns. */
-  #reclaimAlong(writer: CollectionWriter): void {
-    if (this.draft.isDropped(writer.collection.definition.id)) return;
-    writer.reclaim(RECLAIMED_PER_WRITE + Math.max(0, writer.countChange));
   }
 
   /** A transaction that only reads needs no hook, and so takes no lock. */

@@ -112,3 +112,14 @@ test('an index on $updatedAt expires what is left alone', () => {
   vi.setSystemTime(1500);
   expect([c.distinct('_id'), c.count()]).toEqual([['busy', 'member'], 2]);
 });
+
+test('a run of updates looks for expired documents once in a millisecond', () => {
+  const [db, c] = expiring(3);
+  const backlog = vi.spyOn(db.connection.view('c').collection.expiry, 'backlog');
+  vi.setSystemTime(5000);
+  for (let n = 0; n < 20; n++) c.updateById('kept', { n });
+  expect(backlog).toHaveBeenCalledOnce();
+  vi.setSystemTime(10_000);
+  c.updateById('kept', { n: 0 });
+  expect(storedCount(db)).toBe(1);
+});

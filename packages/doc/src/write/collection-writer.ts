@@ -20,6 +20,7 @@ import { changeLargeDocument } from './large-update.js';
 import { type WriteRules, rulesOf } from './rules.js';
 import { type UpdatePlan, planUpdate } from './update-plan.js';
 
+const RECLAIMED_PER_WRITE = 16;
 const MAX_LISTED_IDS = 4096;
 
 /** What a write needs of the transaction that it is part of. */
@@ -154,6 +155,14 @@ export class CollectionWriter {
       if (this.#evictIfExpired(id) && !mayGoOn(++count)) break;
     }
     return count;
+  }
+
+  /** Reclaims faster than documents arrive, so that space comes back in a program whose event loop never turns. */
+  reclaimAlong(): void {
+    const { expiry } = this.collection;
+    // Looking takes a seek in each expiring index, which a run of updates need not pay every time.
+    if (expiry === undefined || (this.countChange <= 0 && expiry.idleAtMs === this.#nowMs)) return;
+    if (this.reclaim(RECLAIMED_PER_WRITE + Math.max(0, this.countChange)) === 0) expiry.idleAtMs = this.#nowMs;
   }
 
   indexWriter(index: Index): IndexWriter | undefined {
