@@ -57,15 +57,20 @@ test('pruning changes nothing that a scan, a snapshot, a transaction or the next
             engine.write((tx) => {
               for (let i = 0; i < 150; i++) {
                 const n = random(300);
-                if (random(3) === 0) tx.put(keyOf(n), model.set(n, `${turn}.${i}`).get(n));
-                else (tx.delete(keyOf(n)), model.delete(n));
+                if (random(3) === 0) model.set(n, `${turn}.${i}`);
+                else model.delete(n);
+                if (model.has(n)) tx.put(keyOf(n), model.get(n));
+                else tx.delete(keyOf(n));
                 lastWritten.set(n, turn);
               }
             });
           } else if (action === 'range') {
             const from = random(300);
             engine.write((tx) => tx.deleteRange(keyOf(from), keyOf(from + 30)));
-            for (let n = from; n < from + 30; n++) (model.delete(n), lastWritten.set(n, turn));
+            for (let n = from; n < from + 30; n++) {
+              model.delete(n);
+              lastWritten.set(n, turn);
+            }
           } else if (action === 'read') {
             expect(entriesOf(engine.latest().scan())).toEqual(expected);
             expect(entriesOf(engine.latest().scan({ reverse: true }))).toEqual(expected.toReversed());
