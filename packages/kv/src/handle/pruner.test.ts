@@ -50,7 +50,8 @@ test('pruning changes nothing that a scan, a snapshot, a transaction or the next
         /** Each checks and ends a reader that was opened earlier. */
         const held = [];
         const lastWritten = new Map();
-        for (let [turn, [action, seed]] of steps.entries()) {
+        for (const [turn, [action, firstSeed]] of steps.entries()) {
+          let seed = firstSeed;
           const random = (bound) => (seed = (seed * 48271) % 0x7fffffff) % bound;
           const expected = sorted(model);
           if (action === 'churn') {
