@@ -16,7 +16,7 @@ export const filterOf = ({ filter, ignoresCase }) =>
 
 const matching = (documents, query) => documents.filter(documentPredicate(filterOf(query)));
 
-const fieldsOf = (index) => index.replaceAll('-', '').split(',');
+const fieldsOf = (index) => index.replaceAll(/[-!]/g, '').split(',');
 
 /** For sort fields that every document has, as numbers. */
 function orderBy(sort) {

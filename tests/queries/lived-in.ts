@@ -30,6 +30,8 @@ const INDEXES = [
   ['name', { ignoreCase: true }],
   ['name,at', { ignoreCase: true }],
   'rare',
+  '!at',
+  'user,score,at',
   ['until', { expireAfterSeconds: 0 }],
 ];
 
@@ -44,9 +46,14 @@ export const worlds = fc.record({
 });
 
 const valueOf = (field) => fc.nat(SPANS[field] - 1).chain((n) => fc.constantFrom(n, SPANS[field] - 1 - n));
+const idOf = (n) => String(100_000 + n);
 const nameOf = (n) => `${n % 2 === 0 ? 'n' : 'N'}${n >> 1}`;
 const conditionOn = (field) => {
   if (field === 'name') return fc.nat(199).map(nameOf);
+  if (field === '_id') {
+    const id = valueOf('at').map(idOf);
+    return fc.oneof(fc.record({ $in: fc.array(id, { minLength: 2, maxLength: 200 }) }), fc.record({ $gte: id }));
+  }
   if (field === 'rare') return fc.boolean().map(($exists) => ({ $exists }));
   const value = valueOf(field);
   const exact = [value, value, fc.array(value, { minLength: 2, maxLength: 12 }).map(($in) => ({ $in }))];
@@ -62,15 +69,18 @@ const conditionOn = (field) => {
 };
 const conjunctions = (minLength) =>
   fc
-    .subarray([...Object.keys(SPANS), 'name', 'rare'], { minLength, maxLength: 2 })
+    .subarray([...Object.keys(SPANS), 'name', 'rare', '_id'], { minLength, maxLength: 2 })
     .chain((fields) =>
       fc.record(Object.fromEntries(fields.map((field) => [field, conditionOn(field)])), { noNullPrototype: true }),
     );
 
+const laterOfUser = fc.tuple(valueOf('user'), valueOf('at')).map(([user, $gt]) => ({ user, at: { $gt } }));
+
 export const queries = fc.record({
   filter: fc.oneof(
-    { weight: 5, arbitrary: conjunctions(0) },
+    { weight: 8, arbitrary: conjunctions(0) },
     fc.array(conjunctions(1), { minLength: 2, maxLength: 3 }).map(($or) => ({ $or })),
+    fc.array(laterOfUser, { minLength: 9, maxLength: 30 }).map(($or) => ({ $or })),
   ),
   sort: fc.oneof(
     fc.constant([]),
@@ -91,7 +101,7 @@ export function livedIn(db, name, { seed, idsFollowTime, stateFollowsTime, index
   const below = (count) => Math.floor(fraction() * count);
   const skewed = (count) => Math.floor(fraction() ** 3 * count);
   const documents = Array.from({ length: SIZE }, (_, at) => ({
-    _id: String(10_000 + (idsFollowTime ? at : (at * 7919) % SIZE)),
+    _id: idOf(idsFollowTime ? at : (at * 7919) % SIZE),
     state: stateFollowsTime ? Math.floor((at / SIZE) ** 8 * SPANS.state) : skewed(SPANS.state),
     group: skewed(SPANS.group),
     user: below(SPANS.user),

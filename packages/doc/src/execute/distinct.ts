@@ -48,25 +48,28 @@ function* exactValues(view: View, path: string, { filter, hint }: Clauses, meter
   return found.all();
 }
 
-/** Keeps each value once. While values come in ascending order, as from an index, it neither hashes nor sorts. */
+/** Keeps each value once. While values come in order, up or down, as from an index, it neither hashes nor sorts. */
 class SortedValues {
-  readonly #ascending: Value[] = [];
+  readonly #run: Value[] = [];
+  /** The direction of the run, once it has two values. */
+  #sign = 0;
   #mixed: ValueMap<void> | undefined;
 
   readonly add = (value: Value | undefined): void => {
     if (value === undefined) return;
     if (this.#mixed === undefined) {
-      const ascending = this.#ascending;
-      const order = ascending.length === 0 ? 1 : compareValues(value, ascending[ascending.length - 1]);
-      if (order > 0) ascending.push(value);
-      if (order >= 0) return;
+      const run = this.#run;
+      if (run.length === 0) return void run.push(value);
+      const sign = Math.sign(compareValues(value, run[run.length - 1]));
+      if (sign === 0) return;
+      if (sign === (this.#sign ||= sign)) return void run.push(value);
       this.#mixed = new ValueMap(() => undefined);
-      for (const earlier of ascending) this.#mixed.obtain(earlier);
+      for (const earlier of run) this.#mixed.obtain(earlier);
     }
     this.#mixed.obtain(value);
   };
 
   all(): Value[] {
-    return this.#mixed?.sortedEntries().map(([value]) => value) ?? this.#ascending;
+    return this.#mixed?.sortedEntries().map(([value]) => value) ?? (this.#sign < 0 ? this.#run.reverse() : this.#run);
   }
 }

@@ -51,10 +51,18 @@ function thinnedLeg(access: Access, path: string, lead: Lead, request: Request):
     const sortedFields = order?.keys.slice(0, leg.sortedKeys).map((key) => fields.indexOf(key.path) + 1);
     const tiedFields = sortedFields && !leg.isComplete ? Math.max(...sortedFields) : undefined;
     const thinning = { fieldCount, splittingFields, tiedFields, limit, passesNulls: meetsNulls };
-    const { isReverse, runs, runFields } = leg;
+    const { runs, runFields } = leg;
+    const isReverse = order ? leg.isReverse : matchesLieLast(access, fieldCount);
     return { access, isReverse, runs, runFields, sortedKeys: 0, isComplete: false, thinning };
   }
   return undefined;
+}
+
+/** Whether the field after a group's has only a lower bound. A walk backwards then needs one seek for each, not two. */
+function matchesLieLast({ checks }: Access, fieldCount: number): boolean {
+  const intervals = checks.find(({ fieldNumber }) => fieldNumber === fieldCount)?.intervals;
+  // A bound of one byte is the edge of a type.
+  return intervals?.length === 1 && intervals[0].lower.length > 1 && intervals[0].upper.length === 1;
 }
 
 function byPromise(a: Leg, b: Leg): number {

@@ -53,6 +53,18 @@ export function keyAfter(key: Uint8Array): Buffer {
   return after;
 }
 
+const MAX_BORROWED_BYTES = 128;
+const borrowed: (Uint8Array | undefined)[] = [];
+
+/** `keyAfter`, which holds until the next call. */
+export function borrowKeyAfter(key: Uint8Array): Uint8Array {
+  const { length } = key;
+  if (length > MAX_BORROWED_BYTES) return keyAfter(key);
+  const after = (borrowed[length] ??= Buffer.alloc(length + 1));
+  for (let i = 0; i < length; i++) after[i] = key[i];
+  return after;
+}
+
 /** The smallest key past all that start with `prefix`, or undefined if there is none. */
 export function prefixEnd(prefix: Uint8Array): Buffer | undefined {
   let length = prefix.length;

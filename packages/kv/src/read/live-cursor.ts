@@ -1,4 +1,4 @@
-import { compareKeys, compareTo, keyAfter, mismatch } from '../bytes/compare.js';
+import { borrowKeyAfter, compareKeys, compareTo, keyAfter, mismatch } from '../bytes/compare.js';
 import { EMPTY_REGION, copyOut } from '../bytes/region.js';
 import type { Region } from '../bytes/region.js';
 import { handOnKeyRegion } from '../entry/entry-cursor.js';
@@ -118,7 +118,7 @@ export class LiveCursor implements Cursor {
     const { lower, upper, current, reverse } = this;
     try {
       const order = current.length < 0 ? 0 : compareTo(current.region.bytes, current.length, target);
-      if (reverse ? order > 0 : order < 0) this.skipAhead(reverse ? keyAfter(target) : target);
+      if (reverse ? order > 0 : order < 0) this.skipAhead(reverse ? borrowKeyAfter(target) : target);
       else if (reverse) this.place(upper && compareKeys(target, upper) >= 0 ? upper : keyAfter(target));
       else this.place(lower && compareKeys(target, lower) < 0 ? lower : target);
     } catch (error) {

@@ -52,7 +52,7 @@ export class RunCursor extends BlockCursor {
 
   override seek(target: Uint8Array | undefined): void {
     this.blocksInRow = 0;
-    if (!target || !this.isInBlock(target)) {
+    if (!target || !this.isMovedWithinTable(target)) {
       const index = this.enterTable(target ? findTable(this.run, target, target.length) : 0);
       if (!index) return;
       this.enterBlock(target ? index.findBlock(target, target.length) : 0);
@@ -63,7 +63,7 @@ export class RunCursor extends BlockCursor {
 
   override seekBefore(target: Uint8Array | undefined): void {
     this.blocksInRow = 0;
-    if (!target || !this.isInBlock(target)) {
+    if (!target || !this.isMovedWithinTable(target)) {
       const { run } = this;
       const position = target ? findTable(run, target, target.length) : run.length;
       if (!target || position === run.length || compareKeys(run[position].meta.smallest, target) >= 0) {
@@ -102,13 +102,16 @@ export class RunCursor extends BlockCursor {
     return passed;
   }
 
-  /** Whether a search for the key would lead to the block that the cursor is in. */
-  private isInBlock(key: Uint8Array): boolean {
-    const { index, block } = this;
-    if (!this.valid || block === 0) return false;
-    return (
-      index!.compareSeparator(block, key, key.length) >= 0 && index!.compareSeparator(block - 1, key, key.length) < 0
-    );
+  /** Enters the key's block, if that is for certain in the current table. Its first and last may stand for keys beyond it. */
+  private isMovedWithinTable(key: Uint8Array): boolean {
+    if (!this.valid) return false;
+    const index = this.index!;
+    const block = index.findBlock(key, key.length);
+    if (block === 0 || block >= index.blockCount - 1) return false;
+    if (block === this.block) return true;
+    this.run[this.position].seekCount++;
+    this.enterBlock(block);
+    return true;
   }
 
   /** Passes the blocks that follow in this table, as long as each is all values and lies wholly before the barrier. */

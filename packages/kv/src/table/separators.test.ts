@@ -17,17 +17,10 @@ it('agrees with a sorted list, before it is packed and after', () => {
     const lengths = keys.map((key) => key.length);
     const separators = new Separators(bytes, starts, lengths);
     const targets = sought.flatMap((rest) => [Buffer.concat([prefix, rest]), rest]);
-    const answers = targets.map((target, i) => {
-      const padded = Buffer.concat([target, Buffer.from('beyond')]);
-      const order = separators.compare(i % keys.length, padded, target.length);
-      return [separators.find(padded, target.length), Math.sign(order)];
-    });
-    expect(answers).toEqual(
-      targets.map((target, i) => [
-        keys.filter((key) => key.compare(target) < 0).length,
-        keys[i % keys.length].compare(target),
-      ]),
+    const answers = targets.map((target) =>
+      separators.find(Buffer.concat([target, Buffer.from('beyond')]), target.length),
     );
+    expect(answers).toEqual(targets.map((target) => keys.filter((key) => key.compare(target) < 0).length));
   });
   fc.assert(property, { numRuns: 60 });
 });

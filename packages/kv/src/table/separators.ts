@@ -67,11 +67,6 @@ export class Separators {
     return low;
   }
 
-  /** Negative if the separator at this position lies before the key. */
-  compare(position: number, key: Uint8Array, length: number): number {
-    return this.#comparePrefix(key, length) || this.#compareSuffix(position, key, length);
-  }
-
   #comparePrefix(key: Uint8Array, length: number): number {
     const prefixLength = this.#prefixLength;
     return compareSlices(this.#bytes, this.#starts[0], prefixLength, key, 0, Math.min(length, prefixLength));

@@ -55,9 +55,4 @@ export class TableIndex {
   findBlock(key: Uint8Array, length: number): number {
     return this.#separators.find(key, length);
   }
-
-  /** Negative if the key lies past all of this block. */
-  compareSeparator(block: number, key: Uint8Array, length: number): number {
-    return this.#separators.compare(block, key, length);
-  }
 }
