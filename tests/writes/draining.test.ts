@@ -93,3 +93,12 @@ test('a commit of very many documents ends a floor', () => {
   jobs.insertMany([...times(5000, (n) => ({ _id: `z${n}` })), { _id: 'a', ...NEW }]);
   expect(jobs.findOne(NEW)._id).toBe('a');
 });
+
+test("a transaction that began earlier does not start at the handle's floor", () => {
+  const db = scratchDatabase();
+  const jobs = db.collection('jobs');
+  jobs.insertMany(times(500, (n) => ({ _id: idOf(n), state: n < 400 ? 'done' : 'new' })));
+  const tx = db.beginTransaction();
+  times(5, () => TAKERS.findOneAndUpdate(jobs));
+  expect([tx.collection('jobs'), jobs].map((each) => each.findOne(NEW)._id)).toEqual([idOf(400), idOf(405)]);
+});

@@ -67,9 +67,12 @@ export class Connection implements Scope {
   readonly onlineBuilds: Set<number> = new Set();
   slowQueries: SlowQueryLog | undefined;
   idFloors: IdFloors | undefined;
-  /** Beside peers there are none, since their writes pass through no session of this handle. */
+  /**
+   * There are none beside peers, whose writes pass through no session of this handle, nor after a commit has failed on
+   * the disk, which may still appear.
+   */
   readonly newestIdFloors = (): IdFloors | undefined =>
-    this.engine.tree.hasPeers ? undefined : (this.idFloors ??= new IdFloors());
+    this.engine.shared || !this.engine.isWritable ? undefined : (this.idFloors ??= new IdFloors());
   #isBusy = false;
 
   constructor(engine: Engine, ids: IdGenerator) {

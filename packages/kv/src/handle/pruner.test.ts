@@ -107,3 +107,17 @@ test('pruning changes nothing that a scan, a snapshot, a transaction or the next
   );
   expect(prunedCount).toBeGreaterThan(0);
 });
+
+test('a scan keeps its keys when the tables change under it', () => {
+  const engine = opener()();
+  const writeAll = (write) => engine.write((tx) => Array.from({ length: 100 }, (_, n) => write(tx, keyOf(n))));
+  writeAll((tx, key) => tx.put(key, ''));
+  const scan = engine.latest().scan();
+  scan.next();
+  writeAll((tx, key) => tx.delete(key));
+  // A compaction ends in this way.
+  engine.tree.install(engine.tree.manifest);
+  for (let turn = 0; turn < 2; turn++) expect(entriesOf(engine.latest().scan())).toEqual([]);
+  expect(entriesOf(scan)).toHaveLength(99);
+  engine.close();
+});
