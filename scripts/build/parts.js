@@ -32,6 +32,7 @@ export const PARTS = {
   'write-by-filter': [
     'doc/session/by-filter.',
     'doc/session/truncate.',
+    'doc/write/modified.',
     ...['bulk-operations', 'filtered-writes', 'find-and-modify'].map((name) => `doc/api/arguments/${name}.`),
   ],
   'query-extras': [
@@ -56,7 +57,14 @@ export const PARTS = {
   sort: ['kv/bytes/sort-keys.'],
   'filter-text': ['doc/filter/text-parser.', 'doc/filter/lexer.'],
   index: ['doc/index/ordered/', 'doc/value/key-reader.', 'doc/value/key-writer.'],
-  update: ['doc/update/', 'doc/write/update-plan.', 'doc/codec/splice.', 'doc/api/bulk-write.', 'doc/session/bulk.'],
+  update: [
+    'doc/update/',
+    'doc/write/update-plan.',
+    'doc/write/written-envelope.',
+    'doc/codec/splice.',
+    'doc/api/bulk-write.',
+    'doc/session/bulk.',
+  ],
   'large-update': ['doc/codec/contrast.', 'doc/write/large-update.'],
   upkeep: ['doc/upkeep/', 'doc/catalog/creation-order.'],
   pipeline: ['doc/pipeline/', 'doc/api/aggregation.'],

@@ -1,3 +1,5 @@
+import { deepStrictEqual } from 'node:assert';
+import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Decoder } from '../../packages/doc/src/codec/decoder.js';
@@ -177,4 +179,41 @@ test('a filter finds the same within the objects of a large document as of a sma
     }),
     { numRuns: RUNS / 2 },
   );
+});
+
+test('telling what a write did to a large document decodes little of it', () => {
+  const c = scratchDatabase().collection('c');
+  c.insert({ _id: 'a', items: times(1000, (n) => ({ sku: `s${n}` })), in: { n: 0, other: 1 }, total: 0 });
+  const modifiedBy = (update) => c.bulkWrite([{ updateOne: { filter: { _id: 'a' }, update } }]).modifiedCount;
+  const taken = (returnDocument) =>
+    c.findOneAndUpdate({ _id: 'a' }, { $inc: { 'in.n': 1 } }, { returnDocument, projection: { 'in.n': 1, total: 1 } });
+  const decoded = valuesDecodedBy(() => {
+    const unchanging = [
+      { total: 0 },
+      { $unset: ['none.x'] },
+      { $push: { items: { $each: [] } } },
+      { 'items.7.sku': 's7' },
+    ];
+    const changing = [{ total: 1 }, { $unset: ['in.other'] }, { $push: { items: 1 } }, { 'items.7.sku': 'x' }];
+    expect([unchanging.map(modifiedBy), changing.map(modifiedBy)]).toEqual([times(4, () => 0), times(4, () => 1)]);
+    expect(['before', 'after'].map(taken)).toEqual([0, 2].map((n) => ({ _id: 'a', in: { n }, total: 1 })));
+  });
+  expect(decoded).toBeLessThan(200);
+});
+
+test('the envelope of a large document is decoded when it is read, and is like any other', () => {
+  const db = scratchDatabase();
+  const c = db.collection('c');
+  c.insert({ _id: 'a', items: times(1000, (n) => ({ sku: `s${n}` })) });
+  let written;
+  expect(valuesDecodedBy(() => (written = c.updateById('a', { total: 1 })))).toBeLessThan(10);
+  const expected = c.getEnvelope('a');
+  const replaced = c.replaceById('a', { text: PADDING });
+  db.close();
+  expect(inspect(written)).toBe(inspect(expected));
+  for (const copy of [written, { ...written }, JSON.parse(JSON.stringify(written))]) deepStrictEqual(copy, expected);
+  expect(structuredClone(written)).toEqual(expected);
+  expect(written).toStrictEqual(expected);
+  expect(written.data).toBe(written.data);
+  expect(Object.assign(replaced, { data: 7 }).data).toBe(7);
 });

@@ -63,11 +63,15 @@ function includePart(value: Value | undefined, tree: FieldTree): Value | undefin
   return value.map((element) => includePart(element, tree)).filter((element) => element !== undefined);
 }
 
-/** The paths of a tree that has nested ones. Undefined for any other, and for one that is too large to search. */
+/** The paths of a tree that has nested ones. Undefined for any other. */
 export function nestedPathsOf(tree: FieldTree): PathTree | undefined {
+  return [...tree.values()].some(Boolean) ? pathTreeOf(tree) : undefined;
+}
+
+/** Undefined if it names a field of the envelope, which is not among the document's bytes. */
+export function pathTreeOf(tree: FieldTree): PathTree | undefined {
   const pathsOf = (part: FieldTree): string[][] =>
     [...part].flatMap(([name, inner]) => (inner ? pathsOf(inner).map((steps) => [name, ...steps]) : [[name]]));
-  // The envelope's fields are not among the document's bytes.
   for (const name of tree.keys()) if (name.startsWith('$')) return undefined;
-  return [...tree.values()].some(Boolean) ? PathTree.of(pathsOf(tree)) : undefined;
+  return PathTree.of(pathsOf(tree));
 }

@@ -1,6 +1,7 @@
 // The writes that find their own documents. Each runs in a session, which makes it all or nothing.
 
 import { type ValueSlice, invariant } from '#kv';
+import type { DocumentCodec } from '../codec/document-codec.js';
 import { type DocumentId, checkId, compareIds } from '../codec/id.js';
 import { forEachRow, mapRows } from '../execute/execution.js';
 import { pointMatch } from '../execute/point-read.js';
@@ -12,20 +13,21 @@ import type { Hint } from '../plan/request.js';
 import { compileUpdate } from '../update/compile.js';
 import { checkReplacement } from '../update/replacement.js';
 import { upsertId, upsertSeed } from '../update/seed.js';
-import { compareValues } from '../value/compare.js';
-import type { StoredDocument } from '../value/value.js';
+import type { Steps } from '../value/path.js';
 import { checkDocument } from '../write/arguments.js';
+import { copyOf } from '../write/changes.js';
 import { type CollectionWriter, idChanged } from '../write/collection-writer.js';
+import { isModified } from '../write/modified.js';
 import { checkExpectsNone, checkVersion, insertFrom, replace } from './by-id.js';
 import type { Session } from './session.js';
 import { truncate } from './truncate.js';
 import { NO_NAMES, idOf } from '../execute/reads.js';
 import { invalidQuery } from '../value/invalid-query.js';
 
-/** What a caller may ask to know of a write. Each costs it the decoding of every match. */
+/** What a caller may ask to know of a write. */
 export interface Observers {
-  /** Is given each match as it was before the write. */
-  readonly onMatch?: (document: StoredDocument) => void;
+  /** Is lent each match as it was before the write. It must not call the engine. */
+  readonly onMatch?: (codec: DocumentCodec, id: DocumentId, stored: ValueSlice) => void;
   /** Is called for each match whose fields an update or a replacement has changed. */
   readonly onModify?: () => void;
 }
@@ -52,6 +54,9 @@ export interface Outcome {
   readonly upsertedId?: DocumentId;
 }
 
+/** Gives the document's new bytes, if it has any. */
+type Write = (writer: CollectionWriter, id: DocumentId, current: ValueSlice) => ValueSlice | void;
+
 export function updateMatches(
   session: Session,
   name: string,
@@ -63,9 +68,8 @@ export function updateMatches(
   if (upsert) checkSeedable(filter);
   const matching = cased(filter, targets);
   const change = compileUpdate(update, { filter: matching, arrayFilters, variables, ignoresCase });
-  const outcome = forMatches(session, name, matching, targets, (writer, id, current) =>
-    writer.update(id, current, change),
-  );
+  const write: Write = (writer, id, current) => writer.update(id, current, change);
+  const outcome = forMatches(session, name, matching, targets, write, change.reach.read);
   if (outcome.matchedCount > 0 || !upsert) return outcome;
   checkExpectsNone(expectedVersion);
   return { matchedCount: 0, upsertedId: insertFrom(session.writer(name), upsertSeed(filter), change) };
@@ -123,7 +127,8 @@ function forMatches(
   name: string,
   filter: FilterNode,
   { limit, order, expectedVersion, hint, onMatch, onModify }: Targets,
-  write: (writer: CollectionWriter, id: DocumentId, current: ValueSlice) => ValueSlice | void,
+  write: Write,
+  writtenPaths?: readonly Steps[],
 ): Outcome {
   let writer: CollectionWriter | undefined;
   let matchedId: DocumentId | undefined;
@@ -132,10 +137,10 @@ function forMatches(
     invariant(matchedId === undefined || compareIds(matchedId, id) < 0, 'a write meets its matches in id order');
     checkVersion(id, current, expectedVersion);
     const { codec } = writer!.collection;
-    onMatch?.(codec.decode(id, current));
-    const before = onModify && codec.decode(id, current);
-    const written = write(writer!, id, current);
-    if (before && written && compareValues(before, codec.decode(id, written)) !== 0) onModify();
+    onMatch?.(codec, id, current);
+    const before = onModify && copyOf(current);
+    const after = write(writer!, id, current);
+    if (before && after && isModified(codec, id, { before, after }, writtenPaths)) onModify();
     matchedId = id;
     matchedCount++;
   };

@@ -9,6 +9,7 @@ import { compileIncrement } from '../update/increment.js';
 import { checkReplacement } from '../update/replacement.js';
 import type { Envelope, Fields } from '../value/value.js';
 import { type CollectionWriter, idChanged } from '../write/collection-writer.js';
+import { writtenEnvelope } from '../write/written-envelope.js';
 import type { Session } from './session.js';
 
 export interface UpsertResult {
@@ -36,12 +37,17 @@ export function insertMany(session: Session, name: string, documents: readonly u
 
 export function replaceById(session: Session, name: string, target: Target, document: unknown): Envelope {
   const writer = writerFor(session, name, target.id);
-  return writer.collection.codec.envelope(target.id, replace(writer, target.id, currentOf(writer, target), document));
+  const stored = replace(writer, target.id, currentOf(writer, target), document);
+  return writtenEnvelope(writer.collection.codec, target.id, stored);
 }
 
 export function updateById(session: Session, name: string, target: Target, update: CompiledUpdate): Envelope {
   const writer = writerFor(session, name, target.id);
-  return writer.collection.codec.envelope(target.id, writer.update(target.id, currentOf(writer, target), update));
+  return writtenEnvelope(
+    writer.collection.codec,
+    target.id,
+    writer.update(target.id, currentOf(writer, target), update),
+  );
 }
 
 export function deleteById(session: Session, name: string, target: Target): void {

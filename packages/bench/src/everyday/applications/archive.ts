@@ -57,6 +57,12 @@ export const archive: Application = {
       sqlite: (sql) => sql.changes("UPDATE reports SET body = json_set(body, '$.revision', ?) WHERE id = ?"),
     }),
     write({
+      name: 'set a field of a large document, by updateById',
+      ask: ({ draw, size, call }) => [call, anyReport(draw, size)],
+      varvedb: ({ reports }, revision, id) => Math.sign(reports.updateById(id, { revision })._version),
+      sqlite: (sql) => sql.changes("UPDATE reports SET body = json_set(body, '$.revision', ?) WHERE id = ?"),
+    }),
+    write({
       name: '$push to a large document',
       ask: ({ draw, size }) => [draw.text(10), anyReport(draw, size)],
       varvedb: ({ reports }, comments, _id) => Number(reports.updateOne({ _id }, { $push: { comments } })),

@@ -1,6 +1,10 @@
 import { inspect } from 'node:util';
-import { VarveError, checkOptionNames } from '#kv';
+import { type ValueSlice, VarveError, checkOptionNames } from '#kv';
+import type { DocumentCodec } from '../../codec/document-codec.js';
+import type { DocumentId } from '../../codec/id.js';
+import { isLarge } from '../../codec/size-class.js';
 import { NO_CLAUSES, shaperOf } from '../../execute/clauses.js';
+import { pathTreeOf } from '../../execute/projection.js';
 import { parseFilter } from '../../filter/parse.js';
 import type { Session } from '../../session/session.js';
 import type { FindOneAndUpdateOptions } from '../../types/index.js';
@@ -44,17 +48,23 @@ function returning(
   // After the write, the element that the filter matched may be gone, so `$` is refused as it is in MongoDB.
   const matched = returnDocument === 'before' ? () => parseFilter(filter, variables) : undefined;
   const context = { filter: matched, ignoresCase, variables };
-  const { ofDocument } = shaperOf({ ...NO_CLAUSES, ...parseProjection(projection, context) });
+  const clauses = { ...NO_CLAUSES, ...parseProjection(projection, context) };
+  const { ofDocument } = shaperOf(clauses);
+  const decode = (codec: DocumentCodec, id: DocumentId, stored: ValueSlice): Fields => {
+    const { included, computed } = clauses;
+    const tree = included && !computed && isLarge(stored) ? pathTreeOf(included) : undefined;
+    return tree ? codec.decodePart(id, stored, tree) : codec.decode(id, stored);
+  };
   return (session, name) => {
     let document: Fields | undefined;
     if (returnDocument === 'before') {
-      write(session, name, { onMatch: (match) => (document = match) });
+      write(session, name, { onMatch: (...match) => (document = decode(...match)) });
     } else {
       const { matchedId, upsertedId: id = matchedId } = write(session, name);
       const { reader, collection } = session.view(name);
       // The write may have made it expire.
       const stored = id === undefined ? undefined : collection?.peek(reader, id);
-      document = stored && collection!.codec.decode(id!, stored);
+      document = stored && decode(collection!.codec, id!, stored);
     }
     return document === undefined ? null : ofDocument(document);
   };
