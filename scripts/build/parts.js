@@ -64,6 +64,7 @@ export const PARTS = {
     'doc/codec/splice.',
     'doc/api/bulk-write.',
     'doc/session/bulk.',
+    'doc/session/change-by-id.',
   ],
   'large-update': ['doc/codec/contrast.', 'doc/write/large-update.'],
   upkeep: ['doc/upkeep/', 'doc/catalog/creation-order.'],

@@ -66,7 +66,7 @@ export type { CollectionInfo, DatabaseInfo } from './upkeep/info.js';
 export type { VersionOptions } from './write/arguments.js';
 export type { BulkWrite } from './api/bulk-write.js';
 export type { BulkOperationsResult, BulkWriteResult } from './session/bulk.js';
-export type { UpsertResult } from './session/by-id.js';
+export type { UpsertResult } from './session/change-by-id.js';
 export type { ChangeEvent, Subscription } from './write/watchers.js';
 export type { BackupOptions, EncryptionKey } from '#kv';
 export type { EncryptionKeyOption } from './upkeep/backup/key-option.js';

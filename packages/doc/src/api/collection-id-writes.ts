@@ -1,13 +1,6 @@
 import { refuseSurplus, unlessIncidental } from '#kv';
-import {
-  type UpsertResult,
-  deleteById,
-  incrementById,
-  insertMany,
-  replaceById,
-  updateById,
-  upsertById,
-} from '../session/by-id.js';
+import { deleteById, insertMany } from '../session/by-id.js';
+import { type UpsertResult, incrementById, replaceById, updateById, upsertById } from '../session/change-by-id.js';
 import type { Scope } from '../session/scope.js';
 import type { NewDocument, NumberPath, Update, UpdateByIdOptions, WithId } from '../types/index.js';
 import type { Envelope } from '../value/value.js';

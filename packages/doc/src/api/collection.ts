@@ -1,7 +1,7 @@
 import { checkOptionNames, refuseSurplus, unlessIncidental } from '#kv';
 import { type BulkOperationsResult, runBulkOperations } from '../session/bulk.js';
 import type { Outcome } from '../session/by-filter.js';
-import type { UpsertResult } from '../session/by-id.js';
+import type { UpsertResult } from '../session/change-by-id.js';
 import type { Scope } from '../session/scope.js';
 import type {
   AnyDocument,

@@ -18,10 +18,9 @@ const PAST_IDS = Uint8Array.of(0xff);
 /** What the expiring indexes of one collection say. Each method takes the time, so that one call can keep to one. */
 export class Expiry {
   readonly now: () => number;
-  /** When a write last found nothing to reclaim. */
-  idleAtMs: number | undefined;
   readonly #indexes: readonly OrderedIndex[];
   readonly #fields: IndexedFields;
+  #idleAtMs: number | undefined;
 
   constructor(codec: DocumentCodec, indexes: readonly OrderedIndex[], now: () => number) {
     this.now = now;
@@ -60,6 +59,12 @@ export class Expiry {
   /** One seek for each index. */
   hasBacklog(reader: Reader, nowMs: number): boolean {
     return this.#indexes.some((index) => withExpired(reader, index, nowMs, (cursor) => cursor.next()));
+  }
+
+  /** `hasBacklog` for a run of writes, which need not each pay for it: a no holds for the rest of its millisecond. */
+  mayHaveBacklog(reader: Reader, nowMs: number): boolean {
+    if (this.#idleAtMs !== nowMs) this.#idleAtMs = this.hasBacklog(reader, nowMs) ? undefined : nowMs;
+    return this.#idleAtMs === undefined;
   }
 
   /** Of documents that have expired and are still stored, the earliest of each index first. */

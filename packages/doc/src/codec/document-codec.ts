@@ -18,6 +18,7 @@ const encoder = new Encoder();
 export class DocumentCodec {
   readonly table: ShapeTable;
   private readonly decoder: Decoder;
+  readonly #readers: Partial<Record<ArrayRule, ExcerptReader>> = {};
 
   constructor(table: ShapeTable) {
     this.table = table;
@@ -79,7 +80,10 @@ export class DocumentCodec {
   }
 
   #excerpt(id: DocumentId, stored: ValueSlice, tree: PathTree, arrays: ArrayRule): Excerpt {
-    const excerpt = new ExcerptReader(this.table.shapes, this.decoder, { arrays }).read(stored, tree);
+    const excerpt = (this.#readers[arrays] ??= new ExcerptReader(this.table.shapes, this.decoder, { arrays })).read(
+      stored,
+      tree,
+    );
     excerpt.value._id = id;
     return excerpt;
   }

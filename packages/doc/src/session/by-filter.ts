@@ -1,6 +1,7 @@
 // The writes that find their own documents. Each runs in a session, which makes it all or nothing.
 
 import { type ValueSlice, invariant } from '#kv';
+import type { OpenCollection } from '../catalog/open-collection.js';
 import type { DocumentCodec } from '../codec/document-codec.js';
 import { type DocumentId, checkId, compareIds } from '../codec/id.js';
 import { forEachRow, mapRows } from '../execute/execution.js';
@@ -18,7 +19,8 @@ import { checkDocument } from '../write/arguments.js';
 import { copyOf } from '../write/changes.js';
 import { type CollectionWriter, idChanged } from '../write/collection-writer.js';
 import { isModified } from '../write/modified.js';
-import { checkExpectsNone, checkVersion, insertFrom, replace } from './by-id.js';
+import { checkVersion } from './by-id.js';
+import { checkExpectsNone, insertFrom, replace } from './change-by-id.js';
 import type { Session } from './session.js';
 import { truncate } from './truncate.js';
 import { NO_NAMES, idOf } from '../execute/reads.js';
@@ -152,7 +154,7 @@ function forMatches(
       writer = session.writer(name);
       visit(match.id, match.stored);
     }
-  } else if (view.collection?.expiry === undefined) {
+  } else if (!mayEvict(view.collection)) {
     forEachRow(view, { filter, order, skip: 0, limit, names: undefined, hint }, (row) => {
       writer ??= session.writer(name);
       visit(row.id(), row.stored());
@@ -166,4 +168,9 @@ function forMatches(
     }
   }
   return { matchedCount, matchedId };
+}
+
+/** A write evicts an expired document only to take a unique value from it. */
+function mayEvict(collection: OpenCollection | undefined): boolean {
+  return collection?.expiry !== undefined && collection.orderedIndexes.some(({ unique }) => unique);
 }

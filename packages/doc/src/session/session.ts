@@ -196,7 +196,8 @@ export class Session implements Scope, WriteContext {
     const result = action(this);
     for (const writer of this.#writers.values()) {
       const { expiry, definition } = writer.collection;
-      if (expiry !== undefined && !this.draft.isDropped(definition.id)) writer.reclaimAlong();
+      if (expiry !== undefined && !this.draft.isDropped(definition.id))
+        writer.reclaimAlong(this.#connection.engine.latest());
     }
     return result;
   }

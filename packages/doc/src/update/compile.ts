@@ -112,9 +112,11 @@ function isPlaced(clause: Clause): clause is Clause<Place> {
 
 /** One clause for each element that a positional operator selects. */
 function placeIn(document: Fields, clauses: readonly Clause[]): Clause<Place>[] {
-  const placed = clauses.flatMap(({ target, ...clause }) =>
-    (target instanceof Place ? [target] : target.placesIn(document)).map((place) => ({ ...clause, target: place })),
-  );
+  const placed: Clause<Place>[] = [];
+  for (const { operator, target, change, newSteps } of clauses) {
+    for (const place of target instanceof Place ? [target] : target.placesIn(document))
+      placed.push({ operator, target: place, change, newSteps });
+  }
   if (clauses.length > 1) checkDisjoint(placed);
   return placed;
 }

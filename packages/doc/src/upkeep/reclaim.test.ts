@@ -115,7 +115,7 @@ test('an index on $updatedAt expires what is left alone', () => {
 
 test('a run of updates looks for expired documents once in a millisecond', () => {
   const [db, c] = expiring(3);
-  const backlog = vi.spyOn(db.connection.view('c').collection.expiry, 'backlog');
+  const backlog = vi.spyOn(db.connection.view('c').collection.expiry, 'hasBacklog');
   vi.setSystemTime(5000);
   for (let n = 0; n < 20; n++) c.updateById('kept', { n });
   expect(backlog).toHaveBeenCalledOnce();

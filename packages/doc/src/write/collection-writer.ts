@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { type ValueSlice, VarveError, type Writer, invariant } from '#kv';
+import { type Reader, type ValueSlice, VarveError, type Writer, invariant } from '#kv';
 import { addToCount } from '../catalog/counts.js';
 import { IdFloors } from '../catalog/id-floors.js';
 import type { OpenCollection } from '../catalog/open-collection.js';
@@ -157,12 +157,13 @@ export class CollectionWriter {
     return count;
   }
 
-  /** Reclaims faster than documents arrive, so that space comes back in a program whose event loop never turns. */
-  reclaimAlong(): void {
-    const { expiry } = this.collection;
-    // Looking takes a seek in each expiring index, which a run of updates need not pay every time.
-    if (expiry === undefined || (this.countChange <= 0 && expiry.idleAtMs === this.#nowMs)) return;
-    if (this.reclaim(RECLAIMED_PER_WRITE + Math.max(0, this.countChange)) === 0) expiry.idleAtMs = this.#nowMs;
+  /**
+   * Reclaims faster than documents arrive, so that space comes back in a program whose event loop never turns.
+   * `committed` is the state that the transaction's writes lie over.
+   */
+  reclaimAlong(committed: Reader): void {
+    if (this.countChange <= 0 && !this.collection.expiry!.mayHaveBacklog(committed, this.#nowMs)) return;
+    this.reclaim(RECLAIMED_PER_WRITE + Math.max(0, this.countChange));
   }
 
   indexWriter(index: Index): IndexWriter | undefined {
