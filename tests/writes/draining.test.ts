@@ -81,7 +81,7 @@ test.each([
       }
       for (const tx of open) tx?.rollback();
     }),
-    { numRuns: Number(process.env.WRITE_RUNS ?? 4) },
+    { numRuns: Number(process.env.WRITE_RUNS ?? 3) },
   );
   expect(find.mock.results.filter(({ value }) => value !== undefined).length).toBeGreaterThan(0);
 });

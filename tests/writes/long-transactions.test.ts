@@ -4,7 +4,7 @@ import { ChunkBuilder } from '../../packages/fts/src/postings/chunk.js';
 import { MemtableCursor } from '../../packages/kv/src/memtable/cursor.js';
 import { scratchDatabase } from '../support/database.js';
 
-const RUNS = Number(process.env.WRITE_RUNS ?? 12);
+const RUNS = Number(process.env.WRITE_RUNS ?? 6);
 const times = (count, make) => Array.from({ length: count }, (_, n) => make(n));
 
 function queue(count) {

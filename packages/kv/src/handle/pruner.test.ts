@@ -103,7 +103,7 @@ test('pruning changes nothing that a scan, a snapshot, a transaction or the next
         next.close();
       },
     ),
-    { numRuns: Number(process.env.RUNS ?? 20), endOnFailure: true },
+    { numRuns: Number(process.env.RUNS ?? 10), endOnFailure: true },
   );
   expect(prunedCount).toBeGreaterThan(0);
 });

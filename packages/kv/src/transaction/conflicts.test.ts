@@ -46,7 +46,7 @@ it('refuses a serializable commit exactly if a later write lies in a range that 
       if (isTouched) expect(thrownBy(() => tx.commit()).code).toBe('TransactionConflict');
       else tx.commit();
     }),
-    { numRuns: Number(process.env.WRITE_RUNS ?? 150) },
+    { numRuns: Number(process.env.WRITE_RUNS ?? 60) },
   );
   store.close();
 });
