@@ -75,6 +75,14 @@ const pipeline = fc
       ]),
       matchOn('sku'),
     ),
+    one(['$tags', 'tags'], ['$items', 'items.sku'], ['$o', 'o.x']).chain(([path, key]) =>
+      fc.tuple(
+        start,
+        unwindOf(path),
+        one(1, -1, -1).map((sign) => ({ $sort: { [key]: sign } })),
+        record({ $limit: one(1, 3, 30) }),
+      ),
+    ),
   )
   .map((parts) => parts.flat());
 
@@ -100,6 +108,8 @@ const ODDITIES = [
   { items: [[{ sku: 'a' }], 5] },
   { items: [{ sku: ['a', ['b']] }] },
   { items: { sku: 'a' } },
+  { items: [{ sku: ['x', 'y', 'z'] }, 'z'] },
+  { items: [[{ sku: true }]], tags: [['z']] },
   { o: [{ x: 'a' }, { x: ['b'] }] },
   { o: { x: ['a', 'b'], y: 1 } },
   { o: { x: [['a']] } },

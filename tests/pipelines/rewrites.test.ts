@@ -26,7 +26,7 @@ const matchOn = (...paths) => {
 const sortBy = (...paths) => fc.tuple(one(...paths), one(1, -1)).map(([path, sign]) => ({ $sort: { [path]: sign } }));
 const page = one([{ $limit: 3 }], [{ $skip: 2 }, { $limit: 2 }]);
 const start = some(matchOn('g', 'v'));
-const key = one('g', 'v', 'm', 'o.x', 'ref', '_id');
+const key = one('g', 'v', 'm', 'o.x', 'ref', '_id', 'u');
 const join = (more) =>
   record({
     $lookup: record({
@@ -96,7 +96,7 @@ const pipeline = fc.oneof(
   sequence(start, unwind('$m'), some(matchOn('m')), sortBy('v', 'g', 'm'), page),
   sequence(start, some(fc.oneof(join(), reshaping)), record({ $facet: record({ a: branch, b: branch }) })),
 );
-const INDEXES = ['g', 'v', 'g,v', '-g,v', 'm', 'o.x', 'ref'];
+const INDEXES = ['g', 'v', 'g,v', '-g,v', 'm', 'o.x', 'ref', '!u'];
 const world = record({
   seed: fc.nat(),
   indexes: fc.subarray(INDEXES, { minLength: 3 }),
@@ -112,6 +112,7 @@ function documentsOf(seed, odd) {
     v: pick(0, 1, 2, 6, 7, 8, 9, n % 2 === 0 ? 0 : odd),
     m: pick([0, 7], [1], [], 2, odd),
     o: pick({ x: 0 }, { x: 1 }, { x: 7 }, { x: odd }),
+    u: n % 9 === 0 ? null : n - 1,
     ref: `k${pick(1, 2, 3, 30)}`,
   }));
 }
@@ -145,8 +146,9 @@ test('they read what their answers need', () => {
     v,
     parent: `k${v >> 1}`,
     m: [1, 2],
+    notes: [{ at: 2 * v }, { at: 2 * v + 1 }],
   }));
-  const main = fill(scratchDatabase(), 'main', documents, ['v', 'g', 'half,v', 'parent']);
+  const main = fill(scratchDatabase(), 'main', documents, ['v', 'g', 'half,v', 'parent', 'notes.at']);
   const newest = (path) => [{ $sort: { [path]: -1 } }, { $limit: 2 }];
   const parent = { $lookup: { from: 'main', localField: 'parent', foreignField: '_id', as: 'j' } };
   const sameHalf = (pipeline) => ({
@@ -167,6 +169,7 @@ test('they read what their answers need', () => {
     [{ $unionWith: 'main' }, ...newest('v')],
     [{ $project: { time: '$v' } }, ...newest('time')],
     [{ $unwind: '$m' }, ...newest('v')],
+    [{ $unwind: '$notes' }, ...newest('notes.at')],
   ];
   for (const [n, stages] of cases.entries()) {
     const { documentsRead, returned } = main.aggregate(stages).explain({ analyze: true });

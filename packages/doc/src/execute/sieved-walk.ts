@@ -1,24 +1,36 @@
-import type { Access, FieldCheck } from '../plan/access.js';
+import type { OrderedIndex } from '../index/ordered/ordered-index.js';
+import type { Access } from '../plan/access.js';
 import type { Needle } from '../plan/needles.js';
 import { END, MAX_WHOLE_BYTES } from '../value/tags.js';
 import { startOfField } from './key-rows.js';
 import type { Pause } from './meter.js';
 import type { Entry, Walk } from './walk.js';
 
-/** Each byte of a key's text, with the letters of ASCII in lower case. A key spells a byte as one more than it is. */
-const LOWERED = Uint8Array.from({ length: 256 }, (_, byte) => (byte > 0x41 && byte <= 0x5b ? byte + 0x20 : byte));
-const UNCHANGED = Uint8Array.from({ length: 256 }, (_, byte) => byte);
+/** From a letter of ASCII to the same in lower case. */
+const CASE_STEP = 0x20;
+
+/** A check, as it is made on each key. */
+interface Sieve {
+  readonly fieldNumber: number;
+  readonly needles: readonly Needle[];
+  /** What to XOR with each byte of the field. */
+  readonly mask: number;
+}
 
 /** The entries of a walk whose strings hold the needles of some checks. It makes no string of the others. */
 export class SievedWalk implements Walk {
   readonly #source: Walk;
-  readonly #index: NonNullable<Access['index']>;
-  readonly #checks: readonly FieldCheck[];
+  readonly #index: OrderedIndex;
+  readonly #sieves: readonly Sieve[];
+  readonly #prefixLength: number;
 
-  constructor(source: Walk, { index, checks }: Access) {
+  constructor(source: Walk, access: Access) {
+    const index = (this.#index = access.index!);
     this.#source = source;
-    this.#index = index!;
-    this.#checks = checks.filter(({ needles }) => needles !== undefined);
+    this.#prefixLength = index.prefix.length;
+    this.#sieves = access.checks.flatMap(({ fieldNumber, needles }) =>
+      needles ? { fieldNumber, needles, mask: index.signOf(fieldNumber) < 0 ? 0xff : 0 } : [],
+    );
   }
 
   next(): Entry | Pause | undefined {
@@ -33,13 +45,13 @@ export class SievedWalk implements Walk {
   }
 
   #passes(key: Buffer): boolean {
-    const index = this.#index;
-    for (const { fieldNumber, needles } of this.#checks) {
-      const start = startOfField(index, key, fieldNumber);
-      const mask = index.signOf(fieldNumber) < 0 ? 0xff : 0;
+    const sieves = this.#sieves;
+    for (let at = 0; at < sieves.length; at++) {
+      const { fieldNumber, needles, mask } = sieves[at];
+      const start = fieldNumber === 0 ? this.#prefixLength : startOfField(this.#index, key, fieldNumber);
       let i = 0;
-      while (i < needles!.length && !mayHold(key, start, mask, needles![i])) i++;
-      if (i === needles!.length) return false;
+      while (i < needles.length && !mayHold(key, start, mask, needles[i])) i++;
+      if (i === needles.length) return false;
     }
     return true;
   }
@@ -47,15 +59,24 @@ export class SievedWalk implements Walk {
 
 /** For the string that starts at `start`. One that was cut may hold anything. */
 function mayHold(key: Buffer, start: number, mask: number, { bytes, ignoresCase }: Needle): boolean {
-  const spelling = ignoresCase ? LOWERED : UNCHANGED;
-  const first = bytes[0];
-  for (let at = start + 1; at < start + MAX_WHOLE_BYTES - bytes.length; at++) {
-    const byte = spelling[key[at] ^ mask];
-    if (byte === END) return false;
-    if (byte !== first) continue;
+  const first = bytes[0] ^ mask;
+  const firstInUpperCase = ignoresCase && isUpperCase(bytes[0] - CASE_STEP) ? (bytes[0] - CASE_STEP) ^ mask : first;
+  const last = start + MAX_WHOLE_BYTES - bytes.length;
+  for (let at = start + 1; at < last; at++) {
+    const byte = key[at];
+    if (byte === (END ^ mask)) return false;
+    if (byte !== first && byte !== firstInUpperCase) continue;
     let length = 1;
-    while (length < bytes.length && spelling[key[at + length] ^ mask] === bytes[length]) length++;
+    for (; length < bytes.length; length++) {
+      const next = key[at + length] ^ mask;
+      if ((ignoresCase && isUpperCase(next) ? next + CASE_STEP : next) !== bytes[length]) break;
+    }
     if (length === bytes.length) return true;
   }
   return true;
+}
+
+/** A key spells a byte as one more than it is. */
+function isUpperCase(byte: number): boolean {
+  return byte > 0x41 && byte <= 0x5b;
 }

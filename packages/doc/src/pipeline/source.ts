@@ -3,21 +3,20 @@ import type { ValueSlice } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { ScopedView } from '../catalog/view.js';
 import type { DocumentId } from '../codec/id.js';
-import { Execution, executionOf } from '../execute/execution.js';
+import { type Execution, executionOf } from '../execute/execution.js';
 import { PAUSE } from '../execute/meter.js';
 import type { Row } from '../execute/rows.js';
 import { select } from '../execute/selection.js';
-import { mayThrow } from '../filter/ready.js';
 import type { Request } from '../plan/request.js';
 import { extended } from '../value/extended.js';
 import type { Fields } from '../value/value.js';
 import { narrowedPlan, requirementsOf } from './narrowed-plan.js';
-import { type Plan, chain, maySortFirst, planFrom } from './plan.js';
-import { withSortFirst } from './rewrites.js';
+import { type Plan, chain } from './plan.js';
+import { forBestElements } from './shortcuts/best-elements.js';
 import { coveredGroup, coveredUnwoundGroup } from './shortcuts/covered-group.js';
-import { hasDirectRoute, isDirect } from './shortcuts/direct.js';
 import { forFirstGroups } from './shortcuts/first-groups.js';
 import { semiJoined } from './shortcuts/semi-join.js';
+import { sortedByIndex } from './shortcuts/sorted-unwinding.js';
 import { type UnwoundGroup, unwoundGroup, unwoundGroupOf } from './shortcuts/unwound-group.js';
 import { type Flow, type Names, type Run, STAGE_COST, type Stage } from './stage.js';
 
@@ -26,14 +25,14 @@ export type Decode = (id: DocumentId, stored: ValueSlice) => Fields;
 export function flowOf(view: ScopedView, plan: Plan, run: Run): Flow {
   const { request, stages } = plan;
   const unwound = unwoundGroupOf(stages);
-  if (unwound !== undefined) return unwoundFlowOf(view, plan, unwound, run);
+  if (unwound !== undefined) return unwoundGroupFlowOf(view, plan, unwound, run);
   const first = stages.at(0);
   if (first?.shortcut || first?.grouping) return shortFlowOf(view, narrowedPlan(plan), run);
   const at = stages.findIndex(({ isOneToOne, clause }) => !isOneToOne && clause?.kind !== 'sort');
   const flow = at > 0 ? stages[at].shortcutAfter?.(stages.slice(0, at), view, request, run) : undefined;
   if (flow !== undefined) return chain(flow, stages, run, at + 1);
   if (stages.some(({ join }) => join)) return joinFlowOf(view, plan, run);
-  return plainFlowOf(view, narrowedPlan(sortedByIndex(view, plan)), run);
+  return first?.unwinding ? unwindingFlowOf(view, plan, run) : plainFlowOf(view, narrowedPlan(plan), run);
 }
 
 function* shortFlowOf(view: ScopedView, plan: Plan, run: Run): Flow {
@@ -50,22 +49,14 @@ function* joinFlowOf(view: ScopedView, plan: Plan, run: Run): Flow {
   yield* plainFlowOf(view, narrowedPlan(yield* semiJoined(view, plan, run.meter)), run);
 }
 
-/** Moves a limited sort ahead of `$unwind` too, where an index gives its order. */
-function sortedByIndex(view: ScopedView, plan: Plan): Plan {
-  const { request, stages } = plan;
-  if (!stages.at(0)?.unwinding || !view.collection || !maySortFirst(request)) return plan;
-  const neverThrows = ({ unwinding, clause }: Stage): boolean =>
-    unwinding !== undefined || (clause?.kind === 'match' && !mayThrow(clause.filter));
-  const moved = withSortFirst(stages, (crossed) => crossed.every(neverThrows));
-  const sorted = moved && planFrom(request, moved);
-  if (sorted === undefined) return plan;
-  const narrowed = narrowedPlan(sorted).request;
-  const isServed =
-    hasDirectRoute(new Execution(view, narrowed)) || (narrowed !== sorted.request && isDirect(view, sorted.request));
-  return isServed ? sorted : plan;
+function* unwindingFlowOf(view: ScopedView, plan: Plan, run: Run): Flow {
+  yield* (
+    sortedByIndex(view, plan, run) ??
+    plainFlowOf(view, narrowedPlan(yield* forBestElements(view, plan, run.meter)), run)
+  );
 }
 
-function* unwoundFlowOf(view: ScopedView, whole: Plan, unwound: UnwoundGroup, run: Run): Flow {
+function* unwoundGroupFlowOf(view: ScopedView, whole: Plan, unwound: UnwoundGroup, run: Run): Flow {
   const { required, stages } = requirementsOf(whole.stages.slice(1));
   const covered = yield* coveredUnwoundGroup(view, whole.request, unwound, required, run);
   if (covered !== undefined) return yield* chain(covered, stages, run, unwound.stageCount - 1);

@@ -3,10 +3,11 @@ import type { ScopedView } from '../../catalog/view.js';
 import { type DocumentId, compareIds } from '../../codec/id.js';
 import { Execution } from '../../execute/execution.js';
 import { Meter } from '../../execute/meter.js';
+import { pointRead } from '../../execute/point-read.js';
 import { allMatches } from '../../execute/reads.js';
 import { fetchStored } from '../../execute/rows.js';
 import { ignoringCase } from '../../filter/ignore-case.js';
-import { type FilterNode, allOf, condition } from '../../filter/tree.js';
+import { type FilterNode, allOf, condition, conjunctsOf } from '../../filter/tree.js';
 import { isNarrowed } from '../../plan/access.js';
 import { FETCH_COST } from '../../plan/costs.js';
 import { isGuarded } from '../../plan/guards.js';
@@ -35,8 +36,7 @@ export class Finder {
   readonly #keys: readonly JoinKey[];
   readonly #idKey: number;
   readonly #decode: Decode;
-  /** No field of a match is read, so only their number counts. */
-  readonly #isCount: boolean;
+  readonly #names: Names;
   readonly #run: Run;
   #table: HashTable | undefined;
   /** Of searches, and of the documents that they found. */
@@ -49,7 +49,7 @@ export class Finder {
     this.#keys = keys;
     this.#idKey = keys.findIndex(isIdKey);
     this.#decode = decoderOf(this.#collection, names);
-    this.#isCount = names?.length === 0;
+    this.#names = names;
     this.#run = run;
     // A scan would make a serializable transaction conflict with every write to the collection.
     this.#readsBeforeTable = isGuarded(view.reader)
@@ -65,14 +65,24 @@ export class Finder {
       : this.#afterBuilding(valuesByKey, { isOptional: true });
   }
 
-  #search(valuesByKey: ValuesByKey): Flow {
+  #search(valuesByKey: ValuesByKey): Fields[] | Flow {
     const ids = this.#idKey < 0 ? undefined : valuesByKey[this.#idKey];
     if (ids !== undefined) return this.#byIds(ids);
     const { meter } = this.#run;
-    const execution = indexSearch(this.#view, this.#keys, valuesByKey, meter, { isCount: this.#isCount });
+    const filter = allOf(conditionsOf(this.#keys, valuesByKey));
+    const claimed = this.#names === undefined ? pointRead(this.#view, filter) : undefined;
+    if (claimed !== undefined) {
+      meter.work += 2 * FETCH_COST;
+      meter.entriesRead += claimed.length;
+      meter.documentsRead += claimed.length;
+      return claimed;
+    }
+    // If no field of a match is read, only their number counts.
+    const isCount = this.#names?.length === 0;
+    const execution = indexSearch(this.#view, filter, meter, { isCount });
     if (execution === undefined) return this.#afterBuilding(valuesByKey, { isOptional: false });
     meter.work += PLAN_COST;
-    if (this.#isCount) return this.#counted(execution);
+    if (isCount) return this.#counted(execution);
     return rowsOf(execution, (row) => {
       this.#readsBeforeTable--;
       return this.#decode(row.id(), row.stored());
@@ -141,7 +151,8 @@ export class Finder {
 export function strategyOf(view: ScopedView, keys: readonly JoinKey[]): Pick<StageExplanation, 'strategy' | 'index'> {
   if (keys.some(isIdKey)) return { strategy: 'ids' };
   const samples = keys.map(() => ['']);
-  const index = view.collection && indexSearch(view, keys, samples, new Meter())?.route.legs[0].access.index;
+  const index =
+    view.collection && indexSearch(view, allOf(conditionsOf(keys, samples)), new Meter())?.route.legs[0].access.index;
   return index ? { strategy: 'index', index: index.name } : { strategy: 'hash' };
 }
 
@@ -159,13 +170,11 @@ export function conditionsOf(keys: readonly JoinKey[], valuesByKey: ValuesByKey)
 /** Undefined if no index narrows the search for these values. */
 function indexSearch(
   view: ScopedView,
-  keys: readonly JoinKey[],
-  valuesByKey: ValuesByKey,
+  filter: FilterNode,
   meter: Meter,
   { isCount = false } = {},
 ): Execution | undefined {
-  const conditions = conditionsOf(keys, valuesByKey);
-  const filter = allOf(conditions);
+  const conditions = conjunctsOf(filter);
   const request = isCount ? allMatches(filter) : { filter, order: BY_ID, skip: 0, limit: Infinity, names: undefined };
   const execution = new Execution(view, request, meter);
   execution.preferIndexes();

@@ -17,7 +17,7 @@ import { type Steps, isPosition } from '../../value/path.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
 import { setNestedField } from '../nested-field.js';
-import { chain, planOf } from '../plan.js';
+import { type Plan, chain, planOf } from '../plan.js';
 import { keepingTies, readsEnvelope, rearranged } from '../rearrange.js';
 import { flowOf } from '../source.js';
 import {
@@ -31,7 +31,6 @@ import {
   isDue,
   union,
 } from '../stage.js';
-import { matchStage } from '../stages/simple.js';
 import { Finder, conditionsOf, strategyOf } from './finder.js';
 import { type JoinKey, expressionKeys, fieldKey, isIdKey, keyIgnoringCase } from './keys.js';
 import { paysToSeek } from './seeking.js';
@@ -98,7 +97,7 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context, f
   const needsPlanner = stages.some(readsEnvelope);
   const startJoin = (run: Run): Join => {
     if (keys.length === 0) return plannedJoin(from, stages, run, isSameForAll);
-    if (needsPlanner) return replannedJoin(from, keys, stages, run);
+    if (needsPlanner) return replannedJoin(from, keys, planOf(stages), run);
     const used = target.length === 1 ? usedFields(target[0], following, outer) : undefined;
     const keyed = keyedJoin(from, keys, stages, run, used);
     return stages.length === 0 ? keyed : seekingJoin(from, keys, stages, run, keyed);
@@ -144,16 +143,12 @@ function plannedJoin(from: string, stages: readonly Stage[], run: Run, isSameFor
 }
 
 /** Gives the planner the keys and the leading stages together, for each document. Only it can read envelopes. */
-function replannedJoin(from: string, keys: readonly JoinKey[], stages: readonly Stage[], run: Run): Join {
+function replannedJoin(from: string, keys: readonly JoinKey[], { request, stages }: Plan, run: Run): Join {
   const view = run.view.beside(from);
   return (document, holding) => {
-    const filter = allOf(
-      conditionsOf(
-        keys,
-        keys.map((key) => key.values(document)),
-      ),
-    );
-    return gather(flowOf(view, planOf([matchStage(filter), ...stages]), run), holding);
+    const valuesByKey = keys.map((key) => key.values(document));
+    const filter = allOf([...conditionsOf(keys, valuesByKey), request.filter]);
+    return gather(flowOf(view, { request: { ...request, filter }, stages }, run), holding);
   };
 }
 
@@ -166,9 +161,8 @@ function seekingJoin(from: string, keys: readonly JoinKey[], written: readonly S
   const view = run.view.beside(from);
   if (view.collection === undefined || keys.some(isIdKey)) return keyed;
   const { meter } = run;
-  const stages = keepingTies(written);
-  const plan = planOf(stages);
-  const replanned = replannedJoin(from, keys, stages, run);
+  const plan = planOf(keepingTies(written));
+  const replanned = replannedJoin(from, keys, plan, run);
   let looksLeft = MAX_LOOKS;
   let seeksLeft: number | undefined;
   /** What `keyed` may still cost beyond what seeks would. */
