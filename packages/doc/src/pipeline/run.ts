@@ -7,7 +7,7 @@ import { sizeOf } from '../value/size.js';
 import type { Fields, Value } from '../value/value.js';
 import { Holding, Memory } from './memory.js';
 import { type Plan, wantedOf } from './plan.js';
-import { flowOf, requestOf } from './source.js';
+import { flowOf, requestOf } from './flow.js';
 import type { Flow, Run, StageExplanation } from './stage.js';
 
 /** A plan for one run, since its stages keep variables and tables. */

@@ -19,7 +19,7 @@ import { Holding, gather } from '../memory.js';
 import { setNestedField } from '../nested-field.js';
 import { type Plan, chain, planOf } from '../plan.js';
 import { keepingTies, readsEnvelope, rearranged } from '../rearrange.js';
-import { flowOf } from '../source.js';
+import { flowOf } from '../flow.js';
 import {
   type Context,
   type Flow,

@@ -13,7 +13,7 @@ import { Holding, gather } from '../memory.js';
 import { type Plan, chain, isLimitedOrCounted, needsOf, planFrom } from '../plan.js';
 import { keepingTies, readsEnvelope, rearranged } from '../rearrange.js';
 import { isCoveredCount } from '../shortcuts/covered-group.js';
-import { flowOf } from '../source.js';
+import { flowOf } from '../flow.js';
 import { type Context, type Flow, type Names, type Run, type Stage, isDue, ready, union } from '../stage.js';
 import { outputName } from './outputs.js';
 

@@ -1,7 +1,7 @@
 import { checkCollectionName } from '../../catalog/names.js';
 import { namedOperands } from '../../expression/forms.js';
 import { type Plan, planOf } from '../plan.js';
-import { flowOf } from '../source.js';
+import { flowOf } from '../flow.js';
 import type { Context, Flow, Stage } from '../stage.js';
 
 export function unionWith(operand: unknown, { variables, parse }: Context): Stage {
