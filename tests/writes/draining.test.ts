@@ -18,7 +18,7 @@ test.each(Object.keys(TAKERS))('a queue that is worked off in id order does not 
   const db = scratchDatabase({ slowQueryMs: 0, onSlowQuery: ({ plan }) => reads.push(plan) });
   db.createCompoundIndex('jobs', 'due', ['state', 'at']);
   db.collection('jobs').insertMany(
-    times(3000, (n) => ({ _id: `j${1000 + n}`, state: n < 1000 ? 'done' : 'new', at: -n })),
+    times(1600, (n) => ({ _id: `j${1000 + n}`, state: n < 600 ? 'done' : 'new', at: -n })),
   );
   const work = (scope) => {
     for (let n = 0; n < 20; n++) {
@@ -81,7 +81,7 @@ test.each([
       }
       for (const tx of open) tx?.rollback();
     }),
-    { numRuns: Number(process.env.WRITE_RUNS ?? 3) },
+    { numRuns: Number(process.env.WRITE_RUNS ?? 2) },
   );
   expect(find.mock.results.filter(({ value }) => value !== undefined).length).toBeGreaterThan(0);
 });

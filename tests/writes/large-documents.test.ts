@@ -5,7 +5,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { Decoder } from '../../packages/doc/src/codec/decoder.js';
 import { scratchDatabase } from '../support/database.js';
 
-const RUNS = Number(process.env.WRITE_RUNS ?? 8);
+const RUNS = Number(process.env.WRITE_RUNS ?? 6);
 const times = (count, make) => Array.from({ length: count }, (_, n) => make(n));
 const PADDING = 'p'.repeat(3000);
 

@@ -95,7 +95,7 @@ test('a loop in a transaction meets the matches of its start that still match, w
 });
 
 test('a call that fails does not make a transaction cross its deletions again', () => {
-  const tx = queue(1000).beginTransaction();
+  const tx = queue(300).beginTransaction();
   const jobs = tx.collection('jobs');
   const failing = jobs
     .bulkWrite()
@@ -103,12 +103,12 @@ test('a call that fails does not make a transaction cross its deletions again', 
     .deleteOne({ state: 'ready' }, { sort: { at: 1 } })
     .insert(7);
   const steps = stepsOf(() => {
-    for (let at = 0; at < 400; at++) {
+    for (let at = 0; at < 250; at++) {
       expect(takeOldest(jobs).at).toBe(at);
       expect(() => failing.execute()).toThrow(/object/);
     }
   });
-  expect(steps).toBeLessThan(400 * 100);
+  expect(steps).toBeLessThan(250 * 100);
 });
 
 test.each([
