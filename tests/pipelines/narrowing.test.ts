@@ -232,3 +232,25 @@ test('sums, nested keys and the counts of tags need no documents, and are report
   main.updateOne({ tags: 't1' }, { $push: { tags: 't1' } });
   expect(cloud.execute()).toEqual([{ _id: 't1', count: 401 }]);
 });
+
+test('a repeated tag is counted however it comes', () => {
+  const repeated = { _id: 'odd', tags: ['x', 'x'] };
+  const ways = [
+    (main) => main.insertMany([repeated, ...orders()]),
+    (main) => main.updateOne({ _id: 'long' }, { $push: { tags: 'x' } }),
+    (main) => main.updateOne({ _id: 'long' }, { $set: { 'tags.1': 'x' } }),
+  ];
+  const cloud = [{ $unwind: '$tags' }, { $sortByCount: '$tags' }, { $match: { _id: 'x' } }];
+  const long = { _id: 'long', tags: ['x', ...Array.from({ length: 40 }, (_, n) => `${n}`.padEnd(80))] };
+  for (const write of ways) {
+    const db = scratchDatabase();
+    const main = fill(db, 'main', [long], ['tags']);
+    main.aggregate(cloud.slice(0, 2)).execute();
+    const count = db.runTransaction((tx) => {
+      write(tx.collection('main'));
+      return tx.collection('main').aggregate(cloud).execute()[0].count;
+    });
+    expect(count).toBeGreaterThan(1);
+    expect(main.aggregate(cloud).execute()).toEqual(stageByStage(db, cloud));
+  }
+});

@@ -193,3 +193,24 @@ test('a join that narrows by a range never turns for good to all the matches of 
   expect(joined.explain({ analyze: true }).entriesRead).toBeGreaterThan(1400);
   expect(joined.execute().every(({ j }) => j.length === 1)).toBe(true);
 });
+
+test('a stage that is spared some documents is spared them with or without an index', () => {
+  const risky = { $set: { share: { $divide: [1, '$v'] } } };
+  const join = (pipeline) => ({ $lookup: { from: 'main', localField: 'g', foreignField: 'g', pipeline, as: 'j' } });
+  const pipelines = [
+    [join([risky, { $count: 'n' }])],
+    [join([risky, { $sort: { v: -1 } }, { $limit: 1 }])],
+    [
+      {
+        $facet: {
+          counts: [{ $sortByCount: '$g' }],
+          ones: [risky, { $group: { _id: '$v', shares: { $push: '$share' } } }, { $match: { _id: 1 } }],
+        },
+      },
+    ],
+  ];
+  const documents = [0, 1].map((v) => ({ _id: `k${v}`, g: 1, v }));
+  const [plain, indexed] = [[], ['g,v']].map((indexes) => fill(scratchDatabase(), 'main', documents, indexes));
+  for (const stages of pipelines)
+    expect(plain.aggregate(stages).execute()).toEqual(indexed.aggregate(stages).execute());
+});

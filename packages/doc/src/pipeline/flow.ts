@@ -21,8 +21,8 @@ export function flowOf(view: ScopedView, plan: Plan, run: Run): Flow {
   const at = stages.findIndex(({ isOneToOne, clause }) => !isOneToOne && clause?.kind !== 'sort');
   const flow = at > 0 ? stages[at].shortcutAfter?.(stages.slice(0, at), view, request, run) : undefined;
   if (flow !== undefined) return chain(flow, stages, run, at + 1);
-  if (stages.some(({ join }) => join)) return joinFlowOf(view, plan, run);
-  return first?.unwinding ? unwindingFlowOf(view, plan, run) : plainFlowOf(view, narrowedPlan(plan), run);
+  const mayLookFirst = first?.unwinding !== undefined || first?.join !== undefined;
+  return mayLookFirst ? informedFlowOf(view, plan, run) : plainFlowOf(view, narrowedPlan(plan), run);
 }
 
 function* shortFlowOf(view: ScopedView, plan: Plan, run: Run): Flow {
@@ -35,15 +35,12 @@ function* shortFlowOf(view: ScopedView, plan: Plan, run: Run): Flow {
   yield* flow ? chain(flow, stages, run, 1) : plainFlowOf(view, { request, stages }, run);
 }
 
-function* joinFlowOf(view: ScopedView, plan: Plan, run: Run): Flow {
-  yield* plainFlowOf(view, narrowedPlan(yield* semiJoined(view, plan, run.meter)), run);
-}
-
-function* unwindingFlowOf(view: ScopedView, plan: Plan, run: Run): Flow {
-  yield* (
-    sortedByIndex(view, plan, run) ??
-    plainFlowOf(view, narrowedPlan(yield* forBestElements(view, plan, run.meter)), run)
-  );
+/** For joins and unwindings, whose query a look at an index may narrow. */
+function* informedFlowOf(view: ScopedView, plan: Plan, run: Run): Flow {
+  const sorted = plan.stages[0].unwinding && sortedByIndex(view, plan, run);
+  if (sorted !== undefined) return yield* sorted;
+  const joined = yield* semiJoined(view, plan, run.meter);
+  yield* plainFlowOf(view, narrowedPlan(yield* forBestElements(view, joined, run.meter)), run);
 }
 
 function* unwoundGroupFlowOf(view: ScopedView, whole: Plan, unwound: UnwoundGroup, run: Run): Flow {

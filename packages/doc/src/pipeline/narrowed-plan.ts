@@ -2,7 +2,7 @@
 import { mayThrow } from '../filter/ready.js';
 import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
 import { isPaged } from '../plan/request.js';
-import type { Plan } from './plan.js';
+import { type Plan, rewritten } from './plan.js';
 import { mayPass } from './rearrange.js';
 import type { Stage } from './stage.js';
 import { matchStage } from './stages/simple.js';
@@ -22,6 +22,21 @@ export function narrowedPlan(plan: Plan): Plan {
   return required.length === 0
     ? plan
     : { request: { ...request, filter: allOf([request.filter, ...required]) }, stages };
+}
+
+/**
+ * For stages that are given documents, but would be planned if some index served them. Each meets the same documents
+ * either way, and so throws the same.
+ */
+export function asIfPlanned(written: readonly Stage[]): readonly Stage[] {
+  // A sort that its limit cannot follow would hold whole documents here.
+  const all = rewritten(written, (crossed) => crossed.every(({ isOneToOne }) => isOneToOne));
+  if (!all.some(({ narrow }) => narrow)) return all;
+  const { required, stages } = requirementsOf(all);
+  const [{ clause }] = all;
+  const tested = clause?.kind === 'match' ? conjunctsOf(clause.filter) : [];
+  const implied = required.filter((node) => !tested.includes(node));
+  return implied.length === 0 ? all : [matchStage(allOf(implied)), ...stages];
 }
 
 export function requirementsOf(given: readonly Stage[]): Requirements {

@@ -20,11 +20,7 @@ export function planOf(written: readonly Stage[], hint?: Request['hint']): Plan 
 
 /** For stages that start from the rows of `start`. */
 export function planFrom(start: Request, written: readonly Stage[]): Plan {
-  let all = rearranged(written);
-  const take = (rewritten: Stage[] | undefined): void => void (all = rewritten ? rearranged(rewritten) : all);
-  take(withUnionsNarrowed(all));
-  take(withoutUnread(all));
-  if (maySortFirst(start)) take(withSortFirst(all, paysWithoutIndex));
+  const all = rewritten(written, (crossed) => maySortFirst(start) && paysWithoutIndex(crossed));
   let request = start;
   let planned = 0;
   for (let next; (next = absorb(request, all.at(planned)?.clause)); planned++) request = next;
@@ -32,6 +28,16 @@ export function planFrom(start: Request, written: readonly Stage[]): Plan {
   const consumer = stages.find((stage) => !isStreaming(stage));
   const order = consumer?.isOrderFree && !isPaged(request) ? undefined : request.order;
   return { request: extended(request, { order, names: needsOf(stages), isStreamed: leadsToLimit(stages) }), stages };
+}
+
+/** `sortsFirst` tells whether a limited sort is to move ahead of some stages. */
+export function rewritten(written: readonly Stage[], sortsFirst: (crossed: readonly Stage[]) => boolean): Stage[] {
+  let all = rearranged(written);
+  const take = (other: Stage[] | undefined): void => void (all = other ? rearranged(other) : all);
+  take(withUnionsNarrowed(all));
+  take(withoutUnread(all));
+  take(withSortFirst(all, sortsFirst));
+  return all;
 }
 
 export function maySortFirst(request: Request): boolean {

@@ -16,9 +16,10 @@ import { invalidQuery } from '../../value/invalid-query.js';
 import { type Steps, isPosition } from '../../value/path.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
+import { asIfPlanned } from '../narrowed-plan.js';
 import { setNestedField } from '../nested-field.js';
 import { type Plan, chain, planOf } from '../plan.js';
-import { keepingTies, readsEnvelope, rearranged } from '../rearrange.js';
+import { keepingTies, readsEnvelope } from '../rearrange.js';
 import { flowOf } from '../flow.js';
 import {
   type Context,
@@ -122,7 +123,7 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context, f
 /** `used`: the fields that will be read from what it gives. */
 function keyedJoin(from: string, keys: readonly JoinKey[], written: readonly Stage[], run: Run, used: Names): Join {
   const view = run.view.beside(from);
-  const stages = rearranged(written);
+  const stages = asIfPlanned(written);
   const names = stages.reduceRight((later, stage) => stage.needs(later), used);
   const finder = view.collection && new Finder(view, keys, names, run);
   return (document, holding) => {

@@ -10,8 +10,9 @@ import { invalidQuery } from '../../value/invalid-query.js';
 import { sizeOf } from '../../value/size.js';
 import { type Fields, isPlainObject } from '../../value/value.js';
 import { Holding, gather } from '../memory.js';
+import { asIfPlanned } from '../narrowed-plan.js';
 import { type Plan, chain, isLimitedOrCounted, needsOf, planFrom } from '../plan.js';
-import { keepingTies, readsEnvelope, rearranged } from '../rearrange.js';
+import { keepingTies, readsEnvelope } from '../rearrange.js';
 import { isCoveredCount } from '../shortcuts/covered-group.js';
 import { flowOf } from '../flow.js';
 import { type Context, type Flow, type Names, type Run, type Stage, isDue, ready, union } from '../stage.js';
@@ -19,7 +20,7 @@ import { outputName } from './outputs.js';
 
 interface Facets {
   readonly names: readonly string[];
-  readonly pipelines: readonly Stage[][];
+  readonly pipelines: readonly (readonly Stage[])[];
 }
 
 /** The input is handed to the pipelines in portions of about this size, and is never held whole. */
@@ -69,7 +70,7 @@ export function facet(operand: unknown, { variables, parse }: Context, preceding
   const written = isPlainObject(operand) ? Object.entries(operand) : [];
   if (written.length === 0) throw needs('$facet', 'an object of one or more pipelines', operand);
   const names = written.map(([name]) => outputName('$facet', name));
-  const pipelines = written.map(([, pipeline]) => rearranged(parse(pipeline, variables)));
+  const pipelines = written.map(([, pipeline]) => asIfPlanned(parse(pipeline, variables)));
   if (pipelines.flat().some(({ name }) => name === '$facet')) throw invalidQuery('A $facet cannot hold another.');
   const stage = sharedReading(names, pipelines);
   if (pipelines.flat().some(readsEnvelope)) return stage;
@@ -134,7 +135,7 @@ function isRandomWord(word: string): boolean {
   return word === '$rand' || word === '$sample';
 }
 
-function sharedReading(names: readonly string[], pipelines: readonly Stage[][]): Stage {
+function sharedReading(names: readonly string[], pipelines: readonly (readonly Stage[])[]): Stage {
   return {
     name: '$facet',
     needs: () => pipelines.map(needsOf).reduce<Names>(union, []),
