@@ -10,6 +10,7 @@ import {
   SEEK_COST,
   SORT_COST,
 } from '../../packages/doc/src/plan/costs.js';
+import { testCostOf } from '../../packages/doc/src/plan/route.js';
 
 export const filterOf = ({ filter, ignoresCase }) =>
   ignoresCase ? ignoringCase(parseFilter(filter)) : parseFilter(filter);
@@ -96,5 +97,6 @@ function planCost(documents, declared, query) {
   const fetches = needed.some((field) => field === 'tags' || ignoreCase || !fields.includes(field));
   const keyCost = needed.length > 0 ? KEY_READ_COST : 0;
   const stepCost = index === undefined ? DOCUMENT_COST : ENTRY_COST + (fetches ? FETCH_COST : keyCost);
-  return runs * 2 * SEEK_COST + entries.length * (stepCost + (givesOrder ? 0 : SORT_COST));
+  const testCost = testCostOf([filterOf(query)]);
+  return runs * 2 * SEEK_COST + entries.length * (stepCost + testCost + (givesOrder ? 0 : SORT_COST));
 }

@@ -1,5 +1,5 @@
 import { mayRepeat } from '../plan/access.js';
-import { DOCUMENT_COST, FETCH_COST, SEEK_COST } from '../plan/costs.js';
+import { DOCUMENT_COST, FETCH_COST, PASS_COST, SEEK_COST, SWEEP_COST } from '../plan/costs.js';
 import { givesOrder } from '../plan/leg.js';
 import { type Request, mayStop, wantedBy } from '../plan/request.js';
 import {
@@ -9,6 +9,7 @@ import {
   isExact,
   isScan,
   isSettled,
+  isSweep,
   isThinned,
   readsAll,
   runCountOf,
@@ -25,6 +26,12 @@ const WHOLE_READ_COST = 64 * FETCH_COST;
 
 /** One that is outdone waits until its rivals have each spent this much, by when most queries are over. */
 const OUTDONE_DELAY = 24 * FETCH_COST;
+
+/** For a match that a rival has counted: testing its key, and as much again for doing that a second time. */
+const CATCHING_UP_COST = 2;
+
+/** Makes a gamble give up early enough that it and the winner together cost less than twice the winner. */
+const GAMBLE_MARKUP = 1.2;
 
 /** A route in a race, and what is known of its cost. */
 export class Contender {
@@ -47,6 +54,8 @@ export class Contender {
   readonly #request: Request;
   readonly #route: Route;
   readonly #isSettled: boolean;
+  /** It would have to step through all the matches that a rival has counted. */
+  readonly #mustCatchUp: boolean;
   readonly #matchCost: number;
   #entriesCost = 0;
   #leastMatches = 0;
@@ -60,6 +69,7 @@ export class Contender {
     this.#request = request;
     this.#route = route;
     this.#isSettled = isSettled(route);
+    this.#mustCatchUp = route.legs.length === 1 && route.legs[0].access.checks.length > 0 && !isThinned(route);
     this.#matchCost = matchCost;
     this.entryCost = entryCostOf(route, request) + (this.#isSettled ? matchCost : 0);
     this.isWhole = readsAll(route) && !isThinned(route) && (request.after === undefined || !givesOrder(route));
@@ -76,7 +86,9 @@ export class Contender {
 
   /** What reading to its end costs: at least this, and about this once it is measured. */
   get cost(): number {
-    return this.#entriesCost + (this.#isSettled ? 0 : this.#leastMatches * this.#matchCost);
+    if (!this.#isSettled) return this.#entriesCost + this.#leastMatches * this.#matchCost;
+    const behind = this.#mustCatchUp && !this.isMeasured ? this.#leastMatches - this.countedMatches : 0;
+    return this.#entriesCost * this.#markup + Math.max(0, behind) * (this.entryCost + CATCHING_UP_COST);
   }
 
   /** About this many documents match, or more, as its gauge has shown. */
@@ -92,6 +104,11 @@ export class Contender {
     return this.#gauge?.route ?? this.#route;
   }
 
+  /** On counting and on running. */
+  get work(): number {
+    return this.#gauged + this.spent;
+  }
+
   /** The least that it must still spend to give `rowCount` rows. */
   leastCostOf(rowCount: number): number {
     const opening = this.#rows === undefined ? (runCountOf(this.#route) + 1) * SEEK_COST : 0;
@@ -99,7 +116,8 @@ export class Contender {
   }
 
   /** For one that reads a whole key space. */
-  measureWhole(documentCount: number): void {
+  measureWhole(): void {
+    const documentCount = this.#ground.countDocuments!();
     // A scan sorts only its matches, and those may be few.
     const sortsFew = isScan(this.#route) && !this.#isSettled;
     const entryCost = sortsFew ? DOCUMENT_COST + testCostOf(this.#route.residual) : this.entryCost;
@@ -112,17 +130,17 @@ export class Contender {
    */
   gauge(allowance: number, level: number): boolean {
     const { meter } = this.#ground;
-    const gauge = (this.#gauge ??= new Gauge(this.#ground, this.#route));
+    const gauge = (this.#gauge ??= new Gauge(this.#ground, this.#request, this.#route));
     while (!this.isMeasured && (this.#gauged < allowance || this.cost < level)) {
       if (meter.isSpent) return false;
       const { work, pauseAt } = meter;
       const isByLevel = this.#gauged >= allowance;
-      const room = isByLevel ? level - this.cost : allowance - this.#gauged;
+      const room = isByLevel ? (level - this.cost) / this.#markup : allowance - this.#gauged;
       meter.pauseAt = Math.min(pauseAt, work + Math.ceil(room));
       const isDone = gauge.advance(isByLevel ? gauge.count + Math.ceil(room / this.entryCost) : Infinity);
       meter.pauseAt = pauseAt;
       this.#gauged += meter.work - work;
-      this.#entriesCost = this.#gauged + gauge.count * (this.entryCost - 1);
+      this.#entriesCost = this.#gauged + gauge.count * (this.entryCost - 1) - this.#savingOfSweep(gauge.count);
       if (isDone) this.#settleCost(this.#entriesCost, isThinned(this.#route) ? Infinity : gauge.count);
     }
     return true;
@@ -162,6 +180,15 @@ export class Contender {
   close(): void {
     this.stopGauging();
     this.#rows?.close();
+  }
+
+  get #markup(): number {
+    return this.isGamble ? GAMBLE_MARKUP : 1;
+  }
+
+  #savingOfSweep(count: number): number {
+    if (count * SWEEP_COST <= WHOLE_READ_COST || !isSweep(this.#route, this.#request)) return 0;
+    return Math.max(0, count * SWEEP_COST - WHOLE_READ_COST - this.#ground.countDocuments!() * PASS_COST);
   }
 
   #measureLookups(): void {

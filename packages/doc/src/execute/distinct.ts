@@ -1,6 +1,7 @@
 // The different values of a field: by one seek for each where an index allows, and otherwise from every match.
 import type { View } from '../catalog/view.js';
 import { allOf, condition } from '../filter/tree.js';
+import { DOCUMENT_COST } from '../plan/costs.js';
 import { ANY_ONE, type Request } from '../plan/request.js';
 import { isThinned } from '../plan/route.js';
 import { compareValues } from '../value/compare.js';
@@ -33,6 +34,7 @@ function* exactValues(view: View, path: string, { filter, hint }: Clauses, meter
   let isByKeys: boolean | undefined;
   let mayHaveNull = false;
   yield* visitRows(view, request, meter, (row, execution) => {
+    meter.work += DOCUMENT_COST;
     isByKeys ??= isThinned(execution.route);
     const value = isByKeys ? row.keyed!(path) : undefined;
     if (value === undefined) byDocument(row, execution);

@@ -42,6 +42,7 @@ export class Execution implements Ground {
   readonly #startMs: number;
   #routes: Route[];
   #race: Race | undefined;
+  #documentCount: number | undefined;
 
   constructor(given: View, asked: Request, meter: Meter = new Meter()) {
     const view = withTime(given);
@@ -90,6 +91,10 @@ export class Execution implements Ground {
     return observer ? new ObservedRows(paged, this, observer, this.#startMs) : paged;
   }
 
+  countDocuments(): number {
+    return (this.#documentCount ??= unguarded(this.reader, () => this.#view.count()));
+  }
+
   subquery(request: Request): Rows {
     return new Execution(unobserved(this.#view), request, this.meter).open();
   }
@@ -107,8 +112,7 @@ export class Execution implements Ground {
   }
 
   #startRace(): Race {
-    const countDocuments = (): number => unguarded(this.reader, () => this.#view.count());
-    return (this.#race = new Race(this, this.request, this.#routes, countDocuments));
+    return (this.#race = new Race(this, this.request, this.#routes));
   }
 }
 

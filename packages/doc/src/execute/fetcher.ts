@@ -1,7 +1,7 @@
 import type { Cursor, ValueSlice } from '#kv';
 import { type DocumentKey, documentKeyAt } from '../codec/document-key.js';
 import { type DocumentId, readId } from '../codec/id.js';
-import { ENTRY_COST, FETCH_COST } from '../plan/costs.js';
+import { FETCH_COST, PASS_COST } from '../plan/costs.js';
 import { isGuarded } from '../plan/guards.js';
 import type { Sign } from '../plan/order.js';
 import type { Meter } from './meter.js';
@@ -84,7 +84,7 @@ export class Fetcher {
     const cursor = this.#cursor;
     this.#credit = Math.min(this.#credit + STEPS_PER_FETCH, MAX_CREDIT);
     while (this.#credit-- > 0 && cursor.next()) {
-      meter.work += 2 * ENTRY_COST;
+      meter.work += PASS_COST;
       if (isSameKey(cursor, key)) return cursor;
     }
     return undefined;

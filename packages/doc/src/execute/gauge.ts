@@ -1,8 +1,9 @@
 import type { Leg } from '../plan/leg.js';
+import type { Request } from '../plan/request.js';
 import type { Route } from '../plan/route.js';
 import { KeptEntries } from './kept-entries.js';
 import { PAUSE } from './meter.js';
-import { legWalk } from './thinned-walk.js';
+import { legWalk, matchingWalk } from './thinned-walk.js';
 import type { Ground, Walk } from './walk.js';
 
 /** One way to read a leg, and how far it has been counted. */
@@ -26,12 +27,15 @@ const MAX_KEPT_SOUGHT_ENTRIES = 2 ** 18;
 export class Gauge {
   readonly #ground: Ground;
   readonly #route: Route;
+  /** A leg's first entries may then be of earlier pages, and so fewer than it must give. */
+  readonly #isResumed: boolean;
   readonly #chosen: Tally[] = [];
   #chosenCount = 0;
   #tallies: Tally[] = [];
   #turn = 0;
 
-  constructor(ground: Ground, route: Route) {
+  constructor(ground: Ground, { after }: Request, route: Route) {
+    this.#isResumed = after !== undefined;
     this.#ground = ground;
     this.#route = route;
   }
@@ -52,11 +56,8 @@ export class Gauge {
     const { legs, choices } = this.#route;
     while (!this.#isDone) {
       if (this.#tallies.length === 0) {
-        for (const leg of choices?.[this.#chosen.length] ?? [legs[this.#chosen.length]]) {
-          const isKept = leg.runs.length === 1 && leg.maxEntries === undefined && leg.access.index !== undefined;
-          const kept = isKept ? new KeptEntries(this.#ground.meter) : undefined;
-          this.#tallies.push({ leg, walk: legWalk(this.#ground, leg), count: 0, kept });
-        }
+        for (const leg of choices?.[this.#chosen.length] ?? [legs[this.#chosen.length]])
+          this.#tallies.push(this.#tallyOf(leg));
       }
       const shortest = this.#countLeg(most - this.#chosenCount);
       if (shortest === undefined) return false;
@@ -80,6 +81,14 @@ export class Gauge {
 
   get #isDone(): boolean {
     return this.#chosen.length === this.#route.legs.length;
+  }
+
+  #tallyOf(leg: Leg): Tally {
+    const { access, runs, maxEntries } = leg;
+    const isCutShort = maxEntries !== undefined;
+    const walk = (isCutShort && access.unmet.length > 0 ? matchingWalk : legWalk)(this.#ground, leg);
+    const isKept = runs.length === 1 && access.index !== undefined && !(isCutShort && this.#isResumed);
+    return { leg, walk, count: 0, kept: isKept ? new KeptEntries(this.#ground.meter) : undefined };
   }
 
   /** Undefined if it had to stop. */

@@ -25,8 +25,11 @@ const STEP_PER_ROOT = 4;
 /** What a runner may waste, as a share of the bound: if it looks set to win, and if not. */
 const PATIENCE = 0.8;
 const DOUBTFUL_PATIENCE = 0.25;
-/** What a gamble may waste, as a share of the cost of a scan. */
-const STAKE = 0.5;
+/**
+ * Whoever may waste all its work has only this share of a bound that the documents themselves set. It needs more against
+ * an index, or adding one could cut it off just short of its end.
+ */
+const STAKE = 0.6;
 
 /** After this many defeats in a row, an index lets the runners start, and does not count a wide range each time. */
 const LOSING_STREAK = 16;
@@ -37,7 +40,6 @@ const defeats = new WeakMap<OrderedIndex, number>();
 export class Race implements Rows {
   readonly #ground: Ground;
   readonly #wanted: number;
-  readonly #countDocuments: () => number;
   readonly #rounds: Generator<Row | Pause, void, void>;
   /** Where there is no order, what has been given is known by its ids. */
   readonly #seen: Set<DocumentId> | undefined;
@@ -52,10 +54,9 @@ export class Race implements Rows {
   readonly #favourite: OrderedIndex | undefined;
   readonly #defeatCount: number;
 
-  constructor(ground: Ground, request: Request, routes: readonly Route[], countDocuments: () => number) {
+  constructor(ground: Ground, request: Request, routes: readonly Route[]) {
     this.#ground = ground;
     this.#wanted = wantedBy(request);
-    this.#countDocuments = countDocuments;
     this.#seen = request.order === undefined ? new Set() : undefined;
     const matchCosts = routes.map((route) => matchCostOf(route, request));
     // What all pay for the same matches decides nothing.
@@ -118,7 +119,7 @@ export class Race implements Rows {
       const runnersStart = ++this.#round === 1 && this.#defeatCount === LOSING_STREAK;
       for (const contender of this.#contenders) {
         if (runnersStart || !this.#isWorthMeasuring(contender, allowance)) continue;
-        if (contender.isWhole) contender.measureWhole(this.#countDocuments());
+        if (contender.isWhole) contender.measureWhole();
         else while (!this.#gauge(contender, allowance)) yield PAUSE;
         if (contender.isMeasured) this.#prune();
       }
@@ -213,8 +214,8 @@ export class Race implements Rows {
     const expected = bound * (holder.isRunner ? share : 1);
     const isDoubtful = contender.cost * share >= expected || this.#outlookOf(contender) > bound;
     const rowCount = this.#wanted < Infinity ? Math.min(this.#wanted, this.#mostMatches) : 1;
-    const least = contender.spent + (contender.spent > 0 ? 0 : contender.leastCostOf(rowCount));
-    return least < bound * (isDoubtful ? DOUBTFUL_PATIENCE : PATIENCE);
+    const least = contender.work + (contender.spent > 0 ? 0 : contender.leastCostOf(rowCount));
+    return least < bound * (isDoubtful ? DOUBTFUL_PATIENCE : PATIENCE * stakeAgainst(holder));
   }
 
   /** Without a limit a caller may still stop at any row, so a runner that wastes little is worth keeping. */
@@ -235,6 +236,10 @@ function stepAfter(spent: number): number {
 }
 
 /** What a contender may cost, if it is to beat one that is measured. */
-function boundOn({ isGamble }: Contender, { cost, isWhole }: Contender): number {
-  return isGamble && isWhole ? cost * STAKE : cost;
+function boundOn({ isGamble }: Contender, holder: Contender): number {
+  return holder.cost * (isGamble ? stakeAgainst(holder) : 1);
+}
+
+function stakeAgainst({ route }: Contender): number {
+  return route.legs[0].access.index === undefined ? STAKE : 1;
 }

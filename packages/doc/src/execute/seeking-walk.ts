@@ -1,5 +1,5 @@
 import type { Access } from '../plan/access.js';
-import { SEEK_COST } from '../plan/costs.js';
+import { ENTRY_COST, SEEK_COST } from '../plan/costs.js';
 import { isGuarded } from '../plan/guards.js';
 import { HIGHEST, type Intervals } from '../plan/intervals.js';
 import { skipComponent } from '../value/key-reader.js';
@@ -22,9 +22,10 @@ import {
 
 const MAX_CHAINED_INTERVALS = 12;
 /** A gap of up to this many entries is cheaper to step through than to seek over. */
-const SHORT_GAP = 6;
+const SHORT_GAP = 4;
 /** After a long gap, this many more are taken to be long too. */
 const SEEKS_ON_TRUST = 7;
+const NO_BYTES: Buffer = Buffer.alloc(0);
 
 export function walkOf(ground: Ground, access: Access, isReverse: boolean): Walk {
   const { intervals, checks, isLookup } = access;
@@ -55,6 +56,7 @@ export class SeekingWalk implements Walk {
   /** The first of the access's intervals that the walk has not left behind. */
   #place: number;
   #misses = 0;
+  readonly #seenGap = { stem: NO_BYTES, stemLength: 0, tail: '' };
   #trust = SEEKS_ON_TRUST;
 
   constructor(ground: Ground, access: Access, isReverse: boolean) {
@@ -74,7 +76,7 @@ export class SeekingWalk implements Walk {
         this.#misses = 0;
         return entry;
       }
-      if (this.#trust > 0 || ++this.#misses >= SHORT_GAP) this.#seekOverGap(entry);
+      if (this.#trust > 0 || (++this.#misses % SHORT_GAP === 0 && this.#isGapLong(entry))) this.#seekOverGap(entry);
     }
   }
 
@@ -109,6 +111,7 @@ export class SeekingWalk implements Walk {
     const { intervals, checks } = this.#access;
     let start = this.#prefixLength;
     if (intervals.length > 1 && !this.#isInInterval(entry)) return false;
+    if (checks.length > 0) this.#meter.work += ENTRY_COST;
     let fieldNumber = 0;
     for (const check of checks) {
       for (; fieldNumber < check.fieldNumber; fieldNumber++) start = skipComponent(entry.keyBytes, start);
@@ -148,6 +151,19 @@ export class SeekingWalk implements Walk {
   #isInGap(stemLength: number, tail: string | undefined): false {
     this.#gapStemLength = stemLength;
     this.#gapTail = tail ?? (this.#isReverse ? '' : HIGHEST);
+    return false;
+  }
+
+  /** Whether it is in the gap that it was in a few misses ago. Many short gaps in a row are no reason to seek. */
+  #isGapLong(entry: Entry): boolean {
+    const seen = this.#seenGap;
+    const stemLength = this.#gapStemLength;
+    const isSame = this.#misses > SHORT_GAP && seen.tail === this.#gapTail && seen.stemLength === stemLength;
+    if (isSame && startsWith(entry, seen.stem, stemLength)) return true;
+    if (stemLength > seen.stem.length) seen.stem = Buffer.allocUnsafe(2 * stemLength);
+    for (let i = 0; i < stemLength; i++) seen.stem[i] = entry.keyBytes[i];
+    seen.stemLength = stemLength;
+    seen.tail = this.#gapTail;
     return false;
   }
 

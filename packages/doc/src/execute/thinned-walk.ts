@@ -13,6 +13,13 @@ export function legWalk(ground: Ground, leg: Leg): Walk {
   return leg.thinning ? new ThinnedWalk(ground, leg, leg.thinning) : walkOf(ground, leg.access, leg.isReverse);
 }
 
+/** The entries of an index whose documents meet all that its keys leave open. */
+export function matchingWalk(ground: Ground, { access, isReverse }: Leg): Walk {
+  const entries = new IndexRows(access.index!, walkOf(ground, access, isReverse), new Fetcher(ground, 0));
+  const matches = matching(ground, entries, access.unmet);
+  return { next: () => matches.next() && entries.entry, close: () => matches.close() };
+}
+
 /** The entries of the first matches in each group of keys. */
 class ThinnedWalk implements Walk {
   readonly #leg: Leg;

@@ -13,6 +13,8 @@ export interface Ground {
   readonly reader: Reader;
   readonly collection: OpenCollection;
   readonly meter: Meter;
+  /** In constant time, and unguarded. A ground that races has it. */
+  countDocuments?(): number;
   /** Plans and opens another request, as a part of this read. */
   subquery?(request: Request): Rows;
 }

@@ -9,6 +9,10 @@ export const DOCUMENT_COST = 3;
 export const SEEK_COST = 16;
 /** Reading a document by its id. */
 export const FETCH_COST = 20;
+/** Reading one of many documents in the order of their ids, on average. */
+export const SWEEP_COST = 10;
+/** Stepping over a document on the way. No sweep costs more than this for each in the collection. */
+export const PASS_COST = 2;
 /** Comparing a row with the best so far. */
 export const COMPARE_COST = 1;
 /** Giving a row its place among many, or remembering its id. */

@@ -2,7 +2,7 @@
 import type { FilterNode } from '../filter/tree.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { hasAtMostOne, isSparse, mayHoldArrays, mayRepeat } from './access.js';
-import { COMPARE_COST, DOCUMENT_COST, ENTRY_COST, FETCH_COST, KEY_READ_COST, SORT_COST } from './costs.js';
+import { COMPARE_COST, DOCUMENT_COST, ENTRY_COST, FETCH_COST, KEY_READ_COST, SORT_COST, SWEEP_COST } from './costs.js';
 import type { Delivery, Leg } from './leg.js';
 import { type Request, wantedBy } from './request.js';
 
@@ -110,9 +110,15 @@ export function entryCostOf(route: Route, request: Request): number {
   const readsKeys =
     route.residual.length > 0 || (isSorted && !isComplete) || (!isPaged && Boolean(request.names?.length));
   if (!fetches) return cost + (readsKeys ? KEY_READ_COST : 0);
-  // In the order of ids, many documents lie close together, and one cursor steps from each to the next.
-  const isInIdOrder = !isSorted && (order !== undefined || isComplete) && !isThinned(route);
-  return cost + (isInIdOrder && !isPaged ? FETCH_COST / 2 : FETCH_COST);
+  return cost + (isSweep(route, request) ? SWEEP_COST : FETCH_COST);
+}
+
+/** Whether it asks for many documents in the order of their ids, so that one cursor may step from each to the next. */
+export function isSweep(route: Route, request: Request): boolean {
+  const { order } = request;
+  const isInIdOrder = order === undefined ? route.isComplete : order.keys.length === 0;
+  if (!isInIdOrder || wantsFew(request) || isThinned(route)) return false;
+  return route.legs[0].access.index !== undefined && !isCovered(route, request);
 }
 
 /** The part of `entryCostOf` that it spends on ordering a row. */

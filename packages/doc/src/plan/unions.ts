@@ -30,6 +30,7 @@ export function unionRoutes(sources: Sources, conjuncts: Branch, union: FilterNo
     if (accesses.length === 0) return [];
     choices.push(alike ?? undominated(accesses, request));
   }
+  if (overlapUnsettled(choices)) return [];
   const outside = isFull ? [] : common;
   // Unless the first rows will do, a cursor for each of many branches costs more than a sort.
   const merged = isMany && !mayStop(request) ? undefined : mergedRoute(choices, conjuncts, outside, request);
@@ -57,6 +58,20 @@ function isNever(): boolean {
 
 function narrowsBranch(access: Access, branch: Branch): boolean {
   return access.intervals.length === 0 || (isNarrowed(access) && without(branch, access.used).length < branch.length);
+}
+
+/**
+ * Whether all branches would test the documents in ranges of one field, some of them again and again. The index's own
+ * access then reads each just once.
+ */
+function overlapUnsettled(choices: readonly Access[][]): boolean {
+  const [[{ index }]] = choices;
+  const ranges: Interval[] = [];
+  for (const [access, rival] of choices) {
+    if (rival || access.index !== index || access.unmet.length === 0 || access.pointCounts.length > 0) return false;
+    for (const interval of access.intervals) ranges.push(interval);
+  }
+  return !index?.multikeyFields && index?.filter === undefined && unite(ranges).length < ranges.length;
 }
 
 /** Many branches are mostly of one shape, so the index that settled the last is tried first, and alone. */
@@ -131,9 +146,12 @@ function firstRowsOf(accesses: readonly Access[], request: Request): Leg[] | und
   if (request.order === undefined || wantedBy(request) === Infinity) return undefined;
   const maxEntries = wantedBy(request);
   for (const access of accesses) {
-    if (!isSettling(access) || access.isLookup || access.index?.multikeyFields) continue;
+    // One that must test its rows may find few, so it does not displace a rival.
+    const mayServe = isSettling(access) || (accesses.length === 1 && access.index !== undefined);
+    if (!mayServe || access.isLookup) continue;
     const leg = legOf(access, request);
-    if (!leg.isComplete || leg.runs.length > MAX_FULL_BRANCHES) continue;
+    const repeats = (access.index?.multikeyFields ?? 0) >>> leg.runFields !== 0;
+    if (!leg.isComplete || repeats || leg.runs.length > MAX_FULL_BRANCHES) continue;
     return leg.runs.map((intervals) => ({ ...leg, access: { ...access, intervals }, runs: [intervals], maxEntries }));
   }
   return undefined;

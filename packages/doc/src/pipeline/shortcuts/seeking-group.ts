@@ -5,6 +5,7 @@ import type { Job } from '../../execute/meter.js';
 import { allMatches, countMatches } from '../../execute/reads.js';
 import { type Field, allOf, condition, conjunctsOf, not } from '../../filter/tree.js';
 import { mayHoldArrays } from '../../plan/access.js';
+import { givesOrder } from '../../plan/leg.js';
 import { plan } from '../../plan/planner.js';
 import { ANY_ONE, type Lead, type Request, isPaged } from '../../plan/request.js';
 import { type Route, isCovered, isExact, isThinned } from '../../plan/route.js';
@@ -93,6 +94,8 @@ function* soleGroup(grouping: Grouping, needs: readonly Need[]): Job<Flow | unde
       isDirect(view, extended(allMatches(filter), { hint }));
     if (!isCountCheap || !queries.every(hasDirectRoute)) return undefined;
   }
+  // Sorting all the matches for one extreme costs more than folding them.
+  if (leads.length === 1 && leads[0].order!.idSign === 0 && !queries[0].routes.some(usesOrder)) return undefined;
   const count = counted.length > 0 ? yield* countMatches(view, request, run.meter) : undefined;
   const documents: Fields[] = [];
   for (let i = 0; i < queries.length && count !== 0 && (i === 0 || documents.length > 0); i++) {
@@ -105,6 +108,10 @@ function* soleGroup(grouping: Grouping, needs: readonly Need[]): Job<Flow | unde
   }
   const groups = stage.open(flowOfArray(documents), run, Infinity);
   return count === undefined ? groups : withCounts(groups, counted, () => count);
+}
+
+function usesOrder(route: Route): boolean {
+  return givesOrder(route) || route.legs.some(({ maxEntries }) => maxEntries !== undefined);
 }
 
 /** An array would sort by another element in each direction, and is no extreme by any of them. */
