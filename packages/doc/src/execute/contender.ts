@@ -137,7 +137,9 @@ export class Contender {
       const isByLevel = this.#gauged >= allowance;
       const room = isByLevel ? (level - this.cost) / this.#markup : allowance - this.#gauged;
       meter.pauseAt = Math.min(pauseAt, work + Math.ceil(room));
-      const isDone = gauge.advance(isByLevel ? gauge.count + Math.ceil(room / this.entryCost) : Infinity);
+      // A gamble goes entry by entry, so that where it gives up does not depend on the steps of its rivals.
+      const most = this.isGamble ? 1 : isByLevel ? Math.ceil(room / this.entryCost) : Infinity;
+      const isDone = gauge.advance(gauge.count + most);
       meter.pauseAt = pauseAt;
       this.#gauged += meter.work - work;
       this.#entriesCost = this.#gauged + gauge.count * (this.entryCost - 1) - this.#savingOfSweep(gauge.count);
