@@ -102,3 +102,31 @@ test("a transaction that began earlier does not start at the handle's floor", ()
   times(5, () => TAKERS.findOneAndUpdate(jobs));
   expect([tx.collection('jobs'), jobs].map((each) => each.findOne(NEW)._id)).toEqual([idOf(400), idOf(405)]);
 });
+
+test.each([
+  ['the order of the fields in an object', { owner: { a: 1, b: 2 } }, { owner: { b: 2, a: 1 } }],
+  ['the same, in a comparison', { owner: { $lte: { a: 1, b: 2 } } }, { owner: { $lte: { b: 2, a: 1 } } }],
+  ['a negation', { tag: 'x' }, { tag: { $ne: 'x' } }],
+  ['the way of joining', { $and: [{ tag: 'x' }, { n: 2 }] }, { $or: [{ tag: 'x' }, { n: 2 }] }],
+  ['a further value', { tag: { $in: ['x'] } }, { tag: { $in: ['x', 'X'] } }],
+  ["a pattern's flags", { tag: /x/ }, { tag: /x/i }],
+  ['what an element is asked', { list: { $elemMatch: { $gt: 1 } } }, { list: { $elemMatch: { $gte: 1 } } }],
+  ['case', { tag: 'x' }, { tag: 'x' }, { ignoreCase: true }],
+])('a floor does not serve a filter that differs in %s', (_, filter, other, options = undefined) => {
+  const jobs = scratchDatabase().collection('jobs');
+  const [early, late] = [
+    { owner: { b: 2, a: 1 }, tag: 'X', n: 2, list: [1] },
+    { owner: { a: 1, b: 2 }, tag: 'x', n: 2, list: [2] },
+  ];
+  jobs.insertMany(times(500, (n) => ({ _id: idOf(n), ...(n < 450 ? early : late) })));
+  expect(times(3, () => jobs.findOneAndDelete(filter)._id)).toEqual([450, 451, 452].map(idOf));
+  expect(jobs.findOne(other, options)._id).toBe(idOf(0));
+});
+
+test('a slow query is reported with its own filter, wherever it started', () => {
+  const filters = [];
+  const jobs = scratchDatabase({ slowQueryMs: 0, onSlowQuery: ({ filter }) => filters.push(filter) }).collection('jobs');
+  jobs.insertMany(times(500, (n) => ({ _id: idOf(n), state: n < 450 ? 'done' : 'new' })));
+  times(4, () => TAKERS.findOneAndUpdate(jobs));
+  expect(filters).toEqual(times(4, () => filters[0]));
+});

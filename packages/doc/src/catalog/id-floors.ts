@@ -1,8 +1,8 @@
 // A queue that is worked off in id order leaves ever more documents before the next match, and each search would pass
 // them all again. So where a filter's first match keeps rising, that id is remembered.
-import { isDeepStrictEqual } from 'node:util';
 import { partitionPoint } from '#kv';
 import { type DocumentId, compareIds } from '../codec/id.js';
+import { isSameFilter } from '../filter/same.js';
 import type { StoredPredicate } from '../filter/stored-predicate.js';
 import type { FilterNode } from '../filter/tree.js';
 
@@ -30,12 +30,12 @@ export interface IdFloor extends Sighting {
 /** The floors of one state as it moves on: a lone writer's newest commit, or a transaction with its own writes. */
 export class IdFloors {
   #floors: IdFloor[] = [];
-  #sightings: Sighting[] = [];
+  readonly #sightings: Sighting[] = [];
 
   find(spaceId: number, filter: FilterNode): IdFloor | undefined {
     for (const floor of this.#floors) {
       if (floor.spaceId !== spaceId) continue;
-      floor.misses = isDeepStrictEqual(floor.filter, filter) ? 0 : floor.misses + 1;
+      floor.misses = isSameFilter(floor.filter, filter) ? 0 : floor.misses + 1;
       if (floor.misses === 0) return floor;
       if (floor.misses > MAX_MISSES) this.#drop(floor);
     }
@@ -44,11 +44,10 @@ export class IdFloors {
 
   /** Notes the first match of a filter that has no floor, and was costly to find. */
   sighted(spaceId: number, filter: FilterNode, id: DocumentId): void {
-    const earlier = this.#sightings.find((each) => each.spaceId === spaceId && isDeepStrictEqual(each.filter, filter));
-    const others = this.#sightings.filter((each) => each !== earlier);
-    this.#sightings = [{ spaceId, filter, id }, ...others].slice(0, MAX_FILTERS);
-    if (earlier === undefined || compareIds(earlier.id, id) >= 0) return;
-    this.#floors = [{ spaceId, filter, id, exceptions: [], misses: 0 }, ...this.#floors].slice(0, MAX_FILTERS);
+    const earlier = this.#sightings.find((each) => each.spaceId === spaceId && isSameFilter(each.filter, filter));
+    if (earlier === undefined) return addNewest(this.#sightings, { spaceId, filter, id });
+    if (compareIds(earlier.id, id) < 0) addNewest(this.#floors, { spaceId, filter, id, exceptions: [], misses: 0 });
+    earlier.id = id;
   }
 
   /** Call it for each document that is stored. A deletion makes no match. */
@@ -62,7 +61,10 @@ export class IdFloors {
     }
   }
 
-  /** `written` for a commit. Without the ids, any document may have changed. */
+  /**
+   * `written` for a commit. Without the ids, any document may have changed. No read may come between this call and the
+   * commit's taking effect, since it would strike the ids off again.
+   */
   committed(spaceId: number, ids: readonly DocumentId[] | undefined): void {
     if (this.#floors.length === 0) return;
     if (ids === undefined) this.#floors = this.#floors.filter((floor) => floor.spaceId !== spaceId);
@@ -72,4 +74,8 @@ export class IdFloors {
   #drop(floor: IdFloor): void {
     this.#floors = this.#floors.filter((each) => each !== floor);
   }
+}
+
+function addNewest<T extends Sighting>(list: T[], newest: T): void {
+  if (list.unshift(newest) > MAX_FILTERS) list.pop();
 }

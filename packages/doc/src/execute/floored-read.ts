@@ -4,7 +4,7 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { type DocumentId, compareIds } from '../codec/id.js';
 import { storedPredicate } from '../filter/stored-predicate.js';
-import { type FilterNode, allOf, anyOf, condition, leavesOf } from '../filter/tree.js';
+import { type FilterNode, allOf, anyOf, condition } from '../filter/tree.js';
 import { isGuarded } from '../plan/guards.js';
 import type { Request } from '../plan/request.js';
 import type { Meter, Pause } from './meter.js';
@@ -46,7 +46,9 @@ export class FlooredRead implements Rows {
     this.#spaceId = collection.definition.id;
     this.#filter = request.filter;
     const floor = (this.#floor = floors.find(this.#spaceId, request.filter));
-    this.request = floor ? { ...request, filter: narrowed(view, collection, floor, request.limit) } : request;
+    this.request = floor
+      ? { ...request, filter: narrowed(view, collection, floor, request.limit), askedFilter: request.filter }
+      : request;
   }
 
   /** Gives the rows of `request`, which `meter` counts. */
@@ -71,8 +73,7 @@ export class FlooredRead implements Rows {
     const floor = this.#floor;
     if (floor !== undefined) {
       if (compareIds(floor.id, row.id()) < 0) floor.id = row.id();
-    } else if (work >= COSTLY_WORK && leavesOf(this.#filter).every(({ kind }) => kind === 'condition')) {
-      // An expression is left out, since it may read the clock.
+    } else if (work >= COSTLY_WORK) {
       this.#floors.sighted(this.#spaceId, this.#filter, row.id());
     }
   }

@@ -76,14 +76,14 @@ export class ObservedRows<Item = Row> implements Stream<Item> {
 
   #reportOf(durationMs: number): SlowQuery {
     const { collection, request } = this.#execution;
-    const { filter, order, skip, limit } = request;
+    const { filter, askedFilter = filter, order, skip, limit } = request;
     const keys = order?.keys ?? [];
     const sort = keys.map(({ path, sign }) => [path, sign]);
     if (order?.idSign && order.idSign !== (keys.at(-1)?.sign ?? 1)) sort.push(['_id', order.idSign]);
     return {
       collection: collection.name,
       durationMs,
-      filter: describeFilter(filter),
+      filter: describeFilter(askedFilter),
       sort: Object.fromEntries(sort),
       skip,
       limit: limit === Infinity ? null : limit,

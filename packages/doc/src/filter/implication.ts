@@ -3,6 +3,7 @@ import { compareValues } from '../value/compare.js';
 import { rankOf } from '../value/tags.js';
 import { caseRuleOf } from './ignore-case.js';
 import { valueTest } from './predicate.js';
+import { isSameTest } from './same.js';
 import type { FilterNode, Test } from './tree.js';
 
 /** The types whose names each stand for all the values of a rank. */
@@ -26,7 +27,7 @@ export function implies(given: FilterNode, wanted: FilterNode): boolean {
 
 /** Whether each value that passes `given` passes `wanted`. */
 function testImplies(given: Test, wanted: Test): boolean {
-  if (isDeepStrictEqual(given, wanted)) return true;
+  if (isSameTest(given, wanted)) return true;
   if (wanted.operator === '$exists') return !valueTest(given)(undefined);
   // These two are not asked of an array's elements, as the others are.
   if (wanted.operator === '$size' || wanted.operator === '$elemMatch') return false;

@@ -7,6 +7,8 @@ export type Hint = string | readonly string[];
 /** What a read asks of one collection. */
 export interface Request {
   readonly filter: FilterNode;
+  /** The caller's own, for a report, where `filter` stands in for it. */
+  readonly askedFilter?: FilterNode;
   /** Undefined if the answer does not depend on the order. */
   readonly order: Order | undefined;
   readonly skip: number;

@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
+import { isSameFilter } from '../filter/same.js';
 import { type FilterNode, allOf, conjunctsOf } from '../filter/tree.js';
 import { identityOf } from '../value/key-writer.js';
 import type { Steps } from '../value/path.js';
@@ -47,7 +47,7 @@ export function upsertId(filter: FilterNode): Value | undefined {
 function requiredBy(filter: FilterNode): FilterNode[] {
   return conjunctsOf(filter).flatMap((node) => {
     const isOneBranch =
-      node.kind === 'or' && node.children.every((child) => isDeepStrictEqual(child, node.children[0]));
+      node.kind === 'or' && node.children.every((child) => isSameFilter(child, node.children[0]));
     return isOneBranch ? requiredBy(node.children[0]) : node;
   });
 }
