@@ -1,7 +1,7 @@
 // `$expr` by an index, against the expression itself on every document.
 import { deepStrictEqual } from 'node:assert';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { withIgnoredCase } from '../../packages/doc/src/expression/collation.js';
 import { compileExpression } from '../../packages/doc/src/expression/compile.js';
 import { DOCUMENT_INPUT } from '../../packages/doc/src/expression/input.js';
@@ -105,4 +105,25 @@ test('an expression that can throw is tested last, with or without an index', ()
     expect(() => main.count({ $and: [risky, { n: 0 }] })).toThrow('by zero');
     expect(() => main.count({ $expr: { $gt: ['$n', { $divide: [1, 0] }] } })).toThrow('by zero');
   }
+});
+
+test('it is tested last too beside an id, in a loop that writes, and for a watcher', () => {
+  const filter = { $and: [{ $expr: { $gt: [{ $divide: [1, '$n'] }, 0] } }, { n: { $ne: 0 } }] };
+  const db = scratchDatabase();
+  const main = db.collection('main');
+  const heard = [];
+  main.watch(filter, ({ document }) => heard.push(document._id));
+  const warnings = vi.spyOn(process, 'emitWarning');
+  onTestFinished(() => warnings.mockRestore());
+  main.insertMany(['a', 'b', 'c'].map((_id, n) => ({ _id, n })));
+  expect([heard, warnings.mock.calls]).toEqual([['b', 'c'], []]);
+  expect([main.find({ _id: 'a', ...filter }), main.deleteOne({ _id: 'a', ...filter })]).toEqual([[], false]);
+  const met = [];
+  db.runTransaction((tx) => {
+    for (const { _id } of tx.collection('main').query(filter)) {
+      met.push(_id);
+      tx.updateById('main', 'c', { n: 0 });
+    }
+  });
+  expect(met).toEqual(['b']);
 });

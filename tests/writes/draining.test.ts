@@ -125,7 +125,9 @@ test.each([
 
 test('a slow query is reported with its own filter, wherever it started', () => {
   const filters = [];
-  const jobs = scratchDatabase({ slowQueryMs: 0, onSlowQuery: ({ filter }) => filters.push(filter) }).collection('jobs');
+  const jobs = scratchDatabase({ slowQueryMs: 0, onSlowQuery: ({ filter }) => filters.push(filter) }).collection(
+    'jobs',
+  );
   jobs.insertMany(times(500, (n) => ({ _id: idOf(n), state: n < 450 ? 'done' : 'new' })));
   times(4, () => TAKERS.findOneAndUpdate(jobs));
   expect(filters).toEqual(times(4, () => filters[0]));

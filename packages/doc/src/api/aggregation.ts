@@ -288,13 +288,13 @@ export class Aggregation<T extends object = AnyDocument, Row extends object = T,
     return shortForm('Aggregation', { collection: this.#source.name, stages: this.#recipe.steps.flatMap(namesOf) });
   }
 
-  /** A figure that follows no `groupBy` starts one group of everything. */
   #pipeline(): Pipeline {
     const pipeline = this.#unused ?? pipelineOf(this.#recipe);
     this.#unused = undefined;
     return pipeline;
   }
 
+  /** A figure that follows no `groupBy` starts one group of everything. */
   #addOutput(statistic: Statistic, steps: Steps, name: string): Aggregation<T, AnyDocument> {
     const last = this.#recipe.steps.at(-1);
     const figures = last?.kind === 'group' ? last.figures : [];

@@ -18,6 +18,7 @@ import {
 } from '../execute/search.js';
 import { parseFilter } from '../filter/parse.js';
 import { documentPredicate } from '../filter/predicate.js';
+import { readyToRun } from '../filter/ready.js';
 import type { Scope } from '../session/scope.js';
 import type {
   AggregateOptions,
@@ -247,7 +248,7 @@ export abstract class CollectionReads<T extends object> {
         'watch takes a filter and then a listener. The filter {} means every write.',
       );
     }
-    const matches = documentPredicate(parseFilter(filter));
+    const matches = documentPredicate(readyToRun(parseFilter(filter)));
     checkFunction('The listener', listener);
     // Throws if the database or the transaction has closed.
     this.#source.view();

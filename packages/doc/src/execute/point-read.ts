@@ -4,6 +4,7 @@ import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { type DocumentId, hasIdType, readId } from '../codec/id.js';
 import { valuesPredicate } from '../filter/predicate.js';
+import { readyToRun } from '../filter/ready.js';
 import { type Condition, type FilterNode, conjunctsOf, readsWholeDocument } from '../filter/tree.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { KeyWriter } from '../value/key-writer.js';
@@ -38,7 +39,7 @@ export function pointMatch(view: View, filter: FilterNode): PointMatch | null | 
     const match = conjunct.kind === 'condition' ? holderOf(reader, collection, conjunct) : undefined;
     if (match === undefined) continue;
     if (match === null || collection.expiry?.hasExpired(match.id, match.stored, nowMs)) return null;
-    return conjuncts.length === 1 || meets(collection, match, filter) ? match : null;
+    return conjuncts.length === 1 || meets(collection, match, readyToRun(filter)) ? match : null;
   }
   return undefined;
 }

@@ -3,6 +3,7 @@ import type { DocumentCodec } from '../codec/document-codec.js';
 import type { DocumentId } from '../codec/id.js';
 import { type ValuesReader, partReader } from '../codec/part-reader.js';
 import { documentPredicate, valuesPredicate } from './predicate.js';
+import { readyToRun } from './ready.js';
 import { type FilterNode, leavesOf, readsWholeDocument } from './tree.js';
 import { readHeader } from '../codec/header.js';
 import { withEnvelope } from '../value/envelope-paths.js';
@@ -10,7 +11,8 @@ import { withEnvelope } from '../value/envelope-paths.js';
 export type StoredPredicate = (id: DocumentId, stored: ValueSlice) => boolean;
 
 /** Tests a document's bytes, with its envelope, and decodes only the fields that the filter names. */
-export function storedPredicate(codec: DocumentCodec, filter: FilterNode): StoredPredicate {
+export function storedPredicate(codec: DocumentCodec, written: FilterNode): StoredPredicate {
+  const filter = readyToRun(written);
   if (readsWholeDocument(filter)) {
     const passes = documentPredicate(filter);
     return (id, stored) => passes(withEnvelope(codec.decode(id, stored), readHeader(stored)));

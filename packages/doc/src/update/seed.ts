@@ -46,8 +46,7 @@ export function upsertId(filter: FilterNode): Value | undefined {
 /** The parts that must all hold. An `$or` whose branches are all the same is that branch. */
 function requiredBy(filter: FilterNode): FilterNode[] {
   return conjunctsOf(filter).flatMap((node) => {
-    const isOneBranch =
-      node.kind === 'or' && node.children.every((child) => isSameFilter(child, node.children[0]));
+    const isOneBranch = node.kind === 'or' && node.children.every((child) => isSameFilter(child, node.children[0]));
     return isOneBranch ? requiredBy(node.children[0]) : node;
   });
 }
