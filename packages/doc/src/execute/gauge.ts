@@ -16,7 +16,7 @@ interface Tally {
 }
 
 /** Up to this many entries of a leg are kept, so that a short range is not read twice. */
-const MAX_KEPT_ENTRIES = 24;
+const MAX_KEPT_ENTRIES = 48;
 /** A walk that cannot skip is as dear to count as to follow, so the gauge keeps up to this many in all. */
 const MAX_KEPT_SOUGHT_ENTRIES = 2 ** 18;
 

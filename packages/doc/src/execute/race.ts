@@ -20,6 +20,11 @@ const HEAD_START_PER_ROW = 4;
 const MAX_HEAD_START_ROWS = 24;
 /** Trying another route would cost a good share of this. */
 const TRIFLING_COST = 8 * SEEK_COST;
+/** Beside a bound of a tenth of a millisecond, a runner that looks this many times dearer is not left to its luck. */
+const SLIGHT_COST = 64 * FETCH_COST;
+const HOPELESS_ODDS = 4;
+/** A gauge counts this far at full pace, since most ranges are short. */
+const SHORT_RANGE = 64;
 /** Whoever goes first in a round may spend one step more than the winner, so steps grow more slowly than their sum. */
 const STEP_PER_ROOT = 4;
 /** What a runner may waste, as a share of the bound: if it looks set to win, and if not. */
@@ -159,13 +164,13 @@ export class Race implements Rows {
   }
 
   /**
-   * Beside runners a gauge has half their allowance. Otherwise it goes on only while no rival is known to be cheaper,
-   * so that one whose entries are dear to follow counts few of them. False if it had to pause.
+   * Beside runners a gauge keeps pace with them. Otherwise it goes on only while no rival is known to be cheaper. Either
+   * way, one whose entries are dear to follow counts few of them. False if it had to pause.
    */
   #gauge(contender: Contender, allowance: number): boolean {
     const contenders = this.#contenders;
     const isOver = contenders.some(({ isRunner }) => isRunner)
-      ? contender.gauge(SEEK_COST + Math.min(allowance / 2, this.#bound), 0)
+      ? contender.gauge(SEEK_COST + Math.min(paceOf(contender, allowance), this.#bound), 0)
       : contender.gauge(SEEK_COST + FIRST_ALLOWANCE / 2, this.#levelFor(contender));
     for (const other of contenders) other.expectMatches(contender.countedMatches);
     return isOver;
@@ -212,6 +217,7 @@ export class Race implements Rows {
     // If matches are spread evenly, a runner ends after this share of its entries.
     const share = Math.min(1, this.#wanted / this.#mostMatches);
     const expected = bound * (holder.isRunner ? share : 1);
+    if (bound <= SLIGHT_COST && contender.cost * share >= HOPELESS_ODDS * expected) return false;
     const isDoubtful = contender.cost * share >= expected || this.#outlookOf(contender) > bound;
     const rowCount = this.#wanted < Infinity ? Math.min(this.#wanted, this.#mostMatches) : 1;
     const least = contender.work + (contender.spent > 0 ? 0 : contender.leastCostOf(rowCount));
@@ -233,6 +239,11 @@ export class Race implements Rows {
 
 function stepAfter(spent: number): number {
   return Math.max(FIRST_ALLOWANCE, STEP_PER_ROOT * Math.sqrt(spent));
+}
+
+/** Half of what the runners have, or less if that still finds its bound before any of them must give up. */
+function paceOf({ entryCost }: Contender, allowance: number): number {
+  return Math.min(allowance / 2, Math.max(SHORT_RANGE, allowance / DOUBTFUL_PATIENCE / entryCost));
 }
 
 /** What a contender may cost, if it is to beat one that is measured. */
