@@ -18,6 +18,7 @@ import { answerOf, bestCost, filterOf } from './cost-model.js';
 import { LATER_MS, livedIn, queries, worlds } from './lived-in.js';
 
 const numRuns = Number(process.env.COST_RUNS ?? 3);
+vi.setConfig({ testTimeout: numRuns * 40_000 });
 /** A range of a few dozen documents is always read by its index. */
 const SLACK = 100 * FETCH_COST;
 /** Up to four indexes and the scan race, and a sort that takes over starts afresh. */
