@@ -1,19 +1,18 @@
+import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { mayRepeat } from '../plan/access.js';
-import { DOCUMENT_COST, FETCH_COST, PASS_COST, SEEK_COST, SWEEP_COST } from '../plan/costs.js';
+import { FETCH_COST, PASS_COST, SEEK_COST, SWEEP_COST } from '../plan/costs.js';
 import { givesOrder } from '../plan/leg.js';
 import { type Request, mayStop, wantedBy } from '../plan/request.js';
 import {
   type Route,
   entryCostOf,
-  fetchesToDecide,
   isExact,
-  isScan,
   isSettled,
   isSweep,
   isThinned,
   readsAll,
   runCountOf,
-  testCostOf,
+  sortCostOf,
 } from '../plan/route.js';
 import { Gauge } from './gauge.js';
 import { PAUSE, type Pause } from './meter.js';
@@ -39,11 +38,13 @@ export class Contender {
   readonly isRunner: boolean;
   /** It reads every document, or every entry of an index. One that starts where a page ended does not. */
   readonly isWhole: boolean;
-  /** Counting its entries takes documents, and so is all wasted if it loses. */
+  /** Counting its entries takes testing them, which pays only if each value soon has a match. */
   readonly isGamble: boolean;
   /** It sits out the rounds whose allowance is no more than this. */
   readonly delay: number;
   readonly entryCost: number;
+  /** The first index that it reads, if any. */
+  readonly index: OrderedIndex | undefined;
   isMeasured = false;
   /** Once it is measured: no more documents than this match. */
   mostMatches: number = Infinity;
@@ -71,9 +72,12 @@ export class Contender {
     this.#isSettled = isSettled(route);
     this.#mustCatchUp = route.legs.length === 1 && route.legs[0].access.checks.length > 0 && !isThinned(route);
     this.#matchCost = matchCost;
-    this.entryCost = entryCostOf(route, request) + (this.#isSettled ? matchCost : 0);
+    this.index = route.legs.find(({ access }) => access.index !== undefined)?.access.index;
+    // Documents are sorted only if they match, and those may be few.
+    const unsortedCost = this.index === undefined ? sortCostOf(route, request) : 0;
+    this.entryCost = entryCostOf(route, request) + (this.#isSettled ? matchCost : -unsortedCost);
     this.isWhole = readsAll(route) && !isThinned(route) && (request.after === undefined || !givesOrder(route));
-    this.isGamble = isThinned(route) && fetchesToDecide(route, request);
+    this.isGamble = isThinned(route) && route.legs[0].access.unmet.length > 0;
     this.delay = route.isOutdone ? OUTDONE_DELAY : 0;
     const wanted = wantedBy(request);
     // One that wastes nothing has a known cost, and need not run to show it.
@@ -118,10 +122,7 @@ export class Contender {
   /** For one that reads a whole key space. */
   measureWhole(): void {
     const documentCount = this.#ground.countDocuments!();
-    // A scan sorts only its matches, and those may be few.
-    const sortsFew = isScan(this.#route) && !this.#isSettled;
-    const entryCost = sortsFew ? DOCUMENT_COST + testCostOf(this.#route.residual) : this.entryCost;
-    this.#settleCost(WHOLE_READ_COST + documentCount * entryCost, documentCount);
+    this.#settleCost(WHOLE_READ_COST + documentCount * this.entryCost, documentCount);
   }
 
   /**

@@ -51,8 +51,7 @@ export class Race implements Rows {
     // A short range that must be sorted ends the race before any runner is opened.
     const inTurn = [...all.filter(({ isRunner }) => !isRunner), ...all.filter(({ isRunner }) => isRunner)];
     this.#standings = new Standings(inTurn, this.#wanted);
-    this.#favourite =
-      !all[0].isRunner && all.some(({ isRunner }) => isRunner) ? routes[0].legs[0].access.index : undefined;
+    this.#favourite = !all[0].isRunner && all.some(({ isRunner }) => isRunner) ? all[0].index : undefined;
     this.#defeatCount = (this.#favourite && defeats.get(this.#favourite)) ?? 0;
     this.#rounds = this.#playRounds();
   }
@@ -113,7 +112,7 @@ export class Race implements Rows {
       for (const contender of standings.contenders) {
         if (!contender.isRunner || standings.contenders.length === 1) continue;
         const isBehind = standings.contenders.some(({ found }) => found > contender.found);
-        const share = (isBehind ? allowance / 2 : allowance) + SEEK_COST - contender.delay;
+        const share = standings.shareOf(contender, isBehind ? allowance / 2 : allowance) + SEEK_COST - contender.delay;
         for (let row; (row = contender.run(share)) !== PAUSE || contender.spent < share;) {
           if (row === undefined) return void (this.#leader = contender);
           if (row === PAUSE || this.#isNew(contender, row)) yield row;

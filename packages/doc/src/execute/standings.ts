@@ -4,7 +4,7 @@ import type { Contender } from './contender.js';
 
 export const LEAST_STEP = 32;
 /** Trying another route would cost a good share of this. */
-const TRIFLING_COST = 8 * SEEK_COST;
+const TRIFLING_COST = 16 * SEEK_COST;
 /** Beside a bound of a tenth of a millisecond, a runner that looks this many times dearer is not left to its luck. */
 const SLIGHT_COST = 64 * FETCH_COST;
 const HOPELESS_ODDS = 4;
@@ -34,11 +34,18 @@ export class Standings {
     this.#wanted = wanted;
   }
 
+  /** The routes that one index has opened divide one allowance, or adding it could more than double a scan. */
+  shareOf({ index }: Contender, allowance: number): number {
+    let count = 0;
+    for (const other of this.contenders) if (other.index === index) count++;
+    return allowance / Math.max(1, count);
+  }
+
   isWorthMeasuring(contender: Contender, allowance: number): boolean {
-    if (contender.isMeasured || contender.cost >= this.#bound || this.contenders.length === 1) return false;
-    if (!this.contenders.includes(contender)) return false;
+    if (contender.isMeasured || this.contenders.length === 1 || !this.contenders.includes(contender)) return false;
+    // Its size is known at once, and tells a runner's odds even where it cannot lower the bound.
     if (contender.isWhole) return true;
-    if (contender.delay > 0) return false;
+    if (contender.cost >= this.#bound || contender.delay > 0) return false;
     // A runner's length matters only beside that of another index.
     const isRival = (other: Contender): boolean => other !== contender && !other.isWhole && other.delay < allowance;
     if (contender.isRunner && !this.contenders.some(isRival)) return false;
@@ -52,17 +59,21 @@ export class Standings {
   gauge(contender: Contender, allowance: number): boolean {
     const contenders = this.contenders;
     const isOver = contenders.some(({ isRunner }) => isRunner)
-      ? contender.gauge(SEEK_COST + Math.min(paceOf(contender, allowance), this.#bound), 0)
+      ? contender.gauge(SEEK_COST + Math.min(paceOf(contender, this.shareOf(contender, allowance)), this.#bound), 0)
       : contender.gauge(SEEK_COST + LEAST_STEP / 2, this.#levelFor(contender));
     for (const other of contenders) other.expectMatches(contender.countedMatches);
     return isOver;
   }
 
   #levelFor(contender: Contender): number {
+    // Each has one weight against all that are still being counted, so that the lightest can always go on.
+    const hasGamble = this.contenders.some(({ isGamble }) => isGamble);
+    const weightOf = (each: Contender): number => (hasGamble ? stakeAgainst(each) : 1);
     let level = Infinity;
     for (const other of this.contenders) {
       if (other === contender) continue;
-      level = Math.min(level, other.isMeasured ? boundOn(contender, other) : other.cost + stepAfter(other.cost));
+      const lead = (other.cost * weightOf(other) + stepAfter(other.cost)) / weightOf(contender);
+      level = Math.min(level, other.isMeasured ? boundOn(contender, other) : lead);
     }
     return level;
   }
@@ -126,6 +137,6 @@ function boundOn({ isGamble }: Contender, holder: Contender): number {
   return holder.cost * (isGamble ? stakeAgainst(holder) : 1);
 }
 
-function stakeAgainst({ route }: Contender): number {
-  return route.legs[0].access.index === undefined ? STAKE : 1;
+function stakeAgainst({ index }: Contender): number {
+  return index === undefined ? STAKE : 1;
 }
