@@ -16,7 +16,7 @@ it('lets another shared handle flush in the course of a long compaction, and the
   const isSettled = () => reports.some(({ type }) => type === 'settled');
   peer['directory'].journal.rotate();
   const { list, logNumber, baseSequence, sequence } = peer.tree.frozen[0];
-  const memtables = [{ arenas: list.arenas, logNumber, baseSequence, sequence, rangeTombstones: [] }];
+  const memtables = [{ arenas: list.arenas, logNumber, baseSequence, sequence, prunedCount: 0, rangeTombstones: [] }];
   const goal = { logNumber: logNumber + 1, compact: true };
   const { databaseId, generation } = peer.tree.manifest;
   const identity = { databaseId, generation, landmarks: peer['directory'].lease.landmarks };

@@ -44,6 +44,8 @@ export abstract class EntryCursor extends Entry {
   /** The key is the first `keyLength` bytes, until the cursor moves. */
   keyRegion: Region = takeKeyRegion();
   keyLength = 0;
+  /** After `next`: the key has at least this many leading bytes of the one before, and if any, is in the same table. */
+  sharedLength = 0;
   /** Entries with a higher sequence number are invisible to the reader. */
   limit = Infinity;
   /** No visible entry has a higher sequence number. */

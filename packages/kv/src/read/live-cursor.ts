@@ -59,6 +59,8 @@ export class LiveCursor implements Cursor {
   private readonly current = new CurrentKey();
   /** Where the current key first differs from the bound ahead. A key that shares more than that with it is within it too. */
   private boundMismatch = 0;
+  /** Likewise for the key of the source that comes next, or -1 if that has not been found out. */
+  private rivalMismatch = -1;
   /** One jump for each is enough, and a second could go round for ever in a table whose keys are out of order. */
   private jumped: Set<RangeTombstone> | undefined;
   private isPlaced = false;
@@ -98,7 +100,7 @@ export class LiveCursor implements Cursor {
     if (this.failure) throw this.failure;
     try {
       if (!this.isPlaced) this.place(this.reverse ? this.upper : this.lower);
-      return this.reverse ? this.stepBack() : this.step();
+      return this.reverse ? this.stepBack() : (this.isOnShown && this.stepsAlone()) || this.step();
     } catch (error) {
       throw (this.failure = error);
     }
@@ -174,10 +176,31 @@ export class LiveCursor implements Cursor {
     }
   }
 
+  /**
+   * Moves the source of the entry that was shown last, and tells whether its next is to be shown too. That is so if the
+   * key differs from the last only after the place where that parts from the bound, and from every other source's.
+   */
+  private stepsAlone(): boolean {
+    const { merge, current } = this;
+    const entry = merge.top!;
+    entry.next();
+    const common = entry.sharedLength;
+    if (common > this.boundMismatch && entry.valid && entry.isPlain && !entry.isTombstone && this.layers.length === 0) {
+      if (this.rivalMismatch < 0) this.rivalMismatch = merge.rival ? current.commonLength(merge.rival) : 0;
+      if (common > this.rivalMismatch) {
+        current.take(entry, common);
+        this.take(entry);
+        return true;
+      }
+    }
+    merge.sinkTop();
+    return false;
+  }
+
   private step(): boolean {
     const { merge, current, upper } = this;
-    if (this.isOnShown) merge.advance();
     this.isOnShown = false;
+    this.rivalMismatch = -1;
     let skips = 0;
     let nextLook = SKIPS_PER_LOOK;
     for (let entry = merge.top; entry; entry = merge.top) {

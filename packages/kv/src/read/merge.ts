@@ -19,6 +19,11 @@ export class Merge {
     this.reverse = reverse;
   }
 
+  /** The child that comes after the one on top. */
+  get rival(): EntryCursor | undefined {
+    return this.count > 1 ? this.children[1] : undefined;
+  }
+
   /** Whether the entry on top is visible, and no child has another version of its key. */
   get isTopOnlyVersion(): boolean {
     const { children } = this;
@@ -88,6 +93,13 @@ export class Merge {
     const child = children[0];
     if (this.reverse) child.previous();
     else child.next();
+    this.sinkTop();
+  }
+
+  /** Call it once the child on top has been moved on. */
+  sinkTop(): void {
+    const { children } = this;
+    const child = children[0];
     if (!child.valid) return this.sort();
     if (this.count === 1 || !this.precedes(children[1], child)) return;
     let place = 1;

@@ -141,7 +141,7 @@ export class BlockCursor extends EntryCursor {
     this.entryAt = this.at;
     this.valid = this.at < this.keysEnd;
     if (!this.valid) return;
-    const shared = this.varint();
+    const shared = (this.sharedLength = this.varint());
     const suffixLength = this.varint();
     const valueTag = this.varint();
     const zigzag = this.varint();
