@@ -60,7 +60,6 @@ export const PARTS = {
   update: [
     'doc/update/',
     'doc/write/update-plan.',
-    'doc/write/written-envelope.',
     'doc/codec/splice.',
     'doc/api/bulk-write.',
     'doc/session/bulk.',

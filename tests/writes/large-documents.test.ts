@@ -1,5 +1,3 @@
-import { deepStrictEqual } from 'node:assert';
-import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Decoder } from '../../packages/doc/src/codec/decoder.js';
@@ -201,19 +199,11 @@ test('telling what a write did to a large document decodes little of it', () => 
   expect(decoded).toBeLessThan(200);
 });
 
-test('the envelope of a large document is decoded when it is read, and is like any other', () => {
-  const db = scratchDatabase();
-  const c = db.collection('c');
-  c.insert({ _id: 'a', items: times(1000, (n) => ({ sku: `s${n}` })) });
-  let written;
-  expect(valuesDecodedBy(() => (written = c.updateById('a', { total: 1 })))).toBeLessThan(10);
-  const expected = c.getEnvelope('a');
-  const replaced = c.replaceById('a', { text: PADDING });
-  db.close();
-  expect(inspect(written)).toBe(inspect(expected));
-  for (const copy of [written, { ...written }, JSON.parse(JSON.stringify(written))]) deepStrictEqual(copy, expected);
-  expect(structuredClone(written)).toEqual(expected);
-  expect(written).toStrictEqual(expected);
-  expect(written.data).toBe(written.data);
-  expect(Object.assign(replaced, { data: 7 }).data).toBe(7);
+test('the envelope that a write of a large document returns is plain data', () => {
+  const c = scratchDatabase().collection('c');
+  c.insert({ _id: 'a', text: PADDING });
+  for (const write of [() => c.updateById('a', { total: 1 }), () => c.replaceById('a', { other: PADDING })]) {
+    const [written, read] = [write(), c.getEnvelope('a')].map(Object.getOwnPropertyDescriptors);
+    expect([written, Reflect.ownKeys(written)]).toStrictEqual([read, Reflect.ownKeys(read)]);
+  }
 });

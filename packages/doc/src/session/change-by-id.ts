@@ -7,7 +7,6 @@ import { compileIncrement } from '../update/increment.js';
 import { checkReplacement } from '../update/replacement.js';
 import type { Envelope, Fields } from '../value/value.js';
 import { type CollectionWriter, idChanged } from '../write/collection-writer.js';
-import { writtenEnvelope } from '../write/written-envelope.js';
 import { type Target, checkVersion, currentOf, writerFor } from './by-id.js';
 import type { Session } from './session.js';
 
@@ -20,16 +19,13 @@ export interface UpsertResult {
 export function replaceById(session: Session, name: string, target: Target, document: unknown): Envelope {
   const writer = writerFor(session, name, target.id);
   const stored = replace(writer, target.id, currentOf(writer, target), document);
-  return writtenEnvelope(writer.collection.codec, target.id, stored);
+  return writer.collection.codec.envelope(target.id, stored);
 }
 
 export function updateById(session: Session, name: string, target: Target, update: CompiledUpdate): Envelope {
   const writer = writerFor(session, name, target.id);
-  return writtenEnvelope(
-    writer.collection.codec,
-    target.id,
-    writer.update(target.id, currentOf(writer, target), update),
-  );
+  const stored = writer.update(target.id, currentOf(writer, target), update);
+  return writer.collection.codec.envelope(target.id, stored);
 }
 
 /** Returns the sum. */
