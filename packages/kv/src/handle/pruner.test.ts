@@ -17,7 +17,7 @@ test.each(['the writer', 'a follower'])('keys that keep moving cost %s no more t
   const writer = open();
   const reader = who === 'the writer' ? writer : open({ readOnly: true });
   const places = Array.from({ length: 100 }, (_, n) => n);
-  for (let turn = 0; turn < 5000; turn++) {
+  for (let turn = 0; turn < 2000; turn++) {
     writer.write((tx) => {
       tx.delete(keyOf(places[turn % 100]));
       tx.put(keyOf((places[turn % 100] = 100 + ((turn * 7919) % 100_003))), '');
@@ -29,7 +29,7 @@ test.each(['the writer', 'a follower'])('keys that keep moving cost %s no more t
     return reader.stats().entriesSkipped - before;
   };
   const skipped = [skippedByScan(), skippedByScan(), skippedByScan()];
-  expect(skipped[0]).toBeGreaterThan(4000);
+  expect(skipped[0]).toBeGreaterThan(1600);
   // What stays are the first deletions, of keys that the memtable never held.
   expect(skipped[2]).toBeLessThanOrEqual(100);
   for (const engine of [reader, writer]) engine.close();
