@@ -155,6 +155,21 @@ test('a call that throws leaves the transaction as it was', () => {
   expect([db.info().totalDocuments, db.listCollections(), db.verify().problems]).toEqual([1, ['c'], []]);
 });
 
+test('a transaction that renames a collection which was dropped meanwhile still reads it as it was', () => {
+  const db = scratchDatabase();
+  db.createIndex('a', 'tags', 'tags');
+  const old = { _id: 'old', salary: 5, tags: [1, 2] };
+  db.collection('a').insert(old);
+  const tx = db.beginTransaction();
+  tx.insert('a', { _id: 'own', height: 3 });
+  db.dropCollection('a');
+  tx.renameCollection('a', 'b');
+  tx.insert('b', { _id: 'new', age: 1, size: 2 });
+  expect(tx.findAll('b')).toEqual([{ _id: 'new', age: 1, size: 2 }, old, { _id: 'own', height: 3 }]);
+  expect(tx.collection('b').count({ tags: { $gt: 0 } }, { hint: 'tags' })).toBe(1);
+  expect(outcomeOf(tx)).toBe(CONFLICT);
+});
+
 test('collections change inside a transaction, and roll back with it', () => {
   const db = scratchDatabase();
   db.createIndex('a', 'n', 'n', true);

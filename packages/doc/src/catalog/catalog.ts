@@ -81,6 +81,11 @@ export class Catalog {
     return collection;
   }
 
+  /** It keeps the codec and the indexes, which `open` would make anew and empty if a later commit has dropped them. */
+  renamed({ json, codec, indexes }: OpenCollection, name: string): OpenCollection {
+    return new OpenCollection(name, json, codec, indexes, this.#engine.now);
+  }
+
   index({ kind, definition }: DefinedIndex): Index {
     let index = this.indexes.get(definition.id);
     if (index === undefined) this.indexes.set(definition.id, (index = kind.open(definition)));

@@ -75,10 +75,10 @@ export class CatalogDraft {
   }
 
   rename(from: string, to: string): void {
-    const { definition } = this.existing(from);
+    const collection = this.existing(from);
     this.#refuseExisting(to);
     this.#set(from, undefined, 'relied on');
-    this.redefine(to, definition);
+    this.#set(to, this.#catalog.renamed(collection, to), 'relied on');
   }
 
   drop(name: string): void {
