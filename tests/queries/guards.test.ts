@@ -84,3 +84,40 @@ test('a long list guards its members, and not the values between', () => {
   tx.commit();
   expect(things.count({ found: 2 })).toBe(1);
 });
+
+test("an index's first array is a conflict, though it changes no key that was read", () => {
+  const db = scratchDatabase();
+  const grouped = (_id, figure) => (things) => things.aggregate([{ $group: { _id, figure } }]).execute();
+  const cases = [
+    [grouped('$n', { $sum: 1 }), 'one', [1]],
+    [grouped(null, { $sum: '$n' }), 'one', [1]],
+    [grouped(null, { $max: '$n' }), 'one', [1]],
+    [(things) => things.aggregate([{ $unwind: '$n' }, { $sortByCount: '$n' }]).execute(), 'one', [1, 1]],
+    [(things) => things.query().sum('n'), 'one', [1, 1]],
+    [(things) => things.find({ n: 1 }, { projection: { n: 1 } }), 'one', [1]],
+    [(things) => things.count({ $expr: { $gt: ['$n', 5] } }), 'one', [1]],
+    [(things) => things.count({ n: { $gt: 1, $lt: 2 } }), 'one', [1, 3]],
+    [(things) => things.count({ n: { $gt: 2, $lt: 2 } }), 'one', [1, 3]],
+    [(things) => things.find({ $or: [{ n: { $gt: 2, $lt: 2 } }, { _id: 'two' }] }, { limit: 5 }), 'one', [1, 3]],
+    [(things) => things.count({ n: null }), 'none', []],
+  ];
+  for (const [at, [read, id, array]] of cases.entries()) {
+    const things = fill(db, `c${at}`, [{ _id: 'one', n: 1 }, { _id: 'two', n: 2 }, { _id: 'none' }], ['n']);
+    const tx = db.beginTransaction({ isolation: 'serializable' });
+    const answer = read(tx.collection(`c${at}`));
+    tx.collection('notes').insert({});
+    things.updateById(id, { n: array });
+    expect(read(things), `case ${at}`).not.toEqual(answer);
+    expect(() => tx.commit(), `case ${at}`).toThrow('Another commit changed');
+  }
+});
+
+test('later arrays outside what was read are no conflict', () => {
+  const db = scratchDatabase();
+  const things = fill(db, 'things', [{ n: [1, 2] }], ['n']);
+  const tx = db.beginTransaction({ isolation: 'serializable' });
+  tx.collection('notes').insert({ found: tx.collection('things').count({ n: 1 }) });
+  things.insert({ n: [7, 8] });
+  tx.commit();
+  expect(db.collection('notes').count({ found: 1 })).toBe(1);
+});

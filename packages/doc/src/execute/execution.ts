@@ -3,12 +3,12 @@ import { type Reader, monotonicMs } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import type { View } from '../catalog/view.js';
 import { readyToRun } from '../filter/ready.js';
-import { isGuarded, unguarded } from '../plan/guards.js';
+import { guardMultikeyFields, isGuarded, unguarded } from '../plan/guards.js';
 import { plan, preferringIndexes, underGuard } from '../plan/planner.js';
 import { asksPresence, presenceByKeys } from '../plan/presence.js';
 import { type Request, mayStop } from '../plan/request.js';
 import { type Route, readsAll } from '../plan/route.js';
-import { hintedIndex } from '../plan/sources.js';
+import { hintedIndex, isNamedBy } from '../plan/sources.js';
 import { invalidQuery } from '../value/invalid-query.js';
 import { checkEnvelopeName, envelopeNamesIn } from './envelope-names.js';
 import { FlooredRead } from './floored-read.js';
@@ -58,7 +58,7 @@ export class Execution implements Ground {
     this.#view = view;
     this.#startMs = view.observer ? monotonicMs() : 0;
     this.#routes = asksPresence(request.filter) ? this.#planByPresence() : plan(reader, collection, request);
-    if (isGuarded(reader)) this.#routes = underGuard(this.#routes, request);
+    if (isGuarded(reader)) this.#guard();
     envelopeNamesIn(asked)?.forEach((name) => checkEnvelopeName(reader, collection, name));
   }
 
@@ -97,6 +97,16 @@ export class Execution implements Ground {
 
   subquery(request: Request): Rows {
     return new Execution(unobserved(this.#view), request, this.meter).open();
+  }
+
+  #guard(): void {
+    const { reader, collection, request } = this;
+    this.#routes = underGuard(this.#routes, request);
+    for (const index of collection.orderedIndexes) {
+      const isRead = this.#routes.some(({ legs }) => legs.some(({ access }) => access.index === index));
+      // An index may rule out a branch of the filter without being read.
+      if (isRead || isNamedBy([request.filter], index)) guardMultikeyFields(reader, index);
+    }
   }
 
   #planByPresence(): Route[] {

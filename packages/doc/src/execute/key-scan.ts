@@ -5,6 +5,7 @@ import type { FieldValues } from '../filter/predicate.js';
 import { type FilterNode, conjunctsOf } from '../filter/tree.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { type Access, indexAccesses, isNarrowed } from '../plan/access.js';
+import { guardMultikeyFields } from '../plan/guards.js';
 import { plainLeg } from '../plan/leg.js';
 import { type Request, isPaged } from '../plan/request.js';
 import { routeOf } from '../plan/route.js';
@@ -94,6 +95,7 @@ export class KeyScan {
     const { fields, prefix } = access.index!;
     const ground = { reader, collection: view.collection!, meter };
     const fieldCount = fields.findLastIndex((field) => paths.includes(field)) + 1;
+    guardMultikeyFields(reader, access.index!);
     this.values = paths.map(() => undefined);
     this.#prefixLength = prefix.length;
     this.#slots = fields.slice(0, fieldCount).map((field) => paths.indexOf(field));

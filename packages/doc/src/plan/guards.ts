@@ -1,5 +1,7 @@
 // A serializable transaction guards what it reads: it conflicts if any of that has changed by its commit.
 import type { Reader, Transaction } from '#kv';
+import { MULTIKEY_FIELDS } from '../codec/keys.js';
+import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 
 export function isGuarded(reader: Reader): boolean {
   return (reader as Partial<Transaction>).recordsReads === true;
@@ -8,4 +10,12 @@ export function isGuarded(reader: Reader): boolean {
 /** For reads that no answer depends on. */
 export function unguarded<Result>(reader: Reader, read: () => Result): Result {
   return isGuarded(reader) ? (reader as Transaction).unguarded(read) : read();
+}
+
+/**
+ * What an index's keys say depends on which of its fields have held arrays, and a first array may change no key that
+ * was read: `1` and `[1]` have the same. So the record of those fields is read too.
+ */
+export function guardMultikeyFields(reader: Reader, { id }: OrderedIndex): void {
+  if (isGuarded(reader)) reader.get(MULTIKEY_FIELDS.key(id));
 }

@@ -69,7 +69,7 @@ export function accessesOf(
 }
 
 /** Whether some condition is on a top-level field that the index has, or has a part of. */
-function isNamedBy(nodes: readonly FilterNode[], index: OrderedIndex): boolean {
+export function isNamedBy(nodes: readonly FilterNode[], index: OrderedIndex): boolean {
   for (const node of nodes) {
     let leaf = node;
     while (leaf.kind === 'not') leaf = leaf.child;
