@@ -38,7 +38,7 @@ export class Contender {
   readonly isRunner: boolean;
   /** It reads every document, or every entry of an index. One that starts where a page ended does not. */
   readonly isWhole: boolean;
-  /** Counting its entries takes testing them, which pays only if each value soon has a match. */
+  /** Counting its entries takes testing them, which pays only if matches come soon. */
   readonly isGamble: boolean;
   /** It sits out the rounds whose allowance is no more than this. */
   readonly delay: number;
@@ -77,7 +77,7 @@ export class Contender {
     const unsortedCost = this.index === undefined ? sortCostOf(route, request) : 0;
     this.entryCost = entryCostOf(route, request) + (this.#isSettled ? matchCost : -unsortedCost);
     this.isWhole = readsAll(route) && !isThinned(route) && (request.after === undefined || !givesOrder(route));
-    this.isGamble = isThinned(route) && route.legs[0].access.unmet.length > 0;
+    this.isGamble = route.legs.some((leg) => (leg.thinning || leg.maxEntries) && leg.access.unmet.length > 0);
     this.delay = route.isOutdone ? OUTDONE_DELAY : 0;
     const wanted = wantedBy(request);
     // One that wastes nothing has a known cost, and need not run to show it.
@@ -90,7 +90,7 @@ export class Contender {
 
   /** What reading to its end costs: at least this, and about this once it is measured. */
   get cost(): number {
-    if (!this.#isSettled) return this.#entriesCost + this.#leastMatches * this.#matchCost;
+    if (!this.#isSettled) return this.#entriesCost * this.#markup + this.#leastMatches * this.#matchCost;
     const behind = this.#mustCatchUp && !this.isMeasured ? this.#leastMatches - this.countedMatches : 0;
     return this.#entriesCost * this.#markup + Math.max(0, behind) * (this.entryCost + CATCHING_UP_COST);
   }

@@ -6,7 +6,7 @@
 // takes over passes over as many as have been given.
 import type { DocumentId } from '../codec/id.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
-import { FETCH_COST, SEEK_COST } from '../plan/costs.js';
+import { FETCH_COST } from '../plan/costs.js';
 import { type Request, wantedBy } from '../plan/request.js';
 import { type Route, isThinned, matchCostOf } from '../plan/route.js';
 import { Contender } from './contender.js';
@@ -111,8 +111,7 @@ export class Race implements Rows {
       }
       for (const contender of standings.contenders) {
         if (!contender.isRunner || standings.contenders.length === 1) continue;
-        const isBehind = standings.contenders.some(({ found }) => found > contender.found);
-        const share = standings.shareOf(contender, isBehind ? allowance / 2 : allowance) + SEEK_COST - contender.delay;
+        const share = standings.runOf(contender, allowance);
         for (let row; (row = contender.run(share)) !== PAUSE || contender.spent < share;) {
           if (row === undefined) return void (this.#leader = contender);
           if (row === PAUSE || this.#isNew(contender, row)) yield row;

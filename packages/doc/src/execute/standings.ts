@@ -5,15 +5,22 @@ import type { Contender } from './contender.js';
 export const LEAST_STEP = 32;
 /** Trying another route would cost a good share of this. */
 const TRIFLING_COST = 16 * SEEK_COST;
-/** Beside a bound of a tenth of a millisecond, a runner that looks this many times dearer is not left to its luck. */
-const SLIGHT_COST = 64 * FETCH_COST;
+/** About a tenth of a millisecond. */
+const SLIGHT_COST = 90 * FETCH_COST;
+/** Beside a slight bound, a runner that looks this many times dearer is not left to its luck at all. */
 const HOPELESS_ODDS = 4;
 /** A gauge counts this far at full pace, since most ranges are short. */
-const SHORT_RANGE = 64;
+const SHORT_RANGE = 96;
 /** Whoever goes first in a round may spend one step more than the winner, so steps grow more slowly than their sum. */
 const STEP_PER_ROOT = 4;
-/** What a runner may waste, as a share of the bound: if it looks set to win, and if not. */
-const PATIENCE = 0.8;
+/**
+ * What a runner may waste, as a share of the bound. Matches often lie together, so even one that has found none may be
+ * about to win, and only giving up late keeps a rival's index from costing much more than twice.
+ */
+const PATIENCE = 0.75;
+/** For one whose rows so far show it to be ahead. */
+const HOPEFUL_PATIENCE = 0.9;
+/** One that looks set to lose gives up here, as long as being wrong about that costs no more than `SLIGHT_COST`. */
 const DOUBTFUL_PATIENCE = 0.25;
 /**
  * Whoever may waste all its work has only this share of a bound that the documents themselves set. It needs more against
@@ -34,8 +41,15 @@ export class Standings {
     this.#wanted = wanted;
   }
 
+  /** What a runner may have spent by the end of a round. One that has found fewer rows is held back a little. */
+  runOf(contender: Contender, allowance: number): number {
+    const isBehind = this.contenders.some(({ found }) => found > contender.found);
+    const handicap = isBehind ? Math.min(allowance, SLIGHT_COST) / 2 : 0;
+    return this.#shareOf(contender, allowance - handicap) + SEEK_COST - contender.delay;
+  }
+
   /** The routes that one index has opened divide one allowance, or adding it could more than double a scan. */
-  shareOf({ index }: Contender, allowance: number): number {
+  #shareOf({ index }: Contender, allowance: number): number {
     let count = 0;
     for (const other of this.contenders) if (other.index === index) count++;
     return allowance / Math.max(1, count);
@@ -58,8 +72,11 @@ export class Standings {
    */
   gauge(contender: Contender, allowance: number): boolean {
     const contenders = this.contenders;
+    const pace = Math.min(paceOf(contender, this.#shareOf(contender, allowance)), this.#bound);
+    // No runner may have spent more than a route that cannot run is known to cost.
+    const level = contender.isRunner ? 0 : Math.min(allowance, this.#bound) * (contender.isGamble ? STAKE : 1);
     const isOver = contenders.some(({ isRunner }) => isRunner)
-      ? contender.gauge(SEEK_COST + Math.min(paceOf(contender, this.shareOf(contender, allowance)), this.#bound), 0)
+      ? contender.gauge(SEEK_COST + pace, level)
       : contender.gauge(SEEK_COST + LEAST_STEP / 2, this.#levelFor(contender));
     for (const other of contenders) other.expectMatches(contender.countedMatches);
     return isOver;
@@ -113,8 +130,12 @@ export class Standings {
     if (bound <= SLIGHT_COST && contender.cost * share >= HOPELESS_ODDS * expected) return false;
     const isDoubtful = contender.cost * share >= expected || this.#outlookOf(contender) > bound;
     const rowCount = this.#wanted < Infinity ? Math.min(this.#wanted, this.#mostMatches) : 1;
-    const least = contender.work + (contender.spent > 0 ? 0 : contender.leastCostOf(rowCount));
-    return least < bound * (isDoubtful ? DOUBTFUL_PATIENCE : PATIENCE * stakeAgainst(holder));
+    const spent = holder.index === undefined ? contender.spent : contender.work;
+    const least = spent + (contender.spent > 0 ? 0 : contender.leastCostOf(rowCount));
+    if (!isDoubtful && contender.found > 0) return least < bound * HOPEFUL_PATIENCE;
+    const patient = bound * PATIENCE * stakeAgainst(holder);
+    if (!isDoubtful) return least < patient;
+    return least < Math.min(patient, Math.max(bound * DOUBTFUL_PATIENCE, bound - SLIGHT_COST));
   }
 
   /** Without a limit a caller may still stop at any row, so a runner that wastes little is worth keeping. */
@@ -129,7 +150,7 @@ export function stepAfter(spent: number): number {
 
 /** Half of what the runners have, or less if that still finds its bound before any of them must give up. */
 function paceOf({ entryCost }: Contender, allowance: number): number {
-  return Math.min(allowance / 2, Math.max(SHORT_RANGE, allowance / DOUBTFUL_PATIENCE / entryCost));
+  return Math.min(allowance / 2, Math.max(SHORT_RANGE, (2 * allowance) / entryCost));
 }
 
 /** What a contender may cost, if it is to beat one that is measured. */

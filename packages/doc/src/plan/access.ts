@@ -157,9 +157,11 @@ function accessOf(
   }
   const isWholeKey = pointCounts.length === narrowings.length;
   // The id ends every entry but a claim, and so serves as one more field.
-  const ids = isWholeKey && !index.unique ? narrowByAll(unmet, ID_FIELD) : undefined;
-  if (ids !== undefined && intervals.length * ids.intervals.length <= MAX_COMBINATIONS) {
-    intervals = combine(intervals, ids.intervals);
+  const ids = index.unique ? undefined : narrowByAll(unmet, ID_FIELD);
+  if (ids !== undefined) {
+    const isCombined = isWholeKey && intervals.length * ids.intervals.length <= MAX_COMBINATIONS;
+    if (isCombined || ids.intervals.length === 0) intervals = combine(intervals, ids.intervals);
+    else checks.push({ fieldNumber: narrowings.length, intervals: ids.intervals });
     used = used.concat(ids.used);
     unmet = without(unmet, ids.satisfied);
   }

@@ -46,6 +46,8 @@ function outdoes(better: Route, route: Route, request: Request): boolean {
     const costOf = (each: Route): number => entryCostOf(each, request) + matchCostOf(each, request);
     return checks.length === 0 && costOf(better) <= costOf(route);
   }
+  // Ids that an index only checks are still sought among all its entries.
+  if (other.boundFields !== 0 && checks.length > 0) return false;
   // Documents are cheap to step through, so an index outdoes them only if it needs none, or names them in their order.
   const isInIdOrder = better.isComplete && (request.order?.keys.length ?? 0) === 0;
   if (index === undefined || (checks.length === 0 && isInIdOrder)) return true;

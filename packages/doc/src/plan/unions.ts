@@ -172,6 +172,7 @@ function mergedRoute(choices: Access[][], conjuncts: Branch, outside: Branch, re
     if (!givesOrder(best)) return undefined;
     legs.push(best);
   }
+  if (legs.length > 0 && overlapUnsettled(legs.map(({ access }) => [access]))) return undefined;
   const isSettled = legs.every(({ access }) => access.unmet.length === 0);
   const runCount = legs.reduce((count, { runs }) => count + runs.length, 0);
   if (legs.length === 0 || !mayMerge(runCount, isSettled && outside.length === 0, request)) return undefined;
