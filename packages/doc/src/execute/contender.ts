@@ -144,7 +144,10 @@ export class Contender {
       meter.pauseAt = pauseAt;
       this.#gauged += meter.work - work;
       this.#entriesCost = this.#gauged + gauge.count * (this.entryCost - 1) - this.#savingOfSweep(gauge.count);
-      if (isDone) this.#settleCost(this.#entriesCost, isThinned(this.#route) ? Infinity : gauge.count);
+      if (!isDone) continue;
+      // What it has paid for entries that it keeps, it need not pay again.
+      const paid = gauge.hasKeptAll ? this.#gauged - gauge.count : 0;
+      this.#settleCost(this.#entriesCost - paid, isThinned(this.#route) ? Infinity : gauge.count);
     }
     return true;
   }

@@ -51,6 +51,11 @@ export class Gauge {
     return route.choices && this.#isDone ? { ...route, legs: this.#chosen.map(({ leg }) => leg) } : route;
   }
 
+  /** Whether it has reached the end, and kept every entry. */
+  get hasKeptAll(): boolean {
+    return this.#isDone && this.#chosen.every(({ kept }) => kept !== undefined);
+  }
+
   /** Counts until the meter is spent, or it has counted `most`. True if it has reached the end. */
   advance(most: number): boolean {
     const { legs, choices } = this.#route;

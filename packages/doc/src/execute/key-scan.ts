@@ -40,7 +40,6 @@ export function coveringAccess(
   const own = conjunctsOf(unexpired(withTime(view), request.filter));
   const ofElements = elements?.conjuncts ?? [];
   const conjuncts = [...own, ...ofElements];
-  let hasRival: boolean | undefined;
   const suits = (access: Access): boolean => {
     const { index, intervals, checks, isLookup, unmet, used } = access;
     if (isLookup || intervals.length === 0 || !unmet.every((node) => ofElements.includes(node))) return false;
@@ -48,7 +47,8 @@ export function coveringAccess(
     if (elements && indexAccesses(index!, own)[0].boundFields & (1 << index!.fields.indexOf(elements.path)))
       return false;
     if (conjuncts.length === 0 || (checks.length === 0 && isNarrowed(access) && used.length > 0)) return true;
-    return !(hasRival ??= accessesOf(sources, conjuncts).some(isNarrowed));
+    // Which of two walks passes over less is for a race to tell.
+    return accessesOf(sources, conjuncts).every((other) => other.index === index || other.boundFields === 0);
   };
   return indexes
     .filter((index) => serves(index, own))

@@ -20,6 +20,8 @@ const STEP_PER_ROOT = 4;
 const PATIENCE = 0.75;
 /** For one whose rows so far show it to be ahead. */
 const HOPEFUL_PATIENCE = 0.9;
+/** One that seems to need no more than this share of the bound is given it on top. */
+const NEARLY_DONE = 0.25;
 /** One that looks set to lose gives up here, as long as being wrong about that costs no more than `SLIGHT_COST`. */
 const DOUBTFUL_PATIENCE = 0.25;
 /**
@@ -124,18 +126,25 @@ export class Standings {
     if (mustEnd && (contender.isMeasured || contender.cost >= bound))
       return contender.isRunner && this.#isStreaming(contender);
     if (!contender.isRunner) return true;
+    const rowCount = this.#wanted < Infinity ? Math.min(this.#wanted, this.#mostMatches) : 1;
+    // Its own gauge is for the sake of other indexes, and must not decide its race with a scan.
+    const spent = holder.index === undefined ? contender.spent : contender.work;
+    return spent + (contender.spent > 0 ? 0 : contender.leastCostOf(rowCount)) < this.#limitOf(contender, holder);
+  }
+
+  /** What a runner may spend before the holder of the bound takes over. */
+  #limitOf(runner: Contender, holder: Contender): number {
+    const bound = holder.cost;
+    const { spent, found, cost } = runner;
     // If matches are spread evenly, a runner ends after this share of its entries.
     const share = Math.min(1, this.#wanted / this.#mostMatches);
-    const expected = bound * (holder.isRunner ? share : 1);
-    if (bound <= SLIGHT_COST && contender.cost * share >= HOPELESS_ODDS * expected) return false;
-    const isDoubtful = contender.cost * share >= expected || this.#outlookOf(contender) > bound;
-    const rowCount = this.#wanted < Infinity ? Math.min(this.#wanted, this.#mostMatches) : 1;
-    const spent = holder.index === undefined ? contender.spent : contender.work;
-    const least = spent + (contender.spent > 0 ? 0 : contender.leastCostOf(rowCount));
-    if (!isDoubtful && contender.found > 0) return least < bound * HOPEFUL_PATIENCE;
+    const odds = (cost * share) / (bound * (holder.isRunner ? share : 1));
+    if (bound <= SLIGHT_COST && odds >= HOPELESS_ODDS) return 0;
+    const missing = Math.min(this.#wanted, this.#mostMatches) - found;
+    if (spent * missing < found * bound * NEARLY_DONE) return bound * (HOPEFUL_PATIENCE + NEARLY_DONE);
     const patient = bound * PATIENCE * stakeAgainst(holder);
-    if (!isDoubtful) return least < patient;
-    return least < Math.min(patient, Math.max(bound * DOUBTFUL_PATIENCE, bound - SLIGHT_COST));
+    if (odds < 1 && this.#outlookOf(runner) <= bound) return found > 0 ? bound * HOPEFUL_PATIENCE : patient;
+    return Math.min(patient, Math.max(bound * DOUBTFUL_PATIENCE, bound - SLIGHT_COST));
   }
 
   /** Without a limit a caller may still stop at any row, so a runner that wastes little is worth keeping. */

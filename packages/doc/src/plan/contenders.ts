@@ -3,7 +3,7 @@ import { without } from './access.js';
 import { DOCUMENT_COST } from './costs.js';
 import { compareDeliveries } from './leg.js';
 import type { Request } from './request.js';
-import { type Route, entryCostOf, isScan, matchCostOf, runCountOf, sortCostOf } from './route.js';
+import { type Route, entryCostOf, isCovered, isScan, matchCostOf, runCountOf, sortCostOf, wantsFew } from './route.js';
 
 /** Merging this many runs costs too little for another route to be worth trying. */
 export const FEW_RUNS = 8;
@@ -51,6 +51,8 @@ function outdoes(better: Route, route: Route, request: Request): boolean {
   // Documents are cheap to step through, so an index outdoes them only if it needs none, or names them in their order.
   const isInIdOrder = better.isComplete && (request.order?.keys.length ?? 0) === 0;
   if (index === undefined || (checks.length === 0 && isInIdOrder)) return true;
-  const sortCost = sortCostOf(route, request) > 0 ? sortCostOf(better, request) : 0;
+  // Both sort the same matches, but a scan keeps the first in hand, which an index that does not cover must fetch.
+  const sortsAlike = sortCostOf(route, request) > 0 && (wantsFew(request) || isCovered(better, request));
+  const sortCost = sortsAlike ? sortCostOf(better, request) : 0;
   return entryCostOf(better, request) - sortCost <= DOCUMENT_COST;
 }

@@ -105,8 +105,12 @@ export function walkingBy(access: Access, { keys, idSign }: Order, runFields: nu
     const isComplete = idSign === 0 || (idsFollow && idWalk === (direction ?? idWalk));
     if (isComplete) return leg(access, runFields, direction ?? (idWalk || 1), sortedKeys, true);
   }
-  // Keys that are merely constant order nothing.
-  return direction === undefined ? plainLeg(access) : leg(access, runFields, direction, sortedKeys, false);
+  if (direction !== undefined) return leg(access, runFields, direction, sortedKeys, false);
+  // Keys that are merely constant order nothing. Still, where the best rows come early, a limited sort keeps few others.
+  const laterField =
+    wantedBy(request) < Infinity && sortedKeys < keys.length ? index.fields.indexOf(keys[sortedKeys].path) : -1;
+  if (laterField < 0) return plainLeg(access);
+  return leg(access, access.fixedFields, (keys[sortedKeys].sign * index.signOf(laterField)) as Sign, 0, false);
 }
 
 /**

@@ -59,7 +59,9 @@ function routesOf(reader: Reader, collection: OpenCollection, request: Request):
   const ideal = thinned.find((route) => isIdealThinning(route, request));
   if (ideal !== undefined) return [ideal];
   const isThinnedAway = ({ legs }: Route): boolean =>
-    legs.length === 1 && thinned.some((route) => route.legs.length === 1 && route.legs[0].access === legs[0].access);
+    legs.length === 1 &&
+    legs[0].access.unmet.length === 0 &&
+    thinned.some((route) => route.legs.length === 1 && route.legs[0].access === legs[0].access);
   return [...thinned, ...wholeRoutes(sources, conjuncts, reaching, request).filter((route) => !isThinnedAway(route))];
 }
 

@@ -3,7 +3,7 @@ import type { FilterNode } from '../filter/tree.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { hasAtMostOne, isSparse, mayHoldArrays, mayRepeat } from './access.js';
 import { COMPARE_COST, DOCUMENT_COST, ENTRY_COST, FETCH_COST, KEY_READ_COST, SORT_COST, SWEEP_COST } from './costs.js';
-import type { Delivery, Leg } from './leg.js';
+import { type Delivery, type Leg, givesOrder } from './leg.js';
 import { type Request, wantedBy } from './request.js';
 
 export interface Route extends Delivery {
@@ -102,7 +102,9 @@ export function entryCostOf(route: Route, request: Request): number {
   const isPaged = wantsFew(request);
   let cost = legs[0].access.index === undefined ? DOCUMENT_COST : ENTRY_COST;
   if (runCountOf(route) > 1 || mayRepeat(legs[0].access)) cost += SORT_COST;
-  cost += sortCostOf(route, request) + testCostOf(route.residual);
+  // A later page passes over the rows of earlier ones without testing them.
+  const testedShare = request.after !== undefined && !givesOrder(route) ? 0.5 : 1;
+  cost += sortCostOf(route, request) + Math.floor(testCostOf(route.residual) * testedShare);
   if (legs.length === 1 && legs[0].access.index === undefined) return cost;
   // A scan has each document in hand, unless it must sort them.
   const isSorted = order !== undefined && order.keys.length > 0;

@@ -146,8 +146,9 @@ function firstRowsOf(accesses: readonly Access[], request: Request): Leg[] | und
   if (request.order === undefined || wantedBy(request) === Infinity) return undefined;
   const maxEntries = wantedBy(request);
   for (const access of accesses) {
-    // One that must test its rows may find few, so it does not displace a rival.
-    const mayServe = isSettling(access) || (accesses.length === 1 && access.index !== undefined);
+    // One that must test its rows may find few, so it does not displace a rival that settles more.
+    const isUnbeaten = accesses.every(({ unmet }) => without(access.unmet, unmet).length === 0);
+    const mayServe = isSettling(access) || (isUnbeaten && access.index !== undefined);
     if (!mayServe || access.isLookup) continue;
     const leg = legOf(access, request);
     const repeats = (access.index?.multikeyFields ?? 0) >>> leg.runFields !== 0;
