@@ -121,3 +121,19 @@ test('later arrays outside what was read are no conflict', () => {
   tx.commit();
   expect(db.collection('notes').count({ found: 1 })).toBe(1);
 });
+
+test('no page conflicts with a write to a document that its index does not lead to', () => {
+  const db = scratchDatabase();
+  const documents = Array.from({ length: 3000 }, (_, n) => ({ _id: `${10_000 + n}`, a: n % 2 ? n : -1 }));
+  const things = fill(db, 'things', documents, ['a']);
+  let after;
+  for (let page = 0; page < 3; page++) {
+    const tx = db.beginTransaction({ isolation: 'serializable' });
+    const positive = tx.collection('things').query({ a: { $gt: 0 } });
+    after = positive.page({ limit: 5, after }).next;
+    tx.collection('notes').insert({ after });
+    things.updateOne({ _id: '12000' }, { $inc: { b: 1 } });
+    tx.commit();
+  }
+  expect(db.collection('notes').count()).toBe(3);
+});

@@ -1,3 +1,4 @@
+import { unguarded } from '../plan/guards.js';
 import type { Leg } from '../plan/leg.js';
 import type { Request } from '../plan/request.js';
 import type { Route } from '../plan/route.js';
@@ -91,7 +92,9 @@ export class Gauge {
   #tallyOf(leg: Leg): Tally {
     const { access, runs, maxEntries } = leg;
     const isCutShort = maxEntries !== undefined;
-    const walk = (isCutShort && access.unmet.length > 0 ? matchingWalk : legWalk)(this.#ground, leg);
+    const open = (): Walk => (isCutShort && access.unmet.length > 0 ? matchingWalk : legWalk)(this.#ground, leg);
+    // A scan with a guide guards that route's keys, and counting it must not guard every document after all.
+    const walk = this.#route.guide ? unguarded(this.#ground.reader, open) : open();
     const isKept = runs.length === 1 && access.index !== undefined && !(isCutShort && this.#isResumed);
     return { leg, walk, count: 0, kept: isKept ? new KeptEntries(this.#ground.meter) : undefined };
   }
