@@ -112,7 +112,8 @@ export class Race implements Rows {
       for (const contender of standings.contenders) {
         if (!contender.isRunner || standings.contenders.length === 1) continue;
         const share = standings.runOf(contender, allowance);
-        for (let row; (row = contender.run(share)) !== PAUSE || contender.spent < share;) {
+        // A pause is the caller's only if its own budget is spent: one that has set none would take it for the end.
+        for (let row; (row = contender.run(share)) !== PAUSE || this.#ground.meter.isSpent;) {
           if (row === undefined) return void (this.#leader = contender);
           if (row === PAUSE || this.#isNew(contender, row)) yield row;
         }
