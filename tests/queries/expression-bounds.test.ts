@@ -107,6 +107,19 @@ test('an expression that can throw is tested last, with or without an index', ()
   }
 });
 
+test('in a branch of an $or, it meets only the documents that the rest of the filter leaves to it', () => {
+  const risky = { $expr: { $gt: [{ $divide: [1, '$n'] }, 0] } };
+  const documents = Array.from({ length: 2000 }, (_, at) => ({ n: at % 500, m: at % 250 }));
+  for (const indexes of [[], ['n', 'm']]) {
+    const main = fill(scratchDatabase(), 'main', documents, indexes);
+    expect(main.count({ $or: [{ n: 0 }, { m: 0, ...risky }] })).toBe(8);
+    expect(main.count({ n: { $not: { $mod: [500, 0] } }, $or: [{ n: 7 }, { m: 0, ...risky }] })).toBe(8);
+    const many = Array.from({ length: 35 }, (_, at) => ({ m: 250 * at, ...risky }));
+    expect(main.count({ $nor: [{ n: 0 }], $or: many })).toBe(4);
+    expect(() => main.count({ $or: [{ n: 7 }, { m: 0, ...risky }] })).toThrow('by zero');
+  }
+});
+
 test('it is tested last too beside an id, in a loop that writes, and for a watcher', () => {
   const filter = { $and: [{ $expr: { $gt: [{ $divide: [1, '$n'] }, 0] } }, { n: { $ne: 0 } }] };
   const db = scratchDatabase();

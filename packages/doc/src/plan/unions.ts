@@ -1,4 +1,5 @@
 // Routes that read each branch of an `$or` in its own way.
+import { mayThrow } from '../filter/ready.js';
 import { type FilterNode, conjunctsOf } from '../filter/tree.js';
 import { type Access, indexAccesses, isNarrowed, without } from './access.js';
 import { type Interval, unite } from './intervals.js';
@@ -22,16 +23,19 @@ export function unionRoutes(sources: Sources, conjuncts: Branch, union: FilterNo
   const own = branchesOf(union);
   const isFull = own.length <= MAX_FULL_BRANCHES || (common.length <= MAX_REPEATED_PARTS && common.every(isSmall));
   const isMany = own.length > MAX_SEPARATE_BRANCHES;
+  // Within its branch alone, an expression would meet documents that the rest of the filter keeps from it.
+  const isRetested = mayThrow(union);
   const choices: Access[][] = [];
   for (const branch of own) {
-    const whole = isFull && common.length > 0 ? branch.concat(common) : branch;
+    let whole = isFull && common.length > 0 ? branch.concat(common) : branch;
+    if (isRetested) whole = whole.filter((node) => !mayThrow(node));
     const alike = isMany ? settlingAlike(choices.at(-1), whole) : undefined;
     const accesses = alike ?? accessesOf(sources, whole, isNever).filter((access) => narrowsBranch(access, branch));
     if (accesses.length === 0) return [];
     choices.push(alike ?? undominated(accesses, request));
   }
   if (overlapUnsettled(choices)) return [];
-  const outside = isFull ? [] : common;
+  const outside = isRetested ? conjuncts : isFull ? [] : common;
   // Unless the first rows will do, a cursor for each of many branches costs more than a sort.
   const merged = isMany && !mayStop(request) ? undefined : mergedRoute(choices, conjuncts, outside, request);
   if (merged?.isComplete && merged.residual.length === 0) return [merged];
