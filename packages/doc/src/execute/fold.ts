@@ -43,7 +43,7 @@ export function* fold(
 
 /**
  * The figure from the keys of an index alone, if they can give it. `figure` is given the values at the path's end.
- * `sign` is set for an extreme, of which only that of an array's elements needs this.
+ * `sign` is set for an extreme. It then serves only a field of arrays, since `forExtreme` does as well for the others.
  */
 export function foldKeys(view: View, request: Request, key: Field, figure: Fold, sign?: Sign): Value | undefined {
   const paths = [key.path];

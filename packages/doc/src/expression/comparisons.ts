@@ -1,6 +1,7 @@
 // The simple comparisons within an expression, by which an index or a hash table can narrow a search.
 import { type Steps, parsePath } from '../value/path.js';
 import { isPlainObject } from '../value/value.js';
+import type { Variables } from './expression.js';
 
 /** A field, compared with an expression that is not a field. */
 export interface FieldComparison {
@@ -47,6 +48,24 @@ export function mentions(written: unknown, test: (word: string) => boolean): boo
   if (typeof written === 'string') return test(written);
   if (Array.isArray(written)) return written.some((element) => mentions(element, test));
   return isPlainObject(written) && Object.entries(written).some(([name, part]) => test(name) || mentions(part, test));
+}
+
+/** Whether an expression or a pipeline may give another result each time. */
+export function mayBeRandom(written: unknown): boolean {
+  return mentions(written, (word) => word === '$rand' || word === '$sample');
+}
+
+/** Whether it names a variable whose value changes during a call, as those of a `$lookup` do. */
+export function readsBoundVariable(written: unknown, variables: Variables): boolean {
+  return mentions(written, (word) => {
+    const variable = variables.get(variableIn(word) ?? '');
+    return variable !== undefined && !variable.isConstant;
+  });
+}
+
+/** The path that a valid expression is, if it is no more than that. */
+export function pathIn(expression: unknown): Steps | undefined {
+  return isField(expression) ? parsePath(expression.slice(1)) : undefined;
 }
 
 /** Whether an operator gives its operand unread. `$const` is how MongoDB's own tools write `$literal`. */

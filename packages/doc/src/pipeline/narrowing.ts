@@ -1,5 +1,6 @@
 // A condition that cannot move ahead of a stage may still tell which documents that stage need not be given. The
 // condition stays where it is, and what it implies narrows the query.
+import { pathIn } from '../expression/comparisons.js';
 import { caseRuleOf } from '../filter/ignore-case.js';
 import { fieldTest } from '../filter/predicate.js';
 import {
@@ -26,12 +27,6 @@ export interface Copy {
 
 /** What a condition implies. If `isExact`, it holds just where the condition does. */
 type Implication = { readonly filter: FilterNode; readonly isExact: boolean } | undefined;
-
-/** The path that a valid expression is, if it is no more than that. */
-export function pathIn(expression: unknown): Steps | undefined {
-  const isPath = typeof expression === 'string' && expression.startsWith('$') && !expression.startsWith('$$');
-  return isPath ? parsePath(expression.slice(1)) : undefined;
-}
 
 /** Those of a valid object of expressions that only copy a path, to a field just within `above`. */
 export function copiesIn(fields: unknown, above: Steps = []): Copy[] {

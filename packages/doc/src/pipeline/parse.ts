@@ -1,10 +1,11 @@
 import { VarveError } from '#kv';
 import { needs } from '../expression/checks.js';
+import { pathIn } from '../expression/comparisons.js';
 import type { Variables } from '../expression/expression.js';
 import { RESHAPINGS, partsOfStage } from '../expression/reshape/stages.js';
 import { invalidQuery } from '../value/invalid-query.js';
 import { lookup } from './join/lookup.js';
-import { type Copy, copiesIn, pathIn } from './narrowing.js';
+import { type Copy, copiesIn } from './narrowing.js';
 import type { Stage, StageParser } from './stage.js';
 import { facet } from './stages/facet.js';
 import { bucket, count, group, sortByCount } from './stages/group-forms.js';

@@ -1,7 +1,7 @@
 // Reads the operand of `$expr`. Its comparisons with constants become parts of their own, which an index can serve.
 import { isTrue } from '../../expression/checks.js';
 import { withIgnoredCase } from '../../expression/collation.js';
-import { conjunctsIn, mentions, variableIn } from '../../expression/comparisons.js';
+import { conjunctsIn, mentions, readsBoundVariable, variableIn } from '../../expression/comparisons.js';
 import { compileExpression } from '../../expression/compile.js';
 import type { Evaluate, Input, Variables } from '../../expression/expression.js';
 import { DOCUMENT_INPUT, RecordingInput } from '../../expression/input.js';
@@ -33,15 +33,12 @@ function filterOf(expression: unknown, variables: Variables | undefined): Filter
     for (const translation of translations) {
       const node = translation?.filter();
       if (node !== undefined) nodes.push(node);
+      // The rest lacks this part, which has no filter for these values, so the whole is tested.
       else if (translation?.isExact) last = [whole];
     }
     return allOf(nodes.concat(last));
   };
-  const isBound = (word: string): boolean => {
-    const variable = variables?.get(variableIn(word) ?? '');
-    return variable !== undefined && !variable.isConstant;
-  };
-  return mentions(expression, isBound) ? resolvedLater(whole, resolve) : resolve();
+  return variables && readsBoundVariable(expression, variables) ? resolvedLater(whole, resolve) : resolve();
 }
 
 function resolvedLater(test: ExpressionTest, resolved: () => FilterNode): ExpressionTest {

@@ -1,7 +1,7 @@
 // The parts of an expression that only compare fields with constants, as filters.
 import { compare } from '../../expression/checks.js';
 import { withIgnoredCase } from '../../expression/collation.js';
-import { type FieldComparison, comparisonIn, mentions, operationOf } from '../../expression/comparisons.js';
+import { type FieldComparison, comparisonIn, mayBeRandom, operationOf } from '../../expression/comparisons.js';
 import { compileExpression } from '../../expression/compile.js';
 import type { Operand, Variables } from '../../expression/expression.js';
 import { follow } from '../../expression/follow.js';
@@ -86,7 +86,7 @@ function membership(field: Field, values: readonly Value[]): FilterNode {
 function constantOf(expression: unknown, variables: Variables): (() => Operand) | undefined {
   const input = new RecordingInput();
   const evaluate = compileExpression(expression, input, variables);
-  if (input.names?.length !== 0 || mentions(expression, (word) => word === '$rand')) return undefined;
+  if (input.names?.length !== 0 || mayBeRandom(expression)) return undefined;
   const hasOperators = Array.isArray(expression) ? expression.some(isCompound) : isCompound(expression);
   const caseBlind = hasOperators ? compileExpression(expression, input, withIgnoredCase(variables)) : undefined;
   return () => {

@@ -1,6 +1,6 @@
 // What a join matches on.
 import { needs } from '../../expression/checks.js';
-import { comparisonIn, conjunctsIn, mentions } from '../../expression/comparisons.js';
+import { comparisonIn, conjunctsIn, mayBeRandom, readsBoundVariable } from '../../expression/comparisons.js';
 import { compileExpression } from '../../expression/compile.js';
 import type { Variables } from '../../expression/expression.js';
 import { RecordingInput } from '../../expression/input.js';
@@ -49,7 +49,6 @@ export function fieldKey(localField: unknown, foreignField: unknown): JoinKey & 
 export function expressionKeys(
   pipeline: Record<string, unknown>[],
   variables: Variables,
-  isBound: (word: string) => boolean,
 ): JoinKey[] {
   const firstOther = pipeline.findIndex((stage) => !('$match' in stage) && !('$sort' in stage));
   const filters = pipeline.slice(0, firstOther < 0 ? undefined : firstOther).map((stage) => stage.$match);
@@ -59,7 +58,7 @@ export function expressionKeys(
     .flatMap((part) => comparisonIn(part) ?? [])
     .flatMap(({ operator, path, steps, other }) => {
       const isEquality = operator === '$eq' || operator === '$in' || (operator === 'holds' && steps.length === 1);
-      if (!isEquality || !mentions(other, isBound) || mentions(other, (word) => word === '$rand')) return [];
+      if (!isEquality || !readsBoundVariable(other, variables) || mayBeRandom(other)) return [];
       const input = new RecordingInput();
       const evaluate = compileExpression(other, input, variables);
       if (input.names?.length !== 0) return [];

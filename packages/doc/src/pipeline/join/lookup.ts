@@ -2,7 +2,7 @@ import { checkCollectionName } from '../../catalog/names.js';
 import type { Job } from '../../execute/meter.js';
 import { needs } from '../../expression/checks.js';
 import { collationOf } from '../../expression/collation.js';
-import { mentions, variableIn } from '../../expression/comparisons.js';
+import { mayBeRandom, readsBoundVariable } from '../../expression/comparisons.js';
 import { compileExpression } from '../../expression/compile.js';
 import type { Evaluate, Variable } from '../../expression/expression.js';
 import { declareVariables, namedOperands } from '../../expression/forms.js';
@@ -47,7 +47,6 @@ interface Joining {
   joinOf(): Join;
 }
 
-const RANDOM = ['$rand', '$sample'];
 /** One query costs about as much as putting this many documents in a hash table. */
 const DOCUMENTS_PER_SEEK = 16;
 const MIN_SEEKS = 256;
@@ -79,13 +78,9 @@ export function lookup(operand: unknown, { variables: outer, parse }: Context, f
   const variables = new Map([...outer, ...own]);
   const stages = parse(pipeline, variables);
 
-  const isBound = (word: string): boolean => {
-    const variable = variables.get(variableIn(word) ?? '');
-    return variable !== undefined && !variable.isConstant;
-  };
-  const exactKeys = byField ? [byField] : expressionKeys(pipeline as Record<string, unknown>[], variables, isBound);
+  const exactKeys = byField ? [byField] : expressionKeys(pipeline as Record<string, unknown>[], variables);
   const keys = collationOf(outer).ignoresCase ? exactKeys.map(keyIgnoringCase) : exactKeys;
-  const isSameForAll = keys.length === 0 && !mentions(pipeline, (word) => isBound(word) || RANDOM.includes(word));
+  const isSameForAll = keys.length === 0 && !readsBoundVariable(pipeline, variables) && !mayBeRandom(pipeline);
   const isPlain =
     byField !== undefined &&
     parts.pipeline === undefined &&

@@ -1,10 +1,11 @@
 // Recognises the groups whose fields each depend on a few of their documents, or on only their number.
 import { collationOf } from '../../expression/collation.js';
+import { pathIn } from '../../expression/comparisons.js';
 import type { Variables } from '../../expression/expression.js';
 import type { Field } from '../../filter/tree.js';
 import { BY_ID, type Order, type Sign, type SortKey, orderKeepingTies } from '../../plan/order.js';
 import type { Lead } from '../../plan/request.js';
-import { type Steps, joinPath, parsePath } from '../../value/path.js';
+import { type Steps, joinPath } from '../../value/path.js';
 import { isPlainObject } from '../../value/value.js';
 import { sortKeysOf } from '../stages/sort.js';
 
@@ -32,7 +33,7 @@ export function outlineOfGroup(
   variables: Variables,
 ): GroupOutline | undefined {
   const isConstant = typeof _id === 'string' ? !_id.startsWith('$') : _id === null || typeof _id !== 'object';
-  const key = isConstant ? [] : stepsOf(_id);
+  const key = isConstant ? [] : pathIn(_id);
   if (key === undefined || collationOf(variables).ignoresCase) return undefined;
   const needs = Object.entries(fields).map(([name, written]) => {
     const [[operator, operand]] = Object.entries(written as object);
@@ -91,7 +92,7 @@ function isSameOrder(a: Order, b: Order): boolean {
 function needOf(name: string, operator: string, operand: unknown, variables: Variables): Need | undefined {
   if (operator === '$count' || (operator === '$sum' && operand === 1)) return { kind: 'count', name };
   if (operator === '$min' || operator === '$max')
-    return extremeNeed(operator === '$min' ? 'min' : 'max', stepsOf(operand));
+    return extremeNeed(operator === '$min' ? 'min' : 'max', pathIn(operand));
   if (!isFreeOfOperators(operand)) return undefined;
   if (operator === '$first' || operator === '$last')
     return { kind: operator === '$first' ? 'first' : 'last', limit: 1 };
@@ -100,11 +101,6 @@ function needOf(name: string, operator: string, operand: unknown, variables: Var
   if (operator === '$firstN') return { kind: 'first', limit };
   if (operator !== '$top' && operator !== '$topN') return undefined;
   return { kind: 'top', keys: sortKeysOf(operator, sortBy, variables), limit };
-}
-
-function stepsOf(expression: unknown): Steps | undefined {
-  const isPath = typeof expression === 'string' && expression.startsWith('$') && !expression.startsWith('$$');
-  return isPath ? parsePath(expression.slice(1)) : undefined;
 }
 
 /** An operator might throw on a document that is passed over, and then an index would change the outcome. */

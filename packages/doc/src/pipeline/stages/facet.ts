@@ -1,7 +1,7 @@
 import type { ScopedView } from '../../catalog/view.js';
 import type { Job } from '../../execute/meter.js';
 import { needs } from '../../expression/checks.js';
-import { mentions } from '../../expression/comparisons.js';
+import { mayBeRandom } from '../../expression/comparisons.js';
 import { leavesOf } from '../../filter/tree.js';
 import { type Request, isPaged } from '../../plan/request.js';
 import { shallowCopy } from '../../value/copy.js';
@@ -77,7 +77,7 @@ export function facet(operand: unknown, { variables, parse }: Context, preceding
   const shortcut: Stage['shortcut'] = (view, request, run) =>
     ready(byQueries(view, request, run, { names, pipelines }));
   const shortcutAfter: Stage['shortcutAfter'] = (before, view, request, run) => {
-    if (before.some(readsEnvelope) || mentions(preceding, isRandomWord)) return undefined;
+    if (before.some(readsEnvelope) || mayBeRandom(preceding)) return undefined;
     const whole = pipelines.map((stages) => [...before, ...stages]);
     // Each pipeline would run those stages anew, which pays only if none needs many documents.
     const pays = whole.every((stages) => isLimitedOrCounted(planFrom(request, keepingTies(stages))));
@@ -89,7 +89,7 @@ export function facet(operand: unknown, { variables, parse }: Context, preceding
 /** Runs the pipelines that need only a page or counts as queries of their own. Undefined if there are none. */
 function byQueries(view: ScopedView, request: Request, run: Run, { names, pipelines }: Facets): Flow | undefined {
   // A filter that draws random numbers would have other matches in each query.
-  const isRandom = leavesOf(request.filter).some((leaf) => 'written' in leaf && mentions(leaf.written, isRandomWord));
+  const isRandom = leavesOf(request.filter).some((leaf) => 'written' in leaf && mayBeRandom(leaf.written));
   if (isPaged(request) || isRandom) return undefined;
   const plans = pipelines.map((stages) => planFrom(request, keepingTies(stages)));
   const isCheap = (plan: Plan): boolean => isLimitedOrCounted(plan) || isCoveredCount(view, plan);
@@ -129,10 +129,6 @@ function* inTurn(
     holding.release();
   }
   yield results;
-}
-
-function isRandomWord(word: string): boolean {
-  return word === '$rand' || word === '$sample';
 }
 
 function sharedReading(names: readonly string[], pipelines: readonly (readonly Stage[])[]): Stage {
