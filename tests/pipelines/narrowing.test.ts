@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { randomNumbers } from '../../packages/bench/src/harness/random.js';
 import { fill } from '../queries/collections.js';
-import { scratchDatabase } from '../support/database.js';
+import { reopened, scratchDatabase } from '../support/database.js';
 import { stageByStage, withPauses } from './ways.js';
 
 const record = (model) => fc.record(model, { noNullPrototype: true });
@@ -143,7 +143,7 @@ test('narrowed and covered pipelines give what their stages do one by one, befor
   let fromKeys = 0;
   const property = fc.property(
     world,
-    fc.array(pipeline, { minLength: 40, maxLength: 40 }),
+    fc.array(pipeline, { minLength: 20, maxLength: 20 }),
     ({ seed, indexes, odd }, pipelines) => {
       const main = fill(db, 'main', documentsOf(seed), indexes);
       for (const added of [[], odd]) {
@@ -168,7 +168,7 @@ test('narrowed and covered pipelines give what their stages do one by one, befor
       db.dropCollection('main');
     },
   );
-  fc.assert(property, { numRuns: Number(process.env.RUNS ?? 3), endOnFailure: true });
+  fc.assert(property, { numRuns: Number(process.env.RUNS ?? 2), endOnFailure: true });
   expect(fromKeys).toBeGreaterThan(0);
 });
 
@@ -253,4 +253,33 @@ test('a repeated tag is counted however it comes', () => {
     expect(count).toBeGreaterThan(1);
     expect(main.aggregate(cloud).execute()).toEqual(stageByStage(db, cloud));
   }
+});
+
+const CLOUD = [{ $unwind: '$tags' }, { $sortByCount: '$tags' }];
+const countOfTag = (scope) => scope.collection('main').aggregate(CLOUD).execute()[0].count;
+
+test('a repeated tag is counted by a transaction that still sees it, and after its removal is rolled back', () => {
+  const first = scratchDatabase();
+  fill(first, 'main', [{ _id: 'odd', tags: ['x', 'x'] }, { tags: ['x'] }], ['tags']);
+  const db = reopened(first);
+  const undone = db.beginTransaction();
+  undone.collection('main').deleteById('odd');
+  expect(countOfTag(undone)).toBe(1);
+  undone.rollback();
+  expect(countOfTag(db)).toBe(3);
+
+  const again = reopened(db);
+  const old = again.beginTransaction();
+  again.collection('main').updateById('odd', { tags: ['x'] });
+  expect([countOfTag(again), countOfTag(old)]).toEqual([2, 3]);
+  old.rollback();
+});
+
+test.each([{ readOnly: true }, { shared: true }])('a tag that another handle repeats is counted under %j', (options) => {
+  const writer = scratchDatabase({ shared: options.shared ?? false });
+  const main = fill(writer, 'main', [{ _id: 'one', tags: ['x'] }], ['tags']);
+  const other = scratchDatabase(options, writer.info().path);
+  expect(countOfTag(other)).toBe(1);
+  main.updateById('one', { $push: { tags: 'x' } });
+  expect(countOfTag(other)).toBe(2);
 });

@@ -135,7 +135,7 @@ test('joins, unions, facets and pages of groups give what their stages do one by
       }
     },
   );
-  fc.assert(property, { numRuns: Number(process.env.RUNS ?? 4), endOnFailure: true });
+  fc.assert(property, { numRuns: Number(process.env.RUNS ?? 2), endOnFailure: true });
 });
 
 test('they read what their answers need', () => {

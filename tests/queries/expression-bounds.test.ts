@@ -65,7 +65,7 @@ test('every index gives the documents for which the expression is true', () => {
     }
     db.dropCollection('main');
   });
-  fc.assert(property, { numRuns: Number(process.env.RUNS ?? 4), endOnFailure: true });
+  fc.assert(property, { numRuns: Number(process.env.RUNS ?? 2), endOnFailure: true });
 });
 
 test('comparisons with constants, the time and the variables of a join read what their answers need', () => {

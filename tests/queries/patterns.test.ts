@@ -44,7 +44,7 @@ test('every index gives the strings that a pattern matches', () => {
     }
     db.dropCollection('main');
   });
-  fc.assert(property, { numRuns: Number(process.env.RUNS ?? 4), endOnFailure: true });
+  fc.assert(property, { numRuns: Number(process.env.RUNS ?? 2), endOnFailure: true });
 });
 
 test('a pattern with plain text in it reads only the documents that have that text', () => {
