@@ -275,11 +275,14 @@ test('a repeated tag is counted by a transaction that still sees it, and after i
   old.rollback();
 });
 
-test.each([{ readOnly: true }, { shared: true }])('a tag that another handle repeats is counted under %j', (options) => {
-  const writer = scratchDatabase({ shared: options.shared ?? false });
-  const main = fill(writer, 'main', [{ _id: 'one', tags: ['x'] }], ['tags']);
-  const other = scratchDatabase(options, writer.info().path);
-  expect(countOfTag(other)).toBe(1);
-  main.updateById('one', { $push: { tags: 'x' } });
-  expect(countOfTag(other)).toBe(2);
-});
+test.each([{ readOnly: true }, { shared: true }])(
+  'a tag that another handle repeats is counted under %j',
+  (options) => {
+    const writer = scratchDatabase({ shared: options.shared ?? false });
+    const main = fill(writer, 'main', [{ _id: 'one', tags: ['x'] }], ['tags']);
+    const other = scratchDatabase(options, writer.info().path);
+    expect(countOfTag(other)).toBe(1);
+    main.updateById('one', { $push: { tags: 'x' } });
+    expect(countOfTag(other)).toBe(2);
+  },
+);

@@ -46,10 +46,7 @@ export function fieldKey(localField: unknown, foreignField: unknown): JoinKey & 
  * The equalities between a field and the variables that the leading `$match` stages of a valid pipeline require. They
  * only choose candidates, which the pipeline still tests.
  */
-export function expressionKeys(
-  pipeline: Record<string, unknown>[],
-  variables: Variables,
-): JoinKey[] {
+export function expressionKeys(pipeline: Record<string, unknown>[], variables: Variables): JoinKey[] {
   const firstOther = pipeline.findIndex((stage) => !('$match' in stage) && !('$sort' in stage));
   const filters = pipeline.slice(0, firstOther < 0 ? undefined : firstOther).map((stage) => stage.$match);
   return filters
