@@ -1,7 +1,7 @@
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
-import { mayRepeat } from '../plan/access.js';
+import { isNarrowed, mayRepeat } from '../plan/access.js';
 import { FETCH_COST, PASS_COST, SEEK_COST, SWEEP_COST } from '../plan/costs.js';
-import { givesOrder } from '../plan/leg.js';
+import { type Leg, givesOrder } from '../plan/leg.js';
 import { type Request, mayStop, wantedBy } from '../plan/request.js';
 import {
   type Route,
@@ -38,7 +38,7 @@ export class Contender {
   readonly isRunner: boolean;
   /** It reads every document, or every entry of an index. One that starts where a page ended does not. */
   readonly isWhole: boolean;
-  /** Counting its entries takes testing them, which pays only if matches come soon. */
+  /** Counting its entries is as dear as following them, and pays only if the data allows it to pass over most. */
   readonly isGamble: boolean;
   /** It sits out the rounds whose allowance is no more than this. */
   readonly delay: number;
@@ -77,7 +77,7 @@ export class Contender {
     const unsortedCost = this.index === undefined ? sortCostOf(route, request) : 0;
     this.entryCost = entryCostOf(route, request) + (this.#isSettled ? matchCost : -unsortedCost);
     this.isWhole = readsAll(route) && !isThinned(route) && (request.after === undefined || !givesOrder(route));
-    this.isGamble = route.legs.some((leg) => (leg.thinning || leg.maxEntries) && leg.access.unmet.length > 0);
+    this.isGamble = route.legs.some(isGamble);
     this.delay = route.isOutdone ? OUTDONE_DELAY : 0;
     const wanted = wantedBy(request);
     // One that wastes nothing has a known cost, and need not run to show it.
@@ -136,11 +136,10 @@ export class Contender {
       if (meter.isSpent) return false;
       const { work, pauseAt } = meter;
       const isByLevel = this.#gauged >= allowance;
-      const room = isByLevel ? (level - this.cost) / this.#markup : allowance - this.#gauged;
+      // A gamble nears its level by halves, so that where it gives up does not depend on the steps of its rivals.
+      const room = isByLevel ? (level - this.cost) / (this.isGamble ? 2 * GAMBLE_MARKUP : 1) : allowance - this.#gauged;
       meter.pauseAt = Math.min(pauseAt, work + Math.ceil(room));
-      // A gamble goes entry by entry, so that where it gives up does not depend on the steps of its rivals.
-      const most = this.isGamble ? 1 : isByLevel ? Math.ceil(room / this.entryCost) : Infinity;
-      const isDone = gauge.advance(gauge.count + most);
+      const isDone = gauge.advance(isByLevel ? gauge.count + Math.ceil(room / this.entryCost) : Infinity);
       meter.pauseAt = pauseAt;
       this.#gauged += meter.work - work;
       this.#entriesCost = this.#gauged + gauge.count * (this.entryCost - 1) - this.#savingOfSweep(gauge.count);
@@ -207,4 +206,10 @@ export class Contender {
     this.mostMatches = mostMatches;
     this.isMeasured = true;
   }
+}
+
+/** Whether it looks for first matches by testing rows, or seeks through a whole index. */
+function isGamble({ access, thinning, maxEntries }: Leg): boolean {
+  if (access.unmet.length > 0 && (thinning !== undefined || maxEntries !== undefined)) return true;
+  return access.checks.length > 0 && !isNarrowed(access);
 }

@@ -58,11 +58,9 @@ function routesOf(reader: Reader, collection: OpenCollection, request: Request):
     thinned = thinned.filter(({ legs }) => legs.every(({ access }) => isNarrowed(access)));
   const ideal = thinned.find((route) => isIdealThinning(route, request));
   if (ideal !== undefined) return [ideal];
-  const isThinnedAway = ({ legs }: Route): boolean =>
-    legs.length === 1 &&
-    legs[0].access.unmet.length === 0 &&
-    thinned.some((route) => route.legs.length === 1 && route.legs[0].access === legs[0].access);
-  return [...thinned, ...wholeRoutes(sources, conjuncts, reaching, request).filter((route) => !isThinnedAway(route))];
+  // A thinned walk reads no more than a whole one of the same keys.
+  const others = reaching.filter((access) => !thinned.some(({ legs }) => legs.length === 1 && legs[0].access === access));
+  return [...thinned, ...wholeRoutes(sources, conjuncts, others, request)];
 }
 
 /** The routes that give every match. */
