@@ -95,6 +95,11 @@ export class Contender {
     return this.#entriesCost * this.#markup + Math.max(0, behind) * (this.entryCost + CATCHING_UP_COST);
   }
 
+  /** Its cost, without what is added to that of reading everything. */
+  get netCost(): number {
+    return this.cost - (this.isWhole ? WHOLE_READ_COST : 0);
+  }
+
   /** About this many documents match, or more, as its gauge has shown. */
   get countedMatches(): number {
     return this.#isSettled ? (this.#gauge?.count ?? 0) : 0;

@@ -1,4 +1,5 @@
 import { unguarded } from '../plan/guards.js';
+import { FETCH_COST, SEEK_COST } from '../plan/costs.js';
 import type { Leg } from '../plan/leg.js';
 import type { Request } from '../plan/request.js';
 import type { Route } from '../plan/route.js';
@@ -12,6 +13,7 @@ interface Tally {
   readonly leg: Leg;
   readonly walk: Walk;
   count: number;
+  work: number;
   /** Undefined once there are too many. */
   kept: KeptEntries | undefined;
 }
@@ -20,10 +22,12 @@ interface Tally {
 const MAX_KEPT_ENTRIES = 48;
 /** A walk that cannot skip is as dear to count as to follow, so the gauge keeps up to this many in all. */
 const MAX_KEPT_SOUGHT_ENTRIES = 2 ** 18;
+/** The rivals for a leg take turns of no more than this. */
+const [TURN_ENTRIES, TURN_WORK] = [4, 2 * SEEK_COST];
 
 /**
- * Counts the entries of a route, which costs far less than following them. Where a leg has rivals, it steps through
- * them side by side, and takes the first to run out.
+ * Counts the entries of a route, which costs far less than following them. Where a leg has rivals, it goes on with
+ * whichever looks the cheapest, and takes the first to run out.
  */
 export class Gauge {
   readonly #ground: Ground;
@@ -33,7 +37,6 @@ export class Gauge {
   readonly #chosen: Tally[] = [];
   #chosenCount = 0;
   #tallies: Tally[] = [];
-  #turn = 0;
 
   constructor(ground: Ground, { after }: Request, route: Route) {
     this.#isResumed = after !== undefined;
@@ -43,13 +46,15 @@ export class Gauge {
 
   /** The route has at least this many entries. */
   get count(): number {
-    return this.#chosenCount + (this.#tallies.at(-1)?.count ?? 0);
+    const tallies = this.#tallies;
+    return this.#chosenCount + tallies.reduce((least, { count }) => Math.min(least, count), tallies.at(0)?.count ?? 0);
   }
 
   /** The route, with the shortest of each leg's rivals once they are all counted. */
   get route(): Route {
     const route = this.#route;
-    return route.choices && this.#isDone ? { ...route, legs: this.#chosen.map(({ leg }) => leg) } : route;
+    if (route.choices === undefined || !this.#isDone) return route;
+    return { ...route, legs: this.#chosen.map(({ leg }) => leg), choices: undefined };
   }
 
   /** Whether it has reached the end, and kept every entry. */
@@ -82,7 +87,6 @@ export class Gauge {
   close(): void {
     for (const { walk } of this.#tallies) walk.close();
     this.#tallies = [];
-    this.#turn = 0;
   }
 
   get #isDone(): boolean {
@@ -96,26 +100,44 @@ export class Gauge {
     // A scan with a guide guards that route's keys, and counting it must not guard every document after all.
     const walk = this.#route.guide ? unguarded(this.#ground.reader, open) : open();
     const isKept = runs.length === 1 && access.index !== undefined && !(isCutShort && this.#isResumed);
-    return { leg, walk, count: 0, kept: isKept ? new KeptEntries(this.#ground.meter) : undefined };
+    return { leg, walk, count: 0, work: 0, kept: isKept ? new KeptEntries(this.#ground.meter) : undefined };
   }
 
   /** Undefined if it had to stop. */
   #countLeg(most: number): Tally | undefined {
     const tallies = this.#tallies;
+    if (tallies.length === 1) return this.#count(tallies[0], most) ? tallies[0] : undefined;
+    const { meter } = this.#ground;
+    while (!meter.isSpent && tallies.some(({ count }) => count < most)) {
+      const tally = tallies.reduce((a, b) => (costOf(b) < costOf(a) ? b : a));
+      const { work, pauseAt } = meter;
+      // A walk may pass over any number of entries for one that it gives.
+      meter.pauseAt = Math.min(pauseAt, work + TURN_WORK);
+      const isDone = this.#count(tally, tally.count + TURN_ENTRIES);
+      meter.pauseAt = pauseAt;
+      tally.work += meter.work - work;
+      if (isDone) return tally;
+    }
+    return undefined;
+  }
+
+  /** True if it has reached the end. */
+  #count(tally: Tally, most: number): boolean {
+    const { leg, walk } = tally;
+    const { maxEntries = Infinity } = leg;
+    const room = walk.skip ? MAX_KEPT_ENTRIES : MAX_KEPT_SOUGHT_ENTRIES;
     for (;;) {
-      const tally = tallies[this.#turn];
-      const { leg, walk } = tally;
-      const { maxEntries = Infinity } = leg;
-      if (tallies.length === 1 && tally.kept === undefined)
-        tally.count += walk.skip?.(Math.min(maxEntries, most) - tally.count) ?? 0;
-      if (tally.count === maxEntries) return tally;
-      if (tally.count >= most) return undefined;
+      if (tally.kept === undefined) tally.count += walk.skip?.(Math.min(maxEntries, most) - tally.count) ?? 0;
+      if (tally.count === maxEntries) return true;
+      if (tally.count >= most) return false;
       const entry = walk.next();
-      if (!entry) return entry === PAUSE ? undefined : tally;
-      const room = walk.skip ? MAX_KEPT_ENTRIES : MAX_KEPT_SOUGHT_ENTRIES;
+      if (!entry) return entry !== PAUSE;
       if (++tally.count > room || this.#chosenCount + tally.count > MAX_KEPT_SOUGHT_ENTRIES) tally.kept = undefined;
       tally.kept?.add(entry);
-      if (++this.#turn === tallies.length) this.#turn = 0;
     }
   }
+}
+
+function costOf({ work, count }: Tally): number {
+  return work + count * FETCH_COST;
 }

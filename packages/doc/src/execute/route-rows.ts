@@ -1,10 +1,12 @@
 // Puts together the stages of one route.
 import { type Access, mayRepeat } from '../plan/access.js';
-import { type Delivery, givesOrder } from '../plan/leg.js';
+import { type Delivery, type Leg, givesOrder } from '../plan/leg.js';
 import type { Sign } from '../plan/order.js';
 import { type Request, wantedBy } from '../plan/request.js';
 import { type Route, fetchesToDecide, isCovered, isThinned, runCountOf, talliedField } from '../plan/route.js';
+import { ChosenRows } from './chosen-rows.js';
 import { Fetcher } from './fetcher.js';
+import { Gauge } from './gauge.js';
 import { guardedScan } from './guarded-scan.js';
 import { DocumentRows, IndexRows, type KeyRows } from './key-rows.js';
 import { LongRunRows, mayQueryRuns } from './long-runs.js';
@@ -77,10 +79,10 @@ export class RouteRows implements Rows {
     }
     if (!givesOrder(route)) {
       const open = (i: number): Rows => {
-        const leg = legs[i];
-        const entries = this.#rowsOf(leg.access, replays.at(i) ?? legWalk(this.#ground, leg));
-        const rows = leg.thinning ? entries : matching(this.#ground, entries, leg.access.unmet);
-        return leg.maxEntries === undefined ? rows : new PagedRows(this.#pastPosition(rows, leg), 0, leg.maxEntries);
+        const rivals = route.choices?.[i];
+        if (rivals === undefined || rivals.length === 1) return this.#matchesOf(legs[i], replays.at(i));
+        const gauge = new Gauge(this.#ground, this.#request, { ...route, legs: [legs[i]], choices: [rivals] });
+        return new ChosenRows(gauge, (leg, replay) => this.#matchesOf(leg, replay));
       };
       return withoutRepeats(new ChainedRows(legs.length, open));
     }
@@ -91,6 +93,13 @@ export class RouteRows implements Rows {
       open: (run, isReverse) => this.#rowsOf(run, walkOf(this.#ground, run, isReverse)),
     });
     return legs.length > 1 || mayRepeat(access) ? withoutRepeats(merged) : merged;
+  }
+
+  /** For a leg that is read in turn with others. */
+  #matchesOf(leg: Leg, replay: Walk | undefined): Rows {
+    const entries = this.#rowsOf(leg.access, replay ?? legWalk(this.#ground, leg));
+    const rows = leg.thinning ? entries : matching(this.#ground, entries, leg.access.unmet);
+    return leg.maxEntries === undefined ? rows : new PagedRows(this.#pastPosition(rows, leg), 0, leg.maxEntries);
   }
 
   #rowsOf({ index }: Access, entries: Walk): KeyRows {

@@ -62,6 +62,7 @@ export class Standings {
     // Its size is known at once, and tells a runner's odds even where it cannot lower the bound.
     if (contender.isWhole) return true;
     if (contender.cost >= this.#bound || contender.delay > 0) return false;
+    if (contender.isRunner && contender.isGamble) return false;
     // A runner's length matters only beside that of another index.
     const isRival = (other: Contender): boolean => other !== contender && !other.isWhole && other.delay < allowance;
     if (contender.isRunner && !this.contenders.some(isRival)) return false;
@@ -76,7 +77,8 @@ export class Standings {
     const contenders = this.contenders;
     const pace = Math.min(paceOf(contender, this.#shareOf(contender, allowance)), this.#bound);
     // No runner may have spent more than a route that cannot run is known to cost.
-    const level = contender.isRunner ? 0 : Math.min(allowance, this.#bound) * (contender.isGamble ? STAKE : 1);
+    const hasStake = contender.isGamble && !contenders.some(({ isRunner, index }) => isRunner && index !== undefined);
+    const level = contender.isRunner ? 0 : Math.min(allowance * (hasStake ? STAKE : 1), this.#bound);
     const isOver = contenders.some(({ isRunner }) => isRunner)
       ? contender.gauge(SEEK_COST + pace, level)
       : contender.gauge(SEEK_COST + LEAST_STEP / 2, this.#levelFor(contender));
@@ -141,9 +143,11 @@ export class Standings {
     const odds = (cost * share) / (bound * (holder.isRunner ? share : 1));
     if (bound <= SLIGHT_COST && odds >= HOPELESS_ODDS) return 0;
     const missing = Math.min(this.#wanted, this.#mostMatches) - found;
-    if (spent * missing < found * bound * NEARLY_DONE) return bound * (HOPEFUL_PATIENCE + NEARLY_DONE);
+    const { netCost } = holder;
+    if (spent * missing < found * bound * NEARLY_DONE) return netCost * (HOPEFUL_PATIENCE + NEARLY_DONE);
     const patient = bound * PATIENCE * stakeAgainst(holder);
-    if (odds < 1 && this.#outlookOf(runner) <= bound) return found > 0 ? bound * HOPEFUL_PATIENCE : patient;
+    if (odds < 1 && this.#outlookOf(runner) <= bound)
+      return Math.max(patient, found > 0 ? netCost * HOPEFUL_PATIENCE : 0);
     return Math.min(patient, Math.max(bound * DOUBTFUL_PATIENCE, bound - SLIGHT_COST));
   }
 

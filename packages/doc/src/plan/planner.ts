@@ -59,7 +59,9 @@ function routesOf(reader: Reader, collection: OpenCollection, request: Request):
   const ideal = thinned.find((route) => isIdealThinning(route, request));
   if (ideal !== undefined) return [ideal];
   // A thinned walk reads no more than a whole one of the same keys.
-  const others = reaching.filter((access) => !thinned.some(({ legs }) => legs.length === 1 && legs[0].access === access));
+  const others = reaching.filter(
+    (access) => !thinned.some(({ legs }) => legs.length === 1 && legs[0].access === access),
+  );
   return [...thinned, ...wholeRoutes(sources, conjuncts, others, request)];
 }
 
