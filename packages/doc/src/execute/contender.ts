@@ -30,7 +30,7 @@ const OUTDONE_DELAY = 24 * FETCH_COST;
 const CATCHING_UP_COST = 2;
 
 /** Makes a gamble give up early enough that it and the winner together cost less than twice the winner. */
-const GAMBLE_MARKUP = 1.2;
+export const GAMBLE_MARKUP = 1.2;
 
 /** A route in a race, and what is known of its cost. */
 export class Contender {

@@ -1,6 +1,6 @@
 // Who is still in a race, and how far each is worth counting or following.
 import { FETCH_COST, SEEK_COST } from '../plan/costs.js';
-import type { Contender } from './contender.js';
+import { type Contender, GAMBLE_MARKUP } from './contender.js';
 
 export const LEAST_STEP = 32;
 /** Trying another route would cost a good share of this. */
@@ -77,8 +77,9 @@ export class Standings {
     const contenders = this.contenders;
     const pace = Math.min(paceOf(contender, this.#shareOf(contender, allowance)), this.#bound);
     // No runner may have spent more than a route that cannot run is known to cost.
-    const hasStake = contender.isGamble && !contenders.some(({ isRunner, index }) => isRunner && index !== undefined);
-    const level = contender.isRunner ? 0 : Math.min(allowance * (hasStake ? STAKE : 1), this.#bound);
+    const hasIndexRunner = contenders.some(({ isRunner, index }) => isRunner && index !== undefined);
+    const weight = contender.isGamble ? (hasIndexRunner ? GAMBLE_MARKUP : STAKE) : 1;
+    const level = contender.isRunner ? 0 : Math.min(allowance * weight, this.#bound);
     const isOver = contenders.some(({ isRunner }) => isRunner)
       ? contender.gauge(SEEK_COST + pace, level)
       : contender.gauge(SEEK_COST + LEAST_STEP / 2, this.#levelFor(contender));
