@@ -150,5 +150,9 @@ export class RouteRows implements Rows {
 function signOfFetches(route: Route, { order }: Request): Sign | 0 {
   if (isThinned(route) && route.isComplete) return 0;
   if (order === undefined) return route.isComplete ? 1 : 0;
-  return order.keys.length === 0 && (route.legs.length === 1 || route.isComplete) ? order.idSign : 0;
+  if (order.keys.length === 0) return route.legs.length === 1 || route.isComplete ? order.idSign : 0;
+  // Entries with the same values lie in the order of their ids.
+  const [{ access, isReverse }] = route.legs;
+  const isOfOneValue = runCountOf(route) === 1 && access.fixedFields === access.index?.fields.length;
+  return isOfOneValue && !isReverse && !route.isComplete ? 1 : 0;
 }
