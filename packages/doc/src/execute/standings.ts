@@ -20,7 +20,7 @@ const STEP_PER_ROOT = 4;
 const PATIENCE = 0.75;
 /** For one whose rows so far show it to be ahead. */
 const HOPEFUL_PATIENCE = 0.9;
-/** One that seems to need no more than this share of the bound is given it on top. */
+/** One that seems to need no more than this share of the bound may spend the whole. */
 const NEARLY_DONE = 0.25;
 /** One that looks set to lose gives up here, as long as being wrong about that costs no more than `SLIGHT_COST`. */
 const DOUBTFUL_PATIENCE = 0.25;
@@ -145,7 +145,7 @@ export class Standings {
     if (bound <= SLIGHT_COST && odds >= HOPELESS_ODDS) return 0;
     const missing = Math.min(this.#wanted, this.#mostMatches) - found;
     const { netCost } = holder;
-    if (spent * missing < found * bound * NEARLY_DONE) return netCost * (HOPEFUL_PATIENCE + NEARLY_DONE);
+    if (spent * missing < found * bound * NEARLY_DONE) return netCost;
     const patient = bound * PATIENCE * stakeAgainst(holder);
     if (odds < 1 && this.#outlookOf(runner) <= bound)
       return Math.max(patient, found > 0 ? netCost * HOPEFUL_PATIENCE : 0);
