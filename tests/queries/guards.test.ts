@@ -137,3 +137,31 @@ test('no page conflicts with a write to a document that its index does not lead 
   }
   expect(db.collection('notes').count()).toBe(3);
 });
+
+test('a read of most documents scans them, and guards them all only if they are very many', () => {
+  const reports = [];
+  const db = scratchDatabase({ onSlowQuery: ({ plan }) => reports.push(plan), slowQueryMs: 0 });
+  const documents = Array.from({ length: 9000 }, (_, at) => ({ _id: idOf(at), at, flag: false }));
+  const jobs = fill(db, 'jobs', documents, ['at']);
+  const commitAfter = (read, at, update) => () => {
+    const tx = db.beginTransaction({ isolation: 'serializable' });
+    tx.collection('jobs').insert({ at: 'note', found: read(tx.collection('jobs')) });
+    jobs.updateById(idOf(at), update);
+    tx.commit();
+  };
+  const from = ($gte) => (things) => things.count({ at: { $gte }, flag: true });
+  commitAfter(from(8000), 5, { seen: 1 })();
+  const reads = [from(100), (things) => things.findOne({ at: { $gte: 100 }, flag: 1 })];
+  for (const read of [...reads, (things) => things.findOne({ flag: 1 }, { sort: { at: 1 } })]) {
+    // Its id is among the last.
+    const { at } = jobs.findOne({ at: { $gte: 100 } }, { sort: { _id: -1 } });
+    expect(commitAfter(read, at, { $inc: { seen: 1 } })).toThrow('Another commit changed');
+    expect(reports.at(-1).strategy).toBe('scan');
+  }
+  db.createIndex('jobs', 'flag', 'flag');
+  const byFlag = (things) => things.count({ flag: false, seen: -1 });
+  for (const _id of [1, -1]) {
+    const [{ at }] = jobs.find({}, { sort: { _id }, skip: 100, limit: 1 });
+    expect(commitAfter(byFlag, at, { $inc: { seen: 1 } })).toThrow('Another commit changed');
+  }
+});

@@ -78,3 +78,15 @@ test('a null is found by a transaction that first meets its index after that was
   db.dropIndex('c', 'gone');
   expect([before.count('c', present), after.count('c', present)]).toEqual([4, 5]);
 });
+
+test('the distinct elements of arrays take no documents for those that have none, until one holds null', () => {
+  const reports = [];
+  const db = scratchDatabase({ onSlowQuery: ({ plan }) => reports.push(plan), slowQueryMs: 0 });
+  const documents = Array.from({ length: 900 }, (_, n) => ({ tags: [[], ['a', 'b'], undefined][n % 3] }));
+  const photos = fill(db, 'photos', documents, ['tags']);
+  for (let call = 0; call < 6; call++) expect(photos.distinct('tags')).toEqual(['a', 'b']);
+  expect(reports.slice(-2).map(({ documentsRead }) => documentsRead)).toEqual([0, 0]);
+  expect(photos.count({ $or: [{ tags: { $type: 'null' } }, { tags: { $exists: true } }] })).toBe(600);
+  photos.insert({ tags: ['a', null] });
+  expect(photos.distinct('tags')).toEqual([null, 'a', 'b']);
+});

@@ -1,6 +1,7 @@
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { isNarrowed, mayRepeat } from '../plan/access.js';
 import { FETCH_COST, PASS_COST, SEEK_COST, SWEEP_COST } from '../plan/costs.js';
+import { MAX_GUARDED_DOCUMENTS } from '../plan/guards.js';
 import { type Leg, givesOrder } from '../plan/leg.js';
 import { type Request, mayStop, wantedBy } from '../plan/request.js';
 import {
@@ -127,7 +128,8 @@ export class Contender {
   /** For one that reads a whole key space. */
   measureWhole(): void {
     const documentCount = this.#ground.countDocuments!();
-    this.#settleCost(WHOLE_READ_COST + documentCount * this.entryCost, documentCount);
+    const guardingCost = this.#route.isLastResort ? MAX_GUARDED_DOCUMENTS * FETCH_COST : 0;
+    this.#settleCost(WHOLE_READ_COST + guardingCost + documentCount * this.entryCost, documentCount);
   }
 
   /**

@@ -101,7 +101,7 @@ export class Execution implements Ground {
 
   #guard(): void {
     const { reader, collection, request } = this;
-    this.#routes = underGuard(this.#routes, request);
+    this.#routes = underGuard(this.#routes);
     for (const index of collection.orderedIndexes) {
       const isRead = this.#routes.some(({ legs }) => legs.some(({ access }) => access.index === index));
       // An index may rule out a branch of the filter without being read.

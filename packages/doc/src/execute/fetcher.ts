@@ -2,7 +2,7 @@ import type { Cursor, ValueSlice } from '#kv';
 import { type DocumentKey, documentKeyAt } from '../codec/document-key.js';
 import { type DocumentId, readId } from '../codec/id.js';
 import { FETCH_COST, PASS_COST } from '../plan/costs.js';
-import { isGuarded } from '../plan/guards.js';
+import { MAX_GUARDED_DOCUMENTS, isGuarded, unguarded } from '../plan/guards.js';
 import type { Sign } from '../plan/order.js';
 import type { Meter } from './meter.js';
 import { fetchStored } from './rows.js';
@@ -26,6 +26,7 @@ export class Fetcher {
   #cursor: Cursor | undefined;
   #credit = 0;
   #waited = 0;
+  #guardedCount = 0;
   #wait = FIRST_WAIT;
 
   constructor(ground: Ground, sign: Sign | 0) {
@@ -62,9 +63,8 @@ export class Fetcher {
     meter.documentsRead++;
     if (key === undefined) return undefined;
     if (this.#sign !== 0 && ++this.#waited > this.#wait) {
-      // A cursor would guard the documents between, too.
-      const found = isGuarded(reader) ? undefined : this.#stepTo(key);
-      if (found !== undefined) return found;
+      const found = this.#stepTo(key);
+      if (found !== undefined) return isGuarded(reader) ? this.#guard(key, found) : found;
       this.close();
       this.#waited = 0;
       this.#wait = Math.min(2 * this.#wait, LONGEST_WAIT);
@@ -73,11 +73,22 @@ export class Fetcher {
     return reader.peek(key.keyBytes, key.keyLength);
   }
 
+  /** For a document that the cursor has found. Once very many have lain close together, it guards all at once. */
+  #guard({ keyBytes, keyLength }: DocumentKey, found: ValueSlice): ValueSlice {
+    const { reader, collection, meter } = this.#ground;
+    if (this.#guardedCount === MAX_GUARDED_DOCUMENTS)
+      reader.cursor({ lower: collection.prefix, upper: collection.end }).close();
+    if (++this.#guardedCount > MAX_GUARDED_DOCUMENTS) return found;
+    meter.work += FETCH_COST;
+    return reader.peek(keyBytes, keyLength)!;
+  }
+
   /** Undefined if the document is too far ahead. */
   #stepTo(key: DocumentKey): Cursor | undefined {
     const { reader, collection, meter } = this.#ground;
     if (this.#cursor === undefined) {
-      this.#cursor = reader.cursor({ lower: collection.prefix, upper: collection.end, reverse: this.#sign < 0 });
+      const bounds = { lower: collection.prefix, upper: collection.end, reverse: this.#sign < 0 };
+      this.#cursor = unguarded(reader, () => reader.cursor(bounds));
       this.#cursor.seek(Buffer.from(key.keyBytes.subarray(0, key.keyLength)));
       this.#credit = STEPS_PER_FETCH;
     }

@@ -1,7 +1,7 @@
 // A scan for a serializable transaction. Guarding all that its cursor could reach would conflict with every write.
 import { type Access, without } from '../plan/access.js';
 import { FETCH_COST } from '../plan/costs.js';
-import { unguarded } from '../plan/guards.js';
+import { MAX_GUARDED_DOCUMENTS, unguarded } from '../plan/guards.js';
 import type { Route } from '../plan/route.js';
 import type { FilterNode } from '../filter/tree.js';
 import { DocumentRows } from './key-rows.js';
@@ -11,7 +11,7 @@ import { type Ground, RangeWalk } from './walk.js';
 
 /**
  * It guards what `guide` would: that route's keys, and each document on the way that they may lead to. Any other
- * document can come to match only by gaining one of those keys.
+ * document can come to match only by gaining one of those keys. Where those documents are very many, it guards all.
  */
 export function guardedScan(ground: Ground, scan: Route, guide: Route): Rows {
   const { reader, collection, meter } = ground;
@@ -19,7 +19,10 @@ export function guardedScan(ground: Ground, scan: Route, guide: Route): Rows {
   for (const leg of guide.legs) guardKeys(ground, leg.access);
   const walk = unguarded(reader, () => new RangeWalk(ground, access, isReverse));
   const reached = matching(ground, new DocumentRows(collection, walk), settledBy(guide, scan.residual));
+  let count = 0;
   return new FilteredRows(reached, (row) => {
+    if (count === MAX_GUARDED_DOCUMENTS) guardKeys(ground, access);
+    if (++count > MAX_GUARDED_DOCUMENTS) return true;
     meter.work += FETCH_COST;
     return collection.peek(reader, row.id()) !== undefined;
   });

@@ -3,6 +3,9 @@ import type { Reader, Transaction } from '#kv';
 import { MULTIKEY_FIELDS } from '../codec/keys.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 
+/** A read guards up to this many documents one by one, before it may guard them all at once. */
+export const MAX_GUARDED_DOCUMENTS = 1024;
+
 export function isGuarded(reader: Reader): boolean {
   return (reader as Partial<Transaction>).recordsReads === true;
 }

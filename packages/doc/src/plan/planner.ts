@@ -37,14 +37,13 @@ export function preferringIndexes(routes: Route[]): Route[] {
   return isHelped ? routes.filter((route) => !isScan(route)) : routes;
 }
 
-/** For a serializable transaction, where a scan may overtake an index only to find the first rows. */
-export function underGuard(routes: Route[], request: Request): Route[] {
+/** For a serializable transaction, where a scan may overtake an index only if that would guard very many documents. */
+export function underGuard(routes: Route[]): Route[] {
   const preferred = preferringIndexes(routes);
-  if (preferred.length === routes.length || !mayStop(request)) return preferred;
-  const scan = routes.find(isScan)!;
+  const scan = preferred.length < routes.length ? routes.find(isScan) : undefined;
+  if (scan?.legs[0].access.intervals.length !== 1) return preferred;
   const guide = preferred.find(({ legs }) => legs.every(({ access }) => isNarrowed(access)));
-  const mayRun = scan.legs[0].access.intervals.length === 1 && (request.order === undefined || scan.isComplete);
-  return guide && mayRun ? [...preferred, { ...scan, guide }] : preferred;
+  return [...preferred, { ...scan, guide, isLastResort: true }];
 }
 
 function routesOf(reader: Reader, collection: OpenCollection, request: Request): Route[] {

@@ -10,6 +10,7 @@ import {
   leavesOf,
   not,
 } from '../filter/tree.js';
+import type { Oddity } from '../index/ordered/null-survey.js';
 import { startsWithSteps } from '../value/path.js';
 import { ARRAY, NULL } from '../value/tags.js';
 import { mayHoldArrays } from './access.js';
@@ -28,8 +29,9 @@ export function presenceByKeys(filter: FilterNode, sponsor: Sponsor): FilterNode
   const [neverNull, neverNested] = [isNeverNull, isNeverNested].map((find) => {
     const verdicts = new Map<string, boolean>();
     return (node: Condition): boolean => {
-      if (!verdicts.has(node.path)) verdicts.set(node.path, !isInPartialFilter(node, sponsor) && find(node, sponsor));
-      return verdicts.get(node.path)!;
+      const question = `${node.test.operator} ${node.path}`;
+      if (!verdicts.has(question)) verdicts.set(question, !isInPartialFilter(node, sponsor) && find(node, sponsor));
+      return verdicts.get(question)!;
     };
   });
   const rewritten = (node: FilterNode): FilterNode => {
@@ -63,11 +65,14 @@ function isInPartialFilter({ path }: Condition, { collection }: Sponsor): boolea
   );
 }
 
-function isNeverNull({ path }: Condition, sponsor: Sponsor): boolean {
+function isNeverNull({ path, test }: Condition, sponsor: Sponsor): boolean {
   const index = sponsor.collection.orderedIndexes.find((each) => each.fields.includes(path) && isSurveyable(each));
   if (index === undefined) return false;
   const fieldNumber = index.fields.indexOf(path);
-  return !mayHoldArrays(index, fieldNumber) && isFreeOf('null', index, fieldNumber, sponsor);
+  const isFree = (oddity: Oddity): boolean => isFreeOf(oddity, index, fieldNumber, sponsor);
+  if (!mayHoldArrays(index, fieldNumber)) return isFree('null');
+  // An empty array exists under the key of null. One that holds null is uneven.
+  return test.operator === '$type' && isFree('null') && isFree('uneven');
 }
 
 /** An inner array has its entry among the arrays, or, in an index of the elements' fields, among the nulls. */

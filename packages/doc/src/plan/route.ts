@@ -17,6 +17,8 @@ export interface Route extends Delivery {
   readonly isOutdone?: boolean;
   /** For a scan in a serializable transaction: the route whose keys are guarded in the place of all documents. */
   readonly guide?: Route;
+  /** Such a scan may come to guard every document, so it must gain much. */
+  readonly isLastResort?: boolean;
 }
 
 /** Up to this many wanted rows, a sort passes over nearly every row after one comparison. */

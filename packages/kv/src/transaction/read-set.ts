@@ -15,7 +15,8 @@ export class ReadSet {
   readonly #keys = new Set<string>();
 
   addKey(key: Uint8Array, length: number): void {
-    this.#keys.add(Buffer.from(key.buffer, key.byteOffset, length).toString('latin1'));
+    const bytes = key instanceof Buffer ? key : Buffer.from(key.buffer, key.byteOffset, length);
+    this.#keys.add(bytes.toString('latin1', 0, length));
   }
 
   addRange({ lower, upper }: Bounds): void {
