@@ -94,7 +94,9 @@ export class Standings {
     let level = Infinity;
     for (const other of this.contenders) {
       if (other === contender) continue;
-      const lead = (other.cost * weightOf(other) + stepAfter(other.cost)) / weightOf(contender);
+      // A gamble that could outrun its stake by a step would win or lose by how the steps fall.
+      const step = contender.isGamble && other.index === undefined ? 0 : stepAfter(other.cost);
+      const lead = (other.cost * weightOf(other) + step) / weightOf(contender);
       level = Math.min(level, other.isMeasured ? boundOn(contender, other) : lead);
     }
     return level;

@@ -10,7 +10,17 @@ import { isGuarded } from './guards.js';
 import { intersected } from './intersections.js';
 import { givesOrder, legOf } from './leg.js';
 import { type Request, mayStop, wantedBy } from './request.js';
-import { type Route, isCovered, isExact, isScan, routeOf, runCountOf, talliedField, wantsFew } from './route.js';
+import {
+  type Route,
+  isCovered,
+  isExact,
+  isScan,
+  isSettled,
+  routeOf,
+  runCountOf,
+  talliedField,
+  wantsFew,
+} from './route.js';
 import { type Sources, accessesOf, sourcesOf } from './sources.js';
 import { surveyFails } from './survey.js';
 import { thinnedRoutes } from './thinning.js';
@@ -102,10 +112,19 @@ function wholeRoutes(
       if (isIdeal(route, request)) return [route];
       // It reads only matches, so only a route that is cheaper for each can do better.
       if (isExact(route) && !mayStop(request)) routes = routes.filter((other) => isScan(other) || isExact(other));
+      else if (request.order === undefined && isSettled(route))
+        routes = routes.filter((other) => !isLooser(other, route));
       routes.push(route);
     }
   }
   return routes.length === 1 ? routes : contendersAmong(routes, request);
+}
+
+/** Whether a route must test the rows of the very index whose keys settle each branch of a union. */
+function isLooser({ legs, residual }: Route, union: Route): boolean {
+  const { index } = legs[0].access;
+  const isSameIndex = index !== undefined && union.legs.every(({ access }) => access.index === index);
+  return isSameIndex && legs.length === 1 && residual.length > 0;
 }
 
 /** Whether an index could be of use although the filter does not narrow it. */
