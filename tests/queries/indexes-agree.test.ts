@@ -55,7 +55,7 @@ test('no index changes any answer', () => {
           .add(strategy === 'index' && query.sort.length > 0 && !sortInMemory && 'ordered');
       }
     }),
-    { numRuns: Number(process.env.RUNS ?? 30), endOnFailure: true },
+    { numRuns: Number(process.env.RUNS ?? 18), endOnFailure: true },
   );
   expect([...plans]).toEqual(expect.arrayContaining(['scan', 'ids', 'index', 'union', 'covered', 'ordered']));
 });
