@@ -139,15 +139,23 @@ export function executionOf(view: View, request: Request, meter?: Meter): Execut
   return undefined;
 }
 
+/** For a read that neither pauses nor writes before its first row, and so may start at a floor. Close the rows. */
+export function openAtOnce(view: View, request: Request): { execution: Execution; rows: Rows } | undefined {
+  const floored = FlooredRead.of(view, request);
+  const execution = executionOf(view, floored?.request ?? request);
+  if (execution === undefined) return undefined;
+  const rows = execution.open();
+  return { execution, rows: floored?.over(rows, execution.meter) ?? rows };
+}
+
 /**
  * Runs a request to its end. `visit` may write to the row's document if the request is for one row, or for all of them
  * in the order of their ids: any race is over by the first row then, and no id is met twice.
  */
 export function forEachRow(view: View, request: Request, visit: RowVisitor): void {
-  const floored = FlooredRead.of(view, request);
-  const execution = executionOf(view, floored?.request ?? request);
-  if (execution === undefined) return;
-  const rows = floored?.over(execution.open(), execution.meter) ?? execution.open();
+  const opened = openAtOnce(view, request);
+  if (opened === undefined) return;
+  const { execution, rows } = opened;
   try {
     drain(rows, execution, visit);
   } finally {

@@ -2,8 +2,10 @@ import type { Cursor, ValueSlice } from '#kv';
 import { type DocumentKey, documentKeyAt } from '../codec/document-key.js';
 import { type DocumentId, readId } from '../codec/id.js';
 import { FETCH_COST, PASS_COST } from '../plan/costs.js';
-import { MAX_GUARDED_DOCUMENTS, isGuarded, unguarded } from '../plan/guards.js';
+import { isGuarded, unguarded } from '../plan/guards.js';
+import { ALL_KEYS } from '../plan/intervals.js';
 import type { Sign } from '../plan/order.js';
+import { DocumentGuard } from './document-guard.js';
 import type { Meter } from './meter.js';
 import { fetchStored } from './rows.js';
 import type { Ground } from './walk.js';
@@ -26,7 +28,7 @@ export class Fetcher {
   #cursor: Cursor | undefined;
   #credit = 0;
   #waited = 0;
-  #guardedCount = 0;
+  #guard: DocumentGuard | undefined;
   #wait = FIRST_WAIT;
 
   constructor(ground: Ground, sign: Sign | 0) {
@@ -64,23 +66,16 @@ export class Fetcher {
     if (key === undefined) return undefined;
     if (this.#sign !== 0 && ++this.#waited > this.#wait) {
       const found = this.#stepTo(key);
-      if (found !== undefined) return isGuarded(reader) ? this.#guard(key, found) : found;
+      if (found !== undefined) {
+        if (!isGuarded(reader)) return found;
+        return (this.#guard ??= new DocumentGuard(this.#ground, ALL_KEYS)).add(key) ?? found;
+      }
       this.close();
       this.#waited = 0;
       this.#wait = Math.min(2 * this.#wait, LONGEST_WAIT);
     }
     meter.work += FETCH_COST;
     return reader.peek(key.keyBytes, key.keyLength);
-  }
-
-  /** For a document that the cursor has found. Once very many have lain close together, it guards all at once. */
-  #guard({ keyBytes, keyLength }: DocumentKey, found: ValueSlice): ValueSlice {
-    const { reader, collection, meter } = this.#ground;
-    if (this.#guardedCount === MAX_GUARDED_DOCUMENTS)
-      reader.cursor({ lower: collection.prefix, upper: collection.end }).close();
-    if (++this.#guardedCount > MAX_GUARDED_DOCUMENTS) return found;
-    meter.work += FETCH_COST;
-    return reader.peek(keyBytes, keyLength)!;
   }
 
   /** Undefined if the document is too far ahead. */

@@ -2,12 +2,12 @@
 import type { View } from '../catalog/view.js';
 import { type Field, allOf, condition, not } from '../filter/tree.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
-import { type Access, mayHoldArrays } from '../plan/access.js';
+import { mayHoldArrays } from '../plan/access.js';
 import { BY_ID, type Sign, type SortKey } from '../plan/order.js';
 import { serves, sourcesOf } from '../plan/sources.js';
 import type { Value } from '../value/value.js';
 import { type Request, executionOf, visitRows } from './execution.js';
-import { KeyScan, coveringAccess } from './key-scan.js';
+import { KeyScan, type KeyScanOptions, coveringAccess, inOrderOf } from './key-scan.js';
 import { type Job, Meter, PAUSE, type Pause } from './meter.js';
 import { compareValues } from '../value/compare.js';
 import { foldCase } from '../value/fold-case.js';
@@ -47,16 +47,10 @@ export function* fold(
  */
 export function foldKeys(view: View, request: Request, key: Field, figure: Fold, sign?: Sign): Value | undefined {
   const paths = [key.path];
-  const { steps } = key;
-  const access = sign ? extremeAccess(view, request, key) : coveringAccess(view, request, paths);
-  if (access === undefined) return undefined;
-  const index = access.index!;
-  const isReverse = sign !== undefined && sign !== index.signOf(index.fields.indexOf(key.path));
-  const scan = new KeyScan(view, { ...request, order: undefined, names: [steps[0]] }, new Meter(), {
-    access,
-    paths,
-    isReverse,
-  });
+  const access = sign ? undefined : coveringAccess(view, request, paths);
+  const options = sign ? extremesFirst(view, request, key, sign) : access && { access, paths };
+  if (options === undefined) return undefined;
+  const scan = new KeyScan(view, { ...request, order: undefined, names: [key.steps[0]] }, new Meter(), options);
   try {
     for (let step; (step = scan.next()) !== undefined;) {
       if (!step) return undefined;
@@ -71,14 +65,13 @@ export function foldKeys(view: View, request: Request, key: Field, figure: Fold,
 }
 
 /** The entries of an array's elements that are not null, in the order of their values. */
-function extremeAccess(view: View, request: Request, key: Field): Access | undefined {
+function extremesFirst(view: View, request: Request, key: Field, sign: Sign): KeyScanOptions | undefined {
   const hasArrays = (index: OrderedIndex): boolean => mayHoldArrays(index, index.fields.indexOf(key.path));
   if (!view.collection?.orderedIndexes.some((index) => index.fields.includes(key.path) && hasArrays(index)))
     return undefined;
   const filter = condition({ path: key.path, steps: [] }, { operator: '$type', types: TYPES_BUT_NULL });
   const conjuncts = [condition(key, { operator: '$elemMatch', filter, ofObjects: false })];
-  const access = coveringAccess(view, request, [key.path], { path: key.path, conjuncts });
-  return access?.fixedFields === access?.index!.fields.indexOf(key.path) ? access : undefined;
+  return inOrderOf(view, request, { path: key.path, sign }, { path: key.path, conjuncts });
 }
 
 /** Spares the sort. False as soon as the order turns out to matter. */

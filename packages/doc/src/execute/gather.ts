@@ -2,9 +2,8 @@
 import type { View } from '../catalog/view.js';
 import type { DocumentId } from '../codec/id.js';
 import type { Fields } from '../value/value.js';
-import { type Execution, type Request, type RowVisitor, executionOf } from './execution.js';
+import { type Execution, type Request, type RowVisitor, openAtOnce } from './execution.js';
 import { Fetcher } from './fetcher.js';
-import { FlooredRead } from './floored-read.js';
 import { documentOf } from './reads.js';
 
 const MAX_BATCH = 32;
@@ -13,14 +12,13 @@ const MIN_PREFETCHED = 4;
 /** `admits` sees each row first, and may leave it out. */
 export function gather(view: View, request: Request, read: RowVisitor<Fields>, admits?: RowVisitor<boolean>): Fields[] {
   const results: Fields[] = [];
-  const floored = FlooredRead.of(view, request);
-  const execution = executionOf(view, floored?.request ?? request);
-  if (execution === undefined) return results;
+  const opened = openAtOnce(view, request);
+  if (opened === undefined) return results;
+  const { execution, rows } = opened;
   const waiting: DocumentId[] = [];
   // Further on in the order of ids, the route's own fetcher does better, by stepping from one document to the next.
   const batchedCount =
     read !== documentOf || request.limit === 1 ? 0 : request.order?.keys.length ? Infinity : MAX_BATCH;
-  const rows = floored?.over(execution.open(), execution.meter) ?? execution.open();
   try {
     for (let row; (row = rows.next());) {
       if (admits !== undefined && !admits(row, execution)) continue;

@@ -1,9 +1,9 @@
 // A scan for a serializable transaction. Guarding all that its cursor could reach would conflict with every write.
-import { type Access, without } from '../plan/access.js';
-import { FETCH_COST } from '../plan/costs.js';
-import { MAX_GUARDED_DOCUMENTS, unguarded } from '../plan/guards.js';
+import { without } from '../plan/access.js';
+import { unguarded } from '../plan/guards.js';
 import type { Route } from '../plan/route.js';
 import type { FilterNode } from '../filter/tree.js';
+import { DocumentGuard, guardKeys } from './document-guard.js';
 import { DocumentRows } from './key-rows.js';
 import { matching } from './matching.js';
 import { FilteredRows, type Rows } from './rows.js';
@@ -14,22 +14,16 @@ import { type Ground, RangeWalk } from './walk.js';
  * document can come to match only by gaining one of those keys. Where those documents are very many, it guards all.
  */
 export function guardedScan(ground: Ground, scan: Route, guide: Route): Rows {
-  const { reader, collection, meter } = ground;
+  const { reader, collection } = ground;
   const [{ access, isReverse }] = scan.legs;
   for (const leg of guide.legs) guardKeys(ground, leg.access);
   const walk = unguarded(reader, () => new RangeWalk(ground, access, isReverse));
   const reached = matching(ground, new DocumentRows(collection, walk), settledBy(guide, scan.residual));
-  let count = 0;
-  return new FilteredRows(reached, (row) => {
-    if (count === MAX_GUARDED_DOCUMENTS) guardKeys(ground, access);
-    if (++count > MAX_GUARDED_DOCUMENTS) return true;
-    meter.work += FETCH_COST;
-    return collection.peek(reader, row.id()) !== undefined;
+  const guard = new DocumentGuard(ground, access.intervals);
+  return new FilteredRows(reached, () => {
+    guard.add(walk.cursor);
+    return true;
   });
-}
-
-function guardKeys(ground: Ground, { index, intervals }: Access): void {
-  for (const interval of intervals) new RangeWalk(ground, { index, intervals: [interval] }, false).close();
 }
 
 /** Some of the conjuncts, which hold for every document that the route reaches. */

@@ -7,6 +7,7 @@ import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { type Access, indexAccesses, isNarrowed } from '../plan/access.js';
 import { guardMultikeyFields } from '../plan/guards.js';
 import { plainLeg } from '../plan/leg.js';
+import type { Sign } from '../plan/order.js';
 import { type Request, isPaged } from '../plan/request.js';
 import { routeOf } from '../plan/route.js';
 import { accessesOf, serves, sourcesOf } from '../plan/sources.js';
@@ -69,6 +70,19 @@ export interface KeyScanOptions {
   readonly isReverse?: boolean;
   /** Entries that follow each other and are alike in these paths may come as one, with their number or without. */
   readonly repeats?: 'counted' | 'skipped';
+}
+
+/** For a scan that gives the values of one path in this direction. Undefined if no index does. */
+export function inOrderOf(
+  view: View,
+  request: Request,
+  { path, sign }: { path: string; sign: Sign },
+  elements?: Elements,
+): KeyScanOptions | undefined {
+  const access = coveringAccess(view, request, [path], elements);
+  const fieldNumber = access?.index!.fields.indexOf(path);
+  if (access === undefined || fieldNumber !== access.fixedFields) return undefined;
+  return { access, paths: [path], isReverse: sign !== access.index!.signOf(fieldNumber) };
 }
 
 export class KeyScan {

@@ -145,6 +145,11 @@ export function leavesOf(node: FilterNode): (Condition | ExpressionTest)[] {
   return leaves;
 }
 
+/** The one field that a leaf tests against constants. Undefined for any other expression. */
+export function testedField(leaf: Condition | ExpressionTest): Field | undefined {
+  return leaf.kind === 'condition' ? leaf : leaf.comparison;
+}
+
 /** Whether an `$expr` in it reads `$$ROOT`, so that no list of fields will do to test it. */
 export function readsWholeDocument(node: FilterNode): boolean {
   if (node.kind === 'condition') return false;

@@ -1,5 +1,5 @@
 // Moves filters and pages ahead of the stages that they do not depend on.
-import { type FilterNode, allOf, conjunctsOf, leavesOf } from '../filter/tree.js';
+import { type FilterNode, allOf, conjunctsOf, leavesOf, testedField } from '../filter/tree.js';
 import type { Request } from '../plan/request.js';
 import { isEnvelopeName } from '../value/envelope-paths.js';
 import type { Stage } from './stage.js';
@@ -49,7 +49,7 @@ function addFilter(stages: Stage[], filter: FilterNode): void {
 export function mayPass(filter: FilterNode, stage: Stage): boolean {
   if (!isStreaming(stage) && stage.clause?.kind !== 'sort') return false;
   return leavesOf(filter).every((leaf) => {
-    const field = leaf.kind === 'condition' ? leaf : leaf.comparison;
+    const field = testedField(leaf);
     return field !== undefined && (stage.clause !== undefined || leavesAlone(stage, field.steps[0]));
   });
 }

@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { VarveError } from '#kv';
 import type { OpenCollection } from '../catalog/open-collection.js';
 import { implies } from '../filter/implication.js';
-import { type FilterNode, allOf } from '../filter/tree.js';
+import { type FilterNode, allOf, testedField } from '../filter/tree.js';
 import type { OrderedIndex } from '../index/ordered/ordered-index.js';
 import { invalidQuery } from '../value/invalid-query.js';
 import { type Access, documentAccess, hasAtMostOne, indexAccesses } from './access.js';
@@ -77,7 +77,7 @@ export function isNamedBy(nodes: readonly FilterNode[], index: OrderedIndex): bo
       if (isNamedBy(leaf.children, index)) return true;
       continue;
     }
-    const name = (leaf.kind === 'condition' ? leaf : leaf.comparison)?.steps[0];
+    const name = testedField(leaf)?.steps[0];
     for (const steps of index.keyPaths) if (steps[0] === name) return true;
   }
   return false;

@@ -1,7 +1,7 @@
 // When a join does better to ask the planner for each document than to find all that have its keys.
 import type { ScopedView } from '../../catalog/view.js';
 import { readyToRun } from '../../filter/ready.js';
-import { type FilterNode, allOf, conjunctsOf, leavesOf } from '../../filter/tree.js';
+import { type FilterNode, allOf, conjunctsOf, leavesOf, testedField } from '../../filter/tree.js';
 import { indexAccesses, isNarrowed } from '../../plan/access.js';
 import { serves } from '../../plan/sources.js';
 import { type Plan, isLimitedOrCounted } from '../plan.js';
@@ -24,7 +24,7 @@ export function paysToSeek(view: ScopedView, keys: readonly JoinKey[], plan: Pla
 /** Whether it is a test that an index can serve, of other fields than the keys. */
 function isBeside(node: FilterNode, keys: readonly JoinKey[]): boolean {
   return leavesOf(node).every((leaf) => {
-    const field = leaf.kind === 'condition' ? leaf : leaf.comparison;
+    const field = testedField(leaf);
     return field !== undefined && !keys.some(({ path }) => path === field.path);
   });
 }

@@ -1,7 +1,7 @@
 // The first few unwound elements in some order lie in few documents, which an index of the elements names.
 import type { ScopedView } from '../../catalog/view.js';
 import { unobserved } from '../../execute/execution.js';
-import { KeyScan, coveringAccess } from '../../execute/key-scan.js';
+import { KeyScan, inOrderOf } from '../../execute/key-scan.js';
 import { type Job, type Meter, PAUSE } from '../../execute/meter.js';
 import { countMatches } from '../../execute/reads.js';
 import { allOf, condition } from '../../filter/tree.js';
@@ -31,13 +31,10 @@ export function* forBestElements(view: ScopedView, plan: Plan, meter: Meter): Jo
   )
     return plan;
   // The array must be the first on the path, and only a top-level one is sure to be.
-  const access =
-    unwinding.steps.length === 1 ? coveringAccess(view, request, [path], { path, conjuncts: [] }) : undefined;
-  const fieldNumber = access?.index!.fields.indexOf(path) ?? -1;
-  if (access === undefined || fieldNumber !== access.fixedFields) return plan;
+  const ordered = unwinding.steps.length === 1 ? inOrderOf(view, request, key, { path, conjuncts: [] }) : undefined;
+  if (ordered === undefined) return plan;
   const quiet = unobserved(view);
-  const isReverse = sign !== access.index!.signOf(fieldNumber);
-  const scan = new KeyScan(quiet, request, meter, { access, paths: [path], isReverse });
+  const scan = new KeyScan(quiet, request, meter, ordered);
   try {
     for (let seen = 0, due = wanted, rank; due <= wanted * MAX_ENTRIES_EACH;) {
       const step = scan.next();

@@ -1,7 +1,7 @@
 // A page of groups in the order of their keys needs only the documents of its own keys, which an index names.
 import type { ScopedView } from '../../catalog/view.js';
 import { unobserved } from '../../execute/execution.js';
-import { KeyScan, coveringAccess } from '../../execute/key-scan.js';
+import { KeyScan, inOrderOf } from '../../execute/key-scan.js';
 import { type Job, type Meter, PAUSE } from '../../execute/meter.js';
 import { documentPredicate } from '../../filter/predicate.js';
 import { EVERYTHING, type FilterNode, allOf, condition, leavesOf } from '../../filter/tree.js';
@@ -21,11 +21,9 @@ export function* forFirstGroups(view: ScopedView, { request, stages }: Plan, met
   // A group that is left out must not be one that would have thrown.
   if (!page || steps[0].startsWith('$') || !outputs.every(({ neverThrows }) => neverThrows)) return request;
   const path = joinPath(steps);
-  const access = coveringAccess(view, request, [path]);
-  const fieldNumber = access?.index!.fields.indexOf(path) ?? -1;
-  if (access === undefined || fieldNumber !== access.fixedFields) return request;
-  const isReverse = page.sign !== access.index!.signOf(fieldNumber);
-  const scan = new KeyScan(unobserved(view), request, meter, { access, paths: [path], isReverse, repeats: 'skipped' });
+  const ordered = inOrderOf(view, request, { path, sign: page.sign });
+  if (ordered === undefined) return request;
+  const scan = new KeyScan(unobserved(view), request, meter, { ...ordered, repeats: 'skipped' });
   const isWanted = documentPredicate(page.filter);
   const values: Value[] = [];
   try {
